@@ -1,0 +1,36 @@
+.PHONY: demo test test-unit corpus lint typecheck build
+
+SOURCES := $(shell find src -type f -o -type d) tsconfig.json
+
+demo: build
+	@scripts/set-up.sh
+	bin/coqtainer.js extract examples/sorting
+	@node examples/show-steps.js
+
+test: build
+	@scripts/set-up.sh tests
+	npx vitest run --project unit --project docker
+
+test-unit: build
+	npx vitest run --project unit
+
+# All nine real projects, each checked against `coqc -time`. `make test` has the small ones.
+corpus: build
+	@scripts/set-up.sh tests
+	npx vitest run --project corpus
+
+lint: node_modules/.package-lock.json
+	npm run lint
+
+typecheck: node_modules/.package-lock.json
+	npm run typecheck
+
+build: dist/index.js
+
+dist/index.js: node_modules/.package-lock.json $(SOURCES)
+	rm -rf dist
+	npm run build
+
+node_modules/.package-lock.json: package-lock.json
+	@echo "Installing the npm packages" >&2
+	npm ci

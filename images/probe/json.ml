@@ -1,0 +1,35 @@
+(* Just enough JSON to write replies: Coq's own libraries offer none to plugins. *)
+
+type t =
+  | Null
+  | Int of int
+  | String of string
+  | List of t list
+  | Object of (string * t) list
+
+let add_escaped buffer = function
+  | ('"' | '\\') as c -> Buffer.add_char buffer '\\'; Buffer.add_char buffer c
+  | c when c < ' ' -> Printf.bprintf buffer "\\u%04x" (Char.code c)
+  | c -> Buffer.add_char buffer c
+
+let add_all buffer opening closing add_item items =
+  Buffer.add_char buffer opening;
+  List.iteri (fun i item -> if i > 0 then Buffer.add_char buffer ','; add_item item) items;
+  Buffer.add_char buffer closing
+
+let rec add buffer = function
+  | Null -> Buffer.add_string buffer "null"
+  | Int n -> Buffer.add_string buffer (string_of_int n)
+  | String s ->
+    Buffer.add_char buffer '"'; String.iter (add_escaped buffer) s; Buffer.add_char buffer '"'
+  | List items -> add_all buffer '[' ']' (add buffer) items
+  | Object fields ->
+    let add_field (name, value) = add buffer (String name); Buffer.add_char buffer ':'; add buffer value in
+    add_all buffer '{' '}' add_field fields
+
+let to_string json =
+  let buffer = Buffer.create 1024 in
+  add buffer json;
+  Buffer.contents buffer
+
+let strings items = List (List.map (fun s -> String s) items)

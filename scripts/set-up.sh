@@ -1,0 +1,38 @@
+#!/bin/sh
+# Installs what `make demo` (or, given "tests", `make test`) needs, and starts an engine.
+set -eu
+cd "$(dirname "$0")/.."
+
+missing=
+need() { PATH=$PATH:/usr/sbin command -v "$1" >/dev/null || missing="$missing $2"; }
+
+bin/coqtainer.js engine status >/dev/null 2>&1 || need dockerd docker.io
+if command -v apt-get >/dev/null; then
+  need mmdebstrap mmdebstrap
+  [ -e /usr/share/keyrings/debian-archive-keyring.gpg ] || missing="$missing debian-archive-keyring"
+  # Without root, mmdebstrap works in a user namespace.
+  [ "$(id -u)" = 0 ] || need newuidmap uidmap
+fi
+if [ "${1:-}" = tests ]; then
+  need dockerd docker.io
+  need docker-registry docker-registry
+  need git git
+  need bzip2 bzip2
+  need xz xz-utils
+  need zstd zstd
+fi
+
+if [ -n "$missing" ]; then
+  if ! command -v apt-get >/dev/null; then
+    echo "Missing:$missing. Install these with your system's package manager, then run this again." >&2
+    exit 1
+  fi
+  sudo=$([ "$(id -u)" = 0 ] || echo sudo)
+  echo "Installing what is missing, with ${sudo:+sudo }apt-get:$missing" >&2
+  # One unreachable repository of some other software need not stop us.
+  $sudo apt-get update -qq || true
+  # shellcheck disable=SC2086
+  $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $missing >/dev/null
+fi
+
+bin/coqtainer.js engine up >&2

@@ -1,0 +1,76 @@
+import { Command, Errors } from '@oclif/core';
+
+import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
+import type { Supervision } from '../progress.js';
+import { formatFailure } from './format.js';
+import { createProgressDisplay } from './progress-display.js';
+
+export const EXIT = { done: 0, failed: 1, usage: 2, partial: 3, interrupted: 130 };
+
+export abstract class BaseCommand extends Command {
+  /** Loaded on demand, so that `--help` need not wait for it. */
+  protected library() {
+    return import('../index.js');
+  }
+
+  /** Runs a long job with progress on stderr. Ctrl-C lets it clean up; a second one does not. */
+  protected async supervise<T>(job: (supervision: Supervision) => Promise<T>): Promise<T> {
+    using display = createProgressDisplay(process.stderr);
+    const interruption = new AbortController();
+    const interrupt = () => interruption.abort();
+    process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
+    try {
+      return await job({ onProgress: display.show, signal: interruption.signal });
+    } catch (error) {
+      throw interruption.signal.aborted ? new Interruption() : error;
+    } finally {
+      process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
+    }
+  }
+
+  protected printJson(result: unknown): void {
+    this.log(JSON.stringify(result));
+  }
+
+  /** Ends a job that may have been done in part. */
+  protected conclude({ status, failure }: { status: string; failure?: CoqtainerError }): void {
+    if (!failure) return;
+    const isPartial = status === 'partial';
+    this.logToStderr(formatFailure(failure, isPartial ? 'Done in part' : 'Error'));
+    process.exitCode = isPartial ? EXIT.partial : EXIT.failed;
+  }
+
+  protected override catch(error: Error): Promise<void> {
+    // The reader has all that it wants, as with `| head`.
+    if (hasErrno(error, 'EPIPE')) return Promise.resolve();
+    const [text, code] = this.explain(error);
+    this.logToStderr(text);
+    process.exitCode = code;
+    return Promise.resolve();
+  }
+
+  private explain(error: Error): [text: string, exitCode: number] {
+    if (error instanceof Interruption) {
+      return [
+        'Interrupted. Run the command again to go on; finished files are kept.',
+        EXIT.interrupted,
+      ];
+    }
+    if (error instanceof CoqtainerError) {
+      return [formatFailure(error), error.code === 'usage' ? EXIT.usage : EXIT.failed];
+    }
+    if (error instanceof Errors.CLIError) {
+      const message = error.message.replace(/\s*See more help with --help/, '');
+      const hint = `See \`coqtainer ${this.id?.replaceAll(':', ' ') ?? ''} --help\`.`;
+      return [formatFailure({ message, hint }), EXIT.usage];
+    }
+    const hint =
+      'syscall' in error
+        ? 'Check that path, its permissions and the room on its disk.'
+        : 'This may be a fault in coqtainer. Run it with COQTAINER_DEBUG=1 and report what that prints.';
+    const message = (process.env.COQTAINER_DEBUG && error.stack) || messageOf(error);
+    return [formatFailure({ message, hint }), EXIT.failed];
+  }
+}
+
+class Interruption extends Error {}

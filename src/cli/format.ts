@@ -1,0 +1,74 @@
+/** Results and failures as people read them. */
+import { join, quote } from 'shlex';
+
+import type { FileNote, RunReport } from '../dataset/status.js';
+import type { EngineStatus } from '../engine/control.js';
+import { plural } from '../text.js';
+import type { TracedFile } from '../trace/build.js';
+
+const NAMES_SHOWN = 5;
+const MESSAGE_LENGTH = 240;
+
+export function formatFailure(
+  failure: { message: string; hint: string; log?: string; output?: string },
+  heading = 'Error',
+): string {
+  return [
+    `${heading}: ${failure.message}`,
+    ...(failure.output ? failure.output.split('\n').map((line) => `  | ${line}`) : []),
+    `  Next: ${failure.hint}`,
+    ...(failure.log ? [`  Log: ${failure.log}`] : []),
+  ].join('\n');
+}
+
+/** Accounts for every file: the good ones by number, the others by name. */
+export function formatRun(run: RunReport): string {
+  const title = [run.project, run.commit?.slice(0, 12) ?? [], `Coq ${run.coq}`].flat().join(', ');
+  const counts = Object.entries(run.files_by_status)
+    .filter(([, count]) => count > 0)
+    .map(([status, count]) => `${count} ${status}`);
+  return [
+    `${title}: ${run.status}`,
+    `  ${plural(run.files, '.v file')}: ${counts.join(', ')}`,
+    `  ${plural(run.sentences, 'sentence')}, ${plural(run.proofs, 'proof')}`,
+    ...run.notes.filter(({ status }) => status === 'failed').map(failureLine),
+    ...linesByReason(run.notes.filter(({ status }) => status === 'blocked')),
+    ...linesByReason(run.notes.filter(({ status }) => status === 'not-built')),
+    ...run.notes.flatMap(({ file, warnings }) =>
+      warnings.map((text) => noteLine('warning', `${file}: ${text}`)),
+    ),
+  ].join('\n');
+}
+
+export function formatCall({ file, status, reason, cwd, args, env }: TracedFile): string {
+  const heading = `${file}: ${status}${reason === null ? '' : ` (${reason})`}`;
+  if (cwd === null || args === null) return heading;
+  const variables = Object.entries(env ?? {}).map(([name, value]) => `${name}=${quote(value)} `);
+  return `${heading}\n  cd ${quote(cwd)} && ${variables.join('')}coqc ${join(args)}`;
+}
+
+export function formatEngine(engine: EngineStatus): string {
+  const owner = engine.private ? 'The private engine' : 'Your own engine';
+  const size = `${plural(engine.cpus, 'core')}, ${(engine.memory / 2 ** 30).toFixed(1)} GiB`;
+  return `${owner} runs at ${engine.host} (Docker ${engine.version}, ${size}).`;
+}
+
+function failureLine({ file, error }: FileNote): string {
+  const message = (error?.message ?? '').replace(/\s+/g, ' ');
+  const shown =
+    message.length > MESSAGE_LENGTH ? `${message.slice(0, MESSAGE_LENGTH)}...` : message;
+  return noteLine('failed', `${file}${error?.line ? `:${error.line}` : ''}: ${shown}`);
+}
+
+function linesByReason(notes: FileNote[]): string[] {
+  return [...new Set(notes.map(({ reason }) => reason))].map((reason) => {
+    const group = notes.filter((note) => note.reason === reason);
+    const names = group.slice(0, NAMES_SHOWN).map(({ file }) => file);
+    const more = group.length > NAMES_SHOWN ? ` and ${group.length - NAMES_SHOWN} more` : '';
+    return noteLine(group[0]?.status ?? '', `${names.join(', ')}${more}: ${reason ?? ''}`);
+  });
+}
+
+function noteLine(label: string, text: string): string {
+  return `  ${label.padEnd(9)} ${text}`;
+}

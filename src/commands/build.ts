@@ -1,0 +1,29 @@
+import { Flags } from '@oclif/core';
+
+import { BaseCommand } from '../cli/base-command.js';
+import { buildFlags, buildOptions, sourceArgument } from '../cli/flags.js';
+import { formatCall } from '../cli/format.js';
+
+export default class Build extends BaseCommand {
+  static override summary = "Build a Coq project and list each file's compiler call";
+  static override examples = ["<%= config.bin %> build ./my-project --build 'make theories'"];
+  static override args = sourceArgument;
+  static override flags = {
+    ...buildFlags,
+    // Accepted so that `build` can stand in for `extract` on any command line.
+    dataset: Flags.string({ hidden: true }),
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(Build);
+    const { build } = await this.library();
+    const result = await this.supervise((supervision) =>
+      build(args.source, { ...buildOptions(flags), ...supervision }),
+    );
+
+    const { failure, ...report } = result;
+    if (flags.json) this.printJson({ ...report, error: failure?.message ?? null });
+    else for (const file of result.files) this.log(formatCall(file));
+    this.conclude(result);
+  }
+}

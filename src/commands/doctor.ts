@@ -1,0 +1,24 @@
+import { BaseCommand, EXIT } from '../cli/base-command.js';
+import { jsonFlag } from '../cli/flags.js';
+
+export default class Doctor extends BaseCommand {
+  static override summary = 'Say what this machine lacks and how to mend it';
+  static override examples = ['<%= config.bin %> doctor'];
+  static override flags = jsonFlag;
+
+  async run(): Promise<void> {
+    const { flags } = await this.parse(Doctor);
+    const { doctor } = await this.library();
+    const checks = await doctor();
+    if (checks.some(({ state }) => state === 'missing')) process.exitCode = EXIT.failed;
+    if (flags.json) {
+      this.printJson(checks);
+      return;
+    }
+
+    for (const { name, state, detail, hint } of checks) {
+      this.log(`${state.padEnd(9)}${name.padEnd(12)}${detail}`);
+      if (hint) this.log(`${' '.repeat(21)}${hint}`);
+    }
+  }
+}

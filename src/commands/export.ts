@@ -1,0 +1,44 @@
+import { pipeline } from 'node:stream/promises';
+
+import { Args, Flags } from '@oclif/core';
+
+import { BaseCommand } from '../cli/base-command.js';
+import { runFilterFlags } from '../cli/flags.js';
+import { EXTRAS, type Table, TABLES } from '../dataset/vocabulary.js';
+
+export default class Export extends BaseCommand {
+  static override summary = 'Print a table of the dataset';
+  static override examples = [
+    '<%= config.bin %> export steps --out steps.jsonl',
+    '<%= config.bin %> export sentences --with ast --project stdpp',
+  ];
+  static override args = {
+    table: Args.custom<Table>({ options: [...TABLES] })({
+      description: 'The table',
+      required: true,
+    }),
+  };
+  static override flags = {
+    ...runFilterFlags,
+    out: Flags.string({ description: 'Write to this file, not to stdout', helpValue: 'FILE' }),
+    format: Flags.option({
+      description: 'The format',
+      options: ['jsonl'] as const,
+      default: 'jsonl',
+    })(),
+    with: Flags.option({
+      description: 'Add these large fields',
+      options: EXTRAS,
+      multiple: true,
+      multipleNonGreedy: true,
+      delimiter: ',',
+    })(),
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(Export);
+    const { exportTable, jsonLines } = await this.library();
+    if (flags.out) await exportTable(args.table, flags.out, flags);
+    else await pipeline(jsonLines(args.table, flags), process.stdout, { end: false });
+  }
+}

@@ -1,0 +1,55 @@
+import { Flags } from '@oclif/core';
+
+import { BaseCommand } from '../cli/base-command.js';
+import {
+  buildFlags,
+  buildOptions,
+  datasetFlag,
+  secondsFlag,
+  sourceArgument,
+} from '../cli/flags.js';
+import { formatRun } from '../cli/format.js';
+import { DETAILS } from '../dataset/vocabulary.js';
+
+export default class Extract extends BaseCommand {
+  static override summary = 'Build a Coq project and store its proof data in a dataset';
+  static override examples = [
+    '<%= config.bin %> extract ./my-project',
+    '<%= config.bin %> extract https://github.com/coq-community/reglang.git --commit v1.2.1 --coq 8.20',
+  ];
+  static override args = sourceArgument;
+  static override flags = {
+    ...datasetFlag,
+    ...buildFlags,
+    files: Flags.string({
+      description: 'Replay only the files that match',
+      helpValue: 'GLOB',
+      multiple: true,
+      multipleNonGreedy: true,
+    }),
+    detail: Flags.option({
+      description: '"text" leaves out syntax trees',
+      options: DETAILS,
+      default: 'full',
+    })(),
+    'sentence-timeout': secondsFlag({
+      description: 'Give up on a sentence after this long in the replay (default: ten minutes)',
+    }),
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(Extract);
+    const { extract } = await this.library();
+    const { dataset, files, detail, 'sentence-timeout': sentenceTimeout } = flags;
+    const options = { ...buildOptions(flags), dataset, files, detail, sentenceTimeout };
+    const result = await this.supervise((supervision) =>
+      extract(args.source, { ...options, ...supervision }),
+    );
+
+    const { failure, files_by_status, notes, logs, ...row } = result;
+    if (flags.json) this.printJson(row);
+    this.logToStderr(formatRun(result));
+    this.logToStderr(`  ${row.replayed} replayed, ${row.reused} reused; stored in ${dataset}`);
+    this.conclude(result);
+  }
+}

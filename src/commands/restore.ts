@@ -1,0 +1,26 @@
+import { Args, Flags } from '@oclif/core';
+
+import { BaseCommand } from '../cli/base-command.js';
+import { jsonFlag, runFilterFlags } from '../cli/flags.js';
+import { plural } from '../text.js';
+
+export default class Restore extends BaseCommand {
+  static override summary = "Write a run's .v files back, byte for byte";
+  static override examples = ['<%= config.bin %> restore ./sources --project stdpp'];
+  static override args = {
+    dir: Args.string({ description: 'The folder to write to', required: true }),
+  };
+  static override flags = {
+    ...runFilterFlags,
+    force: Flags.boolean({ description: 'Replace files that are there with other content' }),
+    ...jsonFlag,
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(Restore);
+    const { restore } = await this.library();
+    const files = await restore(args.dir, flags);
+    if (flags.json) this.printJson({ files });
+    else this.logToStderr(`Wrote ${plural(files.length, 'file')} to ${args.dir}`);
+  }
+}

@@ -1,0 +1,144 @@
+import { existsSync } from 'node:fs';
+import { readdir, readFile } from 'node:fs/promises';
+import path from 'node:path';
+
+import { z } from 'zod';
+
+import { CoqtainerError, describeIssues, hasErrno, messageOf } from '../errors.js';
+import { hashInputs } from '../hash.js';
+import { DATASET_MARKER } from '../locations.js';
+import { compareText } from '../text.js';
+import { writeAtomically } from './atomic-write.js';
+import { ObjectStore } from './objects.js';
+import {
+  FORMAT,
+  type ReplaySummary,
+  replaySummarySchema,
+  type StoredRun,
+  storedRunSchema,
+} from './stored.js';
+import type { RunId } from './tables.js';
+import { DEFAULT_DATASET } from './vocabulary.js';
+
+export interface RunFilter {
+  project?: string;
+  /** A commit's id, or its first digits. */
+  commit?: string;
+  /** `8.20` or `8.20.1`. */
+  coq?: string;
+}
+
+export interface DatasetQuery extends RunFilter {
+  /** The dataset's folder; `dataset` by default. */
+  dataset?: string;
+}
+
+/** A folder of plain files, each put in place whole, so that several processes can share it. */
+export class Dataset {
+  readonly objects: ObjectStore;
+
+  private constructor(readonly folder: string) {
+    this.objects = new ObjectStore(path.join(folder, 'objects'));
+  }
+
+  static async open(folder = DEFAULT_DATASET): Promise<Dataset> {
+    const marker = path.join(folder, DATASET_MARKER);
+    if (!existsSync(marker)) {
+      throw new CoqtainerError('bad-dataset', `There is no dataset in ${path.resolve(folder)}.`, {
+        hint: 'Name one with --dataset, or make one with `coqtainer extract SOURCE`.',
+      });
+    }
+    const { format } = await readJson(marker, z.object({ format: z.int() }));
+    if (format > FORMAT) {
+      const message = `${folder} has format ${format}, and this coqtainer reads up to ${FORMAT}.`;
+      throw new CoqtainerError('bad-dataset', message, { hint: 'Upgrade coqtainer.' });
+    }
+    return new Dataset(folder);
+  }
+
+  static async openOrCreate(folder = DEFAULT_DATASET): Promise<Dataset> {
+    const marker = path.join(folder, DATASET_MARKER);
+    try {
+      if (!existsSync(marker))
+        await writeAtomically(marker, `${JSON.stringify({ format: FORMAT })}\n`);
+    } catch (error) {
+      throw new CoqtainerError(
+        'bad-dataset',
+        `Could not make a dataset in ${folder}: ${messageOf(error)}`,
+        {
+          hint: 'Give --dataset a folder that you can write to.',
+          cause: error,
+        },
+      );
+    }
+    return Dataset.open(folder);
+  }
+
+  /** Replaces any earlier run of the same project, commit and Coq version. */
+  saveRun(stored: StoredRun): Promise<void> {
+    return writeAtomically(this.runFile(stored.run), `${JSON.stringify(stored)}\n`);
+  }
+
+  /** By project, commit and Coq version, one at a time so that memory does not grow with them. */
+  async *runs(filter: RunFilter = {}): AsyncGenerator<StoredRun> {
+    const folder = path.join(this.folder, 'runs');
+    const names = existsSync(folder) ? await readdir(folder) : [];
+    for (const name of names.filter((each) => each.endsWith('.json')).sort(compareText)) {
+      const stored = await readJson(path.join(folder, name), storedRunSchema);
+      if (matches(stored.run, filter)) yield stored;
+    }
+  }
+
+  logFolder(id: RunId): string {
+    return path.join(this.folder, 'logs', runName(id));
+  }
+
+  /** The replay stored under `key`, if all of it is there. */
+  async recall(key: string): Promise<ReplaySummary | undefined> {
+    const summary = await readJson(this.cacheFile(key), replaySummarySchema).catch(() => undefined);
+    const isWhole =
+      summary && [summary.records, summary.asts].every((h) => !h || this.objects.has(h));
+    return isWhole ? summary : undefined;
+  }
+
+  remember(key: string, summary: ReplaySummary): Promise<void> {
+    return writeAtomically(this.cacheFile(key), JSON.stringify(summary));
+  }
+
+  private runFile(id: RunId): string {
+    return path.join(this.folder, 'runs', `${runName(id)}.json`);
+  }
+
+  private cacheFile(key: string): string {
+    return path.join(this.folder, 'cache', key.slice(0, 2), `${key}.json`);
+  }
+}
+
+/** Readable, safe on any file system, and made unique by the hash at its end. */
+function runName({ project, commit, coq }: RunId): string {
+  const readable = [project.slice(0, 60), commit?.slice(0, 12) ?? [], coq].flat();
+  const safe = readable.map((part) => part.replace(/[^\w.-]|^\./g, '_'));
+  return [...safe, hashInputs([project, commit, coq]).slice(0, 8)].join('+');
+}
+
+function matches(run: RunId, { project, commit, coq }: RunFilter): boolean {
+  return (
+    (project === undefined || run.project === project) &&
+    (commit === undefined || run.commit?.startsWith(commit) === true) &&
+    (coq === undefined || `${run.coq}.`.startsWith(`${coq}.`))
+  );
+}
+
+async function readJson<T>(file: string, schema: z.ZodType<T>): Promise<T> {
+  try {
+    return schema.parse(JSON.parse(await readFile(file, 'utf8')));
+  } catch (error) {
+    const cause = error instanceof z.ZodError ? describeIssues(error) : messageOf(error);
+    throw new CoqtainerError('bad-dataset', `${file} cannot be read: ${cause}`, {
+      hint: hasErrno(error, 'EACCES')
+        ? 'Make it readable.'
+        : 'Remove it and extract the project again.',
+      cause: error,
+    });
+  }
+}

@@ -1,0 +1,97 @@
+import { CoqtainerError } from '../errors.js';
+import { SourceText } from '../source-text.js';
+import { writeAtomically } from './atomic-write.js';
+import { Dataset, type DatasetQuery } from './dataset.js';
+import { commentRows, type OpenFile, proofRows, sentenceRows, stepRows } from './file-rows.js';
+import { astsSchema, fileRecordsSchema, type StoredRun } from './stored.js';
+import type { Row, RunId } from './tables.js';
+import type { Extra, Table } from './vocabulary.js';
+
+export interface ExportOptions extends DatasetQuery {
+  with?: Extra[];
+}
+
+const CHUNK_LENGTH = 64 * 1024;
+
+type RowReader<T extends Table> = (
+  dataset: Dataset,
+  stored: StoredRun,
+  extras: Extra[],
+) => Iterable<Row<T>> | AsyncIterable<Row<T>>;
+
+const READERS: { [T in Table]: RowReader<T> } = {
+  runs: (_, { run }) => [run],
+  files: (_, { run, files }) => files.map(({ objects, ...file }) => ({ ...idOf(run), ...file })),
+  sentences: (dataset, stored, extras) => fromRecords(dataset, stored, sentenceRows, extras),
+  comments: (dataset, stored) => fromRecords(dataset, stored, commentRows),
+  proofs: (dataset, stored) => fromRecords(dataset, stored, proofRows),
+  steps: (dataset, stored) => fromRecords(dataset, stored, stepRows),
+};
+
+/** A table's rows, by run, file and place. Only one file is in memory at a time. */
+export async function* readRows<T extends Table>(
+  table: T,
+  options: ExportOptions = {},
+): AsyncGenerator<Row<T>> {
+  const dataset = await Dataset.open(options.dataset);
+  let found = false;
+  for await (const stored of dataset.runs(options)) {
+    found = true;
+    yield* READERS[table](dataset, stored, options.with ?? []);
+  }
+  if (!found && (options.project ?? options.commit ?? options.coq) !== undefined) {
+    throw noSuchRun(dataset);
+  }
+}
+
+/** A table as JSON Lines, in pieces that each end with a line. */
+export async function* jsonLines(
+  table: Table,
+  options: ExportOptions = {},
+): AsyncGenerator<string> {
+  let chunk = '';
+  for await (const row of readRows(table, options)) {
+    chunk += `${JSON.stringify(row)}\n`;
+    if (chunk.length < CHUNK_LENGTH) continue;
+    yield chunk;
+    chunk = '';
+  }
+  if (chunk) yield chunk;
+}
+
+/** Writes a table as JSON Lines. If that fails, an earlier `file` stays as it was. */
+export function exportTable(
+  table: Table,
+  file: string,
+  options: ExportOptions = {},
+): Promise<void> {
+  return writeAtomically(file, jsonLines(table, options));
+}
+
+export function noSuchRun({ folder }: Dataset): CoqtainerError {
+  return new CoqtainerError('bad-dataset', `No run in ${folder} matches.`, {
+    hint: '`coqtainer status` lists the runs; choose with --project, --commit and --coq.',
+  });
+}
+
+async function* fromRecords<R>(
+  { objects: store }: Dataset,
+  { run, files }: StoredRun,
+  rowsOf: (file: OpenFile) => Iterable<R>,
+  extras: Extra[] = [],
+): AsyncGenerator<R> {
+  const readAsts = async (hash: string | null) => (hash ? store.getJson(hash, astsSchema) : []);
+  for (const { file, objects } of files) {
+    if (!objects.source || !objects.records) continue;
+    yield* rowsOf({
+      id: { ...idOf(run), file },
+      source: new SourceText(await store.get(objects.source)),
+      records: await store.getJson(objects.records, fileRecordsSchema),
+      asts: extras.includes('ast') ? await readAsts(objects.asts) : undefined,
+    });
+  }
+}
+
+function idOf({ project, commit, coq }: RunId): RunId {
+  return { project, commit, coq };
+}

@@ -1,0 +1,89 @@
+/** Expands one file's stored records into rows. */
+import { type Goals, mapGoals, type Span } from '../records.js';
+import type { SourceText } from '../source-text.js';
+import { expandGoals, itemOf } from './goal-table.js';
+import type { FileRecords } from './stored.js';
+import type { Row, RunId } from './tables.js';
+
+export interface OpenFile {
+  id: RunId & { file: string };
+  source: SourceText;
+  records: FileRecords;
+  /** Set only if the rows are to have an `ast`. */
+  asts?: (string | null)[];
+}
+
+export function* sentenceRows(file: OpenFile): Generator<Row<'sentences'>> {
+  const { id, source, records, asts } = file;
+  const owners = new Map<number | null, string>();
+  for (const { name, statement, steps, closing } of records.proofs) {
+    for (const index of [statement, ...steps, closing]) owners.set(index, name);
+  }
+  for (const [index, sentence] of records.sentences.entries()) {
+    yield {
+      ...id,
+      index,
+      ...place(source, sentence),
+      text: source.textOf(sentence),
+      kind: sentence.kind,
+      proof: owners.get(index) ?? null,
+      messages: sentence.messages,
+      references: sentence.references,
+      ...(asts && { ast: asts[index] ?? null }),
+    };
+  }
+}
+
+export function* commentRows({ id, source, records }: OpenFile): Generator<Row<'comments'>> {
+  for (const comment of records.comments) {
+    yield { ...id, ...place(source, comment), text: source.textOf(comment) };
+  }
+}
+
+export function* proofRows({ id, source, records }: OpenFile): Generator<Row<'proofs'>> {
+  const sentence = (index: number) => itemOf(records.sentences, index);
+  for (const { name, mutual, status, steps, closing, ...proof } of records.proofs) {
+    const statement = sentence(proof.statement);
+    const script = [...steps, closing ?? []].flat().map(sentence);
+    const end = (script.at(-1) ?? statement).end;
+    const premises = statement.premises && new Set(script.flatMap((each) => each.premises ?? []));
+    yield {
+      ...id,
+      name,
+      mutual,
+      status,
+      ...place(source, { start: statement.start, end }),
+      statement: source.textOf(statement),
+      script: source.textOf({ start: statement.end, end }).trimStart(),
+      premises: premises && [...premises],
+    };
+  }
+}
+
+export function* stepRows({ id, source, records }: OpenFile): Generator<Row<'steps'>> {
+  const goals = expandGoals(records.goalTable);
+  const goalsAfter = (index: number): Goals | null => {
+    const positions = itemOf(records.sentences, index).goals;
+    return positions && mapGoals(positions, (position) => itemOf(goals, position));
+  };
+  for (const proof of records.proofs) {
+    for (const [index, position] of proof.steps.entries()) {
+      const sentence = itemOf(records.sentences, position);
+      yield {
+        ...id,
+        proof: proof.name,
+        index,
+        sentence: position,
+        ...place(source, sentence),
+        tactic: source.textOf(sentence),
+        premises: sentence.premises,
+        before: goalsAfter(position - 1),
+        after: goalsAfter(position),
+      };
+    }
+  }
+}
+
+function place(source: SourceText, { start, end }: Span): Span & { line: number } {
+  return { start, end, line: source.lineAt(start) };
+}

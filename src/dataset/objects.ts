@@ -1,0 +1,63 @@
+import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import path from 'node:path';
+import { promisify } from 'node:util';
+import { brotliCompress, brotliDecompress, constants } from 'node:zlib';
+
+import type { z } from 'zod';
+
+import { CoqtainerError, messageOf } from '../errors.js';
+import { sha256 } from '../hash.js';
+import { writeAtomically } from './atomic-write.js';
+
+const compress = promisify(brotliCompress);
+const decompress = promisify(brotliDecompress);
+
+/** Higher qualities take many times as long for a few percent. */
+const COMPRESSION = { params: { [constants.BROTLI_PARAM_QUALITY]: 5 } };
+
+/** Immutable, compressed contents, each named by its hash. */
+export class ObjectStore {
+  constructor(private readonly folder: string) {}
+
+  has(hash: string): boolean {
+    return existsSync(this.pathOf(hash));
+  }
+
+  async put(content: Buffer): Promise<string> {
+    const hash = sha256(content);
+    if (!this.has(hash))
+      await writeAtomically(this.pathOf(hash), await compress(content, COMPRESSION));
+    return hash;
+  }
+
+  putJson(value: object): Promise<string> {
+    return this.put(Buffer.from(JSON.stringify(value)));
+  }
+
+  async get(hash: string): Promise<Buffer> {
+    const file = this.pathOf(hash);
+    try {
+      const content = await decompress(await readFile(file));
+      if (sha256(content) !== hash) throw new Error('it does not match its hash');
+      return content;
+    } catch (error) {
+      throw new CoqtainerError(
+        'bad-dataset',
+        `${file} is damaged or missing: ${messageOf(error)}`,
+        {
+          hint: 'Remove it if it is there, and extract the project again.',
+          cause: error,
+        },
+      );
+    }
+  }
+
+  async getJson<T>(hash: string, schema: z.ZodType<T>): Promise<T> {
+    return schema.parse(JSON.parse((await this.get(hash)).toString()));
+  }
+
+  private pathOf(hash: string): string {
+    return path.join(this.folder, hash.slice(0, 2), `${hash}.br`);
+  }
+}

@@ -1,0 +1,77 @@
+/** What is on disk. Texts are kept as spans of the source, and repeated goals are kept once. */
+import { z } from 'zod';
+
+import {
+  fileErrorSchema,
+  goalGroupsSchema,
+  hypothesisSchema,
+  messageSchema,
+  spanSchema,
+} from '../records.js';
+import { fileFieldsSchema, proofStatusSchema, runRowSchema } from './tables.js';
+
+export const FORMAT = 1;
+
+const hashSchema = z.string().regex(/^[0-9a-f]{64}$/);
+const names = z.array(z.string()).nullable();
+
+export const goalTableSchema = z.object({
+  hypotheses: z.array(hypothesisSchema),
+  /** Their `hypotheses` are positions in the list above. */
+  goals: z.array(z.object({ id: z.int(), hypotheses: z.array(z.int()), conclusion: z.string() })),
+});
+export type GoalTable = z.infer<typeof goalTableSchema>;
+
+/** One file's replay. */
+export const fileRecordsSchema = z.object({
+  sentences: z.array(
+    spanSchema.extend({
+      kind: z.string().nullable(),
+      messages: z.array(messageSchema).nullable(),
+      references: names,
+      premises: names,
+      /** After the sentence, as positions in the goal table. */
+      goals: goalGroupsSchema(z.int()).nullable(),
+    }),
+  ),
+  comments: z.array(spanSchema),
+  /** `statement`, `steps` and `closing` are positions in `sentences`. */
+  proofs: z.array(
+    z.object({
+      name: z.string(),
+      mutual: z.array(z.string()),
+      status: proofStatusSchema,
+      statement: z.int(),
+      steps: z.array(z.int()),
+      closing: z.int().nullable(),
+    }),
+  ),
+  goalTable: goalTableSchema,
+});
+export type FileRecords = z.infer<typeof fileRecordsSchema>;
+
+/** One for each sentence. They are most of the bytes and seldom read, so they are stored apart. */
+export const astsSchema = z.array(z.string().nullable());
+
+/** What the cache remembers of a replay. `records` and `asts` name objects. */
+export const replaySummarySchema = z.object({
+  records: hashSchema,
+  asts: hashSchema.nullable(),
+  sentences: z.int(),
+  proofs: z.int(),
+  error: fileErrorSchema.nullable(),
+  warnings: z.array(z.string()),
+});
+export type ReplaySummary = z.infer<typeof replaySummarySchema>;
+
+const storedFileSchema = fileFieldsSchema.extend({
+  objects: z.object({
+    source: hashSchema.nullable(),
+    records: hashSchema.nullable(),
+    asts: hashSchema.nullable(),
+  }),
+});
+export type StoredFile = z.infer<typeof storedFileSchema>;
+
+export const storedRunSchema = z.object({ run: runRowSchema, files: z.array(storedFileSchema) });
+export type StoredRun = z.infer<typeof storedRunSchema>;

@@ -1,0 +1,108 @@
+/** The rows that `export` gives. Their names are a public contract; docs/dataset.md explains them. */
+import { z } from 'zod';
+
+import {
+  fileErrorSchema,
+  goalGroupsSchema,
+  goalSchema,
+  messageSchema,
+  spanSchema,
+} from '../records.js';
+import { DETAILS, type Table } from './vocabulary.js';
+
+export const runIdSchema = z.object({
+  project: z.string(),
+  commit: z.string().nullable(),
+  coq: z.string(),
+});
+export type RunId = z.infer<typeof runIdSchema>;
+
+const environmentSchema = z.object({
+  toolchain: z.string(),
+  suite: z.string(),
+  coq: z.string(),
+  ocaml: z.string(),
+  /** A hash of the source's files. */
+  source: z.string(),
+  build: z.object({ system: z.string(), reason: z.string(), script: z.string() }),
+  packages: z.record(z.string(), z.string()),
+});
+
+export const runRowSchema = runIdSchema.extend({
+  status: z.enum(['ok', 'partial', 'build-error', 'extract-error', 'other-error']),
+  error: z.string().nullable(),
+  warnings: z.array(z.string()),
+  backend: z.string(),
+  detail: z.enum(DETAILS),
+  image: z.string().nullable(),
+  environment: environmentSchema,
+  commit_message: z.string().nullable(),
+  files: z.int(),
+  sentences: z.int(),
+  proofs: z.int(),
+});
+
+/** `restore` writes to these paths, so none may lead out of its folder. */
+const fileNameSchema = z
+  .string()
+  .refine(
+    (file) => file.split('/').every((part) => !['', '.', '..'].includes(part)),
+    'not a plain relative path',
+  );
+
+export const fileFieldsSchema = z.object({
+  file: fileNameSchema,
+  status: z.enum(['ok', 'failed', 'blocked', 'not-built']),
+  reason: z.string().nullable(),
+  error: fileErrorSchema.nullable(),
+  warnings: z.array(z.string()),
+  library: z.string().nullable(),
+  generated: z.boolean(),
+  encoding: z.enum(['utf-8', 'latin-1']).nullable(),
+  cwd: z.string().nullable(),
+  args: z.array(z.string()).nullable(),
+  dependencies: z.array(z.string()),
+  sentences: z.int(),
+  proofs: z.int(),
+});
+
+export const proofStatusSchema = z.enum(['qed', 'defined', 'admitted', 'aborted', 'failed']);
+export type ProofStatus = z.infer<typeof proofStatusSchema>;
+
+const placed = runIdSchema.extend({ file: z.string(), ...spanSchema.shape, line: z.int() });
+const names = z.array(z.string()).nullable();
+const goals = goalGroupsSchema(goalSchema).nullable();
+
+export const rowSchemas = {
+  runs: runRowSchema,
+  files: runIdSchema.extend(fileFieldsSchema.shape),
+  sentences: placed.extend({
+    index: z.int(),
+    text: z.string(),
+    kind: z.string().nullable(),
+    proof: z.string().nullable(),
+    messages: z.array(messageSchema).nullable(),
+    references: names,
+    ast: z.string().nullable().optional(),
+  }),
+  comments: placed.extend({ text: z.string() }),
+  proofs: placed.extend({
+    name: z.string(),
+    mutual: z.array(z.string()),
+    status: proofStatusSchema,
+    statement: z.string(),
+    script: z.string(),
+    premises: names,
+  }),
+  steps: placed.extend({
+    proof: z.string(),
+    index: z.int(),
+    sentence: z.int(),
+    tactic: z.string(),
+    premises: names,
+    before: goals,
+    after: goals,
+  }),
+};
+
+export type Row<T extends Table> = z.infer<(typeof rowSchemas)[T]>;

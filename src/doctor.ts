@@ -1,0 +1,46 @@
+/** Checks that this machine has what coqtainer needs. */
+import { engineStatus, type EngineStatus } from './engine/control.js';
+import { CoqtainerError } from './errors.js';
+import { mustBootstrap } from './image/base.js';
+import { findProgram, installHint, type Program } from './programs.js';
+
+export interface Check {
+  name: string;
+  /** `optional` is missing, but only some jobs need it. */
+  state: 'ok' | 'missing' | 'optional';
+  detail: string;
+  /** How to mend it. */
+  hint?: string;
+}
+
+export async function doctor(): Promise<Check[]> {
+  const engine = await engineStatus().catch((error: unknown) => {
+    if (error instanceof CoqtainerError) return error;
+    throw error;
+  });
+  const hasEngine = !(engine instanceof CoqtainerError);
+  const needsPrivate = !hasEngine && !process.env.DOCKER_HOST;
+  const bootstraps = mustBootstrap({ isPrivate: hasEngine ? engine.private : needsPrivate });
+  return [
+    engineCheck(engine),
+    ...(needsPrivate ? [await programCheck('dockerd', 'for `coqtainer engine up`', true)] : []),
+    await programCheck('mmdebstrap', 'to make base images without a registry', bootstraps),
+    await programCheck('git', 'for Git sources', false),
+    await programCheck('bzip2', 'for .tar.bz2 sources', false),
+    await programCheck('xz', 'for .tar.xz sources', false),
+  ];
+}
+
+function engineCheck(engine: EngineStatus | CoqtainerError): Check {
+  if (engine instanceof CoqtainerError) {
+    return { name: 'engine', state: 'missing', detail: engine.message, hint: engine.hint };
+  }
+  return { name: 'engine', state: 'ok', detail: `Docker ${engine.version} at ${engine.host}` };
+}
+
+async function programCheck(name: Program, purpose: string, required: boolean): Promise<Check> {
+  const found = await findProgram(name);
+  if (found) return { name, state: 'ok', detail: found };
+  const state = required ? 'missing' : 'optional';
+  return { name, state, detail: `Not installed; needed ${purpose}.`, hint: installHint(name) };
+}

@@ -1,0 +1,59 @@
+import type { z } from 'zod';
+
+export type ErrorCode =
+  | 'usage'
+  | 'no-engine'
+  | 'engine-failed'
+  | 'missing-program'
+  | 'bad-source'
+  | 'unknown-commit'
+  | 'no-coq-files'
+  | 'bad-opam-file'
+  | 'no-toolchain'
+  | 'missing-dependency'
+  | 'image-failed'
+  | 'build-failed'
+  | 'replay-failed'
+  | 'bad-dataset';
+
+interface ErrorDetails {
+  /** What the user can do next. */
+  hint: string;
+  /** The file that tells the whole story. */
+  log?: string;
+  /** The last words of the program that failed. They vary from run to run, so no row holds them. */
+  output?: string;
+  cause?: unknown;
+}
+
+/** A failure that the user can act on. Anything else that is thrown is a fault of ours. */
+export class CoqtainerError extends Error {
+  override readonly name = 'CoqtainerError';
+  readonly hint: string;
+  readonly log: string | undefined;
+  readonly output: string | undefined;
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    details: ErrorDetails,
+  ) {
+    super(message, { cause: details.cause });
+    this.hint = details.hint;
+    this.log = details.log;
+    this.output = details.output;
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return (error instanceof Error ? error.message : String(error)).trim();
+}
+
+/** Whether a system call failed with one of these codes, such as `ENOENT`. */
+export function hasErrno(error: unknown, ...codes: string[]): boolean {
+  return error instanceof Error && 'code' in error && codes.includes(String(error.code));
+}
+
+export function describeIssues(error: z.ZodError): string {
+  return error.issues.map((issue) => `${issue.path.join('.')}: ${issue.message}`).join('; ');
+}

@@ -1,0 +1,41 @@
+import { GoalTableBuilder } from '../dataset/goal-table.js';
+import type { FileRecords } from '../dataset/stored.js';
+import { findComments } from '../project/comments.js';
+import { mapGoals, type Span } from '../records.js';
+import type { SourceText } from '../source-text.js';
+import type { Names } from './names.js';
+import type { ReplayedSentence } from './observe.js';
+import { groupProofs } from './proofs.js';
+
+/** Puts a replay into the form that the dataset keeps. */
+export function assembleRecords(
+  source: SourceText,
+  sentences: ReplayedSentence[],
+  names: Names | undefined,
+): FileRecords {
+  const goals = new GoalTableBuilder();
+  return {
+    sentences: sentences.map((sentence) => ({
+      start: sentence.start,
+      end: sentence.end,
+      kind: sentence.syntax?.kind ?? null,
+      messages: sentence.messages,
+      ...(names?.mentionedIn(sentence, sentence.meanings) ?? { references: null, premises: null }),
+      goals: sentence.goals && mapGoals(sentence.goals, goals.add),
+    })),
+    comments: commentsAround(sentences, source.bytes),
+    proofs: groupProofs(sentences, source, (statement) => names?.declaredIn(statement) ?? []),
+    goalTable: goals.table,
+  };
+}
+
+/** Scans each sentence and each gap by itself, so that a plugin's odd syntax misleads no further. */
+function commentsAround(sentences: Span[], bytes: Buffer): Span[] {
+  const cuts = [0, ...sentences.flatMap(({ start, end }) => [start, end])];
+  return cuts.flatMap((from, i) =>
+    findComments(bytes.toString('latin1', from, cuts[i + 1])).map(({ start, end }) => ({
+      start: from + start,
+      end: from + end,
+    })),
+  );
+}

@@ -1,0 +1,98 @@
+/** Replays one file of a built project and stores its records. */
+import { startProver } from '../coq/start-prover.js';
+import type { Dataset } from '../dataset/dataset.js';
+import type { ReplaySummary } from '../dataset/stored.js';
+import type { Detail } from '../dataset/vocabulary.js';
+import type { Toolchain } from '../image/toolchains.js';
+import { type FileError, unplacedError } from '../records.js';
+import { SourceText } from '../source-text.js';
+import { utf16Order } from '../text.js';
+import type { BuiltProject } from '../trace/built-project.js';
+import type { CompilerCall } from '../trace/compiler-calls.js';
+import { parseGlob } from '../trace/glob.js';
+import { recheck } from '../trace/recheck.js';
+import { assembleRecords } from './assemble.js';
+import { Names } from './names.js';
+import { replayFile } from './replay.js';
+
+export interface Extraction {
+  built: BuiltProject;
+  toolchain: Toolchain;
+  dataset: Dataset;
+  detail: Detail;
+  /** In seconds. */
+  sentenceTimeout: number;
+}
+
+export interface FileToExtract {
+  call: CompilerCall;
+  library: string;
+  source: Buffer;
+  /** As the build left it. */
+  glob: Buffer | undefined;
+}
+
+export async function extractFile(
+  { built, toolchain, dataset, detail, sentenceTimeout }: Extraction,
+  { call, library, source: bytes, glob: builtGlob }: FileToExtract,
+): Promise<{ summary: ReplaySummary; repeatable: boolean }> {
+  const source = new SourceText(bytes);
+  // A compiler that hung or ran out of memory would only do so again.
+  const ranToItsEnd = call.outcome === 'compiled' || call.outcome === 'failed';
+  let glob = builtGlob && parseGlob(builtGlob, bytes);
+  const rechecked =
+    ranToItsEnd && (!glob || call.outcome === 'failed') ? await recheck(built, call) : undefined;
+  glob ??= rechecked && parseGlob(rechecked.glob, bytes);
+  const names = glob && new Names(glob, source);
+
+  const options = {
+    library: glob?.library ?? library,
+    asts: detail === 'full',
+    timeout: sentenceTimeout,
+  };
+  const replay = await replayFile({
+    source,
+    compiled: call.outcome === 'compiled',
+    startProver: () => startProver(toolchain, built.sandbox, call, options),
+    namesToLocate: (sentence) => names?.toLocate(sentence) ?? [],
+  });
+
+  const records = assembleRecords(source, replay.sentences, names);
+  const asts = replay.sentences.map(({ syntax }) => syntax?.ast ?? null);
+  const lacksNames = !names && records.sentences.length > 0;
+  const summary = {
+    records: await dataset.objects.putJson(records),
+    asts: detail === 'full' ? await dataset.objects.putJson(asts) : null,
+    sentences: records.sentences.length,
+    proofs: records.proofs.length,
+    error:
+      call.outcome === 'failed'
+        ? whyRejected(bytes, replay.error, rechecked?.output)
+        : replay.error,
+    warnings: [
+      ...replay.warnings,
+      ...(lacksNames ? ['No references, because coqc left no glob'] : []),
+    ],
+  };
+  return { summary, repeatable: replay.repeatable && ranToItsEnd };
+}
+
+function whyRejected(source: Buffer, replayError: FileError | null, coqcOutput = ''): FileError {
+  if (utf16Order(source)) {
+    return {
+      message: 'Coq cannot read UTF-16. Save the file as UTF-8.',
+      line: 1,
+      start: 0,
+      end: 2,
+    };
+  }
+  // Some faults are in no sentence: a proof or section left open, a bad flag, a bad file name.
+  const complaint = /^(?:Error:|coqc:)\s*([^]*)/m
+    .exec(coqcOutput)?.[1]
+    ?.replace(/\s+/g, ' ')
+    .trim();
+  if (replayError && (replayError.line !== null || !complaint)) return replayError;
+  return unplacedError(
+    complaint ?? 'coqc failed during the build, but not when run again. See the log.',
+  );
+}

@@ -1,0 +1,127 @@
+/** Gives every file of a built project its row, replaying those that the cache lacks. */
+import { deflateSync, inflateSync } from 'node:zlib';
+
+import pLimit from 'p-limit';
+import picomatch from 'picomatch';
+
+import { FORMAT, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
+import { copyOut } from '../engine/transfer.js';
+import { hashInputs } from '../hash.js';
+import type { Supervision } from '../progress.js';
+import type { SourceTree } from '../project/tree.js';
+import type { CompilerCall } from '../trace/compiler-calls.js';
+import { globPath } from '../trace/glob.js';
+import { type JudgedFile, judgeFiles } from '../trace/outcomes.js';
+import { type Extraction, extractFile } from './extract-file.js';
+import { storeFile } from './file-row.js';
+
+/** Raise this when the same file would get other records, so that the cache is not used. */
+const RECORDS_REVISION = 1;
+
+export interface FileSelection extends Supervision {
+  /** Replay only the files that match one of these globs. */
+  files?: string[];
+}
+
+export interface ExtractedFiles {
+  files: StoredFile[];
+  replayed: number;
+  reused: number;
+}
+
+interface Job {
+  file: JudgedFile;
+  call: CompilerCall;
+  source: Buffer;
+  cacheKey: string;
+}
+
+export async function extractFiles(
+  extraction: Extraction,
+  tree: SourceTree,
+  selection: FileSelection,
+): Promise<ExtractedFiles> {
+  const { built, dataset, detail } = extraction;
+  const isSelected = selection.files ? picomatch(selection.files, { dot: true }) : () => true;
+  const files = judgeFiles(built).map((file): JudgedFile =>
+    isSelected(file.file) || file.status === 'not-built'
+      ? file
+      : { ...file, status: 'not-built', reason: '--files leaves it out' },
+  );
+
+  const sources = new Map<string | null, Buffer>();
+  for await (const { path, content } of copyOut(
+    built.sandbox,
+    files.flatMap(({ path }) => path ?? []),
+  )) {
+    sources.set(path, content);
+  }
+
+  const environment = hashInputs([FORMAT, RECORDS_REVISION, detail, built.image, built.packages]);
+  const summaries = new Map<JudgedFile, ReplaySummary>();
+  const jobs: Job[] = [];
+  for (const file of files.filter(({ status }) => status === 'ok' || status === 'failed')) {
+    const cacheKey = hashInputs([environment, file.fingerprint]);
+    const cached = await dataset.recall(cacheKey);
+    const source = sources.get(file.path);
+    if (cached) summaries.set(file, cached);
+    else if (file.call && source) jobs.push({ file, call: file.call, source, cacheKey });
+  }
+  const reused = summaries.size;
+  for (const [file, summary] of await replayAll(extraction, jobs, selection))
+    summaries.set(file, summary);
+
+  const stored: StoredFile[] = [];
+  for (const file of files) {
+    const texts = { built: sources.get(file.path), original: await tree.read(file.file) };
+    stored.push(await storeFile(dataset, file, texts, summaries.get(file)));
+  }
+  return { files: stored, replayed: jobs.length, reused };
+}
+
+async function replayAll(
+  extraction: Extraction,
+  jobs: Job[],
+  { onProgress }: Supervision,
+): Promise<Map<JudgedFile, ReplaySummary>> {
+  const { built, dataset } = extraction;
+  // One copy for all spares an exec for each file. Globs are many times the size of their sources.
+  const globs = new Map<string, Buffer>();
+  for await (const { path, content } of copyOut(
+    built.sandbox,
+    jobs.map(({ call }) => globPath(call)),
+  )) {
+    globs.set(path, deflateSync(content, { level: 1 }));
+  }
+
+  const summaries = new Map<JudgedFile, ReplaySummary>();
+  let started = 0;
+  const replay = async ({ file, call, source, cacheKey }: Job) => {
+    onProgress?.({
+      type: 'activity',
+      text: `Replaying ${file.file}`,
+      done: ++started,
+      total: jobs.length,
+    });
+    const packed = globs.get(globPath(call));
+    const glob = packed && inflateSync(packed);
+    const { summary, repeatable } = await extractFile(extraction, {
+      call,
+      source,
+      glob,
+      library: file.library,
+    });
+    if (repeatable) await dataset.remember(cacheKey, summary);
+    summaries.set(file, summary);
+  };
+
+  // Longest first, so that no core idles at the end while one long file finishes.
+  const limit = pLimit(built.limits.jobs);
+  const longestFirst = jobs.toSorted((a, b) => b.source.length - a.source.length);
+  try {
+    await Promise.all(longestFirst.map((job) => limit(replay, job)));
+  } finally {
+    limit.clearQueue();
+  }
+  return summaries;
+}

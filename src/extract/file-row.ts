@@ -1,0 +1,52 @@
+import type { Dataset } from '../dataset/dataset.js';
+import type { ReplaySummary, StoredFile } from '../dataset/stored.js';
+import { unplacedError } from '../records.js';
+import { encodingOf } from '../text.js';
+import { relativeToProject } from '../trace/compiler-calls.js';
+import type { JudgedFile } from '../trace/outcomes.js';
+
+export interface FileTexts {
+  /** As the build left it, which is what Coq read. */
+  built?: Buffer;
+  /** As the source has it. */
+  original?: Buffer;
+}
+
+/** Stores a file's text and makes its row from what the build and the replay found. */
+export async function storeFile(
+  dataset: Dataset,
+  file: JudgedFile,
+  { built, original }: FileTexts,
+  replay?: ReplaySummary,
+): Promise<StoredFile> {
+  const text = built ?? original;
+  const wasEdited = built && original && !built.equals(original);
+  const { status, reason } =
+    file.status === 'ok' && replay?.error
+      ? { status: 'failed' as const, reason: 'coqc accepted it, but the replay could not finish' }
+      : file;
+  const isFailure = status === 'failed' || status === 'blocked';
+  return {
+    file: file.file,
+    status,
+    reason,
+    error: isFailure ? (replay?.error ?? unplacedError(reason)) : null,
+    warnings: [
+      ...(wasEdited ? ['The build edited this file; its rows are of the edited text'] : []),
+      ...(replay?.warnings ?? []),
+    ],
+    library: file.call && file.library,
+    generated: built !== undefined && original === undefined,
+    encoding: text ? encodingOf(text) : null,
+    cwd: file.call && relativeToProject(file.call.cwd),
+    args: file.call?.args ?? null,
+    dependencies: file.dependencies,
+    sentences: replay?.sentences ?? 0,
+    proofs: replay?.proofs ?? 0,
+    objects: {
+      source: text ? await dataset.objects.put(text) : null,
+      records: replay?.records ?? null,
+      asts: replay?.asts ?? null,
+    },
+  };
+}

@@ -1,0 +1,98 @@
+/** Runs sentences that were added, and asks about each. */
+import {
+  type AddedSentence,
+  CoqError,
+  type Prover,
+  type StateId,
+  type Syntax,
+} from '../coq/prover.js';
+import type { Goals, Message, Span } from '../records.js';
+import { isProverFault, type Query, Setback, type Setbacks } from './setbacks.js';
+
+export interface ReplayedSentence extends Span {
+  syntax: Syntax | null;
+  messages: Message[] | null;
+  /** The proofs that are open after it, innermost first. */
+  proofs: string[];
+  /** After it. */
+  goals: Goals | null;
+  /** What the names that `Questions` asked for meant just before it. */
+  meanings: Map<string, string[]>;
+}
+
+export interface Questions {
+  prover: Prover;
+  setbacks: Setbacks;
+  namesToLocate: (sentence: Span) => string[];
+}
+
+/**
+ * Sends every request at once, so that Coq never waits for us, and yields the sentences in order.
+ * Throws a `Setback` at the first that fails.
+ */
+export async function* observe(
+  questions: Questions,
+  sentences: AddedSentence[],
+  stateBefore: StateId,
+): AsyncGenerator<ReplayedSentence> {
+  const { prover, setbacks } = questions;
+  const inFlight = sentences.map((sentence, i) =>
+    request(questions, sentence, sentences[i - 1]?.state ?? stateBefore),
+  );
+
+  for (let asked; (asked = inFlight.shift());) {
+    const { sentence, names } = asked;
+    const answer = async <T>(
+      stage: Query | 'sentence',
+      reply?: Promise<T>,
+    ): Promise<T | undefined> => {
+      try {
+        return await reply;
+      } catch (error) {
+        if (!isProverFault(error)) throw error;
+        if (stage === 'sentence' || !(error instanceof CoqError))
+          throw new Setback(stage, error, sentence);
+        setbacks.noteLoss(sentence, `no ${stage}`, error);
+        return undefined;
+      }
+    };
+
+    const meanings = await answer('qualified names', asked.meanings);
+    const messages = await answer('sentence', asked.messages);
+    const state =
+      (await answer('goals', asked.goals)) ??
+      (await answer(
+        'sentence',
+        asked.proofs ?? prover.proofState(sentence.state, { goals: false }),
+      ));
+    const syntax = await answer('syntax tree', asked.syntax);
+    yield {
+      start: sentence.start,
+      end: sentence.end,
+      syntax: syntax ?? null,
+      messages: messages ?? null,
+      proofs: state?.proofs ?? [],
+      goals: state?.goals ?? null,
+      meanings: new Map(names.map((name, i) => [name, meanings?.[i] ?? []])),
+    };
+  }
+}
+
+function request(
+  { prover, setbacks, namesToLocate }: Questions,
+  sentence: AddedSentence,
+  before: StateId,
+) {
+  const asks = (query: Query) => setbacks.asks(query, sentence);
+  const names = asks('qualified names') ? namesToLocate(sentence) : [];
+  const replies = {
+    meanings: names.length > 0 ? prover.locate(before, names) : undefined,
+    messages: prover.execute(sentence),
+    goals: asks('goals') ? prover.proofState(sentence.state, { goals: true }) : undefined,
+    proofs: asks('goals') ? undefined : prover.proofState(sentence.state, { goals: false }),
+    syntax: asks('syntax tree') ? prover.syntax(sentence) : undefined,
+  };
+  // Replies that come after a failure are never awaited, and fail too.
+  for (const reply of Object.values(replies)) reply?.catch(() => undefined);
+  return { sentence, names, ...replies };
+}

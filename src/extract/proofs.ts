@@ -1,0 +1,66 @@
+/** Groups sentences into proofs, by what Coq says is open after each. */
+import type { FileRecords } from '../dataset/stored.js';
+import type { ProofStatus } from '../dataset/tables.js';
+import { codeOnly } from '../project/comments.js';
+import type { Span } from '../records.js';
+import type { SourceText } from '../source-text.js';
+
+type Proof = FileRecords['proofs'][number];
+
+const STATUS_BY_COMMAND: Record<string, ProofStatus> = {
+  Qed: 'qed',
+  Save: 'qed',
+  Proof: 'qed',
+  Defined: 'defined',
+  Admitted: 'admitted',
+};
+
+/** How a sentence that closes a proof does so. `Save` and `Defined` may give it a new name. */
+export function endingOf(text: string): { status: ProofStatus; newName?: string } {
+  const closing = /\b(Qed|Save|Proof|Defined|Admitted|Abort)\b\s*([^\s.]*)/.exec(codeOnly(text));
+  const [, command = '', word] = closing ?? [];
+  const renames = command === 'Save' || command === 'Defined';
+  // Whatever else ends a proof, such as `Reset`, discards it.
+  return {
+    status: STATUS_BY_COMMAND[command] ?? 'aborted',
+    newName: (renames && word) || undefined,
+  };
+}
+
+/** In the order of their statements. One that is still open at the end has `failed`. */
+export function groupProofs(
+  sentences: (Span & { proofs: string[] })[],
+  source: SourceText,
+  declaredIn: (statement: Span) => string[],
+): Proof[] {
+  const proofs: Proof[] = [];
+  const open: Proof[] = [];
+
+  for (const [index, sentence] of sentences.entries()) {
+    const depth = sentence.proofs.length;
+    if (depth === open.length) open.at(-1)?.steps.push(index);
+
+    for (const name of sentence.proofs.toReversed().slice(open.length)) {
+      const declared = declaredIn(sentence);
+      const mutual = declared.includes(name) ? declared.filter((other) => other !== name) : [];
+      const proof: Proof = {
+        name,
+        mutual,
+        status: 'failed',
+        statement: index,
+        steps: [],
+        closing: null,
+      };
+      proofs.push(proof);
+      open.push(proof);
+    }
+
+    for (const proof of open.splice(depth)) {
+      const { status, newName } = endingOf(source.textOf(sentence));
+      proof.status = status;
+      proof.closing = index;
+      if (newName) proof.name = proof.name.replace(/[^.]*$/, newName);
+    }
+  }
+  return proofs;
+}

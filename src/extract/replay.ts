@@ -1,0 +1,187 @@
+/** Runs one file through a prover, starting a new one whenever that fails. */
+import {
+  type AddedSentence,
+  CoqError,
+  type Prover,
+  type ProverDeath,
+  type Syntax,
+} from '../coq/prover.js';
+import { type FileError, type Span, unplacedError } from '../records.js';
+import type { SourceText } from '../source-text.js';
+import { utf8MarkLength } from '../text.js';
+import { observe, type ReplayedSentence } from './observe.js';
+import { endingOf } from './proofs.js';
+import { describeFault, isProverFault, Setback, Setbacks } from './setbacks.js';
+import { growingWindows } from './windows.js';
+
+export interface ReplayRequest {
+  source: SourceText;
+  /** Whether coqc accepted the whole file. */
+  compiled: boolean;
+  startProver: () => Promise<Prover>;
+  namesToLocate: (sentence: Span) => string[];
+}
+
+export interface Replay {
+  sentences: ReplayedSentence[];
+  /** Why it ended before the file did. */
+  error: FileError | null;
+  warnings: string[];
+  /** Whether the same request would give the same result under other limits. */
+  repeatable: boolean;
+}
+
+/** Large enough to keep Coq busy, small enough that a crash repeats little. */
+const BATCH_BYTES = 32 * 1024;
+const SENTENCE_BYTES = 1024;
+const CLOSING_KINDS = /^Vernac(EndProof|ExactProof|Abort|AbortAll)$/;
+
+export function replayFile(request: ReplayRequest): Promise<Replay> {
+  return new Replayer(request).run();
+}
+
+class Replayer {
+  private readonly sentences: ReplayedSentence[] = [];
+  private readonly setbacks: Setbacks;
+  /** What a new prover must run to catch up. */
+  private readonly history: Buffer[] = [];
+  private position: number;
+
+  constructor(private readonly request: ReplayRequest) {
+    const { source, compiled } = request;
+    this.position = utf8MarkLength(source.bytes);
+    this.setbacks = new Setbacks(compiled, (offset) => source.lineAt(offset));
+  }
+
+  async run(): Promise<Replay> {
+    const error = await this.runToEnd();
+    const { warnings, repeatable } = this.setbacks;
+    return { sentences: this.sentences, error, warnings, repeatable };
+  }
+
+  private async runToEnd(): Promise<FileError | null> {
+    for (let obstacle: Setback | undefined; ;) {
+      try {
+        await using prover = await this.request.startProver();
+        await this.runUnobserved(prover, this.history);
+        if (obstacle) await this.stepOver(prover, obstacle.fault);
+        while (await this.advance(prover));
+        return null;
+      } catch (error) {
+        if (isProverFault(error)) return this.cannotStart(error, obstacle);
+        if (!(error instanceof Setback)) throw error;
+        const decision = this.setbacks.decide(error);
+        if (decision === 'stop') return this.errorAt(error);
+        obstacle = decision === 'step over' ? error : undefined;
+      }
+    }
+  }
+
+  /** Replays the next batch of sentences. Returns false at the end of the file. */
+  private async advance(prover: Prover): Promise<boolean> {
+    const { setbacks, request } = this;
+    const stateBefore = prover.tip;
+    const added = await this.addNext(prover);
+    const questions = { prover, setbacks, namesToLocate: request.namesToLocate };
+    for await (const sentence of observe(questions, added, stateBefore)) {
+      this.history.push(request.source.bytes.subarray(sentence.start, sentence.end));
+      this.accept(sentence);
+    }
+    return added.length > 0;
+  }
+
+  private async addNext(prover: Prover): Promise<AddedSentence[]> {
+    const single = this.setbacks.addsOneAtATime(this.position);
+    const size = single ? SENTENCE_BYTES : BATCH_BYTES;
+    for (const window of growingWindows(this.request.source.bytes, this.position, size)) {
+      const span = { start: this.startOfNextText(), end: window.offset + window.bytes.length };
+      const { sentences, error } = await prover
+        .add(window, single ? 1 : undefined)
+        .catch((fault: unknown) => {
+          throw isProverFault(fault)
+            ? new Setback(single ? 'sentence' : 'batch', fault, span)
+            : fault;
+        });
+      // An error after some sentences, or short of the file's end, may be due to the cut alone.
+      if (sentences.length > 0) return sentences;
+      if (error && window.reachesEnd) throw new Setback('sentence', error, span);
+    }
+    return [];
+  }
+
+  /**
+   * Gets past a sentence that coqc ran but the prover cannot. It is only parsed, and so is the rest
+   * of the proof that it is in, which is then admitted.
+   */
+  private async stepOver(prover: Prover, fault: CoqError | ProverDeath): Promise<void> {
+    const open = this.sentences.at(-1)?.proofs ?? [];
+    const skipped: (Span & Syntax)[] = [];
+    let next: Span & Syntax;
+    do {
+      next = await this.parseAt(prover, skipped.at(-1)?.end ?? this.position);
+      skipped.push(next);
+    } while (open.length > 0 && !CLOSING_KINDS.test(next.kind));
+
+    if (open.length > 0) {
+      const wasAborted = endingOf(this.request.source.textOf(next)).status === 'aborted';
+      const closing = Buffer.from(wasAborted ? 'Abort.' : 'Admitted.');
+      await this.runUnobserved(prover, [closing]);
+      this.history.push(closing);
+    }
+    for (const { start, end, ...syntax } of skipped) {
+      const proofs = end === next.end ? open.slice(1) : open;
+      this.accept({ start, end, syntax, messages: null, proofs, goals: null, meanings: new Map() });
+    }
+    const lost =
+      open.length > 0
+        ? 'no goals or messages up to the end of the proof'
+        : 'this sentence was not run';
+    this.setbacks.noteLoss(skipped[0] ?? next, lost, fault);
+  }
+
+  private async parseAt(prover: Prover, position: number): Promise<Span & Syntax> {
+    for (const window of growingWindows(this.request.source.bytes, position, SENTENCE_BYTES)) {
+      const parsed = await prover.parse(window).catch((error: unknown) => {
+        if (window.reachesEnd || !(error instanceof CoqError)) throw error;
+      });
+      if (parsed) return parsed;
+    }
+    throw new CoqError('The file ends inside a proof.');
+  }
+
+  private async runUnobserved(prover: Prover, texts: Buffer[]): Promise<void> {
+    if (texts.length === 0) return;
+    const bytes = Buffer.concat(texts.flatMap((text) => [text, Buffer.from('\n')]));
+    const { sentences, error } = await prover.add({ bytes, offset: 0 });
+    if (error) throw error;
+    await Promise.all(sentences.slice(-1).map((last) => prover.execute(last)));
+  }
+
+  private accept(sentence: ReplayedSentence): void {
+    this.sentences.push(sentence);
+    this.position = sentence.end;
+  }
+
+  private startOfNextText(): number {
+    const { bytes } = this.request.source;
+    let at = this.position;
+    while (at < bytes.length && (bytes[at] ?? 0) <= 0x20) at++;
+    return at;
+  }
+
+  private cannotStart(fault: CoqError | ProverDeath, obstacle: Setback | undefined): FileError {
+    this.setbacks.noteLimit(fault);
+    return obstacle
+      ? this.errorAt(obstacle)
+      : unplacedError(`Could not start the replay: ${describeFault(fault)}`);
+  }
+
+  private errorAt({ fault, span }: Setback): FileError {
+    // An error inside a tactic can point at the tactic's definition, which is not what failed.
+    const told = fault instanceof CoqError ? fault.span : undefined;
+    const { start, end } = told && told.start >= span.start && told.start <= span.end ? told : span;
+    const message = fault instanceof CoqError ? fault.message : `The prover ${fault.message}.`;
+    const size = this.request.source.bytes.length;
+    return { message, line: this.request.source.lineAt(start), start, end: Math.min(end, size) };
+  }
+}

@@ -1,0 +1,16 @@
+import type { Excerpt } from '../coq/prover.js';
+
+export interface Window extends Excerpt {
+  reachesEnd: boolean;
+}
+
+/**
+ * Ever larger pieces of a file from `offset`, until one reaches its end. Each is cut after a
+ * newline, where a cut cannot turn a part of one sentence into another whole one.
+ */
+export function* growingWindows(source: Buffer, offset: number, size: number): Generator<Window> {
+  for (let end = offset; end < source.length; size = 2 * (end - offset)) {
+    end = source.indexOf('\n', offset + size) + 1 || source.length;
+    yield { bytes: source.subarray(offset, end), offset, reachesEnd: end === source.length };
+  }
+}

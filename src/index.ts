@@ -1,0 +1,14 @@
+export type { DatasetQuery, RunFilter } from './dataset/dataset.js';
+export { type ExportOptions, exportTable, jsonLines, readRows } from './dataset/export.js';
+export { restore, type RestoreOptions } from './dataset/restore.js';
+export { type FileNote, type RunReport, status } from './dataset/status.js';
+export { rowSchemas, type Row } from './dataset/tables.js';
+export { type Detail, type Extra, type Table, TABLES } from './dataset/vocabulary.js';
+export { type Check, doctor } from './doctor.js';
+export { type EngineStatus, engineStatus, engineUp } from './engine/control.js';
+export { stopPrivateEngine as engineDown } from './engine/private-engine.js';
+export { CoqtainerError, type ErrorCode } from './errors.js';
+export { extract, type ExtractOptions, type ExtractResult } from './extract/extract.js';
+export type { ProgressEvent, Supervision } from './progress.js';
+export type { FileError, Goal, Goals, Hypothesis, Message } from './records.js';
+export { build, type BuildOptions, type BuildResult, type TracedFile } from './trace/build.js';

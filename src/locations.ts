@@ -1,0 +1,18 @@
+import { homedir } from 'node:os';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** The file that marks a folder as a dataset and gives its format. */
+export const DATASET_MARKER = 'coqtainer-dataset.json';
+
+/** A file that ships with the package, such as `images/debian-8.20.json`. */
+export function shippedPath(...parts: string[]): string {
+  return path.join(fileURLToPath(new URL('..', import.meta.url)), ...parts);
+}
+
+/** A place in the user's state folder, which outlives any checkout or dataset. */
+export function statePath(...parts: string[]): string {
+  const { COQTAINER_HOME, XDG_DATA_HOME } = process.env;
+  const dataHome = XDG_DATA_HOME || path.join(homedir(), '.local', 'share');
+  return path.resolve(COQTAINER_HOME || path.join(dataHome, 'coqtainer'), ...parts);
+}

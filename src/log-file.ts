@@ -1,0 +1,29 @@
+import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+
+import { lastLines } from './text.js';
+
+const TAIL_BYTES = 4096;
+
+/** A log that replaces its predecessor at the first write, so a step that is skipped keeps it. */
+export class LogFile {
+  private started = false;
+  private recent = Buffer.alloc(0);
+
+  constructor(readonly path: string) {}
+
+  write(output: Buffer | string): void {
+    if (!this.started) {
+      mkdirSync(path.dirname(this.path), { recursive: true });
+      writeFileSync(this.path, '');
+      this.started = true;
+    }
+    appendFileSync(this.path, output);
+    this.recent = Buffer.concat([this.recent, Buffer.from(output)]).subarray(-TAIL_BYTES);
+  }
+
+  tail(lines = 8): string {
+    return lastLines(stripVTControlCharacters(this.recent.toString()), lines);
+  }
+}

@@ -1,0 +1,12 @@
+export type ProgressEvent =
+  /** A decision worth keeping on the screen, such as the build that was chosen. */
+  | { type: 'info'; text: string }
+  | { type: 'warning'; text: string }
+  /** Work under way. Each such event supersedes the one before. */
+  | { type: 'activity'; text: string; done?: number; total?: number };
+
+/** How a caller follows and stops a long job. */
+export interface Supervision {
+  onProgress?: (event: ProgressEvent) => void;
+  signal?: AbortSignal;
+}

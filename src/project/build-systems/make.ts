@@ -1,0 +1,15 @@
+import { type BuildSystem, firstPresent, JOBS } from './build-system.js';
+
+export const make: BuildSystem = async ({ tree }) => {
+  const makefile = firstPresent(tree, ['GNUmakefile', 'makefile', 'Makefile']);
+  if (!makefile) return undefined;
+
+  // Rules written by hand often rest on their order, so they run one at a time. Where one recipe
+  // compiles several files, only --ignore-errors gets past the first that fails.
+  const knowsDependencies = /(coq|rocq)[_ ]makefile/i.test(await tree.readText(makefile));
+  return {
+    system: 'make',
+    reason: `the project has a ${makefile}`,
+    script: knowsDependencies ? `make -j${JOBS}` : 'make || { make --ignore-errors; exit 2; }',
+  };
+};

@@ -1,0 +1,96 @@
+import { posix } from 'node:path';
+
+import { quote } from 'shlex';
+
+import { WORK_FOLDER } from '../../engine/sandbox.js';
+import { type EnvironmentUpdate, readCommands, readEnvironment } from '../opam/commands.js';
+import { mentionedIn } from '../opam/depends.js';
+import { type Variables, variablesOf } from '../opam/evaluate.js';
+import type { OpamPackage } from '../opam/packages.js';
+import { type BuildContext, type BuildSystem, JOBS } from './build-system.js';
+
+/** Where a package is installed for the sake of others in the same tree. */
+const STAGE = posix.join(WORK_FOLDER, 'stage');
+
+const USE_STAGE = [
+  `export DESTDIR=${STAGE}`,
+  'export COQPATH="$DESTDIR$(coqc -where)/user-contrib" OCAMLPATH="$DESTDIR$(coqc -where)/.."',
+  'mkdir -p "$COQPATH"',
+];
+
+/** Stands for `%{jobs}%` until a word is quoted. No argument can hold a NUL. */
+const JOBS_MARK = '\0';
+
+export const opam: BuildSystem = (context) => {
+  const packages = context.packages.filter((each) => commandsOf(each, 'build', context).length > 0);
+  if (packages.length === 0) return Promise.resolve(undefined);
+
+  const files = packages.map(({ file }) => file).join(', ');
+  const reason = `${files} ${packages.length === 1 ? 'has a build field' : 'have build fields'}`;
+  return Promise.resolve({ system: 'opam', reason, script: scriptFor(packages, context) });
+};
+
+function scriptFor(packages: OpamPackage[], context: BuildContext): string {
+  const usesDune = (each: OpamPackage) =>
+    commandsOf(each, 'build', context).some(([program]) => program === 'dune');
+  if (packages.length > 1 && packages.every(usesDune)) {
+    // dune finds one package from another only when it is asked for both at once.
+    return `dune build -p ${quote(packages.map(({ name }) => name).join(','))} -j ${JOBS}`;
+  }
+
+  const needed = new Set(packages.flatMap((each) => mentionedIn(each.depends)).map((d) => d.name));
+  const isStaged = ({ name }: OpamPackage) => needed.has(name);
+  const commands = packages.flatMap((each) => [
+    ...commandsOf(each, 'build', context),
+    ...(isStaged(each) ? commandsOf(each, 'install', context) : []),
+  ]);
+  const environment = packages.flatMap((each) =>
+    readEnvironment(each.fields.get('build-env'), variables(each, context)),
+  );
+  return [
+    ...(packages.some(isStaged) ? USE_STAGE : []),
+    ...environment.map(exportLine),
+    ...goingOnPastFailures(commands.map(commandLine)),
+  ].join('\n');
+}
+
+function commandsOf(opamPackage: OpamPackage, field: string, context: BuildContext): string[][] {
+  return readCommands(opamPackage.fields.get(field), variables(opamPackage, context));
+}
+
+function variables(opamPackage: OpamPackage, { installed }: BuildContext): Variables {
+  const ofPackages = Object.entries(installed).flatMap(([name, version]): [string, string][] => [
+    [`${name}:installed`, 'true'],
+    [`${name}:version`, version],
+  ]);
+  const folders = ['bin', 'lib', 'share', 'doc', 'etc', 'man'].map((name): [string, string] => [
+    name,
+    posix.join(STAGE, name),
+  ]);
+  const known = Object.fromEntries([...ofPackages, ...folders]);
+  const lookUp = variablesOf(opamPackage, { ...known, prefix: STAGE, jobs: JOBS_MARK });
+  return (name) => lookUp(name) ?? (name.endsWith(':installed') ? 'false' : undefined);
+}
+
+function commandLine([program = '', ...args]: string[]): string {
+  // remake does not read MAKEFLAGS, which is how make is told to go on.
+  const keepGoing = posix.basename(program) === 'remake' ? ['-k'] : [];
+  return [program, ...keepGoing, ...args].map(shellWord).join(' ');
+}
+
+function shellWord(word: string): string {
+  const pieces = word.split(JOBS_MARK).map((piece) => piece && quote(piece));
+  return pieces.join(JOBS) || "''";
+}
+
+function exportLine({ name, value, action }: EnvironmentUpdate): string {
+  const before = action === 'append' ? `"\${${name}:+$${name}:}"` : '';
+  const after = action === 'prepend' ? `"\${${name}:+:$${name}}"` : '';
+  return `export ${name}=${before}${shellWord(value)}${after}`;
+}
+
+/** A file that fails in one command must not cost the files of the next. */
+function goingOnPastFailures(lines: string[]): string[] {
+  if (lines.length === 1) return lines;
+  return [...lines.map((line) => `${line} || failed=$?`), 'exit "${failed:-0}"'];
+}

@@ -1,0 +1,28 @@
+import type { Span } from '../records.js';
+
+/**
+ * The outermost comments in Coq text, by Coq's rules: comments nest, and a string hides their
+ * delimiters, inside a comment too. One that is never closed is left out.
+ */
+export function findComments(text: string): Span[] {
+  const comments: Span[] = [];
+  let depth = 0;
+  let start = 0;
+  // A doubled quote inside a string needs no case of its own: it reads as two strings.
+  for (const { 0: token, index } of text.matchAll(/"[^"]*"?|\(\*|\*\)/g)) {
+    if (token === '(*' && depth++ === 0) start = index;
+    if (token === '*)' && depth > 0 && --depth === 0) comments.push({ start, end: index + 2 });
+  }
+  return comments;
+}
+
+/** The text with a space for each comment and with every string emptied. */
+export function codeOnly(text: string): string {
+  const pieces: string[] = [];
+  let position = 0;
+  for (const { start, end } of findComments(text)) {
+    pieces.push(text.slice(position, start));
+    position = end;
+  }
+  return [...pieces, text.slice(position)].join(' ').replace(/"[^"]*"/g, '""');
+}

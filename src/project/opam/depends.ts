@@ -1,0 +1,114 @@
+/** The `depends` field, with its filters applied and its version bounds kept. */
+import { evaluate, type Variables } from './evaluate.js';
+import { itemsOf, type Relation, type Value } from './parser.js';
+import { versionsRelate } from './version.js';
+
+export type Bounds =
+  | { type: 'bound'; relation: Relation; version: string }
+  | { type: 'and' | 'or'; left: Bounds; right: Bounds }
+  | { type: 'not'; operand: Bounds };
+
+export interface Dependency {
+  type: 'package';
+  name: string;
+  bounds: Bounds | undefined;
+}
+
+export type Formula = Dependency | { type: 'and' | 'or'; parts: Formula[] };
+
+export function readDepends(field: Value | undefined, variables: Variables): Formula {
+  return { type: 'and', parts: itemsOf(field).flatMap((item) => formulas(item, variables)) };
+}
+
+/** Every package that the formula mentions, on whichever side of a `|`. */
+export function mentionedIn(formula: Formula): Dependency[] {
+  return formula.type === 'package' ? [formula] : formula.parts.flatMap(mentionedIn);
+}
+
+export function allows(bounds: Bounds | undefined, version: string): boolean {
+  switch (bounds?.type) {
+    case undefined:
+      return true;
+    case 'bound':
+      return versionsRelate(version, bounds.relation, bounds.version);
+    case 'not':
+      return !allows(bounds.operand, version);
+    case 'and':
+      return allows(bounds.left, version) && allows(bounds.right, version);
+    case 'or':
+      return allows(bounds.left, version) || allows(bounds.right, version);
+  }
+}
+
+export function describeDependency({ name, bounds }: Dependency): string {
+  return bounds ? `${name} ${describeBounds(bounds)}` : name;
+}
+
+function describeBounds(bounds: Bounds): string {
+  const inner = (part: Bounds) =>
+    part.type === 'bound' || part.type === bounds.type
+      ? describeBounds(part)
+      : `(${describeBounds(part)})`;
+  if (bounds.type === 'bound') return `${bounds.relation} ${bounds.version}`;
+  if (bounds.type === 'not') return `!(${describeBounds(bounds.operand)})`;
+  return `${inner(bounds.left)} ${bounds.type === 'and' ? '&' : '|'} ${inner(bounds.right)}`;
+}
+
+/** Empty where a filter drops the dependency. */
+function formulas(value: Value, variables: Variables): Formula[] {
+  switch (value.type) {
+    case 'string':
+      return [{ type: 'package', name: value.value, bounds: undefined }];
+    case 'filtered': {
+      const condition = reduce({ type: 'group', items: value.options }, variables);
+      if (condition === false || value.value.type !== 'string') return [];
+      const bounds = condition === true ? undefined : condition;
+      return [{ type: 'package', name: value.value.value, bounds }];
+    }
+    case 'and':
+    case 'or':
+    case 'group':
+    case 'list': {
+      const operands = 'items' in value ? value.items : [value.left, value.right];
+      const parts = operands.flatMap((operand) => formulas(operand, variables));
+      return parts.length < 2 ? parts : [{ type: value.type === 'or' ? 'or' : 'and', parts }];
+    }
+    default:
+      return [];
+  }
+}
+
+/** Braces mix filters, which can be decided now, with bounds, which wait for a version. */
+function reduce(value: Value, variables: Variables): Bounds | boolean {
+  switch (value.type) {
+    case 'bound': {
+      const version = evaluate(value.version, variables);
+      return version === undefined || { type: 'bound', relation: value.relation, version };
+    }
+    case 'group':
+      return value.items
+        .map((item) => reduce(item, variables))
+        .reduce((left, right) => combine('and', left, right), true);
+    case 'and':
+    case 'or':
+      return combine(value.type, reduce(value.left, variables), reduce(value.right, variables));
+    case 'not': {
+      const operand = reduce(value.operand, variables);
+      return typeof operand === 'boolean' ? !operand : { type: 'not', operand };
+    }
+    default:
+      return evaluate(value, variables) === 'true';
+  }
+}
+
+function combine(
+  type: 'and' | 'or',
+  left: Bounds | boolean,
+  right: Bounds | boolean,
+): Bounds | boolean {
+  const decisive = type === 'or';
+  if (left === decisive || right === decisive) return decisive;
+  if (typeof left === 'boolean') return right;
+  if (typeof right === 'boolean') return left;
+  return { type, left, right };
+}

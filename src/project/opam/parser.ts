@@ -1,0 +1,142 @@
+/** The syntax of opam files, with no regard to what the fields mean. */
+import { OpamSyntaxError, type Token, tokenize } from './lexer.js';
+
+const RELATIONS = ['=', '!=', '<', '<=', '>', '>='] as const;
+const UPDATES = ['+=', '=+', ':=', '=:', '=+='] as const;
+export type Relation = (typeof RELATIONS)[number];
+
+export type Value =
+  | { type: 'bool'; value: boolean }
+  | { type: 'int'; value: number }
+  | { type: 'string'; value: string }
+  | { type: 'variable'; name: string }
+  | { type: 'list' | 'group'; items: Value[] }
+  /** `value { options }` */
+  | { type: 'filtered'; value: Value; options: Value[] }
+  /** `>= "8.18"`, which bounds the version of the package that it follows. */
+  | { type: 'bound'; relation: Relation; version: Value }
+  | { type: 'comparison'; relation: Relation; left: Value; right: Value }
+  | { type: 'update'; operator: (typeof UPDATES)[number]; left: Value; right: Value }
+  | { type: 'and' | 'or'; left: Value; right: Value }
+  | { type: 'not' | 'defined'; operand: Value };
+
+export type Item =
+  | { type: 'field'; name: string; value: Value }
+  | { type: 'section'; name: string; label: string | undefined; items: Item[] };
+
+export function parseOpam(text: string): Item[] {
+  return new Parser(text).file();
+}
+
+/** The items of a field that holds a list. A list of one may omit its brackets. */
+export function itemsOf(value: Value | undefined): Value[] {
+  if (!value) return [];
+  return value.type === 'list' ? value.items : [value];
+}
+
+class Parser {
+  private readonly tokens: Token[];
+  private position = 0;
+
+  constructor(private readonly text: string) {
+    this.tokens = tokenize(text);
+  }
+
+  file(): Item[] {
+    const items: Item[] = [];
+    while (this.next.type !== 'end') items.push(this.item());
+    return items;
+  }
+
+  private item(): Item {
+    if (this.next.type !== 'word') throw this.expected('the name of a field');
+    const name = this.take().text;
+    if (this.accept(':')) return { type: 'field', name, value: this.disjunction() };
+    const label = this.acceptString();
+    if (!this.accept('{')) throw this.expected(`":" after ${name}`);
+    return { type: 'section', name, label, items: this.until('}', () => this.item()) };
+  }
+
+  private disjunction(): Value {
+    let left = this.conjunction();
+    while (this.accept('|')) left = { type: 'or', left, right: this.conjunction() };
+    return left;
+  }
+
+  private conjunction(): Value {
+    let left = this.prefixed();
+    while (this.accept('&')) left = { type: 'and', left, right: this.prefixed() };
+    return left;
+  }
+
+  private prefixed(): Value {
+    if (this.accept('!')) return { type: 'not', operand: this.prefixed() };
+    if (this.accept('?')) return { type: 'defined', operand: this.prefixed() };
+    let value = this.primary();
+    while (this.accept('{')) value = { type: 'filtered', value, options: this.values('}') };
+    return value;
+  }
+
+  private primary(): Value {
+    if (this.accept('[')) return { type: 'list', items: this.values(']') };
+    if (this.accept('(')) return { type: 'group', items: this.values(')') };
+    const bound = this.accept(...RELATIONS);
+    if (bound) return { type: 'bound', relation: bound, version: this.atom() };
+
+    const left = this.atom();
+    const relation = this.accept(...RELATIONS);
+    if (relation) return { type: 'comparison', relation, left, right: this.atom() };
+    const operator = this.accept(...UPDATES);
+    return operator ? { type: 'update', operator, left, right: this.atom() } : left;
+  }
+
+  private atom(): Value {
+    const string = this.acceptString();
+    if (string !== undefined) return { type: 'string', value: string };
+    if (this.next.type !== 'word') throw this.expected('a value');
+    const { text } = this.take();
+    if (text === 'true' || text === 'false') return { type: 'bool', value: text === 'true' };
+    if (/^-?\d+$/.test(text)) return { type: 'int', value: Number(text) };
+    return { type: 'variable', name: text };
+  }
+
+  private values(closing: string): Value[] {
+    return this.until(closing, () => this.disjunction());
+  }
+
+  private until<T>(closing: string, parseOne: () => T): T[] {
+    const parsed: T[] = [];
+    while (!this.accept(closing)) {
+      if (this.next.type === 'end') throw this.expected(`"${closing}"`);
+      parsed.push(parseOne());
+    }
+    return parsed;
+  }
+
+  private get next(): Token {
+    return this.tokens[this.position] ?? { type: 'end', text: '', offset: this.text.length };
+  }
+
+  private take(): Token {
+    const token = this.next;
+    this.position++;
+    return token;
+  }
+
+  private accept<T extends string>(...symbols: T[]): T | undefined {
+    const { type, text } = this.next;
+    const symbol = symbols.find((symbol) => type === 'symbol' && symbol === text);
+    if (symbol) this.position++;
+    return symbol;
+  }
+
+  private acceptString(): string | undefined {
+    return this.next.type === 'string' ? this.take().text : undefined;
+  }
+
+  private expected(what: string): OpamSyntaxError {
+    const { type, text, offset } = this.next;
+    const found = type === 'end' ? 'the end of the file' : JSON.stringify(text);
+    return new OpamSyntaxError(`expected ${what}, found ${found}`, this.text, offset);
+  }
+}

@@ -1,0 +1,69 @@
+import path, { posix } from 'node:path';
+
+import { CoqtainerError } from '../errors.js';
+import { createScratchFolder } from '../scratch-folder.js';
+import type { Commit } from './git.js';
+import { isOpamFile, type OpamPackage, readOpamPackages } from './opam/packages.js';
+import { fetchSource, type FetchOptions } from './source.js';
+import type { SourceTree } from './tree.js';
+import { isUrl, nameAtEndOf, redactCredentials } from './url.js';
+
+export interface Project extends AsyncDisposable {
+  name: string;
+  /** The absolute path or the URL that it came from, without credentials. */
+  origin: string;
+  commit: Commit | null;
+  tree: SourceTree;
+  /** Where in the tree the build starts: `.`, unless the project sits in a subfolder. */
+  buildFolder: string;
+  /** The opam packages to build, each after those that it needs. */
+  packages: OpamPackage[];
+}
+
+export interface ProjectOptions extends FetchOptions {
+  /** The name in the dataset. By default, the last part of the source's path. */
+  name?: string;
+  /** Of several opam packages, build only these and what they need. */
+  packages?: string[];
+}
+
+const BUILD_FILE =
+  /^(dune-project|configure(\.sh|\.ac|\.in)?|(GNUm|M|m)akefile|_CoqProject|_RocqProject|Make)$/;
+
+export async function loadProject(source: string, options: ProjectOptions = {}): Promise<Project> {
+  const scratch = await createScratchFolder();
+  try {
+    const { tree, commit } = await fetchSource(source, scratch.path, options);
+    const origin = isUrl(source) ? redactCredentials(source) : path.resolve(source);
+    // A build may generate all of its Coq files, from templates such as Foo.v.in.
+    if (!tree.paths.some((file) => /\.v(\.\w+)?$/.test(file))) {
+      throw new CoqtainerError('no-coq-files', `There is no .v file in ${origin}.`, {
+        hint: 'Give the folder, tarball or Git URL of a Coq project.',
+      });
+    }
+    const buildFolder = findBuildFolder(tree);
+    return {
+      name: options.name ?? nameAtEndOf(origin),
+      origin,
+      commit,
+      tree,
+      buildFolder,
+      packages: await readOpamPackages(tree.under(buildFolder), options.packages),
+      [Symbol.asyncDispose]: () => scratch[Symbol.asyncDispose](),
+    };
+  } catch (error) {
+    await scratch[Symbol.asyncDispose]();
+    throw error;
+  }
+}
+
+/** The outermost folder that has both a build file and every Coq file. */
+function findBuildFolder(tree: SourceTree): string {
+  const { coqFiles } = tree;
+  const parts = posix.dirname(coqFiles[0] ?? '.').split('/');
+  const ancestors = parts.map((_, depth) => parts.slice(0, depth + 1).join('/'));
+  const shared = ancestors.filter((at) => coqFiles.every((file) => file.startsWith(`${at}/`)));
+  const hasBuildFile = (folder: string) =>
+    tree.under(folder).paths.some((file) => BUILD_FILE.test(file) || isOpamFile(file));
+  return ['.', ...shared].find(hasBuildFile) ?? '.';
+}

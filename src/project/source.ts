@@ -1,0 +1,108 @@
+/** Turns what the user named, a folder, a tarball or a URL, into a tree of files. */
+import { createWriteStream } from 'node:fs';
+import { realpath, stat } from 'node:fs/promises';
+import path from 'node:path';
+import { pipeline } from 'node:stream/promises';
+
+import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
+import type { Supervision } from '../progress.js';
+import { readFolder } from './folder.js';
+import { cloneAt, type Commit, isBareRepository, workTreeRoot } from './git.js';
+import { readTarball } from './tarball.js';
+import type { SourceTree } from './tree.js';
+import { isTarballUrl, isUrl, redactCredentials } from './url.js';
+import { commitOfFolder } from './work-tree.js';
+
+export interface FetchedSource {
+  tree: SourceTree;
+  commit: Commit | null;
+}
+
+export interface FetchOptions extends Supervision {
+  /** A commit, branch or tag, for a Git URL or a folder in a repository. */
+  commit?: string;
+}
+
+/** The tree may point into `scratch`, which must outlive it. */
+export async function fetchSource(
+  source: string,
+  scratch: string,
+  options: FetchOptions,
+): Promise<FetchedSource> {
+  options.onProgress?.({ type: 'activity', text: `Reading ${redactCredentials(source)}` });
+  try {
+    if (isTarballUrl(source)) {
+      refuseCommit(source, options);
+      return await fromTarball(await download(source, scratch, options.signal), scratch);
+    }
+    if (isUrl(source)) return await fromRepository(source, '', scratch, options);
+    return await fromPath(await realpath(source), scratch, options);
+  } catch (error) {
+    if (hasErrno(error, 'ENOENT', 'ENOTDIR')) {
+      throw new CoqtainerError('bad-source', `${source} does not exist.`, {
+        hint: 'Give a folder, a tarball or a Git URL.',
+      });
+    }
+    if (!hasErrno(error, 'EACCES')) throw error;
+    throw new CoqtainerError('bad-source', `Could not read ${source}: ${messageOf(error)}`, {
+      hint: 'Make it readable, or move it out of the project.',
+    });
+  }
+}
+
+async function fromPath(
+  location: string,
+  scratch: string,
+  options: FetchOptions,
+): Promise<FetchedSource> {
+  if (!(await stat(location)).isDirectory()) {
+    refuseCommit(location, options);
+    return fromTarball(location, scratch);
+  }
+  if (isBareRepository(location)) return fromRepository(location, '', scratch, options);
+
+  const root = options.commit !== undefined && workTreeRoot(location);
+  if (root) return fromRepository(root, path.relative(root, location), scratch, options);
+  refuseCommit(location, options);
+  const tree = await readFolder(location);
+  return { tree, commit: await commitOfFolder(location, tree) };
+}
+
+async function fromTarball(file: string, scratch: string): Promise<FetchedSource> {
+  return { tree: await readTarball(file, scratch), commit: null };
+}
+
+async function fromRepository(
+  url: string,
+  subfolder: string,
+  scratch: string,
+  options: FetchOptions,
+): Promise<FetchedSource> {
+  const commit = await cloneAt(url, options.commit, scratch, options.signal);
+  const tree = await readFolder(scratch);
+  return { tree: tree.under(subfolder.split(path.sep).join('/') || '.'), commit };
+}
+
+function refuseCommit(source: string, { commit }: FetchOptions): void {
+  if (commit === undefined) return;
+  const message = `${redactCredentials(source)} is no Git repository, so it has no commit "${commit}".`;
+  throw new CoqtainerError('unknown-commit', message, { hint: 'Leave out --commit.' });
+}
+
+async function download(url: string, scratch: string, signal?: AbortSignal): Promise<string> {
+  const file = path.join(scratch, 'download');
+  try {
+    const response = await fetch(url, { signal });
+    if (!response.ok || !response.body) throw new Error(`the server answered ${response.status}`);
+    await pipeline(response.body, createWriteStream(file));
+    return file;
+  } catch (error) {
+    signal?.throwIfAborted();
+    // fetch says only "fetch failed", and keeps the reason in its cause.
+    const reason = messageOf((error instanceof Error && error.cause) || error);
+    const message = redactCredentials(`Could not download ${url}: ${reason}.`);
+    throw new CoqtainerError('bad-source', message, {
+      hint: 'Check the URL, or download the tarball yourself and give its path.',
+    });
+  }
+}

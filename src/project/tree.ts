@@ -1,0 +1,94 @@
+import { createReadStream } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { posix } from 'node:path';
+
+import type { ArchiveMember } from '../engine/transfer.js';
+import { hashInputs } from '../hash.js';
+import { compareText, decodeHandSaved } from '../text.js';
+
+export interface TreeFile {
+  type: 'file';
+  path: string;
+  executable: boolean;
+  size: number;
+  /** The id that Git gives this content, so that a folder can be compared with a commit. */
+  blobId: string;
+  /** Where on the host the content is. */
+  location: string;
+}
+
+export type TreeEntry =
+  | TreeFile
+  | { type: 'symlink'; path: string; target: string }
+  | { type: 'directory'; path: string };
+
+const MAX_LINK_HOPS = 16;
+
+/** A project's files as a list. Links are data: none is ever followed on the host. */
+export class SourceTree {
+  readonly entries: TreeEntry[];
+  private readonly byPath: Map<string, TreeEntry>;
+
+  constructor(entries: TreeEntry[]) {
+    this.byPath = new Map(entries.map((entry) => [entry.path, entry]));
+    this.entries = [...this.byPath.values()].sort((a, b) => compareText(a.path, b.path));
+  }
+
+  /** The paths of everything but folders, sorted. */
+  get paths(): string[] {
+    return this.entries.filter(({ type }) => type !== 'directory').map(({ path }) => path);
+  }
+
+  get coqFiles(): string[] {
+    return this.paths.filter((path) => path.endsWith('.v'));
+  }
+
+  has(path: string): boolean {
+    return this.fileAt(path) !== undefined;
+  }
+
+  async read(path: string): Promise<Buffer | undefined> {
+    const file = this.fileAt(path);
+    return file && readFile(file.location);
+  }
+
+  /** Empty for a file that is not there. */
+  async readText(path: string): Promise<string> {
+    return decodeHandSaved((await this.read(path)) ?? Buffer.alloc(0));
+  }
+
+  /** What is inside `folder`, with paths that start there. */
+  under(folder: string): SourceTree {
+    if (folder === '.') return this;
+    const inside = this.entries.filter(({ path }) => path.startsWith(`${folder}/`));
+    return new SourceTree(
+      inside.map((entry) => ({ ...entry, path: entry.path.slice(folder.length + 1) })),
+    );
+  }
+
+  /** The same for the same files, whether they came in a folder, a tarball or a commit. */
+  digest(): string {
+    return hashInputs(
+      this.entries.flatMap((entry) => {
+        if (entry.type === 'directory') return [];
+        if (entry.type === 'symlink') return [[entry.path, entry.target]];
+        return [[entry.path, entry.executable, entry.blobId]];
+      }),
+    );
+  }
+
+  archiveMembers(): ArchiveMember[] {
+    return this.entries.map((entry) =>
+      entry.type === 'file' ? { ...entry, open: () => createReadStream(entry.location) } : entry,
+    );
+  }
+
+  fileAt(path: string): TreeFile | undefined {
+    let entry = this.byPath.get(path);
+    for (let hops = 0; entry?.type === 'symlink' && hops < MAX_LINK_HOPS; hops++) {
+      if (posix.isAbsolute(entry.target)) return undefined;
+      entry = this.byPath.get(posix.join(posix.dirname(entry.path), entry.target));
+    }
+    return entry?.type === 'file' ? entry : undefined;
+  }
+}

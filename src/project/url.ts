@@ -1,0 +1,32 @@
+import path from 'node:path';
+
+/** `scheme://...`, or the `user@host:path` that Git also takes. */
+export function isUrl(source: string): boolean {
+  return /^[a-z][a-z0-9+.-]*:\/\//i.test(source) || /^[\w.-]+@[\w.-]+:/.test(source);
+}
+
+export function isLocalUrl(url: string): boolean {
+  return url.startsWith('file://') || path.isAbsolute(url);
+}
+
+const TARBALL_SUFFIX = /\.(tar(\.(gz|bz2|xz|zst))?|tgz|tbz2?|txz)$/;
+
+export function isTarballUrl(url: string): boolean {
+  return /^https?:/.test(url) && TARBALL_SUFFIX.test(withoutQuery(url));
+}
+
+/** Drops the user, password and query from every web URL in `text`: any may be a token. */
+export function redactCredentials(text: string): string {
+  return text.replace(/(https?:\/\/)(?:[^/\s]*@)?([^\s?'"]*)(?:\?[^\s'":]*)?/gi, '$1$2');
+}
+
+/** `stdpp` for `.../stdpp.git`, `.../stdpp.tar.gz` or `.../stdpp/`. */
+export function nameAtEndOf(source: string): string {
+  const parts = (isUrl(source) ? withoutQuery(source) : source).split(/[/\\:]/);
+  const last = parts.findLast((part) => part !== '' && part !== '.git') ?? 'project';
+  return last.replace(TARBALL_SUFFIX, '').replace(/\.git$/, '');
+}
+
+function withoutQuery(url: string): string {
+  return url.replace(/[?#].*/, '');
+}

@@ -1,0 +1,22 @@
+import { partitionPoint } from './binary-search.js';
+import type { Span } from './records.js';
+import { decode } from './text.js';
+
+/** A Coq file, addressed by byte offsets as Coq does. */
+export class SourceText {
+  private readonly lineStarts = [0];
+
+  constructor(readonly bytes: Buffer) {
+    for (let at = -1; (at = bytes.indexOf('\n', at + 1)) >= 0;) this.lineStarts.push(at + 1);
+  }
+
+  /** Decodes each span by itself, so that one Latin-1 comment does not garble the rest. */
+  textOf({ start, end }: Span): string {
+    return decode(this.bytes.subarray(start, end));
+  }
+
+  /** Counts from 1. */
+  lineAt(offset: number): number {
+    return partitionPoint(this.lineStarts, (start) => start <= offset);
+  }
+}

@@ -1,0 +1,44 @@
+import { isUtf8 } from 'node:buffer';
+
+export type Encoding = 'utf-8' | 'latin-1';
+
+/** Coq reads bytes, and older projects have Latin-1 in their comments. */
+export function encodingOf(bytes: Buffer): Encoding {
+  return isUtf8(bytes) ? 'utf-8' : 'latin-1';
+}
+
+export function decode(bytes: Buffer): string {
+  return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
+}
+
+export function utf8MarkLength(bytes: Buffer): number {
+  return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0;
+}
+
+export function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  return undefined;
+}
+
+/** A settings file as any editor may have saved it, with the mark dropped and `\n` line ends. */
+export function decodeHandSaved(bytes: Buffer): string {
+  const utf16 = utf16Order(bytes);
+  const text = utf16
+    ? new TextDecoder(utf16).decode(bytes)
+    : decode(bytes.subarray(utf8MarkLength(bytes)));
+  return text.replace(/\r\n?/g, '\n');
+}
+
+/** Orders by code unit. `localeCompare` would make the order of rows depend on the host. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : Number(a > b);
+}
+
+export function lastLines(text: string, count: number): string {
+  return text.trimEnd().split('\n').slice(-count).join('\n');
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}

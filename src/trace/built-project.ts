@@ -1,0 +1,131 @@
+import path from 'node:path';
+
+import { describeEngine } from '../engine/control.js';
+import type { Engine } from '../engine/engine.js';
+import type { Sandbox } from '../engine/sandbox.js';
+import { copyIn } from '../engine/transfer.js';
+import { hashInputs } from '../hash.js';
+import { ensureImage } from '../image/ensure-image.js';
+import { readInstalledPackages } from '../image/installed-packages.js';
+import { renderRecipe } from '../image/recipe.js';
+import { LogFile } from '../log-file.js';
+import type { Supervision } from '../progress.js';
+import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
+import type { Project } from '../project/project.js';
+import { takeInventory } from './inventory.js';
+import type { Plan } from './plan.js';
+import { traceBuild } from './traced-build.js';
+import { type BuildReport, createWorkspace, reopenWorkspace, sealWorkspace } from './workspace.js';
+
+export interface LimitOptions extends Supervision {
+  /** How many files to work on at once. By default, as many as the engine has cores and memory for. */
+  jobs?: number;
+  /** In bytes, for the whole container. By default, three quarters of the engine's memory. */
+  memory?: number;
+  /** In seconds. By default, four hours. */
+  buildTimeout?: number;
+}
+
+export type Limits = Required<Omit<LimitOptions, keyof Supervision>>;
+
+/** A project after its build, in a container that stays until this is disposed of. */
+export interface BuiltProject extends BuildReport, AsyncDisposable {
+  image: string;
+  sandbox: Sandbox;
+  limits: Limits;
+  log: LogFile;
+  /** Whether the volume of an earlier build served. */
+  reused: boolean;
+}
+
+/** Raise this when a report's meaning changes, so that older volumes are not taken. */
+const REPORT_REVISION = 1;
+const MEMORY_PER_JOB = 1.5 * 2 ** 30;
+
+export async function buildProject(
+  engine: Engine,
+  project: Project,
+  plan: Plan,
+  options: LimitOptions & { logFolder: string },
+): Promise<BuiltProject> {
+  const { onProgress, signal } = options;
+  const image = await ensureImage(engine, renderRecipe(plan.toolchain, plan.supplies), {
+    log: new LogFile(path.join(options.logFolder, 'image.log')),
+    onProgress,
+    signal,
+  });
+  const limits = await settleLimits(engine, options);
+  const log = new LogFile(path.join(options.logFolder, 'build.log'));
+  const workspace = {
+    image: image.id,
+    inputs: hashInputs([REPORT_REVISION, image.id, project.tree.digest(), plan.build.script]),
+    origin: `${project.origin} with Coq ${plan.toolchain.coq}`,
+    memory: limits.memory,
+    log,
+    signal,
+  };
+  const built = (sandbox: Sandbox, report: BuildReport, reused: boolean): BuiltProject => {
+    const dispose = () => sandbox.close();
+    return {
+      ...report,
+      image: image.name,
+      sandbox,
+      limits,
+      log,
+      reused,
+      [Symbol.asyncDispose]: dispose,
+    };
+  };
+
+  const earlier = await reopenWorkspace(engine, workspace);
+  if (earlier) {
+    onProgress?.({ type: 'info', text: 'Nothing has changed since the last build; reusing it' });
+    return built(earlier.sandbox, earlier.report, true);
+  }
+  const sandbox = await createWorkspace(engine, workspace);
+  try {
+    return built(sandbox, await buildAfresh(sandbox, project, plan, limits, log, options), false);
+  } catch (error) {
+    await sandbox.close();
+    throw error;
+  }
+}
+
+async function buildAfresh(
+  sandbox: Sandbox,
+  { tree }: Project,
+  plan: Plan,
+  { jobs, buildTimeout: timeout }: Limits,
+  log: LogFile,
+  { onProgress }: Supervision,
+): Promise<BuildReport> {
+  onProgress?.({ type: 'activity', text: 'Starting the build' });
+  const packages = await readInstalledPackages(sandbox, plan.toolchain);
+  await copyIn(sandbox, PROJECT_FOLDER, tree.archiveMembers());
+  const { exitCode, calls } = await traceBuild(sandbox, plan.build.script, {
+    jobs,
+    timeout,
+    log,
+    onProgress,
+  });
+  // dune protects its outputs, but a replayed `Extraction` must write them again.
+  await sandbox.attempt({ argv: ['chmod', '-R', 'u+rwX', PROJECT_FOLDER] });
+  const report = { exitCode, packages, files: await takeInventory(sandbox, tree, calls) };
+
+  // A build that hit a limit may well succeed with a higher one.
+  const hitLimit =
+    exitCode === null || exitCode > 128 || [...calls.values()].some((c) => c.outcome === 'killed');
+  if (!hitLimit) await sealWorkspace(sandbox, report, log);
+  return report;
+}
+
+async function settleLimits(engine: Engine, options: LimitOptions): Promise<Limits> {
+  const available = await describeEngine(engine);
+  const memory = options.memory ?? Math.floor(available.memory * 0.75);
+  const affordable = Math.max(1, Math.floor(memory / MEMORY_PER_JOB));
+  return {
+    jobs: options.jobs ?? Math.min(available.cpus, affordable),
+    memory,
+    buildTimeout: options.buildTimeout ?? 4 * 3600,
+  };
+}

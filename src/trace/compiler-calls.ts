@@ -1,0 +1,95 @@
+import { posix } from 'node:path';
+
+import { z } from 'zod';
+
+import { JOBS_VARIABLE, PROJECT_FOLDER } from '../project/build-systems/build-system.js';
+import { compareText } from '../text.js';
+import { parseCompilerArguments } from './compiler-arguments.js';
+import type { TraceEvent } from './strace.js';
+
+export const compilerCallSchema = z.object({
+  /** The compiled file, as an absolute path in the container. */
+  path: z.string(),
+  cwd: z.string(),
+  args: z.array(z.string()),
+  /** What the build added to the container's own environment. */
+  env: z.record(z.string(), z.string()),
+  /** `killed` is by a signal, as when memory runs out; `unfinished` is by our time limit. */
+  outcome: z.enum(['compiled', 'failed', 'killed', 'unfinished']),
+});
+export type CompilerCall = z.infer<typeof compilerCallSchema>;
+
+/** What `images/coqc-launcher.sh` starts once it has set PWD. */
+const COMPILER = 'coqc.real';
+
+/** These describe one run of the build tool, and mean nothing afterwards. */
+const FLEETING = new RegExp(
+  `^(_|PWD|OLDPWD|SHLVL|TMPDIR|MFLAGS|MAKE(FLAGS|LEVEL|OVERRIDES|_\\w+)|REMAKE_\\w+|${JOBS_VARIABLE})$`,
+);
+
+/** Follows a trace and keeps one compiler call for each file of the project. */
+export class CompilerCalls {
+  private readonly calls: CompilerCall[] = [];
+  private readonly running = new Map<number, CompilerCall>();
+  private baseEnvironment: Record<string, string> | undefined;
+
+  /** Returns the call that this event starts, if it starts one. */
+  record(event: TraceEvent): CompilerCall | undefined {
+    if (event.type === 'exec') return this.start(event);
+    const call = this.running.get(event.pid);
+    this.running.delete(event.pid);
+    if (call && event.type === 'killed') call.outcome = 'killed';
+    if (call && event.type === 'exit') call.outcome = event.code === 0 ? 'compiled' : 'failed';
+    return undefined;
+  }
+
+  /** Of a file's calls, the last that succeeded, or else the last. */
+  byFile(): Map<string, CompilerCall> {
+    const chosen = new Map<string, CompilerCall>();
+    for (const call of this.calls) {
+      const file = projectFile(call.path);
+      const keepsEarlier = chosen.get(file)?.outcome === 'compiled' && call.outcome !== 'compiled';
+      if (!keepsEarlier) chosen.set(file, call);
+    }
+    return chosen;
+  }
+
+  private start({
+    pid,
+    program,
+    argv,
+    env,
+  }: TraceEvent & { type: 'exec' }): CompilerCall | undefined {
+    const base = (this.baseEnvironment ??= env);
+    if (posix.basename(program) !== COMPILER) return undefined;
+    const args = argv.slice(1);
+    const { file } = parseCompilerArguments(args);
+    if (file === undefined) return undefined;
+
+    const cwd = env.PWD ?? PROJECT_FOLDER;
+    const path = posix.resolve(cwd, file);
+    if (!path.startsWith(`${PROJECT_FOLDER}/`)) return undefined;
+    const added = Object.entries(env)
+      .filter(([name, value]) => base[name] !== value && !FLEETING.test(name))
+      .sort(([a], [b]) => compareText(a, b));
+    const call: CompilerCall = {
+      path,
+      cwd,
+      args,
+      env: Object.fromEntries(added),
+      outcome: 'unfinished',
+    };
+    this.calls.push(call);
+    this.running.set(pid, call);
+    return call;
+  }
+}
+
+export function relativeToProject(path: string): string {
+  return posix.relative(PROJECT_FOLDER, path) || '.';
+}
+
+/** A file's name in the dataset. dune compiles copies under `_build/default`. */
+export function projectFile(path: string): string {
+  return relativeToProject(path).replace(/(^|\/)_build\/[^/]+\//, '$1');
+}

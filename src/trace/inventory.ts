@@ -1,0 +1,165 @@
+/** What a finished build holds: every Coq file, with its compiler call and what it requires. */
+import { posix } from 'node:path';
+
+import { z } from 'zod';
+
+import type { Sandbox } from '../engine/sandbox.js';
+import { copyOut } from '../engine/transfer.js';
+import { hashInputs, sha256 } from '../hash.js';
+import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
+import { codeOnly } from '../project/comments.js';
+import { scanRequires } from '../project/requires.js';
+import type { SourceTree } from '../project/tree.js';
+import { compareText, decode } from '../text.js';
+import { type CompilerCall, compilerCallSchema, projectFile } from './compiler-calls.js';
+import { globPath, parseGlob } from './glob.js';
+import { bindingsOf, type Library, libraryAt, resolveRequire } from './libraries.js';
+
+export const builtFileSchema = z.object({
+  file: z.string(),
+  /** Where its text is in the container. Null for a broken link, or if the build removed it. */
+  path: z.string().nullable(),
+  /** Its logical name. */
+  library: z.string(),
+  call: compilerCallSchema.nullable(),
+  /** The project's files that it requires directly. */
+  dependencies: z.array(z.string()),
+  /** A hash of its text, its call and all that it loads from the project. */
+  fingerprint: z.string(),
+});
+export type BuiltFile = z.infer<typeof builtFileSchema>;
+
+interface Found {
+  file: string;
+  path: string;
+  source: Buffer;
+  call: CompilerCall | null;
+}
+
+/** The variables that change what Coq does. Others differ from build to build for no reason. */
+const MEANINGFUL_VARIABLE = /^(COQ|ROCQ|OCAML|CAML|XDG_)/;
+
+export async function takeInventory(
+  sandbox: Sandbox,
+  tree: SourceTree,
+  calls: Map<string, CompilerCall>,
+): Promise<BuiltFile[]> {
+  const found = await findSources(sandbox, calls);
+  const links = await readLinks(sandbox, found);
+  const outputs = await hashOutputs(sandbox);
+  const plugins = [...outputs].filter(([path]) => path.endsWith('.cmxs'));
+  const wholeTree = tree.digest();
+
+  const fingerprints = new Map<string, string>();
+  const fingerprint = (file: string): string => {
+    const known = fingerprints.get(file);
+    const { source, call } = found.get(file) ?? {};
+    if (known !== undefined || !source) return known ?? '';
+    fingerprints.set(file, ''); // Ends a cycle of files that require each other.
+    const hash = hashInputs({
+      source: sha256(source),
+      call: call && { ...call, env: meaningful(call.env) },
+      output: call && outputs.get(globPath(call).replace(/\.glob$/, '.vo')),
+      dependencies: links.get(file)?.dependencies.map(fingerprint),
+      plugins,
+      // These commands read files that no `Require` names.
+      others: /\b(Load|Extra\s+Dependency)\b/.test(codeOnly(decode(source))) && wholeTree,
+    });
+    fingerprints.set(file, hash);
+    return hash;
+  };
+
+  return [...new Set([...tree.coqFiles, ...found.keys()])].sort(compareText).map((file) => ({
+    file,
+    path: found.get(file)?.path ?? null,
+    library: links.get(file)?.library ?? '',
+    call: found.get(file)?.call ?? null,
+    dependencies: links.get(file)?.dependencies ?? [],
+    fingerprint: fingerprint(file),
+  }));
+}
+
+/** A file that was compiled and then removed, like a configure script's test, is not found. */
+async function findSources(
+  sandbox: Sandbox,
+  calls: Map<string, CompilerCall>,
+): Promise<Map<string, Found>> {
+  const skipped = ['-path', '*/_build/install', '-o', '-path', '*/_build/.*'];
+  const argv = [
+    'find',
+    PROJECT_FOLDER,
+    '(',
+    ...skipped,
+    ')',
+    '-prune',
+    '-o',
+    '-name',
+    '*.v',
+    '-print0',
+  ];
+  const listed = (await sandbox.run({ argv })).toString().split('\0').filter(Boolean).sort();
+  const paths = new Map(listed.map((path) => [projectFile(path), path]));
+  for (const [file, call] of calls) paths.set(file, call.path);
+
+  const found = new Map<string, Found>();
+  for await (const { path, content } of copyOut(sandbox, [...paths.values()])) {
+    const file = projectFile(path);
+    found.set(file, { file, path, source: content, call: calls.get(file) ?? null });
+  }
+  return found;
+}
+
+/** Each file's logical name and dependencies: from its glob, or else guessed from its text. */
+async function readLinks(
+  sandbox: Sandbox,
+  found: Map<string, Found>,
+): Promise<Map<string, { library: string; dependencies: string[] }>> {
+  const files = [...found.values()];
+  const byGlob = new Map(
+    files.flatMap((each) =>
+      each.call?.outcome === 'compiled' ? [[globPath(each.call), each]] : [],
+    ),
+  );
+  const told = new Map<string, { name: string; required: string[] }>();
+  for await (const { path, content } of copyOut(sandbox, [...byGlob.keys()])) {
+    const owner = byGlob.get(path);
+    const glob = owner && parseGlob(content, owner.source);
+    const required = glob?.references.filter(({ kind }) => kind === 'lib').map((r) => r.library);
+    if (owner && glob && required) told.set(owner.file, { name: glob.library, required });
+  }
+
+  const allBindings = files.flatMap(({ call }) => (call ? bindingsOf(call) : []));
+  const libraries = files.map(({ file, path, call }): Library => {
+    const guess = libraryAt(path, call ? bindingsOf(call) : allBindings);
+    return { file, implicit: guess.implicit, name: told.get(file)?.name ?? guess.name };
+  });
+  // Where two files have one name, the one that was compiled is meant.
+  libraries.sort((a, b) => Number(told.has(b.file)) - Number(told.has(a.file)));
+
+  return new Map(
+    libraries.map(({ file, name }) => {
+      const required =
+        told.get(file)?.required.map((exact) => libraries.find((each) => each.name === exact)) ??
+        scanRequires(decode(found.get(file)?.source ?? Buffer.alloc(0))).map((require) =>
+          resolveRequire(require, libraries),
+        );
+      const others = required.flatMap((each) => (each && each.file !== file ? each.file : []));
+      return [file, { library: name, dependencies: [...new Set(others)].sort(compareText) }];
+    }),
+  );
+}
+
+async function hashOutputs(sandbox: Sandbox): Promise<Map<string, string>> {
+  const wanted = ['-type', 'f', '(', '-name', '*.vo', '-o', '-name', '*.cmxs', ')'];
+  const argv = ['find', PROJECT_FOLDER, ...wanted, '-exec', 'sha256sum', '--zero', '{}', '+'];
+  const lines = (await sandbox.run({ argv })).toString().split('\0').filter(Boolean);
+  const hashes = lines.map((line): [string, string] => [
+    posix.normalize(line.slice(66)),
+    line.slice(0, 64),
+  ]);
+  return new Map(hashes.sort(([a], [b]) => compareText(a, b)));
+}
+
+function meaningful(env: Record<string, string>): [string, string][] {
+  return Object.entries(env).filter(([name]) => MEANINGFUL_VARIABLE.test(name));
+}

@@ -1,0 +1,26 @@
+import { randomUUID } from 'node:crypto';
+
+import type { BuiltProject } from './built-project.js';
+import { parseCompilerArguments } from './compiler-arguments.js';
+import type { CompilerCall } from './compiler-calls.js';
+
+const ABOUT_OUTPUT = new Set(['-noglob', '-no-glob', '-dump-glob', '-vos', '-vok', '-o']);
+
+/**
+ * Compiles a file once more for what the build did not keep: its glob, which make deletes when a
+ * file fails, and coqc's own words. `-vok` leaves alone the `.vo` that other replays are reading.
+ */
+export async function recheck(
+  { sandbox, limits }: BuiltProject,
+  { path, cwd, args, env }: CompilerCall,
+): Promise<{ glob: Buffer; output: string }> {
+  const flags = parseCompilerArguments(args)
+    .options.filter(({ flag }) => !ABOUT_OUTPUT.has(flag))
+    .flatMap(({ flag, values }) => [flag, ...values]);
+  const script = `glob=$1 seconds=$2 && shift 2
+    timeout -s KILL "$seconds" coqc -vok -dump-glob "$glob" "$@" >/dev/null; cat "$glob"; rm -f "$glob"`;
+  const parameters = [`/tmp/${randomUUID()}.glob`, String(limits.buildTimeout), ...flags, path];
+  const argv = ['sh', '-c', script, 'sh', ...parameters];
+  const { stdout, stderrTail } = await sandbox.attempt({ argv, cwd, env });
+  return { glob: stdout, output: stderrTail };
+}

@@ -1,0 +1,69 @@
+/** Runs strace and reads what it writes. */
+import { decode } from '../text.js';
+
+export type TraceEvent =
+  | { type: 'exec'; pid: number; program: string; argv: string[]; env: Record<string, string> }
+  | { type: 'exit'; pid: number; code: number }
+  | { type: 'killed'; pid: number; signal: string };
+
+/** The kernel's own limit on one argument, so that none is ever cut short. */
+const MAX_ARGUMENT_BYTES = 131_072;
+
+/** Runs `script` with the trace on stdout and all of the script's own output on stderr. */
+export function straceCommand(script: string): string[] {
+  return [
+    ...['strace', '-f', '-q', '-v', '--seccomp-bpf', '-s', String(MAX_ARGUMENT_BYTES)],
+    ...['-e', 'trace=execve', '-e', 'signal=!SIGCHLD', '-o', '|cat'],
+    ...['sh', '-c', 'exec sh -c "$1" >&2 </dev/null', 'sh', script],
+  ];
+}
+
+const ESCAPES: Record<string, string> = { n: '\n', t: '\t', r: '\r', v: '\v', f: '\f' };
+
+/** Turns the lines of a trace into events. An `execve` that failed is none. */
+export class TraceReader {
+  /** strace breaks a call in two lines when another process has something to report meanwhile. */
+  private readonly unfinished = new Map<number, string>();
+
+  read(line: string): TraceEvent | undefined {
+    const [, id, rest = ''] = /^(\d+) +(.*)$/s.exec(line) ?? [];
+    const pid = Number(id);
+
+    const exit = /^\+\+\+ exited with (\d+) /.exec(rest);
+    if (exit) return { type: 'exit', pid, code: Number(exit[1]) };
+    const signal = /^\+\+\+ killed by (\w+) /.exec(rest)?.[1];
+    if (signal) return { type: 'killed', pid, signal };
+
+    if (rest.endsWith('<unfinished ...>')) {
+      this.unfinished.set(pid, rest);
+      return undefined;
+    }
+    const call = rest.startsWith('<... execve resumed>') ? this.unfinished.get(pid) : rest;
+    if (call !== rest) this.unfinished.delete(pid);
+    return call?.startsWith('execve(') && /\) += 0$/.test(rest) ? readExec(pid, call) : undefined;
+  }
+}
+
+/** `execve("program", ["argument", ...], ["NAME=value", ...]` */
+function readExec(pid: number, call: string): TraceEvent {
+  const groups: string[][] = [[]];
+  for (const [token, escaped] of call.matchAll(/"([^"\\]*(?:\\.[^"\\]*)*)"|\[/g)) {
+    if (token === '[') groups.push([]);
+    else groups.at(-1)?.push(unescaped(escaped ?? ''));
+  }
+  const [[program = ''] = [], argv = [], assignments = []] = groups;
+  const variables = assignments.map((assignment): [string, string] => {
+    const [name = '', ...value] = assignment.split('=');
+    return [name, value.join('=')];
+  });
+  return { type: 'exec', pid, program, argv, env: Object.fromEntries(variables) };
+}
+
+/** strace writes each byte outside printable ASCII as a C escape. */
+function unescaped(text: string): string {
+  if (!text.includes('\\')) return text;
+  const bytes = text.replace(/\\([0-7]{1,3}|.)/g, (_, escape: string) =>
+    /\d/.test(escape) ? String.fromCharCode(parseInt(escape, 8)) : (ESCAPES[escape] ?? escape),
+  );
+  return decode(Buffer.from(bytes, 'latin1'));
+}

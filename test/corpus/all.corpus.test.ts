@@ -1,0 +1,3 @@
+import { checkProject, PROJECTS } from './check-project.js';
+
+PROJECTS.forEach(checkProject);

@@ -1,0 +1,46 @@
+import { defineConfig } from 'vitest/config';
+
+const MINUTE = 60_000;
+
+const withEngine = {
+  globalSetup: 'test/support/prepare-engine.ts',
+  env: { COQTAINER_REGISTRY: 'none' },
+  hookTimeout: 10 * MINUTE,
+};
+
+export default defineConfig({
+  // Node 20 cannot run `await using` as it is written.
+  oxc: { target: 'node20' },
+  test: {
+    maxWorkers: 2,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.ts'],
+          exclude: ['**/*.{docker,corpus}.test.ts'],
+          testTimeout: MINUTE,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          ...withEngine,
+          name: 'docker',
+          include: ['test/**/*.docker.test.ts'],
+          testTimeout: 10 * MINUTE,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          ...withEngine,
+          name: 'corpus',
+          include: ['test/**/*.corpus.test.ts'],
+          testTimeout: 60 * MINUTE,
+        },
+      },
+    ],
+  },
+});
