@@ -83,7 +83,7 @@ export class Connection implements AsyncDisposable {
   }
 
   private receive(bytes: Buffer): void {
-    const { stray, frame } = readFrame(bytes);
+    const { stray, frame } = readFrameOrDie(bytes);
     const request = this.waiting[0];
     const state = 'state' in frame && this.running.has(frame.state) ? frame.state : undefined;
     if (stray) request?.messages.push({ level: 'notice', text: stray, state, span: undefined });
@@ -111,6 +111,15 @@ export class Connection implements AsyncDisposable {
     this.failure ??= error;
     clearTimeout(this.watchdog);
     for (const request of this.waiting.splice(0)) request.reject(this.failure);
+  }
+}
+
+/** A reply that makes no sense may have been the one that a request waits for. */
+function readFrameOrDie(bytes: Buffer): ReturnType<typeof readFrame> {
+  try {
+    return readFrame(bytes);
+  } catch {
+    throw new ProverDeath('crash', 'sent a reply that could not be read');
   }
 }
 

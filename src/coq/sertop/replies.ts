@@ -98,7 +98,7 @@ export function findSyntax(
   if (!ast || !kind) return undefined;
 
   const placedInFile = (list: Sexp[]): Sexp[] => {
-    if (itemAt(list, 0, 0) !== 'fname') return list;
+    if (itemAt(list, 1, 0) !== 'line_nb') return list;
     const { start, end } = readSpan(list, offset);
     return [
       ['bp', String(start)],
