@@ -1,4 +1,4 @@
-import { Args, Flags, type Interfaces } from '@oclif/core';
+import { Args, Errors, Flags, type Interfaces } from '@oclif/core';
 
 import { DEFAULT_DATASET } from '../dataset/vocabulary.js';
 import type { BuildOptions } from '../trace/build.js';
@@ -11,7 +11,9 @@ export function parseSize(text: string): number {
   const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([kmgt]?)(?:i?b)?$/i.exec(text) ?? [];
   const bytes = Math.floor(Number(amount) * 1024 ** ' kmgt'.indexOf(unit.toLowerCase() || ' '));
   if (bytes >= GIBIBYTE / 16) return bytes;
-  throw new Error(`Expected a size of at least 64m, such as 512m or 8g, but got "${text}".`);
+  throw new Errors.CLIError(
+    `Expected a size of at least 64m, such as 512m or 8g, but got "${text}".`,
+  );
 }
 
 export const secondsFlag = Flags.custom<number>({
@@ -19,7 +21,7 @@ export const secondsFlag = Flags.custom<number>({
   parse: (text) => {
     const seconds = Number(text);
     if (seconds > 0) return Promise.resolve(Math.min(seconds, MAX_SECONDS));
-    throw new Error(`Expected a positive number of seconds, but got "${text}".`);
+    throw new Errors.CLIError(`Expected a positive number of seconds, but got "${text}".`);
   },
 });
 

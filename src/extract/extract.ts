@@ -143,11 +143,15 @@ async function outcomeOfFailure(
 function ourFault(cause: unknown, logFolder: string): CoqtainerError {
   const log = new LogFile(path.join(logFolder, 'error.log'));
   log.write(`${cause instanceof Error ? (cause.stack ?? '') : String(cause)}\n`);
-  return new CoqtainerError('replay-failed', `The run broke off: ${messageOf(cause).replace(/\s+/g, ' ')}`, {
-    hint: 'Unless the disk is full, this is a fault in coqtainer; please report it with the log. Finished files are kept for the next run.',
-    log: log.path,
-    cause,
-  });
+  return new CoqtainerError(
+    'replay-failed',
+    `The run broke off: ${messageOf(cause).replace(/\s+/g, ' ')}`,
+    {
+      hint: 'Unless the disk is full, this is a fault in coqtainer; please report it with the log. Finished files are kept for the next run.',
+      log: log.path,
+      cause,
+    },
+  );
 }
 
 function runRow(id: RunId, { project, plan, options }: Run, outcome: Outcome): Row<'runs'> {
