@@ -17,8 +17,12 @@ export abstract class BaseCommand extends Command {
   protected async supervise<T>(job: (supervision: Supervision) => Promise<T>): Promise<T> {
     using display = createProgressDisplay(process.stderr);
     const interruption = new AbortController();
-    const interrupt = () => interruption.abort();
-    process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
+    // Not `once`: a library's exit hook ends the process if it sees no other listener.
+    const interrupt = () => {
+      if (interruption.signal.aborted) process.exit(EXIT.interrupted);
+      interruption.abort();
+    };
+    process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
     try {
       return await job({ onProgress: display.show, signal: interruption.signal });
     } catch (error) {

@@ -1,5 +1,5 @@
 /**
- * The other end of `images/probe`, a Coq plugin. No protocol gives all four groups of goals as text
+ * The other end of `images/tools/probe`, a Coq plugin. No protocol gives all four groups of goals as text
  * or the full names of nested proofs, and sertop 8.20 crashes on goals that hold a projection.
  */
 import { z } from 'zod';

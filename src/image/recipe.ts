@@ -32,7 +32,7 @@ export function renderRecipe(toolchain: Toolchain, supplies: Supply[]): Recipe {
   const toolchainPackages = Object.values(toolchain.packages).flat();
   const toolchainLayer = layer('toolchain', toolchain, {
     Dockerfile: render('debian-toolchain', { ...toolchain, packages: sorted(toolchainPackages) }),
-    ...shippedFiles(['coqc-launcher.sh', ...probeFiles()]),
+    ...shippedFiles(toolFiles()),
   });
 
   const needed = supplies.flatMap(({ debianPackage }) => debianPackage ?? []);
@@ -69,8 +69,10 @@ function render(template: string, view: object): string {
   return Mustache.render(text, view, {}, { escape: String });
 }
 
-function probeFiles(): string[] {
-  return sorted(readdirSync(shippedPath('images', 'probe'))).map((file) => `probe/${file}`);
+function toolFiles(): string[] {
+  const inside = (folder: string) =>
+    readdirSync(shippedPath('images', folder)).map((name) => `${folder}/${name}`);
+  return sorted([...inside('tools').filter((at) => at.endsWith('.sh')), ...inside('tools/probe')]);
 }
 
 function shippedFiles(paths: string[]): Layer['files'] {

@@ -19,7 +19,7 @@ export const compilerCallSchema = z.object({
 });
 export type CompilerCall = z.infer<typeof compilerCallSchema>;
 
-/** What `images/coqc-launcher.sh` starts once it has set PWD. */
+/** What `images/tools/launch-compiler.sh` starts once it has set PWD. */
 const COMPILER = 'coqc.real';
 
 /** These describe one run of the build tool, and mean nothing afterwards. */

@@ -8,17 +8,19 @@ const ABOUT_OUTPUT = new Set(['-noglob', '-no-glob', '-dump-glob', '-vos', '-vok
 
 /**
  * Compiles a file once more for what the build did not keep: its glob, which make deletes when a
- * file fails, and coqc's own words. `-vok` leaves alone the `.vo` that other replays are reading.
+ * file fails, and coqc's own words.
  */
 export async function recheck(
   { sandbox, limits }: BuiltProject,
-  { path, cwd, args, env }: CompilerCall,
+  { path, cwd, args, env, outcome }: CompilerCall,
 ): Promise<{ glob: Buffer; output: string }> {
   const flags = parseCompilerArguments(args)
     .options.filter(({ flag }) => !ABOUT_OUTPUT.has(flag))
     .flatMap(({ flag, values }) => [flag, ...values]);
+  // Other replays are reading a good file's .vo. `-vok` writes none, but also skips the last checks.
+  if (outcome === 'compiled') flags.push('-vok');
   const script = `glob=$1 seconds=$2 && shift 2
-    timeout -s KILL "$seconds" coqc -vok -dump-glob "$glob" "$@" >/dev/null; cat "$glob"; rm -f "$glob"`;
+    timeout -s KILL "$seconds" coqc -dump-glob "$glob" "$@" >/dev/null; cat "$glob"; rm -f "$glob"`;
   const parameters = [`/tmp/${randomUUID()}.glob`, String(limits.buildTimeout), ...flags, path];
   const argv = ['sh', '-c', script, 'sh', ...parameters];
   const { stdout, stderrTail } = await sandbox.attempt({ argv, cwd, env });

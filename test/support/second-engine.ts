@@ -15,8 +15,8 @@ export function useOwnPrivateEngine() {
   afterAll(async () => {
     await stopPrivateEngine();
     const { data, runtime } = privateEngineLayout();
-    // dockerd leaves its view of the host's network mounted.
-    await asRoot('umount', `${runtime}/exec/netns/default`).catch(() => undefined);
+    // dockerd can leave these mounted.
+    await asRoot('umount', data, `${runtime}/exec/netns/default`).catch(() => undefined);
     await asRoot('rm', '-rf', data, runtime);
     vi.unstubAllEnvs();
   });

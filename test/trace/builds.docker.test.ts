@@ -15,7 +15,7 @@ test('builds with dune, generated files included, and goes on past a failure', a
       'dune-project': '(lang dune 3.8)\n(using coq 0.8)',
       'src/dune': '(coq.theory (name P))\n(rule (copy Made.v.in Made.v))',
       'src/Made.v.in': LEMMA,
-      'src/Bad.v': 'Check P.nothing.',
+      'src/Bad.v': 'Require Import 3 +.',
       'src/After.v': 'From P Require Import Bad.',
       'src/Uses.v': 'From P Require Import Made. Check l.',
     }),
@@ -117,7 +117,7 @@ test('replays under every kind of flag', async () => {
     // The current folder is on the load path, and a later -Q beats an earlier -R.
     'coqc Here.v',
     'coqc -R . Outer -Q a,b Inner a,b/Named.v',
-    'coqc -set "Printing All=yes" -set "Printing Width=30" -w -all -rifrom Coq List -l Prelude Set.v',
+    'coqc -set "Printing All=yes" -set "Printing Width=30" -w -all -rifrom Coq List -l Extra Set.v',
     'coqc -compat 8.19 -mangle-names z Mangled',
     'coqc -allow-rewrite-rules Rules.v',
   ];
@@ -126,7 +126,7 @@ test('replays under every kind of flag', async () => {
       'Dep.v': LEMMA,
       'Here.v': 'Require Import Dep. Check l.',
       'a,b/Named.v': LEMMA,
-      'Prelude.v': 'Definition loaded := 1.',
+      'Extra.v': 'Definition loaded := 1.',
       'Set.v': 'Check (map S nil, loaded). Hint Resolve I.',
       'Mangled.v': 'Lemma m : nat -> nat. intro. exact 0. Qed.',
       'Rules.v': 'Symbol s : nat.',
@@ -134,7 +134,7 @@ test('replays under every kind of flag', async () => {
     { build: commands.join(' && ') },
   );
 
-  expect(data.result).toMatchObject({ status: 'ok', replayed: 6 });
+  expect(data.result).toMatchObject({ notes: [{ file: 'Extra.v' }], replayed: 6 });
   expect(data.files.flatMap(({ warnings }) => warnings)).toEqual([]);
   expect(data.proofs[0]).toMatchObject({ premises: ['Coq.Init.Logic.I'] });
   expect(data.proofs.map(({ name }) => name)).toEqual(['Dep.l', 'Mangled.m', 'Inner.Named.l']);

@@ -1,0 +1,30 @@
+#!/bin/sh
+# Makes an image that has Coq fit for tracing and, given --probe, for replay. Running it again is
+# harmless, and mends what a reinstalled Coq has undone.
+set -eu
+tools=$(dirname "$0")
+
+stand_in() {
+  program=$(command -v "$1") || return 0
+  if head -c 200 "$program" | grep -q '^#!/bin/sh' && [ -e "$program.real" ]; then return 0; fi
+  # A diversion keeps apt from putting the original back.
+  if dpkg-query --search "$program" >/dev/null 2>&1; then
+    dpkg-divert --quiet --rename --divert "$program.real" "$program"
+  else
+    mv -f "$program" "$program.real"
+  fi
+  sed "s|@REAL@|$program.real|" "$tools/$2" >"$program"
+  chmod 755 "$program"
+}
+
+stand_in coqc launch-compiler.sh
+stand_in rocq launch-compiler.sh
+stand_in coqdep launch-coqdep.sh
+
+if [ "${1:-}" = --probe ]; then sh "$tools/probe/install.sh" /opt/coqtainer/lib; fi
+
+if ! grep -q '^[^:]*:[^:]*:1000:' /etc/passwd; then
+  echo 'coq:x:1000:1000::/tmp:/bin/sh' >>/etc/passwd
+fi
+install -d /opt/coqtainer/top
+install -d -o 1000 -g 1000 /work
