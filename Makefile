@@ -1,4 +1,4 @@
-.PHONY: demo test test-unit corpus lint typecheck build
+.PHONY: demo test test-unit test-slow corpus lint typecheck build
 
 SOURCES := $(shell find src -type f -o -type d) tsconfig.json
 
@@ -13,6 +13,11 @@ test: build
 
 test-unit: build
 	npx vitest run --project unit
+
+# Has opam compile Coq, and builds every Debian toolchain.
+test-slow: build
+	@scripts/set-up.sh tests
+	npx vitest run --project slow
 
 # All nine real projects, each checked against `coqc -time`. `make test` has the small ones.
 corpus: build

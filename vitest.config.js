@@ -19,7 +19,7 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts'],
-          exclude: ['**/*.{docker,corpus}.test.ts'],
+          exclude: ['**/*.{docker,corpus,slow}.test.ts'],
           testTimeout: MINUTE,
         },
       },
@@ -39,6 +39,15 @@ export default defineConfig({
           name: 'corpus',
           include: ['test/**/*.corpus.test.ts'],
           testTimeout: 60 * MINUTE,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          ...withEngine,
+          name: 'slow',
+          include: ['test/**/*.slow.test.ts'],
+          testTimeout: 120 * MINUTE,
         },
       },
     ],

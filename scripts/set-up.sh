@@ -16,6 +16,10 @@ fi
 if [ "${1:-}" = tests ]; then
   need dockerd docker.io
   need docker-registry docker-registry
+  need docker docker.io
+  need sshd openssh-server
+  need ssh openssh-client
+  need openssl openssl
   need git git
   need bzip2 bzip2
   need xz xz-utils

@@ -1,4 +1,5 @@
 /** Checks that this machine has what coqtainer needs. */
+import { type EngineOptions, namedEndpoint } from './engine/connect.js';
 import { engineStatus, type EngineStatus } from './engine/control.js';
 import { CoqtainerError } from './errors.js';
 import { mustBootstrap } from './image/base.js';
@@ -13,13 +14,13 @@ export interface Check {
   hint?: string;
 }
 
-export async function doctor(): Promise<Check[]> {
-  const engine = await engineStatus().catch((error: unknown) => {
+export async function doctor(options: EngineOptions = {}): Promise<Check[]> {
+  const engine = await engineStatus(options).catch((error: unknown) => {
     if (error instanceof CoqtainerError) return error;
     throw error;
   });
   const hasEngine = !(engine instanceof CoqtainerError);
-  const needsPrivate = !hasEngine && !process.env.DOCKER_HOST;
+  const needsPrivate = !hasEngine && !(await namedEndpoint(options).catch(() => true));
   const bootstraps = mustBootstrap({ isPrivate: hasEngine ? engine.private : needsPrivate });
   return [
     engineCheck(engine),

@@ -12,6 +12,11 @@ export type ErrorCode =
   | 'no-toolchain'
   | 'missing-dependency'
   | 'image-failed'
+  | 'no-image'
+  | 'bad-archive'
+  | 'registry-failed'
+  | 'bad-lock'
+  | 'lock-mismatch'
   | 'build-failed'
   | 'replay-failed'
   | 'bad-dataset';
@@ -54,6 +59,11 @@ export function hasErrno(error: unknown, ...codes: string[]): boolean {
   return error instanceof Error && 'code' in error && codes.includes(String(error.code));
 }
 
-export function describeIssues(error: z.ZodError): string {
-  return error.issues.map((issue) => `${issue.path.join('.')}: ${issue.message}`).join('; ');
+/** Like `messageOf`, but names the fields that a schema refused. */
+export function describeError(error: unknown): string {
+  // By name, so that `--help` need not load zod.
+  if (!(error instanceof Error) || error.name !== 'ZodError') return messageOf(error);
+  return (error as z.ZodError).issues
+    .map((issue) => `${issue.path.join('.')}: ${issue.message}`)
+    .join('; ');
 }

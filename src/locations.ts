@@ -2,12 +2,19 @@ import { homedir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
+import { sha256 } from './hash.js';
+
 /** The file that marks a folder as a dataset and gives its format. */
 export const DATASET_MARKER = 'coqtainer-dataset.json';
 
 /** A file that ships with the package, such as `images/debian-8.20.json`. */
 export function shippedPath(...parts: string[]): string {
   return path.join(fileURLToPath(new URL('..', import.meta.url)), ...parts);
+}
+
+/** For the logs of a command that has no dataset. */
+export function logFolderFor(origin: string): string {
+  return statePath('logs', sha256(origin).slice(0, 12));
 }
 
 /** A place in the user's state folder, which outlives any checkout or dataset. */

@@ -4,7 +4,7 @@ import { stripVTControlCharacters } from 'node:util';
 
 import { lastLines } from './text.js';
 
-const TAIL_BYTES = 4096;
+const TAIL_BYTES = 32 * 1024;
 
 /** A log that replaces its predecessor at the first write, so a step that is skipped keeps it. */
 export class LogFile {

@@ -28,3 +28,9 @@ if ! grep -q '^[^:]*:[^:]*:1000:' /etc/passwd; then
 fi
 install -d /opt/coqtainer/top
 install -d -o 1000 -g 1000 /work
+
+# The user's own image may keep Coq in a home folder that only its owner can enter.
+folder=$(command -v coqc || command -v rocq)
+while folder=$(dirname "$folder") && [ "$folder" != / ]; do
+  [ -n "$(find "$folder/." -maxdepth 0 -perm -o=x)" ] || chmod o+x "$folder"
+done

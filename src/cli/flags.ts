@@ -1,19 +1,17 @@
 import { Args, Errors, Flags, type Interfaces } from '@oclif/core';
 
 import { DEFAULT_DATASET } from '../dataset/vocabulary.js';
+import type { PlanOptions } from '../image/plan.js';
 import type { BuildOptions } from '../trace/build.js';
 
-const GIBIBYTE = 2 ** 30;
 /** Node's timers hold no more. */
 const MAX_SECONDS = 2_000_000;
 
 export function parseSize(text: string): number {
   const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([kmgt]?)(?:i?b)?$/i.exec(text) ?? [];
   const bytes = Math.floor(Number(amount) * 1024 ** ' kmgt'.indexOf(unit.toLowerCase() || ' '));
-  if (bytes >= GIBIBYTE / 16) return bytes;
-  throw new Errors.CLIError(
-    `Expected a size of at least 64m, such as 512m or 8g, but got "${text}".`,
-  );
+  if (bytes >= 0) return bytes;
+  throw new Errors.CLIError(`Expected a size such as 512m or 8g, but got "${text}".`);
 }
 
 export const secondsFlag = Flags.custom<number>({
@@ -49,36 +47,76 @@ export const runFilterFlags = {
   coq: Flags.string({ description: 'Only runs with this Coq', helpValue: 'VERSION' }),
 };
 
-export const buildFlags = {
+export const hostFlag = {
+  host: Flags.string({ char: 'H', description: "The Docker engine's address", helpValue: 'URL' }),
+};
+
+export const sizeFlag = Flags.custom<number>({
+  helpValue: 'SIZE',
+  parse: (text) => Promise.resolve(parseSize(text)),
+});
+
+export const listFlag = (about: { description: string; helpValue: string }) =>
+  Flags.string({ ...about, multiple: true, multipleNonGreedy: true });
+
+export const planFlags = {
   coq: Flags.string({
     description: "The Coq to use, whatever the opam file's bounds",
     helpValue: 'VERSION',
   }),
   toolchain: Flags.option({
     description: 'Where Coq comes from',
-    options: ['auto', 'debian'] as const,
+    options: ['auto', 'debian', 'opam'] as const,
     default: 'auto',
   })(),
-  commit: Flags.string({ description: 'The commit, branch or tag to take', helpValue: 'REV' }),
-  name: Flags.string({ description: "The project's name in the dataset", helpValue: 'PROJECT' }),
-  build: Flags.string({ description: 'The shell command that builds it', helpValue: 'COMMAND' }),
-  package: Flags.string({
-    description: 'Of several opam packages, build this one and what it needs',
-    helpValue: 'NAME',
-    multiple: true,
-    multipleNonGreedy: true,
+  from: Flags.string({ description: 'Take Coq from this image of your own', helpValue: 'IMAGE' }),
+  lock: Flags.string({
+    description: 'Use exactly the environment of this lock',
+    helpValue: 'FILE',
   }),
+  ocaml: Flags.string({
+    description: 'The OCaml for opam to build, or "system"',
+    helpValue: 'VERSION',
+  }),
+  'opam-repo': listFlag({
+    description: 'Replace or add an opam repository',
+    helpValue: 'NAME=URL[#COMMIT]',
+  }),
+  commit: Flags.string({ description: 'The commit, branch or tag to take', helpValue: 'REV' }),
+  build: Flags.string({ description: 'The shell command that builds it', helpValue: 'COMMAND' }),
+  package: listFlag({
+    description: 'Of several opam packages, take this one and what it needs',
+    helpValue: 'NAME',
+  }),
+  ...hostFlag,
+};
+
+export function planOptions(flags: Interfaces.InferredFlags<typeof planFlags>): PlanOptions {
+  const { coq, toolchain, from, lock, ocaml, commit, build, host } = flags;
+  return {
+    coq,
+    toolchain,
+    from,
+    lock,
+    ocaml,
+    commit,
+    build,
+    host,
+    opamRepos: flags['opam-repo'],
+    packages: flags.package,
+  };
+}
+
+export const buildFlags = {
+  ...planFlags,
+  name: Flags.string({ description: "The project's name in the dataset", helpValue: 'PROJECT' }),
   jobs: Flags.integer({
     char: 'j',
     description: 'Files to work on at once',
     helpValue: 'N',
     min: 1,
   }),
-  memory: Flags.custom<number>({
-    description: "The container's memory, such as 8g",
-    helpValue: 'SIZE',
-    parse: (text) => Promise.resolve(parseSize(text)),
-  })(),
+  memory: sizeFlag({ description: "The container's memory, such as 8g" }),
   'build-timeout': secondsFlag({
     description: 'Stop the build after this long (default: four hours)',
   }),
@@ -86,15 +124,6 @@ export const buildFlags = {
 };
 
 export function buildOptions(flags: Interfaces.InferredFlags<typeof buildFlags>): BuildOptions {
-  const { coq, commit, name, build, jobs, memory } = flags;
-  return {
-    coq,
-    commit,
-    name,
-    build,
-    jobs,
-    memory,
-    packages: flags.package,
-    buildTimeout: flags['build-timeout'],
-  };
+  const { name, jobs, memory } = flags;
+  return { ...planOptions(flags), name, jobs, memory, buildTimeout: flags['build-timeout'] };
 }

@@ -3,6 +3,7 @@ import { join, quote } from 'shlex';
 
 import type { FileNote, RunReport } from '../dataset/status.js';
 import type { EngineStatus } from '../engine/control.js';
+import type { PoolImage } from '../image/pool.js';
 import { plural } from '../text.js';
 import type { TracedFile } from '../trace/build.js';
 
@@ -49,8 +50,30 @@ export function formatCall({ file, status, reason, cwd, args, env }: TracedFile)
 
 export function formatEngine(engine: EngineStatus): string {
   const owner = engine.private ? 'The private engine' : 'Your own engine';
-  const size = `${plural(engine.cpus, 'core')}, ${(engine.memory / 2 ** 30).toFixed(1)} GiB`;
+  const size = `${plural(engine.cpus, 'core')}, ${formatSize(engine.memory)}`;
   return `${owner} runs at ${engine.host} (Docker ${engine.version}, ${size}).`;
+}
+
+export function formatSize(bytes: number): string {
+  return bytes >= 2 ** 30
+    ? `${(bytes / 2 ** 30).toFixed(1)} GiB`
+    : `${Math.round(bytes / 2 ** 20)} MiB`;
+}
+
+export function formatImage({
+  name,
+  size,
+  own_size,
+  last_used,
+  in_use,
+  contents,
+  dependencies,
+}: PoolImage): string {
+  const use = in_use ? 'in use' : `last used ${last_used.slice(0, 16).replace('T', ' ')} UTC`;
+  const holds = contents
+    ? [`Coq ${contents.coq}`, `OCaml ${contents.ocaml}`, ...dependencies]
+    : ['Debian alone'];
+  return `${name}\n  ${holds.join(', ')}\n  ${formatSize(size)}, of which ${formatSize(own_size)} its own; ${use}`;
 }
 
 function failureLine({ file, error }: FileNote): string {

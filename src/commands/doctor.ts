@@ -1,15 +1,15 @@
 import { BaseCommand, EXIT } from '../cli/base-command.js';
-import { jsonFlag } from '../cli/flags.js';
+import { hostFlag, jsonFlag } from '../cli/flags.js';
 
 export default class Doctor extends BaseCommand {
   static override summary = 'Say what this machine lacks and how to mend it';
   static override examples = ['<%= config.bin %> doctor'];
-  static override flags = jsonFlag;
+  static override flags = { ...hostFlag, ...jsonFlag };
 
   async run(): Promise<void> {
     const { flags } = await this.parse(Doctor);
     const { doctor } = await this.library();
-    const checks = await doctor();
+    const checks = await doctor(flags);
     if (checks.some(({ state }) => state === 'missing')) process.exitCode = EXIT.failed;
     if (flags.json) {
       this.printJson(checks);

@@ -5,6 +5,7 @@ import {
   buildFlags,
   buildOptions,
   datasetFlag,
+  listFlag,
   secondsFlag,
   sourceArgument,
 } from '../cli/flags.js';
@@ -21,12 +22,7 @@ export default class Extract extends BaseCommand {
   static override flags = {
     ...datasetFlag,
     ...buildFlags,
-    files: Flags.string({
-      description: 'Replay only the files that match',
-      helpValue: 'GLOB',
-      multiple: true,
-      multipleNonGreedy: true,
-    }),
+    files: listFlag({ description: 'Replay only the files that match', helpValue: 'GLOB' }),
     detail: Flags.option({
       description: '"text" leaves out syntax trees',
       options: DETAILS,
@@ -46,10 +42,11 @@ export default class Extract extends BaseCommand {
       extract(args.source, { ...options, ...supervision }),
     );
 
-    const { failure, files_by_status, notes, logs, ...row } = result;
+    const { failure, files_by_status, notes, logs, lock, ...row } = result;
     if (flags.json) this.printJson(row);
     this.logToStderr(formatRun(result));
     this.logToStderr(`  ${row.replayed} replayed, ${row.reused} reused; stored in ${dataset}`);
+    if (lock) this.logToStderr(`  Lock: ${lock}`);
     this.conclude(result);
   }
 }

@@ -4,11 +4,11 @@ import path from 'node:path';
 
 import { z } from 'zod';
 
-import { CoqtainerError, describeIssues, hasErrno, messageOf } from '../errors.js';
+import { CoqtainerError, describeError, hasErrno, messageOf } from '../errors.js';
 import { hashInputs } from '../hash.js';
 import { DATASET_MARKER } from '../locations.js';
 import { compareText } from '../text.js';
-import { writeAtomically } from './atomic-write.js';
+import { writeAtomically } from '../atomic-write.js';
 import { ObjectStore } from './objects.js';
 import {
   FORMAT,
@@ -89,6 +89,11 @@ export class Dataset {
     }
   }
 
+  /** Apart from the run, because it names a base image, which differs from host to host. */
+  lockFile(id: RunId): string {
+    return path.join(this.folder, 'locks', `${runName(id)}.json`);
+  }
+
   logFolder(id: RunId): string {
     return path.join(this.folder, 'logs', runName(id));
   }
@@ -133,8 +138,7 @@ async function readJson<T>(file: string, schema: z.ZodType<T>): Promise<T> {
   try {
     return schema.parse(JSON.parse(await readFile(file, 'utf8')));
   } catch (error) {
-    const cause = error instanceof z.ZodError ? describeIssues(error) : messageOf(error);
-    throw new CoqtainerError('bad-dataset', `${file} cannot be read: ${cause}`, {
+    throw new CoqtainerError('bad-dataset', `${file} cannot be read: ${describeError(error)}`, {
       hint: hasErrno(error, 'EACCES')
         ? 'Make it readable.'
         : 'Remove it and extract the project again.',

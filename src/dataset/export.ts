@@ -1,6 +1,6 @@
 import { CoqtainerError } from '../errors.js';
 import { SourceText } from '../source-text.js';
-import { writeAtomically } from './atomic-write.js';
+import { writeAtomically } from '../atomic-write.js';
 import { Dataset, type DatasetQuery } from './dataset.js';
 import { commentRows, type OpenFile, proofRows, sentenceRows, stepRows } from './file-rows.js';
 import { astsSchema, fileRecordsSchema, type StoredRun } from './stored.js';

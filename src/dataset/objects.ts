@@ -8,7 +8,7 @@ import type { z } from 'zod';
 
 import { CoqtainerError, messageOf } from '../errors.js';
 import { sha256 } from '../hash.js';
-import { writeAtomically } from './atomic-write.js';
+import { writeAtomically } from '../atomic-write.js';
 
 const compress = promisify(brotliCompress);
 const decompress = promisify(brotliDecompress);

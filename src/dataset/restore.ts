@@ -3,7 +3,7 @@ import path from 'node:path';
 
 import { CoqtainerError } from '../errors.js';
 import { sha256 } from '../hash.js';
-import { writeAtomically } from './atomic-write.js';
+import { writeAtomically } from '../atomic-write.js';
 import { Dataset, type DatasetQuery } from './dataset.js';
 import { noSuchRun } from './export.js';
 import type { StoredRun } from './stored.js';

@@ -14,6 +14,8 @@ export interface RunReport extends Row<'runs'> {
   /** The files that are not `ok`, or that have warnings. */
   notes: FileNote[];
   logs: string[];
+  /** The file that `--lock` takes. Null if the run had no image. */
+  lock: string | null;
 }
 
 export async function status(query: DatasetQuery = {}): Promise<RunReport[]> {
@@ -39,5 +41,5 @@ export async function reportRun(dataset: Dataset, { run, files }: StoredRun): Pr
   const folder = dataset.logFolder(run);
   const names = existsSync(folder) ? await readdir(folder) : [];
   const logs = names.sort().map((name) => path.join(folder, name));
-  return { ...run, files_by_status: counts, notes, logs };
+  return { ...run, files_by_status: counts, notes, logs, lock: run.image && dataset.lockFile(run) };
 }

@@ -1,6 +1,7 @@
 /** The rows that `export` gives. Their names are a public contract; docs/dataset.md explains them. */
 import { z } from 'zod';
 
+import { buildPlanSchema } from '../project/build-systems/build-system.js';
 import {
   fileErrorSchema,
   goalGroupsSchema,
@@ -19,13 +20,16 @@ export type RunId = z.infer<typeof runIdSchema>;
 
 const environmentSchema = z.object({
   toolchain: z.string(),
-  suite: z.string(),
+  base: z.string(),
   coq: z.string(),
   ocaml: z.string(),
   /** A hash of the source's files. */
   source: z.string(),
-  build: z.object({ system: z.string(), reason: z.string(), script: z.string() }),
+  build: buildPlanSchema,
   packages: z.record(z.string(), z.string()),
+  opam_packages: z.record(z.string(), z.string()),
+  /** Each opam repository's commit. */
+  opam_repositories: z.record(z.string(), z.string()),
 });
 
 export const runRowSchema = runIdSchema.extend({

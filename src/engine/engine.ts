@@ -1,83 +1,65 @@
-import { existsSync } from 'node:fs';
-import { homedir } from 'node:os';
-import path from 'node:path';
-
-import Docker from 'dockerode';
+import type Docker from 'dockerode';
+import { z } from 'zod';
 
 import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
+import { clientFor, type Endpoint } from './endpoint.js';
 import { privateEngineLayout } from './private-layout.js';
 
-/** Marks every container, volume and image that coqtainer makes. */
+/** Marks every container and volume that coqtainer makes. */
 export const OWNER_LABEL = 'coqtainer';
 
-const PING_TIMEOUT_MS = 10_000;
+/** Minor versions of the Docker API: the first that reports a built image's id, and the last we know. */
+const OLDEST_API = 30;
+const NEWEST_API = 47;
+const ANSWER_TIMEOUT_MS = 45_000;
+
+const minorVersionSchema = z
+  .string()
+  .regex(/^1\.\d+$/)
+  .transform((version) => Number(version.slice('1.'.length)));
+const versionSchema = z.object({
+  ApiVersion: minorVersionSchema,
+  MinAPIVersion: minorVersionSchema.optional(),
+});
 
 export interface Engine {
   docker: Docker;
   /** The address, in the form that `DOCKER_HOST` takes. */
   host: string;
+  apiVersion: string;
   /** Whether this is the engine that `coqtainer engine up` started. */
   isPrivate: boolean;
 }
 
-export function engineAtSocket(socketPath: string): Engine {
-  return {
-    docker: new Docker({ socketPath }),
-    host: `unix://${socketPath}`,
-    isPrivate: socketPath === privateEngineLayout().socket,
-  };
-}
-
-/** Why the engine does not answer, or nothing if it does. */
-export async function pingFault({ docker }: Engine): Promise<string | undefined> {
+/** The engine at an endpoint, or why it is of no use. */
+export async function reachEngine(endpoint: Endpoint): Promise<Engine | { fault: string }> {
+  const { modem } = clientFor(endpoint);
   try {
-    await docker.listContainers({ limit: 1, abortSignal: AbortSignal.timeout(PING_TIMEOUT_MS) });
-    return undefined;
+    // `docker.version()` cannot be given a time limit.
+    const reply = await new Promise((resolve, reject) => {
+      const abortSignal = AbortSignal.timeout(ANSWER_TIMEOUT_MS);
+      const request = { path: '/version', method: 'GET', statusCodes: { 200: true }, abortSignal };
+      modem.dial(request, (error, data) => (error ? reject(error) : resolve(data)));
+    });
+    const { ApiVersion: newest, MinAPIVersion: oldest = 0 } = versionSchema.parse(reply);
+    if (newest < OLDEST_API)
+      return { fault: `its API 1.${newest} is older than 1.${OLDEST_API} (Docker 17.06)` };
+
+    const apiVersion = `1.${Math.max(oldest, Math.min(newest, NEWEST_API))}`;
+    const { host } = endpoint;
+    const isPrivate = host === `unix://${privateEngineLayout().socket}`;
+    return { docker: clientFor(endpoint, apiVersion), host, apiVersion, isPrivate };
   } catch (error) {
-    if (hasErrno(error, 'EACCES')) return 'permission denied (is your user in the docker group?)';
-    if (hasErrno(error, 'ECONNREFUSED', 'ENOENT')) return 'nothing listens there';
-    return messageOf(error);
+    return { fault: describeFault(error) };
   }
 }
 
-/** `DOCKER_HOST` if it is set, else the user's own engine, else the private one. */
-export async function connectEngine(): Promise<Engine> {
-  const { DOCKER_HOST } = process.env;
-  if (DOCKER_HOST) return connectToNamedHost(DOCKER_HOST);
-
-  const faults: string[] = [];
-  for (const socket of wellKnownSockets().filter((socket) => existsSync(socket))) {
-    const engine = engineAtSocket(socket);
-    const fault = await pingFault(engine);
-    if (!fault) return engine;
-    faults.push(` Tried ${engine.host}: ${fault}.`);
-  }
-  throw new CoqtainerError('no-engine', `No Docker engine is running.${faults.join('')}`, {
-    hint: 'Start your own, or a private one with `coqtainer engine up`.',
-  });
-}
-
-async function connectToNamedHost(host: string): Promise<Engine> {
-  // dockerode reads DOCKER_HOST and its TLS companions by itself.
-  const engine = host.startsWith('unix://')
-    ? engineAtSocket(host.slice('unix://'.length))
-    : { docker: new Docker(), host, isPrivate: false };
-  const fault = await pingFault(engine);
-  if (!fault) return engine;
-  throw new CoqtainerError('no-engine', `No Docker engine answers at ${host}: ${fault}.`, {
-    hint: 'Start that engine, or unset DOCKER_HOST and run `coqtainer engine up`.',
-  });
-}
-
-function wellKnownSockets(): string[] {
-  const { XDG_RUNTIME_DIR } = process.env;
-  return [
-    '/var/run/docker.sock',
-    ...(XDG_RUNTIME_DIR ? [path.join(XDG_RUNTIME_DIR, 'docker.sock')] : []),
-    path.join(homedir(), '.docker', 'run', 'docker.sock'),
-    path.join(homedir(), '.docker', 'desktop', 'docker.sock'),
-    privateEngineLayout().socket,
-  ];
+function describeFault(error: unknown): string {
+  if (hasErrno(error, 'EACCES')) return 'permission denied (is your user in the docker group?)';
+  if (hasErrno(error, 'ECONNREFUSED', 'ENOENT')) return 'nothing listens there';
+  if (hasErrno(error, 'ABORT_ERR')) return 'it did not answer in time';
+  if (error instanceof z.ZodError) return 'what answers is no Docker engine';
+  return messageOf(error).replace(/\s+/g, ' ').replace(/\.$/, '');
 }
 
 export function hasStatusCode(error: unknown, ...codes: number[]): boolean {

@@ -8,7 +8,7 @@ import { execa } from 'execa';
 import { CoqtainerError, messageOf } from '../errors.js';
 import { requireProgram } from '../programs.js';
 import { lastLines } from '../text.js';
-import { type Engine, engineAtSocket, pingFault } from './engine.js';
+import { type Engine, reachEngine } from './engine.js';
 import { type PrivateEngineLayout, privateEngineLayout } from './private-layout.js';
 
 const PATIENCE_MS = 90_000;
@@ -19,8 +19,9 @@ export async function startPrivateEngine(): Promise<Engine> {
   const layout = privateEngineLayout();
   if ((await daemonPid(layout)) === undefined) await launch(layout);
 
-  const engine = engineAtSocket(layout.socket);
-  for (const deadline = Date.now() + PATIENCE_MS; await pingFault(engine);) {
+  for (const deadline = Date.now() + PATIENCE_MS; ;) {
+    const engine = await reachEngine({ host: `unix://${layout.socket}` });
+    if (!('fault' in engine)) return engine;
     await sleep(POLL_MS);
     if (Date.now() > deadline || (await daemonPid(layout)) === undefined) {
       throw new CoqtainerError('engine-failed', 'The private Docker engine did not start.', {
@@ -30,7 +31,6 @@ export async function startPrivateEngine(): Promise<Engine> {
       });
     }
   }
-  return engine;
 }
 
 /** Stops the private engine and keeps its images. Returns whether it was running. */
@@ -71,7 +71,7 @@ async function launch(layout: PrivateEngineLayout): Promise<void> {
   await runAsRoot(script, [layout.runtime, layout.log, dockerd, ...daemonFlags(layout)]);
 }
 
-function daemonFlags({ config, data, runtime, socket }: PrivateEngineLayout): string[] {
+export function daemonFlags({ config, data, runtime, socket }: PrivateEngineLayout): string[] {
   return [
     `--config-file=${config}`,
     `--data-root=${data}`,

@@ -1,9 +1,8 @@
 /** Replays one file of a built project and stores its records. */
-import { startProver } from '../coq/start-prover.js';
+import { type Backend, startProver } from '../coq/start-prover.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { ReplaySummary } from '../dataset/stored.js';
 import type { Detail } from '../dataset/vocabulary.js';
-import type { Toolchain } from '../image/toolchains.js';
 import { type FileError, unplacedError } from '../records.js';
 import { SourceText } from '../source-text.js';
 import { utf16Order } from '../text.js';
@@ -17,7 +16,7 @@ import { replayFile } from './replay.js';
 
 export interface Extraction {
   built: BuiltProject;
-  toolchain: Toolchain;
+  backend: Backend;
   dataset: Dataset;
   detail: Detail;
   /** In seconds. */
@@ -33,7 +32,7 @@ export interface FileToExtract {
 }
 
 export async function extractFile(
-  { built, toolchain, dataset, detail, sentenceTimeout }: Extraction,
+  { built, backend, dataset, detail, sentenceTimeout }: Extraction,
   { call, library, source: bytes, glob: builtGlob }: FileToExtract,
 ): Promise<{ summary: ReplaySummary; repeatable: boolean }> {
   const source = new SourceText(bytes);
@@ -53,7 +52,7 @@ export async function extractFile(
   const replay = await replayFile({
     source,
     compiled: call.outcome === 'compiled',
-    startProver: () => startProver(toolchain, built.sandbox, call, options),
+    startProver: () => startProver(backend, built.sandbox, call, options),
     namesToLocate: (sentence) => names?.toLocate(sentence) ?? [],
   });
 

@@ -57,7 +57,15 @@ export async function extractFiles(
     sources.set(path, content);
   }
 
-  const environment = hashInputs([FORMAT, RECORDS_REVISION, detail, built.image, built.packages]);
+  const { name, contents } = built.image;
+  const environment = hashInputs([
+    FORMAT,
+    RECORDS_REVISION,
+    detail,
+    name,
+    contents.debian,
+    contents.opam,
+  ]);
   const summaries = new Map<JudgedFile, ReplaySummary>();
   const jobs: Job[] = [];
   for (const file of files.filter(({ status }) => status === 'ok' || status === 'failed')) {

@@ -1,21 +1,27 @@
 /** The main job: from a source to its rows in a dataset. */
 import path from 'node:path';
 
+import { writeAtomically } from '../atomic-write.js';
+import type { Backend } from '../coq/start-prover.js';
 import { Dataset } from '../dataset/dataset.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
 import type { StoredFile } from '../dataset/stored.js';
-import type { Row, RunId } from '../dataset/tables.js';
+import type { RunId } from '../dataset/tables.js';
 import type { Detail } from '../dataset/vocabulary.js';
-import { connectEngine, type Engine } from '../engine/engine.js';
+import { connectEngine } from '../engine/connect.js';
+import type { Engine } from '../engine/engine.js';
 import { CoqtainerError, messageOf } from '../errors.js';
+import { describeToolchain } from '../image/blueprint.js';
+import { makeLock, printLock } from '../image/lock.js';
+import { type Plan, planProject } from '../image/plan.js';
+import { listSeries, listToolchains } from '../image/toolchains.js';
 import { LogFile } from '../log-file.js';
-import { loadProject, type Project } from '../project/project.js';
 import type { BuildOptions } from '../trace/build.js';
 import { buildProject } from '../trace/built-project.js';
 import { judgeRun } from '../trace/outcomes.js';
-import { type Plan, planProject } from '../trace/plan.js';
-import { type ExtractedFiles, extractFiles, type FileSelection } from './extract-files.js';
+import { extractFiles, type FileSelection } from './extract-files.js';
 import { storeFile } from './file-row.js';
+import { type Outcome, runRow } from './run-row.js';
 
 export interface ExtractOptions extends BuildOptions, FileSelection {
   /** The dataset's folder; `dataset` by default. */
@@ -36,82 +42,91 @@ export interface ExtractResult extends RunReport {
 
 interface Run {
   engine: Engine;
-  project: Project;
   plan: Plan;
+  backend: Backend;
   dataset: Dataset;
   logFolder: string;
   options: ExtractOptions & { detail: Detail };
 }
 
-interface Outcome extends ExtractedFiles {
-  status: Row<'runs'>['status'];
-  failure?: CoqtainerError;
-  image: string | null;
-  packages: Record<string, string>;
-}
-
 /**
  * A failure of the project is a result, and is recorded as one. This throws only where nothing was
- * learnt of the project: for a bad source, a failing engine, or an aborted `signal`.
+ * learnt of the project: for a bad source or lock, a failing engine, or an aborted `signal`.
  */
 export async function extract(
   source: string,
   options: ExtractOptions = {},
 ): Promise<ExtractResult> {
-  await using project = await loadProject(source, options);
-  const plan = await planProject(project, options);
-  const engine = await connectEngine();
+  await using plan = await planProject(source, options);
+  const { project, blueprint } = plan;
+  const backend = backendOf(plan);
+  const engine = await connectEngine(options);
   const dataset = await Dataset.openOrCreate(options.dataset);
   const id: RunId = {
     project: project.name,
     commit: project.commit?.id ?? null,
-    coq: plan.toolchain.coq,
+    coq: blueprint.toolchain.coq,
   };
   const logFolder = dataset.logFolder(id);
   const run = {
     engine,
-    project,
     plan,
+    backend,
     dataset,
     logFolder,
     options: { ...options, detail: options.detail ?? 'full' },
   };
 
   const outcome = await buildAndReplay(run).catch((error: unknown) => outcomeOfFailure(run, error));
-  const stored = { run: runRow(id, run, outcome), files: outcome.files };
+  const stored = {
+    run: runRow(id, plan, { backend, detail: run.options.detail }, outcome),
+    files: outcome.files,
+  };
+  if (outcome.lock) await writeAtomically(dataset.lockFile(id), printLock(outcome.lock));
   await dataset.saveRun(stored);
   const { replayed, reused, failure } = outcome;
   return { ...(await reportRun(dataset, stored)), replayed, reused, failure };
 }
 
+function backendOf({ blueprint: { toolchain } }: Plan): Backend {
+  if (toolchain.prover) return toolchain.prover;
+  const replayable = listSeries(listToolchains().filter(({ prover }) => prover));
+  throw new CoqtainerError(
+    'no-toolchain',
+    `coqtainer cannot replay ${describeToolchain(toolchain)}.`,
+    {
+      hint: `Try --coq ${replayable}. \`coqtainer build\` and \`coqtainer image build\` work with every version.`,
+    },
+  );
+}
+
 async function buildAndReplay({
   engine,
-  project,
   plan,
+  backend,
   dataset,
   logFolder,
   options,
 }: Run): Promise<Outcome> {
-  await using built = await buildProject(engine, project, plan, { ...options, logFolder });
+  await using built = await buildProject(engine, plan, { ...options, logFolder });
   const sentenceTimeout = options.sentenceTimeout ?? Math.min(600, built.limits.buildTimeout);
   const extraction = {
     built,
     dataset,
-    toolchain: plan.toolchain,
+    backend,
     detail: options.detail,
     sentenceTimeout,
   };
-  const extracted = await extractFiles(extraction, project.tree, options);
+  const extracted = await extractFiles(extraction, plan.project.tree, options);
   return {
     ...extracted,
-    ...judgeRun(extracted.files, built),
-    image: built.image,
-    packages: built.packages,
+    ...judgeRun(extracted.files, built, plan.advice),
+    lock: await makeLock(engine, plan, built.image),
   };
 }
 
 async function outcomeOfFailure(
-  { project, dataset, logFolder, options }: Run,
+  { plan: { project }, dataset, logFolder, options }: Run,
   error: unknown,
 ): Promise<Outcome> {
   options.signal?.throwIfAborted();
@@ -137,7 +152,7 @@ async function outcomeOfFailure(
     );
   }
   const status = isExpected ? 'other-error' : 'extract-error';
-  return { status, failure, files, replayed: 0, reused: 0, image: null, packages: {} };
+  return { status, failure, files, replayed: 0, reused: 0 };
 }
 
 function ourFault(cause: unknown, logFolder: string): CoqtainerError {
@@ -152,32 +167,4 @@ function ourFault(cause: unknown, logFolder: string): CoqtainerError {
       cause,
     },
   );
-}
-
-function runRow(id: RunId, { project, plan, options }: Run, outcome: Outcome): Row<'runs'> {
-  const { kind, suite, coq, ocaml, prover } = plan.toolchain;
-  const total = (count: 'sentences' | 'proofs') =>
-    outcome.files.reduce((sum, file) => sum + file[count], 0);
-  return {
-    ...id,
-    status: outcome.status,
-    error: outcome.failure?.message ?? null,
-    warnings: plan.warnings,
-    backend: prover,
-    detail: options.detail,
-    image: outcome.image,
-    environment: {
-      toolchain: kind,
-      suite,
-      coq,
-      ocaml,
-      source: project.tree.digest(),
-      build: plan.build,
-      packages: outcome.packages,
-    },
-    commit_message: project.commit?.message ?? null,
-    files: outcome.files.length,
-    sentences: total('sentences'),
-    proofs: total('proofs'),
-  };
 }

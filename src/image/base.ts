@@ -3,35 +3,55 @@ import path from 'node:path';
 
 import { execa } from 'execa';
 
+import { describeEngine } from '../engine/control.js';
 import type { Engine } from '../engine/engine.js';
-import { imageId, importImage, pullImage } from '../engine/images.js';
+import { type EngineImage, importImage, inspectImage, pullImage } from '../engine/images.js';
 import { CoqtainerError, messageOf } from '../errors.js';
 import { hashInputs } from '../hash.js';
 import type { LogFile } from '../log-file.js';
 import { requireProgram } from '../programs.js';
 import type { Supervision } from '../progress.js';
+import { redactCredentials } from '../project/url.js';
 import { createScratchFolder } from '../scratch-folder.js';
+import type { Contents } from './contents.js';
+import { claimImage } from './exclusive.js';
 import type { AptSettings } from './host-apt.js';
-import type { Toolchain } from './toolchains.js';
+import { NAME_LABEL } from './labels.js';
+import { lockMismatch } from './lock.js';
+import type { Plan } from './plan.js';
 
 export interface ImageOptions extends Supervision {
   log: LogFile;
 }
 
-/** Debian's official image where a registry answers, else one bootstrapped here. */
+type Base = Contents['base'];
+
+/** The user's own image; else Debian's official one where a registry answers; else one made here. */
 export async function ensureBase(
   engine: Engine,
-  toolchain: Toolchain,
+  { blueprint: { toolchain }, lock }: Pick<Plan, 'blueprint' | 'lock'>,
   apt: AptSettings,
   options: ImageOptions,
-): Promise<string> {
-  const official = officialName(engine, toolchain);
-  if (official && (await tryToPull(engine, official, options))) return official;
+): Promise<Base> {
+  const locked = lock?.contents.base;
+  if (locked?.digest.includes('@') && (await obtain(engine, locked.digest, options))) return locked;
 
-  const tag = hashInputs([apt.mirror, apt.options]).slice(0, 16);
-  const name = `coqtainer/base:${toolchain.suite}-${tag}`;
-  if (!(await imageId(engine, name))) await bootstrap(engine, name, toolchain, apt, options);
-  return name;
+  if (toolchain.kind === 'image') {
+    const image = await inspectImage(engine, toolchain.id);
+    if (image) return { name: toolchain.base, digest: image.digests[0] ?? image.id };
+    const difference = `base image ${toolchain.base}: locked ${toolchain.id}, which the engine lacks`;
+    throw lockMismatch([difference], 'Load or pull that image, or the one that was built from it.');
+  }
+
+  const official = officialName(engine, toolchain.base);
+  const pulled = official && (await obtain(engine, official, options));
+  if (pulled) return { name: official, digest: pulled.digests[0] ?? pulled.id };
+
+  const name = `coqtainer/base:${toolchain.suite}-${hashInputs([apt.mirror, apt.options]).slice(0, 16)}`;
+  await using claim = await claimImage(engine, name, options);
+  if (!(await inspectImage(engine, name)))
+    await bootstrap(engine, name, toolchain.suite, apt, options);
+  return { name, digest: (await inspectImage(engine, name))?.id ?? name };
 }
 
 /** Whether bases must be bootstrapped on this engine, with no registry tried. */
@@ -40,33 +60,58 @@ export function mustBootstrap(engine: Pick<Engine, 'isPrivate'>): boolean {
   return COQTAINER_REGISTRY ? COQTAINER_REGISTRY === 'none' : engine.isPrivate;
 }
 
-function officialName(engine: Engine, { base }: Toolchain): string | undefined {
+function officialName(engine: Engine, base: string): string | undefined {
   if (mustBootstrap(engine)) return undefined;
   const { COQTAINER_REGISTRY } = process.env;
   return COQTAINER_REGISTRY ? `${COQTAINER_REGISTRY}/library/${base}` : base;
 }
 
-async function tryToPull(engine: Engine, name: string, options: ImageOptions): Promise<boolean> {
-  if (await imageId(engine, name)) return true;
+async function obtain(
+  engine: Engine,
+  name: string,
+  options: ImageOptions,
+): Promise<EngineImage | undefined> {
+  const present = await inspectImage(engine, name);
+  if (present || mustBootstrap(engine)) return present;
   options.onProgress?.({ type: 'activity', text: `Pulling ${name}` });
   try {
     await pullImage(engine, name, options.signal);
-    return true;
   } catch (error) {
     options.signal?.throwIfAborted();
     options.log.write(`Could not pull ${name}: ${messageOf(error)}\n`);
-    options.onProgress?.({ type: 'info', text: `No registry gave ${name}; bootstrapping a base.` });
-    return false;
+    options.onProgress?.({ type: 'info', text: `No registry gave ${name}` });
   }
+  return inspectImage(engine, name);
+}
+
+/** The engine may be another machine's, so it is asked. It gives the kernel's word. */
+export function debianArchitecture(machine: string): string {
+  const renamed = {
+    x86_64: 'amd64',
+    aarch64: 'arm64',
+    armv7l: 'armhf',
+    i686: 'i386',
+    ppc64le: 'ppc64el',
+  };
+  return new Map(Object.entries(renamed)).get(machine) ?? machine;
 }
 
 async function bootstrap(
   engine: Engine,
   name: string,
-  { suite }: Toolchain,
+  suite: string,
   apt: AptSettings,
   { log, onProgress, signal }: ImageOptions,
 ): Promise<void> {
+  if (apt.mirror && redactCredentials(apt.mirror) !== apt.mirror) {
+    throw new CoqtainerError(
+      'image-failed',
+      'The apt mirror has credentials, which would stay in the image.',
+      {
+        hint: 'Name a mirror without them in COQTAINER_APT_MIRROR; a proxy in http_proxy may have them.',
+      },
+    );
+  }
   const mmdebstrap = await requireProgram('mmdebstrap', 'to make a base image without a registry');
   onProgress?.({ type: 'activity', text: `Bootstrapping Debian ${suite} (once; about a minute)` });
 
@@ -75,6 +120,7 @@ async function bootstrap(
   const tarball = path.join(scratch.path, 'base.tar');
   const args = [
     '--variant=apt',
+    `--architectures=${debianArchitecture((await describeEngine(engine)).architecture)}`,
     ...apt.options.map((option) => `--aptopt=${option}`),
     ...(apt.mirror?.startsWith('https:') ? ['--include=ca-certificates'] : []),
     ...[suite, tarball, apt.mirror ?? []].flat(),
@@ -87,15 +133,15 @@ async function bootstrap(
     reject: false,
     cancelSignal: signal,
   });
-  child.all.on('data', (output: Buffer) => log.write(output));
+  child.all.on('data', (output: Buffer) => log.write(redactCredentials(output.toString())));
   const { failed } = await child;
   signal?.throwIfAborted();
   if (failed) {
     throw new CoqtainerError('image-failed', `mmdebstrap could not bootstrap Debian ${suite}.`, {
-      hint: 'Check that `apt-get update` works here and that debian-archive-keyring is up to date, or name a mirror in COQTAINER_APT_MIRROR.',
+      hint: "Check that `apt-get update` works here and that debian-archive-keyring is up to date, or name a mirror in COQTAINER_APT_MIRROR; a retired suite is only in Debian's archive.",
       log: log.path,
       output: log.tail(),
     });
   }
-  await importImage(engine, name, tarball);
+  await importImage(engine, name, tarball, { [NAME_LABEL]: name });
 }

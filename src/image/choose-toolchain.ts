@@ -1,67 +1,139 @@
+/** Picks one of the pinned toolchains for a project. It needs no engine. */
 import { CoqtainerError } from '../errors.js';
-import { describeDependency } from '../project/opam/depends.js';
+import type { Supervision } from '../progress.js';
 import type { OpamPackage } from '../project/opam/packages.js';
-import { isCoqItself, type Supply, supplyFromDebian } from './debian-dependencies.js';
-import { listToolchains, seriesOf, type Toolchain } from './toolchains.js';
+import { type OpamToolchain, type Toolchain, versionSchema } from './blueprint.js';
+import { boundsCoq, objectionToCoq, ocamlFor } from './compiler-bounds.js';
+import { needsFromDebian } from './debian-dependencies.js';
+import type { Needs } from './needs.js';
+import { needsFromOpam } from './opam-dependencies.js';
+import { overrideRepositories } from './opam-repositories.js';
+import { type Definition, listSeries, listToolchains, releasesOf, seriesOf } from './toolchains.js';
 
-export interface ToolchainChoice {
+export interface ToolchainOptions extends Supervision {
+  /** A version such as `8.20` or `8.20.0`. It overrides the opam file's bounds. */
+  coq?: string;
+  toolchain?: 'auto' | 'debian' | 'opam';
+  /** For opam: a version, or `system` for Debian's. */
+  ocaml?: string;
+  /** For opam: `NAME=URL[#COMMIT]`, to replace or add a repository. */
+  opamRepos?: string[];
+}
+
+export interface Choice extends Needs {
   toolchain: Toolchain;
   /** Why this one, as a clause. */
   reason: string;
-  supplies: Supply[];
-  warnings: string[];
+  /** What else to try if the build fails. */
+  advice?: string;
 }
 
-/** The toolchain that `coq` names, or else the newest that the opam files allow. */
-export function chooseToolchain(packages: OpamPackage[], coq?: string): ToolchainChoice {
-  const candidates = candidatesFor(coq).map((toolchain) => ({
-    toolchain,
-    supplies: supplyFromDebian(packages, toolchain),
-  }));
-  const conflictsIn = (supplies: Supply[]) => outOfBounds(supplies).filter(isCoqItself);
-  const chosen = candidates.find(({ supplies }) => coq || conflictsIn(supplies).length === 0);
-  if (!chosen) {
-    const [conflict] = candidates.flatMap(({ supplies }) => conflictsIn(supplies));
-    const known = knownVersions();
-    const message = `${conflict ? demand(conflict) : 'No toolchain fits'}, and the known versions are: ${known.join(', ')}.`;
-    throw new CoqtainerError('no-toolchain', message, {
-      hint: `Such bounds are often stricter than need be. Try --coq ${known[0] ?? ''}.`,
+export async function chooseToolchain(
+  packages: OpamPackage[],
+  options: ToolchainOptions = {},
+): Promise<Choice> {
+  const { candidates, reason, advice } = chooseSeries(packages, options);
+  const debian = candidates.find((each) => each.kind === 'debian');
+  const opam = candidates.find((each) => each.kind === 'opam');
+
+  let whyOpam =
+    options.toolchain === 'opam' ? '--toolchain asks for opam' : 'Debian does not have it';
+  if (debian) {
+    const { libraries, ...toolchain } = debian;
+    const { shortfall, ...needs } = needsFromDebian(packages, debian);
+    const obstacle = opamOnlyFlag(options) ?? shortfall;
+    if (!opam || obstacle === undefined) {
+      const why = opam ? 'Debian has all that the project needs' : '--toolchain asks for Debian';
+      return { ...needs, toolchain, reason: `${reason}, and ${why}`, advice };
+    }
+    whyOpam = obstacle;
+  }
+  if (!opam) throw new Error('images/ lacks an opam toolchain that it should have.');
+
+  const toolchain = await customize(opam, packages, options);
+  const needs = needsFromOpam(packages, toolchain, { ocamlIsForced: options.ocaml !== undefined });
+  return { ...needs, toolchain, reason: `${reason}, and ${whyOpam}`, advice };
+}
+
+/** The definitions of one series that fit, and why it is that series. */
+function chooseSeries(
+  packages: OpamPackage[],
+  options: ToolchainOptions,
+): { candidates: Definition[]; reason: string; advice?: string } {
+  const { coq, toolchain: kind = 'auto' } = options;
+  const flag = opamOnlyFlag(options);
+  if (kind === 'debian' && flag) {
+    throw new CoqtainerError('usage', `${flag}, but --toolchain asks for Debian.`, {
+      hint: 'Drop one of the two.',
     });
   }
+  const known = listToolchains().filter((each) => kind === 'auto' || each.kind === kind);
+  const releases = known.flatMap(releasesOf);
 
-  const { toolchain, supplies } = chosen;
-  const bounded = supplies.some((supply) => isCoqItself(supply) && supply.dependency.bounds);
-  const newest = bounded ? 'the newest that the opam file allows' : 'the newest';
-  const warnings = [
-    ...outOfBounds(supplies).map((supply) => {
-      const instead = isCoqItself(supply) ? '--coq overrides that with' : 'Debian has';
-      return `${demand(supply)}; ${instead} ${supply.version ?? ''}.`;
-    }),
-    ...packages
-      .filter(({ fields }) => fields.has('pin-depends'))
-      .map(({ file }) => `${file} has pin-depends; Debian's versions are used in their place.`),
+  if (coq !== undefined) {
+    const candidates = releases.filter((each) => each.coq === coq || seriesOf(each.coq) === coq);
+    // Within a series, the opam file may still pick the release.
+    const allowed = candidates.filter((each) => !objectionToCoq(packages, each.coq));
+    if (candidates.length > 0)
+      return { candidates: allowed.length > 0 ? allowed : candidates, reason: '--coq asks for it' };
+    throw new CoqtainerError(
+      'usage',
+      `There is no ${kind === 'auto' ? '' : `${kind} `}toolchain for Coq ${coq}.`,
+      {
+        hint: `Give --coq one of: ${listSeries(known)}.`,
+      },
+    );
+  }
+
+  const allowed = releases.filter((each) => !objectionToCoq(packages, each.coq));
+  const best = allowed.find(({ prover }) => prover !== null) ?? allowed[0];
+  if (!best) {
+    const objection = objectionToCoq(packages, known[0]?.coq ?? '') ?? '';
+    throw new CoqtainerError(
+      'no-toolchain',
+      `${objection}, and the known versions are ${listSeries(known)}.`,
+      {
+        hint: 'Such bounds are often stricter than need be; --coq VERSION overrides them.',
+      },
+    );
+  }
+  const isChosen = (each: Definition) => seriesOf(each.coq) === seriesOf(best.coq);
+  const limits = [
+    ...(boundsCoq(packages) ? ['the opam file allows'] : []),
+    ...(allowed[0] && !isChosen(allowed[0]) ? ['coqtainer can replay'] : []),
   ];
-  return { toolchain, supplies, reason: coq ? '--coq asks for it' : `it is ${newest}`, warnings };
+  const others = listSeries(allowed.filter((each) => !isChosen(each)));
+  return {
+    candidates: allowed.filter(isChosen),
+    reason:
+      limits.length > 0 ? `it is the newest that ${limits.join(' and ')}` : 'it is the newest',
+    advice: others
+      ? `The project may be written for another Coq; --coq takes ${others}.`
+      : undefined,
+  };
 }
 
-function candidatesFor(coq: string | undefined): Toolchain[] {
-  const candidates = listToolchains().filter(
-    (toolchain) => coq === undefined || [toolchain.coq, seriesOf(toolchain.coq)].includes(coq),
-  );
-  if (candidates.length > 0) return candidates;
-  throw new CoqtainerError('usage', `There is no toolchain for Coq ${coq ?? ''}.`, {
-    hint: `Give --coq one of: ${knownVersions().join(', ')}.`,
-  });
+function opamOnlyFlag({ ocaml, opamRepos = [] }: ToolchainOptions): string | undefined {
+  if (ocaml !== undefined) return '--ocaml needs opam';
+  return opamRepos.length > 0 ? '--opam-repo needs opam' : undefined;
 }
 
-function knownVersions(): string[] {
-  return [...new Set(listToolchains().map(({ coq }) => seriesOf(coq)))];
-}
-
-function outOfBounds(supplies: Supply[]): Supply[] {
-  return supplies.filter(({ state }) => state === 'out-of-bounds');
-}
-
-function demand({ file, dependency }: Supply): string {
-  return `${file} asks for ${describeDependency(dependency)}`;
+async function customize(
+  definition: OpamToolchain,
+  packages: OpamPackage[],
+  { ocaml, opamRepos = [], signal }: ToolchainOptions,
+): Promise<OpamToolchain> {
+  if (
+    ocaml !== undefined &&
+    !(/^(system$|\d+\.\d+\.\d+)/.test(ocaml) && versionSchema.safeParse(ocaml).success)
+  ) {
+    throw new CoqtainerError('usage', `"${ocaml}" is no version of OCaml.`, {
+      hint: 'Give --ocaml a full version such as 4.14.2, or "system" for the one that Debian has.',
+    });
+  }
+  return {
+    ...definition,
+    ocaml: ocaml ?? ocamlFor(packages, definition.ocaml),
+    repositories: await overrideRepositories(definition.repositories, opamRepos, signal),
+  };
 }

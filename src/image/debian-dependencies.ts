@@ -1,66 +1,116 @@
 /** Meets a project's opam dependencies with Debian's packages. */
-import { allows, type Dependency, type Formula } from '../project/opam/depends.js';
+import { CoqtainerError } from '../errors.js';
+import {
+  allows,
+  type Dependency,
+  describeDependency,
+  type Formula,
+} from '../project/opam/depends.js';
 import type { OpamPackage } from '../project/opam/packages.js';
-import { debianPackageSchema, type Toolchain } from './toolchains.js';
+import { debianPackageSchema } from './blueprint.js';
+import { isOcaml } from './compiler-bounds.js';
+import { type Needs, outsideDependencies, systemPackagesOf } from './needs.js';
+import type { DebianDefinition } from './toolchains.js';
 
-const COQ_ITSELF = /^(coq|coqide-server|(coq|rocq)-(core|stdlib)|rocq-(prover|runtime))$/;
-const OCAML_ITSELF = /^(ocaml|ocaml-base-compiler|base-[a-z]+)$/;
+/** What Debian has for a dependency, from best to worst. */
+const FITS = ['exact', 'guessed', 'other-version', 'missing'] as const;
 
-/** A dependency and what the toolchain has for it. */
-export interface Supply {
+interface Supply {
   dependency: Dependency;
-  /** The opam file that asks for it. */
-  file: string;
-  state: 'fits' | 'out-of-bounds' | 'missing';
+  fit: (typeof FITS)[number];
   version?: string;
   /** Absent where the toolchain brings it anyway. */
   debianPackage?: string;
 }
 
-export function isCoqItself({ dependency }: Supply): boolean {
-  return COQ_ITSELF.test(dependency.name);
+export interface DebianNeeds extends Needs {
+  /** Why opam would serve better, as a clause. Nothing if Debian has just what is asked for. */
+  shortfall: string | undefined;
 }
 
-export function supplyFromDebian(packages: OpamPackage[], toolchain: Toolchain): Supply[] {
-  const own = new Set(packages.map(({ name }) => name));
+export function needsFromDebian(
+  packages: OpamPackage[],
+  definition: DebianDefinition,
+): DebianNeeds {
+  const supplies = packages.flatMap((each) =>
+    outsideDependencies(each, packages, definition.coq)
+      .flatMap((formula) => supply(formula, definition))
+      .map((found) => ({
+        ...found,
+        file: each.file,
+        what: `${found.dependency.name} (needed by ${each.file})`,
+      })),
+  );
+  const pinning = packages
+    .filter(({ pins }) => pins.length > 0)
+    .map(({ file }) => `${file} has pin-depends`);
+  const inexact = supplies.find(({ fit }) => fit !== 'exact');
+  const missing = supplies.filter(({ fit }) => fit === 'missing').map(({ what }) => what);
 
-  const supply = (formula: Formula, file: string): Supply[] => {
-    if (formula.type === 'package') {
-      return own.has(formula.name) ? [] : [{ file, ...supplyOne(formula, toolchain) }];
-    }
-    const parts = formula.parts.map((part) => supply(part, file));
-    if (formula.type === 'and') return parts.flat();
-    const fitting = parts.find((part) => part.every(({ state }) => state === 'fits'));
-    const present = parts.find((part) => part.every(({ state }) => state !== 'missing'));
-    return fitting ?? present ?? parts[0] ?? [];
+  return {
+    debian: {
+      ...systemPackagesOf(packages),
+      ...Object.fromEntries(
+        supplies.flatMap(({ debianPackage, what }) =>
+          debianPackage ? [[debianPackage, what]] : [],
+        ),
+      ),
+    },
+    opam: null,
+    versions: Object.fromEntries(
+      supplies.map(({ dependency, version = '' }) => [dependency.name, version]),
+    ),
+    warnings: [
+      ...supplies
+        .filter(({ fit }) => fit === 'other-version')
+        .map(
+          ({ file, dependency, version = '' }) =>
+            `${file} asks for ${describeDependency(dependency)}; Debian has ${version}.`,
+        ),
+      ...pinning.map((clause) => `${clause}; Debian's versions are used in their place.`),
+    ],
+    unmet: missing.length > 0 ? notInDebian(missing) : undefined,
+    shortfall: pinning[0] ?? (inexact && `Debian lacks ${describeDependency(inexact.dependency)}`),
   };
-
-  return packages.flatMap(({ file, depends, systemPackages }) => [
-    ...supply(depends, file),
-    ...systemPackages.map((name) => ({ file, ...unlisted(name, name) })),
-  ]);
 }
 
-function supplyOne(dependency: Dependency, toolchain: Toolchain): Omit<Supply, 'file'> {
+export function notInDebian(needs: string[], log?: string): CoqtainerError {
+  return new CoqtainerError(
+    'missing-dependency',
+    `Debian has no package for ${needs.join(', ')}.`,
+    {
+      hint: 'Check the name. If it is an opam package, --toolchain opam can install it.',
+      log,
+    },
+  );
+}
+
+function supply(formula: Formula, definition: DebianDefinition): Supply[] {
+  if (formula.type === 'package') return [supplyOne(formula, definition)];
+  const parts = formula.parts.map((part) => supply(part, definition));
+  if (formula.type === 'and') return parts.flat();
+  const worstOf = (part: Supply[]) => Math.max(...part.map(({ fit }) => FITS.indexOf(fit)));
+  return parts.toSorted((a, b) => worstOf(a) - worstOf(b))[0] ?? [];
+}
+
+function supplyOne(dependency: Dependency, { ocaml, libraries }: DebianDefinition): Supply {
   const { name, bounds } = dependency;
-  const at = (version: string | undefined, debianPackage?: string): Omit<Supply, 'file'> => {
-    const state = version === undefined || allows(bounds, version) ? 'fits' : 'out-of-bounds';
-    return { dependency, state, version, debianPackage };
+  const at = (version: string | undefined, debianPackage?: string): Supply => {
+    const fit = version === undefined || allows(bounds, version) ? 'exact' : 'other-version';
+    return { dependency, fit, version, debianPackage };
   };
-  if (COQ_ITSELF.test(name)) return at(toolchain.coq);
-  if (OCAML_ITSELF.test(name)) return at(name.startsWith('base-') ? undefined : toolchain.ocaml);
+  if (isOcaml(dependency)) return at(ocaml);
+  if (/^base-[a-z]+$/.test(name)) return at(undefined);
 
-  const libraries = new Map(Object.entries(toolchain.libraries));
-  const library = libraries.get(name.replace(/^rocq-/, 'coq-'));
+  const library = new Map(Object.entries(libraries)).get(name.replace(/^rocq-/, 'coq-'));
   if (library) return at(library.version, library.package);
-  // The list has every Coq library of the suite. For the rest, apt will say if the guess is right.
-  if (/^(coq|rocq)-/.test(name)) return { dependency, state: 'missing' };
-  const dashed = name.toLowerCase().replaceAll('_', '-');
-  return unlisted(name, dashed.startsWith('conf-') ? dashed.slice(5) : `lib${dashed}-ocaml-dev`);
-}
 
-function unlisted(name: string, debianPackage: string): Omit<Supply, 'file'> {
-  const dependency: Dependency = { type: 'package', name, bounds: undefined };
-  const isName = debianPackageSchema.safeParse(debianPackage).success;
-  return isName ? { dependency, state: 'fits', debianPackage } : { dependency, state: 'missing' };
+  // The list has every Coq library of the suite. For the rest, apt will say if the guess is right.
+  const dashed = name.toLowerCase().replaceAll('_', '-');
+  const debianPackage = dashed.startsWith('conf-')
+    ? dashed.slice('conf-'.length)
+    : `lib${dashed}-ocaml-dev`;
+  const mayExist =
+    !/^(coq|rocq)-/.test(name) && debianPackageSchema.safeParse(debianPackage).success;
+  return mayExist ? { dependency, fit: 'guessed', debianPackage } : { dependency, fit: 'missing' };
 }

@@ -1,78 +1,177 @@
+/** Gets the image of a plan, building only what the engine lacks. */
 import { type Engine, engineFailure } from '../engine/engine.js';
-import { buildImage, imageId, ImageJobError } from '../engine/images.js';
-import { textMember } from '../engine/transfer.js';
+import { buildImage, discardIfNameless, ImageJobError } from '../engine/images.js';
+import { type ArchiveMember, textMember } from '../engine/transfer.js';
 import { CoqtainerError } from '../errors.js';
-import type { LogFile } from '../log-file.js';
+import { hashInputs } from '../hash.js';
+import { redactCredentials } from '../project/url.js';
+import { createScratchFolder } from '../scratch-folder.js';
 import { ensureBase, type ImageOptions } from './base.js';
+import { explainBuildFailure } from './build-failure.js';
+import { type Contents, differences, readContents } from './contents.js';
+import { claimImage } from './exclusive.js';
 import { readHostApt } from './host-apt.js';
-import { missingDependencies, type Recipe } from './recipe.js';
+import { findImage, seal, type SealedImage } from './labels.js';
+import { lockMismatch } from './lock.js';
+import { fetchRepositories } from './opam-repositories.js';
+import type { Plan } from './plan.js';
+import { closestImage, noteUse } from './pool.js';
+import { debianRequests, dockerfileOf, type Layer, type Recipe, renderRecipe } from './recipe.js';
 
-export interface Image {
-  name: string;
-  /** Changes when the image is built anew, even under the same name. */
-  id: string;
+export function recipeOf({ blueprint, lock, unmet }: Plan): Recipe {
+  if (unmet) throw unmet;
+  if (!lock?.switch_export) return renderRecipe(blueprint);
+  const packages = Object.entries(lock.contents.opam).map(
+    ([name, version]) => `${name}.${version.replace(/#.*/, '')}`,
+  );
+  return renderRecipe(blueprint, { export: lock.switch_export, packages });
 }
 
-/** Builds those layers of the recipe that the engine lacks. */
+/** The files of a build of `layers`. They point into `scratch`. */
+export async function contextOf(
+  layers: Layer[],
+  base: string,
+  scratch: string,
+  signal?: AbortSignal,
+): Promise<ArchiveMember[]> {
+  const files = [
+    ['Dockerfile', dockerfileOf(layers, base)] as const,
+    ...layers.flatMap((each) => Object.entries(each.files)),
+  ];
+  return [
+    ...files.map(([path, text]) => textMember(path, text)),
+    ...(await fetchRepositories(
+      layers.flatMap((each) => each.ownRepositories),
+      scratch,
+      signal,
+    )),
+  ];
+}
+
 export async function ensureImage(
   engine: Engine,
-  recipe: Recipe,
+  plan: Plan,
   options: ImageOptions,
-): Promise<Image> {
+): Promise<SealedImage> {
   try {
-    let id = await imageId(engine, recipe.image);
-    if (!id) {
-      await buildLayers(engine, recipe, options);
-      id = await imageId(engine, recipe.image);
-    }
-    if (!id) throw new Error('the build ended without an image');
-    return { name: recipe.image, id };
+    const image = await new ImageMaker(engine, plan, options).ensure(recipeOf(plan).layers);
+    await noteUse(engine, image);
+    return image;
   } catch (error) {
     options.signal?.throwIfAborted();
     if (error instanceof CoqtainerError) throw error;
-    if (error instanceof ImageJobError) throw explain(error, recipe, options.log);
+    if (error instanceof ImageJobError) throw explainBuildFailure(plan, options.log);
     throw engineFailure('building an image', error);
   }
 }
 
-async function buildLayers(engine: Engine, recipe: Recipe, options: ImageOptions): Promise<void> {
-  const apt = await readHostApt();
-  let parent: string | undefined;
-  for (const { name, files } of recipe.layers) {
-    if (!(await imageId(engine, name))) {
-      parent ??= await ensureBase(engine, recipe.toolchain, apt, options);
-      options.onProgress?.({ type: 'activity', text: `Building image ${name} (once)` });
-      await buildImage(engine, {
-        name,
-        context: Object.entries(files).map(([path, text]) => textMember(path, text)),
-        // Docker keeps the proxy arguments out of an image's history.
-        buildArguments: { PARENT: parent, ...apt.proxies },
-        onOutput: (text) => options.log.write(text),
-        signal: options.signal,
-      });
-    }
-    parent = name;
-  }
-}
+class ImageMaker {
+  constructor(
+    private readonly engine: Engine,
+    private readonly plan: Plan,
+    private readonly options: ImageOptions,
+  ) {}
 
-function explain(error: ImageJobError, recipe: Recipe, log: LogFile): CoqtainerError {
-  const output = log.tail(40);
-  // Without its lists apt finds no package at all, which is no fault of the project.
-  const hasLists = !/Failed to fetch|index files failed/.test(output);
-  const missing = recipe.supplies.filter(
-    ({ debianPackage: name }) =>
-      name !== undefined &&
-      (output.includes(`Unable to locate package ${name}\n`) ||
-        output.includes(`Package '${name}' has no installation candidate`)),
-  );
-  if (hasLists && missing.length > 0) {
-    return missingDependencies(missing, recipe.toolchain, log.path);
+  /** The image of the last of `layers`. `isFinal` is false where more will be built on it. */
+  async ensure(layers: Layer[], isFinal = true): Promise<SealedImage> {
+    const layer = layers.at(-1);
+    if (!layer) throw new RangeError('A recipe has at least one layer.');
+    const ready = await this.find(layer, isFinal);
+    if (ready) return ready;
+
+    const parent = layers.length > 1 ? await this.ensure(layers.slice(0, -1), false) : undefined;
+    await using claim = await claimImage(this.engine, layer.name, this.options);
+    return (await this.find(layer, isFinal)) ?? (await this.build(layer, parent, isFinal));
   }
-  log.write(`${error.message}\n`);
-  return new CoqtainerError('image-failed', `Could not build the image ${recipe.image}.`, {
-    hint: "Check that containers can reach the apt mirror and that the engine's disk has room.",
-    log: log.path,
-    output: log.tail(),
-    cause: error,
-  });
+
+  private async find(layer: Layer, isFinal: boolean): Promise<SealedImage | undefined> {
+    for (const name of [layer.name, this.lockedName(layer) ?? []].flat()) {
+      const image = await findImage(this.engine, name);
+      if (image && this.departures(image.contents, isFinal).length === 0) return image;
+    }
+    return undefined;
+  }
+
+  private async build(
+    layer: Layer,
+    parent: SealedImage | undefined,
+    isFinal: boolean,
+  ): Promise<SealedImage> {
+    const { engine, plan, options } = this;
+    const apt = await readHostApt();
+    const base = parent?.contents.base ?? (await ensureBase(engine, plan, apt, options));
+    const mayUsePool = parent && isFinal && !plan.lock;
+    const closest = mayUsePool ? await closestImage(engine, parent, plan.blueprint) : undefined;
+    if (closest) options.onProgress?.({ type: 'info', text: `Starting from ${closest.name}` });
+
+    options.onProgress?.({ type: 'activity', text: `Building image ${layer.name} (once)` });
+    await using scratch = await createScratchFolder();
+    const id = await buildImage(engine, {
+      context: await contextOf(
+        [layer],
+        (closest ?? parent)?.id ?? base.digest,
+        scratch.path,
+        options.signal,
+      ),
+      // Docker keeps the proxy arguments out of an image's history.
+      buildArguments: apt.proxies,
+      // The engine's cache may hold the very packages that were just found to differ.
+      afresh: plan.lock !== undefined,
+      onOutput: (text) => options.log.write(redactCredentials(text)),
+      signal: options.signal,
+    });
+
+    try {
+      const contents = await readContents(engine, id, base);
+      this.verify(contents, isFinal);
+      // Other runs go on using an image that merely differs from the lock.
+      const isTaken = (await findImage(engine, layer.name)) !== undefined;
+      const name = (isTaken && this.lockedName(layer)) || layer.name;
+      const requested = isFinal ? debianRequests(plan.blueprint) : [];
+      return await seal(engine, id, {
+        name,
+        parent: parent?.name ?? base.name,
+        requested,
+        contents,
+      });
+    } catch (error) {
+      await discardIfNameless(engine, id).catch(() => undefined);
+      throw error;
+    }
+  }
+
+  private verify(contents: Contents, isFinal: boolean): void {
+    const found = this.departures(contents, isFinal);
+    if (found.length > 0) {
+      throw lockMismatch(
+        found,
+        'Get the locked image with `coqtainer image load` or `image pull`, or name a snapshot of Debian from its time in COQTAINER_APT_MIRROR.',
+      );
+    }
+    const { coq } = this.plan.blueprint.toolchain;
+    if (contents.coq === coq) return;
+    throw new CoqtainerError(
+      'image-failed',
+      `The image has Coq ${contents.coq || 'nowhere'}, not ${coq}.`,
+      {
+        hint: "Debian's suites move on. Use --toolchain opam, or upgrade coqtainer.",
+        log: this.options.log.path,
+      },
+    );
+  }
+
+  private departures(contents: Contents, isFinal: boolean): string[] {
+    const { lock } = this.plan;
+    if (!lock) return [];
+    if (isFinal) return differences(lock.contents, contents);
+    // The frozen switch will set opam's packages right, but nothing downgrades Debian's.
+    return differences(lock.contents, { ...contents, opam: {} }, { mayLack: true });
+  }
+
+  private lockedName({ name }: Layer): string | undefined {
+    const { lock } = this.plan;
+    return (
+      lock && `${name}-locked-${hashInputs([lock.contents.debian, lock.contents.opam]).slice(0, 8)}`
+    );
+  }
 }

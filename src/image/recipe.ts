@@ -1,72 +1,152 @@
-/** Renders what an image is made from. It needs no engine. */
+/** Renders a blueprint into Dockerfiles and their files. It needs no engine. */
 import { readdirSync, readFileSync } from 'node:fs';
 
 import Mustache from 'mustache';
 
-import { CoqtainerError } from '../errors.js';
 import { hashInputs } from '../hash.js';
 import { shippedPath } from '../locations.js';
-import type { Supply } from './debian-dependencies.js';
-import { seriesOf, type Toolchain } from './toolchains.js';
+import { type Blueprint, repositoriesOf, type Repository, type Toolchain } from './blueprint.js';
+import { seriesOf } from './toolchains.js';
 
 export interface Layer {
-  /** Ends in a hash of the files, which name the parent, so equal inputs are built once. */
+  /** Ends in a hash of this layer and those under it, so equal inputs are built once. */
   name: string;
-  /** The build context by path, with the `Dockerfile`. */
+  /** A Dockerfile's lines after its `FROM`. */
+  steps: string;
+  /** The build context, by path. */
   files: Record<string, string>;
+  /** These join the context, under `repositories/`. */
+  ownRepositories: Repository[];
 }
 
 export interface Recipe {
-  toolchain: Toolchain;
-  supplies: Supply[];
   /** Each is built on the one before, and the first on the base. */
   layers: Layer[];
   /** The name of the last layer. */
   image: string;
 }
 
-export function renderRecipe(toolchain: Toolchain, supplies: Supply[]): Recipe {
-  const missing = supplies.filter(({ state }) => state === 'missing');
-  if (missing.length > 0) throw missingDependencies(missing, toolchain);
+/** A switch as a lock has it, to be installed in place of what the solver would choose. */
+export interface FrozenSwitch {
+  export: string;
+  packages: string[];
+}
 
-  const toolchainPackages = Object.values(toolchain.packages).flat();
-  const toolchainLayer = layer('toolchain', toolchain, {
-    Dockerfile: render('debian-toolchain', { ...toolchain, packages: sorted(toolchainPackages) }),
-    ...shippedFiles(toolFiles()),
+type Draft = Omit<Layer, 'name'> & { role: string };
+
+/** What opam needs for its own work, and what Debian's toolchains offer to a project's build. */
+const OPAM_HOST = `opam autoconf automake bzip2 ca-certificates curl g++ git m4 make patch python3
+  rsync strace unzip xz-utils`.split(/\s+/);
+
+export function renderRecipe(blueprint: Blueprint, frozen?: FrozenSwitch): Recipe {
+  const { toolchain } = blueprint;
+  const drafts = [
+    toolchainLayer(toolchain),
+    ...sourcesLayer(blueprint),
+    ...dependenciesLayer(blueprint),
+  ];
+  let parent = toolchain.base;
+  const layers = drafts.map(({ role, ...layer }): Layer => {
+    const hash = hashInputs([parent, layer.steps, layer.files]).slice(0, 16);
+    parent = `coqtainer/${role}:${seriesOf(toolchain.coq)}-${hash}`;
+    // A frozen switch is another way to the same image, so it has no part in the name.
+    const [locked] = role === 'project' && frozen ? dependenciesLayer(blueprint, frozen) : [];
+    return { ...layer, ...(locked && { steps: locked.steps, files: locked.files }), name: parent };
+  });
+  return { layers, image: parent };
+}
+
+/** One Dockerfile for `layers`, as plain `docker build` takes it. */
+export function dockerfileOf(layers: Layer[], base: string): string {
+  return [`ARG BASE=${base}\nFROM $BASE\n`, ...layers.map(({ steps }) => steps)].join('\n');
+}
+
+function toolchainLayer(toolchain: Toolchain): Draft {
+  const template = `${toolchain.kind}-toolchain`;
+  const layer = (view: object, hasOpam: boolean, repositories: Repository[] = []): Draft => ({
+    role: 'toolchain',
+    steps: render(template, {
+      ...toolchain,
+      ...view,
+      hasOpam,
+      repositories: repositories.map(forTemplate),
+    }),
+    files: shippedFiles([...toolFiles(), ...(hasOpam ? ['opam.sh'] : [])]),
+    ownRepositories: repositories.filter(({ own }) => own),
   });
 
-  const needed = supplies.flatMap(({ debianPackage }) => debianPackage ?? []);
-  const packages = sorted(needed.filter((name) => !toolchainPackages.includes(name)));
-  if (packages.length === 0) {
-    return { toolchain, supplies, layers: [toolchainLayer], image: toolchainLayer.name };
+  switch (toolchain.kind) {
+    case 'debian':
+      return layer({ debian: sorted(Object.values(toolchain.packages).flat()) }, false);
+    case 'opam': {
+      const isSystem = toolchain.ocaml === 'system';
+      const compiler = toolchain.ocaml.includes('+') ? 'ocaml-variants' : 'ocaml-base-compiler';
+      const packages = [
+        isSystem ? 'ocaml-system' : `${compiler}.${toolchain.ocaml}`,
+        ...Object.entries(toolchain.packages).map(([name, version]) => `${name}.${version}`),
+      ];
+      const debian = sorted([...OPAM_HOST, ...(isSystem ? ['ocaml'] : [])]);
+      return layer({ debian, packages }, true, toolchain.repositories.filter(isDefault));
+    }
+    case 'image': {
+      const variables = toolchain.variables.map(([name, value]) => ({ name, value }));
+      const { debian, opam: packages } = toolchain.lacks;
+      return layer({ variables, debian: sorted(debian), packages }, toolchain.manager === 'opam');
+    }
   }
-  const projectLayer = layer('project', toolchain, {
-    Dockerfile: render('debian-dependencies', { parent: toolchainLayer.name, packages }),
-  });
-  return { toolchain, supplies, layers: [toolchainLayer, projectLayer], image: projectLayer.name };
 }
 
-export function missingDependencies(
-  missing: Supply[],
-  { suite }: Toolchain,
-  log?: string,
-): CoqtainerError {
-  const needs = missing.map(({ file, dependency }) => `${dependency.name} (needed by ${file})`);
-  const message = `Debian ${suite} has no package for ${needs.join(', ')}.`;
-  return new CoqtainerError('missing-dependency', message, {
-    hint: 'Copy the dependency into the project and drop it from the opam file, or choose other opam packages with --package.',
-    log,
-  });
+function sourcesLayer({ toolchain, opam }: Blueprint): Draft[] {
+  const repositories = repositoriesOf(toolchain).filter(
+    (each) => toolchain.kind === 'image' || !isDefault(each),
+  );
+  if (!opam || repositories.length + opam.pins.length === 0) return [];
+  const pins = opam.pins.map((pin) => `${pin.package} ${pin.url}\n`).join('');
+  return [
+    {
+      role: 'sources',
+      steps: render('opam-sources', {
+        repositories: repositories.map(forTemplate),
+        hasPins: pins !== '',
+      }),
+      files: pins ? { pins } : {},
+      ownRepositories: repositories.filter(({ own }) => own),
+    },
+  ];
 }
 
-function layer(repository: string, { coq }: Toolchain, files: Layer['files']): Layer {
-  const tag = `${seriesOf(coq)}-${hashInputs(files).slice(0, 16)}`;
-  return { name: `coqtainer/${repository}:${tag}`, files };
+function dependenciesLayer(blueprint: Blueprint, frozen?: FrozenSwitch): Draft[] {
+  const { toolchain, opam } = blueprint;
+  const debian = debianRequests(blueprint);
+  if (debian.length === 0 && !opam) return [];
+
+  let files: Layer['files'] = {};
+  if (opam && frozen)
+    files = { 'locked.export': frozen.export, 'locked.packages': frozen.packages.join('\n') };
+  else if (opam) files = { 'request.opam': opam.request };
+  const opamStep = opam && (frozen ? 'locked' : 'dependencies');
+  const view = { debian, opamStep, opamFiles: Object.keys(files), prover: toolchain.prover };
+  return [{ role: 'project', steps: render('dependencies', view), files, ownRepositories: [] }];
+}
+
+/** The Debian packages that a project asks for beyond its toolchain. */
+export function debianRequests({ toolchain, debian }: Blueprint): string[] {
+  const present = toolchain.kind === 'debian' ? Object.values(toolchain.packages).flat() : [];
+  return sorted(Object.keys(debian).filter((name) => !present.includes(name)));
+}
+
+function isDefault({ name }: Repository): boolean {
+  return name === 'default';
+}
+
+function forTemplate({ name, url, commit, own }: Repository): object {
+  return { name, commit, url: own ? false : url };
 }
 
 function render(template: string, view: object): string {
-  const text = readFileSync(shippedPath('dockerfiles', `${template}.Dockerfile`), 'utf8');
-  return Mustache.render(text, view, {}, { escape: String });
+  const read = (name: string) =>
+    readFileSync(shippedPath('dockerfiles', `${name}.Dockerfile`), 'utf8');
+  return Mustache.render(read(template), view, read, { escape: String });
 }
 
 function toolFiles(): string[] {

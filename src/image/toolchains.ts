@@ -5,40 +5,57 @@ import { z } from 'zod';
 
 import { shippedPath } from '../locations.js';
 import { compareVersions } from '../project/opam/version.js';
+import {
+  debianPackageSchema,
+  debianToolchainSchema,
+  type OpamToolchain,
+  opamToolchainSchema,
+} from './blueprint.js';
 
-/** Debian's own rule for names, which leaves no room for shell or Dockerfile syntax. */
-export const debianPackageSchema = z.string().regex(/^[a-z0-9][a-z0-9+.-]*[a-z0-9+]$/);
-
-const toolchainSchema = z.strictObject({
-  kind: z.literal('debian'),
-  coq: z.string().regex(/^\d+\.\d+\.\d+$/),
-  ocaml: z.string(),
-  prover: z.literal('sertop'),
-  suite: z.string(),
-  /** The official image of the suite. */
-  base: z.string(),
-  /** What every image of this toolchain has, by purpose. */
-  packages: z.record(z.string(), z.array(debianPackageSchema)),
+const debianDefinitionSchema = debianToolchainSchema.extend({
   /** What a project may depend on, by opam name. */
   libraries: z.record(
     z.string(),
     z.strictObject({ package: debianPackageSchema, version: z.string().optional() }),
   ),
 });
+export type DebianDefinition = z.infer<typeof debianDefinitionSchema>;
 
-export type Toolchain = z.infer<typeof toolchainSchema>;
+const definitionSchema = z.discriminatedUnion('kind', [
+  debianDefinitionSchema,
+  opamToolchainSchema,
+]);
+export type Definition = DebianDefinition | OpamToolchain;
 
 /** Newest first. */
-export function listToolchains(): Toolchain[] {
+export function listToolchains(): Definition[] {
   return readdirSync(shippedPath('images'))
     .filter((file) => file.endsWith('.json'))
+    .sort()
     .map((file) =>
-      toolchainSchema.parse(JSON.parse(readFileSync(shippedPath('images', file), 'utf8'))),
+      definitionSchema.parse(JSON.parse(readFileSync(shippedPath('images', file), 'utf8'))),
     )
     .sort((a, b) => compareVersions(b.coq, a.coq));
 }
 
 /** `8.20` for `8.20.1`. */
 export function seriesOf(version: string): string {
-  return version.split('.').slice(0, 2).join('.');
+  return version.split(/[.+]/).slice(0, 2).join('.');
+}
+
+export function listSeries(definitions: Definition[]): string {
+  return [...new Set(definitions.map(({ coq }) => seriesOf(coq)))].join(', ');
+}
+
+/** opam has every release of a series, so one definition serves for those before its own too. */
+export function releasesOf(definition: Definition): Definition[] {
+  if (definition.kind === 'debian') return [definition];
+  const newest = Number(definition.coq.split('.')[2]);
+  return Array.from({ length: newest + 1 }, (_, back) => {
+    const coq = `${seriesOf(definition.coq)}.${newest - back}`;
+    const packages = Object.entries(definition.packages).map(
+      ([name, version]): [string, string] => [name, version === definition.coq ? coq : version],
+    );
+    return { ...definition, coq, packages: Object.fromEntries(packages) };
+  });
 }

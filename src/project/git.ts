@@ -68,7 +68,7 @@ export async function cloneAt(
   if (!id) {
     const lack = revision === undefined ? 'no commits' : `no commit, branch or tag "${revision}"`;
     throw new CoqtainerError('unknown-commit', `${redactCredentials(url)} has ${lack}.`, {
-      hint: 'Give --commit a name that `git ls-remote` lists, or the id of a commit in it.',
+      hint: 'Give a name that `git ls-remote` lists, or the id of a commit in it.',
     });
   }
   await attempt(`check out ${id}`, tryIt, ['checkout', '--quiet', '--detach', id]);

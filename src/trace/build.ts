@@ -1,14 +1,12 @@
-import { connectEngine } from '../engine/engine.js';
-import { sha256 } from '../hash.js';
-import { statePath } from '../locations.js';
+import { connectEngine } from '../engine/connect.js';
+import { type PlanOptions, planProject } from '../image/plan.js';
+import { logFolderFor } from '../locations.js';
 import type { BuildPlan } from '../project/build-systems/build-system.js';
-import { loadProject, type ProjectOptions } from '../project/project.js';
 import { buildProject, type LimitOptions } from './built-project.js';
 import { relativeToProject } from './compiler-calls.js';
 import { type FileOutcome, judgeFiles, judgeRun, type Verdict } from './outcomes.js';
-import { type PlanOptions, planProject } from './plan.js';
 
-export type BuildOptions = ProjectOptions & PlanOptions & LimitOptions;
+export type BuildOptions = PlanOptions & LimitOptions;
 
 /** A file and how it was compiled. `cwd`, `args` and `env` are null if it never was. */
 export type TracedFile = FileOutcome & {
@@ -33,10 +31,10 @@ export interface BuildResult extends Verdict {
 
 /** Makes the image and runs the traced build, which later commands then reuse. */
 export async function build(source: string, options: BuildOptions = {}): Promise<BuildResult> {
-  await using project = await loadProject(source, options);
-  const plan = await planProject(project, options);
-  const logFolder = statePath('logs', sha256(project.origin).slice(0, 12));
-  await using built = await buildProject(await connectEngine(), project, plan, {
+  await using plan = await planProject(source, options);
+  const { project, blueprint } = plan;
+  const logFolder = logFolderFor(project.origin);
+  await using built = await buildProject(await connectEngine(options), plan, {
     ...options,
     logFolder,
   });
@@ -52,9 +50,9 @@ export async function build(source: string, options: BuildOptions = {}): Promise
   return {
     project: project.name,
     commit: project.commit?.id ?? null,
-    coq: plan.toolchain.coq,
-    ...judgeRun(files, built),
-    image: built.image,
+    coq: blueprint.toolchain.coq,
+    ...judgeRun(files, built, plan.advice),
+    image: built.image.name,
     build: plan.build,
     reused: built.reused,
     log: built.log.path,

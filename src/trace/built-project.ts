@@ -4,16 +4,15 @@ import { describeEngine } from '../engine/control.js';
 import type { Engine } from '../engine/engine.js';
 import type { Sandbox } from '../engine/sandbox.js';
 import { copyIn } from '../engine/transfer.js';
+import { CoqtainerError } from '../errors.js';
 import { hashInputs } from '../hash.js';
 import { ensureImage } from '../image/ensure-image.js';
-import { readInstalledPackages } from '../image/installed-packages.js';
-import { renderRecipe } from '../image/recipe.js';
+import type { SealedImage } from '../image/labels.js';
+import type { Plan } from '../image/plan.js';
 import { LogFile } from '../log-file.js';
 import type { Supervision } from '../progress.js';
 import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
-import type { Project } from '../project/project.js';
 import { takeInventory } from './inventory.js';
-import type { Plan } from './plan.js';
 import { traceBuild } from './traced-build.js';
 import { type BuildReport, createWorkspace, reopenWorkspace, sealWorkspace } from './workspace.js';
 
@@ -30,7 +29,7 @@ export type Limits = Required<Omit<LimitOptions, keyof Supervision>>;
 
 /** A project after its build, in a container that stays until this is disposed of. */
 export interface BuiltProject extends BuildReport, AsyncDisposable {
-  image: string;
+  image: SealedImage;
   sandbox: Sandbox;
   limits: Limits;
   log: LogFile;
@@ -40,26 +39,27 @@ export interface BuiltProject extends BuildReport, AsyncDisposable {
 
 /** Raise this when a report's meaning changes, so that older volumes are not taken. */
 const REPORT_REVISION = 1;
+const LEAST_MEMORY = 64 * 2 ** 20;
 const MEMORY_PER_JOB = 1.5 * 2 ** 30;
 
 export async function buildProject(
   engine: Engine,
-  project: Project,
   plan: Plan,
   options: LimitOptions & { logFolder: string },
 ): Promise<BuiltProject> {
+  const { project, blueprint } = plan;
   const { onProgress, signal } = options;
-  const image = await ensureImage(engine, renderRecipe(plan.toolchain, plan.supplies), {
+  const limits = await settleLimits(engine, options);
+  const image = await ensureImage(engine, plan, {
     log: new LogFile(path.join(options.logFolder, 'image.log')),
     onProgress,
     signal,
   });
-  const limits = await settleLimits(engine, options);
   const log = new LogFile(path.join(options.logFolder, 'build.log'));
   const workspace = {
     image: image.id,
     inputs: hashInputs([REPORT_REVISION, image.id, project.tree.digest(), plan.build.script]),
-    origin: `${project.origin} with Coq ${plan.toolchain.coq}`,
+    origin: `${project.origin} with Coq ${blueprint.toolchain.coq}`,
     memory: limits.memory,
     log,
     signal,
@@ -68,7 +68,7 @@ export async function buildProject(
     const dispose = () => sandbox.close();
     return {
       ...report,
-      image: image.name,
+      image,
       sandbox,
       limits,
       log,
@@ -84,7 +84,7 @@ export async function buildProject(
   }
   const sandbox = await createWorkspace(engine, workspace);
   try {
-    return built(sandbox, await buildAfresh(sandbox, project, plan, limits, log, options), false);
+    return built(sandbox, await buildAfresh(sandbox, plan, limits, log, options), false);
   } catch (error) {
     await sandbox.close();
     throw error;
@@ -93,16 +93,14 @@ export async function buildProject(
 
 async function buildAfresh(
   sandbox: Sandbox,
-  { tree }: Project,
-  plan: Plan,
+  { project: { tree }, build }: Plan,
   { jobs, buildTimeout: timeout }: Limits,
   log: LogFile,
   { onProgress }: Supervision,
 ): Promise<BuildReport> {
   onProgress?.({ type: 'activity', text: 'Starting the build' });
-  const packages = await readInstalledPackages(sandbox, plan.toolchain);
   await copyIn(sandbox, PROJECT_FOLDER, tree.archiveMembers());
-  const { exitCode, calls } = await traceBuild(sandbox, plan.build.script, {
+  const { exitCode, calls } = await traceBuild(sandbox, build.script, {
     jobs,
     timeout,
     log,
@@ -110,7 +108,7 @@ async function buildAfresh(
   });
   // dune protects its outputs, but a replayed `Extraction` must write them again.
   await sandbox.attempt({ argv: ['chmod', '-R', 'u+rwX', PROJECT_FOLDER] });
-  const report = { exitCode, packages, files: await takeInventory(sandbox, tree, calls) };
+  const report = { exitCode, files: await takeInventory(sandbox, tree, calls) };
 
   // A build that hit a limit may well succeed with a higher one.
   const hitLimit =
@@ -122,6 +120,11 @@ async function buildAfresh(
 async function settleLimits(engine: Engine, options: LimitOptions): Promise<Limits> {
   const available = await describeEngine(engine);
   const memory = options.memory ?? Math.floor(available.memory * 0.75);
+  if (memory < LEAST_MEMORY) {
+    throw new CoqtainerError('usage', `${memory} bytes of memory are too few for Coq.`, {
+      hint: 'Give --memory a size with its unit, such as 512m or 8g.',
+    });
+  }
   const affordable = Math.max(1, Math.floor(memory / MEMORY_PER_JOB));
   return {
     jobs: options.jobs ?? Math.min(available.cpus, affordable),

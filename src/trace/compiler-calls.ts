@@ -19,8 +19,13 @@ export const compilerCallSchema = z.object({
 });
 export type CompilerCall = z.infer<typeof compilerCallSchema>;
 
-/** What `images/tools/launch-compiler.sh` starts once it has set PWD. */
-const COMPILER = 'coqc.real';
+/** The compiler's own arguments, if `images/tools/launch-compiler.sh` is starting it. */
+function compilerArguments(program: string, [, ...args]: string[]): string[] | undefined {
+  const name = posix.basename(program);
+  if (name === 'rocq.real')
+    return args[0] === 'compile' || args[0] === 'c' ? args.slice(1) : undefined;
+  return name === 'coqc.real' ? args : undefined;
+}
 
 /** These describe one run of the build tool, and mean nothing afterwards. */
 const FLEETING = new RegExp(
@@ -61,10 +66,9 @@ export class CompilerCalls {
     env,
   }: TraceEvent & { type: 'exec' }): CompilerCall | undefined {
     const base = (this.baseEnvironment ??= env);
-    if (posix.basename(program) !== COMPILER) return undefined;
-    const args = argv.slice(1);
-    const { file } = parseCompilerArguments(args);
-    if (file === undefined) return undefined;
+    const args = compilerArguments(program, argv);
+    const file = args && parseCompilerArguments(args).file;
+    if (!args || file === undefined) return undefined;
 
     const cwd = env.PWD ?? PROJECT_FOLDER;
     const path = posix.resolve(cwd, file);

@@ -74,6 +74,7 @@ export interface Verdict {
 export function judgeRun(
   files: Pick<JudgedFile, 'file' | 'status'>[],
   { exitCode, limits, log }: Pick<BuiltProject, 'exitCode' | 'limits' | 'log'>,
+  advice = '',
 ): Verdict {
   const failed = files.filter(({ status }) => status === 'failed');
   const anyOk = files.some(({ status }) => status === 'ok');
@@ -88,9 +89,10 @@ export function judgeRun(
   if (failed[0]) {
     const others = failed.length > 1 ? ` and ${plural(failed.length - 1, 'other file')}` : '';
     const hint = 'Mend what failed, or pick a commit written for this Coq. The rest is kept.';
-    return verdict(`${failed[0].file}${others} failed.`, hint);
+    return verdict(`${failed[0].file}${others} failed.`, advice || hint);
   }
-  const ownCommand = 'If another command builds the project, give it with --build.';
+  const ownCommand =
+    `If another command builds the project, give it with --build. ${advice}`.trim();
   if (exitCode !== 0) {
     const when = anyOk ? 'though coqc rejected no file' : 'before it compiled any file';
     return verdict(`The build failed with exit code ${exitCode}, ${when}.`, ownCommand, log.tail());

@@ -8,6 +8,7 @@ import { z } from 'zod';
 import type { Engine } from '../engine/engine.js';
 import { Sandbox, type SandboxOptions, WORK_FOLDER } from '../engine/sandbox.js';
 import { findVolumes, removeVolumeIfIdle } from '../engine/volumes.js';
+import { IMAGE_LABEL } from '../image/pool.js';
 import type { LogFile } from '../log-file.js';
 import { builtFileSchema } from './inventory.js';
 
@@ -19,8 +20,6 @@ const LOG_FILE = posix.join(WORK_FOLDER, 'build.log');
 const buildReportSchema = z.object({
   /** Null if the build ran out of time. */
   exitCode: z.int().nullable(),
-  /** Every Debian package in the image, with its version. */
-  packages: z.record(z.string(), z.string()),
   files: z.array(builtFileSchema),
 });
 export type BuildReport = z.infer<typeof buildReportSchema>;
@@ -73,7 +72,11 @@ export async function sealWorkspace(
 }
 
 function startOn(engine: Engine, volume: string, options: WorkspaceOptions): Promise<Sandbox> {
-  const labels = { [INPUTS_LABEL]: options.inputs, [ORIGIN_LABEL]: options.origin };
+  const labels = {
+    [INPUTS_LABEL]: options.inputs,
+    [ORIGIN_LABEL]: options.origin,
+    [IMAGE_LABEL]: options.image,
+  };
   return Sandbox.start(engine, { ...options, volume, labels });
 }
 

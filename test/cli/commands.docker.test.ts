@@ -28,6 +28,7 @@ describe('on a dataset with a partial run and a good one', () => {
     ]) {
       expect(partial.stderr).toMatch(line);
     }
+    expect(partial.stderr).toMatch(/Next: .*another Coq; --coq takes 9\.2, 9\.1/);
     expect(partial.stderr).not.toMatch(/[\r\x1b]/);
   });
 
@@ -130,6 +131,8 @@ test.each([
     'extract',
     source,
     '--json',
+    '--toolchain',
+    'debian',
     '--dataset',
     freshPath(),
   ]);

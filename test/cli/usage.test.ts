@@ -40,6 +40,7 @@ test.concurrent.for([
     /opam, line 1, column 9/,
   ],
   ['an unknown Coq', ['extract', good, '--coq', '7.4'], 2, /no toolchain for Coq 7\.4/],
+  ['a Coq with no replay', ['extract', good, '--coq', '8.16'], 1, /cannot replay Coq 8\.16\.1/],
   ['a bad size', ['extract', good, '--memory', 'lots'], 2, /such as 512m or 8g/],
   ['an unknown table', ['export', 'lemmas'], 2, /runs, files, sentences/],
   ['no dataset', ['export', 'steps'], 1, /There is no dataset/],

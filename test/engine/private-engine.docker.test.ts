@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 
 import { expect, test } from 'vitest';
 
-import { pingFault } from '../../src/engine/engine.js';
+import { reachEngine } from '../../src/engine/engine.js';
 import { startPrivateEngine } from '../../src/engine/private-engine.js';
 import { privateEngineLayout } from '../../src/engine/private-layout.js';
 import { findVolumes } from '../../src/engine/volumes.js';
@@ -22,7 +22,9 @@ test('starts once, and starts again with its data after being killed', async () 
   expect(pid()).toBe(first);
 
   await asRoot('kill', '-9', first);
-  await expect.poll(() => pingFault(engine), { timeout: 30_000 }).toBe('nothing listens there');
+  await expect
+    .poll(() => reachEngine(engine), { timeout: 30_000 })
+    .toEqual({ fault: 'nothing listens there' });
   // As after a reboot, the number in the pid file is now that of another process.
   await asRoot('sh', '-c', `printf ${process.pid} >${pidFile()}`);
   expect(await findVolumes(await startPrivateEngine(), 'mark', 'x')).toEqual(['kept']);

@@ -1,37 +1,124 @@
 import { expect, test } from 'vitest';
 
+import { describeToolchain } from '../../src/image/blueprint.js';
 import { chooseToolchain } from '../../src/image/choose-toolchain.js';
+import { listSeries, listToolchains } from '../../src/image/toolchains.js';
 import { readOpamPackage } from '../../src/project/opam/packages.js';
+import { repository } from '../support/git.js';
 
-const choose = (depends, coq) =>
-  chooseToolchain([readOpamPackage('p.opam', `depends: [${depends}]`)], coq);
+const choose = (depends, options, more = '') =>
+  chooseToolchain([readOpamPackage('p.opam', `depends: [${depends}] ${more}`)], options);
 
-test('takes the newest Coq that the bounds allow', () => {
-  expect(choose('"coq" {>= "8.18" & < "8.21~"}')).toMatchObject({
-    toolchain: { coq: '8.20.1' },
-    reason: 'it is the newest that the opam file allows',
-    warnings: [],
+test('has a valid definition for every version', () => {
+  const ofKind = (kind) => listSeries(listToolchains().filter((each) => each.kind === kind));
+  expect(ofKind('opam')).toBe(
+    '9.2, 9.1, 9.0, 8.20, 8.19, 8.18, 8.17, 8.16, 8.15, 8.14, 8.13, 8.12, 8.11, 8.10, 8.9',
+  );
+  expect(ofKind('debian')).toBe('9.2, 8.20, 8.16, 8.12');
+});
+
+test.each([
+  ['', {}, '8.20.1 from Debian', 'the newest that coqtainer can replay, and Debian has all'],
+  [
+    '"coq" {>= "8.18" & < "8.21~"} "coq-stdpp" {>= "1.10"}',
+    {},
+    '8.20.1 from Debian',
+    'the opam file allows',
+  ],
+  ['"coq" {< "8.20~"}', {}, '8.19.2 from opam', 'Debian does not have it'],
+  ['"coq" {< "8.17~"}', {}, '8.16.1 from Debian', 'the opam file allows'],
+  ['"coq" {= "8.20.0"}', {}, '8.20.0 from opam', 'Debian does not have it'],
+  ['"rocq-core"', {}, '9.2.0 from Debian', 'the newest'],
+  ['"coq-stdpp" {< "1.10"}', {}, '8.20.1 from opam', 'Debian lacks coq-stdpp < 1.10'],
+  ['"coq-unpackaged"', { coq: '8.20' }, '8.20.1 from opam', 'Debian lacks coq-unpackaged'],
+  [
+    '"ocaml" {= "4.14.1"}',
+    {},
+    '8.20.1 from opam, with OCaml 4.14.1',
+    'Debian lacks ocaml = 4.14.1',
+  ],
+  ['', { ocaml: '5.1.1' }, '8.20.1 from opam, with OCaml 5.1.1', '--ocaml needs opam'],
+  ['"coq" {< "8.4"}', { coq: '8.20' }, '8.20.1 from Debian', '--coq asks for it'],
+  ['', { coq: '8.12' }, '8.12.0 from Debian', '--coq asks for it'],
+  ['', { coq: '8.12.2' }, '8.12.2 from opam', 'Debian does not have it'],
+  [
+    '"coq" {< "8.20~"}',
+    { toolchain: 'debian' },
+    '8.16.1 from Debian',
+    '--toolchain asks for Debian',
+  ],
+  ['', { toolchain: 'opam' }, '8.20.1 from opam', '--toolchain asks for opam'],
+])('for [%s] and %j takes Coq %s', async (depends, options, expected, reason) => {
+  const choice = await choose(depends, options);
+  expect(describeToolchain(choice.toolchain)).toContain(expected);
+  expect(choice.reason).toContain(reason);
+});
+
+test('takes opam for pin-depends, unless Debian is asked for', async () => {
+  const pins = 'pin-depends: [["coq-stdpp.dev" "git+https://host.test/stdpp#v1"]]';
+  expect((await choose('"coq-stdpp"', {}, pins)).opam.pins).toEqual([
+    { package: 'coq-stdpp.dev', url: 'git+https://host.test/stdpp#v1' },
+  ]);
+  expect((await choose('"coq-stdpp" {< "1"}', { toolchain: 'debian' }, pins)).warnings).toEqual([
+    'p.opam asks for coq-stdpp < 1; Debian has 1.11.0.',
+    "p.opam has pin-depends; Debian's versions are used in their place.",
+  ]);
+});
+
+test('asks opam for what the toolchain lacks, and for the choices that suit its Coq', async () => {
+  const depends = `"dune" {>= "3"} "ocaml" "b" {>= "1" & (< "2" | = "dev")}
+    (("coq" {< "9"} & "coq-a") | ("rocq-core" & "rocq-a")) ("c" | "d") "e" {with-test}`;
+  expect(
+    (await choose(depends, { toolchain: 'opam' }, 'conflicts: ["f" {< "1"}]')).opam.request,
+  ).toBe(
+    `opam-version: "2.0"
+depends: [
+  "b" {>= "1" & (< "2" | = "dev")}
+  "coq-a"
+  ("c" | "d")
+]
+conflicts: [
+  "f" {< "1"}
+]
+`,
+  );
+  expect((await choose('"coq" "dune"', { toolchain: 'opam' })).opam).toBeNull();
+});
+
+test('suggests the other versions for when the build fails', async () => {
+  expect((await choose('')).advice).toContain('9.2, 9.1, 9.0, 8.19');
+  expect((await choose('', { coq: '8.20' })).advice).toBeUndefined();
+});
+
+test('replaces, adds and drops repositories, and pins a head to its commit', async () => {
+  const { url, id } = repository({ repo: '' });
+  const { toolchain } = await choose('', {
+    opamRepos: [`default=git+${url}#main`, 'coq-released=', `mine=${url}`],
   });
-});
-
-test('refuses bounds that no toolchain meets, unless --coq overrides them', () => {
-  const depends = '"coq" {>= "8.3" & < "8.4~"}';
-  expect(() => choose(depends)).toThrow(
-    expect.objectContaining({ code: 'no-toolchain', hint: expect.stringContaining('--coq') }),
+  expect(toolchain.repositories).toEqual(
+    ['default', 'mine'].map((name) => ({ name, url, commit: id, own: true })),
   );
-  expect(choose(depends, '8.20').warnings).toEqual([
-    'p.opam asks for coq >= 8.3 & < 8.4~; --coq overrides that with 8.20.1.',
-  ]);
 });
 
-test('warns of a dependency that Debian has only in another version', () => {
-  expect(choose('"coq-ext-lib" {< "0.11"}', '8.20').warnings).toEqual([
-    'p.opam asks for coq-ext-lib < 0.11; Debian has 0.13.0.',
-  ]);
-});
-
-test('lists the known versions for an unknown one', () => {
-  expect(() => choose('', '8.2')).toThrow(
-    expect.objectContaining({ code: 'usage', hint: expect.stringContaining('8.20') }),
-  );
+test.each([
+  ['', { coq: '8.2' }, '', 'usage', /9\.2, 9\.1.* 8\.9\./],
+  ['', { coq: '8.19', toolchain: 'debian' }, '', 'usage', /9\.2, 8\.20, 8\.16, 8\.12/],
+  ['', { ocaml: '4; id' }, '', 'usage', /no version of OCaml/],
+  ['', { opamRepos: ['nowhere'] }, '', 'usage', /NAME=URL/],
+  ['"coq" {< "8.4"}', {}, '', 'no-toolchain', /p\.opam asks for coq < 8\.4/],
+  ['"x\\" ] build: [\\"id"', {}, '', 'bad-opam-file', /no name of a package/],
+  ['"x" {= "1\\"}"}', {}, '', 'bad-opam-file', /no version/],
+  ['', {}, 'depexts: [["a\\nRUN id"]]', 'bad-opam-file', /no name of a Debian package/],
+  ['"x"', {}, 'pin-depends: ["x.1" "--edit"]', 'bad-opam-file', /is no pin/],
+  [
+    '"x"',
+    {},
+    'pin-depends: ["x.1" "git+https://me:pw@host.test/x"]',
+    'bad-opam-file',
+    /git\+https:\/\/host\.test\/x has credentials/,
+  ],
+])('refuses [%s] with %j %s', async (depends, options, more, code, text) => {
+  const error = await choose(depends, options, more).catch((error) => error);
+  expect(error.code).toBe(code);
+  expect(`${error.message} ${error.hint}`).toMatch(text);
 });

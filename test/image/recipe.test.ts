@@ -1,20 +1,24 @@
 import { expect, test } from 'vitest';
 
-import { chooseToolchain } from '../../src/image/choose-toolchain.js';
-import { renderRecipe } from '../../src/image/recipe.js';
-import { readOpamPackage } from '../../src/project/opam/packages.js';
+import { debianArchitecture } from '../../src/image/base.js';
+import { recipeOf } from '../../src/image/ensure-image.js';
+import { planProject } from '../../src/image/plan.js';
+import { listToolchains } from '../../src/image/toolchains.js';
+import { imageDockerfile } from '../../src/index.js';
+import { freshPath, readFiles, writeFiles } from '../support/files.js';
 
-function recipeFor(opam) {
-  const { toolchain, supplies } = chooseToolchain([readOpamPackage('p.opam', opam)], '8.20');
-  return renderRecipe(toolchain, supplies);
+const projectWith = (opam) => writeFiles({ 'A.v': '', 'p.opam': opam });
+
+async function recipeFor(opam, options = { toolchain: 'debian' }) {
+  await using plan = await planProject(projectWith(opam), options);
+  return recipeOf(plan);
 }
 
-const installedBy = ({ files }) =>
-  [...files.Dockerfile.matchAll(/^ {6}(\S+) \\$/gm)].map(([, name]) => name);
+const installedBy = ({ steps }) => [...steps.matchAll(/^ {6}(\S+) \\$/gm)].map(([, name]) => name);
 
-test("installs a project's dependencies on top of the toolchain", () => {
+test("installs a project's dependencies on top of the toolchain", async () => {
   const { layers, image } =
-    recipeFor(`depends: ["dune" "ocaml" "coq-bignums" "cppo" "ppx_deriving" "conf-gmp"
+    await recipeFor(`depends: ["dune" "ocaml" "coq-bignums" "cppo" "ppx_deriving" "conf-gmp"
     ("coq-unknown" | "rocq-mathcomp-ssreflect")] depexts: [["g++-12"]]`);
   expect(installedBy(layers[0])).toEqual(
     expect.arrayContaining(['coq', 'coq-serapi', 'g++', 'strace']),
@@ -27,22 +31,60 @@ test("installs a project's dependencies on top of the toolchain", () => {
     'libgmp-dev',
     'libppx-deriving-ocaml-dev',
   ]);
-  expect(layers[1].files.Dockerfile).toContain(`ARG PARENT=${layers[0].name}`);
   expect(image).toBe(layers[1].name);
 });
 
-test('names an image by what goes into it, and by nothing else', () => {
-  const name = (depends) => recipeFor(`depends: [${depends}]`).image;
-  expect(name('"cppo" "coq-stdpp"')).toBe(name('"coq-stdpp" "coq" "cppo"'));
-  expect(name('"cppo"')).not.toBe(name('"coq-stdpp"'));
-  expect(name('"coq" "dune"')).toMatch(/^coqtainer\/toolchain:8\.20-[0-9a-f]{16}$/);
+test.each(['debian', 'opam'])(
+  'names a %s image by what goes into it, and by nothing else',
+  async (toolchain) => {
+    const name = async (depends) => (await recipeFor(`depends: [${depends}]`, { toolchain })).image;
+    expect(await name('"cppo" "coq-stdpp"')).toBe(await name('"coq-stdpp" "coq" "cppo"'));
+    expect(await name('"cppo"')).not.toBe(await name('"coq-stdpp"'));
+    expect(await name('"coq" "dune"')).toMatch(/^coqtainer\/toolchain:8\.20-[0-9a-f]{16}$/);
+  },
+);
+
+test.each(['"coq-no-such"', '"x; rm -r /"'])(
+  'refuses %s from Debian before any build',
+  async (name) => {
+    await expect(recipeFor(`depends: [${name}]`)).rejects.toMatchObject({
+      code: 'missing-dependency',
+    });
+  },
+);
+
+test("keeps a project's names and URLs out of an opam Dockerfile", async () => {
+  const out = freshPath();
+  const opam =
+    'depends: ["coq-marked"] pin-depends: ["coq-marked.1" "git+https://marked.test/$(id)"]';
+  const dockerfile = await imageDockerfile(projectWith(opam), { out });
+  expect(dockerfile).not.toContain('marked');
+  expect(readFiles(out)).toMatchObject({
+    Dockerfile: dockerfile,
+    pins: 'coq-marked.1 git+https://marked.test/$(id)\n',
+  });
 });
 
-test.each([
-  'depends: ["coq-no-such"]',
-  'depends: ["x; rm -r /"]',
-  'depexts: [["-o=x"]]',
-  'depexts: [["a\\nRUN b"]]',
-])('refuses %s before any build', (opam) =>
-  expect(() => recipeFor(opam)).toThrow(expect.objectContaining({ code: 'missing-dependency' })),
-);
+test.each(
+  listToolchains()
+    .filter(({ kind }) => kind === 'opam')
+    .map(({ coq }) => coq),
+)('pins everything in the opam Dockerfile of %s', async (coq) => {
+  const dockerfile = await imageDockerfile(projectWith('depends: ["x"]'), {
+    coq,
+    toolchain: 'opam',
+  });
+  const packages = /opam\.sh toolchain (.*)/.exec(dockerfile)[1].split(' ');
+  expect(packages.filter((each) => !/^[\w-]+\.\d/.test(each))).toEqual([]);
+  expect(packages.some((each) => each === `coq.${coq}` || each === `rocq-core.${coq}`)).toBe(true);
+  expect(dockerfile.match(/fetch \S+ \S+ [0-9a-f]{40}$/gm)).toHaveLength(2);
+});
+
+test("bootstraps for the engine's architecture", () => {
+  expect(['x86_64', 'aarch64', 'arm64', 's390x'].map(debianArchitecture)).toEqual([
+    'amd64',
+    'arm64',
+    'arm64',
+    's390x',
+  ]);
+});

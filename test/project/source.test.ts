@@ -1,16 +1,15 @@
-import { once } from 'node:events';
 import { createReadStream, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
 
 import { execa } from 'execa';
 import tar from 'tar-stream';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 
 import { loadProject } from '../../src/project/project.js';
 import { freshPath, readFiles, writeFiles } from '../support/files.js';
 import { commit, git, repository } from '../support/git.js';
+import { serve } from '../support/loopback.js';
 
 const FILES = { 'A.v': 'Check 0.', 'sub dir/γ.v': '', configure: '#!/bin/sh' };
 
@@ -35,13 +34,6 @@ async function tarballOf(
   const tarball = freshPath(name);
   await execa`tar --create --auto-compress --file ${tarball} -C ${from} ${members}`;
   return tarball;
-}
-
-async function serve(handle) {
-  const server = createServer(handle).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  onTestFinished(() => void server.close());
-  return `127.0.0.1:${server.address().port}`;
 }
 
 describe('a folder', () => {

@@ -1,4 +1,4 @@
-import { connectEngine } from '../../src/engine/engine.js';
+import { connectEngine } from '../../src/engine/connect.js';
 import { findVolumes } from '../../src/engine/volumes.js';
 import { ORIGIN_LABEL } from '../../src/trace/workspace.js';
 

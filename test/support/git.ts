@@ -9,9 +9,14 @@ const SETTINGS = [
   'protocol.file.allow=always',
 ];
 
+/** So that the same files make the same commit, and find the image that an earlier run built. */
+const DATES = { GIT_AUTHOR_DATE: '2020-01-01T00:00Z', GIT_COMMITTER_DATE: '2020-01-01T00:00Z' };
+
 export const git = (folder, ...args) =>
-  execaSync('git', [...SETTINGS.flatMap((setting) => ['-c', setting]), ...args], { cwd: folder })
-    .stdout;
+  execaSync('git', [...SETTINGS.flatMap((setting) => ['-c', setting]), ...args], {
+    cwd: folder,
+    env: DATES,
+  }).stdout;
 
 export function commit(folder, files, message = 'Change') {
   writeFiles(files, folder);

@@ -36,7 +36,9 @@ export function planLaunch(
   const includes = options
     .filter(({ flag }) => flag === '-I' || flag === '-include')
     .map(({ values: [folder = '.'] }) => posix.resolve(cwd, folder));
-  const OCAMLPATH = [...includes, env.OCAMLPATH, PROBE_FOLDER].filter(Boolean).join(':');
+  const extendPath =
+    'OCAMLPATH=$1${OCAMLPATH:+:$OCAMLPATH} && export OCAMLPATH && shift && exec "$@"';
+  const withPlugins = ['sh', '-c', extendPath, 'sh', [...includes, PROBE_FOLDER].join(':')];
 
   // sertop would apply every -Q before any -R and leave out the current folder, so the probe sets
   // the load path instead. The module then gets its name from a folder that holds nothing.
@@ -47,7 +49,7 @@ export function planLaunch(
   ];
 
   return {
-    command: { argv: ['sertop', '--print0', ...naming, ...flags], cwd, env: { ...env, OCAMLPATH } },
+    command: { argv: [...withPlugins, 'sertop', '--print0', ...naming, ...flags], cwd, env },
     preamble: [
       LOAD_PROBE,
       'Coqtainer_bind_cwd.',

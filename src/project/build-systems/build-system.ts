@@ -1,5 +1,7 @@
 import { posix } from 'node:path';
 
+import { z } from 'zod';
+
 import { WORK_FOLDER } from '../../engine/sandbox.js';
 import type { OpamPackage } from '../opam/packages.js';
 import type { SourceTree } from '../tree.js';
@@ -19,13 +21,14 @@ export interface BuildContext {
   installed: Record<string, string>;
 }
 
-export interface BuildPlan {
-  system: 'custom' | 'opam' | 'dune' | 'configure' | 'make' | 'coq-project' | 'bare';
+export const buildPlanSchema = z.object({
+  system: z.enum(['custom', 'opam', 'dune', 'configure', 'make', 'coq-project', 'bare']),
   /** Why this build was chosen, as a clause. */
-  reason: string;
+  reason: z.string(),
   /** For `sh`, in the project's root. */
-  script: string;
-}
+  script: z.string(),
+});
+export type BuildPlan = z.infer<typeof buildPlanSchema>;
 
 /** Plans the build if the project is of this kind. */
 export type BuildSystem = (context: BuildContext) => Promise<BuildPlan | undefined>;

@@ -14,12 +14,18 @@ const STAGE = posix.join(WORK_FOLDER, 'stage');
 
 const USE_STAGE = [
   `export DESTDIR=${STAGE}`,
-  'export COQPATH="$DESTDIR$(coqc -where)/user-contrib" OCAMLPATH="$DESTDIR$(coqc -where)/.."',
+  'export COQPATH="$DESTDIR$(coqc -where)/user-contrib"',
+  'export OCAMLPATH="$DESTDIR$(coqc -where)/..${OCAMLPATH:+:$OCAMLPATH}"',
   'mkdir -p "$COQPATH"',
 ];
 
-/** Stands for `%{jobs}%` until a word is quoted. No argument can hold a NUL. */
-const JOBS_MARK = '\0';
+/** These stand for what only the container knows, until a word is quoted. No argument has a NUL. */
+const JOBS_MARK = '\0jobs\0';
+const SWITCH_MARK = '\0switch\0';
+const EXPANSIONS = new Map([
+  [JOBS_MARK, JOBS],
+  [SWITCH_MARK, `"\${OPAM_SWITCH_PREFIX:-${STAGE}}"`],
+]);
 
 export const opam: BuildSystem = (context) => {
   const packages = context.packages.filter((each) => commandsOf(each, 'build', context).length > 0);
@@ -54,21 +60,32 @@ function scriptFor(packages: OpamPackage[], context: BuildContext): string {
   ].join('\n');
 }
 
-function commandsOf(opamPackage: OpamPackage, field: string, context: BuildContext): string[][] {
-  return readCommands(opamPackage.fields.get(field), variables(opamPackage, context));
+function commandsOf(
+  opamPackage: OpamPackage,
+  field: 'build' | 'install',
+  context: BuildContext,
+): string[][] {
+  // A build looks for its dependencies in the switch, which an install cannot write to.
+  const prefix = field === 'build' ? SWITCH_MARK : STAGE;
+  return readCommands(opamPackage.fields.get(field), variables(opamPackage, context, prefix));
 }
 
-function variables(opamPackage: OpamPackage, { installed }: BuildContext): Variables {
-  const ofPackages = Object.entries(installed).flatMap(([name, version]): [string, string][] => [
-    [`${name}:installed`, 'true'],
-    [`${name}:version`, version],
-  ]);
-  const folders = ['bin', 'lib', 'share', 'doc', 'etc', 'man'].map((name): [string, string] => [
-    name,
-    posix.join(STAGE, name),
-  ]);
-  const known = Object.fromEntries([...ofPackages, ...folders]);
-  const lookUp = variablesOf(opamPackage, { ...known, prefix: STAGE, jobs: JOBS_MARK });
+function variables(
+  opamPackage: OpamPackage,
+  { installed }: BuildContext,
+  prefix = SWITCH_MARK,
+): Variables {
+  const known: Record<string, string> = { prefix, jobs: JOBS_MARK };
+  for (const folder of ['bin', 'lib', 'share', 'doc', 'etc', 'man'])
+    known[folder] = `${prefix}/${folder}`;
+  for (const [name, version] of Object.entries(installed)) {
+    known[`${name}:installed`] = 'true';
+    known[`${name}:version`] = version;
+    known[`${name}:bin`] = `${SWITCH_MARK}/bin`;
+    for (const folder of ['lib', 'share'])
+      known[`${name}:${folder}`] = `${SWITCH_MARK}/${folder}/${name}`;
+  }
+  const lookUp = variablesOf(opamPackage, known);
   return (name) => lookUp(name) ?? (name.endsWith(':installed') ? 'false' : undefined);
 }
 
@@ -79,8 +96,8 @@ function commandLine([program = '', ...args]: string[]): string {
 }
 
 function shellWord(word: string): string {
-  const pieces = word.split(JOBS_MARK).map((piece) => piece && quote(piece));
-  return pieces.join(JOBS) || "''";
+  const pieces = word.split(/(\0\w+\0)/).filter(Boolean);
+  return pieces.map((piece) => EXPANSIONS.get(piece) ?? quote(piece)).join('') || "''";
 }
 
 function exportLine({ name, value, action }: EnvironmentUpdate): string {

@@ -25,6 +25,19 @@ export function mentionedIn(formula: Formula): Dependency[] {
   return formula.type === 'package' ? [formula] : formula.parts.flatMap(mentionedIn);
 }
 
+/** Puts in what `verdict` knows of each package, and returns what is left to decide. */
+export function decide(
+  formula: Formula,
+  verdict: (dependency: Dependency) => boolean | undefined,
+): Formula | boolean {
+  if (formula.type === 'package') return verdict(formula) ?? formula;
+  const decisive = formula.type === 'or';
+  const decided = formula.parts.map((part) => decide(part, verdict));
+  if (decided.includes(decisive)) return decisive;
+  const parts = decided.filter((part) => typeof part !== 'boolean');
+  return parts.length > 1 ? { type: formula.type, parts } : (parts[0] ?? !decisive);
+}
+
 export function allows(bounds: Bounds | undefined, version: string): boolean {
   switch (bounds?.type) {
     case undefined:
@@ -41,16 +54,16 @@ export function allows(bounds: Bounds | undefined, version: string): boolean {
 }
 
 export function describeDependency({ name, bounds }: Dependency): string {
-  return bounds ? `${name} ${describeBounds(bounds)}` : name;
+  return bounds ? `${name} ${printBounds(bounds, String)}` : name;
 }
 
-function describeBounds(bounds: Bounds): string {
-  const inner = (part: Bounds) =>
-    part.type === 'bound' || part.type === bounds.type
-      ? describeBounds(part)
-      : `(${describeBounds(part)})`;
-  if (bounds.type === 'bound') return `${bounds.relation} ${bounds.version}`;
-  if (bounds.type === 'not') return `!(${describeBounds(bounds.operand)})`;
+export function printBounds(bounds: Bounds, printVersion: (version: string) => string): string {
+  const inner = (part: Bounds) => {
+    const text = printBounds(part, printVersion);
+    return part.type === 'bound' || part.type === bounds.type ? text : `(${text})`;
+  };
+  if (bounds.type === 'bound') return `${bounds.relation} ${printVersion(bounds.version)}`;
+  if (bounds.type === 'not') return `!(${printBounds(bounds.operand, printVersion)})`;
   return `${inner(bounds.left)} ${bounds.type === 'and' ? '&' : '|'} ${inner(bounds.right)}`;
 }
 

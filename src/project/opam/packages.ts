@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 
 import { CoqtainerError } from '../../errors.js';
 import type { SourceTree } from '../tree.js';
-import { type Formula, mentionedIn, readDepends } from './depends.js';
+import { type Dependency, type Formula, mentionedIn, readDepends } from './depends.js';
 import { evaluate, selected, variablesOf } from './evaluate.js';
 import { OpamSyntaxError } from './lexer.js';
 import { type Item, itemsOf, parseOpam, type Value } from './parser.js';
@@ -12,6 +12,9 @@ export interface OpamPackage {
   name: string;
   version: string;
   depends: Formula;
+  conflicts: Dependency[];
+  /** `package` is `NAME.VERSION`. */
+  pins: { package: string; url: string }[];
   /** The Debian packages that its `depexts` name. */
   systemPackages: string[];
   fields: Map<string, Value>;
@@ -28,7 +31,7 @@ export async function readOpamPackages(
 ): Promise<OpamPackage[]> {
   const packages = new Map<string, OpamPackage>();
   for (const file of tree.paths.filter(isOpamFile)) {
-    const opamPackage = readOpamPackage(file, await tree.readText(file));
+    const opamPackage = await readWithLock(tree, file);
     packages.set(opamPackage.name, opamPackage);
   }
 
@@ -52,6 +55,15 @@ export async function readOpamPackages(
   return ordered;
 }
 
+/** `opam lock` writes the exact dependencies to `FILE.locked`. All else stays with the file itself. */
+async function readWithLock(tree: SourceTree, file: string): Promise<OpamPackage> {
+  const plain = readOpamPackage(file, await tree.readText(file));
+  const lock = `${file}.locked`;
+  if (!tree.has(lock)) return plain;
+  const { depends, pins } = readOpamPackage(lock, await tree.readText(lock));
+  return { ...plain, file: lock, depends, pins };
+}
+
 export function readOpamPackage(file: string, text: string): OpamPackage {
   const fields = new Map(
     parse(file, text).flatMap((item) => (item.type === 'field' ? [[item.name, item.value]] : [])),
@@ -68,11 +80,24 @@ export function readOpamPackage(file: string, text: string): OpamPackage {
     name,
     version,
     depends: readDepends(fields.get('depends'), variables),
+    conflicts: mentionedIn(readDepends(fields.get('conflicts'), variables)),
+    pins: readPins(fields.get('pin-depends')),
     systemPackages: selected(itemsOf(fields.get('depexts')), variables)
       .flatMap(itemsOf)
       .flatMap((item) => (item.type === 'string' && evaluate(item, variables)) || []),
     fields,
   };
+}
+
+function readPins(field: Value | undefined): OpamPackage['pins'] {
+  // A lone pin may omit the outer brackets.
+  const pairs = itemsOf(field)[0]?.type === 'string' ? [field] : itemsOf(field);
+  return pairs.map((pair) => {
+    const [name = '', url = ''] = itemsOf(pair).map((item) =>
+      item.type === 'string' ? item.value : '',
+    );
+    return { package: name, url };
+  });
 }
 
 function parse(file: string, text: string): Item[] {

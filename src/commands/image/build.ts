@@ -1,0 +1,29 @@
+import { Flags } from '@oclif/core';
+
+import { BaseCommand } from '../../cli/base-command.js';
+import { jsonFlag, planFlags, planOptions, sourceArgument } from '../../cli/flags.js';
+
+export default class ImageBuild extends BaseCommand {
+  static override summary = "Build a project's image and print its name";
+  static override examples = ['<%= config.bin %> image build ./my-project --out environment'];
+  static override args = sourceArgument;
+  static override flags = {
+    ...planFlags,
+    out: Flags.string({
+      description: 'Write the lock, the Dockerfile and its files here',
+      helpValue: 'DIR',
+    }),
+    ...jsonFlag,
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(ImageBuild);
+    const { imageBuild } = await this.library();
+    const options = { ...planOptions(flags), out: flags.out };
+    const lock = await this.supervise((supervision) =>
+      imageBuild(args.source, { ...options, ...supervision }),
+    );
+    if (flags.json) this.printJson(lock);
+    else this.log(lock.image);
+  }
+}

@@ -1,0 +1,29 @@
+import { Flags } from '@oclif/core';
+
+import { BaseCommand } from '../../cli/base-command.js';
+import { planFlags, planOptions, sourceArgument } from '../../cli/flags.js';
+
+export default class ImageDockerfile extends BaseCommand {
+  static override summary = "Print a project's Dockerfile, with no engine";
+  static override examples = [
+    '<%= config.bin %> image dockerfile ./my-project --toolchain opam --coq 8.16',
+  ];
+  static override args = sourceArgument;
+  static override flags = {
+    ...planFlags,
+    out: Flags.string({
+      description: 'Also write it here, with the files that it copies',
+      helpValue: 'DIR',
+    }),
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(ImageDockerfile);
+    const { imageDockerfile } = await this.library();
+    const options = { ...planOptions(flags), out: flags.out };
+    const dockerfile = await this.supervise((supervision) =>
+      imageDockerfile(args.source, { ...options, ...supervision }),
+    );
+    this.log(dockerfile.trimEnd());
+  }
+}

@@ -1,0 +1,25 @@
+import { Args } from '@oclif/core';
+
+import { BaseCommand } from '../../cli/base-command.js';
+import { hostFlag, jsonFlag } from '../../cli/flags.js';
+
+export default class ImagePull extends BaseCommand {
+  static override summary = 'Fetch an image from a registry and print its name here';
+  static override examples = [
+    '<%= config.bin %> image pull registry.example.org/team/coq:8.20-0123456789abcdef',
+  ];
+  static override args = {
+    image: Args.string({ description: "The image's name in the registry", required: true }),
+  };
+  static override flags = { ...hostFlag, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(ImagePull);
+    const { imagePull } = await this.library();
+    const image = await this.supervise((supervision) =>
+      imagePull(args.image, { ...flags, ...supervision }),
+    );
+    if (flags.json) this.printJson({ image });
+    else this.log(image);
+  }
+}

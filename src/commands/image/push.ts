@@ -1,0 +1,29 @@
+import { Args } from '@oclif/core';
+
+import { BaseCommand } from '../../cli/base-command.js';
+import { hostFlag, jsonFlag } from '../../cli/flags.js';
+
+export default class ImagePush extends BaseCommand {
+  static override summary = 'Send an image to a registry and print its name there';
+  static override examples = [
+    '<%= config.bin %> image push coqtainer/project:8.20-0123456789abcdef registry.example.org/team/coq',
+  ];
+  static override args = {
+    image: Args.string({
+      description: "The image's name, as `image list` shows it",
+      required: true,
+    }),
+    destination: Args.string({ description: 'REGISTRY[/REPOSITORY[:TAG]]', required: true }),
+  };
+  static override flags = { ...hostFlag, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(ImagePush);
+    const { imagePush } = await this.library();
+    const image = await this.supervise((supervision) =>
+      imagePush(args.image, args.destination, { ...flags, ...supervision }),
+    );
+    if (flags.json) this.printJson({ image });
+    else this.log(image);
+  }
+}

@@ -1,0 +1,34 @@
+import { Args, Flags } from '@oclif/core';
+
+import { BaseCommand } from '../../cli/base-command.js';
+import { hostFlag } from '../../cli/flags.js';
+
+export default class ImageSave extends BaseCommand {
+  static override summary = 'Write an image to an archive';
+  static override examples = [
+    '<%= config.bin %> image save coqtainer/project:8.20-0123456789abcdef --out image.tar.gz',
+  ];
+  static override args = {
+    image: Args.string({
+      description: "The image's name, as `image list` shows it",
+      required: true,
+    }),
+  };
+  static override flags = {
+    out: Flags.string({
+      description: 'Write to this file, not to stdout; .gz compresses it',
+      helpValue: 'FILE',
+    }),
+    ...hostFlag,
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(ImageSave);
+    const { imageSave } = await this.library();
+    if (!flags.out && process.stdout.isTTY)
+      this.error('An archive is not for a terminal. Give --out FILE.');
+    await this.supervise((supervision) =>
+      imageSave(args.image, flags.out ?? process.stdout, { ...flags, ...supervision }),
+    );
+  }
+}

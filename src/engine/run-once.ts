@@ -1,0 +1,41 @@
+import type { Duplex } from 'node:stream';
+
+import { type Engine, OWNER_LABEL } from './engine.js';
+import { demultiplex } from './frames.js';
+
+/** The container removes itself, even if we are killed, so its exit code must come in its output. */
+const SUCCESS_MARK = '\nsucceeded\n';
+
+/** Runs a script of ours to look into an image, as the image's own user and with no network. */
+export async function runOnce(
+  { docker }: Engine,
+  image: string,
+  script: string,
+  parameters: string[] = [],
+): Promise<{ succeeded: boolean; stdout: string; stderr: string }> {
+  const container = await docker.createContainer({
+    Image: image,
+    Entrypoint: ['sh', '-c', `(${script}\n) && printf '${SUCCESS_MARK}'`, 'sh', ...parameters],
+    Cmd: [],
+    Labels: { [OWNER_LABEL]: '' },
+    HostConfig: { AutoRemove: true, NetworkMode: 'none' },
+  });
+  let socket: Duplex | undefined;
+  try {
+    socket = (await container.attach({ stream: true, stdout: true, stderr: true })) as Duplex;
+    await container.start();
+    const output = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
+    for await (const { stream, bytes } of demultiplex(socket)) output[stream].push(bytes);
+
+    const stdout = Buffer.concat(output.stdout).toString();
+    const succeeded = stdout.endsWith(SUCCESS_MARK);
+    return {
+      succeeded,
+      stdout: succeeded ? stdout.slice(0, -SUCCESS_MARK.length) : stdout,
+      stderr: Buffer.concat(output.stderr).toString(),
+    };
+  } finally {
+    socket?.destroy();
+    await container.remove({ force: true }).catch(() => undefined);
+  }
+}

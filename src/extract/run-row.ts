@@ -1,0 +1,48 @@
+import type { Row, RunId } from '../dataset/tables.js';
+import type { CoqtainerError } from '../errors.js';
+import { repositoriesOf } from '../image/blueprint.js';
+import type { Lock } from '../image/lock.js';
+import type { Plan } from '../image/plan.js';
+import type { ExtractedFiles } from './extract-files.js';
+
+export interface Outcome extends ExtractedFiles {
+  status: Row<'runs'>['status'];
+  failure?: CoqtainerError;
+  /** Absent if the run got no image. */
+  lock?: Lock;
+}
+
+export function runRow(
+  id: RunId,
+  { project, blueprint: { toolchain }, build, warnings }: Plan,
+  settings: Pick<Row<'runs'>, 'backend' | 'detail'>,
+  { status, failure, files, lock }: Outcome,
+): Row<'runs'> {
+  const total = (count: 'sentences' | 'proofs') =>
+    files.reduce((sum, file) => sum + file[count], 0);
+  return {
+    ...id,
+    status,
+    error: failure?.message ?? null,
+    warnings,
+    ...settings,
+    image: lock?.image ?? null,
+    environment: {
+      toolchain: toolchain.kind,
+      base: toolchain.base,
+      coq: toolchain.coq,
+      ocaml: lock?.contents.ocaml ?? toolchain.ocaml,
+      source: project.tree.digest(),
+      build,
+      packages: lock?.contents.debian ?? {},
+      opam_packages: lock?.contents.opam ?? {},
+      opam_repositories: Object.fromEntries(
+        repositoriesOf(toolchain).map(({ name, commit }) => [name, commit]),
+      ),
+    },
+    commit_message: project.commit?.message ?? null,
+    files: files.length,
+    sentences: total('sentences'),
+    proofs: total('proofs'),
+  };
+}

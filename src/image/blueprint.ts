@@ -1,0 +1,98 @@
+/**
+ * All that decides an image, as data. Its strings go into a Dockerfile, and come from projects,
+ * locks and other people's images, so each has a pattern that leaves no room for syntax.
+ */
+import { z } from 'zod';
+
+export const debianPackageSchema = z.string().regex(/^[a-z0-9][a-z0-9+.-]*[a-z0-9+]$/);
+export const opamNameSchema = z.string().regex(/^\w[\w+-]*$/);
+export const versionSchema = z.string().regex(/^\w[\w+.~-]*$/);
+export const imageNameSchema = z.string().regex(/^\w[\w./:@-]*$/);
+export const variableSchema = z.tuple([
+  z.string().regex(/^[A-Z_]+$/),
+  z.string().regex(/^[\w@+=:,./~-]*$/),
+]);
+
+export const repositorySchema = z
+  .strictObject({
+    name: opamNameSchema,
+    url: z.string(),
+    commit: z.string().regex(/^[0-9a-f]{40}$/),
+    /** The user's own, which the host fetches with its credentials. The build fetches the others. */
+    own: z.boolean().optional(),
+  })
+  .refine(
+    ({ own, url }) => own === true || /^https:\/\/[\w./-]+$/.test(url),
+    'not a plain public URL',
+  );
+export type Repository = z.infer<typeof repositorySchema>;
+
+export const pinSchema = z.strictObject({
+  package: z.string().regex(/^\w[\w+-]*\.\w[\w+.~-]*$/),
+  url: z.string().regex(/^\w[!-~]*$/),
+});
+
+const common = {
+  coq: versionSchema,
+  ocaml: versionSchema,
+  /** What replays its files. Null where coqtainer can only build and trace. */
+  prover: z.literal('sertop').nullable(),
+  base: imageNameSchema,
+};
+
+export const debianToolchainSchema = z.strictObject({
+  kind: z.literal('debian'),
+  ...common,
+  suite: debianPackageSchema,
+  /** What every image of this toolchain has, by purpose. */
+  packages: z.record(z.string(), z.array(debianPackageSchema)),
+});
+
+export const opamToolchainSchema = z.strictObject({
+  kind: z.literal('opam'),
+  ...common,
+  suite: debianPackageSchema,
+  opam: versionSchema,
+  packages: z.record(opamNameSchema, versionSchema),
+  /** `default` gives the toolchain; the rest are added only for a project's dependencies. */
+  repositories: z.array(repositorySchema),
+});
+export type OpamToolchain = z.infer<typeof opamToolchainSchema>;
+
+const imageToolchainSchema = z.strictObject({
+  kind: z.literal('image'),
+  ...common,
+  /** The id of the base, whose name may move. */
+  id: imageNameSchema,
+  /** What installed its Coq, and so installs the dependencies. */
+  manager: z.enum(['opam', 'apt', 'none']),
+  variables: z.array(variableSchema),
+  lacks: z.strictObject({ debian: z.array(debianPackageSchema), opam: z.array(opamNameSchema) }),
+  repositories: z.array(repositorySchema),
+});
+export type ImageToolchain = z.infer<typeof imageToolchainSchema>;
+
+export const blueprintSchema = z.strictObject({
+  toolchain: z.discriminatedUnion('kind', [
+    debianToolchainSchema,
+    opamToolchainSchema,
+    imageToolchainSchema,
+  ]),
+  /** The Debian packages that the project needs, each with what for. */
+  debian: z.record(debianPackageSchema, z.string()),
+  /** Null if it needs nothing from opam. `request` is the text of an opam file. */
+  opam: z.strictObject({ request: z.string(), pins: z.array(pinSchema) }).nullable(),
+});
+export type Blueprint = z.infer<typeof blueprintSchema>;
+export type Toolchain = Blueprint['toolchain'];
+
+export function repositoriesOf(toolchain: Toolchain): Repository[] {
+  return toolchain.kind === 'debian' ? [] : toolchain.repositories;
+}
+
+export function describeToolchain(toolchain: Toolchain): string {
+  if (toolchain.kind === 'image') return `Coq ${toolchain.coq} from the image ${toolchain.base}`;
+  const origin =
+    toolchain.kind === 'opam' ? `opam, with OCaml ${toolchain.ocaml}` : `Debian ${toolchain.suite}`;
+  return `Coq ${toolchain.coq} from ${origin}`;
+}

@@ -1,0 +1,60 @@
+/** Tells from an image build's log what went wrong. */
+import { CoqtainerError } from '../errors.js';
+import type { LogFile } from '../log-file.js';
+import { describeToolchain } from './blueprint.js';
+import { notInDebian } from './debian-dependencies.js';
+import type { Plan } from './plan.js';
+
+export function explainBuildFailure({ blueprint, reason }: Plan, log: LogFile): CoqtainerError {
+  const output = log.tail(60);
+  const failure = (message: string, hint: string, shown = log.tail()) =>
+    new CoqtainerError('image-failed', message, { hint, log: log.path, output: shown });
+  const toolchain = describeToolchain(blueprint.toolchain);
+
+  const conflict =
+    /^\[ERROR\] No solution for [^:]*: *([^]*?)\n(?=Removing intermediate|The command|Error|$(?![^]))/m.exec(
+      output,
+    )?.[1];
+  if (conflict !== undefined) {
+    const words = conflict.replace(/\s+/g, ' ').trim();
+    return new CoqtainerError(
+      'missing-dependency',
+      `opam cannot meet the dependencies with ${toolchain}: ${words}`,
+      {
+        hint: 'Try another --coq or --ocaml, or add the repository that has the package with --opam-repo.',
+        log: log.path,
+      },
+    );
+  }
+  const repository = /^E: Could not fetch the repository (\S+)\.$/m.exec(output)?.[1];
+  if (repository) {
+    return failure(
+      `The opam repository ${repository} could not be fetched. opam is used because ${reason}.`,
+      `Check that containers reach the network, or name a copy with --opam-repo ${repository}=URL.`,
+    );
+  }
+  // Without its lists apt finds no package at all, which is no fault of the project.
+  const hasLists = !/Failed to fetch|index files failed/.test(output);
+  const unknown = [
+    ...output.matchAll(/Unable to locate package (\S+)|Package '(\S+)' has no installation/g),
+  ];
+  if (hasLists && unknown.length > 0) {
+    const names = unknown.map(([, first, second]) => first ?? second ?? '');
+    return notInDebian(
+      names.map((name) => blueprint.debian[name] ?? name),
+      log.path,
+    );
+  }
+  const failed = /^\[ERROR\] The (?:compilation|installation) of (\S+) failed/m.exec(
+    log.tail(400),
+  )?.[1];
+  if (failed)
+    return failure(
+      `opam could not build ${failed} for ${toolchain}.`,
+      'Try another --coq or --ocaml.',
+    );
+  return failure(
+    `Could not build an image with ${toolchain}.`,
+    "Check that containers can reach the apt mirror and that the engine's disk has room.",
+  );
+}

@@ -1,0 +1,57 @@
+/** What opam files say about Coq and OCaml themselves, which a toolchain fixes once and for all. */
+import {
+  allows,
+  type Bounds,
+  decide,
+  type Dependency,
+  describeDependency,
+  mentionedIn,
+} from '../project/opam/depends.js';
+import type { OpamPackage } from '../project/opam/packages.js';
+import { compareVersions } from '../project/opam/version.js';
+
+export function isCoq({ name }: Dependency): boolean {
+  return /^(coq|coqide-server|(coq|rocq)-(core|stdlib)|rocq-(prover|runtime))$/.test(name);
+}
+
+export function isOcaml({ name }: Dependency): boolean {
+  return name === 'ocaml' || name === 'ocaml-base-compiler';
+}
+
+export function acceptsCoq(dependency: Dependency, version: string): boolean {
+  const exists = !dependency.name.startsWith('rocq-') || compareVersions(version, '9') >= 0;
+  return exists && allows(dependency.bounds, version);
+}
+
+/** The first demand that rules this Coq out, as a clause. Nothing if the packages allow it. */
+export function objectionToCoq(packages: OpamPackage[], version: string): string | undefined {
+  for (const { file, depends } of packages) {
+    if (decide(depends, (each) => !isCoq(each) || acceptsCoq(each, version)) !== false) continue;
+    const demand = mentionedIn(depends).find((each) => isCoq(each) && !acceptsCoq(each, version));
+    if (demand) return `${file} asks for ${describeDependency(demand)}`;
+  }
+  return undefined;
+}
+
+export function boundsCoq(packages: OpamPackage[]): boolean {
+  return dependenciesOf(packages).some((each) => isCoq(each) && each.bounds !== undefined);
+}
+
+/** `usual`, unless the packages rule it out and name another exactly, as a `.locked` file does. */
+export function ocamlFor(packages: OpamPackage[], usual: string): string {
+  const bounds = dependenciesOf(packages)
+    .filter(isOcaml)
+    .map((each) => each.bounds);
+  const isAllowed = (version: string) => bounds.every((each) => allows(each, version));
+  return [usual, ...bounds.flatMap(exactVersions)].find(isAllowed) ?? usual;
+}
+
+function exactVersions(bounds: Bounds | undefined): string[] {
+  if (!bounds || bounds.type === 'not') return [];
+  if (bounds.type !== 'bound') return [bounds.left, bounds.right].flatMap(exactVersions);
+  return bounds.relation === '=' && /^\d+\.\d+\.\d+$/.test(bounds.version) ? [bounds.version] : [];
+}
+
+function dependenciesOf(packages: OpamPackage[]): Dependency[] {
+  return packages.flatMap(({ depends }) => mentionedIn(depends));
+}

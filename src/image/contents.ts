@@ -1,0 +1,111 @@
+/** What is really installed in an image. */
+import { z } from 'zod';
+
+import { type Engine, engineFailure } from '../engine/engine.js';
+import { runOnce } from '../engine/run-once.js';
+import { parseOpam } from '../project/opam/parser.js';
+import { compareText } from '../text.js';
+import { imageNameSchema } from './blueprint.js';
+
+const versionsSchema = z.record(z.string(), z.string());
+
+export const contentsSchema = z.strictObject({
+  coq: z.string(),
+  ocaml: z.string(),
+  /** `digest` is the registry's where the base was pulled, else the image's id. */
+  base: z.strictObject({ name: imageNameSchema, digest: imageNameSchema }),
+  debian: versionsSchema,
+  /** A package that is pinned to a repository has `#COMMIT` after its version. */
+  opam: versionsSchema,
+});
+export type Contents = z.infer<typeof contentsSchema>;
+
+const SWITCH_EXPORT = '/opt/coqtainer/opam/switch.export';
+
+const LIST = `
+  echo "coq $("$(command -v coqc || command -v rocq)" --print-version)"
+  dpkg-query --show --showformat '\${db:Status-Status} \${Package} \${Version}\\n' 2>/dev/null |
+    sed -n 's/^installed /debian /p'
+  if [ -e ${SWITCH_EXPORT} ]; then
+    OPAMROOTISOK=1 opam list --safe --installed --short --columns=name,version | sed 's/^/opam /'
+  fi`;
+
+export async function readContents(
+  engine: Engine,
+  image: string,
+  base: Contents['base'],
+): Promise<Contents> {
+  const rows = (await look(engine, image, LIST)).split('\n').map((line) => line.split(/\s+/));
+  const versionsIn = (source: string) =>
+    rows
+      .filter(([first]) => first === source)
+      .map(([, name = '', version = '']): [string, string] => [name, version])
+      .sort(([a], [b]) => compareText(a, b));
+
+  const [[coq, ocaml] = ['', '']] = versionsIn('coq');
+  const opam = versionsIn('opam');
+  const commits =
+    opam.length > 0
+      ? pinnedCommits(await readSwitchExport(engine, image))
+      : new Map<string, string>();
+  return {
+    coq,
+    ocaml,
+    base,
+    debian: Object.fromEntries(versionsIn('debian')),
+    opam: Object.fromEntries(
+      opam.map(([name, version]) => [name, version + (commits.get(name) ?? '')]),
+    ),
+  };
+}
+
+/** What `opam switch export --freeze` wrote: every package's definition, with pins at their commits. */
+export function readSwitchExport(engine: Engine, image: string): Promise<string> {
+  return look(engine, image, `cat ${SWITCH_EXPORT}`);
+}
+
+function pinnedCommits(switchExport: string): Map<string, string> {
+  const commits = new Map<string, string>();
+  for (const section of parseOpam(switchExport)) {
+    if (section.type !== 'section' || section.label === undefined) continue;
+    const url = section.items.find(({ name }) => name === 'url');
+    const source =
+      url?.type === 'section' ? url.items.find(({ name }) => name === 'src') : undefined;
+    const commit =
+      source?.type === 'field' &&
+      source.value.type === 'string' &&
+      /#\w+$/.exec(source.value.value);
+    if (commit) commits.set(section.label, commit[0]);
+  }
+  return commits;
+}
+
+/** How `actual` departs from `wanted`. With `mayLack`, a package that is not there yet does not count. */
+export function differences(
+  wanted: Contents,
+  actual: Contents,
+  { mayLack = false } = {},
+): string[] {
+  const compare = (label: string, ours: Record<string, string>, theirs: Record<string, string>) =>
+    [...new Set([...Object.keys(ours), ...Object.keys(theirs)])]
+      .filter((name) => ours[name] !== theirs[name] && !(mayLack && theirs[name] === undefined))
+      .map(
+        (name) =>
+          `${label}${name}: locked ${ours[name] ?? 'none'}, found ${theirs[name] ?? 'none'}`,
+      );
+  return [
+    ...compare(
+      '',
+      { Coq: wanted.coq, OCaml: wanted.ocaml },
+      { Coq: actual.coq, OCaml: actual.ocaml },
+    ),
+    ...compare('opam package ', wanted.opam, actual.opam),
+    ...compare('Debian package ', wanted.debian, actual.debian),
+  ];
+}
+
+async function look(engine: Engine, image: string, script: string): Promise<string> {
+  const { succeeded, stdout, stderr } = await runOnce(engine, image, script);
+  if (!succeeded) throw engineFailure('looking into an image', stderr || 'no answer');
+  return stdout;
+}

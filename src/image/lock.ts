@@ -1,0 +1,81 @@
+/** A record of an environment, from which it can be had again exactly. */
+import { readFile } from 'node:fs/promises';
+
+import { z } from 'zod';
+
+import type { Engine } from '../engine/engine.js';
+import { CoqtainerError, describeError } from '../errors.js';
+import { buildPlanSchema } from '../project/build-systems/build-system.js';
+import { redactCredentials } from '../project/url.js';
+import { decodeHandSaved } from '../text.js';
+import { type Blueprint, blueprintSchema } from './blueprint.js';
+import { contentsSchema, readSwitchExport } from './contents.js';
+import type { SealedImage } from './labels.js';
+import type { Plan } from './plan.js';
+
+export const LOCK_FILE = 'coqtainer.lock.json';
+const FORMAT = 1;
+const DIFFERENCES_SHOWN = 12;
+
+const lockSchema = z.strictObject({
+  format: z.literal(FORMAT),
+  image: z.string(),
+  source: z.strictObject({ commit: z.string().nullable(), digest: z.string() }),
+  build: buildPlanSchema,
+  blueprint: blueprintSchema,
+  contents: contentsSchema,
+  switch_export: z.string().nullable(),
+});
+export type Lock = z.infer<typeof lockSchema>;
+
+export async function makeLock(engine: Engine, plan: Plan, image: SealedImage): Promise<Lock> {
+  const { project } = plan;
+  const hasSwitch = Object.keys(image.contents.opam).length > 0;
+  return {
+    format: FORMAT,
+    image: image.name,
+    source: { commit: project.commit?.id ?? null, digest: project.tree.digest() },
+    build: plan.build,
+    blueprint: withoutCredentials(plan.blueprint),
+    contents: image.contents,
+    switch_export: hasSwitch ? await readSwitchExport(engine, image.id) : null,
+  };
+}
+
+export function printLock(lock: Lock): string {
+  return `${JSON.stringify(lock, null, 2)}\n`;
+}
+
+export async function readLock(file: string): Promise<Lock> {
+  let json: unknown;
+  try {
+    json = JSON.parse(decodeHandSaved(await readFile(file)));
+    return lockSchema.parse(json);
+  } catch (error) {
+    const isNewer = z.object({ format: z.int().gt(FORMAT) }).safeParse(json).success;
+    const cause = isNewer ? 'a newer coqtainer wrote it' : describeError(error);
+    throw new CoqtainerError('bad-lock', `The lock ${file} cannot be read: ${cause}.`, {
+      hint: isNewer
+        ? 'Upgrade coqtainer.'
+        : "Give a file from a dataset's locks folder, or one that `coqtainer image build --out` wrote.",
+      cause: error,
+    });
+  }
+}
+
+export function lockMismatch(found: string[], hint: string): CoqtainerError {
+  const more =
+    found.length > DIFFERENCES_SHOWN ? `; and ${found.length - DIFFERENCES_SHOWN} more` : '';
+  const message = `The locked environment cannot be had. ${found.slice(0, DIFFERENCES_SHOWN).join('; ')}${more}.`;
+  return new CoqtainerError('lock-mismatch', message, { hint });
+}
+
+function withoutCredentials(blueprint: Blueprint): Blueprint {
+  const { toolchain } = blueprint;
+  if (toolchain.kind === 'debian') return blueprint;
+  const repositories = toolchain.repositories.map((each) => ({
+    ...each,
+    url: redactCredentials(each.url),
+  }));
+  return { ...blueprint, toolchain: { ...toolchain, repositories } };
+}

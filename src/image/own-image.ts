@@ -1,0 +1,137 @@
+/** Makes a toolchain of the user's own image, by looking at what it has. */
+import type { Engine } from '../engine/engine.js';
+import { type EngineImage, inspectImage, pullImage } from '../engine/images.js';
+import { runOnce } from '../engine/run-once.js';
+import { CoqtainerError, messageOf } from '../errors.js';
+import type { Supervision } from '../progress.js';
+import type { OpamPackage } from '../project/opam/packages.js';
+import { lastLines } from '../text.js';
+import { mustBootstrap } from './base.js';
+import {
+  imageNameSchema,
+  type ImageToolchain,
+  variableSchema,
+  versionSchema,
+} from './blueprint.js';
+import type { Choice, ToolchainOptions } from './choose-toolchain.js';
+import { needsFromDebian } from './debian-dependencies.js';
+import type { Needs } from './needs.js';
+import { needsFromOpam } from './opam-dependencies.js';
+import { overrideRepositories } from './opam-repositories.js';
+import { listToolchains, seriesOf } from './toolchains.js';
+
+/** Each is also the name of its Debian package. */
+const TOOLS = ['bash', 'make', 'strace'];
+const VARIABLES = ['PATH', 'OPAMROOT', 'OPAMSWITCH', 'OPAM_SWITCH_PREFIX', 'CAML_LD_LIBRARY_PATH'];
+
+/** Images such as coqorg/coq enter their switch in an entry point, which a sandbox does not run. */
+const SURVEY = `
+  if root=$(opam var root --safe 2>/dev/null) && switch=$(opam switch show --safe 2>/dev/null); then
+    eval "$(opam env --safe)"; export OPAMROOT="$root" OPAMSWITCH="$switch"
+  fi
+  compiler=$(command -v coqc || command -v rocq) && version=$("$compiler" --print-version) || exit
+  echo "version=$version"
+  case $compiler in
+    "\${OPAM_SWITCH_PREFIX:-none}"/*) echo manager=opam ;;
+    *) if dpkg-query --search "$compiler" >/dev/null 2>&1; then echo manager=apt; fi ;;
+  esac
+  for tool in sertop ${TOOLS.join(' ')}; do command -v $tool >/dev/null || echo "lacks $tool=1"; done
+  env`;
+
+export async function adoptImage(
+  engine: Engine,
+  packages: OpamPackage[],
+  options: ToolchainOptions & { from: string },
+): Promise<Choice> {
+  const { from: base } = options;
+  const { id } = await obtain(engine, base, options);
+  const facts = await survey(engine, base, id);
+  const [coq = '', ocaml = ''] = facts.get('version')?.split(' ') ?? [];
+  if (options.coq !== undefined && ![coq, seriesOf(coq)].includes(options.coq)) {
+    throw new CoqtainerError(
+      'usage',
+      `${base} has Coq ${coq}, but --coq asks for ${options.coq}.`,
+      {
+        hint: 'Drop --coq, or choose another image.',
+      },
+    );
+  }
+
+  const kin = listToolchains().filter((each) => seriesOf(each.coq) === seriesOf(coq));
+  const debian = kin.find((each) => each.kind === 'debian');
+  const manager =
+    facts.get('manager') === 'opam' ? 'opam' : facts.has('manager') && debian ? 'apt' : 'none';
+  const lacksProver = facts.has('lacks sertop');
+  const prover = lacksProver && manager === 'none' ? null : (kin[0]?.prover ?? null);
+  const toolchain: ImageToolchain = {
+    kind: 'image',
+    coq: versionSchema.parse(coq),
+    ocaml: versionSchema.parse(ocaml),
+    prover,
+    base,
+    id,
+    manager,
+    variables: VARIABLES.flatMap((name) => {
+      const { data } = variableSchema.safeParse([name, facts.get(name)]);
+      return data ? [data] : [];
+    }),
+    lacks: {
+      debian: [
+        ...TOOLS.filter((tool) => facts.has(`lacks ${tool}`)),
+        ...(manager === 'apt' && lacksProver && prover
+          ? Object.values(debian?.packages ?? {}).flat()
+          : []),
+      ],
+      opam: manager === 'opam' && lacksProver && prover ? ['coq-serapi'] : [],
+    },
+    repositories: await overrideRepositories([], options.opamRepos ?? [], options.signal),
+  };
+
+  let needs: Needs = { debian: {}, opam: null, versions: {}, warnings: [] };
+  if (manager === 'opam') needs = needsFromOpam(packages, toolchain, { ocamlIsForced: true });
+  else if (manager === 'apt' && debian) needs = needsFromDebian(packages, debian);
+  else if (packages.length > 0)
+    needs.warnings.push(`No dependency is installed, so ${base} must have them all.`);
+  return { ...needs, toolchain, reason: '--from asks for it' };
+}
+
+async function obtain(
+  engine: Engine,
+  name: string,
+  { signal, onProgress }: Supervision,
+): Promise<EngineImage> {
+  const lacking = (why: string) =>
+    new CoqtainerError('no-toolchain', `The engine has no image ${name}${why}.`, {
+      hint: 'Check the name, and fetch the image with `coqtainer image pull` or `coqtainer image load`.',
+    });
+  if (!imageNameSchema.safeParse(name).success) throw lacking(', nor can it have');
+
+  if (!(await inspectImage(engine, name)) && !mustBootstrap(engine)) {
+    onProgress?.({ type: 'activity', text: `Pulling ${name}` });
+    await pullImage(engine, name, signal).catch((error: unknown) => {
+      throw lacking(`, and could not pull it: ${messageOf(error)}`);
+    });
+  }
+  const image = await inspectImage(engine, name);
+  if (!image) throw lacking('');
+  return image;
+}
+
+async function survey(engine: Engine, name: string, id: string): Promise<Map<string, string>> {
+  const { succeeded, stdout, stderr } = await runOnce(engine, id, SURVEY).catch(
+    (error: unknown) => ({
+      succeeded: false,
+      stdout: '',
+      stderr: messageOf(error),
+    }),
+  );
+  if (!succeeded) {
+    throw new CoqtainerError('no-toolchain', `No working Coq was found in ${name}.`, {
+      hint: "Give --from an image that has sh, and coqc on its PATH or in its user's opam switch.",
+      output: lastLines(stderr, 3),
+    });
+  }
+  return new Map(
+    [...stdout.matchAll(/^([^=\n]+)=(.*)$/gm)].map(([, key = '', value = '']) => [key, value]),
+  );
+}

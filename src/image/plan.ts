@@ -1,0 +1,111 @@
+import { connectEngine, type EngineOptions } from '../engine/connect.js';
+import { CoqtainerError } from '../errors.js';
+import type { BuildPlan } from '../project/build-systems/build-system.js';
+import { detectBuild } from '../project/detect-build.js';
+import { loadProject, type Project, type ProjectOptions } from '../project/project.js';
+import { isTarballUrl, isUrl } from '../project/url.js';
+import { type Blueprint, describeToolchain } from './blueprint.js';
+import { type Choice, chooseToolchain, type ToolchainOptions } from './choose-toolchain.js';
+import { objectionToCoq } from './compiler-bounds.js';
+import { type Lock, readLock } from './lock.js';
+import { chooseLocked } from './locked-choice.js';
+import { adoptImage } from './own-image.js';
+
+export interface PlanOptions extends ProjectOptions, ToolchainOptions, EngineOptions {
+  /** The user's own image with Coq, in place of a pinned toolchain. */
+  from?: string;
+  /** A lock file, whose environment is used exactly or not at all. */
+  lock?: string;
+  /** A shell command to build with, in place of the detected one. */
+  build?: string;
+}
+
+/** All that is decided about a project before its image is built. */
+export interface Plan
+  extends Pick<Choice, 'reason' | 'warnings' | 'advice' | 'unmet'>, AsyncDisposable {
+  project: Project;
+  blueprint: Blueprint;
+  build: BuildPlan;
+  lock: Lock | undefined;
+}
+
+const SHOWN_SCRIPT_LENGTH = 100;
+
+/** Only `from` needs an engine for this. */
+export async function planProject(source: string, options: PlanOptions = {}): Promise<Plan> {
+  const lock = options.lock === undefined ? undefined : await readLock(options.lock);
+  const lockedCommit = isUrl(source) && !isTarballUrl(source) ? lock?.source.commit : undefined;
+  const project = await loadProject(source, {
+    ...options,
+    commit: options.commit ?? lockedCommit ?? undefined,
+  });
+  try {
+    const plan = await planFor(project, lock, options);
+    announce(plan, options);
+    return plan;
+  } catch (error) {
+    await project[Symbol.asyncDispose]();
+    throw error;
+  }
+}
+
+async function planFor(
+  project: Project,
+  lock: Lock | undefined,
+  options: PlanOptions,
+): Promise<Plan> {
+  const { toolchain, debian, opam, versions, warnings, reason, advice, unmet } = await choose(
+    project,
+    lock,
+    options,
+  );
+  const objection = objectionToCoq(project.packages, toolchain.coq);
+  const isLockedSource = lock?.source.digest === project.tree.digest();
+  const keepsLockedBuild =
+    lock && options.build === undefined && (isLockedSource || lock.build.system === 'custom');
+  const installed = { ...versions, coq: toolchain.coq, ocaml: toolchain.ocaml };
+  return {
+    project,
+    blueprint: { toolchain, debian, opam },
+    build: keepsLockedBuild
+      ? lock.build
+      : await detectBuild(project, { command: options.build, installed }),
+    lock,
+    reason,
+    advice,
+    unmet,
+    warnings: [
+      ...(objection ? [`${objection}; that is overridden with ${toolchain.coq}.`] : []),
+      ...warnings,
+      ...(lock && !isLockedSource ? ['The source differs from the one that was locked.'] : []),
+    ],
+    [Symbol.asyncDispose]: () => project[Symbol.asyncDispose](),
+  };
+}
+
+async function choose(
+  { packages }: Project,
+  lock: Lock | undefined,
+  options: PlanOptions,
+): Promise<Choice> {
+  const { from, ocaml, toolchain = 'auto' } = options;
+  if (lock) return chooseLocked(lock, options);
+  if (from === undefined) return chooseToolchain(packages, options);
+  if (ocaml !== undefined || toolchain !== 'auto') {
+    throw new CoqtainerError('usage', 'The image of --from has its own toolchain and OCaml.', {
+      hint: 'Drop --from, or else --toolchain and --ocaml.',
+    });
+  }
+  return adoptImage(await connectEngine(options), packages, { ...options, from });
+}
+
+function announce({ blueprint, reason, warnings, build }: Plan, { onProgress }: PlanOptions): void {
+  onProgress?.({
+    type: 'info',
+    text: `${describeToolchain(blueprint.toolchain)}, because ${reason}`,
+  });
+  for (const text of warnings) onProgress?.({ type: 'warning', text });
+  const isShort = build.script.length <= SHOWN_SCRIPT_LENGTH && !build.script.includes('\n');
+  const script = isShort ? `: ${build.script}` : '';
+  onProgress?.({ type: 'info', text: `Build: ${build.system}, because ${build.reason}${script}` });
+}

@@ -1,0 +1,64 @@
+/** A project's image, or its Dockerfile, without building the project. */
+import { mkdir, rm, symlink, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+
+import { connectEngine } from '../engine/connect.js';
+import type { ArchiveMember } from '../engine/transfer.js';
+import { logFolderFor } from '../locations.js';
+import { LogFile } from '../log-file.js';
+import { createScratchFolder } from '../scratch-folder.js';
+import { contextOf, ensureImage, recipeOf } from './ensure-image.js';
+import { type Lock, LOCK_FILE, makeLock, printLock } from './lock.js';
+import { type Plan, type PlanOptions, planProject } from './plan.js';
+import { dockerfileOf } from './recipe.js';
+
+export interface ImageBuildOptions extends PlanOptions {
+  /** A folder to write the Dockerfile to, with the files that it copies. */
+  out?: string;
+}
+
+/** Builds a project's image unless the engine has it. With `out`, the lock goes there too. */
+export async function imageBuild(source: string, options: ImageBuildOptions = {}): Promise<Lock> {
+  await using plan = await planProject(source, options);
+  const engine = await connectEngine(options);
+  const log = new LogFile(path.join(logFolderFor(plan.project.origin), 'image.log'));
+  const lock = await makeLock(engine, plan, await ensureImage(engine, plan, { ...options, log }));
+  if (options.out !== undefined) {
+    await writeContext({ ...plan, lock }, options.out, options.signal);
+    await writeFile(path.join(options.out, LOCK_FILE), printLock(lock));
+  }
+  return lock;
+}
+
+export async function imageDockerfile(
+  source: string,
+  options: ImageBuildOptions = {},
+): Promise<string> {
+  await using plan = await planProject(source, options);
+  if (options.out !== undefined) await writeContext(plan, options.out, options.signal);
+  return dockerfileOf(recipeOf(plan).layers, baseOf(plan));
+}
+
+/** Only a registry's digest can follow `FROM`; any other base goes by its name. */
+function baseOf({ lock, blueprint }: Plan): string {
+  if (!lock) return blueprint.toolchain.base;
+  const { name, digest } = lock.contents.base;
+  return digest.includes('@') ? digest : name;
+}
+
+async function writeContext(plan: Plan, folder: string, signal?: AbortSignal): Promise<void> {
+  await using scratch = await createScratchFolder();
+  const members = await contextOf(recipeOf(plan).layers, baseOf(plan), scratch.path, signal);
+  // What an earlier commit of a repository had must not linger.
+  for (const { name } of recipeOf(plan).layers.flatMap((layer) => layer.ownRepositories)) {
+    await rm(path.join(folder, 'repositories', name), { recursive: true, force: true });
+  }
+  for (const member of members) await write(member, path.join(folder, member.path));
+}
+
+async function write(member: ArchiveMember, target: string): Promise<void> {
+  await mkdir(member.type === 'directory' ? target : path.dirname(target), { recursive: true });
+  if (member.type === 'symlink') await symlink(member.target, target);
+  if (member.type === 'file')
+    await writeFile(target, member.open(), { mode: member.executable ? 0o755 : 0o644 });
+}

@@ -1,0 +1,150 @@
+/** Moves images between engines, through archives or a registry. */
+import { createReadStream } from 'node:fs';
+import { access } from 'node:fs/promises';
+import { PassThrough, type Readable, type Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { createGzip } from 'node:zlib';
+
+import { writeAtomically } from '../atomic-write.js';
+import { connectEngine, type EngineOptions } from '../engine/connect.js';
+import { registryOf } from '../engine/docker-config.js';
+import { type Engine, engineFailure } from '../engine/engine.js';
+import {
+  type EngineImage,
+  inspectImage,
+  loadImages,
+  pullImage,
+  pushImage,
+  removeImage,
+  splitTag,
+  tagImage,
+} from '../engine/images.js';
+import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
+import type { Supervision } from '../progress.js';
+import { imageNameSchema } from './blueprint.js';
+import { unseal } from './labels.js';
+
+export type ShareOptions = EngineOptions & Supervision;
+
+/** Streams an image to a file, compressed if its name ends in `gz`, or to a stream. */
+export async function imageSave(
+  name: string,
+  target: string | Writable,
+  options: ShareOptions = {},
+): Promise<void> {
+  const engine = await connectEngine(options);
+  await existing(engine, name);
+  options.onProgress?.({ type: 'activity', text: `Saving ${name}` });
+  const { signal } = options;
+  try {
+    const archive = await engine.docker.getImage(name).get();
+    if (typeof target !== 'string') {
+      await pipeline(archive, target, { signal, end: false });
+      return;
+    }
+    const output = /\.t?gz$/.test(target) ? createGzip({ level: 1 }) : new PassThrough();
+    await Promise.all([pipeline(archive, output, { signal }), writeAtomically(target, output)]);
+  } catch (error) {
+    // A fault on our side of the connection, such as a full disk, speaks for itself.
+    const isLocal = error instanceof Error && 'syscall' in error && !hasErrno(error, 'ECONNRESET');
+    throw isLocal ? error : engineFailure(`saving ${name}`, error);
+  }
+}
+
+/** Returns the names of the images that arrived. An archive that is cut short adds none. */
+export async function imageLoad(
+  source: string | Readable,
+  options: ShareOptions = {},
+): Promise<string[]> {
+  const what = typeof source === 'string' ? source : 'the archive';
+  const engine = await connectEngine(options);
+  options.onProgress?.({ type: 'activity', text: `Loading ${what}` });
+  try {
+    if (typeof source === 'string') await access(source);
+    const names = await loadImages(
+      engine,
+      typeof source === 'string' ? createReadStream(source, options) : source,
+    );
+    if (names.length === 0) throw new Error('it holds no image');
+    return names;
+  } catch (error) {
+    throw new CoqtainerError('bad-archive', `Could not load ${what}: ${messageOf(error)}`, {
+      hint: 'Check that the file is whole and came from `coqtainer image save`, and that the engine still runs.',
+      cause: error,
+    });
+  }
+}
+
+/** `destination` is a registry, a repository in one, or a full name. Returns the full name. */
+export async function imagePush(
+  name: string,
+  destination: string,
+  options: ShareOptions = {},
+): Promise<string> {
+  const engine = await connectEngine(options);
+  const { id } = await existing(engine, name);
+  const repository = checked(destination).replace(/\/$/, '');
+  const isRegistry = !repository.includes('/') && registryOf(`${repository}/`) !== undefined;
+  const { tag = 'latest' } = splitTag(name);
+  const remote = isRegistry
+    ? `${repository}/${name}`
+    : splitTag(repository).tag
+      ? repository
+      : `${repository}:${tag}`;
+
+  options.onProgress?.({ type: 'activity', text: `Pushing ${remote}` });
+  // The engine pushes only by a local name, which must not outlast the push.
+  const before = await inspectImage(engine, remote);
+  try {
+    await tagImage(engine, id, remote);
+    await pushImage(engine, remote, options.signal);
+    return remote;
+  } catch (error) {
+    throw registryFailure(`push ${remote}`, error);
+  } finally {
+    await (before ? tagImage(engine, before.id, remote) : removeImage(engine, remote)).catch(
+      () => undefined,
+    );
+  }
+}
+
+/** Returns the image's local name: for one of ours, the name under which requests look for it. */
+export async function imagePull(remote: string, options: ShareOptions = {}): Promise<string> {
+  const engine = await connectEngine(options);
+  const before = await inspectImage(engine, checked(remote));
+  options.onProgress?.({ type: 'activity', text: `Pulling ${remote}` });
+  await pullImage(engine, remote, options.signal).catch((error: unknown) => {
+    throw registryFailure(`pull ${remote}`, error);
+  });
+
+  const ours = unseal(await inspectImage(engine, remote));
+  if (!ours) return remote;
+  await tagImage(engine, ours.id, ours.name);
+  // A second name would keep `image prune` from freeing it.
+  if (!before && remote !== ours.name) await removeImage(engine, remote);
+  return ours.name;
+}
+
+async function existing(engine: Engine, name: string): Promise<EngineImage> {
+  const image = await inspectImage(engine, checked(name));
+  if (image) return image;
+  throw new CoqtainerError('no-image', `The engine has no image ${name}.`, {
+    hint: '`coqtainer image list` shows the images, and `coqtainer image build SOURCE` makes one.',
+  });
+}
+
+function checked(name: string): string {
+  if (imageNameSchema.safeParse(name).success && !/\/\/|@(?!sha256:)/.test(name)) return name;
+  // What was given may hold a password, so it is not repeated.
+  throw new CoqtainerError('usage', 'That is no name of an image.', {
+    hint: 'Give [REGISTRY/]REPOSITORY[:TAG], with no scheme. `docker login` stores credentials.',
+  });
+}
+
+function registryFailure(action: string, cause: unknown): CoqtainerError {
+  if (cause instanceof CoqtainerError) return cause;
+  return new CoqtainerError('registry-failed', `Could not ${action}: ${messageOf(cause)}`, {
+    hint: 'Check the name and that the engine reaches the registry. If it needs a login, run `docker login`.',
+    cause,
+  });
+}

@@ -1,0 +1,186 @@
+import { readFileSync } from 'node:fs';
+
+import { execa } from 'execa';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+
+import { connectEngine } from '../../src/engine/connect.js';
+import { removeImage } from '../../src/engine/images.js';
+import { readContents } from '../../src/image/contents.js';
+import { ensureImage } from '../../src/image/ensure-image.js';
+import { planProject } from '../../src/image/plan.js';
+import { extract, imageBuild, imageDockerfile } from '../../src/index.js';
+import { LogFile } from '../../src/log-file.js';
+import { coqtainer } from '../support/cli.js';
+import { extractAll } from '../support/extraction.js';
+import { fixture, freshPath, readFiles, writeFiles } from '../support/files.js';
+import { commit, repository } from '../support/git.js';
+import {
+  builtImages,
+  imageFrom,
+  importTinyImage,
+  startedFrom,
+  watching,
+} from '../support/images.js';
+
+const engine = await connectEngine();
+const made = [];
+const needing = (...names) =>
+  writeFiles({ 'A.v': 'Check 0.', opam: `depexts: [[${names.map((n) => `"${n}"`).join(' ')}]]` });
+
+afterAll(async () => {
+  for (const name of made.reverse()) await removeImage(engine, name);
+});
+
+describe('the pool', () => {
+  test('builds an image once for concurrent requests from several processes', async () => {
+    const runs = await Promise.all(
+      [1, 2, 3].map(() => coqtainer(['image', 'build', needing('ed')])),
+    );
+    made.push(runs[0].stdout);
+    expect(runs.map(({ stdout, exitCode }) => [exitCode, stdout])).toEqual(
+      Array(3).fill([0, runs[0].stdout]),
+    );
+    expect(runs.filter(({ stderr }) => stderr.includes('Building image'))).toHaveLength(1);
+  });
+
+  test('starts from the image that has most of a request and nothing else', async () => {
+    const build = async (...names) => {
+      const { image, events, contents } = await watching(imageBuild, needing(...names));
+      made.push(image);
+      return { image, from: startedFrom(events), packages: contents.debian };
+    };
+    const one = await build('ed');
+    const two = await build('ed', 'tree');
+    const three = await build('ed', 'tree', 'dc');
+    expect([two.from, three.from]).toEqual([[one.image], [two.image]]);
+
+    const other = await build('tree');
+    expect(other.from).toEqual([]);
+    expect(other.packages).not.toHaveProperty('ed');
+  });
+});
+
+describe('a lock', () => {
+  const source = needing('time');
+  const out = freshPath('out');
+  const lockFile = `${out}/coqtainer.lock.json`;
+  let lock;
+  beforeAll(async () => {
+    lock = await imageBuild(source, { out, build: 'coqc A.v' });
+    made.push(lock.image);
+  });
+  const edited = (change) => {
+    const copy = structuredClone(lock);
+    change(copy);
+    return `${writeFiles({ lock: JSON.stringify(copy) })}/lock`;
+  };
+
+  test('is recorded by each run, and brings its environment and build command', async () => {
+    const { result, events } = await extractAll(source, { lock: lockFile });
+    expect(builtImages(events)).toEqual([]);
+    expect(result).toMatchObject({
+      status: 'ok',
+      image: lock.image,
+      environment: { build: { script: 'coqc A.v' } },
+    });
+    expect(readFileSync(result.lock, 'utf8')).toBe(readFileSync(lockFile, 'utf8'));
+    expect(lock.contents).toMatchObject({
+      base: { digest: expect.stringMatching(/^sha256:/) },
+      debian: { time: expect.any(String) },
+    });
+  });
+
+  test('lies beside a Dockerfile from which plain docker builds the same', async () => {
+    expect(await imageDockerfile(source, { lock: lockFile, host: 'unix:///nowhere' })).toBe(
+      readFiles(out).Dockerfile,
+    );
+    made.push('test/plain');
+    await execa({
+      env: { DOCKER_BUILDKIT: '0' },
+    })`docker --host ${engine.host} build --network host --tag test/plain ${out}`;
+    expect(await readContents(engine, 'test/plain', lock.contents.base)).toEqual(lock.contents);
+  });
+
+  test('takes the locked commit of a Git URL', async () => {
+    const { folder, url, id } = repository({ 'A.v': 'Check 1.' });
+    const { result } = await extractAll(url);
+    commit(folder, { 'A.v': 'Check 2.' });
+    expect((await extractAll(url, { lock: result.lock })).sentences).toMatchObject([
+      { commit: id, text: 'Check 1.' },
+    ]);
+  });
+
+  test('is refused with what differs, and leaves the pool and the dataset as they were', async () => {
+    const dataset = freshPath();
+    const stale = edited((copy) => (copy.contents.debian.time = '0.1'));
+    await expect(extract(source, { lock: stale, dataset })).rejects.toMatchObject({
+      code: 'lock-mismatch',
+      message: `The locked environment cannot be had. Debian package time: locked 0.1, found ${lock.contents.debian.time}.`,
+    });
+    expect(Object.keys(readFiles(dataset)).filter((file) => file.startsWith('runs'))).toEqual([]);
+    expect(await imageBuild(source, { build: 'coqc A.v' })).toEqual(lock);
+  });
+
+  test.each([
+    [() => ({ lock: lockFile, coq: '8.16' }), 'Coq: locked 8.20.1, asked for 8.16'],
+    [() => ({ lock: edited((copy) => (copy.blueprint.debian['x; id'] = '')) }), 'blueprint.debian'],
+    [() => ({ lock: edited((copy) => (copy.format = 2)) }), 'a newer coqtainer wrote it'],
+    [() => ({ lock: `${out}/Dockerfile` }), 'cannot be read'],
+  ])('is refused before any build (%#)', async (options, message) => {
+    await expect(imageBuild(source, options())).rejects.toThrow(message);
+  });
+});
+
+test('refuses an image whose Coq is not the pinned one', async () => {
+  await using plan = await planProject(fixture('proofs'));
+  const moved = {
+    ...plan,
+    blueprint: { ...plan.blueprint, toolchain: { ...plan.blueprint.toolchain, coq: '8.20.0' } },
+  };
+  await expect(ensureImage(engine, moved, { log: new LogFile(freshPath()) })).rejects.toThrow(
+    'has Coq 8.20.1, not 8.20.0',
+  );
+});
+
+describe('--from', () => {
+  test("detects an image's Coq, and adds the tools and dependencies that it lacks", async () => {
+    const { image } = await imageBuild(fixture('proofs'));
+    made.push('test/own');
+    await imageFrom(
+      engine,
+      'test/own',
+      `FROM ${image}
+      RUN for p in coqc coqdep; do rm /usr/bin/$p && dpkg-divert --rename --remove /usr/bin/$p; done \\
+       && rm -r /opt/coqtainer /work && dpkg --remove strace coq-serapi
+      USER nobody
+      ENTRYPOINT ["coqtop"]`,
+    );
+
+    const source = writeFiles({
+      opam: 'depends: ["coq-record-update"]',
+      'A.v': 'Require RecordUpdate.RecordSet. Goal True. auto. Qed.',
+    });
+    const { result, events, steps } = await extractAll(source, { from: 'test/own' });
+    made.push(...builtImages(events));
+    expect(result).toMatchObject({
+      status: 'ok',
+      coq: '8.20.1',
+      environment: { toolchain: 'image', base: 'test/own' },
+    });
+    expect(steps).toMatchObject([{ before: { focused: [{ conclusion: 'True' }] } }]);
+    await expect(imageBuild(source, { from: 'test/own', coq: '8.16' })).rejects.toThrow(
+      'has Coq 8.20.1',
+    );
+  });
+
+  test('refuses an image that is not there or has no Coq', async () => {
+    await expect(imageBuild(fixture('proofs'), { from: 'test/absent' })).rejects.toThrow(
+      'The engine has no image',
+    );
+    made.push('test/empty');
+    await importTinyImage(engine, 'test/empty');
+    await expect(imageBuild(fixture('proofs'), { from: 'test/empty' })).rejects.toThrow(
+      'No working Coq',
+    );
+  });
+});

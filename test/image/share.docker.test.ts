@@ -1,0 +1,113 @@
+import { readFileSync, statSync, truncateSync } from 'node:fs';
+import { Readable } from 'node:stream';
+
+import { execa } from 'execa';
+import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+
+import { connectEngine } from '../../src/engine/connect.js';
+import { inspectImage, removeImage } from '../../src/engine/images.js';
+import { startPrivateEngine, stopPrivateEngine } from '../../src/engine/private-engine.js';
+import { imageList, imageLoad, imagePull, imagePush, imageSave } from '../../src/index.js';
+import { BIN, coqtainer } from '../support/cli.js';
+import { extractAll } from '../support/extraction.js';
+import { fixture, freshPath, writeFiles } from '../support/files.js';
+import { builtImages, sealedImage } from '../support/images.js';
+import { startRegistry } from '../support/loopback.js';
+import { serveOverSsh, serveOverTls } from '../support/remote-engines.js';
+import { useOwnPrivateEngine } from '../support/second-engine.js';
+
+const first = await connectEngine();
+const here = await extractAll(fixture('proofs'));
+useOwnPrivateEngine();
+
+let second;
+beforeAll(async () => {
+  second = await startPrivateEngine();
+});
+
+async function smallImage(tag) {
+  const image = await sealedImage(first, `coqtainer/toolchain:${tag}`);
+  onTestFinished(() => removeImage(first, image.name));
+  return image;
+}
+
+async function expectSameExports(options) {
+  const there = await extractAll(fixture('proofs'), options);
+  expect(builtImages(there.events)).toEqual([]);
+  expect(JSON.stringify(there.tables)).toBe(JSON.stringify(here.tables));
+}
+
+test('adds no image from an archive that is cut short, or whose stream breaks', async () => {
+  const { name } = await smallImage('archived');
+  const [plain, packed] = [freshPath('image.tar'), freshPath('image.tar.gz')];
+  for (const file of [plain, packed]) await imageSave(name, file, first);
+  const whole = readFileSync(plain);
+  truncateSync(plain, Math.floor(statSync(plain).size / 2));
+  async function* breaking() {
+    yield whole.subarray(0, whole.length / 2);
+    throw new Error('connection lost');
+  }
+
+  for (const source of [plain, Readable.from(breaking()), freshPath('absent.tar')]) {
+    await expect(imageLoad(source, second)).rejects.toMatchObject({ code: 'bad-archive' });
+  }
+  expect(await second.docker.listImages({ all: true })).toEqual([]);
+  expect(await imageLoad(packed, second)).toEqual([name]);
+});
+
+test('pushes to a registry and pulls from it, with stored credentials and with a helper', async () => {
+  const { stdout: hash } = await execa('perl', [
+    '-e',
+    'print crypt("s3cret", q($2b$05$) . "." x 22)',
+  ]);
+  const registry = await startRegistry(`me:${hash}`);
+  const image = await smallImage('pushed');
+  const useConfig = (config) =>
+    vi.stubEnv('DOCKER_CONFIG', writeFiles({ 'config.json': JSON.stringify(config) }));
+
+  useConfig({});
+  await expect(imagePush(image.name, `${registry}/team/coq`, first)).rejects.toMatchObject({
+    code: 'registry-failed',
+  });
+  useConfig({ auths: { [registry]: { auth: btoa('me:s3cret') } } });
+  const remote = await imagePush(image.name, `${registry}/team/coq`, first);
+  expect(remote).toBe(`${registry}/team/coq:pushed`);
+  expect((await inspectImage(first, image.id)).names).toEqual([image.name]);
+
+  const helper = `#!/bin/sh\necho '{"Username": "me", "Secret": "s3cret"}'`;
+  vi.stubEnv('PATH', `${writeFiles({ 'docker-credential-test': helper })}:${process.env.PATH}`);
+  useConfig({ credsStore: 'test' });
+  expect(await imagePull(remote, second)).toBe(image.name);
+  expect(await imageList(second)).toContainEqual(
+    expect.objectContaining({ name: image.name, id: image.id }),
+  );
+});
+
+// From here on the second engine has the toolchain, and no base from which to build one.
+test('moves an image to another engine, which then gives the same bytes with no build', async () => {
+  const script = `set -o pipefail; node "$0" image save "$1" --host "$2" | node "$0" image load --host "$3"`;
+  const { stdout } =
+    await execa`bash -c ${script} ${BIN} ${here.result.image} ${first.host} ${second.host}`;
+  expect(stdout).toBe(here.result.image);
+  await expectSameExports({ host: second.host, lock: here.result.lock });
+});
+
+test('extracts over ssh, and only from a known host', async () => {
+  const { host, distrust } = await serveOverSsh(second);
+  await expectSameExports({ host });
+  expect(await coqtainer(['engine', 'status', '--host', host])).toMatchObject({ exitCode: 0 });
+  distrust();
+  await expect(connectEngine({ host })).rejects.toThrow('Host key verification failed');
+});
+
+test('extracts over TLS, and only with a certificate', async () => {
+  await stopPrivateEngine();
+  const { host, certificates } = await serveOverTls();
+  vi.stubEnv('DOCKER_TLS_VERIFY', '1');
+  vi.stubEnv('DOCKER_CERT_PATH', certificates);
+  await vi.waitFor(() => connectEngine({ host }), 60_000);
+  await expectSameExports({ host });
+
+  vi.stubEnv('DOCKER_CERT_PATH', writeFiles({}));
+  await expect(connectEngine({ host })).rejects.toThrow(/certificate/);
+});
