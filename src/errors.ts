@@ -59,6 +59,21 @@ export function hasErrno(error: unknown, ...codes: string[]): boolean {
   return error instanceof Error && 'code' in error && codes.includes(String(error.code));
 }
 
+/** Whether an engine refused a request, or the connection to it broke. */
+export function isEngineFault(error: unknown): boolean {
+  if (!(error instanceof Error)) return false;
+  const couldNotConnect = 'syscall' in error && error.syscall === 'connect';
+  return couldNotConnect || 'statusCode' in error || hasErrno(error, 'ECONNRESET');
+}
+
+export function engineFailure(doing: string, cause: unknown): CoqtainerError {
+  const message = `The Docker engine failed while ${doing}: ${messageOf(cause)}`;
+  return new CoqtainerError('engine-failed', message, {
+    hint: 'Check it with `coqtainer doctor`, then run the command again; finished work is kept.',
+    cause,
+  });
+}
+
 /** Like `messageOf`, but names the fields that a schema refused. */
 export function describeError(error: unknown): string {
   // By name, so that `--help` need not load zod.

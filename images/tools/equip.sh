@@ -4,22 +4,19 @@
 set -eu
 tools=$(dirname "$0")
 
-stand_in() {
-  program=$(command -v "$1") || return 0
-  if head -c 200 "$program" | grep -q '^#!/bin/sh' && [ -e "$program.real" ]; then return 0; fi
-  # A diversion keeps apt from putting the original back.
-  if dpkg-query --search "$program" >/dev/null 2>&1; then
-    dpkg-divert --quiet --rename --divert "$program.real" "$program"
-  else
-    mv -f "$program" "$program.real"
+for name in coqc coqdep rocq; do
+  program=$(command -v $name) || continue
+  if ! head -c 100 "$program" | grep -q "coqtainer's launcher"; then
+    # A diversion keeps apt from putting the original back.
+    if dpkg-query --search "$program" >/dev/null 2>&1; then
+      dpkg-divert --quiet --rename --divert "$program.real" "$program"
+    else
+      mv -f "$program" "$program.real"
+    fi
   fi
-  sed "s|@REAL@|$program.real|" "$tools/$2" >"$program"
+  sed "s|@REAL@|$program.real|" "$tools/launcher.sh" >"$program"
   chmod 755 "$program"
-}
-
-stand_in coqc launch-compiler.sh
-stand_in rocq launch-compiler.sh
-stand_in coqdep launch-coqdep.sh
+done
 
 if [ "${1:-}" = --probe ]; then sh "$tools/probe/install.sh" /opt/coqtainer/lib; fi
 

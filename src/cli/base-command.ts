@@ -1,6 +1,6 @@
 import { Command, Errors } from '@oclif/core';
 
-import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
+import { CoqtainerError, engineFailure, hasErrno, isEngineFault, messageOf } from '../errors.js';
 import type { Supervision } from '../progress.js';
 import { formatFailure } from './format.js';
 import { createProgressDisplay } from './progress-display.js';
@@ -63,6 +63,7 @@ export abstract class BaseCommand extends Command {
     if (error instanceof CoqtainerError) {
       return [formatFailure(error), error.code === 'usage' ? EXIT.usage : EXIT.failed];
     }
+    if (isEngineFault(error)) return this.explain(engineFailure('answering', error));
     if (error instanceof Errors.CLIError) {
       const message = error.message.replace(/\s*See more help with --help/, '');
       const hint = `See \`coqtainer ${this.id?.replaceAll(':', ' ') ?? ''} --help\`.`;

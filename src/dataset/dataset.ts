@@ -74,9 +74,12 @@ export class Dataset {
     return Dataset.open(folder);
   }
 
-  /** Replaces any earlier run of the same project, commit and Coq version. */
-  saveRun(stored: StoredRun): Promise<void> {
-    return writeAtomically(this.runFile(stored.run), `${JSON.stringify(stored)}\n`);
+  /** Replaces, and returns, any earlier run of the same project, commit and Coq version. */
+  async saveRun(stored: StoredRun): Promise<StoredRun['run'] | undefined> {
+    const file = this.runFile(stored.run);
+    const earlier = await readJson(file, storedRunSchema).catch(() => undefined);
+    await writeAtomically(file, `${JSON.stringify(stored)}\n`);
+    return earlier?.run;
   }
 
   /** By project, commit and Coq version, one at a time so that memory does not grow with them. */

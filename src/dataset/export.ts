@@ -1,6 +1,6 @@
 import { CoqtainerError } from '../errors.js';
 import { SourceText } from '../source-text.js';
-import { writeAtomically } from '../atomic-write.js';
+import { writeOutput } from '../atomic-write.js';
 import { Dataset, type DatasetQuery } from './dataset.js';
 import { commentRows, type OpenFile, proofRows, sentenceRows, stepRows } from './file-rows.js';
 import { astsSchema, fileRecordsSchema, type StoredRun } from './stored.js';
@@ -65,7 +65,7 @@ export function exportTable(
   file: string,
   options: ExportOptions = {},
 ): Promise<void> {
-  return writeAtomically(file, jsonLines(table, options));
+  return writeOutput(file, jsonLines(table, options));
 }
 
 export function noSuchRun({ folder }: Dataset): CoqtainerError {

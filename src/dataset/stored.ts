@@ -55,7 +55,7 @@ export const astsSchema = z.array(z.string().nullable());
 
 /** What the cache remembers of a replay. `records` and `asts` name objects. */
 export const replaySummarySchema = z.object({
-  records: hashSchema,
+  records: hashSchema.nullable(),
   asts: hashSchema.nullable(),
   sentences: z.int(),
   proofs: z.int(),

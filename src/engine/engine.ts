@@ -67,11 +67,3 @@ export function hasStatusCode(error: unknown, ...codes: number[]): boolean {
     error instanceof Error && 'statusCode' in error && codes.includes(Number(error.statusCode))
   );
 }
-
-export function engineFailure(doing: string, cause: unknown): CoqtainerError {
-  const message = `The Docker engine failed while ${doing}: ${messageOf(cause)}`;
-  return new CoqtainerError('engine-failed', message, {
-    hint: 'Check it with `coqtainer doctor`, then run the command again; finished work is kept.',
-    cause,
-  });
-}

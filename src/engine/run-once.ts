@@ -1,4 +1,4 @@
-import type { Duplex } from 'node:stream';
+import { Readable } from 'node:stream';
 
 import { type Engine, OWNER_LABEL } from './engine.js';
 import { demultiplex } from './frames.js';
@@ -20,9 +20,9 @@ export async function runOnce(
     Labels: { [OWNER_LABEL]: '' },
     HostConfig: { AutoRemove: true, NetworkMode: 'none' },
   });
-  let socket: Duplex | undefined;
+  let socket: Readable | undefined;
   try {
-    socket = (await container.attach({ stream: true, stdout: true, stderr: true })) as Duplex;
+    socket = Readable.from(await container.attach({ stream: true, stdout: true, stderr: true }));
     await container.start();
     const output = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
     for await (const { stream, bytes } of demultiplex(socket)) output[stream].push(bytes);

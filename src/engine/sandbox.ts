@@ -5,8 +5,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import type Docker from 'dockerode';
 
-import { type Engine, engineFailure, OWNER_LABEL } from './engine.js';
+import { engineFailure } from '../errors.js';
+import { type Engine, OWNER_LABEL } from './engine.js';
 import { demultiplex } from './frames.js';
+import { hijack } from './hijack.js';
 
 /** Where the sandbox's volume is mounted. Nothing else but /tmp can be written. */
 export const WORK_FOLDER = '/work';
@@ -66,7 +68,9 @@ export class Sandbox implements AsyncDisposable {
     try {
       const container = await docker.createContainer(containerSettings(options));
       sandbox = new Sandbox(container, options.signal);
-      sandbox.lifeline = await container.attach({ stream: true, stdin: true, hijack: true });
+      sandbox.lifeline = await hijack((raw) =>
+        container.attach({ ...raw, stream: true, stdin: true }),
+      );
       // A broken connection is reported by the next call that needs the container.
       sandbox.lifeline.on('error', () => undefined).resume();
       await container.start();
@@ -92,7 +96,7 @@ export class Sandbox implements AsyncDisposable {
         AttachStdout: true,
         AttachStderr: true,
       });
-      return { exec, socket: await exec.start({ hijack: true, stdin: true }) };
+      return { exec, socket: await hijack((raw) => exec.start({ ...raw, stdin: true })) };
     });
     // Writing to a process that has ended breaks the socket; `exit` tells what happened.
     socket.on('error', () => undefined);

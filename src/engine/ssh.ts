@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { Agent } from 'node:http';
-import type { Socket } from 'node:net';
+import { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
 
 import { join } from 'shlex';
@@ -57,7 +57,7 @@ export class SshAgent extends Agent {
     });
 
     // What an agent expects of a socket. An idle connection must not keep the process alive.
-    const handles = [ssh, ...([ssh.stdin, ssh.stdout, ssh.stderr] as Socket[])];
+    const handles = [ssh, ...ssh.stdio.filter((pipe) => pipe instanceof Socket)];
     return Object.assign(connection, {
       ref: () => handles.forEach((handle) => handle.ref()),
       unref: () => handles.forEach((handle) => handle.unref()),

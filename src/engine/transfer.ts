@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 
 import tar from 'tar-stream';
 
-import { engineFailure } from './engine.js';
+import { engineFailure } from '../errors.js';
 import type { Sandbox } from './sandbox.js';
 
 export type ArchiveMember =

@@ -41,7 +41,7 @@ export async function extractFile(
   let glob = builtGlob && parseGlob(builtGlob, bytes);
   const rechecked =
     ranToItsEnd && (!glob || call.outcome === 'failed') ? await recheck(built, call) : undefined;
-  glob ??= rechecked && parseGlob(rechecked.glob, bytes);
+  glob ??= rechecked?.glob && parseGlob(rechecked.glob, bytes);
   const names = glob && new Names(glob, source);
 
   const options = {
@@ -73,7 +73,7 @@ export async function extractFile(
       ...(lacksNames ? ['No references, because coqc left no glob'] : []),
     ],
   };
-  return { summary, repeatable: replay.repeatable && ranToItsEnd };
+  return { summary, repeatable: replay.repeatable && ranToItsEnd && !rechecked?.wasKilled };
 }
 
 function whyRejected(source: Buffer, replayError: FileError | null, coqcOutput = ''): FileError {

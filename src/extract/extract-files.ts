@@ -6,9 +6,11 @@ import picomatch from 'picomatch';
 
 import { FORMAT, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
 import { copyOut } from '../engine/transfer.js';
+import { CoqtainerError, isEngineFault, messageOf } from '../errors.js';
 import { hashInputs } from '../hash.js';
 import type { Supervision } from '../progress.js';
 import type { SourceTree } from '../project/tree.js';
+import { unplacedError } from '../records.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import { globPath } from '../trace/glob.js';
 import { type JudgedFile, judgeFiles } from '../trace/outcomes.js';
@@ -43,6 +45,11 @@ export async function extractFiles(
 ): Promise<ExtractedFiles> {
   const { built, dataset, detail } = extraction;
   const isSelected = selection.files ? picomatch(selection.files, { dot: true }) : () => true;
+  if (selection.files && !built.files.some(({ file }) => isSelected(file))) {
+    throw new CoqtainerError('usage', `No .v file matches --files ${selection.files.join(' ')}.`, {
+      hint: "A glob starts at the project's root, as 'theories/**/*.v' does.",
+    });
+  }
   const files = judgeFiles(built).map((file): JudgedFile =>
     isSelected(file.file) || file.status === 'not-built'
       ? file
@@ -118,7 +125,7 @@ async function replayAll(
       source,
       glob,
       library: file.library,
-    });
+    }).catch(costingOnlyThisFile);
     if (repeatable) await dataset.remember(cacheKey, summary);
     summaries.set(file, summary);
   };
@@ -132,4 +139,21 @@ async function replayAll(
     limit.clearQueue();
   }
   return summaries;
+}
+
+/** A fault of ours with one file must not cost the others. One of the engine or the disk would. */
+function costingOnlyThisFile(error: unknown): { summary: ReplaySummary; repeatable: false } {
+  const isOurs =
+    error instanceof Error && !(error instanceof CoqtainerError) && !('syscall' in error);
+  if (!isOurs || isEngineFault(error) || error.name === 'AbortError') throw error;
+  const failure = unplacedError(`coqtainer failed on this file: ${messageOf(error)}`);
+  const summary = {
+    records: null,
+    asts: null,
+    sentences: 0,
+    proofs: 0,
+    error: failure,
+    warnings: [],
+  };
+  return { summary, repeatable: false };
 }

@@ -10,16 +10,16 @@ import type { RunId } from '../dataset/tables.js';
 import type { Detail } from '../dataset/vocabulary.js';
 import { connectEngine } from '../engine/connect.js';
 import type { Engine } from '../engine/engine.js';
-import { CoqtainerError, messageOf } from '../errors.js';
+import { CoqtainerError, engineFailure, hasErrno, isEngineFault, messageOf } from '../errors.js';
 import { describeToolchain } from '../image/blueprint.js';
 import { makeLock, printLock } from '../image/lock.js';
 import { type Plan, planProject } from '../image/plan.js';
 import { listSeries, listToolchains } from '../image/toolchains.js';
 import { LogFile } from '../log-file.js';
 import type { BuildOptions } from '../trace/build.js';
-import { buildProject } from '../trace/built-project.js';
-import { judgeRun } from '../trace/outcomes.js';
-import { extractFiles, type FileSelection } from './extract-files.js';
+import { buildProject, type BuiltProject } from '../trace/built-project.js';
+import { judgeFiles, judgeRun } from '../trace/outcomes.js';
+import { type ExtractedFiles, extractFiles, type FileSelection } from './extract-files.js';
 import { storeFile } from './file-row.js';
 import { type Outcome, runRow } from './run-row.js';
 
@@ -83,7 +83,11 @@ export async function extract(
     files: outcome.files,
   };
   if (outcome.lock) await writeAtomically(dataset.lockFile(id), printLock(outcome.lock));
-  await dataset.saveRun(stored);
+  const earlier = await dataset.saveRun(stored);
+  if (earlier && earlier.environment.source !== stored.run.environment.source) {
+    const text = `This replaces a run of other sources that was also called ${id.project}; --name keeps runs apart`;
+    options.onProgress?.({ type: 'info', text });
+  }
   const { replayed, reused, failure } = outcome;
   return { ...(await reportRun(dataset, stored)), replayed, reused, failure };
 }
@@ -120,8 +124,29 @@ async function buildAndReplay({
   const extracted = await extractFiles(extraction, plan.project.tree, options);
   return {
     ...extracted,
-    ...judgeRun(extracted.files, built, plan.advice),
+    ...verdictOn(extracted, built, plan),
     lock: await makeLock(engine, plan, built.image),
+  };
+}
+
+/** The build's own verdict, unless that is good and only the replay failed. */
+function verdictOn(
+  { files }: ExtractedFiles,
+  built: BuiltProject,
+  { advice }: Plan,
+): Pick<Outcome, 'status' | 'failure'> {
+  const ofBuild = judgeRun(judgeFiles(built), built, advice);
+  const failed = files.find(({ status }) => status === 'failed');
+  if (ofBuild.failure || !failed) return ofBuild;
+  return {
+    status: files.some(({ status }) => status === 'ok') ? 'partial' : 'extract-error',
+    failure: new CoqtainerError(
+      'replay-failed',
+      `${failed.file} compiled, but could not be replayed.`,
+      {
+        hint: 'If its error names a limit, raise that. Otherwise it is a fault in coqtainer; please report it.',
+      },
+    ),
   };
 }
 
@@ -130,6 +155,9 @@ async function outcomeOfFailure(
   error: unknown,
 ): Promise<Outcome> {
   options.signal?.throwIfAborted();
+  // Neither says anything about the project, so neither may replace its earlier run.
+  if (isEngineFault(error)) throw engineFailure('extracting', error);
+  if (hasErrno(error, 'ENOSPC', 'EACCES')) throw error;
   const isExpected = error instanceof CoqtainerError;
   if (isExpected && error.code !== 'missing-dependency' && error.code !== 'image-failed')
     throw error;
@@ -162,7 +190,7 @@ function ourFault(cause: unknown, logFolder: string): CoqtainerError {
     'replay-failed',
     `The run broke off: ${messageOf(cause).replace(/\s+/g, ' ')}`,
     {
-      hint: 'Unless the disk is full, this is a fault in coqtainer; please report it with the log. Finished files are kept for the next run.',
+      hint: 'This is a fault in coqtainer; please report it with the log. Finished files are kept for the next run.',
       log: log.path,
       cause,
     },

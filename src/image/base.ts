@@ -34,7 +34,9 @@ export async function ensureBase(
   options: ImageOptions,
 ): Promise<Base> {
   const locked = lock?.contents.base;
-  if (locked?.digest.includes('@') && (await obtain(engine, locked.digest, options))) return locked;
+  const mayPull = toolchain.kind === 'image' || !process.env.COQTAINER_APT_MIRROR;
+  if (mayPull && locked?.digest.includes('@') && (await obtain(engine, locked.digest, options)))
+    return locked;
 
   if (toolchain.kind === 'image') {
     const image = await inspectImage(engine, toolchain.id);
@@ -61,8 +63,9 @@ export function mustBootstrap(engine: Pick<Engine, 'isPrivate'>): boolean {
 }
 
 function officialName(engine: Engine, base: string): string | undefined {
-  if (mustBootstrap(engine)) return undefined;
-  const { COQTAINER_REGISTRY } = process.env;
+  const { COQTAINER_REGISTRY, COQTAINER_APT_MIRROR } = process.env;
+  // The official image would use its own mirror.
+  if (mustBootstrap(engine) || COQTAINER_APT_MIRROR) return undefined;
   return COQTAINER_REGISTRY ? `${COQTAINER_REGISTRY}/library/${base}` : base;
 }
 

@@ -19,13 +19,21 @@ export function isOcaml({ name }: Dependency): boolean {
 }
 
 export function acceptsCoq(dependency: Dependency, version: string): boolean {
-  const exists = !dependency.name.startsWith('rocq-') || compareVersions(version, '9') >= 0;
-  return exists && allows(dependency.bounds, version);
+  const { name, bounds } = dependency;
+  if (compareVersions(version, '9') < 0)
+    return !name.startsWith('rocq-') && allows(bounds, version);
+  if (!/-(stdlib|prover)$/.test(name)) return allows(bounds, version);
+  // From Rocq 9 these are released by themselves, and an older one serves a newer Rocq.
+  const minor = Number(version.split('.')[1]);
+  const releases = Array.from({ length: minor + 1 }, (_, each) => `9.${each}.0`);
+  return [version, ...releases].some((release) => allows(bounds, release));
 }
 
 /** The first demand that rules this Coq out, as a clause. Nothing if the packages allow it. */
 export function objectionToCoq(packages: OpamPackage[], version: string): string | undefined {
-  for (const { file, depends } of packages) {
+  for (const { file, depends, conflicts } of packages) {
+    const conflict = conflicts.find((each) => isCoq(each) && acceptsCoq(each, version));
+    if (conflict) return `${file} conflicts with ${describeDependency(conflict)}`;
     if (decide(depends, (each) => !isCoq(each) || acceptsCoq(each, version)) !== false) continue;
     const demand = mentionedIn(depends).find((each) => isCoq(each) && !acceptsCoq(each, version));
     if (demand) return `${file} asks for ${describeDependency(demand)}`;
@@ -34,7 +42,11 @@ export function objectionToCoq(packages: OpamPackage[], version: string): string
 }
 
 export function boundsCoq(packages: OpamPackage[]): boolean {
-  return dependenciesOf(packages).some((each) => isCoq(each) && each.bounds !== undefined);
+  const mentioned = [
+    ...dependenciesOf(packages),
+    ...packages.flatMap(({ conflicts }) => conflicts),
+  ];
+  return mentioned.some((each) => isCoq(each) && each.bounds !== undefined);
 }
 
 /** `usual`, unless the packages rule it out and name another exactly, as a `.locked` file does. */

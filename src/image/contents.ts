@@ -1,8 +1,9 @@
 /** What is really installed in an image. */
 import { z } from 'zod';
 
-import { type Engine, engineFailure } from '../engine/engine.js';
+import type { Engine } from '../engine/engine.js';
 import { runOnce } from '../engine/run-once.js';
+import { engineFailure } from '../errors.js';
 import { parseOpam } from '../project/opam/parser.js';
 import { compareText } from '../text.js';
 import { imageNameSchema } from './blueprint.js';
@@ -49,7 +50,7 @@ export async function readContents(
       ? pinnedCommits(await readSwitchExport(engine, image))
       : new Map<string, string>();
   return {
-    coq,
+    coq: inFull(coq),
     ocaml,
     base,
     debian: Object.fromEntries(versionsIn('debian')),
@@ -57,6 +58,11 @@ export async function readContents(
       opam.map(([name, version]) => [name, version + (commits.get(name) ?? '')]),
     ),
   };
+}
+
+/** Rocq calls its release 9.2.0 "9.2". */
+export function inFull(version: string): string {
+  return /^\d+\.\d+$/.test(version) ? `${version}.0` : version;
 }
 
 /** What `opam switch export --freeze` wrote: every package's definition, with pins at their commits. */

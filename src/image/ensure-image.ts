@@ -1,8 +1,8 @@
 /** Gets the image of a plan, building only what the engine lacks. */
-import { type Engine, engineFailure } from '../engine/engine.js';
+import type { Engine } from '../engine/engine.js';
 import { buildImage, discardIfNameless, ImageJobError } from '../engine/images.js';
 import { type ArchiveMember, textMember } from '../engine/transfer.js';
-import { CoqtainerError } from '../errors.js';
+import { CoqtainerError, engineFailure } from '../errors.js';
 import { hashInputs } from '../hash.js';
 import { redactCredentials } from '../project/url.js';
 import { createScratchFolder } from '../scratch-folder.js';
@@ -16,7 +16,14 @@ import { lockMismatch } from './lock.js';
 import { fetchRepositories } from './opam-repositories.js';
 import type { Plan } from './plan.js';
 import { closestImage, noteUse } from './pool.js';
-import { debianRequests, dockerfileOf, type Layer, type Recipe, renderRecipe } from './recipe.js';
+import {
+  debianRequests,
+  dockerfileOf,
+  type Layer,
+  type Recipe,
+  refitLayer,
+  renderRecipe,
+} from './recipe.js';
 
 export function recipeOf({ blueprint, lock, unmet }: Plan): Recipe {
   if (unmet) throw unmet;
@@ -79,17 +86,25 @@ class ImageMaker {
     const ready = await this.find(layer, isFinal);
     if (ready) return ready;
 
-    const parent = layers.length > 1 ? await this.ensure(layers.slice(0, -1), false) : undefined;
+    // Another version of coqtainer gives the same environment another name.
+    const { lock, blueprint } = this.plan;
+    const elder = lock && isFinal ? await this.findNamed(lock.image, true) : undefined;
+    const toBuild = elder ? refitLayer(layer, blueprint.toolchain) : layer;
+    const parent =
+      elder ?? (layers.length > 1 ? await this.ensure(layers.slice(0, -1), false) : undefined);
     await using claim = await claimImage(this.engine, layer.name, this.options);
-    return (await this.find(layer, isFinal)) ?? (await this.build(layer, parent, isFinal));
+    return (await this.find(layer, isFinal)) ?? (await this.build(toBuild, parent, isFinal));
   }
 
   private async find(layer: Layer, isFinal: boolean): Promise<SealedImage | undefined> {
-    for (const name of [layer.name, this.lockedName(layer) ?? []].flat()) {
-      const image = await findImage(this.engine, name);
-      if (image && this.departures(image.contents, isFinal).length === 0) return image;
-    }
-    return undefined;
+    const lockedName = this.lockedName(layer);
+    const usual = await this.findNamed(layer.name, isFinal);
+    return usual ?? (lockedName === undefined ? undefined : this.findNamed(lockedName, isFinal));
+  }
+
+  private async findNamed(name: string, isFinal: boolean): Promise<SealedImage | undefined> {
+    const image = await findImage(this.engine, name);
+    return image && this.departures(image.contents, isFinal).length === 0 ? image : undefined;
   }
 
   private async build(

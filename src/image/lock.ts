@@ -8,7 +8,7 @@ import { CoqtainerError, describeError } from '../errors.js';
 import { buildPlanSchema } from '../project/build-systems/build-system.js';
 import { redactCredentials } from '../project/url.js';
 import { decodeHandSaved } from '../text.js';
-import { type Blueprint, blueprintSchema } from './blueprint.js';
+import { type Blueprint, blueprintSchema, imageNameSchema } from './blueprint.js';
 import { contentsSchema, readSwitchExport } from './contents.js';
 import type { SealedImage } from './labels.js';
 import type { Plan } from './plan.js';
@@ -19,7 +19,7 @@ const DIFFERENCES_SHOWN = 12;
 
 const lockSchema = z.strictObject({
   format: z.literal(FORMAT),
-  image: z.string(),
+  image: imageNameSchema,
   source: z.strictObject({ commit: z.string().nullable(), digest: z.string() }),
   build: buildPlanSchema,
   blueprint: blueprintSchema,

@@ -74,7 +74,7 @@ function print(formula: Formula, file: string): string {
 }
 
 function checkedPin(pin: OpamPackage['pins'][number], file: string): OpamPackage['pins'][number] {
-  if (/^[\w+]*https?:\/\/[^/]*@/i.test(pin.url)) {
+  if (/https?:\/\/[^/]*@|[?&][^=]*(token|key|secret|pass|sig)[^=]*=/i.test(pin.url)) {
     throw new CoqtainerError(
       'bad-opam-file',
       `${file}: the pin ${redactCredentials(pin.url)} has credentials.`,

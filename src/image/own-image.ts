@@ -14,6 +14,7 @@ import {
   versionSchema,
 } from './blueprint.js';
 import type { Choice, ToolchainOptions } from './choose-toolchain.js';
+import { inFull } from './contents.js';
 import { needsFromDebian } from './debian-dependencies.js';
 import type { Needs } from './needs.js';
 import { needsFromOpam } from './opam-dependencies.js';
@@ -46,7 +47,7 @@ export async function adoptImage(
   const { from: base } = options;
   const { id } = await obtain(engine, base, options);
   const facts = await survey(engine, base, id);
-  const [coq = '', ocaml = ''] = facts.get('version')?.split(' ') ?? [];
+  const [coq = '', ocaml = ''] = facts.get('version')?.split(' ').map(inFull) ?? [];
   if (options.coq !== undefined && ![coq, seriesOf(coq)].includes(options.coq)) {
     throw new CoqtainerError(
       'usage',

@@ -77,6 +77,7 @@ async function planFor(
     warnings: [
       ...(objection ? [`${objection}; that is overridden with ${toolchain.coq}.`] : []),
       ...warnings,
+      ...project.tree.omissions,
       ...(lock && !isLockedSource ? ['The source differs from the one that was locked.'] : []),
     ],
     [Symbol.asyncDispose]: () => project[Symbol.asyncDispose](),

@@ -1,16 +1,18 @@
 /** A project's image, or its Dockerfile, without building the project. */
-import { mkdir, rm, symlink, writeFile } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { mkdir, readFile, rm, symlink, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 
 import { connectEngine } from '../engine/connect.js';
 import type { ArchiveMember } from '../engine/transfer.js';
+import { CoqtainerError } from '../errors.js';
 import { logFolderFor } from '../locations.js';
 import { LogFile } from '../log-file.js';
 import { createScratchFolder } from '../scratch-folder.js';
 import { contextOf, ensureImage, recipeOf } from './ensure-image.js';
 import { type Lock, LOCK_FILE, makeLock, printLock } from './lock.js';
 import { type Plan, type PlanOptions, planProject } from './plan.js';
-import { dockerfileOf } from './recipe.js';
+import { DOCKERFILE_MARK, dockerfileOf } from './recipe.js';
 
 export interface ImageBuildOptions extends PlanOptions {
   /** A folder to write the Dockerfile to, with the files that it copies. */
@@ -47,6 +49,12 @@ function baseOf({ lock, blueprint }: Plan): string {
 }
 
 async function writeContext(plan: Plan, folder: string, signal?: AbortSignal): Promise<void> {
+  const dockerfile = path.join(folder, 'Dockerfile');
+  if (existsSync(dockerfile) && !(await readFile(dockerfile, 'utf8')).startsWith(DOCKERFILE_MARK)) {
+    throw new CoqtainerError('usage', `${dockerfile} is there already, and is not coqtainer's.`, {
+      hint: 'Give --out another folder.',
+    });
+  }
   await using scratch = await createScratchFolder();
   const members = await contextOf(recipeOf(plan).layers, baseOf(plan), scratch.path, signal);
   // What an earlier commit of a repository had must not linger.

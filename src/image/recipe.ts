@@ -34,6 +34,8 @@ export interface FrozenSwitch {
 
 type Draft = Omit<Layer, 'name'> & { role: string };
 
+export const DOCKERFILE_MARK = '# Written by coqtainer.';
+
 /** What opam needs for its own work, and what Debian's toolchains offer to a project's build. */
 const OPAM_HOST = `opam autoconf automake bzip2 ca-certificates curl g++ git m4 make patch python3
   rsync strace unzip xz-utils`.split(/\s+/);
@@ -56,9 +58,22 @@ export function renderRecipe(blueprint: Blueprint, frozen?: FrozenSwitch): Recip
   return { layers, image: parent };
 }
 
+/** Puts this coqtainer's tools into an image that another version made. It needs no network. */
+export function refitLayer({ name }: Layer, { prover }: Toolchain): Layer {
+  return {
+    name,
+    steps: render('equip', { prover }),
+    files: shippedFiles(toolFiles()),
+    ownRepositories: [],
+  };
+}
+
 /** One Dockerfile for `layers`, as plain `docker build` takes it. */
 export function dockerfileOf(layers: Layer[], base: string): string {
-  return [`ARG BASE=${base}\nFROM $BASE\n`, ...layers.map(({ steps }) => steps)].join('\n');
+  return [
+    `${DOCKERFILE_MARK} To start from another base, pass --build-arg BASE=IMAGE.\nARG BASE=${base}\nFROM $BASE\n`,
+    ...layers.map(({ steps }) => steps),
+  ].join('\n');
 }
 
 function toolchainLayer(toolchain: Toolchain): Draft {

@@ -5,10 +5,10 @@ import { PassThrough, type Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 
-import { writeAtomically } from '../atomic-write.js';
+import { writeOutput } from '../atomic-write.js';
 import { connectEngine, type EngineOptions } from '../engine/connect.js';
 import { registryOf } from '../engine/docker-config.js';
-import { type Engine, engineFailure } from '../engine/engine.js';
+import type { Engine } from '../engine/engine.js';
 import {
   type EngineImage,
   inspectImage,
@@ -19,7 +19,7 @@ import {
   splitTag,
   tagImage,
 } from '../engine/images.js';
-import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
+import { CoqtainerError, engineFailure, hasErrno, messageOf } from '../errors.js';
 import type { Supervision } from '../progress.js';
 import { imageNameSchema } from './blueprint.js';
 import { unseal } from './labels.js';
@@ -43,7 +43,7 @@ export async function imageSave(
       return;
     }
     const output = /\.t?gz$/.test(target) ? createGzip({ level: 1 }) : new PassThrough();
-    await Promise.all([pipeline(archive, output, { signal }), writeAtomically(target, output)]);
+    await Promise.all([pipeline(archive, output, { signal }), writeOutput(target, output)]);
   } catch (error) {
     // A fault on our side of the connection, such as a full disk, speaks for itself.
     const isLocal = error instanceof Error && 'syscall' in error && !hasErrno(error, 'ECONNRESET');

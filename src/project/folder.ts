@@ -1,8 +1,10 @@
-import { createReadStream, existsSync } from 'node:fs';
+import { isUtf8 } from 'node:buffer';
+import { createReadStream } from 'node:fs';
 import { lstat, readdir, readlink } from 'node:fs/promises';
 import path from 'node:path';
 
-import { DATASET_MARKER } from '../locations.js';
+import { DATASET_ENTRIES, DATASET_MARKER } from '../locations.js';
+import { decode } from '../text.js';
 import { blobId } from './blob-id.js';
 import { isLeftover } from './leftovers.js';
 import { SourceTree, type TreeEntry } from './tree.js';
@@ -10,15 +12,23 @@ import { SourceTree, type TreeEntry } from './tree.js';
 /** Lists a folder as it stands, without writing to it. */
 export async function readFolder(root: string): Promise<SourceTree> {
   const entries: TreeEntry[] = [];
+  const misnamed: string[] = [];
   const pending = ['.'];
   for (let folder; (folder = pending.pop()) !== undefined;) {
-    for (const name of await readdir(path.join(root, folder))) {
-      const entry = await describe(root, path.posix.join(folder, name));
+    const names = await readdir(path.join(root, folder), 'buffer');
+    // `coqtainer extract .` puts its dataset inside the source.
+    const isDataset = names.some((name) => name.toString() === DATASET_MARKER);
+    for (const bytes of names) {
+      const name = decode(bytes);
+      if (isDataset && DATASET_ENTRIES.includes(name)) continue;
+      const at = path.posix.join(folder, name);
+      if (!isUtf8(bytes)) misnamed.push(at);
+      const entry = isUtf8(bytes) ? await describe(root, at) : undefined;
       if (entry) entries.push(entry);
       if (entry?.type === 'directory') pending.push(entry.path);
     }
   }
-  return new SourceTree(entries);
+  return new SourceTree(entries, misnamed);
 }
 
 async function describe(root: string, relative: string): Promise<TreeEntry | undefined> {
@@ -28,11 +38,7 @@ async function describe(root: string, relative: string): Promise<TreeEntry | und
   if (stats.isSymbolicLink()) {
     return { type: 'symlink', path: relative, target: await readlink(location) };
   }
-  if (stats.isDirectory()) {
-    // `coqtainer extract .` puts its dataset inside the source.
-    const isDataset = existsSync(path.join(location, DATASET_MARKER));
-    return isDataset ? undefined : { type: 'directory', path: relative };
-  }
+  if (stats.isDirectory()) return { type: 'directory', path: relative };
   if (!stats.isFile()) return undefined;
   return {
     type: 'file',

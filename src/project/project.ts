@@ -57,13 +57,19 @@ export async function loadProject(source: string, options: ProjectOptions = {}):
   }
 }
 
-/** The outermost folder that has both a build file and every Coq file. */
+/** The root if it has a build file; else the outermost folder with one and half of the Coq files. */
 function findBuildFolder(tree: SourceTree): string {
+  const isBuildFile = (name: string) => BUILD_FILE.test(name) || isOpamFile(name);
+  if (tree.paths.some(isBuildFile)) return '.';
   const { coqFiles } = tree;
-  const parts = posix.dirname(coqFiles[0] ?? '.').split('/');
-  const ancestors = parts.map((_, depth) => parts.slice(0, depth + 1).join('/'));
-  const shared = ancestors.filter((at) => coqFiles.every((file) => file.startsWith(`${at}/`)));
-  const hasBuildFile = (folder: string) =>
-    tree.under(folder).paths.some((file) => BUILD_FILE.test(file) || isOpamFile(file));
-  return ['.', ...shared].find(hasBuildFile) ?? '.';
+  const holdsHalf = (folder: string) =>
+    2 * coqFiles.filter((file) => file.startsWith(`${folder}/`)).length >= coqFiles.length;
+  const folders = tree.paths
+    .filter((file) => isBuildFile(posix.basename(file)))
+    .map((file) => posix.dirname(file));
+  const [outermost = '.', ...rest] = [...new Set(folders)]
+    .filter(holdsHalf)
+    .sort((a, b) => a.length - b.length);
+  // Of two projects side by side, neither is the project.
+  return rest.every((folder) => folder.startsWith(`${outermost}/`)) ? outermost : '.';
 }

@@ -1,5 +1,5 @@
 /** Turns what the user named, a folder, a tarball or a URL, into a tree of files. */
-import { createWriteStream } from 'node:fs';
+import { createWriteStream, existsSync } from 'node:fs';
 import { realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -7,7 +7,14 @@ import { pipeline } from 'node:stream/promises';
 import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
 import type { Supervision } from '../progress.js';
 import { readFolder } from './folder.js';
-import { cloneAt, type Commit, isBareRepository, workTreeRoot } from './git.js';
+import {
+  cloneAt,
+  type Commit,
+  gitIn,
+  isBareRepository,
+  resolveCommit,
+  workTreeRoot,
+} from './git.js';
 import { readTarball } from './tarball.js';
 import type { SourceTree } from './tree.js';
 import { isTarballUrl, isUrl, redactCredentials } from './url.js';
@@ -36,13 +43,11 @@ export async function fetchSource(
       return await fromTarball(await download(source, scratch, options.signal), scratch);
     }
     if (isUrl(source)) return await fromRepository(source, '', scratch, options);
-    return await fromPath(await realpath(source), scratch, options);
+    if (existsSync(source)) return await fromPath(await realpath(source), scratch, options);
+    throw new CoqtainerError('bad-source', `${source} does not exist.`, {
+      hint: 'Give a folder, a tarball or a Git URL.',
+    });
   } catch (error) {
-    if (hasErrno(error, 'ENOENT', 'ENOTDIR')) {
-      throw new CoqtainerError('bad-source', `${source} does not exist.`, {
-        hint: 'Give a folder, a tarball or a Git URL.',
-      });
-    }
     if (!hasErrno(error, 'EACCES')) throw error;
     throw new CoqtainerError('bad-source', `Could not read ${source}: ${messageOf(error)}`, {
       hint: 'Make it readable, or move it out of the project.',
@@ -62,7 +67,11 @@ async function fromPath(
   if (isBareRepository(location)) return fromRepository(location, '', scratch, options);
 
   const root = options.commit !== undefined && workTreeRoot(location);
-  if (root) return fromRepository(root, path.relative(root, location), scratch, options);
+  if (root) {
+    // In a clone, a name such as origin/main would mean something else.
+    const commit = (await resolveCommit(gitIn(root), options.commit ?? '')) ?? options.commit;
+    return fromRepository(root, path.relative(root, location), scratch, { ...options, commit });
+  }
   refuseCommit(location, options);
   const tree = await readFolder(location);
   return { tree, commit: await commitOfFolder(location, tree) };

@@ -29,7 +29,11 @@ export class SourceTree {
   readonly entries: TreeEntry[];
   private readonly byPath: Map<string, TreeEntry>;
 
-  constructor(entries: TreeEntry[]) {
+  /** `misnamed` are the paths that were left out because they are not UTF-8. */
+  constructor(
+    entries: TreeEntry[],
+    private readonly misnamed: string[] = [],
+  ) {
     this.byPath = new Map(entries.map((entry) => [entry.path, entry]));
     this.entries = [...this.byPath.values()].sort((a, b) => compareText(a.path, b.path));
   }
@@ -41,6 +45,20 @@ export class SourceTree {
 
   get coqFiles(): string[] {
     return this.paths.filter((path) => path.endsWith('.v'));
+  }
+
+  /** What a build will not find, though the user may think it part of the source. */
+  get omissions(): string[] {
+    const leadsOut = (entry: TreeEntry) =>
+      entry.type === 'symlink' && /^(\/|\.\.(\/|$))/.test(linkDestination(entry));
+    return [
+      ...this.entries
+        .filter(leadsOut)
+        .map(({ path }) => `${path} is a link out of the project, and is not followed.`),
+      ...this.misnamed
+        .toSorted()
+        .map((path) => `${path} is left out, because its name is not UTF-8.`),
+    ];
   }
 
   has(path: string): boolean {
@@ -86,9 +104,12 @@ export class SourceTree {
   fileAt(path: string): TreeFile | undefined {
     let entry = this.byPath.get(path);
     for (let hops = 0; entry?.type === 'symlink' && hops < MAX_LINK_HOPS; hops++) {
-      if (posix.isAbsolute(entry.target)) return undefined;
-      entry = this.byPath.get(posix.join(posix.dirname(entry.path), entry.target));
+      entry = this.byPath.get(linkDestination(entry));
     }
     return entry?.type === 'file' ? entry : undefined;
   }
+}
+
+function linkDestination({ path, target }: { path: string; target: string }): string {
+  return posix.isAbsolute(target) ? target : posix.join(posix.dirname(path), target);
 }

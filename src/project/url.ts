@@ -22,7 +22,11 @@ export function redactCredentials(text: string): string {
 
 /** `stdpp` for `.../stdpp.git`, `.../stdpp.tar.gz` or `.../stdpp/`. */
 export function nameAtEndOf(source: string): string {
-  const parts = (isUrl(source) ? withoutQuery(source) : source).split(/[/\\:]/);
+  // On a forge, an archive is named after its branch or tag, and the project comes before.
+  const forge =
+    isTarballUrl(source) && /^(\w+:\/\/[^/]+\/.+?\/.+?)(\/-)?\/archive\//.exec(source)?.[1];
+  const location = forge || (isUrl(source) ? withoutQuery(source) : source);
+  const parts = location.split(/[/\\:]/);
   const last = parts.findLast((part) => part !== '' && part !== '.git') ?? 'project';
   return last.replace(TARBALL_SUFFIX, '').replace(/\.git$/, '');
 }

@@ -39,6 +39,7 @@ export interface BuiltProject extends BuildReport, AsyncDisposable {
 
 /** Raise this when a report's meaning changes, so that older volumes are not taken. */
 const REPORT_REVISION = 1;
+const OUT_OF_RESOURCES = /No space left|Out of memory|Cannot allocate|Killed|signal KILL/i;
 const LEAST_MEMORY = 64 * 2 ** 20;
 const MEMORY_PER_JOB = 1.5 * 2 ** 30;
 
@@ -110,10 +111,12 @@ async function buildAfresh(
   await sandbox.attempt({ argv: ['chmod', '-R', 'u+rwX', PROJECT_FOLDER] });
   const report = { exitCode, files: await takeInventory(sandbox, tree, calls) };
 
-  // A build that hit a limit may well succeed with a higher one.
-  const hitLimit =
-    exitCode === null || exitCode > 128 || [...calls.values()].some((c) => c.outcome === 'killed');
-  if (!hitLimit) await sealWorkspace(sandbox, report, log);
+  // Any other failure may be down to a limit or a full disk, and need not happen again.
+  const outcomes = new Set([...calls.values()].map(({ outcome }) => outcome));
+  const isCoqsVerdict =
+    exitCode !== null && outcomes.has('failed') && !OUT_OF_RESOURCES.test(log.tail(Infinity));
+  if (!outcomes.has('killed') && (exitCode === 0 || isCoqsVerdict))
+    await sealWorkspace(sandbox, report, log);
   return report;
 }
 

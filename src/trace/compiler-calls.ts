@@ -19,7 +19,7 @@ export const compilerCallSchema = z.object({
 });
 export type CompilerCall = z.infer<typeof compilerCallSchema>;
 
-/** The compiler's own arguments, if `images/tools/launch-compiler.sh` is starting it. */
+/** The compiler's own arguments, if `images/tools/launcher.sh` is starting it. */
 function compilerArguments(program: string, [, ...args]: string[]): string[] | undefined {
   const name = posix.basename(program);
   if (name === 'rocq.real')

@@ -4,6 +4,7 @@ import type { BuiltProject } from './built-project.js';
 import { parseCompilerArguments } from './compiler-arguments.js';
 import type { CompilerCall } from './compiler-calls.js';
 
+const KILLED = 128 + 9;
 const ABOUT_OUTPUT = new Set(['-noglob', '-no-glob', '-dump-glob', '-vos', '-vok', '-o']);
 
 /**
@@ -13,16 +14,19 @@ const ABOUT_OUTPUT = new Set(['-noglob', '-no-glob', '-dump-glob', '-vos', '-vok
 export async function recheck(
   { sandbox, limits }: BuiltProject,
   { path, cwd, args, env, outcome }: CompilerCall,
-): Promise<{ glob: Buffer; output: string }> {
+): Promise<{ glob: Buffer | undefined; output: string; wasKilled: boolean }> {
   const flags = parseCompilerArguments(args)
     .options.filter(({ flag }) => !ABOUT_OUTPUT.has(flag))
     .flatMap(({ flag, values }) => [flag, ...values]);
   // Other replays are reading a good file's .vo. `-vok` writes none, but also skips the last checks.
   if (outcome === 'compiled') flags.push('-vok');
   const script = `glob=$1 seconds=$2 && shift 2
-    timeout -s KILL "$seconds" coqc -dump-glob "$glob" "$@" >/dev/null; cat "$glob"; rm -f "$glob"`;
+    timeout -s KILL "$seconds" coqc -dump-glob "$glob" "$@" >/dev/null
+    status=$?; cat "$glob"; rm -f "$glob"; exit $status`;
   const parameters = [`/tmp/${randomUUID()}.glob`, String(limits.buildTimeout), ...flags, path];
   const argv = ['sh', '-c', script, 'sh', ...parameters];
-  const { stdout, stderrTail } = await sandbox.attempt({ argv, cwd, env });
-  return { glob: stdout, output: stderrTail };
+  const { code, stdout, stderrTail } = await sandbox.attempt({ argv, cwd, env });
+  // A glob that was cut short would pass for that of a file with fewer references.
+  const isWhole = code === 0 || (outcome === 'failed' && code !== KILLED);
+  return { glob: isWhole ? stdout : undefined, output: stderrTail, wasKilled: code === KILLED };
 }

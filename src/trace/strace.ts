@@ -9,12 +9,12 @@ export type TraceEvent =
 /** The kernel's own limit on one argument, so that none is ever cut short. */
 const MAX_ARGUMENT_BYTES = 131_072;
 
-/** Runs `script` with the trace on stdout and all of the script's own output on stderr. */
-export function straceCommand(script: string): string[] {
+/** Runs a shell script with the trace on stdout and all of the script's own output on stderr. */
+export function straceCommand(scriptFile: string): string[] {
   return [
     ...['strace', '-f', '-q', '-v', '--seccomp-bpf', '-s', String(MAX_ARGUMENT_BYTES)],
     ...['-e', 'trace=execve', '-e', 'signal=!SIGCHLD', '-o', '|cat'],
-    ...['sh', '-c', 'exec sh -c "$1" >&2 </dev/null', 'sh', script],
+    ...['sh', '-c', 'exec sh "$1" >&2 </dev/null', 'sh', scriptFile],
   ];
 }
 

@@ -2,6 +2,7 @@ import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 
 import type { Sandbox } from '../engine/sandbox.js';
+import { copyIn, textMember } from '../engine/transfer.js';
 import type { LogFile } from '../log-file.js';
 import type { Supervision } from '../progress.js';
 import { JOBS_VARIABLE, PROJECT_FOLDER } from '../project/build-systems/build-system.js';
@@ -37,8 +38,10 @@ export async function traceBuild(
   { jobs, timeout, log, onProgress }: TraceOptions,
 ): Promise<Trace> {
   log.write(`$ ${script}\n`);
+  // As a file, since one that lists thousands of sources is too long for an argument.
+  await copyIn(sandbox, '/tmp', [textMember('build.sh', script)]);
   const strace = await sandbox.spawn({
-    argv: straceCommand(script),
+    argv: straceCommand('/tmp/build.sh'),
     cwd: PROJECT_FOLDER,
     env: { ...BUILD_ENVIRONMENT, [JOBS_VARIABLE]: String(jobs) },
     onStderr: (output) => log.write(output),

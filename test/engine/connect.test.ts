@@ -2,6 +2,7 @@ import { beforeEach, expect, test, vi } from 'vitest';
 
 import { connectEngine } from '../../src/engine/connect.js';
 import { credentialsFor } from '../../src/engine/docker-config.js';
+import { Sandbox } from '../../src/engine/sandbox.js';
 import { sha256 } from '../../src/hash.js';
 import { writeFiles } from '../support/files.js';
 import { serve } from '../support/loopback.js';
@@ -107,4 +108,18 @@ test("finds each registry's credentials, stored or from a helper", async () => {
   await expect(credentialsFor('broken.test/x')).rejects.toThrow(
     'docker-credential-absent is not installed',
   );
+});
+
+test('closes the connection when an engine refuses to attach', async () => {
+  let attached;
+  const address = await serve(({ url, socket }, response) => {
+    if (url.includes('/attach')) attached = socket;
+    response.statusCode = url.includes('/attach') ? 409 : 200;
+    response.end(JSON.stringify({ ApiVersion: '1.41', Id: 'c' }));
+  });
+  const engine = await connectEngine({ host: `tcp://${address}` });
+  await expect(
+    Sandbox.start(engine, { image: 'i', volume: 'v', labels: {}, memory: 1 }),
+  ).rejects.toThrow('409');
+  await expect.poll(() => attached.destroyed, { timeout: 2000 }).toBe(true);
 });

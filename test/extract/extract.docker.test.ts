@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 
 import { build } from '../../src/index.js';
 import { containersOf, volumesOf } from '../support/containers.js';
-import { extractAll } from '../support/extraction.js';
+import { extractAll, rowsOf } from '../support/extraction.js';
 import { writeFiles } from '../support/files.js';
 import { commit, repository } from '../support/git.js';
 
@@ -117,4 +117,25 @@ test('leaves out syntax trees or files on request, and still accounts for every 
   const full = await extractAll(source, { dataset: text.dataset, name: 'mine' });
   expect(full.sentences.filter(({ ast }) => ast === null)).toEqual([]);
   expect(full.steps).toEqual(text.steps);
+});
+
+test('refuses --files that match nothing, and keeps the earlier run', async () => {
+  const source = writeFiles(library('no match'));
+  const { dataset, runs } = await extractAll(source);
+  await expect(extractAll(source, { dataset, files: ['src/*.v'] })).rejects.toMatchObject({
+    code: 'usage',
+  });
+  expect(await rowsOf('runs', { dataset })).toEqual(runs);
+});
+
+test('blames the replay, not the build, for a file that compiles but cannot be replayed', async () => {
+  const source = writeFiles({ 'A.v': 'Check 0.', 'Gone.v': '' });
+  const { result, file } = await extractAll(source, {
+    build: 'coqc Gone.v && coqc -ri Gone A.v && rm Gone.*',
+  });
+  expect(result).toMatchObject({
+    status: 'extract-error',
+    error: 'A.v compiled, but could not be replayed.',
+  });
+  expect(file('A.v').error.message).toContain('Gone');
 });

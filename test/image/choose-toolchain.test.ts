@@ -28,6 +28,9 @@ test.each([
   ['"coq" {< "8.20~"}', {}, '8.19.2 from opam', 'Debian does not have it'],
   ['"coq" {< "8.17~"}', {}, '8.16.1 from Debian', 'the opam file allows'],
   ['"coq" {= "8.20.0"}', {}, '8.20.0 from opam', 'Debian does not have it'],
+  ['"rocq-core" {= "9.2.0"} "rocq-stdlib" {= "9.1.0"}', {}, '9.2.0 from', 'the opam file allows'],
+  ['"coq-unpackaged" {arch != "arm32"}', {}, '8.20.1 from opam', 'Debian lacks coq-unpackaged'],
+  ['] conflicts: ["coq" {>= "8.19"}', {}, '8.18.0 from opam', 'Debian does not have it'],
   ['"rocq-core"', {}, '9.2.0 from Debian', 'the newest'],
   ['"coq-stdpp" {< "1.10"}', {}, '8.20.1 from opam', 'Debian lacks coq-stdpp < 1.10'],
   ['"coq-unpackaged"', { coq: '8.20' }, '8.20.1 from opam', 'Debian lacks coq-unpackaged'],
@@ -109,6 +112,13 @@ test.each([
   ['"x\\" ] build: [\\"id"', {}, '', 'bad-opam-file', /no name of a package/],
   ['"x" {= "1\\"}"}', {}, '', 'bad-opam-file', /no version/],
   ['', {}, 'depexts: [["a\\nRUN id"]]', 'bad-opam-file', /no name of a Debian package/],
+  [
+    '"x"',
+    {},
+    'pin-depends: ["x.1" "https://h.test/x?private_token=T"]',
+    'bad-opam-file',
+    /x has credentials/,
+  ],
   ['"x"', {}, 'pin-depends: ["x.1" "--edit"]', 'bad-opam-file', /is no pin/],
   [
     '"x"',

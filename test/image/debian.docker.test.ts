@@ -101,6 +101,15 @@ describe('a lock', () => {
     expect(await readContents(engine, 'test/plain', lock.contents.base)).toEqual(lock.contents);
   });
 
+  test('finds an image that another version of coqtainer named, and fits it with our tools', async () => {
+    // This changes every layer's name, and leaves no way to build one from its base.
+    const file = edited((copy) => (copy.blueprint.toolchain.suite = 'unreachable'));
+    const { result, events } = await extractAll(source, { lock: file });
+    made.push(result.image);
+    expect(builtImages(events)).toEqual([result.image]);
+    expect(result).toMatchObject({ status: 'ok', environment: { packages: lock.contents.debian } });
+  });
+
   test('takes the locked commit of a Git URL', async () => {
     const { folder, url, id } = repository({ 'A.v': 'Check 1.' });
     const { result } = await extractAll(url);

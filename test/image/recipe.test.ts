@@ -88,3 +88,11 @@ test("bootstraps for the engine's architecture", () => {
     's390x',
   ]);
 });
+
+test("overwrites its own Dockerfile, but not the user's", async () => {
+  const out = freshPath();
+  for (const coq of ['8.16', '8.20']) await imageDockerfile(projectWith(''), { out, coq });
+  expect(readFiles(out).Dockerfile).toContain('Coq 8.20.1');
+  writeFiles({ Dockerfile: 'FROM mine' }, out);
+  await expect(imageDockerfile(projectWith(''), { out })).rejects.toThrow('is there already');
+});

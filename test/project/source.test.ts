@@ -50,6 +50,26 @@ describe('a folder', () => {
     expect(paths).toEqual(['A.v', 'configure', 'sub dir/γ.v']);
   });
 
+  test('loses nothing in silence to a dataset, a link or a name that is not UTF-8', async () => {
+    const folder = writeFiles({ 'dataset/coqtainer-dataset.json': '', 'dataset/B.v': '' });
+    symlinkSync('../shared', path.join(folder, 'lib'));
+    writeFileSync(Buffer.from(`${folder}/r\xe9sum\xe9.v`, 'latin1'), '');
+    await using project = await loadProject(folder);
+    expect(project.tree.coqFiles).toEqual(['dataset/B.v']);
+    expect(project.tree.omissions).toEqual([
+      'lib is a link out of the project, and is not followed.',
+      'résumé.v is left out, because its name is not UTF-8.',
+    ]);
+  });
+
+  test("reads a commit's name as the folder's own repository does", async () => {
+    const { url, id } = repository({ 'A.v': 'pushed' });
+    const clone = writeFiles({});
+    git(clone, 'clone', '--quiet', url, '.');
+    commit(clone, { 'A.v': 'not pushed' });
+    expect((await summarize(clone, { commit: 'origin/main' })).commit.id).toBe(id);
+  });
+
   test('brings in no host file through a link', async () => {
     const outside = writeFiles({ secret: 'hidden' });
     const folder = writeFiles({ 'B.v': 'inside' });

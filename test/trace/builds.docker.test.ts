@@ -197,3 +197,16 @@ test('runs a build without root, capabilities, network or a writable image', asy
     /^user 1000, network 0\nCapBnd:\t0+\nNoNewPrivs:\t1\nro,$/m,
   );
 });
+
+test('runs a script too long for an argument, and tries again a build that failed without coqc', async () => {
+  const [source, script] = [
+    writeFiles({ 'A.v': '' }),
+    `# ${'long '.repeat(40_000)}\ncoqc A.v; exit 2`,
+  ];
+  for (const attempt of [1, 2]) {
+    expect(await build(source, { build: script }), `${attempt}`).toMatchObject({
+      status: 'partial',
+      reused: false,
+    });
+  }
+});

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 
-import { join, quote } from 'shlex';
+import { quote } from 'shlex';
 
 import type { SourceTree } from '../tree.js';
 
@@ -16,7 +16,8 @@ export async function refreshGeneratedMakefiles(tree: SourceTree): Promise<strin
   for (const conf of tree.paths.filter((path) => path.endsWith('.conf'))) {
     const args = MADE_BY.exec(await tree.readText(conf))?.[1];
     if (!args || !tree.has(conf.slice(0, -'.conf'.length))) continue;
-    lines.push(`(cd ${quote(posix.dirname(conf))} && coq_makefile ${join(args.split(' '))})`);
+    // coq_makefile wrote them quoted for a shell, and they are part of the project's own build.
+    lines.push(`(cd ${quote(posix.dirname(conf))} && coq_makefile ${args})`);
   }
   return lines;
 }

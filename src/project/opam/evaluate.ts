@@ -8,6 +8,8 @@ export type Variables = (name: string) => string | undefined;
 /** What holds for every package that coqtainer builds: Debian, and no tests or documentation. */
 const FIXED: Record<string, string> = {
   os: 'linux',
+  // The engine's would be better, but a project is planned before any engine is asked.
+  arch: process.arch === 'x64' ? 'x86_64' : process.arch,
   'os-family': 'debian',
   'os-distribution': 'debian',
   'opam-version': '2.3.0',

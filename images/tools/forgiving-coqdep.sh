@@ -4,8 +4,12 @@
 scratch=$(mktemp -d)
 : >"$scratch/hidden"
 
-until "@REAL@" "$@" >"$scratch/out" 2>"$scratch/err"; status=$?; cat "$scratch/err" >&2; [ $status = 0 ]; do
-  bad=$(sed -n 's/.*File "\(.*\.v\)", *characters.*Syntax error.*/\1/p' "$scratch/err" | head -n 1)
+while :; do
+  "$@" >"$scratch/out" 2>"$scratch/err"
+  status=$?
+  cat "$scratch/err" >&2
+  [ $status != 0 ] || break
+  bad=$(sed -n 's/.*File "\(.*\.v\)",.*characters.*/\1/p' "$scratch/err" | tail -n 1)
   [ -s "$bad" ] && mv "$bad" "$bad.hidden" || break
   : >"$bad"
   printf '%s\n' "$bad" >>"$scratch/hidden"

@@ -1,0 +1,15 @@
+/**
+ * Makes a request that turns into a raw stream. If the engine refuses it, dockerode leaves the
+ * connection open, which would keep the process from ever ending.
+ */
+export async function hijack<T>(
+  request: (options: { hijack: true; abortSignal: AbortSignal }) => Promise<T>,
+): Promise<T> {
+  const refusal = new AbortController();
+  try {
+    return await request({ hijack: true, abortSignal: refusal.signal });
+  } catch (error) {
+    refusal.abort();
+    throw error;
+  }
+}
