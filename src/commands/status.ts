@@ -19,6 +19,7 @@ export default class Status extends BaseCommand {
 
     for (const run of runs.toSorted((a, b) => compareText(a.status, b.status))) {
       this.log(formatRun(run));
+      if (run.lock) this.log(`  Lock: ${run.lock}`);
       if (run.error)
         for (const line of [run.error, ...run.logs.map((log) => `Log: ${log}`)])
           this.log(`  ${line}`);

@@ -66,7 +66,10 @@ export class Sandbox implements AsyncDisposable {
     options.signal?.throwIfAborted();
     let sandbox: Sandbox | undefined;
     try {
-      const container = await docker.createContainer(containerSettings(options));
+      const labels = { [OWNER_LABEL]: '', ...options.labels };
+      // Podman gives no labels to a volume that it makes for a container.
+      await docker.createVolume({ Name: options.volume, Labels: labels });
+      const container = await docker.createContainer(containerSettings({ ...options, labels }));
       sandbox = new Sandbox(container, options.signal);
       sandbox.lifeline = await hijack((raw) =>
         container.attach({ ...raw, stream: true, stdin: true }),
@@ -204,8 +207,7 @@ async function* untilBroken(socket: AsyncIterable<Buffer>): AsyncGenerator<Buffe
 }
 
 function containerSettings(options: SandboxOptions): Docker.ContainerCreateOptions {
-  const { image, volume, memory } = options;
-  const labels = { [OWNER_LABEL]: '', ...options.labels };
+  const { image, volume, memory, labels } = options;
   return {
     Image: image,
     // The container lives while we hold its stdin open, so it ends even if we are killed.
@@ -234,6 +236,7 @@ function containerSettings(options: SandboxOptions): Docker.ContainerCreateOptio
           Type: 'volume',
           Source: volume,
           Target: WORK_FOLDER,
+          // In case another process has just removed the volume as idle.
           VolumeOptions: {
             NoCopy: false,
             Labels: labels,
