@@ -89,6 +89,8 @@ export const planFlags = {
     helpValue: 'NAME',
   }),
   ...hostFlag,
+  // Accepted so that one set of flags serves `extract` and the commands that stop short of it.
+  dataset: Flags.string({ hidden: true }),
 };
 
 export function planOptions(flags: Interfaces.InferredFlags<typeof planFlags>): PlanOptions {

@@ -1,5 +1,3 @@
-import { Flags } from '@oclif/core';
-
 import { BaseCommand } from '../cli/base-command.js';
 import { buildFlags, buildOptions, sourceArgument } from '../cli/flags.js';
 import { formatCall } from '../cli/format.js';
@@ -8,11 +6,7 @@ export default class Build extends BaseCommand {
   static override summary = "Build a Coq project and list each file's compiler call";
   static override examples = ["<%= config.bin %> build ./my-project --build 'make theories'"];
   static override args = sourceArgument;
-  static override flags = {
-    ...buildFlags,
-    // Accepted so that `build` can stand in for `extract` on any command line.
-    dataset: Flags.string({ hidden: true }),
-  };
+  static override flags = buildFlags;
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Build);

@@ -20,8 +20,8 @@ export default class Extract extends BaseCommand {
   ];
   static override args = sourceArgument;
   static override flags = {
-    ...datasetFlag,
     ...buildFlags,
+    ...datasetFlag,
     files: listFlag({ description: 'Replay only the files that match', helpValue: 'GLOB' }),
     detail: Flags.option({
       description: '"text" leaves out syntax trees',

@@ -1,7 +1,7 @@
 import type Docker from 'dockerode';
 import { z } from 'zod';
 
-import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
+import { hasErrno, messageOf } from '../errors.js';
 import { clientFor, type Endpoint } from './endpoint.js';
 import { privateEngineLayout } from './private-layout.js';
 

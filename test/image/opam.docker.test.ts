@@ -121,6 +121,21 @@ test.each([
   expect(result).toMatchObject({ status: 'other-error', error: expect.stringMatching(conflict) });
 });
 
+test('fetches a public repository at its commit, and finds a repository inside the Coq archive', async () => {
+  const script = `set -e; export HOME=/tmp; cd /tmp; git init -q archive; cd archive
+    publish() { mkdir -p released/packages/$1/$1.1; echo 'opam-version: "2.0"' | tee released/repo >released/packages/$1/$1.1/opam
+      git add .; git -c user.name=t -c user.email=t@example.com commit -qm $1; }
+    publish pinned; commit=$(git rev-parse HEAD); publish later
+    sh /opt/coqtainer/opam.sh fetch coq-released file:///tmp/archive $commit
+    sh /opt/coqtainer/opam.sh add-repository coq-released >&2
+    opam list --safe --short --repos coq-released --all
+    ! sh /opt/coqtainer/opam.sh fetch gone file:///tmp/gone $commit`;
+  expect(await runOnce(engine, toolchain, script)).toMatchObject({
+    succeeded: true,
+    stdout: 'pinned\nE: Could not fetch the repository gone.\n',
+  });
+});
+
 test("keeps a repository's credentials out of every layer, lock and log", async () => {
   const { folder } = repository({
     repo: 'opam-version: "2.0"',
