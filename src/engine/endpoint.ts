@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { Agent as HttpsAgent } from 'node:https';
 import path from 'node:path';
 
-import Docker from 'dockerode';
+import type Docker from 'dockerode';
 
 import { CoqtainerError } from '../errors.js';
 import { SshAgent } from './ssh.js';
@@ -15,13 +15,15 @@ export interface Endpoint {
   tls?: { folder: string; verify: boolean };
 }
 
-export function clientFor(endpoint: Endpoint, apiVersion?: string): Docker {
+export async function clientFor(endpoint: Endpoint, apiVersion?: string): Promise<Docker> {
   const options = { ...transport(endpoint), version: apiVersion && `v${apiVersion}` };
+  // It is slow to load, and reading a dataset has no need of it.
+  const { default: Client } = await import('dockerode');
   // dockerode would mix what DOCKER_HOST says into the options.
   const { DOCKER_HOST } = process.env;
   delete process.env.DOCKER_HOST;
   try {
-    return new Docker(options);
+    return new Client(options);
   } finally {
     if (DOCKER_HOST !== undefined) process.env.DOCKER_HOST = DOCKER_HOST;
   }

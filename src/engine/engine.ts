@@ -33,7 +33,7 @@ export interface Engine {
 
 /** The engine at an endpoint, or why it is of no use. */
 export async function reachEngine(endpoint: Endpoint): Promise<Engine | { fault: string }> {
-  const { modem } = clientFor(endpoint);
+  const { modem } = await clientFor(endpoint);
   try {
     // `docker.version()` cannot be given a time limit.
     const reply = await new Promise((resolve, reject) => {
@@ -48,7 +48,7 @@ export async function reachEngine(endpoint: Endpoint): Promise<Engine | { fault:
     const apiVersion = `1.${Math.max(oldest, Math.min(newest, NEWEST_API))}`;
     const { host } = endpoint;
     const isPrivate = host === `unix://${privateEngineLayout().socket}`;
-    return { docker: clientFor(endpoint, apiVersion), host, apiVersion, isPrivate };
+    return { docker: await clientFor(endpoint, apiVersion), host, apiVersion, isPrivate };
   } catch (error) {
     return { fault: describeFault(error) };
   }

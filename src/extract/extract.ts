@@ -99,7 +99,7 @@ function backendOf({ blueprint: { toolchain } }: Plan): Backend {
     'no-toolchain',
     `coqtainer cannot replay ${describeToolchain(toolchain)}.`,
     {
-      hint: `Try --coq ${replayable}. \`coqtainer build\` and \`coqtainer image build\` work with every version.`,
+      hint: `Try --coq ${replayable}. \`coqtainer build\` and \`coqtainer image build\` take every version.`,
     },
   );
 }
