@@ -5,5 +5,5 @@
 {{#opamStep}}
 COPY{{#opamFiles}} {{.}}{{/opamFiles}} /opt/coqtainer/opam/
 RUN sh /opt/coqtainer/opam.sh {{opamStep}} \
- && sh /opt/coqtainer/tools/equip.sh{{#prover}} --probe{{/prover}}
+ && sh /opt/coqtainer/tools/equip.sh
 {{/opamStep}}

@@ -19,6 +19,7 @@ export type ErrorCode =
   | 'lock-mismatch'
   | 'build-failed'
   | 'replay-failed'
+  | 'bad-term'
   | 'bad-dataset';
 
 interface ErrorDetails {

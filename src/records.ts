@@ -1,24 +1,60 @@
 /** The records that every prover yields and the dataset keeps. */
 import { z } from 'zod';
 
+import type { Term } from './term/term.js';
+
 /** Byte offsets into the file as saved; `end` is exclusive. */
 export const spanSchema = z.object({ start: z.int(), end: z.int() });
 export type Span = z.infer<typeof spanSchema>;
 
-export const hypothesisSchema = z.object({
-  names: z.array(z.string()),
-  type: z.string(),
-  body: z.string().nullable(),
-});
-export type Hypothesis = z.infer<typeof hypothesisSchema>;
+/** `T` stands for a term. Terms are absent unless asked for, and null where they could not be had. */
+export interface Hypothesis<T = Term> {
+  names: string[];
+  type: string;
+  body: string | null;
+  /** Of the type. */
+  term?: T | null;
+  body_term?: T | null;
+}
 
-export const goalSchema = z.object({
-  id: z.int(),
+export interface Goal<T = Term> {
+  id: number;
   /** Oldest first. */
-  hypotheses: z.array(hypothesisSchema),
-  conclusion: z.string(),
-});
-export type Goal = z.infer<typeof goalSchema>;
+  hypotheses: Hypothesis<T>[];
+  conclusion: string;
+  term?: T | null;
+}
+
+export function hypothesisSchema<T>(term: z.ZodType<T>) {
+  return z.object({
+    names: z.array(z.string()),
+    type: z.string(),
+    body: z.string().nullable(),
+    term: term.nullish(),
+    body_term: term.nullish(),
+  });
+}
+
+export function goalSchema<H, T>(hypothesis: z.ZodType<H>, term: z.ZodType<T>) {
+  return z.object({
+    id: z.int(),
+    hypotheses: z.array(hypothesis),
+    conclusion: z.string(),
+    term: term.nullish(),
+  });
+}
+
+/** The same goal or hypothesis with its own terms converted. */
+export function mapTerms<R extends Pick<Hypothesis<A>, 'term' | 'body_term'>, A, B>(
+  { term, body_term, ...text }: R & Pick<Hypothesis<A>, 'term' | 'body_term'>,
+  convert: (term: A) => B,
+): Omit<R, 'term' | 'body_term'> & Pick<Hypothesis<B>, 'term' | 'body_term'> {
+  return {
+    ...text,
+    ...(term !== undefined && { term: term === null ? null : convert(term) }),
+    ...(body_term !== undefined && { body_term: body_term === null ? null : convert(body_term) }),
+  };
+}
 
 export interface GoalGroups<T> {
   focused: T[];
@@ -40,6 +76,18 @@ export function mapGoals<A, B>(groups: GoalGroups<A>, convert: (goal: A) => B): 
     shelved: groups.shelved.map(convert),
     given_up: groups.given_up.map(convert),
   };
+}
+
+export function allGoals<T>({ focused, background, shelved, given_up }: GoalGroups<T>): T[] {
+  return [...focused, ...background, ...shelved, ...given_up];
+}
+
+/** Goals out of focus, as Coq keeps them: for each focus, the innermost first, those on either side. */
+export function inDocumentOrder<T>(stack: [before: T[], after: T[]][]): T[] {
+  return stack.reduce<T[]>(
+    (inner, [before, after]) => [...before.toReversed(), ...inner, ...after],
+    [],
+  );
 }
 
 export const messageSchema = z.object({

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Makes an image that has Coq fit for tracing and, given --probe, for replay. Running it again is
-# harmless, and mends what a reinstalled Coq has undone.
+# Makes an image that has Coq fit for tracing and replay. Running it again is harmless, and mends
+# what a reinstalled Coq has undone.
 set -eu
 tools=$(dirname "$0")
 
@@ -18,7 +18,11 @@ for name in coqc coqdep rocq; do
   chmod 755 "$program"
 done
 
-if [ "${1:-}" = --probe ]; then sh "$tools/probe/install.sh" /opt/coqtainer/lib; fi
+rm -rf /opt/coqtainer/lib/coqtainer-probe
+if ! sh "$tools/probe/install.sh" /opt/coqtainer/lib >/opt/coqtainer/probe.log 2>&1; then
+  echo "The probe does not compile for this Coq, so replays will do without it:"
+  tail -n 20 /opt/coqtainer/probe.log
+fi
 
 if ! grep -q '^[^:]*:[^:]*:1000:' /etc/passwd; then
   echo 'coq:x:1000:1000::/tmp:/bin/sh' >>/etc/passwd

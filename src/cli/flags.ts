@@ -1,5 +1,6 @@
 import { Args, Errors, Flags, type Interfaces } from '@oclif/core';
 
+import { BACKENDS } from '../coq/backends.js';
 import { DEFAULT_DATASET } from '../dataset/vocabulary.js';
 import type { PlanOptions } from '../image/plan.js';
 import type { BuildOptions } from '../trace/build.js';
@@ -25,6 +26,10 @@ export const secondsFlag = Flags.custom<number>({
 
 export const sourceArgument = {
   source: Args.string({ description: 'A folder, a tarball or a Git URL', required: true }),
+};
+
+export const imageArgument = {
+  image: Args.string({ description: "The image's name, as `image list` shows it", required: true }),
 };
 
 export const jsonFlag = { json: Flags.boolean({ description: 'Print the result as JSON' }) };
@@ -58,6 +63,24 @@ export const sizeFlag = Flags.custom<number>({
 
 export const listFlag = (about: { description: string; helpValue: string }) =>
   Flags.string({ ...about, multiple: true, multipleNonGreedy: true });
+
+export const proverFlag = {
+  prover: Flags.option({
+    description: 'What runs the sentences (default: sertop where the image has it)',
+    options: BACKENDS,
+  })(),
+};
+
+const delimiterFlag = (description: string) => Flags.string({ description, helpValue: 'TEXT' });
+
+export const polishFlags = {
+  reverse: Flags.boolean({ description: 'Polish: put each operator after its operands' }),
+  delimited: Flags.boolean({ description: 'Polish: write f(a, b), not f a b' }),
+  exact: Flags.boolean({ description: 'Polish: leave nothing out, so that it parses back' }),
+  open: delimiterFlag('Polish: what --delimited has for "("'),
+  close: delimiterFlag('Polish: what --delimited has for ")"'),
+  separator: delimiterFlag('Polish: what --delimited has for ", "'),
+};
 
 export const planFlags = {
   coq: Flags.string({

@@ -3,7 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import { Args, Flags } from '@oclif/core';
 
 import { BaseCommand } from '../cli/base-command.js';
-import { runFilterFlags } from '../cli/flags.js';
+import { polishFlags, runFilterFlags } from '../cli/flags.js';
 import { EXTRAS, type Table, TABLES } from '../dataset/vocabulary.js';
 
 export default class Export extends BaseCommand {
@@ -11,6 +11,7 @@ export default class Export extends BaseCommand {
   static override examples = [
     '<%= config.bin %> export steps --out steps.jsonl',
     '<%= config.bin %> export sentences --with ast --project stdpp',
+    '<%= config.bin %> export steps --with terms,polish --delimited',
   ];
   static override args = {
     table: Args.custom<Table>({ options: [...TABLES] })({
@@ -33,12 +34,14 @@ export default class Export extends BaseCommand {
       multipleNonGreedy: true,
       delimiter: ',',
     })(),
+    ...polishFlags,
   };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Export);
     const { exportTable, jsonLines } = await this.library();
-    if (flags.out) await exportTable(args.table, flags.out, flags);
-    else await pipeline(jsonLines(args.table, flags), process.stdout, { end: false });
+    const options = { ...flags, polish: flags };
+    if (flags.out) await exportTable(args.table, flags.out, options);
+    else await pipeline(jsonLines(args.table, options), process.stdout, { end: false });
   }
 }

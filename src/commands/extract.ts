@@ -6,6 +6,7 @@ import {
   buildOptions,
   datasetFlag,
   listFlag,
+  proverFlag,
   secondsFlag,
   sourceArgument,
 } from '../cli/flags.js';
@@ -24,10 +25,11 @@ export default class Extract extends BaseCommand {
     ...datasetFlag,
     files: listFlag({ description: 'Replay only the files that match', helpValue: 'GLOB' }),
     detail: Flags.option({
-      description: '"text" leaves out syntax trees',
+      description: '"text" leaves out syntax trees and terms',
       options: DETAILS,
       default: 'full',
     })(),
+    ...proverFlag,
     'sentence-timeout': secondsFlag({
       description: 'Give up on a sentence after this long in the replay (default: ten minutes)',
     }),
@@ -36,8 +38,8 @@ export default class Extract extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Extract);
     const { extract } = await this.library();
-    const { dataset, files, detail, 'sentence-timeout': sentenceTimeout } = flags;
-    const options = { ...buildOptions(flags), dataset, files, detail, sentenceTimeout };
+    const { dataset, files, detail, prover, 'sentence-timeout': sentenceTimeout } = flags;
+    const options = { ...buildOptions(flags), dataset, files, detail, prover, sentenceTimeout };
     const result = await this.supervise((supervision) =>
       extract(args.source, { ...options, ...supervision }),
     );

@@ -1,7 +1,15 @@
 import type { Message } from '../records.js';
 
 /** About the prover's own set-up, and never shown by coqc. */
-const PROVER_CHATTER = [/^Serlib plugin: /, /^\[Loading ML file /];
+const PROVER_CHATTER = [
+  /^Serlib plugin: /,
+  /^\[Loading ML file /,
+  /^Set this option from the IDE menu instead/,
+  /^Use IDE navigation instead/,
+];
+
+/** `Print ML Modules`, `Print ML Path` and `Print Grammar` would give the probe away. */
+const LINE_ABOUT_PROBE = /\n.*(coqtainer[-_]probe|IDENT "Coqtainer_|\/opt\/coqtainer\/top).*/g;
 
 /** These differ from run to run, and the data must not. */
 const MEASUREMENTS = [
@@ -11,8 +19,13 @@ const MEASUREMENTS = [
   /^(Finished (failing )?transaction|Failure).* instructions/,
 ];
 
-export function belongsInData({ level, text }: Message): boolean {
-  // An error is reported as the failure of its request.
-  if (level === 'error') return false;
-  return ![...PROVER_CHATTER, ...MEASUREMENTS].some((pattern) => pattern.test(text));
+/** The messages as coqc would give them, less those that no run repeats. */
+export function asData(messages: Message[]): Message[] {
+  return (
+    messages
+      // An error is reported as the failure of its request.
+      .filter(({ level }) => level !== 'error')
+      .filter(({ text }) => ![...PROVER_CHATTER, ...MEASUREMENTS].some((each) => each.test(text)))
+      .map(({ level, text }) => ({ level, text: text.replace(LINE_ABOUT_PROBE, '') }))
+  );
 }

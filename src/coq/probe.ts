@@ -1,56 +1,101 @@
 /**
- * The other end of `images/tools/probe`, a Coq plugin. No protocol gives all four groups of goals as text
- * or the full names of nested proofs, and sertop 8.20 crashes on goals that hold a projection.
+ * The other end of `images/tools/probe`, a Coq plugin. No protocol gives all four groups of goals as
+ * text, coqidetop has no terms, and sertop 8.20 crashes on goals that hold a projection.
  */
 import { z } from 'zod';
 
-import { type Goal, goalGroupsSchema, goalSchema, mapGoals } from '../records.js';
-import { CoqError, type ProofState } from './prover.js';
+import type { Command } from '../engine/sandbox.js';
+import {
+  type Goal,
+  goalGroupsSchema,
+  goalSchema,
+  hypothesisSchema,
+  mapGoals,
+  mapTerms,
+} from '../records.js';
+import { TermTableReader, termTableSchema } from '../term/table.js';
+import {
+  CoqError,
+  type GoalDetail,
+  type Inspector,
+  type ProofState,
+  type Query,
+  type StateId,
+} from './prover.js';
 
-export const PROBE_FOLDER = '/opt/coqtainer/lib';
-export const LOAD_PROBE = 'Declare ML Module "coqtainer-probe.plugin".';
+const LIBRARY_FOLDER = '/opt/coqtainer/lib';
+export const PROBE_FOLDER = `${LIBRARY_FOLDER}/coqtainer-probe`;
 
+const contentsSchema = goalSchema(hypothesisSchema(z.int()), z.int()).omit({ id: true });
 const stateSchema = z.object({
   proofs: z.array(z.string()),
   goals: goalGroupsSchema(
-    z.object({ id: z.int(), contents: goalSchema.omit({ id: true }).nullable() }),
+    z.object({ id: z.int(), contents: contentsSchema.nullable() }),
   ).nullable(),
+  nodes: termTableSchema,
 });
-
 const meaningsSchema = z.array(z.array(z.string()));
+const kindSchema = z.string().nullable();
 
 export function coqString(text: string): string {
   return `"${text.replaceAll('"', '""')}"`;
 }
 
-export function stateCommand({ goals }: { goals: boolean }): string {
-  return goals ? 'Coqtainer_goals.' : 'Coqtainer_proofs.';
+/** From 8.16 Coq finds a plugin through findlib, and before that in its `-I` folders. */
+export function probeLoading(series: number): { flags: string[]; sentence: string } {
+  return series >= 816
+    ? { flags: [], sentence: 'Declare ML Module "coqtainer-probe.plugin".' }
+    : { flags: ['-I', PROBE_FOLDER], sentence: 'Declare ML Module "coqtainer_probe".' };
 }
 
-export function locateCommand(names: string[]): string {
-  return `Coqtainer_locate ${names.map(coqString).join(' ')}.`;
+/** Lets findlib see the probe and `folders`, beside what the image or the build has it see. */
+export function findingProbe({ argv, ...command }: Command, folders: string[] = []): Command {
+  const extendPath =
+    'OCAMLPATH=$1${OCAMLPATH:+:$OCAMLPATH} && export OCAMLPATH && shift && exec "$@"';
+  const path = [...folders, LIBRARY_FOLDER].join(':');
+  return { ...command, argv: ['sh', '-c', extendPath, 'sh', path, ...argv] };
 }
 
-export function readMeanings(reply: string): string[][] {
-  return meaningsSchema.parse(JSON.parse(reply));
-}
-
-/** Reads one prover's replies, in order: a goal that is as in the last reply comes as a bare id. */
-export class StateReader {
+/** Serves one prover, since a reply leaves out the nodes and the goals that earlier ones had. */
+export class Probe implements Inspector {
+  private readonly terms = new TermTableReader();
   private previous = new Map<number, Goal>();
 
-  read(reply: string): ProofState {
-    const state = stateSchema.parse(JSON.parse(reply));
-    if (!state.goals) return { proofs: state.proofs, goals: null };
+  constructor(private readonly query: Query) {}
+
+  async proofState(state: StateId, detail: GoalDetail): Promise<ProofState> {
+    const { proofs, goals, nodes } = await this.ask(state, `Coqtainer_${detail}.`, stateSchema);
+    this.terms.append(nodes);
+    if (!goals) return { proofs, goals: null };
 
     const current = new Map<number, Goal>();
-    const goals = mapGoals(state.goals, ({ id, contents }) => {
-      const goal = contents ? { id, ...contents } : this.previous.get(id);
+    const whole = mapGoals(goals, ({ id, contents }) => {
+      const goal = contents ? this.withTerms({ id, ...contents }) : this.previous.get(id);
       if (!goal) throw new CoqError(`The probe did not send goal ${id}.`);
       current.set(id, goal);
       return goal;
     });
     this.previous = current;
-    return { proofs: state.proofs, goals };
+    return { proofs, goals: whole };
+  }
+
+  locate(state: StateId, names: string[]): Promise<string[][]> {
+    return this.ask(state, `Coqtainer_locate ${names.map(coqString).join(' ')}.`, meaningsSchema);
+  }
+
+  /** Coq's own name for the sentence that led to `state`, if Coq has kept its tree. */
+  kind(state: StateId): Promise<string | null> {
+    return this.ask(state, `Coqtainer_kind ${state}.`, kindSchema);
+  }
+
+  private withTerms(goal: Goal<number>): Goal {
+    const hypotheses = goal.hypotheses.map((each) => mapTerms(each, this.terms.at));
+    return mapTerms({ ...goal, hypotheses }, this.terms.at);
+  }
+
+  private async ask<T>(state: StateId, command: string, schema: z.ZodType<T>): Promise<T> {
+    const reply = (await this.query(state, command)).findLast(({ level }) => level === 'notice');
+    if (!reply) throw new CoqError('The probe gave no reply.');
+    return schema.parse(JSON.parse(reply.text));
   }
 }

@@ -1,10 +1,16 @@
 /** What coqtainer asks of a running Coq, whichever protocol it speaks. */
 import type { Goals, Message, Span } from '../records.js';
+import type { CompilerCall } from '../trace/compiler-calls.js';
+import type { Installation } from './installation.js';
 
 /** Part of a file. Every span in a reply counts from the start of the file. */
 export interface Excerpt {
   bytes: Buffer;
   offset: number;
+}
+
+export function sliceOf({ bytes, offset }: Excerpt, { start, end }: Span): Excerpt {
+  return { bytes: bytes.subarray(start - offset, end - offset), offset: start };
 }
 
 /** The state of Coq after some sentence. */
@@ -15,11 +21,14 @@ export interface AddedSentence extends Span {
 }
 
 export interface Syntax {
-  /** `VernacDefinition`, `VernacExtend`... */
+  /** `VernacDefinition`, `VernacExtend`..., as Coq 8.20 calls them. */
   kind: string;
-  /** An S-expression. Null if it was not asked for. */
+  /** An S-expression. Null if it was not asked for, or the prover has none. */
   ast: string | null;
 }
+
+/** How much to tell of the goals. `terms` includes `text`. */
+export type GoalDetail = 'terms' | 'text' | 'none';
 
 export interface ProofState {
   /** The full names of the open proofs, innermost first. */
@@ -49,29 +58,71 @@ export class ProverDeath extends Error {
   }
 }
 
+/** Tells what a state holds, with the probe or without it. */
+export interface Inspector {
+  proofState(state: StateId, detail: GoalDetail): Promise<ProofState>;
+  /** For each name, the full names of what it may stand for, the visible one first. */
+  locate(state: StateId, names: string[]): Promise<string[][]>;
+}
+
+/** Runs a command at a state, which it leaves unchanged, and gives what the command prints. */
+export type Query = (state: StateId, command: string) => Promise<Message[]>;
+
 /**
  * Requests are answered in the order in which they were made, and need not wait for one another.
  * Only `add` must have returned before anything depends on the new tip.
  */
-export interface Prover extends AsyncDisposable {
+export interface Prover extends Inspector, AsyncDisposable {
   /** The state after the last sentence that was added. */
   readonly tip: StateId;
+  /** If not, `add` takes one sentence, and all about it must be known before the next is added. */
+  readonly takesBatches: boolean;
   /** Splits text into sentences and puts them after the tip, up to the first that does not parse. */
-  add(text: Excerpt, limit?: number): Promise<{ sentences: AddedSentence[]; error?: CoqError }>;
+  add(text: Excerpt, limit?: number): Promise<Addition>;
   /** Parses the first sentence of the text as if it came after the tip, and changes nothing. */
   parse(text: Excerpt): Promise<(Span & Syntax) | undefined>;
   /** Runs the document up to and including a sentence, and gives that sentence's messages. */
   execute(sentence: AddedSentence): Promise<Message[]>;
   syntax(sentence: AddedSentence): Promise<Syntax>;
-  proofState(state: StateId, wanted: { goals: boolean }): Promise<ProofState>;
-  /** For each name, the full names of what it may stand for, the visible one first. */
-  locate(state: StateId, names: string[]): Promise<string[][]>;
 }
 
+export interface Addition {
+  sentences: AddedSentence[];
+  error?: CoqError;
+}
+
+/** How coqc was, or would be, called on a file. */
+export type Invocation = Pick<CompilerCall, 'cwd' | 'args' | 'env'>;
+
 export interface ProverOptions {
+  installation: Installation;
   /** The logical name of the file that will be run. */
   library: string;
   asts: boolean;
   /** How long Coq may work without finishing a sentence, in seconds. */
   timeout: number;
+}
+
+/** Runs sentences, one to each text, of which nothing is to be known. */
+export async function runUnobserved(prover: Prover, texts: (Buffer | string)[]): Promise<void> {
+  const lines = texts.map((text) => Buffer.concat([Buffer.from(text), Buffer.from('\n')]));
+  for (const bytes of prover.takesBatches && lines.length > 0 ? [Buffer.concat(lines)] : lines) {
+    const { sentences, error } = await prover.add({ bytes, offset: 0 });
+    if (error) throw new CoqError(error.message);
+    await Promise.all(sentences.slice(-1).map((last) => prover.execute(last)));
+  }
+}
+
+/** Hands a prover on once `setUp` has worked, and else ends it. */
+export async function settingUp<P extends Prover>(
+  prover: P,
+  setUp: () => Promise<void>,
+): Promise<P> {
+  try {
+    await setUp();
+    return prover;
+  } catch (error) {
+    await prover[Symbol.asyncDispose]();
+    throw error;
+  }
 }

@@ -105,7 +105,7 @@ export class Dataset {
   async recall(key: string): Promise<ReplaySummary | undefined> {
     const summary = await readJson(this.cacheFile(key), replaySummarySchema).catch(() => undefined);
     const isWhole =
-      summary && [summary.records, summary.asts].every((h) => !h || this.objects.has(h));
+      summary && Object.values(summary.objects).every((h) => !h || this.objects.has(h));
     return isWhole ? summary : undefined;
   }
 

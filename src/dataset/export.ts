@@ -1,5 +1,8 @@
 import { CoqtainerError } from '../errors.js';
+import { toJson } from '../json.js';
 import { SourceText } from '../source-text.js';
+import type { PolishOptions } from '../term/polish/polish.js';
+import { termTableSchema } from '../term/table.js';
 import { writeOutput } from '../atomic-write.js';
 import { Dataset, type DatasetQuery } from './dataset.js';
 import { commentRows, type OpenFile, proofRows, sentenceRows, stepRows } from './file-rows.js';
@@ -9,6 +12,8 @@ import type { Extra, Table } from './vocabulary.js';
 
 export interface ExportOptions extends DatasetQuery {
   with?: Extra[];
+  /** The form of `polish` fields. */
+  polish?: PolishOptions;
 }
 
 const CHUNK_LENGTH = 64 * 1024;
@@ -16,16 +21,18 @@ const CHUNK_LENGTH = 64 * 1024;
 type RowReader<T extends Table> = (
   dataset: Dataset,
   stored: StoredRun,
-  extras: Extra[],
+  options: ExportOptions,
 ) => Iterable<Row<T>> | AsyncIterable<Row<T>>;
 
 const READERS: { [T in Table]: RowReader<T> } = {
   runs: (_, { run }) => [run],
   files: (_, { run, files }) => files.map(({ objects, ...file }) => ({ ...idOf(run), ...file })),
-  sentences: (dataset, stored, extras) => fromRecords(dataset, stored, sentenceRows, extras),
+  sentences: (dataset, stored, options) =>
+    fromRecords(dataset, stored, sentenceRows, only(['ast'], options)),
   comments: (dataset, stored) => fromRecords(dataset, stored, commentRows),
   proofs: (dataset, stored) => fromRecords(dataset, stored, proofRows),
-  steps: (dataset, stored) => fromRecords(dataset, stored, stepRows),
+  steps: (dataset, stored, options) =>
+    fromRecords(dataset, stored, stepRows, only(['terms', 'polish'], options)),
 };
 
 /** A table's rows, by run, file and place. Only one file is in memory at a time. */
@@ -37,7 +44,7 @@ export async function* readRows<T extends Table>(
   let found = false;
   for await (const stored of dataset.runs(options)) {
     found = true;
-    yield* READERS[table](dataset, stored, options.with ?? []);
+    yield* READERS[table](dataset, stored, options);
   }
   if (!found && (options.project ?? options.commit ?? options.coq) !== undefined) {
     throw noSuchRun(dataset);
@@ -51,7 +58,7 @@ export async function* jsonLines(
 ): AsyncGenerator<string> {
   let chunk = '';
   for await (const row of readRows(table, options)) {
-    chunk += `${JSON.stringify(row)}\n`;
+    chunk += `${toJson(row)}\n`;
     if (chunk.length < CHUNK_LENGTH) continue;
     yield chunk;
     chunk = '';
@@ -78,9 +85,12 @@ async function* fromRecords<R>(
   { objects: store }: Dataset,
   { run, files }: StoredRun,
   rowsOf: (file: OpenFile) => Iterable<R>,
-  extras: Extra[] = [],
+  { with: extras = [], polish = {} }: ExportOptions = {},
 ): AsyncGenerator<R> {
   const readAsts = async (hash: string | null) => (hash ? store.getJson(hash, astsSchema) : []);
+  const [terms, hasPolish] = [extras.includes('terms'), extras.includes('polish')];
+  const readNodes = async (hash: string | null) =>
+    hash && (terms || hasPolish) ? store.getJson(hash, termTableSchema) : [];
   for (const { file, objects } of files) {
     if (!objects.source || !objects.records) continue;
     yield* rowsOf({
@@ -88,8 +98,18 @@ async function* fromRecords<R>(
       source: new SourceText(await store.get(objects.source)),
       records: await store.getJson(objects.records, fileRecordsSchema),
       asts: extras.includes('ast') ? await readAsts(objects.asts) : undefined,
+      goalExtras: {
+        nodes: await readNodes(objects.terms),
+        terms,
+        polish: hasPolish ? polish : undefined,
+      },
     });
   }
+}
+
+/** What a table has no field for is not read. */
+function only(extras: Extra[], options: ExportOptions): ExportOptions {
+  return { ...options, with: options.with?.filter((extra) => extras.includes(extra)) };
 }
 
 function idOf({ project, commit, coq }: RunId): RunId {

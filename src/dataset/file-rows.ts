@@ -1,7 +1,8 @@
 /** Expands one file's stored records into rows. */
-import { type Goals, mapGoals, type Span } from '../records.js';
+import { mapGoals, type Span } from '../records.js';
 import type { SourceText } from '../source-text.js';
-import { expandGoals, itemOf } from './goal-table.js';
+import { expandGoals, type GoalExtras } from './goal-rows.js';
+import { itemOf } from './goal-table.js';
 import type { FileRecords } from './stored.js';
 import type { Row, RunId } from './tables.js';
 
@@ -11,6 +12,7 @@ export interface OpenFile {
   records: FileRecords;
   /** Set only if the rows are to have an `ast`. */
   asts?: (string | null)[];
+  goalExtras: GoalExtras;
 }
 
 export function* sentenceRows(file: OpenFile): Generator<Row<'sentences'>> {
@@ -60,9 +62,9 @@ export function* proofRows({ id, source, records }: OpenFile): Generator<Row<'pr
   }
 }
 
-export function* stepRows({ id, source, records }: OpenFile): Generator<Row<'steps'>> {
-  const goals = expandGoals(records.goalTable);
-  const goalsAfter = (index: number): Goals | null => {
+export function* stepRows({ id, source, records, goalExtras }: OpenFile): Generator<Row<'steps'>> {
+  const goals = expandGoals(records.goalTable, goalExtras);
+  const goalsAfter = (index: number) => {
     const positions = itemOf(records.sentences, index).goals;
     return positions && mapGoals(positions, (position) => itemOf(goals, position));
   };

@@ -1,21 +1,29 @@
-import type { Goal } from '../records.js';
+import { type Goal, type Hypothesis, mapTerms } from '../records.js';
+import { TermTableBuilder } from '../term/table.js';
+import type { Term } from '../term/term.js';
 import type { GoalTable } from './stored.js';
 
-/** Gives each distinct goal and hypothesis of a file one position. */
+/** Gives each distinct goal, hypothesis and term of a file one position. */
 export class GoalTableBuilder {
   readonly table: GoalTable = { hypotheses: [], goals: [] };
+  readonly terms = new TermTableBuilder();
   private readonly positions = new Map<string, number>();
   private readonly seen = new WeakMap<Goal, number>();
 
   readonly add = (goal: Goal): number => {
     let position = this.seen.get(goal);
     if (position === undefined) {
-      const hypotheses = goal.hypotheses.map((each) => this.intern(this.table.hypotheses, each));
-      position = this.intern(this.table.goals, { ...goal, hypotheses });
+      const hypotheses = goal.hypotheses.map(this.addHypothesis);
+      position = this.intern(this.table.goals, mapTerms({ ...goal, hypotheses }, this.addTerm));
       this.seen.set(goal, position);
     }
     return position;
   };
+
+  private readonly addTerm = (term: Term): number => this.terms.add(term);
+
+  private readonly addHypothesis = (hypothesis: Hypothesis): number =>
+    this.intern(this.table.hypotheses, mapTerms(hypothesis, this.addTerm));
 
   private intern<T>(list: T[], item: T): number {
     const key = JSON.stringify(item);
@@ -23,13 +31,6 @@ export class GoalTableBuilder {
     if (position === undefined) this.positions.set(key, (position = list.push(item) - 1));
     return position;
   }
-}
-
-export function expandGoals({ hypotheses, goals }: GoalTable): Goal[] {
-  return goals.map((goal) => ({
-    ...goal,
-    hypotheses: goal.hypotheses.map((position) => itemOf(hypotheses, position)),
-  }));
 }
 
 /** Follows a stored position, which is in range unless the records were written wrongly. */

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import {
   fileErrorSchema,
   goalGroupsSchema,
+  goalSchema,
   hypothesisSchema,
   messageSchema,
   spanSchema,
@@ -15,10 +16,11 @@ export const FORMAT = 1;
 const hashSchema = z.string().regex(/^[0-9a-f]{64}$/);
 const names = z.array(z.string()).nullable();
 
+/** Terms are positions in the file's table of terms, which is stored apart like the trees. */
 export const goalTableSchema = z.object({
-  hypotheses: z.array(hypothesisSchema),
+  hypotheses: z.array(hypothesisSchema(z.int())),
   /** Their `hypotheses` are positions in the list above. */
-  goals: z.array(z.object({ id: z.int(), hypotheses: z.array(z.int()), conclusion: z.string() })),
+  goals: z.array(goalSchema(z.int(), z.int())),
 });
 export type GoalTable = z.infer<typeof goalTableSchema>;
 
@@ -53,10 +55,17 @@ export type FileRecords = z.infer<typeof fileRecordsSchema>;
 /** One for each sentence. They are most of the bytes and seldom read, so they are stored apart. */
 export const astsSchema = z.array(z.string().nullable());
 
-/** What the cache remembers of a replay. `records` and `asts` name objects. */
-export const replaySummarySchema = z.object({
+const replayObjectsSchema = z.object({
   records: hashSchema.nullable(),
   asts: hashSchema.nullable(),
+  terms: hashSchema.nullable().default(null),
+});
+export const NO_OBJECTS = { records: null, asts: null, terms: null };
+
+/** What the cache remembers of a replay. */
+export const replaySummarySchema = z.object({
+  objects: replayObjectsSchema,
+  backend: z.string().nullable(),
   sentences: z.int(),
   proofs: z.int(),
   error: fileErrorSchema.nullable(),
@@ -65,11 +74,7 @@ export const replaySummarySchema = z.object({
 export type ReplaySummary = z.infer<typeof replaySummarySchema>;
 
 const storedFileSchema = fileFieldsSchema.extend({
-  objects: z.object({
-    source: hashSchema.nullable(),
-    records: hashSchema.nullable(),
-    asts: hashSchema.nullable(),
-  }),
+  objects: replayObjectsSchema.extend({ source: hashSchema.nullable() }),
 });
 export type StoredFile = z.infer<typeof storedFileSchema>;
 

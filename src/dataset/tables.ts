@@ -6,9 +6,11 @@ import {
   fileErrorSchema,
   goalGroupsSchema,
   goalSchema,
+  hypothesisSchema,
   messageSchema,
   spanSchema,
 } from '../records.js';
+import { termSchema } from '../term/schema.js';
 import { DETAILS, type Table } from './vocabulary.js';
 
 export const runIdSchema = z.object({
@@ -36,7 +38,8 @@ export const runRowSchema = runIdSchema.extend({
   status: z.enum(['ok', 'partial', 'build-error', 'extract-error', 'other-error']),
   error: z.string().nullable(),
   warnings: z.array(z.string()),
-  backend: z.string(),
+  /** Null if the run got no image. */
+  backend: z.string().nullable(),
   detail: z.enum(DETAILS),
   image: z.string().nullable(),
   environment: environmentSchema,
@@ -61,6 +64,8 @@ export const fileFieldsSchema = z.object({
   error: fileErrorSchema.nullable(),
   warnings: z.array(z.string()),
   library: z.string().nullable(),
+  /** Null if it was not replayed. */
+  backend: z.string().nullable().default(null),
   generated: z.boolean(),
   encoding: z.enum(['utf-8', 'latin-1']).nullable(),
   cwd: z.string().nullable(),
@@ -75,7 +80,11 @@ export type ProofStatus = z.infer<typeof proofStatusSchema>;
 
 const placed = runIdSchema.extend({ file: z.string(), ...spanSchema.shape, line: z.int() });
 const names = z.array(z.string()).nullable();
-const goals = goalGroupsSchema(goalSchema).nullable();
+const polish = z.string().nullish();
+const hypothesis = hypothesisSchema(termSchema).extend({ polish, body_polish: polish });
+const goal = goalSchema(hypothesis, termSchema).extend({ polish });
+export type ExportedGoal = z.infer<typeof goal>;
+const goals = goalGroupsSchema(goal).nullable();
 
 export const rowSchemas = {
   runs: runRowSchema,

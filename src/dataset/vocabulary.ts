@@ -9,5 +9,5 @@ export const DETAILS = ['full', 'text'] as const;
 export type Detail = (typeof DETAILS)[number];
 
 /** Large fields that rows lack unless they are asked for. */
-export const EXTRAS = ['ast'] as const;
+export const EXTRAS = ['ast', 'terms', 'polish'] as const;
 export type Extra = (typeof EXTRAS)[number];

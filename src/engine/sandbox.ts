@@ -19,8 +19,8 @@ const STDERR_TAIL_BYTES = 16 * 1024;
 
 export interface SandboxOptions {
   image: string;
-  /** Made if it does not exist. */
-  volume: string;
+  /** Made if it does not exist. Without one, only /tmp can be written. */
+  volume?: string;
   /** For the container, and for the volume if it is new. */
   labels: Record<string, string>;
   /** In bytes, for all processes together. */
@@ -68,7 +68,7 @@ export class Sandbox implements AsyncDisposable {
     try {
       const labels = { [OWNER_LABEL]: '', ...options.labels };
       // Podman gives no labels to a volume that it makes for a container.
-      await docker.createVolume({ Name: options.volume, Labels: labels });
+      if (options.volume) await docker.createVolume({ Name: options.volume, Labels: labels });
       const container = await docker.createContainer(containerSettings({ ...options, labels }));
       sandbox = new Sandbox(container, options.signal);
       sandbox.lifeline = await hijack((raw) =>
@@ -231,19 +231,22 @@ function containerSettings(options: SandboxOptions): Docker.ContainerCreateOptio
       Memory: memory,
       MemorySwap: memory,
       PidsLimit: MAX_PROCESSES,
-      Mounts: [
-        {
-          Type: 'volume',
-          Source: volume,
-          Target: WORK_FOLDER,
-          // In case another process has just removed the volume as idle.
-          VolumeOptions: {
-            NoCopy: false,
-            Labels: labels,
-            DriverConfig: { Name: 'local', Options: {} },
-          },
-        },
-      ],
+      Mounts:
+        volume === undefined
+          ? []
+          : [
+              {
+                Type: 'volume',
+                Source: volume,
+                Target: WORK_FOLDER,
+                // In case another process has just removed the volume as idle.
+                VolumeOptions: {
+                  NoCopy: false,
+                  Labels: labels,
+                  DriverConfig: { Name: 'local', Options: {} },
+                },
+              },
+            ],
     },
   };
 }

@@ -3,6 +3,7 @@ import type { FileRecords } from '../dataset/stored.js';
 import { findComments } from '../project/comments.js';
 import { mapGoals, type Span } from '../records.js';
 import type { SourceText } from '../source-text.js';
+import type { TermTable } from '../term/table.js';
 import type { Names } from './names.js';
 import type { ReplayedSentence } from './observe.js';
 import { groupProofs } from './proofs.js';
@@ -12,9 +13,9 @@ export function assembleRecords(
   source: SourceText,
   sentences: ReplayedSentence[],
   names: Names | undefined,
-): FileRecords {
+): { records: FileRecords; terms: TermTable } {
   const goals = new GoalTableBuilder();
-  return {
+  const records = {
     sentences: sentences.map((sentence) => ({
       start: sentence.start,
       end: sentence.end,
@@ -27,6 +28,7 @@ export function assembleRecords(
     proofs: groupProofs(sentences, source, (statement) => names?.declaredIn(statement) ?? []),
     goalTable: goals.table,
   };
+  return { records, terms: goals.terms.nodes };
 }
 
 /** Scans each sentence and each gap by itself, so that a plugin's odd syntax misleads no further. */

@@ -1,10 +1,13 @@
 /** Replays one file of a built project and stores its records. */
-import { type Backend, startProver } from '../coq/start-prover.js';
+import type { Backend } from '../coq/backends.js';
+import type { Installation } from '../coq/installation.js';
+import { backendFor, startProver } from '../coq/start-prover.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { ReplaySummary } from '../dataset/stored.js';
 import type { Detail } from '../dataset/vocabulary.js';
 import { type FileError, unplacedError } from '../records.js';
 import { SourceText } from '../source-text.js';
+import { describeOpaque } from '../term/opaque.js';
 import { utf16Order } from '../text.js';
 import type { BuiltProject } from '../trace/built-project.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
@@ -16,6 +19,8 @@ import { replayFile } from './replay.js';
 
 export interface Extraction {
   built: BuiltProject;
+  installation: Installation;
+  /** For every file whose flags it can take. */
   backend: Backend;
   dataset: Dataset;
   detail: Detail;
@@ -32,7 +37,7 @@ export interface FileToExtract {
 }
 
 export async function extractFile(
-  { built, backend, dataset, detail, sentenceTimeout }: Extraction,
+  { built, installation, backend: usual, dataset, detail, sentenceTimeout }: Extraction,
   { call, library, source: bytes, glob: builtGlob }: FileToExtract,
 ): Promise<{ summary: ReplaySummary; repeatable: boolean }> {
   const source = new SourceText(bytes);
@@ -44,24 +49,32 @@ export async function extractFile(
   glob ??= rechecked?.glob && parseGlob(rechecked.glob, bytes);
   const names = glob && new Names(glob, source);
 
+  const { backend, obstacle } = backendFor(call, usual, installation);
+  const isFull = detail === 'full';
   const options = {
+    installation,
     library: glob?.library ?? library,
-    asts: detail === 'full',
+    asts: isFull,
     timeout: sentenceTimeout,
   };
   const replay = await replayFile({
     source,
     compiled: call.outcome === 'compiled',
+    terms: isFull,
     startProver: () => startProver(backend, built.sandbox, call, options),
     namesToLocate: (sentence) => names?.toLocate(sentence) ?? [],
   });
 
-  const records = assembleRecords(source, replay.sentences, names);
+  const { records, terms } = assembleRecords(source, replay.sentences, names);
   const asts = replay.sentences.map(({ syntax }) => syntax?.ast ?? null);
   const lacksNames = !names && records.sentences.length > 0;
   const summary = {
-    records: await dataset.objects.putJson(records),
-    asts: detail === 'full' ? await dataset.objects.putJson(asts) : null,
+    objects: {
+      records: await dataset.objects.putJson(records),
+      asts: asts.some((ast) => ast !== null) ? await dataset.objects.putJson(asts) : null,
+      terms: terms.length > 0 ? await dataset.objects.putJson(terms) : null,
+    },
+    backend,
     sentences: records.sentences.length,
     proofs: records.proofs.length,
     error:
@@ -69,7 +82,13 @@ export async function extractFile(
         ? whyRejected(bytes, replay.error, rechecked?.output)
         : replay.error,
     warnings: [
+      ...(obstacle && isFull
+        ? [
+            `No syntax trees${installation.hasProbe ? '' : ' or terms'}, because sertop cannot take ${obstacle}`,
+          ]
+        : []),
       ...replay.warnings,
+      ...describeOpaque(terms),
       ...(lacksNames ? ['No references, because coqc left no glob'] : []),
     ],
   };

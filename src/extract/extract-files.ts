@@ -4,7 +4,7 @@ import { deflateSync, inflateSync } from 'node:zlib';
 import pLimit from 'p-limit';
 import picomatch from 'picomatch';
 
-import { FORMAT, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
+import { FORMAT, NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
 import { copyOut } from '../engine/transfer.js';
 import { CoqtainerError, isEngineFault, messageOf } from '../errors.js';
 import { hashInputs } from '../hash.js';
@@ -18,7 +18,7 @@ import { type Extraction, extractFile } from './extract-file.js';
 import { storeFile } from './file-row.js';
 
 /** Raise this when the same file would get other records, so that the cache is not used. */
-const RECORDS_REVISION = 1;
+const RECORDS_REVISION = 2;
 
 export interface FileSelection extends Supervision {
   /** Replay only the files that match one of these globs. */
@@ -43,7 +43,7 @@ export async function extractFiles(
   tree: SourceTree,
   selection: FileSelection,
 ): Promise<ExtractedFiles> {
-  const { built, dataset, detail } = extraction;
+  const { built, backend, dataset, detail } = extraction;
   const isSelected = selection.files ? picomatch(selection.files, { dot: true }) : () => true;
   if (selection.files && !built.files.some(({ file }) => isSelected(file))) {
     throw new CoqtainerError('usage', `No .v file matches --files ${selection.files.join(' ')}.`, {
@@ -68,6 +68,7 @@ export async function extractFiles(
   const environment = hashInputs([
     FORMAT,
     RECORDS_REVISION,
+    backend,
     detail,
     name,
     contents.debian,
@@ -148,8 +149,8 @@ function costingOnlyThisFile(error: unknown): { summary: ReplaySummary; repeatab
   if (!isOurs || isEngineFault(error) || error.name === 'AbortError') throw error;
   const failure = unplacedError(`coqtainer failed on this file: ${messageOf(error)}`);
   const summary = {
-    records: null,
-    asts: null,
+    objects: NO_OBJECTS,
+    backend: null,
     sentences: 0,
     proofs: 0,
     error: failure,

@@ -2,7 +2,9 @@
 import path from 'node:path';
 
 import { writeAtomically } from '../atomic-write.js';
-import type { Backend } from '../coq/start-prover.js';
+import type { Backend } from '../coq/backends.js';
+import { findInstallation } from '../coq/installation.js';
+import { chooseBackend, describeLacks } from '../coq/start-prover.js';
 import { Dataset } from '../dataset/dataset.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
 import type { StoredFile } from '../dataset/stored.js';
@@ -11,10 +13,8 @@ import type { Detail } from '../dataset/vocabulary.js';
 import { connectEngine } from '../engine/connect.js';
 import type { Engine } from '../engine/engine.js';
 import { CoqtainerError, engineFailure, hasErrno, isEngineFault, messageOf } from '../errors.js';
-import { describeToolchain } from '../image/blueprint.js';
 import { makeLock, printLock } from '../image/lock.js';
 import { type Plan, planProject } from '../image/plan.js';
-import { listSeries, listToolchains } from '../image/toolchains.js';
 import { LogFile } from '../log-file.js';
 import type { BuildOptions } from '../trace/build.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
@@ -26,8 +26,10 @@ import { type Outcome, runRow } from './run-row.js';
 export interface ExtractOptions extends BuildOptions, FileSelection {
   /** The dataset's folder; `dataset` by default. */
   dataset?: string;
-  /** `text` leaves out syntax trees. */
+  /** `text` leaves out syntax trees and terms. */
   detail?: Detail;
+  /** By default sertop where the image has it, and else coqidetop. */
+  prover?: Backend;
   /** In seconds. By default ten minutes, or the build's timeout if that is shorter. */
   sentenceTimeout?: number;
 }
@@ -43,7 +45,6 @@ export interface ExtractResult extends RunReport {
 interface Run {
   engine: Engine;
   plan: Plan;
-  backend: Backend;
   dataset: Dataset;
   logFolder: string;
   options: ExtractOptions & { detail: Detail };
@@ -59,7 +60,6 @@ export async function extract(
 ): Promise<ExtractResult> {
   await using plan = await planProject(source, options);
   const { project, blueprint } = plan;
-  const backend = backendOf(plan);
   const engine = await connectEngine(options);
   const dataset = await Dataset.openOrCreate(options.dataset);
   const id: RunId = {
@@ -71,7 +71,6 @@ export async function extract(
   const run = {
     engine,
     plan,
-    backend,
     dataset,
     logFolder,
     options: { ...options, detail: options.detail ?? 'full' },
@@ -79,7 +78,7 @@ export async function extract(
 
   const outcome = await buildAndReplay(run).catch((error: unknown) => outcomeOfFailure(run, error));
   const stored = {
-    run: runRow(id, plan, { backend, detail: run.options.detail }, outcome),
+    run: runRow(id, plan, run.options.detail, outcome),
     files: outcome.files,
   };
   if (outcome.lock) await writeAtomically(dataset.lockFile(id), printLock(outcome.lock));
@@ -92,30 +91,22 @@ export async function extract(
   return { ...(await reportRun(dataset, stored)), replayed, reused, failure };
 }
 
-function backendOf({ blueprint: { toolchain } }: Plan): Backend {
-  if (toolchain.prover) return toolchain.prover;
-  const replayable = listSeries(listToolchains().filter(({ prover }) => prover));
-  throw new CoqtainerError(
-    'no-toolchain',
-    `coqtainer cannot replay ${describeToolchain(toolchain)}.`,
-    {
-      hint: `Try --coq ${replayable}. \`coqtainer build\` and \`coqtainer image build\` take every version.`,
-    },
-  );
-}
-
 async function buildAndReplay({
   engine,
   plan,
-  backend,
   dataset,
   logFolder,
   options,
 }: Run): Promise<Outcome> {
   await using built = await buildProject(engine, plan, { ...options, logFolder });
   const sentenceTimeout = options.sentenceTimeout ?? Math.min(600, built.limits.buildTimeout);
+  const installation = await findInstallation(built.sandbox, plan.blueprint.toolchain.coq);
+  const backend = chooseBackend(installation, options.prover);
+  const warnings = describeLacks(backend, installation, options.detail === 'full');
+  for (const text of warnings) options.onProgress?.({ type: 'warning', text });
   const extraction = {
     built,
+    installation,
     dataset,
     backend,
     detail: options.detail,
@@ -125,6 +116,8 @@ async function buildAndReplay({
   return {
     ...extracted,
     ...verdictOn(extracted, built, plan),
+    backend,
+    warnings,
     lock: await makeLock(engine, plan, built.image),
   };
 }

@@ -1,5 +1,5 @@
 import type { Dataset } from '../dataset/dataset.js';
-import type { ReplaySummary, StoredFile } from '../dataset/stored.js';
+import { NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
 import { unplacedError } from '../records.js';
 import { encodingOf } from '../text.js';
 import { relativeToProject } from '../trace/compiler-calls.js';
@@ -36,6 +36,7 @@ export async function storeFile(
       ...(replay?.warnings ?? []),
     ],
     library: file.call && file.library,
+    backend: replay?.backend ?? null,
     generated: built !== undefined && original === undefined,
     encoding: text ? encodingOf(text) : null,
     cwd: file.call && relativeToProject(file.call.cwd),
@@ -45,8 +46,7 @@ export async function storeFile(
     proofs: replay?.proofs ?? 0,
     objects: {
       source: text ? await dataset.objects.put(text) : null,
-      records: replay?.records ?? null,
-      asts: replay?.asts ?? null,
+      ...(replay?.objects ?? NO_OBJECTS),
     },
   };
 }

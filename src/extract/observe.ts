@@ -2,6 +2,7 @@
 import {
   type AddedSentence,
   CoqError,
+  type GoalDetail,
   type Prover,
   type StateId,
   type Syntax,
@@ -23,8 +24,13 @@ export interface ReplayedSentence extends Span {
 export interface Questions {
   prover: Prover;
   setbacks: Setbacks;
+  terms: boolean;
   namesToLocate: (sentence: Span) => string[];
 }
+
+/** If Coq refuses one, the next is asked for. */
+const DETAILS: GoalDetail[] = ['terms', 'text', 'none'];
+const STAGES = { terms: 'terms', text: 'goals', none: 'sentence' } as const;
 
 /**
  * Sends every request at once, so that Coq never waits for us, and yields the sentences in order.
@@ -59,12 +65,10 @@ export async function* observe(
 
     const meanings = await answer('qualified names', asked.meanings);
     const messages = await answer('sentence', asked.messages);
-    const state =
-      (await answer('goals', asked.goals)) ??
-      (await answer(
-        'sentence',
-        asked.proofs ?? prover.proofState(sentence.state, { goals: false }),
-      ));
+    let state = await answer(STAGES[asked.detail], asked.state);
+    for (const less of DETAILS.slice(DETAILS.indexOf(asked.detail) + 1)) {
+      state ??= await answer(STAGES[less], prover.proofState(sentence.state, less));
+    }
     const syntax = await answer('syntax tree', asked.syntax);
     yield {
       start: sentence.start,
@@ -79,20 +83,21 @@ export async function* observe(
 }
 
 function request(
-  { prover, setbacks, namesToLocate }: Questions,
+  { prover, setbacks, terms, namesToLocate }: Questions,
   sentence: AddedSentence,
   before: StateId,
 ) {
   const asks = (query: Query) => setbacks.asks(query, sentence);
   const names = asks('qualified names') ? namesToLocate(sentence) : [];
+  const most = terms && asks('terms') ? 'terms' : 'text';
+  const detail: GoalDetail = asks('goals') ? most : 'none';
   const replies = {
     meanings: names.length > 0 ? prover.locate(before, names) : undefined,
     messages: prover.execute(sentence),
-    goals: asks('goals') ? prover.proofState(sentence.state, { goals: true }) : undefined,
-    proofs: asks('goals') ? undefined : prover.proofState(sentence.state, { goals: false }),
+    state: prover.proofState(sentence.state, detail),
     syntax: asks('syntax tree') ? prover.syntax(sentence) : undefined,
   };
   // Replies that come after a failure are never awaited, and fail too.
   for (const reply of Object.values(replies)) reply?.catch(() => undefined);
-  return { sentence, names, ...replies };
+  return { sentence, names, detail, ...replies };
 }

@@ -4,6 +4,7 @@ import {
   CoqError,
   type Prover,
   type ProverDeath,
+  runUnobserved,
   type Syntax,
 } from '../coq/prover.js';
 import { type FileError, type Span, unplacedError } from '../records.js';
@@ -18,6 +19,7 @@ export interface ReplayRequest {
   source: SourceText;
   /** Whether coqc accepted the whole file. */
   compiled: boolean;
+  terms: boolean;
   startProver: () => Promise<Prover>;
   namesToLocate: (sentence: Span) => string[];
 }
@@ -63,7 +65,7 @@ class Replayer {
     for (let obstacle: Setback | undefined; ;) {
       try {
         await using prover = await this.request.startProver();
-        await this.runUnobserved(prover, this.history);
+        await runUnobserved(prover, this.history);
         if (obstacle) await this.stepOver(prover, obstacle.fault);
         while (await this.advance(prover));
         return null;
@@ -82,7 +84,7 @@ class Replayer {
     const { setbacks, request } = this;
     const stateBefore = prover.tip;
     const added = await this.addNext(prover);
-    const questions = { prover, setbacks, namesToLocate: request.namesToLocate };
+    const questions = { ...request, prover, setbacks };
     for await (const sentence of observe(questions, added, stateBefore)) {
       this.history.push(request.source.bytes.subarray(sentence.start, sentence.end));
       this.accept(sentence);
@@ -91,7 +93,7 @@ class Replayer {
   }
 
   private async addNext(prover: Prover): Promise<AddedSentence[]> {
-    const single = this.setbacks.addsOneAtATime(this.position);
+    const single = !prover.takesBatches || this.setbacks.addsOneAtATime(this.position);
     const size = single ? SENTENCE_BYTES : BATCH_BYTES;
     for (const window of growingWindows(this.request.source.bytes, this.position, size)) {
       const span = { start: this.startOfNextText(), end: window.offset + window.bytes.length };
@@ -125,7 +127,7 @@ class Replayer {
     if (open.length > 0) {
       const wasAborted = endingOf(this.request.source.textOf(next)).status === 'aborted';
       const closing = Buffer.from(wasAborted ? 'Abort.' : 'Admitted.');
-      await this.runUnobserved(prover, [closing]);
+      await runUnobserved(prover, [closing]);
       this.history.push(closing);
     }
     for (const { start, end, ...syntax } of skipped) {
@@ -147,14 +149,6 @@ class Replayer {
       if (parsed) return parsed;
     }
     throw new CoqError('The file ends inside a proof.');
-  }
-
-  private async runUnobserved(prover: Prover, texts: Buffer[]): Promise<void> {
-    if (texts.length === 0) return;
-    const bytes = Buffer.concat(texts.flatMap((text) => [text, Buffer.from('\n')]));
-    const { sentences, error } = await prover.add({ bytes, offset: 0 });
-    if (error) throw error;
-    await Promise.all(sentences.slice(-1).map((last) => prover.execute(last)));
   }
 
   private accept(sentence: ReplayedSentence): void {

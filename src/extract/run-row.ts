@@ -1,4 +1,6 @@
+import type { Backend } from '../coq/backends.js';
 import type { Row, RunId } from '../dataset/tables.js';
+import type { Detail } from '../dataset/vocabulary.js';
 import type { CoqtainerError } from '../errors.js';
 import { repositoriesOf } from '../image/blueprint.js';
 import type { Lock } from '../image/lock.js';
@@ -8,15 +10,17 @@ import type { ExtractedFiles } from './extract-files.js';
 export interface Outcome extends ExtractedFiles {
   status: Row<'runs'>['status'];
   failure?: CoqtainerError;
-  /** Absent if the run got no image. */
+  /** These are absent if the run got no image. */
   lock?: Lock;
+  backend?: Backend;
+  warnings?: string[];
 }
 
 export function runRow(
   id: RunId,
   { project, blueprint: { toolchain }, build, warnings }: Plan,
-  settings: Pick<Row<'runs'>, 'backend' | 'detail'>,
-  { status, failure, files, lock }: Outcome,
+  detail: Detail,
+  { status, failure, files, lock, backend, warnings: lacks = [] }: Outcome,
 ): Row<'runs'> {
   const total = (count: 'sentences' | 'proofs') =>
     files.reduce((sum, file) => sum + file[count], 0);
@@ -24,8 +28,9 @@ export function runRow(
     ...id,
     status,
     error: failure?.message ?? null,
-    warnings,
-    ...settings,
+    warnings: [...warnings, ...lacks],
+    backend: backend ?? null,
+    detail,
     image: lock?.image ?? null,
     environment: {
       toolchain: toolchain.kind,

@@ -3,7 +3,7 @@ import { CoqError, ProverDeath } from '../coq/prover.js';
 import type { Span } from '../records.js';
 
 /** What we ask about a sentence. Doing without an answer costs only that field. */
-export type Query = 'goals' | 'syntax tree' | 'qualified names';
+export type Query = 'terms' | 'goals' | 'syntax tree' | 'qualified names';
 
 /** A failed request, after which the prover is no longer fit for use. */
 export class Setback extends Error {
@@ -34,7 +34,8 @@ const MAX_SENTENCES_STEPPED_OVER = 50;
 export class Setbacks {
   /** False once a limit was hit, since another run may then get further. */
   repeatable = true;
-  private readonly losses: string[] = [];
+  /** By what was lost and where, so that a greater loss there can replace a lesser. */
+  private readonly losses = new Map<string, string>();
   private unexplainedDeaths: string[] = [];
   private readonly retried = new Set<string>();
   private readonly omitted = new Map<Query, Set<number>>();
@@ -48,7 +49,7 @@ export class Setbacks {
   ) {}
 
   get warnings(): string[] {
-    return [...this.losses, ...this.unexplainedDeaths];
+    return [...this.losses.values(), ...this.unexplainedDeaths];
   }
 
   asks(query: Query, sentence: Span): boolean {
@@ -61,7 +62,8 @@ export class Setbacks {
   }
 
   noteLoss(at: Span, what: string, fault: CoqError | ProverDeath): void {
-    this.losses.push(`Line ${this.lineAt(at.start)}: ${what}, because ${describeFault(fault)}`);
+    const text = `Line ${this.lineAt(at.start)}: ${what}, because ${describeFault(fault)}`;
+    this.losses.set(`${what.replace('no terms', 'no goals')} ${at.start}`, text);
   }
 
   noteLimit(fault: CoqError | ProverDeath): void {

@@ -35,8 +35,6 @@ export const pinSchema = z.strictObject({
 const common = {
   coq: versionSchema,
   ocaml: versionSchema,
-  /** What replays its files. Null where coqtainer can only build and trace. */
-  prover: z.literal('sertop').nullable(),
   base: imageNameSchema,
 };
 

@@ -86,7 +86,7 @@ function chooseSeries(
   }
 
   const allowed = releases.filter((each) => !objectionToCoq(packages, each.coq));
-  const best = allowed.find(({ prover }) => prover !== null) ?? allowed[0];
+  const [best] = allowed;
   if (!best) {
     const objection = objectionToCoq(packages, known[0]?.coq ?? '') ?? '';
     throw new CoqtainerError(
@@ -98,15 +98,10 @@ function chooseSeries(
     );
   }
   const isChosen = (each: Definition) => seriesOf(each.coq) === seriesOf(best.coq);
-  const limits = [
-    ...(boundsCoq(packages) ? ['the opam file allows'] : []),
-    ...(allowed[0] && !isChosen(allowed[0]) ? ['coqtainer can replay'] : []),
-  ];
   const others = listSeries(allowed.filter((each) => !isChosen(each)));
   return {
     candidates: allowed.filter(isChosen),
-    reason:
-      limits.length > 0 ? `it is the newest that ${limits.join(' and ')}` : 'it is the newest',
+    reason: boundsCoq(packages) ? 'it is the newest that the opam file allows' : 'it is the newest',
     advice: others
       ? `The project may be written for another Coq; --coq takes ${others}.`
       : undefined,

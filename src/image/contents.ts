@@ -60,6 +60,11 @@ export async function readContents(
   };
 }
 
+/** As `NAME.VERSION`, which is how opam takes them. */
+export function opamPackages({ opam }: Contents): string[] {
+  return Object.entries(opam).map(([name, version]) => `${name}.${version.replace(/#.*/, '')}`);
+}
+
 /** Rocq calls its release 9.2.0 "9.2". */
 export function inFull(version: string): string {
   return /^\d+\.\d+$/.test(version) ? `${version}.0` : version;

@@ -8,7 +8,7 @@ import { redactCredentials } from '../project/url.js';
 import { createScratchFolder } from '../scratch-folder.js';
 import { ensureBase, type ImageOptions } from './base.js';
 import { explainBuildFailure } from './build-failure.js';
-import { type Contents, differences, readContents } from './contents.js';
+import { type Contents, differences, opamPackages, readContents } from './contents.js';
 import { claimImage } from './exclusive.js';
 import { readHostApt } from './host-apt.js';
 import { findImage, seal, type SealedImage } from './labels.js';
@@ -28,9 +28,7 @@ import {
 export function recipeOf({ blueprint, lock, unmet }: Plan): Recipe {
   if (unmet) throw unmet;
   if (!lock?.switch_export) return renderRecipe(blueprint);
-  const packages = Object.entries(lock.contents.opam).map(
-    ([name, version]) => `${name}.${version.replace(/#.*/, '')}`,
-  );
+  const packages = opamPackages(lock.contents);
   return renderRecipe(blueprint, { export: lock.switch_export, packages });
 }
 
@@ -87,9 +85,9 @@ class ImageMaker {
     if (ready) return ready;
 
     // Another version of coqtainer gives the same environment another name.
-    const { lock, blueprint } = this.plan;
+    const { lock } = this.plan;
     const elder = lock && isFinal ? await this.findNamed(lock.image, true) : undefined;
-    const toBuild = elder ? refitLayer(layer, blueprint.toolchain) : layer;
+    const toBuild = elder ? refitLayer(layer) : layer;
     const parent =
       elder ?? (layers.length > 1 ? await this.ensure(layers.slice(0, -1), false) : undefined);
     await using claim = await claimImage(this.engine, layer.name, this.options);

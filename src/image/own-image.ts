@@ -36,7 +36,9 @@ const SURVEY = `
     "\${OPAM_SWITCH_PREFIX:-none}"/*) echo manager=opam ;;
     *) if dpkg-query --search "$compiler" >/dev/null 2>&1; then echo manager=apt; fi ;;
   esac
-  for tool in sertop ${TOOLS.join(' ')}; do command -v $tool >/dev/null || echo "lacks $tool=1"; done
+  for tool in ${TOOLS.join(' ')}; do command -v $tool >/dev/null || echo "lacks $tool=1"; done
+  { command -v sertop || command -v coqidetop.opt || command -v coqidetop; } >/dev/null || echo "lacks prover=1"
+  dpkg-query --show --showformat 'package \${Package}=\${db:Status-Status}\\n' 2>/dev/null
   env`;
 
 export async function adoptImage(
@@ -58,17 +60,16 @@ export async function adoptImage(
     );
   }
 
-  const kin = listToolchains().filter((each) => seriesOf(each.coq) === seriesOf(coq));
-  const debian = kin.find((each) => each.kind === 'debian');
+  const debian = listToolchains()
+    .filter((each) => each.kind === 'debian')
+    .find((each) => seriesOf(each.coq) === seriesOf(coq));
   const manager =
     facts.get('manager') === 'opam' ? 'opam' : facts.has('manager') && debian ? 'apt' : 'none';
-  const lacksProver = facts.has('lacks sertop');
-  const prover = lacksProver && manager === 'none' ? null : (kin[0]?.prover ?? null);
+  const forProbe = manager === 'apt' ? (debian?.packages.probe ?? []) : [];
   const toolchain: ImageToolchain = {
     kind: 'image',
     coq: versionSchema.parse(coq),
     ocaml: versionSchema.parse(ocaml),
-    prover,
     base,
     id,
     manager,
@@ -79,11 +80,9 @@ export async function adoptImage(
     lacks: {
       debian: [
         ...TOOLS.filter((tool) => facts.has(`lacks ${tool}`)),
-        ...(manager === 'apt' && lacksProver && prover
-          ? Object.values(debian?.packages ?? {}).flat()
-          : []),
+        ...forProbe.filter((name) => facts.get(`package ${name}`) !== 'installed'),
       ],
-      opam: manager === 'opam' && lacksProver && prover ? ['coq-serapi'] : [],
+      opam: manager === 'opam' && facts.has('lacks prover') ? ['coqide-server'] : [],
     },
     repositories: await overrideRepositories([], options.opamRepos ?? [], options.signal),
   };

@@ -6,7 +6,7 @@ import { runOnce } from '../engine/run-once.js';
 import { findVolumes, removeVolumeIfIdle } from '../engine/volumes.js';
 import { compareText } from '../text.js';
 import type { Blueprint } from './blueprint.js';
-import type { Contents } from './contents.js';
+import { type Contents, opamPackages } from './contents.js';
 import { NAME_LABEL, type SealedImage, unseal } from './labels.js';
 import { debianRequests } from './recipe.js';
 
@@ -55,11 +55,14 @@ export async function closestImage(
     .filter((image) => image.requested.every((name) => requested.includes(name)));
   if (siblings.length === 0) return undefined;
 
-  const solution = new Set([...opamPackages(parent), ...(await solve(engine, parent, blueprint))]);
+  const solution = new Set([
+    ...opamPackages(parent.contents),
+    ...(await solve(engine, parent, blueprint)),
+  ]);
   const count = ({ contents }: SealedImage) =>
     Object.keys(contents.debian).length + Object.keys(contents.opam).length;
   return siblings
-    .filter((image) => opamPackages(image).every((each) => solution.has(each)))
+    .filter((image) => opamPackages(image.contents).every((each) => solution.has(each)))
     .sort((a, b) => count(b) - count(a))[0];
 }
 
@@ -109,7 +112,9 @@ async function survey(engine: Engine): Promise<PoolImage[]> {
         .find((other) => other?.name.startsWith('coqtainer/toolchain:'));
       const added =
         sealed && toolchain
-          ? opamPackages(sealed).filter((p) => !opamPackages(toolchain).includes(p))
+          ? opamPackages(sealed.contents).filter(
+              (p) => !opamPackages(toolchain.contents).includes(p),
+            )
           : [];
       return {
         name: image.labels[NAME_LABEL] ?? '',
@@ -131,12 +136,6 @@ async function survey(engine: Engine): Promise<PoolImage[]> {
 async function ownImages(engine: Engine): Promise<EngineImage[]> {
   const labelled = await imagesWithLabel(engine, NAME_LABEL);
   return labelled.filter(({ names, labels }) => names.includes(labels[NAME_LABEL] ?? ''));
-}
-
-function opamPackages({ contents }: SealedImage): string[] {
-  return Object.entries(contents.opam).map(
-    ([name, version]) => `${name}.${version.replace(/#.*/, '')}`,
-  );
 }
 
 /** Empty if there is no solution; the build will then say why. */

@@ -55,10 +55,11 @@ async function writeContext(plan: Plan, folder: string, signal?: AbortSignal): P
       hint: 'Give --out another folder.',
     });
   }
+  const { layers } = recipeOf(plan);
   await using scratch = await createScratchFolder();
-  const members = await contextOf(recipeOf(plan).layers, baseOf(plan), scratch.path, signal);
+  const members = await contextOf(layers, baseOf(plan), scratch.path, signal);
   // What an earlier commit of a repository had must not linger.
-  for (const { name } of recipeOf(plan).layers.flatMap((layer) => layer.ownRepositories)) {
+  for (const { name } of layers.flatMap((layer) => layer.ownRepositories)) {
     await rm(path.join(folder, 'repositories', name), { recursive: true, force: true });
   }
   for (const member of members) await write(member, path.join(folder, member.path));

@@ -59,10 +59,10 @@ export function renderRecipe(blueprint: Blueprint, frozen?: FrozenSwitch): Recip
 }
 
 /** Puts this coqtainer's tools into an image that another version made. It needs no network. */
-export function refitLayer({ name }: Layer, { prover }: Toolchain): Layer {
+export function refitLayer({ name }: Layer): Layer {
   return {
     name,
-    steps: render('equip', { prover }),
+    steps: render('equip', {}),
     files: shippedFiles(toolFiles()),
     ownRepositories: [],
   };
@@ -140,7 +140,7 @@ function dependenciesLayer(blueprint: Blueprint, frozen?: FrozenSwitch): Draft[]
     files = { 'locked.export': frozen.export, 'locked.packages': frozen.packages.join('\n') };
   else if (opam) files = { 'request.opam': opam.request };
   const opamStep = opam && (frozen ? 'locked' : 'dependencies');
-  const view = { debian, opamStep, opamFiles: Object.keys(files), prover: toolchain.prover };
+  const view = { debian, opamStep, opamFiles: Object.keys(files) };
   return [{ role: 'project', steps: render('dependencies', view), files, ownRepositories: [] }];
 }
 

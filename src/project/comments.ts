@@ -5,15 +5,27 @@ import type { Span } from '../records.js';
  * delimiters, inside a comment too. One that is never closed is left out.
  */
 export function findComments(text: string): Span[] {
-  const comments: Span[] = [];
+  return [...commentsIn(text)];
+}
+
+function* commentsIn(text: string): Generator<Span, undefined> {
   let depth = 0;
   let start = 0;
   // A doubled quote inside a string needs no case of its own: it reads as two strings.
   for (const { 0: token, index } of text.matchAll(/"[^"]*"?|\(\*|\*\)/g)) {
     if (token === '(*' && depth++ === 0) start = index;
-    if (token === '*)' && depth > 0 && --depth === 0) comments.push({ start, end: index + 2 });
+    if (token === '*)' && depth > 0 && --depth === 0) yield { start, end: index + 2 };
   }
-  return comments;
+}
+
+/** Where the first thing starts that is neither blank nor a whole comment. */
+export function skipComments(text: string): number {
+  for (let at = 0; ;) {
+    at += text.slice(at).search(/[^ \t\r\n]|$/);
+    const comment = text.startsWith('(*', at) && commentsIn(text.slice(at)).next().value;
+    if (!comment) return at;
+    at += comment.end;
+  }
 }
 
 /** The text with a space for each comment and with every string emptied. */

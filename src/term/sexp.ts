@@ -1,5 +1,5 @@
 /** S-expressions as OCaml's sexplib writes them. Nothing here recurses, since terms can be deep. */
-import { decode } from '../text.js';
+import { decodeByteString } from '../text.js';
 
 export type Sexp = string | Sexp[];
 
@@ -26,58 +26,95 @@ const ESCAPED: Record<string, string> = {
   '\r': '\\r',
 };
 
+/** Reads expressions from bytes that may be cut anywhere. */
+export class SexpReader {
+  private readonly top: Sexp[] = [];
+  private readonly parents: Sexp[][] = [];
+  private current = this.top;
+  /** Where the next chunk starts. */
+  private offset = 0;
+  /** An atom that a chunk has cut short, with one character for each of its bytes so far. */
+  private atom: { start: number; text: string; isQuoted: boolean } | undefined;
+  private skipsFirstByte = false;
+
+  /** With `single`, a second expression is an error. */
+  constructor(private readonly single = false) {}
+
+  /** The expressions that end in this chunk. */
+  push(bytes: Buffer): Sexp[] {
+    const text = bytes.toString('latin1');
+    let at = this.atom ? this.readAtom(text, 0, this.atom) : 0;
+    while (at < text.length) {
+      const byte = text.charCodeAt(at);
+      const start = this.offset + at;
+      if (byte <= SPACE) {
+        at++;
+      } else if (byte === CLOSE) {
+        const parent = this.parents.pop();
+        if (!parent) throw new SexpSyntaxError('Unmatched ")"', start);
+        parent.push(this.current);
+        this.current = parent;
+        at++;
+      } else if (this.single && this.top.length > 0) {
+        throw new SexpSyntaxError('Text after the expression', start);
+      } else if (byte === OPEN) {
+        this.parents.push(this.current);
+        this.current = [];
+        at++;
+      } else {
+        const isQuoted = byte === QUOTE;
+        at = this.readAtom(text, at + Number(isQuoted), { start, text: '', isQuoted });
+      }
+    }
+    this.offset += text.length;
+    return this.single ? [] : this.top.splice(0);
+  }
+
+  /** The expressions that are left when the input has ended. */
+  end(): Sexp[] {
+    if (this.atom?.isQuoted) throw new SexpSyntaxError('Unclosed string', this.atom.start);
+    if (this.atom) this.current.push(decodeByteString(this.atom.text));
+    this.atom = undefined;
+    if (this.parents.length > 0) throw new SexpSyntaxError('Unexpected end of input', this.offset);
+    return this.top.splice(0);
+  }
+
+  /** Goes on with an atom at `from`, and returns the place after it. */
+  private readAtom(text: string, from: number, atom: NonNullable<SexpReader['atom']>): number {
+    const { isQuoted } = atom;
+    const end = isQuoted ? this.endOfQuoted(text, from) : endOfBare(text, from);
+    atom.text += text.slice(from, end);
+    this.atom = end >= text.length ? atom : undefined;
+    if (!this.atom)
+      this.current.push(decodeByteString(isQuoted ? unescaped(atom.text) : atom.text));
+    return end + Number(isQuoted);
+  }
+
+  private endOfQuoted(text: string, from: number): number {
+    let at = from + Number(this.skipsFirstByte);
+    for (let byte; at < text.length && (byte = text.charCodeAt(at)) !== QUOTE;) {
+      at += byte === BACKSLASH ? 2 : 1;
+    }
+    this.skipsFirstByte = at > text.length;
+    return at;
+  }
+}
+
 /** Parses the one expression that `bytes` hold. */
 export function parseSexp(bytes: Buffer): Sexp {
-  // One character per byte, so that offsets agree; atoms are decoded one by one.
-  const text = bytes.toString('latin1');
-  const top: Sexp[] = [];
-  const parents: Sexp[][] = [];
-  let current = top;
-
-  for (let at = 0; at < bytes.length;) {
-    const byte = bytes[at] ?? 0;
-    if (byte <= SPACE) {
-      at++;
-    } else if (byte === CLOSE) {
-      const parent = parents.pop();
-      if (!parent) throw new SexpSyntaxError('Unmatched ")"', at);
-      current = parent;
-      at++;
-    } else if (current === top && top.length > 0) {
-      throw new SexpSyntaxError('Text after the expression', at);
-    } else if (byte === OPEN) {
-      const list: Sexp[] = [];
-      current.push(list);
-      parents.push(current);
-      current = list;
-      at++;
-    } else {
-      const end = byte === QUOTE ? endOfQuoted(bytes, at) : endOfBare(bytes, at);
-      current.push(
-        asUnicode(byte === QUOTE ? unescaped(text.slice(at + 1, end - 1)) : text.slice(at, end)),
-      );
-      at = end;
-    }
-  }
-  if (top[0] === undefined || parents.length > 0) {
-    throw new SexpSyntaxError('Unexpected end of input', bytes.length);
-  }
-  return top[0];
+  const reader = new SexpReader(true);
+  reader.push(bytes);
+  const [sexp] = reader.end();
+  if (sexp === undefined) throw new SexpSyntaxError('Unexpected end of input', bytes.length);
+  return sexp;
 }
 
-function endOfQuoted(bytes: Buffer, start: number): number {
-  for (let at = start + 1; at < bytes.length; at++) {
-    if (bytes[at] === QUOTE) return at + 1;
-    if (bytes[at] === BACKSLASH) at++;
-  }
-  throw new SexpSyntaxError('Unclosed string', start);
-}
-
-function endOfBare(bytes: Buffer, start: number): number {
-  for (let at = start; ; at++) {
-    const byte = bytes[at] ?? 0;
+function endOfBare(text: string, from: number): number {
+  for (let at = from; at < text.length; at++) {
+    const byte = text.charCodeAt(at);
     if (byte <= SPACE || byte === OPEN || byte === CLOSE || byte === QUOTE) return at;
   }
+  return text.length;
 }
 
 /** `\DDD` is decimal, unlike C's. */
@@ -88,10 +125,6 @@ function unescaped(text: string): string {
     if (escape.length === 1) return UNESCAPED[escape] ?? escape;
     return String.fromCharCode(Number(escape.startsWith('x') ? `0${escape}` : escape));
   });
-}
-
-function asUnicode(bytes: string): string {
-  return /[\x80-\xff]/.test(bytes) ? decode(Buffer.from(bytes, 'latin1')) : bytes;
 }
 
 /** Prints an expression. `rewrite` may give a replacement for any list before it is printed. */
@@ -129,6 +162,11 @@ function quoted(text: string, unsafe: RegExp): string {
 /** The item at a path of positions, as in `itemAt(sexp, 1, 0)`. */
 export function itemAt(sexp: Sexp | undefined, ...path: number[]): Sexp | undefined {
   return path.reduce((inside, index) => (Array.isArray(inside) ? inside[index] : undefined), sexp);
+}
+
+/** The items of a list, and none for anything else. */
+export function itemsOf(sexp: Sexp | undefined): Sexp[] {
+  return Array.isArray(sexp) ? sexp : [];
 }
 
 /** The value of a field in a record, `((name value) ...)`. */

@@ -1,4 +1,5 @@
 /** Ways through a term that do not recurse, since terms can be deeper than the stack. */
+import { each, type Recursive, unwind } from './recursion.js';
 import type { Binder, Node, Term } from './term.js';
 
 const NONE: Binder[] = [];
@@ -79,4 +80,19 @@ export function foldTerm<R>(
     known.set(term, combine(node, term));
   }
   return known.get(root) as R;
+}
+
+/** The same term under one more binder. */
+export function lift(root: Term): Term {
+  function* lifted(term: Term, depth: number): Recursive<Term> {
+    if (term.kind === 'rel') return term.index > depth ? { ...term, index: term.index + 1 } : term;
+    const calls: Recursive<Term>[] = [];
+    const numbered = mapNode(
+      term,
+      (child, binders) => calls.push(lifted(child, depth + binders.length)) - 1,
+    );
+    const children = yield* each(calls, (call) => call);
+    return mapNode(numbered, (position) => children[position] ?? term);
+  }
+  return unwind(lifted(root, 0));
 }

@@ -120,7 +120,7 @@ async function buildAfresh(
   return report;
 }
 
-async function settleLimits(engine: Engine, options: LimitOptions): Promise<Limits> {
+export async function settleLimits(engine: Engine, options: LimitOptions): Promise<Limits> {
   const available = await describeEngine(engine);
   const memory = options.memory ?? Math.floor(available.memory * 0.75);
   if (memory < LEAST_MEMORY) {

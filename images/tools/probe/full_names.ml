@@ -1,5 +1,7 @@
 (* Fully qualified names as they stand once every section is closed. *)
 
+[@@@warning "-3"]
+
 open Names
 
 let rec of_module = function
@@ -9,21 +11,31 @@ let rec of_module = function
 
 let within modpath id = of_module modpath ^ "." ^ Id.to_string id
 
-let of_reference = function
-  | Globnames.Abbrev name -> Some (within (KerName.modpath name) (Label.to_id (KerName.label name)))
-  | Globnames.TrueGlobal global ->
-    let named modpath = Some (within modpath (Nametab.basename_of_global global)) in
-    match global with
-    | GlobRef.VarRef _ -> None
-    | GlobRef.ConstRef constant -> named (Constant.modpath constant)
-    | GlobRef.IndRef (block, _) | GlobRef.ConstructRef ((block, _), _) -> named (MutInd.modpath block)
+let of_constant constant = within (Constant.modpath constant) (Label.to_id (Constant.label constant))
+
+(* From the environment, which also has what the table of names hides, such as a functor's insides. *)
+let definition_of env (block, index) = (Environ.lookup_mind block env).Declarations.mind_packets.(index)
+
+let of_inductive env inductive =
+  within (MutInd.modpath (fst inductive)) (definition_of env inductive).Declarations.mind_typename
+
+let of_constructor env (inductive, number) =
+  within (MutInd.modpath (fst inductive)) (definition_of env inductive).Declarations.mind_consnames.(number - 1)
+
+let of_reference env =
+  Compat.abbreviation_or_global
+    ~abbreviation:(fun name -> Some (within (KerName.modpath name) (Label.to_id (KerName.label name))))
+    ~global:(function
+        | GlobRef.VarRef _ -> None
+        | GlobRef.ConstRef constant -> Some (of_constant constant)
+        | GlobRef.IndRef inductive -> Some (of_inductive env inductive)
+        | GlobRef.ConstructRef constructor -> Some (of_constructor env constructor))
 
 (* What [text] stands for here, followed by the globals that it hides. *)
 let meanings text =
   let qualid = Libnames.qualid_of_string text in
   let visible = try [Nametab.locate_extended qualid] with Not_found -> [] in
-  List.filter_map of_reference (visible @ Nametab.locate_extended_all qualid)
+  let named reference = try of_reference (Global.env ()) reference with Not_found -> None in
+  CList.map_filter named (visible @ Nametab.locate_extended_all qualid)
 
-(* Innermost first. No other function gives a plugin the whole stack of nested proofs. *)
-let open_proofs () =
-  List.map (within (Lib.current_mp ())) ((Vernacstate.Declare.get_all_proof_names [@warning "-3"]) ())
+let open_proofs () = List.map (within (Lib.current_mp ())) (Compat.open_proofs ())

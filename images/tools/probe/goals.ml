@@ -1,4 +1,4 @@
-(* The goals of a proof, printed as Coq prints them. *)
+(* The goals of a proof, printed as Coq prints them and, if asked for, as kernel terms. *)
 
 (* No line is broken for width and no depth is cut to "...", so the text parses back. *)
 let render pp =
@@ -10,42 +10,39 @@ let render pp =
   Format.fprintf formatter "@[%a@]@?" Pp.pp_with pp;
   Json.String (Buffer.contents buffer)
 
-let hypothesis env sigma declaration =
-  let open Context.Compacted.Declaration in
-  let binders, body, typ = match declaration with
-    | LocalAssum (binders, typ) -> binders, Json.Null, typ
-    | LocalDef (binders, body, typ) ->
-      binders, render (Printer.pr_leconstr_env ~inctx:true env sigma body), typ
-  in
-  let name binder = Names.Id.to_string (Context.binder_name binder) in
-  Json.Object [
-    "names", Json.strings (List.map name binders);
-    "type", render (Printer.pr_letype_env env sigma typ);
-    "body", body;
-  ]
-
-let contents sigma info =
+let contents ~terms sigma info =
   let env = Evd.evar_filtered_env (Global.env ()) info in
-  let newest_first = Termops.compact_named_context sigma (EConstr.named_context env) in
-  Json.Object [
-    "hypotheses", Json.List (List.rev_map (hypothesis env sigma) newest_first);
-    "conclusion", render (Printer.pr_letype_env ~goal_concl_style:true env sigma (Evd.evar_concl info));
-  ]
+  let with_terms fields = if terms then fields () else [] in
+  let term = Terms.of_term env sigma in
+  let hypothesis (names, body, typ) =
+    Json.Object ([
+        "names", Json.strings (List.map Names.Id.to_string names);
+        "type", render (Printer.pr_letype_env env sigma typ);
+        "body", Option.cata (fun body -> render (Printer.pr_leconstr_env ~inctx:true env sigma body)) Json.Null body;
+      ] @ with_terms (fun () -> ["term", term typ; "body_term", Option.cata term Json.Null body]))
+  in
+  let conclusion = Evd.evar_concl info in
+  Json.Object ([
+      "hypotheses", Json.List (List.rev_map hypothesis (Compat.hypotheses sigma env));
+      "conclusion", render (Printer.pr_letype_env ~goal_concl_style:true env sigma conclusion);
+    ] @ with_terms (fun () -> ["term", term conclusion]))
 
 (* Most goals wait in the background while a tactic works on another, and printing is the main
    cost of a replay. A goal reads the same as in the last reply if it is the same object, holds no
    open evar, and no command has since changed a notation or an option. *)
 let settled_goals = ref Evar.Map.empty
 let settled_under = ref []
+let settled_with_terms = ref false
 
 let is_settled sigma info =
   let ground term = not (Evarutil.has_undefined_evars sigma term) in
   ground (Evd.evar_concl info)
   && List.for_all (Context.Named.Declaration.for_all ground) (Evd.evar_filtered_context info)
 
-let of_proof proof =
+let of_proof ~terms proof =
   let { Proof.goals; stack; sigma; _ } = Proof.data proof in
-  let known = if Lib.contents () == !settled_under then !settled_goals else Evar.Map.empty in
+  let is_as_before = Lib.contents () == !settled_under && terms = !settled_with_terms in
+  let known = if is_as_before then !settled_goals else Evar.Map.empty in
   let settled = ref Evar.Map.empty in
   let goal evar =
     let info = Evd.find_undefined sigma evar in
@@ -55,17 +52,18 @@ let of_proof proof =
       | None -> false
     in
     if is_settled then settled := Evar.Map.add evar info !settled;
-    Json.Object ["id", Json.Int (Evar.repr evar); "contents", if unchanged then Json.Null else contents sigma info]
+    Json.Object ["id", Json.Int (Evar.repr evar); "contents", if unchanged then Json.Null else contents ~terms sigma info]
   in
   (* Unification can solve a goal that is out of focus, and such a goal stays in its list. *)
-  let unsolved evars = Json.List (List.map goal (List.filter_map (Evarutil.advance sigma) evars)) in
+  let unsolved evars = Json.List (List.map goal (CList.map_filter (Evarutil.advance sigma) evars)) in
   let background = List.fold_left (fun inner (before, after) -> List.rev_append before (inner @ after)) [] stack in
   let json = Json.Object [
       "focused", unsolved goals;
       "background", unsolved background;
-      "shelved", unsolved (Evd.shelf sigma);
-      "given_up", unsolved (Evar.Set.elements (Evd.given_up sigma));
+      "shelved", unsolved (Compat.shelved proof);
+      "given_up", unsolved (Compat.given_up proof);
     ] in
   settled_goals := !settled;
   settled_under := Lib.contents ();
+  settled_with_terms := terms;
   json

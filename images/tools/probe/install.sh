@@ -2,14 +2,47 @@
 # Compiles the probe against the image's Coq and installs it as a findlib package under $1.
 set -eu
 target=$1/coqtainer-probe
-cd "$(dirname "$0")"
+build=$(mktemp -d)
+trap 'rm -r "$build"' EXIT
+cp "$(dirname "$0")"/* "$build"
+cd "$build"
 
-compile() { ocamlfind ocamlopt -rectypes -thread -package coq-core.vernac "$@"; }
+compiler=$(command -v coqc || command -v rocq)
+series=$("$compiler" --print-version | awk -F '[^0-9]' '{ print $1 * 100 + $2 }')
+if [ "$series" -ge 900 ]; then
+  libraries="-package rocq-runtime.stm" generate="rocq pp-mlg"
+elif [ "$series" -ge 814 ]; then
+  libraries="-package coq-core.stm" generate=coqpp
+else
+  # By folder, since findlib does not know Debian's Coq of that time.
+  libraries=$(find "$("$compiler" -where)/" -mindepth 1 -maxdepth 1 -type d | sed 's/^/-I /') generate=coqpp
+fi
+plugin=$([ "$series" -ge 816 ] && echo coqtainer-probe.plugin || echo coqtainer_probe)
 
-coqpp commands.mlg
+# shellcheck disable=SC2086
+compile() { ocamlfind ocamlopt -rectypes -thread $libraries "$@"; }
+
+sed -i "s/PLUGIN_NAME/\"$plugin\"/" commands.mlg
+$generate commands.mlg
+echo 'include Vernacexpr' >signature.ml
+compile -i signature.ml | awk -f kinds.awk >kinds.ml
+
+modules="json compat kinds full_names terms goals commands"
+for module in $modules; do
+  if grep -q '^#if' "$module.ml"; then
+    cpp -traditional-cpp -undef -P -DCOQ="$series" "$module.ml" >selected && mv selected "$module.ml"
+  fi
+  compile -for-pack Coqtainer_probe -c "$module.ml"
+done
 # Packed, so that its module names cannot clash with those of a project's own plugin.
-compile -for-pack Coqtainer_probe -c json.ml goals.ml full_names.ml commands.ml
-compile -pack -o coqtainer_probe.cmx json.cmx goals.cmx full_names.cmx commands.cmx
-mkdir -p "$target"
-compile -shared -o "$target/coqtainer_probe.cmxs" coqtainer_probe.cmx
-echo 'package "plugin" ( plugin(native) = "coqtainer_probe.cmxs" )' >"$target/META"
+# shellcheck disable=SC2046,SC2086
+compile -pack -o coqtainer_probe.cmx $(printf '%s.cmx ' $modules)
+compile -shared -o coqtainer_probe.cmxs coqtainer_probe.cmx
+echo 'package "plugin" ( plugin(native) = "coqtainer_probe.cmxs" )' >META
+
+# A plugin can compile and still not load, as into a Coq that another OCaml compiled.
+mkdir coqtainer-probe && mv META coqtainer_probe.cmxs coqtainer-probe
+echo "Declare ML Module \"$plugin\". Goal Prop. Coqtainer_terms. Abort." >Trial.v
+[ "${compiler##*/}" = coqc ] || compiler="$compiler compile"
+OCAMLPATH=$build${OCAMLPATH:+:$OCAMLPATH} $compiler -noinit -I coqtainer-probe Trial.v | grep -q conclusion
+mkdir -p "$1" && mv coqtainer-probe "$target"

@@ -6,10 +6,12 @@ type t =
   | String of string
   | List of t list
   | Object of (string * t) list
+  | Raw of string  (* JSON that is written already *)
 
-let add_escaped buffer = function
+(* A Coq string may hold any bytes. One that is no UTF-8 is read as Latin-1, and spoils no other. *)
+let add_escaped buffer ~is_utf8 = function
   | ('"' | '\\') as c -> Buffer.add_char buffer '\\'; Buffer.add_char buffer c
-  | c when c < ' ' -> Printf.bprintf buffer "\\u%04x" (Char.code c)
+  | c when c < ' ' || (c > '~' && not is_utf8) -> Printf.bprintf buffer "\\u%04x" (Char.code c)
   | c -> Buffer.add_char buffer c
 
 let add_all buffer opening closing add_item items =
@@ -21,14 +23,17 @@ let rec add buffer = function
   | Null -> Buffer.add_string buffer "null"
   | Int n -> Buffer.add_string buffer (string_of_int n)
   | String s ->
-    Buffer.add_char buffer '"'; String.iter (add_escaped buffer) s; Buffer.add_char buffer '"'
+    Buffer.add_char buffer '"';
+    String.iter (add_escaped buffer ~is_utf8:(Unicode.is_utf8 s)) s;
+    Buffer.add_char buffer '"'
+  | Raw text -> Buffer.add_string buffer text
   | List items -> add_all buffer '[' ']' (add buffer) items
   | Object fields ->
     let add_field (name, value) = add buffer (String name); Buffer.add_char buffer ':'; add buffer value in
     add_all buffer '{' '}' add_field fields
 
 let to_string json =
-  let buffer = Buffer.create 1024 in
+  let buffer = Buffer.create 64 in
   add buffer json;
   Buffer.contents buffer
 

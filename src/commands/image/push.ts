@@ -1,7 +1,7 @@
 import { Args } from '@oclif/core';
 
 import { BaseCommand } from '../../cli/base-command.js';
-import { hostFlag, jsonFlag } from '../../cli/flags.js';
+import { hostFlag, imageArgument, jsonFlag } from '../../cli/flags.js';
 
 export default class ImagePush extends BaseCommand {
   static override summary = 'Send an image to a registry and print its name there';
@@ -9,10 +9,7 @@ export default class ImagePush extends BaseCommand {
     '<%= config.bin %> image push coqtainer/project:8.20-0123456789abcdef registry.example.org/team/coq',
   ];
   static override args = {
-    image: Args.string({
-      description: "The image's name, as `image list` shows it",
-      required: true,
-    }),
+    ...imageArgument,
     destination: Args.string({ description: 'REGISTRY[/REPOSITORY[:TAG]]', required: true }),
   };
   static override flags = { ...hostFlag, ...jsonFlag };

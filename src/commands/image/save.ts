@@ -1,19 +1,14 @@
-import { Args, Flags } from '@oclif/core';
+import { Flags } from '@oclif/core';
 
 import { BaseCommand } from '../../cli/base-command.js';
-import { hostFlag } from '../../cli/flags.js';
+import { hostFlag, imageArgument } from '../../cli/flags.js';
 
 export default class ImageSave extends BaseCommand {
   static override summary = 'Write an image to an archive';
   static override examples = [
     '<%= config.bin %> image save coqtainer/project:8.20-0123456789abcdef --out image.tar.gz',
   ];
-  static override args = {
-    image: Args.string({
-      description: "The image's name, as `image list` shows it",
-      required: true,
-    }),
-  };
+  static override args = imageArgument;
   static override flags = {
     out: Flags.string({
       description: 'Write to this file, not to stdout; .gz compresses it',

@@ -1,59 +1,20 @@
-/** The shapes in which sertop answers. */
+/** The shapes in which sertop answers, from 8.9 to 8.20. */
 import { z } from 'zod';
 
-import { type Message, messageSchema, type Span } from '../../records.js';
-import {
-  constructorOf,
-  fieldOf,
-  itemAt,
-  parseSexp,
-  printSexp,
-  type Sexp,
-} from '../../term/sexp.js';
-import { decode } from '../../text.js';
-import { CoqError, type StateId, type Syntax } from '../prover.js';
+import type { Span } from '../../records.js';
+import { each, type Recursive, unwind } from '../../term/recursion.js';
+import { constructorOf, fieldOf, itemAt, itemsOf, printSexp, type Sexp } from '../../term/sexp.js';
+import type { Reply } from '../connection.js';
+import { type Pp, printPp } from '../pp.js';
+import { CoqError, type Syntax } from '../prover.js';
 
-export type Frame =
-  | { type: 'answer'; answer: Sexp }
-  | { type: 'started' | 'finished'; state: StateId }
-  | { type: 'message'; state: StateId; message: Message; span: Span | undefined }
-  | { type: 'other' };
-
-const FRAME_STARTS = [Buffer.from('(Feedback((doc_id '), Buffer.from('(Answer ')];
 const numberSchema = z
   .string()
   .regex(/^-?\d+$/)
   .transform(Number);
 
-/** `stray` is what a plugin printed straight to stdout since the frame before. */
-export function readFrame(bytes: Buffer): { stray: string; frame: Frame } {
-  const starts = FRAME_STARTS.map((start) => bytes.indexOf(start)).filter((at) => at >= 0);
-  const start = Math.min(bytes.length, ...starts);
-  const stray = decode(bytes.subarray(0, start)).trim();
-  if (start === bytes.length) return { stray, frame: { type: 'other' } };
-
-  const sexp = parseSexp(bytes.subarray(start));
-  if (constructorOf(sexp) === 'Feedback') return { stray, frame: readFeedback(itemAt(sexp, 1)) };
-  return { stray, frame: { type: 'answer', answer: itemAt(sexp, 2) ?? [] } };
-}
-
-function readFeedback(feedback: Sexp | undefined): Frame {
-  const state = readNumber(fieldOf(feedback, 'span_id'));
-  const contents = fieldOf(feedback, 'contents');
-  switch (constructorOf(contents)) {
-    case 'ProcessingIn':
-      return { type: 'started', state };
-    case 'Processed':
-      return { type: 'finished', state };
-    case 'Message': {
-      const level = constructorOf(fieldOf(contents, 'level'))?.toLowerCase();
-      const message = messageSchema.parse({ level, text: fieldOf(contents, 'str') });
-      return { type: 'message', state, message, span: optionalSpan(fieldOf(contents, 'loc'), 0) };
-    }
-    default:
-      return { type: 'other' };
-  }
-}
+/** What stands between a sentence and its kind: in 8.9 and 8.10, and from 8.18. */
+const WRAPPERS = /^Vernac(Expr|Time|Redirect|Timeout|Fail|Synterp|SynPure)$/;
 
 export function readNumber(atom: Sexp | undefined): number {
   return numberSchema.parse(atom);
@@ -67,34 +28,69 @@ export function readSpan(location: Sexp | undefined, offset: number): Span {
   };
 }
 
-function optionalSpan(option: Sexp | undefined, offset: number): Span | undefined {
+export function optionalSpan(option: Sexp | undefined, offset: number): Span | undefined {
   const location = itemAt(option, 0);
   // A place in another file, as in a library's tactic, is of no use here.
   return fieldOf(location, 'fname') === 'ToplevelInput' ? readSpan(location, offset) : undefined;
 }
 
-export function findError(answers: Sexp[], offset: number): CoqError | undefined {
-  const exception = itemAt(
-    answers.find((answer) => constructorOf(answer) === 'CoqExn'),
-    1,
-  );
-  if (!exception) return undefined;
-  const message = z.string().parse(fieldOf(exception, 'str')).trim();
-  return new CoqError(message, optionalSpan(fieldOf(exception, 'loc'), offset));
+export function readText(pp: Sexp | undefined): string {
+  return printPp(unwind(readPp(pp)));
 }
 
-/** The sentence in `(ObjList ((CoqAst ((v ...) (loc ...)))))`. */
+function* readPp(pp: Sexp | undefined): Recursive<Pp> {
+  const [, first, second] = itemsOf(pp);
+  switch (constructorOf(pp)) {
+    case 'Pp_string':
+      return z.string().parse(first);
+    case 'Pp_glue':
+      return yield* each(itemsOf(first), readPp);
+    case 'Pp_tag':
+      return yield readPp(second);
+    case 'Pp_box': {
+      const isVertical = constructorOf(first) === 'Pp_vbox';
+      const indent = readNumber(itemAt(first, 1) ?? '0');
+      return { type: 'box', isVertical, indent, content: yield readPp(second) };
+    }
+    case 'Pp_print_break':
+      return { type: 'break', spaces: readNumber(first), indent: readNumber(second) };
+    case 'Pp_force_newline':
+      return { type: 'newline' };
+    default:
+      return '';
+  }
+}
+
+/** What the first answer, an `ObjList`, holds under the constructor of its first object. */
+export function firstObject({ answers }: Reply<Sexp>): Sexp | undefined {
+  return itemAt(answers[0], 1, 0, 1);
+}
+
+export function findError(
+  { answers, messages }: Reply<Sexp>,
+  offset: number,
+): CoqError | undefined {
+  const answer = answers.find((each) => constructorOf(each) === 'CoqExn');
+  if (!answer) return undefined;
+  const [, first, , , exception] = itemsOf(answer);
+  if (exception !== undefined) {
+    // 8.9 sends OCaml's exception, and Coq's words for it at best as a message.
+    const told = messages.findLast(({ level }) => level === 'error')?.text;
+    return new CoqError((told ?? printSexp(exception)).trim(), optionalSpan(first, offset));
+  }
+  const pp = fieldOf(first, 'pp');
+  const message = pp ? readText(pp) : z.string().parse(fieldOf(first, 'str'));
+  return new CoqError(message.trim(), optionalSpan(fieldOf(first, 'loc'), offset));
+}
+
+/** The sentence in `(ObjList ((CoqAst ...)))`. Its `kind` is this version's own word. */
 export function findSyntax(
-  answers: Sexp[],
+  reply: Reply<Sexp>,
   offset: number,
   keepAst: boolean,
 ): (Span & Syntax) | undefined {
-  const ast = itemAt(answers[0], 1, 0, 1);
-  let expression = fieldOf(fieldOf(ast, 'v'), 'expr');
-  if (/^VernacSyn(terp|Pure)$/.test(constructorOf(expression) ?? '')) {
-    expression = itemAt(expression, 1);
-  }
-  const kind = constructorOf(expression);
+  const ast = firstObject(reply);
+  const kind = kindOf(ast);
   if (!ast || !kind) return undefined;
 
   const placedInFile = (list: Sexp[]): Sexp[] => {
@@ -105,6 +101,12 @@ export function findSyntax(
       ['ep', String(end)],
     ];
   };
-  const span = readSpan(itemAt(fieldOf(ast, 'loc'), 0), offset);
+  const span = readSpan(itemAt(fieldOf(ast, 'loc') ?? itemAt(ast, 0), 0), offset);
   return { ...span, kind, ast: keepAst ? printSexp(ast, placedInFile) : null };
+}
+
+function kindOf(node: Sexp | undefined): string | undefined {
+  const name = constructorOf(node);
+  if (node === undefined || (name !== undefined && !WRAPPERS.test(name))) return name;
+  return kindOf(fieldOf(node, 'v') ?? fieldOf(node, 'expr') ?? itemsOf(node).at(-1));
 }

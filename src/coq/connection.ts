@@ -1,0 +1,157 @@
+import { constants } from 'node:os';
+
+import type { Exit, SandboxProcess } from '../engine/sandbox.js';
+import type { Message, Span } from '../records.js';
+import { lastLines } from '../text.js';
+import { ProverDeath, type StateId } from './prover.js';
+
+/** What a prover says, in either protocol. `A` is the protocol's form of an answer. */
+export type Frame<A> =
+  | { type: 'answer'; answer: A }
+  /** The oldest request has had all its answers. */
+  | { type: 'completed' }
+  | { type: 'started' | 'finished'; state: StateId }
+  | { type: 'message'; state: StateId; message: Message; span: Span | undefined }
+  /** Text that is no part of the protocol, as when a plugin prints it. */
+  | { type: 'stray'; text: string };
+
+/** Takes a prover's output in chunks that may be cut anywhere. */
+export interface FrameReader<A> {
+  push(chunk: Buffer): Iterable<Frame<A>>;
+  /** What has come since the last frame. */
+  rest(): string;
+}
+
+export interface ReceivedMessage extends Message {
+  /** The sentence that was running. None is while Coq parses, or answers a query. */
+  state: StateId | undefined;
+  /** From the start of the text in which it lies. */
+  span: Span | undefined;
+}
+
+export interface Reply<A> {
+  answers: A[];
+  messages: ReceivedMessage[];
+}
+
+interface Request<A> extends Reply<A> {
+  resolve(reply: Reply<A>): void;
+  reject(error: unknown): void;
+}
+
+/** Pipelines requests to one prover, and notices when it dies or stalls. */
+export class Connection<A> implements AsyncDisposable {
+  private readonly waiting: Request<A>[] = [];
+  private readonly running = new Set<StateId>();
+  private readonly watchdog: NodeJS.Timeout;
+  private readonly reading: Promise<void>;
+  private failure: Error | undefined;
+
+  /** `timeout` is in seconds. */
+  constructor(
+    private readonly prover: SandboxProcess,
+    private readonly frames: FrameReader<A>,
+    timeout: number,
+  ) {
+    this.watchdog = setTimeout(() => {
+      if (this.waiting.length === 0) return;
+      this.fail(new ProverDeath('timeout', `took more than ${timeout} s (--sentence-timeout)`));
+    }, timeout * 1000);
+    this.reading = this.read();
+  }
+
+  /** `command` has one character for each byte. */
+  request(command: string): Promise<Reply<A>> {
+    if (this.failure) return Promise.reject(this.failure);
+    if (this.waiting.length === 0) this.watchdog.refresh();
+    // Requests made in one go leave in one write.
+    this.prover.stdin.cork();
+    this.prover.stdin.write(`${command}\n`, 'latin1');
+    process.nextTick(() => this.prover.stdin.uncork());
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ answers: [], messages: [], resolve, reject });
+    });
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    const isBusy = this.waiting.length > 0 || this.failure !== undefined;
+    this.fail(new ProverDeath('killed', 'was closed'));
+    // An idle prover ends with its input, which spares the exec that a kill costs.
+    if (isBusy) await this.prover.kill().catch(() => undefined);
+    this.prover.stdin.end();
+    await this.reading;
+  }
+
+  private async read(): Promise<void> {
+    try {
+      for await (const chunk of this.prover.stdout) if (!this.failure) this.receiveAll(chunk);
+      if (!this.failure) this.fail(deathBy(await this.prover.exit(), this.frames.rest()));
+    } catch (error) {
+      this.fail(error as Error);
+    }
+  }
+
+  private receiveAll(chunk: Buffer): void {
+    try {
+      for (const frame of this.frames.push(chunk)) this.receive(frame);
+    } catch {
+      // A reply that makes no sense may have been the one that a request waits for.
+      this.fail(new ProverDeath('crash', 'sent a reply that could not be read'));
+    }
+  }
+
+  private receive(frame: Frame<A>): void {
+    const request = this.waiting[0];
+    switch (frame.type) {
+      case 'answer':
+        request?.answers.push(frame.answer);
+        break;
+      case 'completed':
+        this.waiting.shift();
+        this.running.clear();
+        this.watchdog.refresh();
+        request?.resolve(request);
+        break;
+      case 'started':
+        this.running.add(frame.state);
+        break;
+      case 'finished':
+        this.running.delete(frame.state);
+        this.watchdog.refresh();
+        break;
+      case 'message': {
+        const state = this.running.has(frame.state) ? frame.state : undefined;
+        request?.messages.push({ ...frame.message, state, span: frame.span });
+        break;
+      }
+      case 'stray': {
+        const state = [...this.running].at(-1);
+        request?.messages.push({ level: 'notice', text: frame.text, state, span: undefined });
+      }
+    }
+  }
+
+  private fail(error: Error): void {
+    this.failure ??= error;
+    clearTimeout(this.watchdog);
+    for (const request of this.waiting.splice(0)) request.reject(this.failure);
+  }
+}
+
+/** `Qed` runs again the commands inside its proof, whose messages are not its own. */
+export function messagesOf(own: StateId, messages: ReceivedMessage[]): Message[] {
+  return messages.filter(({ state = own }) => state === own);
+}
+
+function deathBy({ code, stderrTail }: Exit, lastStray: string): ProverDeath {
+  const [signal] =
+    Object.entries(constants.signals).find(([, number]) => number === code - 128) ?? [];
+  if (signal === 'SIGKILL') {
+    return new ProverDeath('killed', 'was killed, most likely for lack of memory (--memory)');
+  }
+  if (signal) return new ProverDeath('crash', `crashed with ${signal}`);
+  const lastWords = lastLines(stderrTail || lastStray, 3)
+    .replace(/\s+/g, ' ')
+    .trim();
+  return new ProverDeath('crash', `ended with exit code ${code}${lastWords && ` (${lastWords})`}`);
+}

@@ -1,0 +1,76 @@
+/**
+ * coqidetop parses one sentence of a text and does not say where that ended. So it is offered ever
+ * longer pieces, cut wherever a sentence could end, and the first that it takes is the sentence.
+ */
+import { codeOnly, skipComments } from '../../project/comments.js';
+import type { Span } from '../../records.js';
+import { CoqError, type Excerpt, sliceOf } from '../prover.js';
+
+/** Coq's lexer wants a blank after a final dot, whatever notations there are. */
+const MARKS = /\.(?=[ \t\r\n]|$)|[{}]/g;
+const BULLET = /-+|\++|\*+/y;
+/** A brace is a sentence when it stands alone, or after a selector or `Time` and its like. */
+const BEFORE_BRACE =
+  /^(\s|Time|Instructions|Profile|Fail|Succeed|Timeout|Redirect|""|\d|#\[.*\])*$|:\s*$/s;
+
+export function isSyntaxError({ message }: CoqError): boolean {
+  return /^Syntax error|Unterminated/i.test(message);
+}
+
+/** `attempt` throws a `CoqError` for a piece that Coq refuses. Nothing if the text has no sentence. */
+export async function findSentence<T>(
+  excerpt: Excerpt,
+  attempt: (piece: Excerpt) => Promise<T>,
+): Promise<(Span & { result: T }) | undefined> {
+  const { offset } = excerpt;
+  const text = excerpt.bytes.toString('latin1');
+  const start = skipComments(text);
+  let refusal: { error: CoqError; end: number } | undefined;
+
+  for (const cut of possibleEnds(text, start)) {
+    const end = offset + cut;
+    // No cut helps before the comment that the last one fell into is closed.
+    if (refusal && /comment/.test(refusal.error.message) && cut < text.length) {
+      if (!text.slice(refusal.end - offset, cut).includes('*)')) continue;
+    }
+    try {
+      // With the comments before it, about which the lexer may have a warning.
+      const result = await attempt(sliceOf(excerpt, { start: offset, end }));
+      return { start: offset + start, end, result };
+    } catch (error) {
+      if (!(error instanceof CoqError) || !isSyntaxError(error)) throw error;
+      if (refusal && isDespiteCut(error, refusal)) throw error;
+      refusal = { error, end };
+    }
+  }
+  if (refusal) throw refusal.error;
+  return undefined;
+}
+
+function* possibleEnds(text: string, start: number): Generator<number> {
+  BULLET.lastIndex = start;
+  if (BULLET.test(text)) yield BULLET.lastIndex;
+
+  let last = start;
+  const rest = text.slice(start);
+  for (const { 0: mark, index } of rest.matchAll(MARKS)) {
+    if (mark === '.' || BEFORE_BRACE.test(codeOnly(rest.slice(0, index))))
+      yield (last = start + index + 1);
+  }
+  // What is left cannot be a whole sentence, and Coq has the words for that.
+  if (/[^ \t\r\n]/.test(text.slice(last))) yield text.length;
+}
+
+/** Whether more text has left an error as it was, well before the earlier cut. */
+function isDespiteCut(
+  { message, span }: CoqError,
+  earlier: { error: CoqError; end: number },
+): boolean {
+  const { error, end } = earlier;
+  return (
+    span !== undefined &&
+    span.end < end &&
+    span.end === error.span?.end &&
+    message === error.message
+  );
+}

@@ -1,0 +1,44 @@
+/** coqidetop takes coqc's own flags, all but those about compiling. */
+import type { Command } from '../../engine/sandbox.js';
+import { parseCompilerArguments } from '../../trace/compiler-arguments.js';
+import type { Installation } from '../installation.js';
+import { findingProbe, probeLoading } from '../probe.js';
+import type { Invocation } from '../prover.js';
+
+const NOT_FOR_REPLAY = new RegExp(
+  `^--?(${`o vos vok vio quick verbose batch quiet silent noglob no-glob dump-glob top topfile color diffs
+    emacs m memory time time-file profile profile-ltac profile-ltac-cutoff output-dir output-directory
+    output-context beautify main-channel control-channel worker-id async-proofs.*`.replace(
+    /\s+/g,
+    '|',
+  )})$`,
+);
+
+const SERVING = `-q -main-channel stdfds --xml_format=Ppcmds -async-proofs off
+  -async-proofs-command-error-resilience off -async-proofs-tactic-error-resilience off`.split(
+  /\s+/,
+);
+
+/** coqidetop turns what a plugin prints into errors' output. Joined, the two keep their order. */
+const WITH_ONE_OUTPUT = ['sh', '-c', 'exec "$@" 2>&1', 'sh'];
+
+export function planLaunch(
+  { cwd, args, env }: Invocation,
+  library: string,
+  { series, coqidetop = 'coqidetop', hasProbe }: Installation,
+): { command: Command; preamble: string[] } {
+  const flags = parseCompilerArguments(args)
+    .options.filter(({ flag }) => !NOT_FOR_REPLAY.test(flag))
+    .flatMap(({ flag, values }) => [flag, ...values]);
+  const probe = hasProbe ? probeLoading(series) : undefined;
+  const argv = [
+    ...WITH_ONE_OUTPUT,
+    coqidetop,
+    ...SERVING,
+    '-top',
+    library,
+    ...(probe?.flags ?? []),
+    ...flags,
+  ];
+  return { command: findingProbe({ argv, cwd, env }), preamble: probe ? [probe.sentence] : [] };
+}

@@ -1,0 +1,29 @@
+/** What an image offers for a replay. */
+import type { Sandbox } from '../engine/sandbox.js';
+import { PROBE_FOLDER } from './probe.js';
+
+export interface Installation {
+  /** Coq's series as one number, as in 816 and 902. */
+  series: number;
+  hasSertop: boolean;
+  /** The program's name, which depends on the version. */
+  coqidetop: string | undefined;
+  /** False where it did not compile. */
+  hasProbe: boolean;
+}
+
+const SURVEY = `for program in sertop coqidetop.opt coqidetop; do
+    if command -v $program >/dev/null; then echo $program; fi
+  done
+  if [ -e ${PROBE_FOLDER}/META ]; then echo probe; fi`;
+
+export async function findInstallation(sandbox: Sandbox, coq: string): Promise<Installation> {
+  const found = (await sandbox.run({ argv: ['sh', '-c', SURVEY] })).toString().split('\n');
+  const [major = 0, minor = 0] = coq.split(/\D/).map(Number);
+  return {
+    series: 100 * major + minor,
+    hasSertop: found.includes('sertop'),
+    coqidetop: found.find((name) => name.startsWith('coqidetop')),
+    hasProbe: found.includes('probe'),
+  };
+}

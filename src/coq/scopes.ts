@@ -1,0 +1,46 @@
+/** The modules and sections that are open, followed through a file's sentences. */
+import { codeOnly } from '../project/comments.js';
+
+interface Scope {
+  name: string;
+  isSection: boolean;
+}
+
+const CONTROLS = /^\s*(?:(?:Time|Timeout\s+\d+|Redirect\s+""|Polymorphic|#\[[^\]]*\])\s*)*/;
+const OPENING =
+  /^(Section|Module)\s+(?:(?:Type|Import|Export)\b\s*(?:-?\([^)]*\)\s*)?)?([^\s(:<.]+)/;
+const CONSTRAINT = /\bwith\s+(?:Definition|Module)\b/g;
+
+export class Scopes {
+  constructor(
+    private readonly library: string,
+    private readonly open: Scope[] = [],
+  ) {}
+
+  after(sentence: string): Scopes {
+    const code = codeOnly(sentence).replace(CONTROLS, '');
+    if (/^End\s/.test(code)) return new Scopes(this.library, this.open.slice(0, -1));
+    const [, keyword, name] = OPENING.exec(code) ?? [];
+    // Each constraint has its `:=`. One more gives the module its body, and so it is closed at once.
+    const hasBody = code.split(':=').length > code.split(CONSTRAINT).length;
+    if (name === undefined || hasBody) return this;
+    return new Scopes(this.library, [...this.open, { name, isSection: keyword === 'Section' }]);
+  }
+
+  /** The full name of what is declared here. A section adds nothing to it. */
+  fullName(name: string): string {
+    const modules = this.open.filter(({ isSection }) => !isSection);
+    return [this.library, ...modules.map((module) => module.name), name].join('.');
+  }
+
+  /** Coq has the open sections in a name until they are closed. */
+  withoutSections(name: string): string {
+    for (let depth = this.open.length; this.open[depth - 1]?.isSection; depth--) {
+      const path = [this.library, ...this.open.slice(0, depth).map((scope) => scope.name)].join(
+        '.',
+      );
+      if (name.startsWith(`${path}.`)) return this.fullName(name.slice(path.length + 1));
+    }
+    return name;
+  }
+}

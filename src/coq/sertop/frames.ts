@@ -1,0 +1,78 @@
+/** Splits what sertop writes with `--print0` into frames. */
+import { messageSchema } from '../../records.js';
+import { constructorOf, fieldOf, itemAt, parseSexp, type Sexp } from '../../term/sexp.js';
+import { decode } from '../../text.js';
+import type { Frame, FrameReader } from '../connection.js';
+import { optionalSpan, readNumber, readText } from './replies.js';
+
+const FRAME_STARTS = [Buffer.from('(Feedback((doc_id '), Buffer.from('(Answer ')];
+
+export class SertopFrames implements FrameReader<Sexp> {
+  private partial: Buffer[] = [];
+  private isAnswering = false;
+
+  *push(chunk: Buffer): Generator<Frame<Sexp>> {
+    for (let end; (end = chunk.indexOf(0)) >= 0; chunk = chunk.subarray(end + 1)) {
+      const bytes = Buffer.concat([...this.partial, chunk.subarray(0, end)]);
+      this.partial = [];
+      yield* this.read(bytes);
+    }
+    this.partial.push(chunk);
+  }
+
+  rest(): string {
+    return decode(Buffer.concat(this.partial));
+  }
+
+  private *read(bytes: Buffer): Generator<Frame<Sexp>> {
+    const starts = FRAME_STARTS.map((start) => bytes.indexOf(start)).filter((at) => at >= 0);
+    const start = Math.min(bytes.length, ...starts);
+    const before = decode(bytes.subarray(0, start)).trim();
+    if (start === bytes.length && !this.isAnswering) {
+      // A request that sertop cannot read gets a bare exception, and neither Ack nor Completed.
+      yield {
+        type: 'answer',
+        answer: ['CoqExn', [['str', `sertop refused a request: ${before}`]]],
+      };
+      yield { type: 'completed' };
+      return;
+    }
+    if (before) yield { type: 'stray', text: before };
+    if (start === bytes.length) return;
+
+    const sexp = parseSexp(bytes.subarray(start));
+    const answer = itemAt(sexp, 2);
+    if (answer === undefined) {
+      yield* readFeedback(itemAt(sexp, 1));
+    } else {
+      this.isAnswering = answer !== 'Completed';
+      if (answer !== 'Ack')
+        yield this.isAnswering ? { type: 'answer', answer } : { type: 'completed' };
+    }
+  }
+}
+
+function readFeedback(feedback: Sexp | undefined): Frame<Sexp>[] {
+  const state = readNumber(fieldOf(feedback, 'span_id'));
+  const contents = fieldOf(feedback, 'contents');
+  switch (constructorOf(contents)) {
+    case 'ProcessingIn':
+      return [{ type: 'started', state }];
+    case 'Processed':
+      return [{ type: 'finished', state }];
+    case 'Message': {
+      // 8.9 has the same three in the same order, without their names.
+      const isRecord = fieldOf(contents, 'level') !== undefined;
+      const [level, location, pp] = ['level', 'loc', 'pp'].map((name, i) =>
+        isRecord ? fieldOf(contents, name) : itemAt(contents, i + 1),
+      );
+      const message = messageSchema.parse({
+        level: constructorOf(level)?.toLowerCase(),
+        text: readText(pp),
+      });
+      return [{ type: 'message', state, message, span: optionalSpan(location, 0) }];
+    }
+    default:
+      return [];
+  }
+}

@@ -1,0 +1,114 @@
+/** Turns saved sertop output into Polish notation. It needs no Coq. */
+import { CoqtainerError } from '../../errors.js';
+import type { Supervision } from '../../progress.js';
+import { describeOpaque } from '../../term/opaque.js';
+import { polish, type PolishOptions, polishSexp } from '../../term/polish/polish.js';
+import {
+  constructorOf,
+  itemAt,
+  itemsOf,
+  type Sexp,
+  SexpReader,
+  SexpSyntaxError,
+} from '../../term/sexp.js';
+import type { Term } from '../../term/term.js';
+import { foldTerm } from '../../term/walk.js';
+import { utf16Order, utf8MarkLength } from '../../text.js';
+import { readGoals } from './goal-replies.js';
+import { ShapeError } from './names.js';
+import { findError } from './replies.js';
+import { readTerm } from './terms.js';
+
+export type RepliesOptions = PolishOptions & Pick<Supervision, 'onProgress'>;
+
+type Input = string | Buffer | Iterable<Buffer> | AsyncIterable<Buffer>;
+
+/**
+ * One line for each focused conclusion of a goal reply, for each term, and for each expression that
+ * is neither. sertop's other replies give none.
+ */
+export async function* polishReplies(
+  input: Input,
+  options: RepliesOptions = {},
+): AsyncGenerator<string> {
+  const warn = (text: string) => options.onProgress?.({ type: 'warning', text });
+  const unknown: Term[] = [];
+  let lines = 0;
+  for await (const sexp of expressionsIn(input)) {
+    for (const item of contentsOf(sexp, warn)) {
+      lines++;
+      if (typeof item === 'string' || Array.isArray(item)) {
+        yield polishSexp(item, options);
+        continue;
+      }
+      foldTerm(item, (_, term) => term.kind === 'opaque' && unknown.push(term));
+      yield polish(item, options);
+    }
+  }
+  describeOpaque(unknown).forEach(warn);
+  if (lines === 0) warn('The input has no term and no focused goal.');
+}
+
+function contentsOf(sexp: Sexp, warn: (text: string) => void): (Term | Sexp)[] {
+  const inside = (items: Sexp[]) => items.flatMap((item) => contentsOf(item, warn));
+  const [head, first, second, third] = itemsOf(sexp);
+  if (head === 'Feedback' && Array.isArray(first)) return [];
+  if (head === 'Answer' && second !== undefined && third === undefined) {
+    const answer = constructorOf(second) ?? '';
+    if (answer === 'ObjList') return inside([second]);
+    if (answer === 'CoqExn') warn(`A reply is an error: ${errorText(second)}`);
+    if (['Ack', 'Completed', 'Added', 'Canceled', 'CoqExn'].includes(answer)) return [];
+  }
+  if (head === 'ObjList' && Array.isArray(first)) return inside(first);
+  if (head === 'CoqConstr' && first) return [readTerm(first)];
+  if (head === 'CoqGoal' && first) return conclusionsOf(first);
+  const term = readTerm(sexp);
+  return [term.kind === 'opaque' ? sexp : term];
+}
+
+function errorText(answer: Sexp): string {
+  try {
+    return findError({ answers: [answer], messages: [] }, 0)?.message ?? '';
+  } catch {
+    return polishSexp(itemAt(answer, 1) ?? []);
+  }
+}
+
+function conclusionsOf(record: Sexp): Term[] {
+  try {
+    return readGoals(record).focused.map(({ conclusion }) => readTerm(conclusion));
+  } catch (error) {
+    if (!(error instanceof ShapeError)) throw error;
+    throw new CoqtainerError('bad-term', 'A CoqGoal lacks fields that every sertop gives it.', {
+      hint: 'Give the whole reply to (Query () Goals), as sertop wrote it.',
+    });
+  }
+}
+
+async function* expressionsIn(input: Input): AsyncGenerator<Sexp> {
+  const reader = new SexpReader();
+  let isFirst = true;
+  try {
+    for await (const chunk of typeof input === 'string' || Buffer.isBuffer(input)
+      ? [Buffer.from(input)]
+      : input) {
+      yield* reader.push(isFirst ? withoutMark(chunk) : chunk);
+      isFirst = false;
+    }
+    yield* reader.end();
+  } catch (error) {
+    if (!(error instanceof SexpSyntaxError)) throw error;
+    throw new CoqtainerError('bad-term', `The S-expression is malformed: ${error.message}.`, {
+      hint: "Mend it there. For Coq's own syntax, use --term 'TEXT'.",
+      cause: error,
+    });
+  }
+}
+
+/** Blanks take the place of a byte-order mark, so that offsets stay true. */
+function withoutMark(start: Buffer): Buffer {
+  if (utf16Order(start)) {
+    throw new CoqtainerError('bad-term', 'The input is UTF-16.', { hint: 'Save it as UTF-8.' });
+  }
+  return Buffer.from(start).fill(' ', 0, utf8MarkLength(start));
+}

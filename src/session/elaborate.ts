@@ -1,0 +1,101 @@
+/** Has Coq turn text into a kernel term, with no project. */
+import { writeFile } from 'node:fs/promises';
+import path from 'node:path';
+
+import type { Backend } from '../coq/backends.js';
+import { findInstallation } from '../coq/installation.js';
+import { CoqError, type Prover, ProverDeath, runUnobserved } from '../coq/prover.js';
+import { chooseBackend, startProver } from '../coq/start-prover.js';
+import { connectEngine } from '../engine/connect.js';
+import { Sandbox } from '../engine/sandbox.js';
+import { CoqtainerError } from '../errors.js';
+import { ensureImage } from '../image/ensure-image.js';
+import { type PlanOptions, planProject } from '../image/plan.js';
+import { logFolderFor } from '../locations.js';
+import { LogFile } from '../log-file.js';
+import { createScratchFolder } from '../scratch-folder.js';
+import type { Term } from '../term/term.js';
+import { settleLimits } from '../trace/built-project.js';
+
+export interface ElaborateOptions extends Pick<
+  PlanOptions,
+  'coq' | 'toolchain' | 'from' | 'host' | 'signal' | 'onProgress'
+> {
+  /** Sentences to run first, one to each text, such as `Require Import ZArith.` */
+  prelude?: string[];
+  prover?: Backend;
+}
+
+const TIMEOUT_SECONDS = 60;
+const UNKNOWN_NAME = /^The (?:reference|variable)\s+([^\s.]+)\s+was not found/;
+
+/** A name that Coq does not know is taken for a variable, so that `n = n + n` needs no `forall`. */
+export async function elaborate(text: string, options: ElaborateOptions = {}): Promise<Term> {
+  const { signal, onProgress } = options;
+  await using scratch = await createScratchFolder();
+  await writeFile(path.join(scratch.path, 'Top.v'), '');
+  await using plan = await planProject(scratch.path, { ...options, onProgress: undefined });
+  const engine = await connectEngine(options);
+  const log = new LogFile(path.join(logFolderFor('terms'), 'image.log'));
+  const image = await ensureImage(engine, plan, { log, signal, onProgress });
+  const { memory } = await settleLimits(engine, {});
+  await using sandbox = await Sandbox.start(engine, {
+    image: image.id,
+    labels: {},
+    memory,
+    signal,
+  });
+
+  const installation = await findInstallation(sandbox, plan.blueprint.toolchain.coq);
+  const backend = chooseBackend(installation, options.prover);
+  const settings = { installation, library: 'Top', asts: false, timeout: TIMEOUT_SECONDS };
+  for (const variables: string[] = []; ;) {
+    try {
+      await using prover = await startProver(
+        backend,
+        sandbox,
+        { cwd: '/tmp', args: [], env: {} },
+        settings,
+      );
+      await runUnobserved(prover, options.prelude ?? []);
+      const term = await termOf(prover, text, variables);
+      if (variables.length > 0)
+        onProgress?.({ type: 'info', text: `Taken for variables: ${variables.join(', ')}` });
+      return term;
+    } catch (error) {
+      signal?.throwIfAborted();
+      const name = error instanceof CoqError ? UNKNOWN_NAME.exec(error.message)?.[1] : undefined;
+      if (name === undefined || variables.includes(name)) throw explain(error);
+      variables.push(name);
+    }
+  }
+}
+
+async function termOf(prover: Prover, text: string, variables: string[]): Promise<Term> {
+  const binders = variables.map((name) => `forall ${name}, `).join('');
+  const term = text.replace(/\.\s*$/, '');
+  await runUnobserved(prover, [
+    `Goal ${binders}let coqtainer_term := (${term}\n) in Prop.`,
+    'intros.',
+  ]);
+  const { goals } = await prover.proofState(prover.tip, 'terms');
+  const found = goals?.focused[0]?.hypotheses.at(-1)?.body_term;
+  if (found) return found;
+  throw new CoqtainerError(
+    'no-toolchain',
+    'This image has neither sertop nor the probe, and so no terms.',
+    {
+      hint: 'Drop --from, or add the files to it that Coq plugins are compiled against.',
+    },
+  );
+}
+
+function explain(error: unknown): unknown {
+  if (!(error instanceof CoqError || error instanceof ProverDeath)) return error;
+  const message =
+    error instanceof CoqError ? `Coq refused it: ${error.message}` : `Coq ${error.message}.`;
+  return new CoqtainerError('bad-term', message, {
+    hint: "Mend the term, or load what it needs, as with --prelude 'Require Import ZArith.'",
+    cause: error,
+  });
+}
