@@ -19,7 +19,7 @@ test-slow: build
 	@scripts/set-up.sh tests
 	npx vitest run --project slow
 
-# All nine real projects, each checked against `coqc -time`. `make test` has the small ones.
+# All twelve real projects, each checked against `coqc -time`. `make test` has the small ones.
 corpus: build
 	@scripts/set-up.sh tests
 	npx vitest run --project corpus

@@ -9,7 +9,7 @@ const PROVER_CHATTER = [
 ];
 
 /** `Print ML Modules`, `Print ML Path` and `Print Grammar` would give the probe away. */
-const LINE_ABOUT_PROBE = /\n.*(coqtainer[-_]probe|IDENT "Coqtainer_|\/opt\/coqtainer\/top).*/g;
+const LINE_ABOUT_PROBE = /\n.*(coqtainer[-_]probe|IDENT "Coqtainer_|\/opt\/coqtainer\/).*/g;
 
 /** These differ from run to run, and the data must not. */
 const MEASUREMENTS = [

@@ -31,10 +31,18 @@ export interface Syntax {
 export type GoalDetail = 'terms' | 'text' | 'none';
 
 export interface ProofState {
-  /** The full names of the open proofs, innermost first. */
+  /** The full names of the open proofs, innermost first. See `withOuterProofs`. */
   proofs: string[];
   /** Null outside a proof, or if they were not asked for. */
   goals: Goals | null;
+}
+
+/** Coq 8.16 and its neighbours name only the innermost proof, and so does sertop by itself. */
+export function withOuterProofs(named: string[], openBefore: string[]): string[] {
+  const [innermost, outer] = named;
+  if (innermost === undefined || outer !== undefined) return named;
+  const depth = openBefore.lastIndexOf(innermost);
+  return depth < 0 ? [innermost, ...openBefore] : openBefore.slice(depth);
 }
 
 /** Coq refused a request. The prover is still there. */

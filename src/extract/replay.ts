@@ -6,6 +6,7 @@ import {
   type ProverDeath,
   runUnobserved,
   type Syntax,
+  withOuterProofs,
 } from '../coq/prover.js';
 import { type FileError, type Span, unplacedError } from '../records.js';
 import type { SourceText } from '../source-text.js';
@@ -61,6 +62,10 @@ class Replayer {
     return { sentences: this.sentences, error, warnings, repeatable };
   }
 
+  private get openProofs(): string[] {
+    return this.sentences.at(-1)?.proofs ?? [];
+  }
+
   private async runToEnd(): Promise<FileError | null> {
     for (let obstacle: Setback | undefined; ;) {
       try {
@@ -87,7 +92,7 @@ class Replayer {
     const questions = { ...request, prover, setbacks };
     for await (const sentence of observe(questions, added, stateBefore)) {
       this.history.push(request.source.bytes.subarray(sentence.start, sentence.end));
-      this.accept(sentence);
+      this.accept({ ...sentence, proofs: withOuterProofs(sentence.proofs, this.openProofs) });
     }
     return added.length > 0;
   }
@@ -116,7 +121,7 @@ class Replayer {
    * of the proof that it is in, which is then admitted.
    */
   private async stepOver(prover: Prover, fault: CoqError | ProverDeath): Promise<void> {
-    const open = this.sentences.at(-1)?.proofs ?? [];
+    const open = this.openProofs;
     const skipped: (Span & Syntax)[] = [];
     let next: Span & Syntax;
     do {

@@ -40,7 +40,7 @@ test.concurrent.for([
     /opam, line 1, column 9/,
   ],
   ['an unknown Coq', ['extract', good, '--coq', '7.4'], 2, /no toolchain for Coq 7\.4/],
-  ['a Coq with no replay', ['extract', good, '--coq', '8.16'], 1, /cannot replay Coq 8\.16\.1/],
+  ['a malformed term', ['polish', path.join(writeFiles({ t: '(a "b' }), 't')], 1, /at byte 3/],
   ['a bad size', ['extract', good, '--memory', 'lots'], 2, /such as 512m or 8g/],
   ['an unknown table', ['export', 'lemmas'], 2, /runs, files, sentences/],
   ['no dataset', ['export', 'steps'], 1, /There is no dataset/],
@@ -74,6 +74,18 @@ test('doctor says what is missing and how to mend it', async () => {
     },
     { name: 'git', state: 'optional' },
   ]);
+});
+
+test('polish needs no engine, and takes a file or stdin', async () => {
+  const [ofFile, ofInput] = await Promise.all([
+    coqtainer(['polish', fixture('terms/goal-8.9.sexp'), '--reverse'], noEngine),
+    coqtainer(['polish', '--open', '[', '--close', ']', '--separator', ';'], {
+      ...noEngine,
+      input: '(+ 2 (+ 1 1))',
+    }),
+  ]);
+  expect(ofFile).toMatchObject({ stdout: '0 n + n =', stderr: '', exitCode: 0 });
+  expect(ofInput).toMatchObject({ stdout: '+[2;+[1;1]]', stderr: '', exitCode: 0 });
 });
 
 test('reads sizes as Docker does', () => {

@@ -7,11 +7,12 @@ import path from 'node:path';
 import { execa } from 'execa';
 import { beforeAll, describe, expect, test } from 'vitest';
 
+import { kindOfText } from '../../src/coq/kinds.js';
 import { readHostApt } from '../../src/image/host-apt.js';
 import { extract, jsonLines, readRows, TABLES } from '../../src/index.js';
 import { statePath } from '../../src/locations.js';
-import { spansByCoqc, spansByReplay } from '../support/coqc-time.js';
-import { rowsOf } from '../support/extraction.js';
+import { expectSpansOfCoqc } from '../support/coqc-time.js';
+import { rowsOf, termsIn } from '../support/extraction.js';
 import { freshPath } from '../support/files.js';
 
 const here = (name) => readFileSync(path.join(import.meta.dirname, name), 'utf8');
@@ -47,20 +48,43 @@ export function checkProject(project) {
     test('has the spans that coqc -time prints', async () => {
       const files = await rowsOf('files', { dataset });
       const sentences = await rowsOf('sentences', { dataset });
-      expect(spansByReplay({ files, sentences })).toEqual(await spansByCoqc(tarball, options));
+      await expectSpansOfCoqc({ files, sentences }, tarball, options);
     });
 
-    test('has goals around every step, and a syntax tree for every sentence', async () => {
+    test('has goals and their terms around every step, and all there is on each sentence', async () => {
       const lacking = [];
-      for await (const { file, line, before, after } of readRows('steps', { dataset })) {
-        if (!before || !after) lacking.push(`goals at ${file}:${line}`);
+      for await (const step of readRows('steps', { dataset, with: ['terms'] })) {
+        if (!step.before || !step.after || termsIn([step]).includes(null))
+          lacking.push(`goals at ${step.file}:${step.line}`);
       }
       for await (const row of readRows('sentences', { dataset, with: ['ast'] })) {
-        if (!row.ast || !row.kind || !row.references)
+        if ((!row.ast && result.backend === 'sertop') || !row.kind || !row.references)
           lacking.push(`tree at ${row.file}:${row.line}`);
       }
       expect(lacking).toEqual([]);
     });
+
+    test('has the kinds that its text alone suggests', async () => {
+      const sentences = await rowsOf('sentences', { dataset });
+      const misread = sentences.filter(({ text, kind }) => kindOfText(text) !== kind);
+      expect(misread.map(({ text, kind }) => `${kind} ${text}`)).toEqual([]);
+    });
+
+    if (project.small) {
+      test('has the same rows on coqidetop', async () => {
+        const other = freshPath('dataset');
+        const run = await extract(tarball, { ...options, dataset: other, prover: 'coqidetop' });
+        expect([result.backend, run.backend, run.notes]).toEqual([
+          'sertop',
+          'coqidetop',
+          result.notes,
+        ]);
+        for (const table of ['sentences', 'comments', 'proofs', 'steps']) {
+          const rowsIn = (folder) => rowsOf(table, { dataset: folder, with: ['terms'] });
+          expect(await rowsIn(other)).toEqual(await rowsIn(dataset));
+        }
+      });
+    }
 
     test('replays nothing a second time, and exports the same bytes', async () => {
       const first = await hashOfExports(dataset);
@@ -76,7 +100,8 @@ export function checkProject(project) {
 async function hashOfExports(dataset) {
   const hash = createHash('sha256');
   for (const table of TABLES) {
-    for await (const lines of jsonLines(table, { dataset, with: ['ast'] })) hash.update(lines);
+    for await (const lines of jsonLines(table, { dataset, with: ['ast', 'polish'] }))
+      hash.update(lines);
   }
   return hash.digest('hex');
 }

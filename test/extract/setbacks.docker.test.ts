@@ -1,7 +1,7 @@
 /** The fixture's plugin kills, stalls and upsets the real sertop, but leaves coqc alone. */
 import { beforeAll, expect, test } from 'vitest';
 
-import { spansByCoqc, spansByReplay } from '../support/coqc-time.js';
+import { expectSpansOfCoqc } from '../support/coqc-time.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture } from '../support/files.js';
 
@@ -17,7 +17,7 @@ const hasGoals = (proof) => data.stepsOf(proof).map(({ after }) => after !== nul
 
 test('loses no file, sentence or proof', async () => {
   expect(data.result.status).toBe('ok');
-  expect(spansByReplay(data)).toEqual(await spansByCoqc(source));
+  await expectSpansOfCoqc(data, source, options);
   expect(data.proofs.map(({ status }) => status)).toEqual(Array(8).fill('qed'));
 });
 

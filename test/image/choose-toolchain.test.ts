@@ -18,7 +18,7 @@ test('has a valid definition for every version', () => {
 });
 
 test.each([
-  ['', {}, '8.20.1 from Debian', 'the newest that coqtainer can replay, and Debian has all'],
+  ['', {}, '9.2.0 from Debian', 'it is the newest, and Debian has all'],
   [
     '"coq" {>= "8.18" & < "8.21~"} "coq-stdpp" {>= "1.10"}',
     {},
@@ -29,18 +29,13 @@ test.each([
   ['"coq" {< "8.17~"}', {}, '8.16.1 from Debian', 'the opam file allows'],
   ['"coq" {= "8.20.0"}', {}, '8.20.0 from opam', 'Debian does not have it'],
   ['"rocq-core" {= "9.2.0"} "rocq-stdlib" {= "9.1.0"}', {}, '9.2.0 from', 'the opam file allows'],
-  ['"coq-unpackaged" {arch != "arm32"}', {}, '8.20.1 from opam', 'Debian lacks coq-unpackaged'],
+  ['"coq-unpackaged" {arch != "arm32"}', {}, '9.2.0 from opam', 'Debian lacks coq-unpackaged'],
   ['] conflicts: ["coq" {>= "8.19"}', {}, '8.18.0 from opam', 'Debian does not have it'],
   ['"rocq-core"', {}, '9.2.0 from Debian', 'the newest'],
-  ['"coq-stdpp" {< "1.10"}', {}, '8.20.1 from opam', 'Debian lacks coq-stdpp < 1.10'],
+  ['"coq-stdpp" {< "1.10"}', {}, '9.2.0 from opam', 'Debian lacks coq-stdpp < 1.10'],
   ['"coq-unpackaged"', { coq: '8.20' }, '8.20.1 from opam', 'Debian lacks coq-unpackaged'],
-  [
-    '"ocaml" {= "4.14.1"}',
-    {},
-    '8.20.1 from opam, with OCaml 4.14.1',
-    'Debian lacks ocaml = 4.14.1',
-  ],
-  ['', { ocaml: '5.1.1' }, '8.20.1 from opam, with OCaml 5.1.1', '--ocaml needs opam'],
+  ['"ocaml" {= "4.14.1"}', {}, '9.2.0 from opam, with OCaml 4.14.1', 'Debian lacks ocaml = 4.14.1'],
+  ['', { ocaml: '5.1.1' }, '9.2.0 from opam, with OCaml 5.1.1', '--ocaml needs opam'],
   ['"coq" {< "8.4"}', { coq: '8.20' }, '8.20.1 from Debian', '--coq asks for it'],
   ['', { coq: '8.12' }, '8.12.0 from Debian', '--coq asks for it'],
   ['', { coq: '8.12.2' }, '8.12.2 from opam', 'Debian does not have it'],
@@ -50,7 +45,7 @@ test.each([
     '8.16.1 from Debian',
     '--toolchain asks for Debian',
   ],
-  ['', { toolchain: 'opam' }, '8.20.1 from opam', '--toolchain asks for opam'],
+  ['', { toolchain: 'opam' }, '9.2.0 from opam', '--toolchain asks for opam'],
 ])('for [%s] and %j takes Coq %s', async (depends, options, expected, reason) => {
   const choice = await choose(depends, options);
   expect(describeToolchain(choice.toolchain)).toContain(expected);
@@ -63,7 +58,7 @@ test('takes opam for pin-depends, unless Debian is asked for', async () => {
     { package: 'coq-stdpp.dev', url: 'git+https://host.test/stdpp#v1' },
   ]);
   expect((await choose('"coq-stdpp" {< "1"}', { toolchain: 'debian' }, pins)).warnings).toEqual([
-    'p.opam asks for coq-stdpp < 1; Debian has 1.11.0.',
+    'p.opam asks for coq-stdpp < 1; Debian has 1.13.0.',
     "p.opam has pin-depends; Debian's versions are used in their place.",
   ]);
 });
@@ -77,7 +72,7 @@ test('asks opam for what the toolchain lacks, and for the choices that suit its 
     `opam-version: "2.0"
 depends: [
   "b" {>= "1" & (< "2" | = "dev")}
-  "coq-a"
+  "rocq-a"
   ("c" | "d")
 ]
 conflicts: [
@@ -89,7 +84,7 @@ conflicts: [
 });
 
 test('suggests the other versions for when the build fails', async () => {
-  expect((await choose('')).advice).toContain('9.2, 9.1, 9.0, 8.19');
+  expect((await choose('')).advice).toContain('9.1, 9.0, 8.20, 8.19');
   expect((await choose('', { coq: '8.20' })).advice).toBeUndefined();
 });
 

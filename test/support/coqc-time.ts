@@ -1,12 +1,16 @@
 import pLimit from 'p-limit';
+import { expect } from 'vitest';
 
 import { connectEngine } from '../../src/engine/connect.js';
 import { planProject } from '../../src/image/plan.js';
 import { buildProject } from '../../src/trace/built-project.js';
 import { freshPath } from './files.js';
 
+/** Older versions time no sentence that their document manager carries out by itself. */
+const UNTIMED = { '8.12.0': /^Vernac(Abort|Undo|Restart)/, '8.16.1': /^Vernac(Undo|Restart)/ };
+
 /** The spans that `coqc -time` prints for each compiled file: an oracle that owes nothing to sertop. */
-export async function spansByCoqc(source, options = {}) {
+async function spansByCoqc(source, options = {}) {
   await using plan = await planProject(source, options);
   await using built = await buildProject(await connectEngine(), plan, {
     logFolder: freshPath(),
@@ -24,10 +28,12 @@ export async function spansByCoqc(source, options = {}) {
   return Object.fromEntries(await Promise.all(compiled.map((file) => limit(spansOf, file))));
 }
 
-/** The same shape, from the `files` and `sentences` tables. */
-export function spansByReplay({ files, sentences }) {
+/** Compares the `files` and `sentences` tables with it. */
+export async function expectSpansOfCoqc({ files, sentences }, source, options) {
   const good = files.filter(({ status }) => status === 'ok');
   const spans = Object.fromEntries(good.map(({ file }) => [file, []]));
-  for (const { file, start, end } of sentences) spans[file]?.push(`${start}-${end}`);
-  return spans;
+  for (const { file, start, end, coq, kind } of sentences) {
+    if (!UNTIMED[coq]?.test(kind)) spans[file]?.push(`${start}-${end}`);
+  }
+  expect(spans).toEqual(await spansByCoqc(source, options));
 }

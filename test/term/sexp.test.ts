@@ -1,6 +1,8 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 
-import { parseSexp, printSexp, quoteBytes } from '../../src/term/sexp.js';
+import { parseSexp, printSexp, quoteBytes, SexpReader } from '../../src/term/sexp.js';
+import { cutAt, places, SEEDED, sexp } from '../support/arbitrary.js';
 
 const parse = (text) => parseSexp(Buffer.from(text));
 
@@ -26,9 +28,23 @@ test.each([
   expect(() => parse(text)).toThrow(expect.objectContaining({ offset }));
 });
 
-test('prints what it parses back', () => {
-  const sexp = ['a', '', ['x y', 'q"\\', '\n\x01', '(', ';', '𝒰'], [[]]];
-  expect(parse(printSexp(sexp))).toEqual(sexp);
+function readChunks(chunks) {
+  const reader = new SexpReader();
+  return [...chunks.flatMap((chunk) => reader.push(chunk)), ...reader.end()];
+}
+
+test('reads back what it prints, however the bytes are cut', () => {
+  const property = fc.property(fc.array(sexp), places, (expressions, cuts) => {
+    const bytes = Buffer.from(expressions.map((each) => printSexp(each)).join('\n'));
+    expect(readChunks(cutAt(bytes, cuts))).toEqual(expressions);
+    expect(readChunks([...bytes].map((byte) => Buffer.of(byte)))).toEqual(expressions);
+  });
+  fc.assert(property, SEEDED);
+});
+
+test('counts an offset from the first chunk', () => {
+  const chunks = ['(a b)', ' (c "', 'd'].map((text) => Buffer.from(text));
+  expect(() => readChunks(chunks)).toThrow('Unclosed string at byte 9');
 });
 
 test('parses and prints 100,000 levels', () => {

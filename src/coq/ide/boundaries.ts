@@ -25,14 +25,12 @@ export async function findSentence<T>(
   const { offset } = excerpt;
   const text = excerpt.bytes.toString('latin1');
   const start = skipComments(text);
+  let nextUseful = 0;
   let refusal: { error: CoqError; end: number } | undefined;
 
   for (const cut of possibleEnds(text, start)) {
     const end = offset + cut;
-    // No cut helps before the comment that the last one fell into is closed.
-    if (refusal && /comment/.test(refusal.error.message) && cut < text.length) {
-      if (!text.slice(refusal.end - offset, cut).includes('*)')) continue;
-    }
+    if (cut < nextUseful) continue;
     try {
       // With the comments before it, about which the lexer may have a warning.
       const result = await attempt(sliceOf(excerpt, { start: offset, end }));
@@ -41,6 +39,7 @@ export async function findSentence<T>(
       if (!(error instanceof CoqError) || !isSyntaxError(error)) throw error;
       if (refusal && isDespiteCut(error, refusal)) throw error;
       refusal = { error, end };
+      nextUseful = pastOpenToken(text, cut, error);
     }
   }
   if (refusal) throw refusal.error;
@@ -59,6 +58,14 @@ function* possibleEnds(text: string, start: number): Generator<number> {
   }
   // What is left cannot be a whole sentence, and Coq has the words for that.
   if (/[^ \t\r\n]/.test(text.slice(last))) yield text.length;
+}
+
+/** After a cut inside a comment or a string, no other helps until that may have been closed. */
+function pastOpenToken(text: string, cut: number, { message }: CoqError): number {
+  const open = /Unterminated (comment|string)/.exec(message)?.[1];
+  if (open === undefined) return cut;
+  const closing = text.indexOf(open === 'comment' ? '*)' : '"', cut);
+  return closing < 0 ? text.length : closing;
 }
 
 /** Whether more text has left an error as it was, well before the earlier cut. */

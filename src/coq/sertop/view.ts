@@ -11,7 +11,6 @@ import { readTerm } from './terms.js';
 
 export class SertopView implements ProtocolView {
   private readonly names = new InductiveNames();
-  private proofs: string[] = [];
   /** The expressions of the last state, most of which the next has too. */
   private printed = new Map<string, string>();
 
@@ -21,19 +20,13 @@ export class SertopView implements ProtocolView {
     private readonly series: number,
   ) {}
 
-  /** From 8.10 Coq names only the innermost, so the others are remembered. */
   async openProofs(state: StateId): Promise<string[]> {
     const shown = await this.query(state, 'Show Conjectures.').catch((error: unknown) => {
       // Outside a proof, some versions refuse the command.
       if (error instanceof CoqError) return [];
       throw error;
     });
-    const innermost = /\S+/.exec(
-      shown.findLast(({ level }) => level === 'notice')?.text ?? '',
-    )?.[0];
-    if (innermost === undefined) return (this.proofs = []);
-    const depth = this.proofs.indexOf(innermost);
-    return (this.proofs = depth < 0 ? [innermost, ...this.proofs] : this.proofs.slice(depth));
+    return shown.findLast(({ level }) => level === 'notice')?.text.match(/\S+/g) ?? [];
   }
 
   /** sertop prints only the focused goals, and as one text. So each part is sent back to be printed. */

@@ -34,6 +34,7 @@ function intoPhrases(text: string, options: LayoutOptions): Phrase {
 
   const done: Phrase[] = [];
   for (const phrase of options.reverse ? words : words.toReversed()) {
+    if (!isDecodable(phrase.text)) throw malformed(phrase, 'has a bad % escape');
     if (phrase.arity > done.length) throw malformed(phrase, 'lacks operands');
     phrase.operands = done.splice(done.length - phrase.arity);
     if (!options.reverse) phrase.operands.reverse();
@@ -43,6 +44,15 @@ function intoPhrases(text: string, options: LayoutOptions): Phrase {
   if (stray) throw malformed(stray, 'belongs to no operator');
   if (!root) throw malformed({ text: '', place: 1 }, 'is missing');
   return root;
+}
+
+function isDecodable(text: string): boolean {
+  try {
+    decodeURIComponent(text);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 class Parsing {

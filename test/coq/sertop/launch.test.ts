@@ -1,0 +1,46 @@
+import { expect, test } from 'vitest';
+
+import { obstacleToSertop, planLaunch } from '../../../src/coq/sertop/launch.js';
+
+const call = (args, env = {}) => ({ cwd: '/p', args: [...args.split(' '), 'A.v'], env });
+const coq = (series, hasProbe = false) => ({
+  series,
+  hasProbe,
+  hasSertop: true,
+  coqidetop: 'coqidetop',
+});
+const flagsOf = ({ command: { argv } }) => argv.slice(argv.indexOf('sertop') + 1).join(' ');
+
+test.each([
+  ['-impredicative-set', coq(815), '-impredicative-set'],
+  ['-impredicative-set', coq(816), undefined],
+  ['-type-in-type', coq(810), '-type-in-type'],
+  ['-indices-matter', coq(811), undefined],
+  ['-allow-rewrite-rules', coq(820, true), '-allow-rewrite-rules'],
+  ['-R . A -Q sub B', coq(820), '-Q after -R'],
+  ['-R . A -Q sub B', coq(820, true), undefined],
+  ['-R src A -Q test B', coq(820), undefined],
+  ['-Q a,b A', coq(812), 'a comma in a folder'],
+])('with %s on %j, the obstacle is %s', (args, installation, obstacle) => {
+  expect(obstacleToSertop(call(args), installation)).toBe(obstacle);
+});
+
+test.each([809, 810])('names the module of Coq %i with no --topfile', (series) => {
+  const launch = planLaunch(call('-R . L -I ml -noinit', { COQPATH: '/lib' }), 'L.A', coq(series));
+  expect(flagsOf(launch)).toBe('--print0 --no_init');
+  expect(launch.newDocument).toBe(
+    '(NewDoc ((top_name (TopLogical (DirPath ((Id A) (Id L))))) (require_libs ())))',
+  );
+  expect(launch.preamble).toEqual([
+    'Add ML Path "/p/ml".',
+    'Add LoadPath "/lib".',
+    'Add Rec LoadPath "/p" as L.',
+  ]);
+});
+
+test.each([
+  [811, 'Require Import X.'],
+  [818, 'Require X.'],
+])('follows what -require means to Coq %i', (series, sentence) => {
+  expect(planLaunch(call('-require X'), 'A', coq(series)).preamble).toEqual([sentence]);
+});

@@ -1,0 +1,38 @@
+import { connectEngine } from '../../src/engine/connect.js';
+import { imageBuild } from '../../src/index.js';
+import { imageFrom } from './images.js';
+
+/** Each way in which a file can be replayed here, and what its rows then have. */
+export const SETUPS = [
+  { coq: '8.20', backend: 'sertop', hasProbe: true },
+  { coq: '8.20', backend: 'sertop', hasProbe: false },
+  { coq: '8.12', backend: 'coqidetop', hasProbe: true },
+  { coq: '8.16', backend: 'coqidetop', hasProbe: true },
+  { coq: '9.2', backend: 'coqidetop', hasProbe: true },
+  { coq: '9.2', backend: 'coqidetop', hasProbe: false },
+].map(describeSetup);
+
+export function describeSetup({ coq, backend, hasProbe, from }) {
+  const isRocq = coq.startsWith('9');
+  let options;
+  return {
+    title: `Coq ${coq} on ${backend}${hasProbe ? '' : ' without the probe'}`,
+    coq,
+    backend,
+    hasProbe,
+    hasTerms: hasProbe || backend === 'sertop',
+    /** The root of the prelude's names, and of the rest of the standard library. */
+    core: isRocq ? 'Corelib' : 'Coq',
+    stdlib: isRocq ? 'Stdlib' : 'Coq',
+    options: async () =>
+      (options ??= { coq, from: from ?? (hasProbe ? undefined : await withoutProbe(coq)) }),
+  };
+}
+
+/** A user's image in which no plugin compiles. */
+async function withoutProbe(coq) {
+  const { image } = await imageBuild('examples/sorting', { coq });
+  const name = `test/without-probe:${coq}`;
+  await imageFrom(await connectEngine(), name, `FROM ${image}\nRUN rm /usr/bin/ocamlfind`);
+  return name;
+}
