@@ -6,6 +6,7 @@ tools=$(dirname "$0")
 
 for name in coqc coqdep rocq; do
   program=$(command -v $name) || continue
+  if head -c 100 "$program" | grep -q "coqtainer's stand-in"; then continue; fi
   if ! head -c 100 "$program" | grep -q "coqtainer's launcher"; then
     # A diversion keeps apt from putting the original back.
     if dpkg-query --search "$program" >/dev/null 2>&1; then
@@ -16,6 +17,14 @@ for name in coqc coqdep rocq; do
   fi
   sed "s|@REAL@|$program.real|" "$tools/launcher.sh" >"$program"
   chmod 755 "$program"
+done
+
+# Rocq can be installed without the old commands, which coqtainer and many builds call.
+for pair in coqc:compile coqdep:dep coq_makefile:makefile; do
+  rocq=$(command -v rocq) || break
+  if command -v "${pair%:*}" >/dev/null; then continue; fi
+  printf '#!/bin/sh\n# %s\nexec rocq %s "$@"\n' "coqtainer's stand-in" "${pair#*:}" >"${rocq%/*}/${pair%:*}"
+  chmod 755 "${rocq%/*}/${pair%:*}"
 done
 
 rm -rf /opt/coqtainer/lib/coqtainer-probe
@@ -31,7 +40,7 @@ install -d /opt/coqtainer/top
 install -d -o 1000 -g 1000 /work
 
 # The user's own image may keep Coq in a home folder that only its owner can enter.
-folder=$(command -v coqc || command -v rocq)
+folder=$(command -v coqc)
 while folder=$(dirname "$folder") && [ "$folder" != / ]; do
   [ -n "$(find "$folder/." -maxdepth 0 -perm -o=x)" ] || chmod o+x "$folder"
 done

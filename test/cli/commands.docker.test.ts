@@ -14,7 +14,7 @@ describe('on a dataset with a partial run and a good one', () => {
   let partial, good;
   beforeAll(async () => {
     partial = await run('extract', fixture('broken'));
-    good = await run('extract', fixture('proofs'), '--json');
+    good = await run('extract', fixture('proofs'), '--json', '--coq', '8.20');
   });
 
   test('extract exits with 3, and accounts for every file in plain lines', () => {
@@ -28,7 +28,7 @@ describe('on a dataset with a partial run and a good one', () => {
     ]) {
       expect(partial.stderr).toMatch(line);
     }
-    expect(partial.stderr).toMatch(/Next: .*another Coq; --coq takes 9\.2, 9\.1/);
+    expect(partial.stderr).toMatch(/Next: .*another Coq; --coq takes 9\.1, 9\.0/);
     expect(partial.stderr).not.toMatch(/[\r\x1b]/);
   });
 
@@ -55,7 +55,7 @@ describe('on a dataset with a partial run and a good one', () => {
   test('status gives reasons and logs', async () => {
     const { stdout } = await run('status');
     expect(stdout).toMatch(
-      /proofs, Coq 8\.20\.1: ok[^]*broken, Coq 8\.20\.1: partial[^]*2 runs, 1 ok/,
+      /proofs, Coq 8\.20\.1: ok[^]*broken, Coq 9\.2\.0: partial[^]*2 runs, 1 ok/,
     );
     expect(readFileSync(/Log: (.*build\.log)/.exec(stdout)[1], 'utf8')).toContain(
       'Unable to unify',
@@ -73,8 +73,27 @@ describe('on a dataset with a partial run and a good one', () => {
       .split('\n')
       .map((line) => JSON.parse(line));
     expect(plain).toHaveLength(72);
-    expect(full).toEqual(plain.map((row) => ({ ...row, ast: expect.stringContaining(row.kind) })));
+    const astOf = ({ coq, kind }) => (coq === '9.2.0' ? null : expect.stringContaining(kind));
+    expect(full).toEqual(plain.map((row) => ({ ...row, ast: astOf(row) })));
     expect(plain[0]).not.toHaveProperty('ast');
+  });
+
+  test('export adds terms and Polish notation to goals and hypotheses', async () => {
+    const goalWith = async (...flags) => {
+      const { stdout } = await run('export', 'steps', '--project', 'proofs', ...flags);
+      return JSON.parse(stdout.slice(0, stdout.indexOf('\n'))).before.focused[0];
+    };
+    const plain = await goalWith();
+    expect(await goalWith('--with', 'polish', '--delimited')).toEqual({
+      ...plain,
+      hypotheses: [{ ...plain.hypotheses[0], polish: 'nat', body_polish: null }],
+      polish: '=(+(k, 0), k)',
+    });
+    expect(await goalWith('--with', 'terms,polish')).toMatchObject({
+      hypotheses: [{ term: { kind: 'ind', name: 'Coq.Init.Datatypes.nat' }, body_term: null }],
+      term: { kind: 'app', head: { name: 'Coq.Init.Logic.eq' } },
+      polish: '= + k 0 k',
+    });
   });
 
   test('export refuses a filter that matches nothing, and leaves the file as it was', async () => {
@@ -142,6 +161,24 @@ test.each([
   expect(stderr).not.toMatch(STACK_FRAME);
   expect(existsSync(/Log: (.*)/.exec(stderr)[1])).toBe(true);
   expect(await containersOf(source)).toEqual([]);
+});
+
+test.concurrent.for([
+  [['--term', 'n = n + n'], '= n + n n'],
+  [
+    ['--term', 'forall x, (x * -2 < x)%Z.', '--prelude', 'Require Import BinInt.', '--coq', '8.20'],
+    'forall x Z < * x -2 x',
+  ],
+])('polish %j has Coq elaborate it', async ([flags, stdout], { expect }) => {
+  expect(await coqtainer(['polish', ...flags])).toMatchObject({ stdout, exitCode: 0 });
+});
+
+test("polish --term gives Coq's words for a term that it refuses", async () => {
+  const { exitCode, stderr } = await coqtainer(['polish', '--term', '1 + true']);
+  expect([exitCode, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^Error: Coq refused it: The term "true"/),
+  ]);
 });
 
 describe('a run that is stopped', () => {

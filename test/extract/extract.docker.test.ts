@@ -5,8 +5,8 @@ import { expect, test } from 'vitest';
 
 import { build } from '../../src/index.js';
 import { containersOf, volumesOf } from '../support/containers.js';
-import { extractAll, rowsOf } from '../support/extraction.js';
-import { writeFiles } from '../support/files.js';
+import { extractAll, rowsOf, termsIn } from '../support/extraction.js';
+import { freshPath, writeFiles } from '../support/files.js';
 import { commit, repository } from '../support/git.js';
 
 /** The comment keeps each test's build apart from the others'. */
@@ -25,7 +25,7 @@ const activities = ({ events }, verb) =>
 
 test('does no work twice', async () => {
   const source = writeFiles(library('twice'));
-  expect(await build(source)).toMatchObject({ status: 'ok', reused: false });
+  expect(await build(source, { coq: '8.20' })).toMatchObject({ status: 'ok', reused: false });
   const first = await extractAll(source);
   expect(activities(first, 'Compiling')).toEqual([]);
   expect(first.result).toMatchObject({ replayed: 4, reused: 0 });
@@ -33,7 +33,7 @@ test('does no work twice', async () => {
   const second = await extractAll(source, { dataset: first.dataset });
   expect(second.result).toMatchObject({ replayed: 0, reused: 4 });
   expect(JSON.stringify(second.tables)).toBe(JSON.stringify(first.tables));
-  expect(await containersOf(source)).toEqual([]);
+  expect(await containersOf(source, '8.20.1')).toEqual([]);
 });
 
 test('replays an edited file and what depends on it, and replaces the old run and volume', async () => {
@@ -48,7 +48,7 @@ test('replays an edited file and what depends on it, and replaces the old run an
   expect(activities(edited, 'Replaying')).toEqual(['Base.v', 'Middle.v', 'Top.v']);
   expect(edited.steps[0].after.focused[0].conclusion).toBe('2 = 2');
   expect(edited.runs).toHaveLength(1);
-  expect(await volumesOf(source)).toHaveLength(1);
+  expect(await volumesOf(source, '8.20.1')).toHaveLength(1);
 });
 
 test('replays a file when one that it loads has changed', async () => {
@@ -70,7 +70,7 @@ test('gives the same bytes for any number of jobs, and after records were lost',
   });
   const first = await extractAll(source, { jobs: 1 });
   writeFiles({ unrelated: '' }, source);
-  await build(source);
+  await build(source, { coq: '8.20' });
   rmSync(path.join(source, 'unrelated'));
   rmSync(path.join(first.dataset, 'objects'), { recursive: true });
 
@@ -117,6 +117,35 @@ test('leaves out syntax trees or files on request, and still accounts for every 
   const full = await extractAll(source, { dataset: text.dataset, name: 'mine' });
   expect(full.sentences.filter(({ ast }) => ast === null)).toEqual([]);
   expect(full.steps).toEqual(text.steps);
+  expect(termsIn(text.stepsWithTerms)).toEqual([null, null, null]);
+  expect(termsIn(full.stepsWithTerms)).not.toContain(null);
+});
+
+test('gives coqidetop the files whose flags sertop cannot take', async () => {
+  const source = writeFiles({
+    'Plain.v': 'Check 0.',
+    'Rules.v': 'Symbol s : nat. Rewrite Rule r := s => 0. Goal s = 0. reflexivity. Qed.',
+  });
+  const { result, files, stepsWithTerms } = await extractAll(source, {
+    build: 'coqc Plain.v && coqc -allow-rewrite-rules Rules.v',
+  });
+  expect(result).toMatchObject({ status: 'ok', backend: 'sertop', warnings: [] });
+  expect(files).toMatchObject([
+    { backend: 'sertop', warnings: [] },
+    {
+      backend: 'coqidetop',
+      warnings: ['No syntax trees, because sertop cannot take -allow-rewrite-rules'],
+    },
+  ]);
+  expect(termsIn(stepsWithTerms)[0].args[1]).toEqual({ kind: 'const', name: 'Rules.s' });
+});
+
+test('refuses a prover that the image lacks, and records no run', async () => {
+  const options = { coq: '9.2', prover: 'sertop', dataset: freshPath() };
+  await expect(extractAll(writeFiles({ 'A.v': '' }), options)).rejects.toThrow(
+    'The image has no sertop.',
+  );
+  expect(await rowsOf('runs', { dataset: options.dataset })).toEqual([]);
 });
 
 test('refuses --files that match nothing, and keeps the earlier run', async () => {

@@ -131,7 +131,7 @@ describe('a lock', () => {
   });
 
   test.each([
-    [() => ({ lock: lockFile, coq: '8.16' }), 'Coq: locked 8.20.1, asked for 8.16'],
+    [() => ({ lock: lockFile, coq: '8.16' }), 'Coq: locked 9.2.0, asked for 8.16'],
     [() => ({ lock: edited((copy) => (copy.blueprint.debian['x; id'] = '')) }), 'blueprint.debian'],
     [() => ({ lock: edited((copy) => (copy.format = 2)) }), 'a newer coqtainer wrote it'],
     [() => ({ lock: `${out}/Dockerfile` }), 'cannot be read'],
@@ -141,7 +141,7 @@ describe('a lock', () => {
 });
 
 test('refuses an image whose Coq is not the pinned one', async () => {
-  await using plan = await planProject(fixture('proofs'));
+  await using plan = await planProject(fixture('proofs'), { coq: '8.20' });
   const moved = {
     ...plan,
     blueprint: { ...plan.blueprint, toolchain: { ...plan.blueprint.toolchain, coq: '8.20.0' } },
@@ -153,14 +153,14 @@ test('refuses an image whose Coq is not the pinned one', async () => {
 
 describe('--from', () => {
   test("detects an image's Coq, and adds the tools and dependencies that it lacks", async () => {
-    const { image } = await imageBuild(fixture('proofs'));
+    const { image } = await imageBuild(fixture('proofs'), { coq: '8.20' });
     made.push('test/own');
     await imageFrom(
       engine,
       'test/own',
       `FROM ${image}
       RUN for p in coqc coqdep; do rm /usr/bin/$p && dpkg-divert --rename --remove /usr/bin/$p; done \\
-       && rm -r /opt/coqtainer /work && dpkg --remove strace coq-serapi
+       && rm -r /opt/coqtainer /work && apt-get remove --yes strace coq-serapi libcoq-core-ocaml-dev
       USER nobody
       ENTRYPOINT ["coqtop"]`,
     );
@@ -174,12 +174,31 @@ describe('--from', () => {
     expect(result).toMatchObject({
       status: 'ok',
       coq: '8.20.1',
+      backend: 'coqidetop',
+      warnings: [expect.stringContaining('`ast` is null')],
       environment: { toolchain: 'image', base: 'test/own' },
     });
     expect(steps).toMatchObject([{ before: { focused: [{ conclusion: 'True' }] } }]);
     await expect(imageBuild(source, { from: 'test/own', coq: '8.16' })).rejects.toThrow(
       'has Coq 8.20.1',
     );
+  });
+
+  test('takes a Rocq that lacks the old commands', async () => {
+    const { image } = await imageBuild(fixture('proofs'));
+    made.push('test/rocq');
+    await imageFrom(
+      engine,
+      'test/rocq',
+      `FROM ${image}\nRUN cd /usr/bin && rm coqc* coqdep* coq_makefile`,
+    );
+    const { statuses, events } = await extractAll(fixture('broken'), { from: 'test/rocq' });
+    made.push(...builtImages(events));
+    expect(statuses).toMatchObject({
+      'Good.v': 'ok',
+      'Bad.v': 'failed',
+      'OpenComment.v': 'failed',
+    });
   });
 
   test('refuses an image that is not there or has no Coq', async () => {

@@ -9,7 +9,7 @@ import { freshPath, readFiles, writeFiles } from '../support/files.js';
 
 const projectWith = (opam) => writeFiles({ 'A.v': '', 'p.opam': opam });
 
-async function recipeFor(opam, options = { toolchain: 'debian' }) {
+async function recipeFor(opam, options = { toolchain: 'debian', coq: '8.20' }) {
   await using plan = await planProject(projectWith(opam), options);
   return recipeOf(plan);
 }
@@ -40,7 +40,7 @@ test.each(['debian', 'opam'])(
     const name = async (depends) => (await recipeFor(`depends: [${depends}]`, { toolchain })).image;
     expect(await name('"cppo" "coq-stdpp"')).toBe(await name('"coq-stdpp" "coq" "cppo"'));
     expect(await name('"cppo"')).not.toBe(await name('"coq-stdpp"'));
-    expect(await name('"coq" "dune"')).toMatch(/^coqtainer\/toolchain:8\.20-[0-9a-f]{16}$/);
+    expect(await name('"coq" "dune"')).toMatch(/^coqtainer\/toolchain:9\.2-[0-9a-f]{16}$/);
   },
 );
 

@@ -7,15 +7,14 @@ trap 'rm -r "$build"' EXIT
 cp "$(dirname "$0")"/* "$build"
 cd "$build"
 
-compiler=$(command -v coqc || command -v rocq)
-series=$("$compiler" --print-version | awk -F '[^0-9]' '{ print $1 * 100 + $2 }')
+series=$(coqc --print-version | awk -F '[^0-9]' '{ print $1 * 100 + $2 }')
 if [ "$series" -ge 900 ]; then
   libraries="-package rocq-runtime.stm" generate="rocq pp-mlg"
 elif [ "$series" -ge 814 ]; then
   libraries="-package coq-core.stm" generate=coqpp
 else
   # By folder, since findlib does not know Debian's Coq of that time.
-  libraries=$(find "$("$compiler" -where)/" -mindepth 1 -maxdepth 1 -type d | sed 's/^/-I /') generate=coqpp
+  libraries=$(find "$(coqc -where)/" -mindepth 1 -maxdepth 1 -type d | sed 's/^/-I /') generate=coqpp
 fi
 plugin=$([ "$series" -ge 816 ] && echo coqtainer-probe.plugin || echo coqtainer_probe)
 
@@ -43,6 +42,5 @@ echo 'package "plugin" ( plugin(native) = "coqtainer_probe.cmxs" )' >META
 # A plugin can compile and still not load, as into a Coq that another OCaml compiled.
 mkdir coqtainer-probe && mv META coqtainer_probe.cmxs coqtainer-probe
 echo "Declare ML Module \"$plugin\". Goal Prop. Coqtainer_terms. Abort." >Trial.v
-[ "${compiler##*/}" = coqc ] || compiler="$compiler compile"
-OCAMLPATH=$build${OCAMLPATH:+:$OCAMLPATH} $compiler -noinit -I coqtainer-probe Trial.v | grep -q conclusion
+OCAMLPATH=$build${OCAMLPATH:+:$OCAMLPATH} coqc -noinit -I coqtainer-probe Trial.v | grep -q conclusion
 mkdir -p "$1" && mv coqtainer-probe "$target"
