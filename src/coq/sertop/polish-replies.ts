@@ -87,14 +87,8 @@ function conclusionsOf(record: Sexp): Term[] {
 
 async function* expressionsIn(input: Input): AsyncGenerator<Sexp> {
   const reader = new SexpReader();
-  let isFirst = true;
   try {
-    for await (const chunk of typeof input === 'string' || Buffer.isBuffer(input)
-      ? [Buffer.from(input)]
-      : input) {
-      yield* reader.push(isFirst ? withoutMark(chunk) : chunk);
-      isFirst = false;
-    }
+    for await (const chunk of asUtf8(input)) yield* reader.push(chunk);
     yield* reader.end();
   } catch (error) {
     if (!(error instanceof SexpSyntaxError)) throw error;
@@ -105,10 +99,18 @@ async function* expressionsIn(input: Input): AsyncGenerator<Sexp> {
   }
 }
 
-/** Blanks take the place of a byte-order mark, so that offsets stay true. */
-function withoutMark(start: Buffer): Buffer {
-  if (utf16Order(start)) {
-    throw new CoqtainerError('bad-term', 'The input is UTF-16.', { hint: 'Save it as UTF-8.' });
+/** Blanks take the place of a byte-order mark, so that offsets stay true. PowerShell writes UTF-16. */
+async function* asUtf8(input: Input): AsyncGenerator<Buffer> {
+  let convert: ((chunk: Buffer) => Buffer) | undefined;
+  for await (let chunk of typeof input === 'string' || Buffer.isBuffer(input)
+    ? [Buffer.from(input)]
+    : input) {
+    if (!convert) {
+      const order = utf16Order(chunk);
+      const decoder = order && new TextDecoder(order);
+      convert = (bytes) => (decoder ? Buffer.from(decoder.decode(bytes, { stream: true })) : bytes);
+      chunk = Buffer.from(chunk).fill(' ', 0, utf8MarkLength(chunk));
+    }
+    yield convert(chunk);
   }
-  return Buffer.from(start).fill(' ', 0, utf8MarkLength(start));
 }

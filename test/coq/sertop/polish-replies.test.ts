@@ -45,6 +45,7 @@ test('reads the same terms from sertop 8.12, 8.16 and 8.20, a line for each focu
 test.each([
   ['(Var (Id x))', 'x'],
   ['\uFEFF(CoqConstr (Sort Prop))\r\n', 'Prop'],
+  [Buffer.from('\uFEFF(Var (Id γ))', 'utf16le'), 'γ'],
   ['(+ 2 (+ 1 1))', '+ 2 + 1 1'],
   ['(App f x)', 'App f x'],
   ['(Answer yes)', 'Answer yes'],
@@ -69,7 +70,6 @@ test('tells of an error reply, and of input with nothing to convert', async () =
 test.each([
   ['(Var (Id x)))', 'Unmatched ")" at byte 12'],
   ['(CoqGoal ((goals ())))', 'lacks fields'],
-  [Buffer.from('\uFEFF(a)', 'utf16le'), 'UTF-16'],
 ])('refuses %j', async (input, message) => {
   await expect(convert(input)).rejects.toMatchObject({
     code: 'bad-term',
