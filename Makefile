@@ -1,4 +1,4 @@
-.PHONY: demo test test-unit test-slow corpus lint typecheck build
+.PHONY: demo test test-unit test-slow corpus bench-sessions lint typecheck build
 
 SOURCES := $(shell find src -type f -o -type d) tsconfig.json
 
@@ -23,6 +23,10 @@ test-slow: build
 corpus: build
 	@scripts/set-up.sh tests
 	npx vitest run --project corpus
+
+bench-sessions: build
+	@scripts/set-up.sh
+	node bench/sessions.js
 
 lint: node_modules/.package-lock.json
 	npm run lint

@@ -20,6 +20,8 @@ export type ErrorCode =
   | 'build-failed'
   | 'replay-failed'
   | 'bad-term'
+  | 'session-failed'
+  | 'closed'
   | 'bad-dataset';
 
 interface ErrorDetails {

@@ -20,6 +20,24 @@ export { imageLoad, imagePull, imagePush, imageSave, type ShareOptions } from '.
 export { toJson } from './json.js';
 export type { ProgressEvent, Supervision } from './progress.js';
 export type { FileError, Goal, Goals, Hypothesis, Message } from './records.js';
+export {
+  type Attempt,
+  check,
+  type CheckOptions,
+  type Judgement,
+  parseAttempts,
+} from './session/check.js';
+export { openProject, type OpenProject, type ProjectOptions } from './session/open-project.js';
+export { serveSession } from './session/protocol.js';
+export type {
+  CallOptions,
+  Destination,
+  Position,
+  Result,
+  Sentence,
+  SessionError,
+} from './session/results.js';
+export type { Session, SessionOptions } from './session/session.js';
 export { elaborate, type ElaborateOptions } from './session/elaborate.js';
 export { parseExactPolish } from './term/polish/parse-exact.js';
 export { polish, type PolishOptions, polishSexp } from './term/polish/polish.js';

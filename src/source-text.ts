@@ -15,6 +15,11 @@ export class SourceText {
     return decode(this.bytes.subarray(start, end));
   }
 
+  /** Nothing if there is no such line. */
+  startOfLine(line: number): number | undefined {
+    return this.lineStarts[line - 1];
+  }
+
   /** Counts from 1. */
   lineAt(offset: number): number {
     return partitionPoint(this.lineStarts, (start) => start <= offset);

@@ -14,7 +14,9 @@ export abstract class BaseCommand extends Command {
   }
 
   /** Runs a long job with progress on stderr. Ctrl-C lets it clean up; a second one does not. */
-  protected async supervise<T>(job: (supervision: Supervision) => Promise<T>): Promise<T> {
+  protected async supervise<T>(
+    job: (supervision: Supervision, hideProgress: () => void) => Promise<T>,
+  ): Promise<T> {
     using display = createProgressDisplay(process.stderr);
     const interruption = new AbortController();
     // Not `once`: a library's exit hook ends the process if it sees no other listener.
@@ -24,7 +26,7 @@ export abstract class BaseCommand extends Command {
     };
     process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
     try {
-      return await job({ onProgress: display.show, signal: interruption.signal });
+      return await job({ onProgress: display.show, signal: interruption.signal }, display.hide);
     } catch (error) {
       throw interruption.signal.aborted ? new Interruption() : error;
     } finally {

@@ -25,7 +25,11 @@ export const secondsFlag = Flags.custom<number>({
 });
 
 export const sourceArgument = {
-  source: Args.string({ description: 'A folder, a tarball or a Git URL', required: true }),
+  source: Args.string({
+    description: 'A folder, a tarball or a Git URL',
+    required: true,
+    ignoreStdin: true,
+  }),
 };
 
 export const imageArgument = {

@@ -48,6 +48,15 @@ export function formatCall({ file, status, reason, cwd, args, env }: TracedFile)
   return `${heading}\n  cd ${quote(cwd)} && ${variables.join('')}coqc ${join(args)}`;
 }
 
+export function formatVerdicts(verdicts: string[]): string {
+  const counts = [...new Set(verdicts)]
+    .sort()
+    .map((each) => `${verdicts.filter((other) => other === each).length} ${each}`);
+  return [plural(verdicts.length, 'attempt'), counts.join(', ')]
+    .filter((part) => part !== '')
+    .join(': ');
+}
+
 export function formatEngine(engine: EngineStatus): string {
   const owner = engine.private ? 'The private engine' : 'Your own engine';
   const size = `${plural(engine.cpus, 'core')}, ${formatSize(engine.memory)}`;

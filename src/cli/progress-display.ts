@@ -2,6 +2,8 @@ import type { ProgressEvent } from '../progress.js';
 
 export interface ProgressDisplay extends Disposable {
   show: (event: ProgressEvent) => void;
+  /** Takes the line away until the next activity, so that other output can have the terminal. */
+  hide: () => void;
 }
 
 type Activity = ProgressEvent & { type: 'activity' };
@@ -16,6 +18,7 @@ export function createProgressDisplay(stream: NodeJS.WriteStream): ProgressDispl
   if (!stream.isTTY || process.env.TERM === 'dumb') {
     return {
       show: (event) => stream.write(`${plainLine(event)}\n`),
+      hide: () => undefined,
       [Symbol.dispose]: () => undefined,
     };
   }
@@ -37,6 +40,10 @@ export function createProgressDisplay(stream: NodeJS.WriteStream): ProgressDispl
       if (event.type === 'activity') activity = event;
       else stream.write(`${CLEAR_LINE}${plainLine(event)}\n`);
       draw();
+    },
+    hide: () => {
+      activity = undefined;
+      stream.write(CLEAR_LINE);
     },
     [Symbol.dispose]: () => {
       clearInterval(timer);

@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import type { Exit, SandboxProcess } from '../engine/sandbox.js';
 import type { Message, Span } from '../records.js';
 import { lastLines } from '../text.js';
-import { ProverDeath, type StateId } from './prover.js';
+import { ProverDeath, type ProverProcess, type StateId } from './prover.js';
 
 /** What a prover says, in either protocol. `A` is the protocol's form of an answer. */
 export type Frame<A> =
@@ -12,6 +12,8 @@ export type Frame<A> =
   | { type: 'completed' }
   | { type: 'started' | 'finished'; state: StateId }
   | { type: 'message'; state: StateId; message: Message; span: Span | undefined }
+  /** Coq has taken something on trust. */
+  | { type: 'axiom' }
   /** Text that is no part of the protocol, as when a plugin prints it. */
   | { type: 'stray'; text: string };
 
@@ -40,7 +42,8 @@ interface Request<A> extends Reply<A> {
 }
 
 /** Pipelines requests to one prover, and notices when it dies or stalls. */
-export class Connection<A> implements AsyncDisposable {
+export class Connection<A> implements ProverProcess, AsyncDisposable {
+  axiomsAdded = 0;
   private readonly waiting: Request<A>[] = [];
   private readonly running = new Set<StateId>();
   private readonly watchdog: NodeJS.Timeout;
@@ -58,6 +61,14 @@ export class Connection<A> implements AsyncDisposable {
       this.fail(new ProverDeath('timeout', `took more than ${timeout} s (--sentence-timeout)`));
     }, timeout * 1000);
     this.reading = this.read();
+  }
+
+  get isAlive(): boolean {
+    return this.failure === undefined;
+  }
+
+  interrupt(): Promise<void> {
+    return this.prover.kill('INT');
   }
 
   /** `command` has one character for each byte. */
@@ -124,6 +135,9 @@ export class Connection<A> implements AsyncDisposable {
         request?.messages.push({ ...frame.message, state, span: frame.span });
         break;
       }
+      case 'axiom':
+        this.axiomsAdded++;
+        break;
       case 'stray': {
         const state = [...this.running].at(-1);
         request?.messages.push({ level: 'notice', text: frame.text, state, span: undefined });

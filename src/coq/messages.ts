@@ -8,14 +8,15 @@ const PROVER_CHATTER = [
   /^Use IDE navigation instead/,
 ];
 
-/** `Print ML Modules`, `Print ML Path` and `Print Grammar` would give the probe away. */
-const LINE_ABOUT_PROBE = /\n.*(coqtainer[-_]probe|IDENT "Coqtainer_|\/opt\/coqtainer\/).*/g;
+/** `Print ML Modules`, `ML Path`, `LoadPath` and `Grammar` would give the probe away. */
+const LISTING = /^(Loaded ML Modules|ML Load Path|(Installed \/ )?Logical Path|Entry |\/)/;
+const LINE_ABOUT_PROBE = /\n?^.*(coqtainer[-_]probe|IDENT "Coqtainer_|\/opt\/coqtainer\/).*/gm;
 
 /** These differ from run to run, and the data must not. */
 const MEASUREMENTS = [
   /^Finished (failing )?transaction in /,
   /^(Tactic call|Timer)\b.* ran for [\d.]+ secs/s,
-  /^total time: +[\d.]+s/,
+  /^total time: +[\d.]+s\s+tactic\s+local/,
   /^(Finished (failing )?transaction|Failure).* instructions/,
 ];
 
@@ -26,6 +27,9 @@ export function asData(messages: Message[]): Message[] {
       // An error is reported as the failure of its request.
       .filter(({ level }) => level !== 'error')
       .filter(({ text }) => ![...PROVER_CHATTER, ...MEASUREMENTS].some((each) => each.test(text)))
-      .map(({ level, text }) => ({ level, text: text.replace(LINE_ABOUT_PROBE, '') }))
+      .map(({ level, text }) => ({
+        level,
+        text: LISTING.test(text) ? text.replace(LINE_ABOUT_PROBE, '') : text,
+      }))
   );
 }

@@ -60,11 +60,14 @@ export function findingProbe({ argv, ...command }: Command, folders: string[] = 
 export class Probe implements Inspector {
   private readonly terms = new TermTableReader();
   private previous = new Map<number, Goal>();
+  private mustForget = false;
 
   constructor(private readonly query: Query) {}
 
   async proofState(state: StateId, detail: GoalDetail): Promise<ProofState> {
-    const { proofs, goals, nodes } = await this.ask(state, `Coqtainer_${detail}.`, stateSchema);
+    const command = `${this.mustForget ? 'Coqtainer_forget. ' : ''}Coqtainer_${detail}.`;
+    this.mustForget = false;
+    const { proofs, goals, nodes } = await this.ask(state, command, stateSchema);
     this.terms.append(nodes);
     if (!goals) return { proofs, goals: null };
 
@@ -77,6 +80,11 @@ export class Probe implements Inspector {
     });
     this.previous = current;
     return { proofs, goals: whole };
+  }
+
+  /** On another branch, an evar in a goal that seems unchanged may have another value. */
+  forgetGoals(): void {
+    this.mustForget = true;
   }
 
   locate(state: StateId, names: string[]): Promise<string[][]> {

@@ -13,6 +13,14 @@ export function sliceOf({ bytes, offset }: Excerpt, { start, end }: Span): Excer
   return { bytes: bytes.subarray(start - offset, end - offset), offset: start };
 }
 
+/** No token. Ltac's parser can look ahead for ever at the end of a text, but stops at this. */
+const STOP = Buffer.from(' \x01');
+
+/** Makes a text that may end inside a sentence safe to parse. */
+export function markCut({ bytes, offset }: Excerpt): Excerpt {
+  return { bytes: Buffer.concat([bytes, STOP]), offset };
+}
+
 /** The state of Coq after some sentence. */
 export type StateId = number;
 
@@ -76,11 +84,21 @@ export interface Inspector {
 /** Runs a command at a state, which it leaves unchanged, and gives what the command prints. */
 export type Query = (state: StateId, command: string) => Promise<Message[]>;
 
+export interface ProverProcess {
+  readonly isAlive: boolean;
+  /** How often Coq has reported an axiom, an `admit`, or a declaration with a kernel check off. */
+  readonly axiomsAdded: number;
+  /** Makes the request that is under way fail. With none under way, it may spoil a later one. */
+  interrupt(): Promise<void>;
+}
+
 /**
  * Requests are answered in the order in which they were made, and need not wait for one another.
  * Only `add` must have returned before anything depends on the new tip.
  */
 export interface Prover extends Inspector, AsyncDisposable {
+  readonly process: ProverProcess;
+  readonly query: Query;
   /** The state after the last sentence that was added. */
   readonly tip: StateId;
   /** If not, `add` takes one sentence, and all about it must be known before the next is added. */
@@ -92,6 +110,8 @@ export interface Prover extends Inspector, AsyncDisposable {
   /** Runs the document up to and including a sentence, and gives that sentence's messages. */
   execute(sentence: AddedSentence): Promise<Message[]>;
   syntax(sentence: AddedSentence): Promise<Syntax>;
+  /** Drops every sentence after `state`, which becomes the tip. */
+  rewind(state: StateId): Promise<void>;
 }
 
 export interface Addition {

@@ -9,7 +9,7 @@ interface Scope {
 const CONTROLS = /^\s*(?:(?:Time|Timeout\s+\d+|Redirect\s+""|Polymorphic|#\[[^\]]*\])\s*)*/;
 const OPENING =
   /^(Section|Module)\s+(?:(?:Type|Import|Export)\b\s*(?:-?\([^)]*\)\s*)?)?([^\s(:<.]+)/;
-const CONSTRAINT = /\bwith\s+(?:Definition|Module)\b/g;
+const INNER_DEFINITION = /\bwith\s+(?:Definition|Module)\b|\b(?:let|fix|cofix)\b/g;
 
 export class Scopes {
   constructor(
@@ -19,10 +19,11 @@ export class Scopes {
 
   after(sentence: string): Scopes {
     const code = codeOnly(sentence).replace(CONTROLS, '');
-    if (/^End\s/.test(code)) return new Scopes(this.library, this.open.slice(0, -1));
+    if (/^End\s+([^\s.]+)/.exec(code)?.[1] === (this.open.at(-1)?.name ?? ''))
+      return new Scopes(this.library, this.open.slice(0, -1));
     const [, keyword, name] = OPENING.exec(code) ?? [];
-    // Each constraint has its `:=`. One more gives the module its body, and so it is closed at once.
-    const hasBody = code.split(':=').length > code.split(CONSTRAINT).length;
+    // Each of those has its `:=`. One more gives the module its body, and so it is closed at once.
+    const hasBody = code.split(':=').length > code.split(INNER_DEFINITION).length;
     if (name === undefined || hasBody) return this;
     return new Scopes(this.library, [...this.open, { name, isSection: keyword === 'Section' }]);
   }

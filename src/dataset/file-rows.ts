@@ -48,7 +48,8 @@ export function* proofRows({ id, source, records }: OpenFile): Generator<Row<'pr
     const statement = sentence(proof.statement);
     const script = [...steps, closing ?? []].flat().map(sentence);
     const end = (script.at(-1) ?? statement).end;
-    const premises = statement.premises && new Set(script.flatMap((each) => each.premises ?? []));
+    const isKnown = [statement, ...script].every(({ premises }) => premises);
+    const premises = new Set(script.flatMap((each) => each.premises ?? []));
     yield {
       ...id,
       name,
@@ -57,7 +58,7 @@ export function* proofRows({ id, source, records }: OpenFile): Generator<Row<'pr
       ...place(source, { start: statement.start, end }),
       statement: source.textOf(statement),
       script: source.textOf({ start: statement.end, end }).trimStart(),
-      premises: premises && [...premises],
+      premises: isKnown ? [...premises] : null,
     };
   }
 }

@@ -48,7 +48,7 @@ export interface SandboxProcess {
   stdout: AsyncIterable<Buffer>;
   /** Call it once `stdout` has ended. */
   exit(): Promise<Exit>;
-  kill(): Promise<void>;
+  kill(signal?: 'KILL' | 'INT'): Promise<void>;
 }
 
 /** A container for untrusted code: no root, no capabilities, no network, bounded resources. */
@@ -112,8 +112,8 @@ export class Sandbox implements AsyncDisposable {
         onStderr?.(bytes);
       }),
       exit: async () => ({ code: await this.exitCode(exec), stderrTail: stderr.toString() }),
-      kill: async () => {
-        await this.attempt({ argv: ['sh', '-c', 'kill -KILL "$(cat "$1")"', 'sh', pidFile] });
+      kill: async (signal = 'KILL') => {
+        await this.attempt({ argv: ['sh', '-c', `kill -${signal} "$(cat "$1")"`, 'sh', pidFile] });
       },
     };
   }

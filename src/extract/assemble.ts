@@ -21,7 +21,9 @@ export function assembleRecords(
       end: sentence.end,
       kind: sentence.syntax?.kind ?? null,
       messages: sentence.messages,
-      ...(names?.mentionedIn(sentence, sentence.meanings) ?? { references: null, premises: null }),
+      ...(names && sentence.meanings
+        ? names.mentionedIn(sentence, sentence.meanings)
+        : { references: null, premises: null }),
       goals: sentence.goals && mapGoals(sentence.goals, goals.add),
     })),
     comments: commentsAround(sentences, source.bytes),

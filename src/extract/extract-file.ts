@@ -110,7 +110,8 @@ function whyRejected(source: Buffer, replayError: FileError | null, coqcOutput =
     ?.replace(/\s+/g, ' ')
     .trim();
   if (replayError && (replayError.line !== null || !complaint)) return replayError;
-  return unplacedError(
-    complaint ?? 'coqc failed during the build, but not when run again. See the log.',
-  );
+  if (!complaint)
+    return unplacedError('coqc failed during the build, but not when run again. See the log.');
+  const line = /, line (\d+), characters .*\nError:/.exec(coqcOutput)?.[1];
+  return { ...unplacedError(complaint), line: line === undefined ? null : Number(line) };
 }

@@ -17,8 +17,8 @@ export interface ReplayedSentence extends Span {
   proofs: string[];
   /** After it. */
   goals: Goals | null;
-  /** What the names that `Questions` asked for meant just before it. */
-  meanings: Map<string, string[]>;
+  /** What the names that `Questions` asked for meant just before it. Null if it is not the file's. */
+  meanings: Map<string, string[]> | null;
 }
 
 export interface Questions {

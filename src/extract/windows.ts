@@ -1,4 +1,4 @@
-import type { Excerpt } from '../coq/prover.js';
+import { type Excerpt, markCut } from '../coq/prover.js';
 
 export interface Window extends Excerpt {
   reachesEnd: boolean;
@@ -11,6 +11,8 @@ export interface Window extends Excerpt {
 export function* growingWindows(source: Buffer, offset: number, size: number): Generator<Window> {
   for (let end = offset; end < source.length; size = 2 * (end - offset)) {
     end = source.indexOf('\n', offset + size) + 1 || source.length;
-    yield { bytes: source.subarray(offset, end), offset, reachesEnd: end === source.length };
+    const window = { bytes: source.subarray(offset, end), offset };
+    const reachesEnd = end === source.length;
+    yield { ...(reachesEnd ? window : markCut(window)), reachesEnd };
   }
 }

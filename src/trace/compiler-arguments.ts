@@ -6,7 +6,9 @@ export interface CompilerOption {
 }
 
 const TAKES_TWO = new Set(
-  `-Q -R -rfrom -rifrom -refrom -require-from -require-import-from -require-export-from`.split(' '),
+  `-Q -R -compat-from -rfrom -rifrom -refrom -require-from -require-import-from -require-export-from`.split(
+    ' ',
+  ),
 );
 
 const TAKES_ONE = new Set(
@@ -17,7 +19,9 @@ const TAKES_ONE = new Set(
    -profile-ltac-cutoff -worker-id -main-channel -control-channel -async-proofs -async-proofs-j
    -async-proofs-tac-j -async-proofs-cache -async-proofs-worker-priority -async-proofs-private-flags
    -async-proofs-tactic-error-resilience -async-proofs-command-error-resilience
-   -async-proofs-delegation-threshold`.split(/\s+/),
+   -async-proofs-delegation-threshold -load-ml-object -load-ml-source -inputstate -is -outputstate`.split(
+    /\s+/,
+  ),
 );
 
 export function parseCompilerArguments(args: string[]): {

@@ -9,6 +9,7 @@ test.each([
   [['Module Import M.', 'Section S.'], 'L.M.x'],
   [['Time Module (* := *) Type T.'], 'L.T.x'],
   [['Module Typed (X : T) <: U with Definition t := nat.'], 'L.Typed.x'],
+  [['Module M <: T with Definition t := let y := 1 in y.'], 'L.M.x'],
   [['Module M : T with Module N := O := F X.'], 'L.x'],
   [['Module A.', 'Module Export(coercions) B.', 'End B.', 'Fail Module C.'], 'L.A.x'],
 ])('names what is declared after %j', (sentences, name) => {

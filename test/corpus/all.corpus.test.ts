@@ -1,3 +1,4 @@
-import { checkProject, PROJECTS } from './check-project.js';
+import { checkProject } from './check-project.js';
+import { PROJECTS } from './download.js';
 
 PROJECTS.forEach(checkProject);

@@ -1,23 +1,17 @@
-/** Checks real projects, whose release tarballs come from the host's own Debian mirror. */
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
-import { userInfo } from 'node:os';
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
 
-import { execa } from 'execa';
 import { beforeAll, describe, expect, test } from 'vitest';
 
 import { kindOfText } from '../../src/coq/kinds.js';
-import { readHostApt } from '../../src/image/host-apt.js';
-import { extract, jsonLines, readRows, TABLES } from '../../src/index.js';
-import { statePath } from '../../src/locations.js';
+import { check, extract, jsonLines, readRows, TABLES } from '../../src/index.js';
 import { expectSpansOfCoqc } from '../support/coqc-time.js';
 import { rowsOf, termsIn } from '../support/extraction.js';
 import { freshPath } from '../support/files.js';
+import { download } from './download.js';
 
 const here = (name) => readFileSync(path.join(import.meta.dirname, name), 'utf8');
-
-export const PROJECTS = JSON.parse(here('projects.json'));
 
 export function checkProject(project) {
   describe(project.name, () => {
@@ -70,6 +64,19 @@ export function checkProject(project) {
       expect(misread.map(({ text, kind }) => `${kind} ${text}`)).toEqual([]);
     });
 
+    if (project.judged) {
+      test('proves every qed proof with its own script', async () => {
+        const proofs = (await rowsOf('proofs', { dataset })).filter(
+          ({ status }) => status === 'qed',
+        );
+        const verdicts = [];
+        for await (const { name, verdict, reason } of check(tarball, proofs, options))
+          verdicts.push(verdict === 'proved' ? name : reason);
+        expect(proofs.length).toBeGreaterThan(100);
+        expect(verdicts).toEqual(proofs.map(({ name }) => name));
+      });
+    }
+
     if (project.small) {
       test('has the same rows on coqidetop', async () => {
         const other = freshPath('dataset');
@@ -104,19 +111,4 @@ async function hashOfExports(dataset) {
       hash.update(lines);
   }
   return hash.digest('hex');
-}
-
-async function download(project) {
-  const tarball = statePath('corpus', path.basename(project.path));
-  if (existsSync(tarball)) return tarball;
-  const { mirror } = await readHostApt();
-  if (!mirror)
-    throw new Error('This host uses no Debian mirror. Name one in COQTAINER_APT_MIRROR.');
-
-  mkdirSync(path.dirname(tarball), { recursive: true });
-  const url = `${mirror.replace(/\/$/, '')}/${project.path}`;
-  const asOurselves = `APT::Sandbox::User=${userInfo().username}`;
-  await execa`/usr/lib/apt/apt-helper -o ${asOurselves} download-file ${url} ${tarball}.part SHA256:${project.sha256}`;
-  renameSync(`${tarball}.part`, tarball);
-  return tarball;
 }

@@ -36,6 +36,7 @@ const FILES = {
     Lemma order (a b : nat) (H : a = b) : (0 = 0 /\\ 1 = 1 /\\ 2 = 2) /\\ 3 = 3.
     split. { repeat apply conj. 2: { reflexivity. } all: reflexivity. } reflexivity. Qed.
     Lemma wide : ${range(80, () => 'True /\\ (').join('')}True${')'.repeat(80)}. Proof. tauto. Qed.
+    Lemma typed (p : nat * nat) : nat * nat. idtac. Abort.
     Lemma shown : True. idtac "once". Ltac inside := idtac. Check I. exact I. Qed. Require Setoid.`,
   'Plugins.v': `
     Require Import ssreflect. Lemma ssr n : n + 0 = n. Proof. by rewrite -plus_n_O. Qed.
@@ -56,8 +57,12 @@ const FILES = {
     --exact I. --split. +++ idtac "a. "" b. (*". exact I. +++ Fail }
     { { exact I. }
     } Qed.
+    Goal True. pose (f (x : {n : nat | n > 0}) := 1). pose (g (x : 1 .:. 1 = 2) := 1).
+    pose (h (x : nat *${' '.repeat(40_000)}
+    nat) := 1). exact I. Qed.
     Check (* in. (* nested. *) "*). " <a> &amp; *) 0.\tCheck 1.`,
   'Syntax.v': 'Check 0.\nCheck (1 2]. Check 2. Check 3.',
+  'Bullet.v': 'Goal True /\\ True. split.\n2: { - exact I. } exact I. Qed.',
   'Pending.v': 'Lemma open : True. Proof.',
   'Unclosed.v': 'Section S.',
   'Tactic.v': 'Ltac bad := exact 0.\nGoal True.\nbad.',
@@ -139,6 +144,12 @@ export function checkReplay({ coq, backend, core, options }) {
     expect(focused[0].hypotheses.map(({ names }) => names)).toEqual([['a', 'b'], ['H']]);
   });
 
+  test('prints a type as a type', () => {
+    expect(goalsAfter('typed', 0).focused).toMatchObject([
+      { hypotheses: [{ type: 'nat * nat' }], conclusion: 'nat * nat' },
+    ]);
+  });
+
   test('neither wraps nor shortens a goal', () => {
     expect(goalsAfter('wide', 0).focused[0].conclusion).toBe(range(81, () => 'True').join(' /\\ '));
   });
@@ -174,6 +185,7 @@ export function checkReplay({ coq, backend, core, options }) {
       sentences: 1,
       error: { line: 2, start: 19, end: 20 },
     });
+    expect(data.file('Bullet.v').error.line).toBe(2);
     expect(data.file('Utf16.v').error.message).toContain('UTF-16');
   });
 }

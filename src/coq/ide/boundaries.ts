@@ -4,14 +4,14 @@
  */
 import { codeOnly, skipComments } from '../../project/comments.js';
 import type { Span } from '../../records.js';
-import { CoqError, type Excerpt, sliceOf } from '../prover.js';
+import { CoqError, type Excerpt, markCut, sliceOf } from '../prover.js';
 
 /** Coq's lexer wants a blank after a final dot, whatever notations there are. */
 const MARKS = /\.(?=[ \t\r\n]|$)|[{}]/g;
 const BULLET = /-+|\++|\*+/y;
-/** A brace is a sentence when it stands alone, or after a selector or `Time` and its like. */
+/** A brace is a sentence when it stands alone, or after `Time` and its like or a goal selector. */
 const BEFORE_BRACE =
-  /^(\s|Time|Instructions|Profile|Fail|Succeed|Timeout|Redirect|""|\d|#\[.*\])*$|:\s*$/s;
+  /^(?:\s|Time|Instructions|Profile|Fail|Succeed|Timeout|Redirect|""|#?\[[^\]]*\]|all|[\d,!:-])*$/;
 
 export function isSyntaxError({ message }: CoqError): boolean {
   return /^Syntax error|Unterminated/i.test(message);
@@ -33,7 +33,8 @@ export async function findSentence<T>(
     if (cut < nextUseful) continue;
     try {
       // With the comments before it, about which the lexer may have a warning.
-      const result = await attempt(sliceOf(excerpt, { start: offset, end }));
+      const piece = sliceOf(excerpt, { start: offset, end });
+      const result = await attempt(cut < text.length ? markCut(piece) : piece);
       return { start: offset + start, end, result };
     } catch (error) {
       if (!(error instanceof CoqError) || !isSyntaxError(error)) throw error;
@@ -51,10 +52,17 @@ function* possibleEnds(text: string, start: number): Generator<number> {
   if (BULLET.test(text)) yield BULLET.lastIndex;
 
   let last = start;
+  let mayBeBrace = true;
   const rest = text.slice(start);
   for (const { 0: mark, index } of rest.matchAll(MARKS)) {
-    if (mark === '.' || BEFORE_BRACE.test(codeOnly(rest.slice(0, index))))
-      yield (last = start + index + 1);
+    if (mark !== '.') {
+      if (!mayBeBrace) continue;
+      // What follows an opening that is not closed yet is a comment or a string.
+      const [code = '', open] = codeOnly(rest.slice(0, index)).split(/\(\*|(?<!")"(?!")/);
+      mayBeBrace = BEFORE_BRACE.test(code);
+      if (!mayBeBrace || open !== undefined) continue;
+    }
+    yield (last = start + index + 1);
   }
   // What is left cannot be a whole sentence, and Coq has the words for that.
   if (/[^ \t\r\n]/.test(text.slice(last))) yield text.length;

@@ -30,6 +30,10 @@ export function add({ bytes, offset }: Excerpt, onTop: StateId, series: number):
   );
 }
 
+export function editAt(state: StateId): string {
+  return call('Edit_at', stateId(state));
+}
+
 /** Parses a sentence after the tip, in order to print it. */
 export function annotate({ bytes }: Excerpt): string {
   return call('Annotate', string(bytes));

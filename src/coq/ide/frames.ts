@@ -94,6 +94,8 @@ function framesOf(element: Element): Frame<Element>[] {
       return [{ type: 'started', state }];
     case 'processed':
       return [{ type: 'finished', state }];
+    case 'addedaxiom':
+      return [{ type: 'axiom' }];
     case 'message': {
       const [level, location, ...rest] = childAt(content, 0)?.children ?? [];
       const message = messageSchema.parse({

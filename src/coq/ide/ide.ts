@@ -64,7 +64,7 @@ class Ide implements Prover {
   };
 
   constructor(
-    private readonly connection: Connection<Element>,
+    readonly process: Connection<Element>,
     { installation, library }: ProverOptions,
   ) {
     this.series = installation.series;
@@ -124,6 +124,12 @@ class Ide implements Prover {
     return { kind: commonKind(own, () => text), ast: null };
   }
 
+  async rewind(state: StateId): Promise<void> {
+    await this.ask(calls.editAt(state));
+    this.tip = state;
+    if (this.inspector instanceof Probe) this.inspector.forgetGoals();
+  }
+
   proofState(state: StateId, detail: GoalDetail): Promise<ProofState> {
     return this.inspector.proofState(state, detail);
   }
@@ -136,7 +142,7 @@ class Ide implements Prover {
     (await this.ask(calls.query(state, command))).messages;
 
   [Symbol.asyncDispose](): Promise<void> {
-    return this.connection[Symbol.asyncDispose]();
+    return this.process[Symbol.asyncDispose]();
   }
 
   private async ask(
@@ -146,7 +152,7 @@ class Ide implements Prover {
     const {
       answers: [value],
       messages,
-    } = await this.connection.request(call);
+    } = await this.process.request(call);
     if (!value) throw new CoqError('coqidetop gave no answer.');
     const error = findError(value, origin);
     if (error) throw error;

@@ -8,7 +8,7 @@ import type { Invocation } from '../prover.js';
 const NOT_FOR_REPLAY = new RegExp(
   `^--?(${`o vos vok vio quick verbose batch quiet silent noglob no-glob dump-glob top topfile color diffs
     emacs m memory time time-file profile profile-ltac profile-ltac-cutoff output-dir output-directory
-    output-context beautify main-channel control-channel worker-id async-proofs.*`.replace(
+    output-context outputstate opt byte image beautify main-channel control-channel worker-id async-proofs.*`.replace(
     /\s+/g,
     '|',
   )})$`,

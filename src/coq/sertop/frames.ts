@@ -60,6 +60,8 @@ function readFeedback(feedback: Sexp | undefined): Frame<Sexp>[] {
       return [{ type: 'started', state }];
     case 'Processed':
       return [{ type: 'finished', state }];
+    case 'AddedAxiom':
+      return [{ type: 'axiom' }];
     case 'Message': {
       // 8.9 has the same three in the same order, without their names.
       const isRecord = fieldOf(contents, 'level') !== undefined;

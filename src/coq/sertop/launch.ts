@@ -25,8 +25,10 @@ const TAKEN_SINCE = new Map([
   ['-indices-matter', 811],
   ['-type-in-type', 811],
   ['-impredicative-set', 816],
-  ['-allow-rewrite-rules', Infinity],
-  ['-exclude-dir', Infinity],
+  ...`-allow-rewrite-rules -exclude-dir -sprop-cumulative -no-template-check -load-ml-object
+    -load-ml-source`
+    .split(/\s+/)
+    .map((flag) => [flag, Infinity] as const),
 ]);
 
 /** 8.9 has no `--topfile`, and 8.10 answers no query about goals when it is given. */

@@ -49,17 +49,20 @@ export function readKernelName(name: Sexp | undefined): string {
   return `${readModule(itemAt(user, 1))}.${readId(itemsOf(user).at(-1))}`;
 }
 
-function readModule(path: Sexp | undefined): string {
+function readModule(module: Sexp | undefined): string {
+  let [path, inner] = [module, ''];
+  for (; constructorOf(path) === 'MPdot'; path = itemAt(path, 1))
+    inner = `.${readId(itemAt(path, 2))}${inner}`;
   switch (constructorOf(path)) {
     case 'MPfile':
-      return itemsOf(itemAt(path, 1, 1))
-        .map(readId)
-        .reverse()
-        .join('.');
-    case 'MPdot':
-      return `${readModule(itemAt(path, 1))}.${readId(itemAt(path, 2))}`;
+      return (
+        itemsOf(itemAt(path, 1, 1))
+          .map(readId)
+          .reverse()
+          .join('.') + inner
+      );
     case 'MPbound':
-      return readId(itemsOf(itemAt(path, 1)).at(-2));
+      return readId(itemsOf(itemAt(path, 1)).at(-2)) + inner;
     default:
       throw new ShapeError();
   }

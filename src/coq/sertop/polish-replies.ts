@@ -50,16 +50,19 @@ export async function* polishReplies(
 }
 
 function contentsOf(sexp: Sexp, warn: (text: string) => void): (Term | Sexp)[] {
-  const inside = (items: Sexp[]) => items.flatMap((item) => contentsOf(item, warn));
   const [head, first, second, third] = itemsOf(sexp);
   if (head === 'Feedback' && Array.isArray(first)) return [];
   if (head === 'Answer' && second !== undefined && third === undefined) {
     const answer = constructorOf(second) ?? '';
-    if (answer === 'ObjList') return inside([second]);
+    if (answer === 'ObjList') return contentsOf(second, warn);
     if (answer === 'CoqExn') warn(`A reply is an error: ${errorText(second)}`);
     if (['Ack', 'Completed', 'Added', 'Canceled', 'CoqExn'].includes(answer)) return [];
   }
-  if (head === 'ObjList' && Array.isArray(first)) return inside(first);
+  return (head === 'ObjList' && Array.isArray(first) ? first : [sexp]).flatMap(contentsOfObject);
+}
+
+function contentsOfObject(sexp: Sexp): (Term | Sexp)[] {
+  const [head, first] = itemsOf(sexp);
   if (head === 'CoqConstr' && first) return [readTerm(first)];
   if (head === 'CoqGoal' && first) return conclusionsOf(first);
   const term = readTerm(sexp);

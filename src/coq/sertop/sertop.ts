@@ -65,7 +65,7 @@ class Sertop implements Prover {
   private readonly earlyMessages = new Map<StateId, Message[]>();
 
   constructor(
-    private readonly connection: Connection<Sexp>,
+    readonly process: Connection<Sexp>,
     private readonly options: ProverOptions,
   ) {
     const { hasProbe, series } = options.installation;
@@ -79,7 +79,7 @@ class Sertop implements Prover {
     const { bytes, offset } = text;
     const most = this.takesBatches ? limit : 1;
     const settings = most === undefined ? '' : `(lim ${most})`;
-    const reply = await this.connection.request(`(Add (${settings}) ${quoteBytes(bytes)})`);
+    const reply = await this.process.request(`(Add (${settings}) ${quoteBytes(bytes)})`);
     const sentences = reply.answers
       .filter((answer) => constructorOf(answer) === 'Added')
       .map((added) => ({
@@ -133,6 +133,18 @@ class Sertop implements Prover {
     return { kind: syntax.kind, ast: syntax.ast };
   }
 
+  async rewind(state: StateId): Promise<void> {
+    let first = this.tip;
+    for (let last = this.tip; last !== state;) {
+      first = last;
+      last = this.originOf({ state: first }).parent;
+      this.origins.delete(first);
+    }
+    await this.ask(`(Cancel (${first}))`);
+    this.tip = state;
+    if (this.inspector instanceof Probe) this.inspector.forgetGoals();
+  }
+
   proofState(state: StateId, detail: GoalDetail): Promise<ProofState> {
     return this.inspector.proofState(state, detail);
   }
@@ -147,14 +159,14 @@ class Sertop implements Prover {
   };
 
   readonly ask = async (command: string, offset = 0): Promise<Reply<Sexp>> => {
-    const reply = await this.connection.request(Buffer.from(command).toString('latin1'));
+    const reply = await this.process.request(Buffer.from(command).toString('latin1'));
     const error = findError(reply, offset);
     if (error) throw error;
     return reply;
   };
 
   [Symbol.asyncDispose](): Promise<void> {
-    return this.connection[Symbol.asyncDispose]();
+    return this.process[Symbol.asyncDispose]();
   }
 
   private syntaxIn(reply: Reply<Sexp>, text: Excerpt): (Span & Syntax) | undefined {
@@ -164,7 +176,7 @@ class Sertop implements Prover {
     );
   }
 
-  private originOf({ state }: AddedSentence): { text: Excerpt; parent: StateId } {
+  private originOf({ state }: { state: StateId }): { text: Excerpt; parent: StateId } {
     const origin = this.origins.get(state);
     if (!origin) throw new RangeError(`This prover has no sentence ${state}.`);
     return origin;

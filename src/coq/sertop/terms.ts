@@ -13,6 +13,22 @@ const CASTS = new Map([
   ['NATIVEcast', 'native'],
 ] as const);
 
+/** The parts of each node: `l` is a list, `a` an atom, and `.` either. */
+const SHAPES = new Map(
+  Object.entries({
+    'Rel Meta Int Float String': /^a$/,
+    'Var Evar Const Ind Construct Fix CoFix': /^l$/,
+    Sort: /^.$/,
+    Cast: /^lal$/,
+    'Prod Lambda': /^.ll$/,
+    LetIn: /^.lll$/,
+    App: /^ll$/,
+    Case: /^ll(.?|ll.)ll$/,
+    Proj: /^l.?l$/,
+    Array: /^.lll$/,
+  }).flatMap(([names, shape]) => names.split(' ').map((name) => [name, shape] as const)),
+);
+
 /** What is no term of any known version becomes an `opaque` node. */
 export function readTerm(sexp: Sexp, names = new InductiveNames()): Term {
   return unwind(new TermReader(names).term(sexp));
@@ -31,6 +47,8 @@ class TermReader {
   }
 
   private *node(constructor: string | undefined, parts: Sexp[]): Recursive<Term> {
+    const shape = parts.map((part) => (Array.isArray(part) ? 'l' : 'a')).join('');
+    if (!SHAPES.get(constructor ?? '')?.test(shape)) throw new ShapeError();
     const [first, second, third, fourth] = parts;
     switch (constructor) {
       case 'Rel':
@@ -108,7 +126,10 @@ class TermReader {
           value: BigInt.asUintN(63, BigInt(atom(first, /^-?\d+$/))).toString(),
         };
       case 'Float':
-        return { kind: 'float', value: floatText(atom(first, /^[-+]?(\d|nan|inf)/i)) };
+        return {
+          kind: 'float',
+          value: floatText(atom(first, /^[-+]?(\d+\.?\d*(e[-+]?\d+)?|nan|inf(inity)?)$/i)),
+        };
       case 'String':
         return { kind: 'string', value: atom(first, /^/) };
       case 'Array': {

@@ -1,6 +1,6 @@
 /** Goals and open proofs from sertop's own queries, for an image without the probe. */
 import { allGoals, type Goal, type GoalGroups, type Goals, mapGoals } from '../../records.js';
-import { itemAt, printSexp, quoteBytes, type Sexp } from '../../term/sexp.js';
+import { fieldOf, itemAt, itemsOf, printSexp, quoteBytes, type Sexp } from '../../term/sexp.js';
 import type { Reply } from '../connection.js';
 import { CoqError, type Query, type StateId } from '../prover.js';
 import type { ProtocolView } from '../unaided.js';
@@ -41,10 +41,10 @@ export class SertopView implements ProtocolView {
       id,
       hypotheses: hypotheses.map(({ names, type, body }) => ({
         names,
-        type: print(type),
+        type: print(asType(type)),
         body: body ? print(body) : null,
       })),
-      conclusion: print(conclusion),
+      conclusion: print(asType(conclusion)),
     }));
     return terms ? this.withTerms(state, goals, allGoals(terms)) : goals;
   }
@@ -110,5 +110,14 @@ export class SertopView implements ProtocolView {
 }
 
 function partsOf({ hypotheses, conclusion }: RawGoal): Sexp[] {
-  return [conclusion, ...hypotheses.flatMap(({ type, body }) => (body ? [type, body] : [type]))];
+  return [
+    asType(conclusion),
+    ...hypotheses.flatMap(({ type, body }) => (body ? [asType(type), body] : [asType(type)])),
+  ];
+}
+
+/** sertop takes a type for any term, and so puts `%type` around one such as `nat * nat`. */
+function asType(expression: Sexp): Sexp {
+  const node = itemsOf(fieldOf(expression, 'v'));
+  return (node[0] === 'CDelimiters' && node.at(-2) === 'type' && node.at(-1)) || expression;
 }

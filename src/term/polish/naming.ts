@@ -9,6 +9,9 @@ export interface BoundVariable {
   isUsed: boolean;
 }
 
+/** The operators that Coq would allow as a name. */
+const OWN_WORDS = ['mod', 'pair', 'array', 'opaque'];
+
 export class Naming {
   private readonly shortNames = new Map<string, string>();
   private readonly taken = new Set<string>();
@@ -25,6 +28,7 @@ export class Naming {
       if (node.kind === 'case') for (const { name } of node.branches) globals.add(name);
     });
     this.shorten(globals);
+    for (const word of OWN_WORDS) this.taken.add(word);
   }
 
   /** The last part of a full name, with as many more as it takes to tell it from the others. */

@@ -47,6 +47,8 @@ test.each([
   ['\uFEFF(CoqConstr (Sort Prop))\r\n', 'Prop'],
   [Buffer.from('\uFEFF(Var (Id γ))', 'utf16le'), 'γ'],
   ['(+ 2 (+ 1 1))', '+ 2 + 1 1'],
+  ['(Int 1 2)', 'Int 1 2'],
+  ['(Float 1.5x)', 'Float 1.5x'],
   ['(App f x)', 'App f x'],
   ['(Answer yes)', 'Answer yes'],
 ])('converts %j', async (input, line) => {
@@ -82,4 +84,6 @@ test('converts 100,000 levels', async () => {
     `${'(App(Var(Id f))('.repeat(DEPTH)}(Var(Id x))${'))'.repeat(DEPTH)}`,
   );
   expect(lines).toEqual([`${'f '.repeat(DEPTH)}x`]);
+  const malformed = await convert(`${'(App '.repeat(DEPTH)}f${' x)'.repeat(DEPTH)}`);
+  expect(malformed.lines).toEqual([`${'App '.repeat(DEPTH)}f${' x'.repeat(DEPTH)}`]);
 });

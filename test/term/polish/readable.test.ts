@@ -100,6 +100,11 @@ test.each([
     'fun x nat fun x0 nat + x x0',
     lambda('x', nat, lambda('x', nat, add(rel(2), rel(1)))),
   ],
+  [
+    'an operator',
+    'fun mod0 nat mod mod0 n',
+    lambda('mod', nat, app(constant('Coq.Init.Nat.modulo'), rel(1), n)),
+  ],
   ['a hypothesis', 'fun n0 nat + n n0', lambda('n', nat, add(n, rel(1)))],
   ['a global', 'fun f0 nat f f0', lambda('f', nat, app(constant('M.f'), rel(1)))],
   [

@@ -1,0 +1,48 @@
+import { readFile } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
+
+import { Args } from '@oclif/core';
+
+import { BaseCommand, EXIT } from '../cli/base-command.js';
+import { buildFlags, buildOptions, proverFlag, secondsFlag, sourceArgument } from '../cli/flags.js';
+import { formatVerdicts } from '../cli/format.js';
+
+export default class Check extends BaseCommand {
+  static override summary = 'Judge candidate proofs, and print a line of JSON for each';
+  static override examples = ['<%= config.bin %> check ./my-project attempts.jsonl --timeout 10'];
+  static override args = {
+    ...sourceArgument,
+    attempts: Args.string({
+      description: 'JSON lines with file, name and script; - for stdin',
+      required: true,
+      ignoreStdin: true,
+    }),
+  };
+  static override flags = {
+    ...buildFlags,
+    ...proverFlag,
+    timeout: secondsFlag({ description: 'For each attempt (default: one minute)' }),
+    'sentence-timeout': secondsFlag({ description: 'For each sentence of an attempt' }),
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(Check);
+    const { check, parseAttempts } = await this.library();
+    const attempts = parseAttempts(
+      await (args.attempts === '-' ? buffer(process.stdin) : readFile(args.attempts)),
+    );
+    const { prover, timeout, 'sentence-timeout': sentenceTimeout } = flags;
+    const options = { ...buildOptions(flags), prover, timeout, sentenceTimeout };
+
+    const verdicts: string[] = [];
+    await this.supervise(async (supervision, hideProgress) => {
+      for await (const judgement of check(args.source, attempts, { ...options, ...supervision })) {
+        if (process.stdout.isTTY) hideProgress();
+        this.printJson(judgement);
+        verdicts.push(judgement.tried ? judgement.verdict : 'not tried');
+      }
+    });
+    this.logToStderr(formatVerdicts(verdicts));
+    if (verdicts.includes('not tried')) process.exitCode = EXIT.partial;
+  }
+}

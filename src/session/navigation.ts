@@ -1,0 +1,110 @@
+/** Finds places along a file's own sentences, running those that have not been run yet. */
+import { CoqtainerError } from '../errors.js';
+import { endingOf } from '../extract/proofs.js';
+import type { SourceText } from '../source-text.js';
+import type { Deadline } from './deadline.js';
+import { type Destination, Failure } from './results.js';
+import type { State, States } from './states.js';
+import type { Stepper } from './stepper.js';
+
+interface FoundProof {
+  name: string;
+  /** Just after its statement. */
+  statement: State;
+  isAborted: boolean;
+}
+
+export class Navigator {
+  private readonly proofs: FoundProof[] = [];
+  private readonly open: FoundProof[] = [];
+  /** How far the two lists have come. */
+  private frontier: State;
+  /** A sentence that Coq refuses would be refused again. */
+  private refusal: Failure | undefined;
+
+  constructor(
+    private readonly file: string,
+    private readonly source: SourceText,
+    private readonly states: States,
+    private readonly stepper: Stepper,
+  ) {
+    this.frontier = states.root;
+  }
+
+  find(destination: Destination, deadline: Deadline): Promise<State> {
+    if (typeof destination === 'string') return this.findProof(destination, deadline);
+    const offset =
+      'line' in destination ? this.source.startOfLine(destination.line) : destination.offset;
+    if (offset === undefined || !(offset >= 0 && offset <= this.source.bytes.length)) {
+      throw new CoqtainerError(
+        'usage',
+        `${this.file} has no place ${JSON.stringify(destination)}.`,
+        {
+          hint: 'Lines count from 1, and offsets are bytes from 0.',
+        },
+      );
+    }
+    return this.findOffset(offset, deadline);
+  }
+
+  private async findOffset(offset: number, deadline: Deadline): Promise<State> {
+    let state = this.states.root;
+    while (this.states.startAfter(state) < offset) {
+      const next = await this.after(state, deadline);
+      if (!next || next.end > offset) break;
+      state = next;
+    }
+    return state;
+  }
+
+  /** Only its end tells what a proof is called, and whether a later one takes its place. */
+  private async findProof(name: string, deadline: Deadline): Promise<State> {
+    const isNamed = (proof: FoundProof) => proof.name === name || proof.name.endsWith(`.${name}`);
+    let found = this.proofs.find((proof) => isNamed(proof) && !proof.isAborted);
+    try {
+      for (let closed; !found && (closed = await this.advance(deadline));) {
+        found = closed.find((proof) => isNamed(proof) && !proof.isAborted);
+      }
+    } catch (error) {
+      // The proof that is wanted may be the very one that is broken.
+      if (!(error instanceof Failure) || ![...this.open, ...this.proofs].some(isNamed)) throw error;
+    }
+    found ??= [...this.open, ...this.proofs].find(isNamed);
+    if (found) return found.statement;
+    throw new CoqtainerError('usage', `${this.file} has no proof called ${name}.`, {
+      hint: 'Give a name as `coqtainer export proofs` has it, or its last parts.',
+    });
+  }
+
+  /** Follows one more sentence, and gives the proofs that it closes. Nothing at the file's end. */
+  private async advance(deadline: Deadline): Promise<FoundProof[] | undefined> {
+    const state = await this.after(this.frontier, deadline);
+    if (!state) return undefined;
+    this.frontier = state;
+    for (const name of state.proofs.toReversed().slice(this.open.length)) {
+      this.open.push({ name, statement: state, isAborted: false });
+    }
+    const closed = this.open.splice(state.proofs.length).map(({ name, statement }) => {
+      const { status, newName } = endingOf(this.source.textOf(state));
+      return {
+        name: newName ? name.replace(/[^.]*$/, newName) : name,
+        statement,
+        isAborted: status === 'aborted',
+      };
+    });
+    this.proofs.push(...closed);
+    return closed;
+  }
+
+  private async after(state: State, deadline: Deadline): Promise<State | undefined> {
+    if (state.next) return state.next;
+    if (this.refusal) throw this.refusal;
+    try {
+      return (await this.stepper.step(state, this.source.bytes, state.end, deadline))?.state;
+    } catch (error) {
+      if (error instanceof Failure && error.placedIn(this.source).kind === 'coq')
+        this.refusal = error;
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,149 @@
+/** A built project on which sessions can be opened. */
+import { setMaxListeners } from 'node:events';
+import { posix } from 'node:path';
+
+import type { Backend } from '../coq/backends.js';
+import { findInstallation, type Installation } from '../coq/installation.js';
+import { backendFor, chooseBackend, startProver } from '../coq/start-prover.js';
+import type { RunId } from '../dataset/tables.js';
+import { connectEngine } from '../engine/connect.js';
+import { copyOut } from '../engine/transfer.js';
+import { CoqtainerError } from '../errors.js';
+import { Names } from '../extract/names.js';
+import { planProject } from '../image/plan.js';
+import { logFolderFor } from '../locations.js';
+import { SourceText } from '../source-text.js';
+import type { BuildOptions } from '../trace/build.js';
+import { buildProject, type BuiltProject } from '../trace/built-project.js';
+import { globPath, parseGlob } from '../trace/glob.js';
+import { type JudgedFile, judgeFiles, judgeRun } from '../trace/outcomes.js';
+import { LONGEST_SECONDS } from './deadline.js';
+import { Session, type SessionOptions } from './session.js';
+
+/** Aborting `signal` closes the project. The options of a session are the defaults for `open`. */
+export interface ProjectOptions extends BuildOptions, Omit<SessionOptions, 'signal'> {
+  prover?: Backend;
+}
+
+/** Builds a project, unless that is done. It throws if no file can be opened. */
+export async function openProject(
+  source: string,
+  options: ProjectOptions = {},
+): Promise<OpenProject> {
+  await using plan = await planProject(source, options);
+  const { project, blueprint } = plan;
+  const logFolder = logFolderFor(project.origin);
+  const built = await buildProject(await connectEngine(options), plan, { ...options, logFolder });
+  try {
+    const files = judgeFiles(built);
+    const { failure } = judgeRun(files, built, plan.advice);
+    if (failure && !files.some(canOpen)) throw failure;
+    if (failure) options.onProgress?.({ type: 'warning', text: failure.message });
+
+    const { coq } = blueprint.toolchain;
+    const installation = await findInstallation(built.sandbox, coq);
+    const provers = { installation, backend: chooseBackend(installation, options.prover) };
+    const id = { project: project.name, commit: project.commit?.id ?? null, coq };
+    options.signal?.throwIfAborted();
+    return new OpenProject(id, built, files, provers, options);
+  } catch (error) {
+    await built[Symbol.asyncDispose]();
+    throw error;
+  }
+}
+
+function canOpen({ status }: JudgedFile): boolean {
+  return status === 'ok' || status === 'failed';
+}
+
+/** One container, which its sessions share. */
+export class OpenProject implements AsyncDisposable {
+  /** Those that can be opened: every file that the build gave to Coq with all that it needs. */
+  readonly files: string[];
+  private readonly ending = new AbortController();
+
+  constructor(
+    readonly id: RunId,
+    private readonly built: BuiltProject,
+    private readonly judged: JudgedFile[],
+    private readonly provers: { installation: Installation; backend: Backend },
+    private readonly options: ProjectOptions,
+  ) {
+    this.files = judged.filter(canOpen).map(({ file }) => file);
+    setMaxListeners(0, this.ending.signal);
+    options.signal?.addEventListener('abort', this.closeOnAbort);
+  }
+
+  /** How many sessions can be busy at once. */
+  get jobs(): number {
+    return this.built.limits.jobs;
+  }
+
+  /** Starts Coq as the build did for this file, before its first sentence. */
+  async open(name: string, options: SessionOptions = {}): Promise<Session> {
+    const signal = options.signal
+      ? AbortSignal.any([options.signal, this.ending.signal])
+      : this.ending.signal;
+    const { detail = 'full', sentenceTimeout } = { ...this.options, ...options };
+    signal.throwIfAborted();
+    const { file, call, library } = this.find(name);
+    const { sandbox } = this.built;
+    const contents = new Map<string, Buffer>();
+    for await (const { path, content } of copyOut(sandbox, [call.path, globPath(call)]))
+      contents.set(path, content);
+    const bytes = contents.get(call.path);
+    if (!bytes) throw cannotOpen(file, 'the build removed it');
+
+    const source = new SourceText(bytes);
+    const globBytes = contents.get(globPath(call));
+    const glob = globBytes && parseGlob(globBytes, bytes);
+    const { installation, backend: usual } = this.provers;
+    const { backend } = backendFor(call, usual, installation);
+    // A session keeps its own time.
+    const settings = {
+      installation,
+      library: glob?.library ?? library,
+      asts: detail === 'full',
+      timeout: LONGEST_SECONDS,
+    };
+    const opened = {
+      id: { ...this.id, file },
+      source,
+      names: glob && new Names(glob, source),
+      backend,
+      startProver: () => startProver(backend, sandbox, call, settings),
+    };
+    return Session.open(opened, { detail, sentenceTimeout, signal });
+  }
+
+  /** Closes its sessions and removes its container. It never throws, and may be called again. */
+  async close(): Promise<void> {
+    const { signal } = this.options;
+    signal?.removeEventListener('abort', this.closeOnAbort);
+    const closed = new CoqtainerError('closed', `The project ${this.id.project} is closed.`, {
+      hint: 'Open it again.',
+    });
+    this.ending.abort(signal?.aborted ? signal.reason : closed);
+    await this.built[Symbol.asyncDispose]();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  private readonly closeOnAbort = () => void this.close();
+
+  private find(name: string): JudgedFile & { call: object } {
+    const found = this.judged.find(({ file }) => file === posix.normalize(name));
+    if (!found) throw cannotOpen(name, 'the project has no such file');
+    const { call } = found;
+    if (!call || !canOpen(found)) throw cannotOpen(name, found.reason ?? '');
+    return { ...found, call };
+  }
+}
+
+function cannotOpen(file: string, reason: string): CoqtainerError {
+  return new CoqtainerError('usage', `${file} cannot be opened: ${reason}.`, {
+    hint: "Name a file from the project's root. `coqtainer build` lists them, with what became of each.",
+  });
+}

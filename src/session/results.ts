@@ -1,0 +1,76 @@
+/** What a session's calls take and give. */
+import { CoqError, ProverDeath } from '../coq/prover.js';
+import type { GoalGroups, Message, Span } from '../records.js';
+import type { ExportedGoal } from '../dataset/tables.js';
+import type { Extra } from '../dataset/vocabulary.js';
+import type { SourceText } from '../source-text.js';
+import type { PolishOptions } from '../term/polish/polish.js';
+
+export interface ViewOptions {
+  /** Large fields to add, as for `export`. */
+  with?: Extra[];
+  polish?: PolishOptions;
+}
+
+export interface CallOptions extends ViewOptions {
+  /** In seconds, for the whole call. */
+  timeout?: number;
+  /** The call then throws the signal's reason, and the session goes on. */
+  signal?: AbortSignal;
+}
+
+export interface Sentence extends Span {
+  index: number;
+  line: number;
+  text: string;
+}
+
+/** Where a session stands. */
+export interface Position {
+  /** For `restore`. It stays good for as long as the session is open. */
+  state: number;
+  /** The full names of the open proofs, innermost first. */
+  proofs: string[];
+  goals: GoalGroups<ExportedGoal> | null;
+}
+
+/** A proof by name, or the last sentence boundary before a line or at or before a byte offset. */
+export type Destination = string | { line: number } | { offset: number };
+
+export interface SessionError {
+  /** `crash` is also running out of memory. */
+  kind: 'coq' | 'timeout' | 'crash';
+  message: string;
+  /** Bytes and a line in the text that was given, or for `goTo` in the file. */
+  start: number;
+  end: number;
+  line: number;
+}
+
+/** After a failure, the session is where it was before the call. */
+export type Result<T> =
+  ({ ok: true; messages: Message[] } & T) | { ok: false; error: SessionError; messages: Message[] };
+
+/** A fault of Coq's, with the part of some text that it was working on. */
+export class Failure extends Error {
+  constructor(
+    readonly fault: CoqError | ProverDeath,
+    readonly span: Span,
+    /** What must be added to one of Coq's places to make it a place in that text. */
+    private readonly shift = 0,
+  ) {
+    super(fault.message);
+  }
+
+  placedIn(text: SourceText): SessionError {
+    const { fault, span, shift } = this;
+    const told = fault instanceof CoqError ? fault.span : undefined;
+    // An error inside a tactic can point at the tactic's definition, which is not what failed.
+    const isInside = told && told.start + shift >= span.start && told.start + shift <= span.end;
+    const { start, end } = isInside ? { start: told.start + shift, end: told.end + shift } : span;
+    const place = { start, end: Math.min(end, text.bytes.length), line: text.lineAt(start) };
+    if (fault instanceof CoqError) return { kind: 'coq', message: fault.message, ...place };
+    const kind = fault.manner === 'timeout' ? 'timeout' : 'crash';
+    return { kind, message: `Coq ${fault.message}.`, ...place };
+  }
+}

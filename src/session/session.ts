@@ -1,0 +1,320 @@
+import pLimit from 'p-limit';
+
+import type { Backend } from '../coq/backends.js';
+import type { GoalDetail, Prover } from '../coq/prover.js';
+import type { RunId } from '../dataset/tables.js';
+import type { Detail } from '../dataset/vocabulary.js';
+import { CoqtainerError } from '../errors.js';
+import type { Names } from '../extract/names.js';
+import { describeFault, isProverFault } from '../extract/setbacks.js';
+import type { Message } from '../records.js';
+import { SourceText } from '../source-text.js';
+import { decode } from '../text.js';
+import { Deadline } from './deadline.js';
+import { Driver } from './driver.js';
+import { Navigator } from './navigation.js';
+import { splitFile } from './outline.js';
+import {
+  type CallOptions,
+  type Destination,
+  Failure,
+  type Position,
+  type Result,
+  type Sentence,
+  type ViewOptions,
+} from './results.js';
+import { type State, States } from './states.js';
+import { Stepper } from './stepper.js';
+import { positionAt, type Records, recordsAt } from './views.js';
+
+export interface SessionOptions {
+  /** `text` leaves out syntax trees and terms, and `none` goals too. Each is quicker. */
+  detail?: Detail | 'none';
+  /** In seconds, for each `execute`, `parse` and `query` that names no other. Ten minutes by default. */
+  sentenceTimeout?: number;
+  /** Closes the session. */
+  signal?: AbortSignal;
+}
+
+export interface SessionFile {
+  id: RunId & { file: string };
+  source: SourceText;
+  names: Names | undefined;
+  backend: Backend;
+  startProver: () => Promise<Prover>;
+}
+
+/** A sentence that `execute` has run. */
+export interface Executed {
+  text: string;
+  kind: string | null;
+  /** After it. */
+  state: number;
+  /** Whether Coq reported an axiom, an `admit`, or a declaration with a kernel check off. */
+  assumes: boolean;
+  ast?: string | null;
+}
+
+const GOAL_DETAILS: Record<Detail | 'none', GoalDetail> = {
+  full: 'terms',
+  text: 'text',
+  none: 'none',
+};
+
+/** A live Coq on one file. Calls that overlap are taken in turn. */
+export class Session implements AsyncDisposable {
+  private readonly states: States;
+  private readonly driver: Driver;
+  private readonly stepper: Stepper;
+  private readonly navigator: Navigator;
+  private readonly inTurn = pLimit(1);
+  private readonly ending = new AbortController();
+  private readonly closeOnAbort = () => void this.close();
+  private current: State;
+  private outline: Sentence[] | undefined;
+  private closing: Promise<void> | undefined;
+
+  private constructor(
+    private readonly opened: SessionFile,
+    private readonly options: SessionOptions,
+  ) {
+    this.states = new States(opened.source.bytes);
+    this.current = this.states.root;
+    this.driver = new Driver(opened.startProver);
+    this.stepper = new Stepper(
+      this.driver,
+      this.states,
+      GOAL_DETAILS[options.detail ?? 'full'],
+      opened.names,
+    );
+    this.navigator = new Navigator(this.file, opened.source, this.states, this.stepper);
+    options.signal?.addEventListener('abort', this.closeOnAbort);
+  }
+
+  static async open(opened: SessionFile, options: SessionOptions): Promise<Session> {
+    const session = new Session(opened, options);
+    try {
+      await session.call({}, (deadline) => session.driver.reach(session.current, deadline));
+      return session;
+    } catch (error) {
+      await session.close();
+      throw error;
+    }
+  }
+
+  get file(): string {
+    return this.opened.id.file;
+  }
+
+  get backend(): Backend {
+    return this.opened.backend;
+  }
+
+  /** The state that the last finished call has left. */
+  get state(): number {
+    return this.current.id;
+  }
+
+  /** The file's own sentences, up to the first that Coq cannot read. The session does not move. */
+  sentences(options: CallOptions = {}): Promise<Sentence[]> {
+    const { source, startProver } = this.opened;
+    return this.call(options, async (deadline) => [
+      ...(this.outline ??= await splitFile(source, startProver, deadline)),
+    ]);
+  }
+
+  /** Runs one or more sentences: all of them, or if one fails, none. */
+  execute(
+    text: string,
+    options: CallOptions = {},
+  ): Promise<Result<Position & { sentences: Executed[] }>> {
+    const bytes = Buffer.from(text);
+    return this.attempt(bytes, this.timed(options), async (deadline, messages) => {
+      const run: State[] = [];
+      for (
+        let from = 0, next;
+        (next = await this.stepper.step(run.at(-1) ?? this.current, bytes, from, deadline));
+        from = next.end
+      ) {
+        run.push(next.state);
+        for (const message of next.state.messages ?? []) messages.push(message);
+      }
+      const sentences = run.map(({ id, bytes, syntax, assumes }) => ({
+        text: decode(bytes),
+        kind: syntax?.kind ?? null,
+        state: id,
+        assumes,
+        ...(options.with?.includes('ast') && { ast: syntax?.ast ?? null }),
+      }));
+      return { ...this.moveTo(run.at(-1) ?? this.current, options), sentences };
+    });
+  }
+
+  /** Runs a command such as `Check`, `Print`, `Search` or `Locate`, and stays where it is. */
+  query(text: string, options: CallOptions = {}): Promise<Result<object>> {
+    return this.attempt(Buffer.from(text), this.timed(options), async (deadline) => ({
+      messages: await this.stepper.query(this.current, text, deadline),
+    }));
+  }
+
+  /** Splits the first sentence off a text, and does not run it. It is null if the text has none. */
+  parse(
+    text: string,
+    options: CallOptions = {},
+  ): Promise<
+    Result<{ sentence: { text: string; kind: string; ast: string | null } | null; rest: string }>
+  > {
+    const bytes = Buffer.from(text);
+    return this.attempt(bytes, this.timed(options), async (deadline) => {
+      const found = await this.stepper.parse(this.current, bytes, 0, deadline);
+      if (!found) return { sentence: null, rest: '' };
+      const { start, end, kind, ast } = found;
+      return {
+        sentence: { text: bytes.toString('utf8', start, end), kind, ast },
+        rest: bytes.toString('utf8', end),
+      };
+    });
+  }
+
+  /** Goes to a place in the file as it is written. For a proof, that is just after its statement. */
+  goTo(destination: Destination, options: CallOptions = {}): Promise<Result<Position>> {
+    return this.attempt(this.opened.source.bytes, options, async (deadline) =>
+      this.moveTo(await this.navigator.find(destination, deadline), options),
+    );
+  }
+
+  /** Takes back the last sentences. */
+  back(count = 1, options: ViewOptions = {}): Promise<Position> {
+    return this.moving(options, () => {
+      const { depth } = this.current;
+      if (!Number.isInteger(count) || count < 0 || count > depth)
+        throw misuse(
+          `Cannot go back by ${count} where ${depth} sentences have run.`,
+          `Give a number from 0 to ${depth}.`,
+        );
+      return ancestorOf(this.current, (state) => state.depth === depth - count);
+    });
+  }
+
+  /** Goes back to before the statement of the proof that is open, or else of the last one. */
+  backProof(options: ViewOptions = {}): Promise<Position> {
+    return this.moving(options, () => {
+      const inside = ancestorOf(this.current, ({ proofs }) => proofs.length > 0);
+      if (inside.proofs.length === 0)
+        throw misuse('No proof has been started.', 'Go back by sentences.');
+      return ancestorOf(inside, ({ proofs }) => proofs.length < inside.proofs.length);
+    });
+  }
+
+  /** Goes to any state that this session has been in, also on another branch. */
+  restore(state: number, options: ViewOptions = {}): Promise<Position> {
+    return this.moving(options, () => {
+      const found = this.states.find(state);
+      if (!found)
+        throw misuse(
+          `This session has no state ${state}.`,
+          'Give the `state` of an earlier result.',
+        );
+      return found;
+    });
+  }
+
+  position(options: ViewOptions = {}): Promise<Position> {
+    return this.moving(options, () => this.current);
+  }
+
+  /** The syntax tree of the last sentence. Null on coqidetop. */
+  ast(): Promise<string | null> {
+    return this.call({}, () => this.current.syntax?.ast ?? null);
+  }
+
+  /** The dataset's rows for all that leads to the current state. */
+  records(options: ViewOptions = {}): Promise<Records> {
+    return this.call({}, () => recordsAt(this.current, this.opened, options));
+  }
+
+  /** Ends any call that is under way. It never throws, and may be called again. */
+  close(): Promise<void> {
+    this.options.signal?.removeEventListener('abort', this.closeOnAbort);
+    this.ending.abort(
+      new CoqtainerError('closed', `The session on ${this.file} is closed.`, {
+        hint: 'Open another.',
+      }),
+    );
+    return (this.closing ??= this.inTurn(() => this.driver[Symbol.asyncDispose]()));
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  private timed(options: CallOptions): CallOptions {
+    return { ...options, timeout: options.timeout ?? this.options.sentenceTimeout ?? 600 };
+  }
+
+  /** Coq follows when it is next needed. */
+  private moveTo(state: State, options: ViewOptions): Position {
+    const position = positionAt(state, options);
+    this.current = state;
+    return position;
+  }
+
+  private moving(options: ViewOptions, choose: () => State): Promise<Position> {
+    return this.call({}, () => this.moveTo(choose(), options));
+  }
+
+  /** Makes a value of a failure in `text`. */
+  private attempt<T>(
+    text: Buffer,
+    options: CallOptions,
+    work: (deadline: Deadline, messages: Message[]) => Promise<T>,
+  ): Promise<Result<T>> {
+    return this.call(options, async (deadline): Promise<Result<T>> => {
+      const messages: Message[] = [];
+      try {
+        return { ok: true, messages, ...(await work(deadline, messages)) };
+      } catch (error) {
+        deadline.untimed().throwIfOver();
+        if (!(error instanceof Failure)) throw error;
+        return { ok: false, error: error.placedIn(new SourceText(text)), messages };
+      }
+    });
+  }
+
+  private call<T>(
+    { timeout, signal }: CallOptions,
+    work: (deadline: Deadline) => T | Promise<T>,
+  ): Promise<T> {
+    return this.inTurn(async () => {
+      if (timeout !== undefined && !(timeout > 0))
+        throw misuse(`${timeout} is no timeout.`, 'Give a positive number of seconds.');
+      const deadline = new Deadline(timeout, [signal, this.options.signal, this.ending.signal]);
+      try {
+        deadline.throwIfOver();
+        return await work(deadline);
+      } catch (error) {
+        deadline.untimed().throwIfOver();
+        if (!isProverFault(error)) throw error;
+        throw new CoqtainerError(
+          'session-failed',
+          `Coq could not work on ${this.file}: ${describeFault(error)}`,
+          {
+            hint: 'If that names a limit, raise it. `coqtainer build` shows how the file is compiled.',
+            cause: error,
+          },
+        );
+      }
+    });
+  }
+}
+
+/** The nearest that fits, which may be `state` itself, or else the first state of all. */
+function ancestorOf(state: State, fits: (state: State) => boolean): State {
+  let at = state;
+  while (at.parent && !fits(at)) at = at.parent;
+  return at;
+}
+
+function misuse(message: string, hint: string): CoqtainerError {
+  return new CoqtainerError('usage', message, { hint });
+}

@@ -1,0 +1,104 @@
+/** Every state that a session has reached, as a tree. The file's own sentences are one line of it. */
+import type { ReplayedSentence } from '../extract/observe.js';
+import { skipComments } from '../project/comments.js';
+import { decode, utf8MarkLength } from '../text.js';
+
+/** A sentence and what came of it. Its span is in the text of the way that leads to it. */
+export interface State extends ReplayedSentence {
+  id: number;
+  /** Absent before the first sentence. */
+  parent?: State;
+  depth: number;
+  bytes: Buffer;
+  /** Whether the way to it is the start of the file. */
+  isOwn: boolean;
+  /** Whether Coq reported an axiom, an `admit` or a kernel check that is off. */
+  assumes: boolean;
+  /** After the file's next sentence, once that has run. */
+  next?: State;
+}
+
+export type Outcome = Omit<State, 'id' | 'parent' | 'depth' | 'next'>;
+
+const LOOKAHEAD_BYTES = 1024;
+
+export class States {
+  readonly root: State;
+  private readonly byId: State[];
+
+  constructor(readonly file: Buffer) {
+    const start = utf8MarkLength(file);
+    const nothing = {
+      syntax: null,
+      messages: [],
+      proofs: [],
+      goals: null,
+      meanings: null,
+      assumes: false,
+    };
+    this.root = {
+      ...nothing,
+      id: 0,
+      depth: 0,
+      start,
+      end: start,
+      bytes: Buffer.alloc(0),
+      isOwn: true,
+    };
+    this.byId = [this.root];
+  }
+
+  find(id: number): State | undefined {
+    return this.byId[id];
+  }
+
+  add(parent: State, outcome: Outcome): State {
+    if (outcome.isOwn && parent.next) return parent.next;
+    const state = { ...outcome, id: this.byId.length, parent, depth: parent.depth + 1 };
+    this.byId.push(state);
+    if (state.isOwn) parent.next = state;
+    return state;
+  }
+
+  /** Where a sentence after `parent` stands: on the file's line, that is where the file has its own. */
+  startAfter(parent: State): number {
+    return parent.isOwn ? startOfCode(this.file, parent.end) : parent.end + 1;
+  }
+
+  /** The file's bytes for its own sentence after `parent`, if `bytes` say the same. */
+  ownSentence(parent: State, bytes: Buffer): Buffer | undefined {
+    if (!parent.isOwn) return undefined;
+    const start = this.startAfter(parent);
+    const text = decode(bytes);
+    // A sentence with a Latin-1 comment comes back from the caller as UTF-8.
+    const own = [bytes.length, text.length]
+      .map((length) => this.file.subarray(start, start + length))
+      .find((candidate) => decode(candidate) === text);
+    const following = this.file.toString(
+      'latin1',
+      start + (own?.length ?? 0),
+      start + (own?.length ?? 0) + 1,
+    );
+    const goesOn = text.endsWith('.')
+      ? /[^ \t\r\n]/.test(following)
+      : /[-+*]$/.test(text) && text.endsWith(following);
+    return following && goesOn ? undefined : own;
+  }
+}
+
+/** From the first sentence to `state`. */
+export function wayTo(state: State): State[] {
+  const way: State[] = [];
+  for (let at = state; at.parent; at = at.parent) way.push(at);
+  return way.reverse();
+}
+
+/** The first byte from `offset` that is neither blank nor in a whole comment. */
+export function startOfCode(bytes: Buffer, offset: number): number {
+  for (let size = LOOKAHEAD_BYTES; ; size *= 4) {
+    const text = bytes.toString('latin1', offset, offset + size);
+    const start = skipComments(text);
+    const mayBeCut = start + 1 >= text.length || text.startsWith('(*', start);
+    if (!mayBeCut || offset + size >= bytes.length) return offset + start;
+  }
+}

@@ -1,0 +1,168 @@
+/** Takes a session from one state to the next. */
+import { asData } from '../coq/messages.js';
+import {
+  type AddedSentence,
+  CoqError,
+  type Excerpt,
+  type GoalDetail,
+  type Prover,
+  type Syntax,
+  withOuterProofs,
+} from '../coq/prover.js';
+import type { Names } from '../extract/names.js';
+import { isProverFault } from '../extract/setbacks.js';
+import { growingWindows } from '../extract/windows.js';
+import type { Message, Span } from '../records.js';
+import type { Deadline } from './deadline.js';
+import type { Driver } from './driver.js';
+import { Failure } from './results.js';
+import { startOfCode, type State, type States } from './states.js';
+
+const SENTENCE_BYTES = 1024;
+
+/** Each of these throws a `Failure` placed in the text that it was given. */
+export class Stepper {
+  constructor(
+    private readonly driver: Driver,
+    private readonly states: States,
+    private readonly detail: GoalDetail,
+    private readonly names: Names | undefined,
+  ) {}
+
+  /** Runs the first sentence of `text` from `from`, if there is one. `end` is in that text. */
+  async step(
+    parent: State,
+    text: Buffer,
+    from: number,
+    deadline: Deadline,
+  ): Promise<{ state: State; end: number } | undefined> {
+    const start = startOfCode(text, from);
+    if (start >= text.length) return undefined;
+    const shift = start - this.states.startAfter(parent);
+    const span = { start, end: text.length };
+    return failingAt(span, shift, async () => {
+      const prover = await this.driver.reach(parent, deadline);
+      const [before, axioms] = [prover.tip, prover.process.axiomsAdded];
+      const { file } = this.states;
+      const add = () => addOne(prover, text, text === file ? from : start, shift);
+      const sentence = await this.driver.limit(deadline, add);
+      if (!sentence) return undefined;
+      span.end = sentence.end + shift;
+      const given = text.subarray(start, span.end);
+      const own = this.states.ownSentence(parent, given);
+      // The file's own bytes count where they differ, or where Coq may warn of a comment before them.
+      if (
+        own &&
+        text !== file &&
+        (!own.equals(given) || file.subarray(parent.end, sentence.start).includes('"'))
+      ) {
+        const ofFile = await this.step(parent, file, parent.end, deadline).catch(
+          (error: unknown) => {
+            throw error instanceof Failure ? error.fault : error;
+          },
+        );
+        return ofFile && { state: ofFile.state, end: span.end };
+      }
+
+      const messages = await this.driver.limit(deadline, () => prover.execute(sentence));
+      const bytes = own ?? Buffer.from(given);
+      const place = { start: sentence.start, end: sentence.start + bytes.length };
+      const names = own ? (this.names?.toLocate(place) ?? []) : [];
+      const observe = () => this.observe(prover, sentence, before, names);
+      const seen = await this.driver.limit(deadline, observe, { canInterrupt: false });
+      const state = this.states.add(parent, {
+        ...place,
+        ...seen,
+        bytes,
+        messages: [...messages, ...seen.messages],
+        proofs: withOuterProofs(seen.proofs, parent.proofs),
+        meanings: own ? seen.meanings : null,
+        isOwn: own !== undefined,
+        assumes: prover.process.axiomsAdded > axioms,
+      });
+      this.driver.noteTip(state);
+      return { state, end: span.end };
+    });
+  }
+
+  /** The first sentence of `text` from `from`, which is not run. */
+  async parse(
+    parent: State,
+    text: Buffer,
+    from: number,
+    deadline: Deadline,
+  ): Promise<(Span & Syntax) | undefined> {
+    const start = startOfCode(text, from);
+    if (start >= text.length) return undefined;
+    return failingAt({ start, end: text.length }, 0, async () => {
+      const prover = await this.driver.reach(parent, deadline);
+      return this.driver.limit(deadline, () =>
+        firstIn(text, start, 0, (window) => prover.parse(window)),
+      );
+    });
+  }
+
+  query(state: State, text: string, deadline: Deadline): Promise<Message[]> {
+    return failingAt({ start: 0, end: Buffer.byteLength(text) }, 0, async () => {
+      const prover = await this.driver.reach(state, deadline);
+      return asData(await this.driver.limit(deadline, () => prover.query(prover.tip, text)));
+    });
+  }
+
+  /** A sentence that Coq has accepted stands, even if Coq then refuses to tell of it. */
+  private async observe(prover: Prover, sentence: AddedSentence, before: number, names: string[]) {
+    const messages: Message[] = [];
+    const without = (what: string) => (error: unknown) => {
+      if (!(error instanceof CoqError)) throw error;
+      messages.push({ level: 'warning', text: `No ${what}, because Coq said: ${error.message}` });
+      return null;
+    };
+    const [withGoals, syntax, found] = await Promise.all([
+      prover.proofState(sentence.state, this.detail).catch(without('goals')),
+      prover.syntax(sentence).catch(without('syntax tree')),
+      names.length > 0 ? prover.locate(before, names).catch(without('qualified names')) : null,
+    ]);
+    const { proofs, goals } = withGoals ?? (await prover.proofState(sentence.state, 'none'));
+    const meanings = new Map(names.map((name, i) => [name, found?.[i] ?? []]));
+    return { proofs, goals, syntax, meanings, messages };
+  }
+}
+
+async function failingAt<T>(span: Span, shift: number, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw isProverFault(error) ? new Failure(error, span, shift) : error;
+  }
+}
+
+/** Coq is told that `text` stands `shift` bytes earlier than it does. */
+export function addOne(
+  prover: Prover,
+  text: Buffer,
+  start: number,
+  shift = 0,
+): Promise<AddedSentence | undefined> {
+  return firstIn(text, start, shift, async (window) => {
+    const { sentences, error } = await prover.add(window, 1);
+    if (error) throw error;
+    return sentences[0];
+  });
+}
+
+/** Short of the text's end, a syntax error may be due to the cut alone. */
+async function firstIn<T>(
+  text: Buffer,
+  start: number,
+  shift: number,
+  read: (window: Excerpt) => Promise<T | undefined>,
+): Promise<T | undefined> {
+  for (const { bytes, offset, reachesEnd } of growingWindows(text, start, SENTENCE_BYTES)) {
+    const found = await read({ bytes, offset: offset - shift }).catch((error: unknown) => {
+      if (reachesEnd || !(error instanceof CoqError) || /User interrupt/.test(error.message))
+        throw error;
+    });
+    if (found) return found;
+  }
+  return undefined;
+}

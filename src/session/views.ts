@@ -1,0 +1,78 @@
+/** Shows a session's states in the dataset's shapes. */
+import {
+  commentRows,
+  type OpenFile,
+  proofRows,
+  sentenceRows,
+  stepRows,
+} from '../dataset/file-rows.js';
+import { expandGoals } from '../dataset/goal-rows.js';
+import { GoalTableBuilder, itemOf } from '../dataset/goal-table.js';
+import type { Row } from '../dataset/tables.js';
+import { assembleRecords } from '../extract/assemble.js';
+import type { Names } from '../extract/names.js';
+import { type Goal, mapGoals } from '../records.js';
+import { SourceText } from '../source-text.js';
+import type { TermTable } from '../term/table.js';
+import type { Position, ViewOptions } from './results.js';
+import { type State, wayTo } from './states.js';
+
+export type Records = { [T in 'sentences' | 'comments' | 'proofs' | 'steps']: Row<T>[] };
+
+export function positionAt({ id, proofs, goals }: State, options: ViewOptions): Position {
+  if (!goals) return { state: id, proofs, goals };
+  if (!options.with?.some((extra) => extra !== 'ast'))
+    return { state: id, proofs, goals: mapGoals(goals, asText) };
+  const builder = new GoalTableBuilder();
+  const positions = mapGoals(goals, builder.add);
+  const expanded = expandGoals(builder.table, extrasOf(builder.terms.nodes, options));
+  return {
+    state: id,
+    proofs,
+    goals: mapGoals(positions, (position) => itemOf(expanded, position)),
+  };
+}
+
+/** The rows of a file that would hold the way to `state`. */
+export function recordsAt(
+  state: State,
+  { id, source, names }: Pick<OpenFile, 'id' | 'source'> & { names: Names | undefined },
+  options: ViewOptions,
+): Records {
+  const way = wayTo(state);
+  const text = Buffer.alloc(state.end, '\n');
+  source.bytes.copy(text, 0, 0, way.find(({ isOwn }) => !isOwn)?.start);
+  for (const { bytes, start } of way) bytes.copy(text, start);
+
+  const written = new SourceText(text);
+  const { records, terms } = assembleRecords(written, way, names);
+  const asts = options.with?.includes('ast')
+    ? way.map(({ syntax }) => syntax?.ast ?? null)
+    : undefined;
+  const file = { id, source: written, records, asts, goalExtras: extrasOf(terms, options) };
+  return {
+    sentences: [...sentenceRows(file)],
+    comments: [...commentRows(file)],
+    proofs: [...proofRows(file)],
+    steps: [...stepRows(file)],
+  };
+}
+
+function asText({ id, hypotheses, conclusion }: Goal): Goal {
+  return {
+    id,
+    hypotheses: hypotheses.map(({ names, type, body }) => ({ names, type, body })),
+    conclusion,
+  };
+}
+
+function extrasOf(
+  nodes: TermTable,
+  { with: extras = [], polish = {} }: ViewOptions,
+): OpenFile['goalExtras'] {
+  return {
+    nodes,
+    terms: extras.includes('terms'),
+    polish: extras.includes('polish') ? polish : undefined,
+  };
+}
