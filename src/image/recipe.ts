@@ -131,7 +131,7 @@ function sourcesLayer({ toolchain, opam }: Blueprint): Draft[] {
 }
 
 function dependenciesLayer(blueprint: Blueprint, frozen?: FrozenSwitch): Draft[] {
-  const { toolchain, opam } = blueprint;
+  const { opam } = blueprint;
   const debian = debianRequests(blueprint);
   if (debian.length === 0 && !opam) return [];
 

@@ -1,7 +1,7 @@
 /** Keeps a prover at whichever state is asked for, and replaces it when it is no longer fit. */
 import { setTimeout as sleep } from 'node:timers/promises';
 
-import { CoqError, type Prover, ProverDeath, type StateId } from '../coq/prover.js';
+import { CoqError, type Prover, type StateId } from '../coq/prover.js';
 import type { Deadline } from './deadline.js';
 import { type State, wayTo } from './states.js';
 
@@ -101,7 +101,7 @@ export class Driver implements AsyncDisposable {
           error,
         } = await prover.add({ bytes: state.bytes, offset: state.start }, 1);
         if (!sentence)
-          throw error ?? new ProverDeath('crash', 'found no sentence where it had run one');
+          throw error ?? new CoqError('A sentence that ran before is none now.');
         await prover.execute(sentence);
       });
       this.noteTip(state);

@@ -39,7 +39,7 @@ export function nodeSchema<T>(child: z.ZodType<T>): z.ZodType<Node<T>> {
     z.object({ kind: z.literal('cast'), method: z.enum(CAST_METHODS), value: child, type: child }),
     z.object({ kind: z.literal('evar'), id: z.int(), args: z.array(child.nullable()) }),
     z.object({ kind: z.literal('array'), items: children, default: child, type: child }),
-  ]) as z.ZodType<Node<T>>;
+  ]);
 }
 
 /** Describes the tree. zod recurses, so what comes from outside is checked as a table of nodes. */

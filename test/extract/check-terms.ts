@@ -64,7 +64,7 @@ const KINDS = {
 };
 
 export function checkTerms(setup) {
-  const { coq, backend, hasProbe, hasTerms, core, options } = setup;
+  const { backend, hasProbe, hasTerms, core, options } = setup;
   let data;
   beforeAll(async () => {
     // `idtac` makes a step, which has the goal before it.
