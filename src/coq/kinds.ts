@@ -1,5 +1,5 @@
 /** One vocabulary for what kind of sentence something is: the constructors of Coq 8.20. */
-import { codeOnly } from '../project/comments.js';
+import { splitCommand } from './command-text.js';
 
 const RENAMED = new Map([
   ['VernacAbbreviation', 'VernacSyntacticDefinition'],
@@ -23,8 +23,6 @@ export function commonKind(own: string | null, text: () => string): string {
   return narrower && kindOfText(text()) === narrower ? narrower : (RENAMED.get(own) ?? own);
 }
 
-const PREFIXES =
-  /^\s*(?:(?:Time|Instructions|Fail|Succeed|Timeout \d+|Redirect ""|Local|Global|Export(?= (?:Set|Unset) )|Polymorphic|Monomorphic|Cumulative|NonCumulative|Private|Program)\b ?|#\[(?:[^[\]]|\[[^\]]*\])*\] ?)*/;
 const SELECTOR = String.raw`(?:(?:\d[\d ,-]*|all|!|\[[^\]]*\]) ?: ?)?`;
 
 /** The first that matches counts. What none matches is a tactic, or a command of some plugin. */
@@ -109,6 +107,6 @@ const BY_FIRST_WORDS = Object.entries({
 
 /** Where Coq cannot be asked. It can be wrong about a plugin's command that starts like Coq's own. */
 export function kindOfText(sentence: string): string {
-  const code = codeOnly(sentence).replace(/\s+/g, ' ').replace(PREFIXES, '').trim();
-  return BY_FIRST_WORDS.find(({ pattern }) => pattern.test(code))?.kind ?? 'VernacExtend';
+  const { command } = splitCommand(sentence);
+  return BY_FIRST_WORDS.find(({ pattern }) => pattern.test(command))?.kind ?? 'VernacExtend';
 }

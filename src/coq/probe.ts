@@ -26,6 +26,8 @@ import {
 const LIBRARY_FOLDER = '/opt/coqtainer/lib';
 export const PROBE_FOLDER = `${LIBRARY_FOLDER}/coqtainer-probe`;
 
+const MARK = 'coqtainer ';
+
 const contentsSchema = goalSchema(hypothesisSchema(z.int()), z.int()).omit({ id: true });
 const stateSchema = z.object({
   proofs: z.array(z.string()),
@@ -91,6 +93,10 @@ export class Probe implements Inspector {
     return this.ask(state, `Coqtainer_locate ${names.map(coqString).join(' ')}.`, meaningsSchema);
   }
 
+  trust(state: StateId): Promise<string> {
+    return this.ask(state, 'Coqtainer_trust.', z.string());
+  }
+
   /** Coq's own name for the sentence that led to `state`, if Coq has kept its tree. */
   kind(state: StateId): Promise<string | null> {
     return this.ask(state, `Coqtainer_kind ${state}.`, kindSchema);
@@ -102,8 +108,8 @@ export class Probe implements Inspector {
   }
 
   private async ask<T>(state: StateId, command: string, schema: z.ZodType<T>): Promise<T> {
-    const reply = (await this.query(state, command)).findLast(({ level }) => level === 'notice');
+    const reply = (await this.query(state, command)).findLast(({ text }) => text.startsWith(MARK));
     if (!reply) throw new CoqError('The probe gave no reply.');
-    return schema.parse(JSON.parse(reply.text));
+    return schema.parse(JSON.parse(reply.text.slice(MARK.length)));
   }
 }

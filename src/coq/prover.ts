@@ -79,6 +79,8 @@ export interface Inspector {
   proofState(state: StateId, detail: GoalDetail): Promise<ProofState>;
   /** For each name, the full names of what it may stand for, the visible one first. */
   locate(state: StateId, names: string[]): Promise<string[][]>;
+  /** A text that changes with the kernel's checks and, given the probe, with its axioms. */
+  trust(state: StateId): Promise<string>;
 }
 
 /** Runs a command at a state, which it leaves unchanged, and gives what the command prints. */

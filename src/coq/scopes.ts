@@ -1,12 +1,11 @@
 /** The modules and sections that are open, followed through a file's sentences. */
-import { codeOnly } from '../project/comments.js';
+import { splitCommand } from './command-text.js';
 
 interface Scope {
   name: string;
   isSection: boolean;
 }
 
-const CONTROLS = /^\s*(?:(?:Time|Timeout\s+\d+|Redirect\s+""|Polymorphic|#\[[^\]]*\])\s*)*/;
 const OPENING =
   /^(Section|Module)\s+(?:(?:Type|Import|Export)\b\s*(?:-?\([^)]*\)\s*)?)?([^\s(:<.]+)/;
 const INNER_DEFINITION = /\bwith\s+(?:Definition|Module)\b|\b(?:let|fix|cofix)\b/g;
@@ -18,7 +17,8 @@ export class Scopes {
   ) {}
 
   after(sentence: string): Scopes {
-    const code = codeOnly(sentence).replace(CONTROLS, '');
+    const { prefixes, command: code } = splitCommand(sentence);
+    if (/Fail|Succeed/.test(prefixes)) return this;
     if (/^End\s+([^\s.]+)/.exec(code)?.[1] === (this.open.at(-1)?.name ?? ''))
       return new Scopes(this.library, this.open.slice(0, -1));
     const [, keyword, name] = OPENING.exec(code) ?? [];

@@ -1,6 +1,13 @@
 /** Inspects a prover that has no probe, with what its protocol and Coq's own commands tell. */
 import type { Goals } from '../records.js';
-import type { GoalDetail, Inspector, ProofState, Query, StateId } from './prover.js';
+import {
+  CoqError,
+  type GoalDetail,
+  type Inspector,
+  type ProofState,
+  type Query,
+  type StateId,
+} from './prover.js';
 import { Scopes } from './scopes.js';
 
 /** What only the protocol can say. Both answer for the tip, which `state` must be. */
@@ -43,6 +50,15 @@ export class Unaided implements Inspector {
       );
     };
     return Promise.all(names.map(meanings));
+  }
+
+  /** Coq before 8.11 has neither this command nor a way to switch a check off. */
+  async trust(state: StateId): Promise<string> {
+    const flags = await this.query(state, 'Print Typing Flags.').catch((error: unknown) => {
+      if (error instanceof CoqError) return [];
+      throw error;
+    });
+    return flags.map(({ text }) => text).join();
   }
 
   private scopesAt(state: StateId): Scopes {

@@ -1,7 +1,7 @@
 /** Groups sentences into proofs, by what Coq says is open after each. */
+import { splitCommand } from '../coq/command-text.js';
 import type { FileRecords } from '../dataset/stored.js';
 import type { ProofStatus } from '../dataset/tables.js';
-import { codeOnly } from '../project/comments.js';
 import type { Span } from '../records.js';
 import type { SourceText } from '../source-text.js';
 
@@ -17,7 +17,7 @@ const STATUS_BY_COMMAND: Record<string, ProofStatus> = {
 
 /** How a sentence that closes a proof does so. `Save` and `Defined` may give it a new name. */
 export function endingOf(text: string): { status: ProofStatus; newName?: string } {
-  const closing = /\b(Qed|Save|Proof|Defined|Admitted|Abort)\b\s*([^\s.]*)/.exec(codeOnly(text));
+  const closing = /^(\w+) ?([^ .]*)/.exec(splitCommand(text).command);
   const [, command = '', word] = closing ?? [];
   const renames = command === 'Save' || command === 'Defined';
   // Whatever else ends a proof, such as `Reset`, discards it.

@@ -14,6 +14,8 @@ const attemptSchema = z.object({
   name: z.string(),
   /** What follows the statement, with the closing command. */
   script: z.string(),
+  /** The proof's `start`, which tells apart those of one name. */
+  start: z.int().optional(),
   /** The caller's own, which comes back in the judgement. */
   id: z.unknown().optional(),
 });
@@ -69,7 +71,7 @@ export async function* check(
         ...rejected(describeError(parsed.error)),
         tried: false,
       });
-    const { script, ...identity } = data;
+    const { script, start, ...identity } = data;
     return new Promise((resolve) => {
       jobs.push({
         ...data,
@@ -137,13 +139,16 @@ async function judgeShare(project: OpenProject, jobs: Job[], budget: Budget): Pr
   // Last first, since Coq goes back for nothing and would have to run the file again to go forward.
   for (const { job, statement } of placed.sort((a, b) => b.statement - a.statement)) {
     await coq.restore(statement);
-    job.settle(await judge(coq, job.script, budget), true);
+    await judge(coq, job.script, budget).then(
+      (verdict) => job.settle(verdict, true),
+      (error: unknown) => refuse(job, error),
+    );
   }
 }
 
 async function findStatement(coq: Session, job: Job): Promise<number | undefined> {
   try {
-    const reached = await coq.goTo(job.name);
+    const reached = await coq.goTo({ name: job.name, start: job.start });
     if (reached.ok) return reached.state;
     const { line, message } = reached.error;
     job.settle(

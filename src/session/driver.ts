@@ -100,8 +100,7 @@ export class Driver implements AsyncDisposable {
           sentences: [sentence],
           error,
         } = await prover.add({ bytes: state.bytes, offset: state.start }, 1);
-        if (!sentence)
-          throw error ?? new CoqError('A sentence that ran before is none now.');
+        if (!sentence) throw error ?? new CoqError('A sentence that ran before is none now.');
         await prover.execute(sentence);
       });
       this.noteTip(state);

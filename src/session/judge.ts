@@ -1,6 +1,6 @@
 /** Judges one script, on a session that stands just after the statement. */
 import type { SessionError } from './results.js';
-import { objectionTo } from './rules.js';
+import { closesProof, objectionTo } from './rules.js';
 import type { Session } from './session.js';
 import { SourceText } from '../source-text.js';
 
@@ -31,7 +31,7 @@ export async function judge(
 ): Promise<Verdict> {
   const { proofs: open } = await coq.position();
   // This also brings Coq back to the statement, which is not on the attempt's time.
-  await coq.query('');
+  const trusted = await coq.trust();
   const end = performance.now() + timeout * 1000;
   const limit = () => ({
     timeout: Math.max(0.001, Math.min(sentenceTimeout, (end - performance.now()) / 1000)),
@@ -64,7 +64,11 @@ export async function judge(
       if (assumes)
         return rejected(`${quoted} admits a goal, adds an axiom or runs with a kernel check off.`);
     }
+    const kind = result.sentences.at(-1)?.kind ?? null;
     isClosed = result.proofs.length < open.length;
+    if (isClosed && !closesProof(kind)) return rejected(`${quoted} leaves the proof.`);
+    if ((isClosed || kind === 'VernacSetOption') && (await coq.trust()) !== trusted)
+      return rejected(`By ${quoted} the kernel has a new axiom or other checks.`);
     rest = parsed.rest;
   }
   return isClosed

@@ -3,7 +3,7 @@ import { CoqtainerError } from '../errors.js';
 import { endingOf } from '../extract/proofs.js';
 import type { SourceText } from '../source-text.js';
 import type { Deadline } from './deadline.js';
-import { type Destination, Failure } from './results.js';
+import { type Destination, Failure, type ProofName } from './results.js';
 import type { State, States } from './states.js';
 import type { Stepper } from './stepper.js';
 
@@ -32,7 +32,8 @@ export class Navigator {
   }
 
   find(destination: Destination, deadline: Deadline): Promise<State> {
-    if (typeof destination === 'string') return this.findProof(destination, deadline);
+    if (typeof destination === 'string') return this.findProof({ name: destination }, deadline);
+    if ('name' in destination) return this.findProof(destination, deadline);
     const offset =
       'line' in destination ? this.source.startOfLine(destination.line) : destination.offset;
     if (offset === undefined || !(offset >= 0 && offset <= this.source.bytes.length)) {
@@ -58,8 +59,10 @@ export class Navigator {
   }
 
   /** Only its end tells what a proof is called, and whether a later one takes its place. */
-  private async findProof(name: string, deadline: Deadline): Promise<State> {
-    const isNamed = (proof: FoundProof) => proof.name === name || proof.name.endsWith(`.${name}`);
+  private async findProof({ name, start }: ProofName, deadline: Deadline): Promise<State> {
+    const isNamed = (proof: FoundProof) =>
+      `.${proof.name}`.endsWith(`.${name}`) &&
+      (start ?? proof.statement.start) === proof.statement.start;
     let found = this.proofs.find((proof) => isNamed(proof) && !proof.isAborted);
     try {
       for (let closed; !found && (closed = await this.advance(deadline));) {
@@ -71,9 +74,13 @@ export class Navigator {
     }
     found ??= [...this.open, ...this.proofs].find(isNamed);
     if (found) return found.statement;
-    throw new CoqtainerError('usage', `${this.file} has no proof called ${name}.`, {
-      hint: 'Give a name as `coqtainer export proofs` has it, or its last parts.',
-    });
+    throw new CoqtainerError(
+      'usage',
+      `${this.file} has no proof called ${name}${start === undefined ? '' : ` at byte ${start}`}.`,
+      {
+        hint: 'Give a name as `coqtainer export proofs` has it, or its last parts.',
+      },
+    );
   }
 
   /** Follows one more sentence, and gives the proofs that it closes. Nothing at the file's end. */

@@ -31,6 +31,7 @@ const requestSchema = z.discriminatedUnion('op', [
     op: z.literal('goto'),
     to: z.union([
       z.string(),
+      z.strictObject({ name: z.string(), start: z.int().optional() }),
       z.strictObject({ line: z.int() }),
       z.strictObject({ offset: z.int() }),
     ]),

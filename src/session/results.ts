@@ -34,8 +34,14 @@ export interface Position {
   goals: GoalGroups<ExportedGoal> | null;
 }
 
-/** A proof by name, or the last sentence boundary before a line or at or before a byte offset. */
-export type Destination = string | { line: number } | { offset: number };
+/** A row of the `proofs` table will do. `start` tells apart proofs of one name. */
+export interface ProofName {
+  name: string;
+  start?: number;
+}
+
+/** A proof, or the last sentence boundary before a line or at or before a byte offset. */
+export type Destination = string | ProofName | { line: number } | { offset: number };
 
 export interface SessionError {
   /** `crash` is also running out of memory. */

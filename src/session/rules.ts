@@ -1,5 +1,5 @@
 /** What a candidate proof may hold. docs/sessions.md gives the reasons. */
-import { codeOnly } from '../project/comments.js';
+import { splitCommand } from '../coq/command-text.js';
 import { endingOf } from '../extract/proofs.js';
 
 /** These assume nothing, stay inside the proof's own history, and touch nothing outside Coq's state. */
@@ -13,17 +13,26 @@ const ALLOWED_KINDS = new Set(
     .map((kind) => `Vernac${kind}`),
 );
 
-const KERNEL_OPTION =
-  /\b(Set|Unset)\s+((Guard|Positivity|Universe|Elimination)\s+Checking|Definitional\s+UIP|Allow\s+StrictProp|Cumulative\s+StrictProp)\b|#\[.*\bbypass_check\b/s;
-const WRITES_FILE = /\bRedirect\s*""|^[^"]*\bPrint\b.*\bUniverses\b.*""|(?<![\w.'])Extraction\b/s;
+const KERNEL_OPTION = /^(Set|Unset) (\w+ Checking|Definitional UIP|\w+ StrictProp)\b/;
+const PLUGIN_AXIOM = /^(Declare Morphism|Admit Obligations)\b/;
+const WRITES_FILE = /^(Print (Sorted )?Universes\b.*"|(Recursive |Separate )?Extraction[ "])/;
+
+export function closesProof(kind: string | null): boolean {
+  return kind === 'VernacEndProof' || kind === 'VernacExactProof';
+}
 
 /** Why a sentence must not even be run, if there is a reason. */
 export function objectionTo({ text, kind }: { text: string; kind: string }): string | undefined {
-  const code = codeOnly(text);
-  if (kind === 'VernacEndProof' && endingOf(text).status === 'admitted') return 'admits the proof';
+  const { prefixes, command } = splitCommand(text);
+  if (closesProof(kind) && !['qed', 'defined'].includes(endingOf(text).status))
+    return 'admits the proof';
   if (kind === 'VernacAbort' || kind === 'VernacAbortAll') return 'abandons the statement';
-  if (kind === 'VernacAssumption') return 'declares an axiom';
-  if (KERNEL_OPTION.test(code)) return "changes the kernel's checks";
-  if (WRITES_FILE.test(code)) return 'writes a file';
-  return ALLOWED_KINDS.has(kind) ? undefined : 'is no command for a proof';
+  if (kind === 'VernacAssumption' || PLUGIN_AXIOM.test(command)) return 'declares an axiom';
+  if (KERNEL_OPTION.test(command) || prefixes.includes('bypass_check'))
+    return "changes the kernel's checks";
+  if (WRITES_FILE.test(command) || prefixes.includes('Redirect')) return 'writes a file';
+  // The probe's commands are the judge's, and no script may call them or define their like.
+  return ALLOWED_KINDS.has(kind) && !text.includes('Coqtainer_')
+    ? undefined
+    : 'is no command for a proof';
 }

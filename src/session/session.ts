@@ -228,6 +228,11 @@ export class Session implements AsyncDisposable {
     return this.call({}, () => this.current.syntax?.ast ?? null);
   }
 
+  /** A text that differs between two states if the kernel's checks or its number of axioms do. */
+  trust(options: CallOptions = {}): Promise<string> {
+    return this.call(this.timed(options), (deadline) => this.stepper.trust(this.current, deadline));
+  }
+
   /** The dataset's rows for all that leads to the current state. */
   records(options: ViewOptions = {}): Promise<Records> {
     return this.call({}, () => recordsAt(this.current, this.opened, options));

@@ -109,6 +109,11 @@ export class Stepper {
     });
   }
 
+  async trust(state: State, deadline: Deadline): Promise<string> {
+    const prover = await this.driver.reach(state, deadline);
+    return this.driver.limit(deadline, () => prover.trust(prover.tip), { canInterrupt: false });
+  }
+
   /** A sentence that Coq has accepted stands, even if Coq then refuses to tell of it. */
   private async observe(prover: Prover, sentence: AddedSentence, before: number, names: string[]) {
     const messages: Message[] = [];

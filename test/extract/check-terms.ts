@@ -75,7 +75,11 @@ export function checkTerms(setup) {
       ...Object.fromEntries(files.map(([name, text]) => [name, withSteps(text)])),
       'Kinds.v': Object.keys(KINDS).join('\n'),
       'Probe.v':
-        'Definition Coqtainer_terms := 0. Print ML Modules. Print ML Path. Print LoadPath. Set Ltac Profiling. Goal True. auto. Show Ltac Profile. Qed.',
+        'Definition Coqtainer_terms := 0. Print ML Modules. Print ML Path. Print LoadPath.',
+      // sertop cannot pass on what the profiler tells.
+      ...(backend === 'coqidetop' && {
+        'Profile.v': 'Set Ltac Profiling. Goal True. auto. Show Ltac Profile. Qed.',
+      }),
     });
     data = await extractAll(source, await options());
   });
@@ -113,7 +117,7 @@ export function checkTerms(setup) {
       .filter(({ file }) => file === 'Probe.v')
       .flatMap((each) => each.messages);
     expect(messages.length).toBeGreaterThanOrEqual(2);
-    expect(messages.filter(({ text }) => text.includes('total time'))).toEqual([]);
+    expect(JSON.stringify(data.sentences)).not.toContain('total time');
     expect(messages.flatMap(({ text }) => text.match(/.*coqtainer.*/gi) ?? [])).toEqual([]);
   });
 

@@ -9,12 +9,15 @@ import { LOOP, NOTHING, runningFor, VERSIONS } from '../support/sessions.js';
 const FILES = {
   _CoqProject: '-Q . P',
   'Endings.v': readFiles(fixture('proofs'))['Endings.v'],
+  'Twice.v':
+    'Section A. Let l : True. auto. Qed. End A. Section B. Let l : 0 = 0. exact (eq_refl 0). Qed. End B.',
   'Cheat.v': 'Axiom anything : False.',
   'Main.v': `Lemma early : True. Proof. idtac. exact I. Qed.
     Axiom given : 1 = 2.
     Lemma hard : forall n : nat, False. Admitted.
     Lemma easy : forall n : nat, n + 0 = n. Proof. auto. Qed.
     Lemma assumed : 2 = 1. Admitted.
+    Require Import Setoid. Module Extraction. Definition ok := I. End Extraction. Lemma named : True. Admitted.
     Module Type T. Lemma inside : False. Admitted. End T.
     Unset Guard Checking. Lemma unguarded : forall n : nat, False. Admitted.`,
   'Bad.v': 'Lemma wrong : 1 = 1. exact I. Qed. Lemma later : True. auto. Qed.',
@@ -81,6 +84,20 @@ const ATTEMPTS = [
   ],
   ['unguarded', 'fix self 1. intros n. exact (self n). Qed.', 'rejected', 'kernel check off'],
   ['easy', 'Print Universes "Cheat.vo". auto. Qed.', 'rejected', 'writes a file'],
+  ['easy', '#[a=""] Print Universes "Cheat.vo". auto. Qed.', 'rejected', 'writes a file'],
+  ['easy', 'Timeout 5Redirect "out" Check 0. auto. Qed.', 'rejected', 'writes a file'],
+  [
+    'hard',
+    'Timeout 5Unset Guard Checking. abstract (exact (fix f (n : nat) : False := f n)). Timeout 5Set Guard Checking. Qed.',
+    'rejected',
+    "kernel's checks",
+  ],
+  ['inside', 'Timeout 5Admitted.', 'rejected', 'admits the proof'],
+  ['inside', 'Set Warnings "-all". #[Qed] Admitted.', 'rejected', 'admits the proof'],
+  ['inside', 'Declare Morphism S : c. Qed.', 'rejected', 'declares an axiom'],
+  ['easy', 'Ltac Coqtainer_none := idtac. auto. Qed.', 'rejected', 'no command for a proof'],
+  ['named', 'exact Extraction.ok. Qed.', 'proved'],
+  ['easy', 'Set Debug "all". auto. Qed.', 'proved'],
   ['easy', 'auto. Qed.', 'proved'],
 ];
 
@@ -115,7 +132,7 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
   });
 
   test('proves each finished proof with its own script', async () => {
-    const { proofs } = await extractAll(source, { coq, files: ['Endings.v'] });
+    const { proofs } = await extractAll(source, { coq, files: ['Endings.v', 'Twice.v'] });
     const verdicts = {
       qed: 'proved',
       defined: 'proved',
@@ -172,4 +189,15 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
       expect.stringContaining('5 attempts: 4 not tried, 1 proved'),
     ]);
   });
+});
+
+test('is not misled by Coq 8.16, which names only the innermost proof', async () => {
+  const source = writeFiles({
+    'A.v':
+      'Set Nested Proofs Allowed. Lemma outer : True. Lemma inner : False. Admitted. auto. Qed.',
+  });
+  const attempt = { file: 'A.v', name: 'inner', script: 'Lemma outer : True.' };
+  expect(await judgements(source, [attempt], { coq: '8.16' })).toMatchObject([
+    { verdict: 'rejected' },
+  ]);
 });

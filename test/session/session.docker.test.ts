@@ -195,6 +195,17 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq: version, full, backend }) => {
     });
   });
 
+  test.each([
+    ['Opaque two. Definition three := 3. Goal True. auto. Qed.', true],
+    ['Module Type T. Parameter quiet : False.', false],
+    ['Unset Guard Checking.', false],
+  ])('after %s the kernel trusts the same: %s', async (text, isSame) => {
+    await coq.goTo({ line: 2 });
+    const before = await coq.trust();
+    expect(await coq.execute(text)).toMatchObject({ ok: true });
+    expect((await coq.trust()) === before).toBe(isSame);
+  });
+
   describe('goes on after', () => {
     let start;
     beforeEach(async () => {

@@ -7,7 +7,10 @@ import { buildProject } from '../../src/trace/built-project.js';
 import { freshPath } from './files.js';
 
 /** Older versions time no sentence that their document manager carries out by itself. */
-const UNTIMED = { '8.12.0': /^Vernac(Abort|Undo|Restart)/, '8.16.1': /^Vernac(Undo|Restart)/ };
+const UNTIMED = {
+  '8.12.0': /^Vernac(Abort|Undo|Restart)/,
+  '8.16.1': /^Vernac(AbortAll|Undo|Restart)/,
+};
 
 /** The spans that `coqc -time` prints for each compiled file: an oracle that owes nothing to sertop. */
 async function spansByCoqc(source, options = {}) {

@@ -26,7 +26,7 @@ $generate commands.mlg
 echo 'include Vernacexpr' >signature.ml
 compile -i signature.ml | awk -f kinds.awk >kinds.ml
 
-modules="json compat kinds full_names terms goals commands"
+modules="json compat kinds full_names terms goals trust commands"
 for module in $modules; do
   if grep -q '^#if' "$module.ml"; then
     cpp -traditional-cpp -undef -P -DCOQ="$series" "$module.ml" >selected && mv selected "$module.ml"

@@ -138,6 +138,10 @@ class Ide implements Prover {
     return this.inspector.locate(state, names);
   }
 
+  trust(state: StateId): Promise<string> {
+    return this.inspector.trust(state);
+  }
+
   readonly query: Query = async (state, command) =>
     (await this.ask(calls.query(state, command))).messages;
 

@@ -88,7 +88,7 @@ export function planLaunch(call: Invocation, library: string, installation: Inst
 
   return {
     // coqc also looks for plugins in its -I folders, through findlib; sertop does not.
-    command: findingProbe({ argv, cwd: call.cwd, env: call.env }, includes),
+    command: findingProbe({ argv, cwd: call.cwd, env: environmentFor(call, series) }, includes),
     newDocument: hasTopfile ? undefined : newDocument(library, flags.includes('--no_prelude')),
     preamble: [
       // coqc also has its whole load path before it acts on any other option.
@@ -117,7 +117,7 @@ function planLoadPath(
     };
   }
 
-  const coqPath = call.env.COQPATH?.split(':').filter((folder) => folder !== '') ?? [];
+  const coqPath = coqPathOf(call.env);
   const unnamed = (folder: string) => ({ flag: '-Q', folder, prefix: '' });
   // This binds the folders inside as well, which would undo any other binding.
   if (bindings.length + coqPath.length === 0) bindings.push(unnamed('.'));
@@ -138,6 +138,17 @@ function planLoadPath(
       ...[...coqPath.map(unnamed), ...bindings].map(add),
     ],
   };
+}
+
+/** 8.11 and 8.12 look for each folder of COQPATH under Coq's own, so it is given by way of the root. */
+function environmentFor({ cwd, env }: Invocation, series: number): Invocation['env'] {
+  if (!env.COQPATH || ![811, 812].includes(series)) return env;
+  const fromAnywhere = (folder: string) => `${'../'.repeat(32)}.${posix.resolve(cwd, folder)}`;
+  return { ...env, COQPATH: coqPathOf(env).map(fromAnywhere).join(':') };
+}
+
+function coqPathOf({ COQPATH = '' }: Invocation['env']): string[] {
+  return COQPATH.split(':').filter((folder) => folder !== '');
 }
 
 function bindingsOf({ cwd, args }: Invocation): Binding[] {

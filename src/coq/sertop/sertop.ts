@@ -153,6 +153,10 @@ class Sertop implements Prover {
     return this.inspector.locate(state, names);
   }
 
+  trust(state: StateId): Promise<string> {
+    return this.inspector.trust(state);
+  }
+
   readonly query: Query = async (state, command) => {
     const quoted = quoteBytes(Buffer.from(command));
     return (await this.ask(`(Query ((sid ${state})) (Vernac ${quoted}))`)).messages;

@@ -1,3 +1,5 @@
+import { posix } from 'node:path';
+
 import { expect, test } from 'vitest';
 
 import { obstacleToSertop, planLaunch } from '../../../src/coq/sertop/launch.js';
@@ -43,4 +45,12 @@ test.each([
   [818, 'Require X.'],
 ])('follows what -require means to Coq %i', (series, sentence) => {
   expect(planLaunch(call('-require X'), 'A', coq(series)).preamble).toEqual([sentence]);
+});
+
+test("leads sertop 8.12 from Coq's own folder to those of COQPATH", () => {
+  const { env } = planLaunch(call('-q', { COQPATH: '/lib::sub' }), 'A', coq(812)).command;
+  expect(env.COQPATH.split(':').map((folder) => posix.join('/usr/lib/coq', folder))).toEqual([
+    '/lib',
+    '/p/sub',
+  ]);
 });
