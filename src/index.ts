@@ -27,7 +27,7 @@ export {
   type Judgement,
   parseAttempts,
 } from './session/check.js';
-export { openProject, type OpenProject, type ProjectOptions } from './session/open-project.js';
+export { openProject, type OpenProject, type OpenProjectOptions } from './session/open-project.js';
 export { serveSession } from './session/protocol.js';
 export type {
   CallOptions,

@@ -124,6 +124,9 @@ export interface Addition {
 /** How coqc was, or would be, called on a file. */
 export type Invocation = Pick<CompilerCall, 'cwd' | 'args' | 'env'>;
 
+/** In seconds. */
+export const DEFAULT_SENTENCE_TIMEOUT = 600;
+
 export interface ProverOptions {
   installation: Installation;
   /** The logical name of the file that will be run. */

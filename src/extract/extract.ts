@@ -4,6 +4,7 @@ import path from 'node:path';
 import { writeAtomically } from '../atomic-write.js';
 import type { Backend } from '../coq/backends.js';
 import { findInstallation } from '../coq/installation.js';
+import { DEFAULT_SENTENCE_TIMEOUT } from '../coq/prover.js';
 import { chooseBackend, describeLacks } from '../coq/start-prover.js';
 import { Dataset } from '../dataset/dataset.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
@@ -99,7 +100,8 @@ async function buildAndReplay({
   options,
 }: Run): Promise<Outcome> {
   await using built = await buildProject(engine, plan, { ...options, logFolder });
-  const sentenceTimeout = options.sentenceTimeout ?? Math.min(600, built.limits.buildTimeout);
+  const sentenceTimeout =
+    options.sentenceTimeout ?? Math.min(DEFAULT_SENTENCE_TIMEOUT, built.limits.buildTimeout);
   const installation = await findInstallation(built.sandbox, plan.blueprint.toolchain.coq);
   const backend = chooseBackend(installation, options.prover);
   const warnings = describeLacks(backend, installation, options.detail === 'full');

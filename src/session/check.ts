@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { CoqtainerError, describeError } from '../errors.js';
 import { decodeHandSaved } from '../text.js';
 import { type Budget, judge, rejected, type Verdict } from './judge.js';
-import { openProject, type OpenProject, type ProjectOptions } from './open-project.js';
+import { openProject, type OpenProject, type OpenProjectOptions } from './open-project.js';
 import type { Session } from './session.js';
 
 const attemptSchema = z.object({
@@ -29,7 +29,7 @@ export interface Judgement extends Verdict {
   tried: boolean;
 }
 
-export type CheckOptions = Omit<ProjectOptions, 'detail'> & Budget;
+export type CheckOptions = Omit<OpenProjectOptions, 'detail'> & Budget;
 
 const PROGRESS_STEPS = 100;
 
@@ -80,7 +80,7 @@ export async function* check(
     });
   });
 
-  // The file's own sentences have compiled, and get all the time that they need.
+  // The limit on an attempt's sentences is not for the file's own.
   await using project = await openProject(source, {
     ...options,
     detail: 'none',

@@ -1,4 +1,4 @@
-import { ProverDeath } from '../coq/prover.js';
+import { DEFAULT_SENTENCE_TIMEOUT, ProverDeath } from '../coq/prover.js';
 
 /** Node's timers hold no more. */
 export const LONGEST_SECONDS = 2_000_000;
@@ -7,21 +7,28 @@ export const LONGEST_SECONDS = 2_000_000;
 export class Deadline {
   private left: number;
 
+  /** With no `seconds`, each request has `patience` by itself, so that a file that loops ends too. */
   constructor(
-    private readonly seconds = LONGEST_SECONDS,
-    private readonly signals: (AbortSignal | undefined)[] = [],
+    readonly seconds: number | undefined,
+    private readonly signals: (AbortSignal | undefined)[],
+    private readonly patience = DEFAULT_SENTENCE_TIMEOUT,
   ) {
-    this.left = Math.min(seconds, LONGEST_SECONDS) * 1000;
+    this.left = Math.min(seconds ?? patience, LONGEST_SECONDS) * 1000;
   }
 
-  /** The same signals with no limit on time, for work that the caller did not ask for. */
+  /** For work that the caller did not ask for, and that is not on the call's time. */
   untimed(): Deadline {
-    return new Deadline(undefined, this.signals);
+    return new Deadline(undefined, this.signals, Math.max(this.patience, this.seconds ?? 0));
+  }
+
+  throwIfAborted(): void {
+    for (const signal of this.signals) signal?.throwIfAborted();
   }
 
   throwIfOver(): void {
-    for (const signal of this.signals) signal?.throwIfAborted();
-    if (this.left <= 0) throw new ProverDeath('timeout', `took more than ${this.seconds} s`);
+    this.throwIfAborted();
+    if (this.left <= 0)
+      throw new ProverDeath('timeout', `took more than ${this.seconds ?? this.patience} s`);
   }
 
   /** Counts the time until `work` has settled or the call is over, and tells whether it settled. */
@@ -37,15 +44,12 @@ export class Deadline {
     try {
       return await new Promise((resolve) => {
         end = resolve;
-        work.then(
-          () => resolve(true),
-          () => resolve(true),
-        );
+        void Promise.allSettled([work]).then(() => resolve(true));
       });
     } finally {
       clearTimeout(timer);
       for (const signal of this.signals) signal?.removeEventListener('abort', stop);
-      this.left -= performance.now() - started;
+      if (this.seconds !== undefined) this.left -= performance.now() - started;
     }
   }
 }

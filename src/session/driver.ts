@@ -24,7 +24,7 @@ export class Driver implements AsyncDisposable {
     try {
       return await this.catchUp(target, deadline.untimed());
     } catch (error) {
-      deadline.untimed().throwIfOver();
+      deadline.throwIfAborted();
       this.discard();
       // It may have died since the last call, or be spoilt by what ran on another branch.
       if (hadProver) return this.reach(target, deadline);

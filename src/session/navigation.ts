@@ -19,7 +19,7 @@ export class Navigator {
   private readonly open: FoundProof[] = [];
   /** How far the two lists have come. */
   private frontier: State;
-  /** A sentence that Coq refuses would be refused again. */
+  /** A sentence that Coq refuses, or that outlasts all patience, would do so again. */
   private refusal: Failure | undefined;
 
   constructor(
@@ -109,7 +109,9 @@ export class Navigator {
     try {
       return (await this.stepper.step(state, this.source.bytes, state.end, deadline))?.state;
     } catch (error) {
-      if (error instanceof Failure && error.placedIn(this.source).kind === 'coq')
+      if (!(error instanceof Failure)) throw error;
+      const { kind } = error.placedIn(this.source);
+      if (kind === 'coq' || (kind === 'timeout' && deadline.seconds === undefined))
         this.refusal = error;
       throw error;
     }

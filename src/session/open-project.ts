@@ -21,14 +21,14 @@ import { LONGEST_SECONDS } from './deadline.js';
 import { Session, type SessionOptions } from './session.js';
 
 /** Aborting `signal` closes the project. The options of a session are the defaults for `open`. */
-export interface ProjectOptions extends BuildOptions, Omit<SessionOptions, 'signal'> {
+export interface OpenProjectOptions extends BuildOptions, Omit<SessionOptions, 'signal'> {
   prover?: Backend;
 }
 
 /** Builds a project, unless that is done. It throws if no file can be opened. */
 export async function openProject(
   source: string,
-  options: ProjectOptions = {},
+  options: OpenProjectOptions = {},
 ): Promise<OpenProject> {
   await using plan = await planProject(source, options);
   const { project, blueprint } = plan;
@@ -67,7 +67,7 @@ export class OpenProject implements AsyncDisposable {
     private readonly built: BuiltProject,
     private readonly judged: JudgedFile[],
     private readonly provers: { installation: Installation; backend: Backend },
-    private readonly options: ProjectOptions,
+    private readonly options: OpenProjectOptions,
   ) {
     this.files = judged.filter(canOpen).map(({ file }) => file);
     setMaxListeners(0, this.ending.signal);

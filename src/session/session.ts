@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 
 import type { Backend } from '../coq/backends.js';
-import type { GoalDetail, Prover } from '../coq/prover.js';
+import { DEFAULT_SENTENCE_TIMEOUT, type GoalDetail, type Prover } from '../coq/prover.js';
 import type { RunId } from '../dataset/tables.js';
 import type { Detail } from '../dataset/vocabulary.js';
 import { CoqtainerError } from '../errors.js';
@@ -254,7 +254,10 @@ export class Session implements AsyncDisposable {
   }
 
   private timed(options: CallOptions): CallOptions {
-    return { ...options, timeout: options.timeout ?? this.options.sentenceTimeout ?? 600 };
+    return {
+      ...options,
+      timeout: options.timeout ?? this.options.sentenceTimeout ?? DEFAULT_SENTENCE_TIMEOUT,
+    };
   }
 
   /** Coq follows when it is next needed. */
@@ -279,7 +282,7 @@ export class Session implements AsyncDisposable {
       try {
         return { ok: true, messages, ...(await work(deadline, messages)) };
       } catch (error) {
-        deadline.untimed().throwIfOver();
+        deadline.throwIfAborted();
         if (!(error instanceof Failure)) throw error;
         return { ok: false, error: error.placedIn(new SourceText(text)), messages };
       }
@@ -293,12 +296,17 @@ export class Session implements AsyncDisposable {
     return this.inTurn(async () => {
       if (timeout !== undefined && !(timeout > 0))
         throw misuse(`${timeout} is no timeout.`, 'Give a positive number of seconds.');
-      const deadline = new Deadline(timeout, [signal, this.options.signal, this.ending.signal]);
+      const patience = Math.max(DEFAULT_SENTENCE_TIMEOUT, this.options.sentenceTimeout ?? 0);
+      const deadline = new Deadline(
+        timeout,
+        [signal, this.options.signal, this.ending.signal],
+        patience,
+      );
       try {
         deadline.throwIfOver();
         return await work(deadline);
       } catch (error) {
-        deadline.untimed().throwIfOver();
+        deadline.throwIfAborted();
         if (!isProverFault(error)) throw error;
         throw new CoqtainerError(
           'session-failed',
