@@ -98,7 +98,8 @@ export interface ProverProcess {
  * Requests are answered in the order in which they were made, and need not wait for one another.
  * Only `add` must have returned before anything depends on the new tip.
  */
-export interface Prover extends Inspector, AsyncDisposable {
+export interface Prover extends AsyncDisposable {
+  readonly inspector: Inspector;
   readonly process: ProverProcess;
   readonly query: Query;
   /** The state after the last sentence that was added. */

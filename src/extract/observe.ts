@@ -67,7 +67,7 @@ export async function* observe(
     const messages = await answer('sentence', asked.messages);
     let state = await answer(STAGES[asked.detail], asked.state);
     for (const less of DETAILS.slice(DETAILS.indexOf(asked.detail) + 1)) {
-      state ??= await answer(STAGES[less], prover.proofState(sentence.state, less));
+      state ??= await answer(STAGES[less], prover.inspector.proofState(sentence.state, less));
     }
     const syntax = await answer('syntax tree', asked.syntax);
     yield {
@@ -92,9 +92,9 @@ function request(
   const most = terms && asks('terms') ? 'terms' : 'text';
   const detail: GoalDetail = asks('goals') ? most : 'none';
   const replies = {
-    meanings: names.length > 0 ? prover.locate(before, names) : undefined,
+    meanings: names.length > 0 ? prover.inspector.locate(before, names) : undefined,
     messages: prover.execute(sentence),
-    state: prover.proofState(sentence.state, detail),
+    state: prover.inspector.proofState(sentence.state, detail),
     syntax: asks('syntax tree') ? prover.syntax(sentence) : undefined,
   };
   // Replies that come after a failure are never awaited, and fail too.

@@ -78,7 +78,7 @@ async function termOf(prover: Prover, text: string, variables: string[]): Promis
     `Goal ${binders}let coqtainer_term := (${term}\n) in Prop.`,
     'intros.',
   ]);
-  const { goals } = await prover.proofState(prover.tip, 'terms');
+  const { goals } = await prover.inspector.proofState(prover.tip, 'terms');
   const found = goals?.focused[0]?.hypotheses.at(-1)?.body_term;
   if (found) return found;
   throw new CoqtainerError(

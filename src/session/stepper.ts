@@ -111,7 +111,9 @@ export class Stepper {
 
   async trust(state: State, deadline: Deadline): Promise<string> {
     const prover = await this.driver.reach(state, deadline);
-    return this.driver.limit(deadline, () => prover.trust(prover.tip), { canInterrupt: false });
+    return this.driver.limit(deadline, () => prover.inspector.trust(prover.tip), {
+      canInterrupt: false,
+    });
   }
 
   /** A sentence that Coq has accepted stands, even if Coq then refuses to tell of it. */
@@ -123,11 +125,14 @@ export class Stepper {
       return null;
     };
     const [withGoals, syntax, found] = await Promise.all([
-      prover.proofState(sentence.state, this.detail).catch(without('goals')),
+      prover.inspector.proofState(sentence.state, this.detail).catch(without('goals')),
       prover.syntax(sentence).catch(without('syntax tree')),
-      names.length > 0 ? prover.locate(before, names).catch(without('qualified names')) : null,
+      names.length > 0
+        ? prover.inspector.locate(before, names).catch(without('qualified names'))
+        : null,
     ]);
-    const { proofs, goals } = withGoals ?? (await prover.proofState(sentence.state, 'none'));
+    const { proofs, goals } =
+      withGoals ?? (await prover.inspector.proofState(sentence.state, 'none'));
     const meanings = new Map(names.map((name, i) => [name, found?.[i] ?? []]));
     return { proofs, goals, syntax, meanings, messages };
   }

@@ -10,9 +10,7 @@ import {
   type Addition,
   CoqError,
   type Excerpt,
-  type GoalDetail,
   type Invocation,
-  type ProofState,
   type Prover,
   type ProverOptions,
   type Query,
@@ -54,7 +52,7 @@ export async function startIde(
 class Ide implements Prover {
   tip: StateId = 0;
   readonly takesBatches = false;
-  private readonly inspector: Probe | Unaided;
+  readonly inspector: Probe | Unaided;
   private readonly series: number;
   /** Of the sentence at the tip: its text, what its places count from, and what adding it said. */
   private last: { text: string; origin: number; messages: ReceivedMessage[] } = {
@@ -128,18 +126,6 @@ class Ide implements Prover {
     await this.ask(calls.editAt(state));
     this.tip = state;
     if (this.inspector instanceof Probe) this.inspector.forgetGoals();
-  }
-
-  proofState(state: StateId, detail: GoalDetail): Promise<ProofState> {
-    return this.inspector.proofState(state, detail);
-  }
-
-  locate(state: StateId, names: string[]): Promise<string[][]> {
-    return this.inspector.locate(state, names);
-  }
-
-  trust(state: StateId): Promise<string> {
-    return this.inspector.trust(state);
   }
 
   readonly query: Query = async (state, command) =>

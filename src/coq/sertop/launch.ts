@@ -3,10 +3,17 @@ import { posix } from 'node:path';
 
 import type { Command } from '../../engine/sandbox.js';
 import { printSexp, type Sexp } from '../../term/sexp.js';
-import { type CompilerOption, parseCompilerArguments } from '../../trace/compiler-arguments.js';
+import { parseCompilerArguments } from '../../trace/compiler-arguments.js';
 import type { Installation } from '../installation.js';
-import { coqString, findingProbe, probeLoading } from '../probe.js';
+import { findingProbe } from '../probe.js';
 import type { Invocation } from '../prover.js';
+import {
+  environmentFor,
+  FIRST_WITH_TOPFILE,
+  obstacleInLoadPath,
+  planLoadPath,
+} from './load-path.js';
+import { loadSentences, settingSentences } from './option-sentences.js';
 
 /** An empty folder in the image. */
 const TOP_FOLDER = '/opt/coqtainer/top';
@@ -31,9 +38,6 @@ const TAKEN_SINCE = new Map([
     .map((flag) => [flag, Infinity] as const),
 ]);
 
-/** 8.9 has no `--topfile`, and 8.10 answers no query about goals when it is given. */
-const FIRST_WITH_TOPFILE = 811;
-
 export interface Launch {
   command: Command;
   /** The request that opens the document, where flags cannot. */
@@ -42,33 +46,11 @@ export interface Launch {
   preamble: string[];
 }
 
-interface Binding {
-  flag: string;
-  folder: string;
-  prefix: string;
-}
-
 /** The flag, if any, that keeps this sertop from seeing a file as coqc did. */
-export function obstacleToSertop(
-  call: Invocation,
-  { series, hasProbe }: Installation,
-): string | undefined {
+export function obstacleToSertop(call: Invocation, installation: Installation): string | undefined {
   const { options } = parseCompilerArguments(call.args);
-  const lacking = options.find(({ flag }) => series < (TAKEN_SINCE.get(flag) ?? 0));
-  if (lacking || hasProbe || series < FIRST_WITH_TOPFILE) return lacking?.flag;
-
-  // As flags, every -Q is applied before any -R, and a comma ends the folder.
-  const bindings = bindingsOf(call);
-  const isWithin = (inner: string, outer: string) => `${inner}/`.startsWith(`${outer}/`);
-  const overlap = (a: Binding, b: Binding) =>
-    a.prefix === b.prefix || isWithin(a.folder, b.folder) || isWithin(b.folder, a.folder);
-  const isMisordered = bindings.some(
-    (late, i) =>
-      late.flag === '-Q' &&
-      bindings.slice(0, i).some((early) => early.flag === '-R' && overlap(early, late)),
-  );
-  if (isMisordered) return '-Q after -R';
-  return bindings.some(({ folder }) => folder.includes(',')) ? 'a comma in a folder' : undefined;
+  const lacking = options.find(({ flag }) => installation.series < (TAKEN_SINCE.get(flag) ?? 0));
+  return lacking?.flag ?? obstacleInLoadPath(call, installation);
 }
 
 export function planLaunch(call: Invocation, library: string, installation: Installation): Launch {
@@ -99,68 +81,6 @@ export function planLaunch(call: Invocation, library: string, installation: Inst
   };
 }
 
-/** Sentences keep coqc's order and can add the current folder as coqc does. Flags do neither. */
-function planLoadPath(
-  call: Invocation,
-  includes: string[],
-  { series, hasProbe }: Installation,
-): { flags: string[]; sentences: string[] } {
-  const bindings = bindingsOf(call);
-  if (hasProbe) {
-    const { flags, sentence } = probeLoading(series);
-    const bind = ({ flag, folder, prefix }: Binding) =>
-      `Coqtainer_bind_${flag.slice(1)} ${coqString(folder)} ${coqString(prefix)}.`;
-    const include = (folder: string) => `Coqtainer_include ${coqString(folder)}.`;
-    return {
-      flags,
-      sentences: [sentence, 'Coqtainer_bind_cwd.', ...includes.map(include), ...bindings.map(bind)],
-    };
-  }
-
-  const coqPath = coqPathOf(call.env);
-  const unnamed = (folder: string) => ({ flag: '-Q', folder, prefix: '' });
-  // This binds the folders inside as well, which would undo any other binding.
-  if (bindings.length + coqPath.length === 0) bindings.push(unnamed('.'));
-  if (series >= FIRST_WITH_TOPFILE) {
-    const bind = ({ flag, folder, prefix }: Binding) => [flag, `${folder},${prefix}`];
-    return {
-      flags: [...includes.flatMap((folder) => ['-I', folder]), ...bindings.flatMap(bind)],
-      sentences: [],
-    };
-  }
-  const add = ({ flag, folder, prefix }: Binding) =>
-    `Add ${flag === '-R' ? 'Rec ' : ''}LoadPath ${coqString(folder)}${prefix && ` as ${prefix}`}.`;
-  return {
-    flags: [],
-    sentences: [
-      ...includes.map((folder) => `Add ML Path ${coqString(folder)}.`),
-      // These versions of sertop do not read COQPATH.
-      ...[...coqPath.map(unnamed), ...bindings].map(add),
-    ],
-  };
-}
-
-/** 8.11 and 8.12 look for each folder of COQPATH under Coq's own, so it is given by way of the root. */
-function environmentFor({ cwd, env }: Invocation, series: number): Invocation['env'] {
-  if (!env.COQPATH || ![811, 812].includes(series)) return env;
-  const fromAnywhere = (folder: string) => `${'../'.repeat(32)}.${posix.resolve(cwd, folder)}`;
-  return { ...env, COQPATH: coqPathOf(env).map(fromAnywhere).join(':') };
-}
-
-function coqPathOf({ COQPATH = '' }: Invocation['env']): string[] {
-  return COQPATH.split(':').filter((folder) => folder !== '');
-}
-
-function bindingsOf({ cwd, args }: Invocation): Binding[] {
-  return parseCompilerArguments(args)
-    .options.filter(({ flag }) => flag === '-Q' || flag === '-R')
-    .map(({ flag, values: [folder = '.', prefix = ''] }) => ({
-      flag,
-      folder: posix.resolve(cwd, folder),
-      prefix,
-    }));
-}
-
 /** The module gets its name from a folder that holds nothing, whatever the load path says. */
 function namingFlags(library: string): string[] {
   const prefix = library.split('.').slice(0, -1).join('.');
@@ -178,67 +98,4 @@ function newDocument(library: string, withoutPrelude: boolean): string {
   const settings: Sexp[] = [['top_name', ['TopLogical', ['DirPath', path]]]];
   if (withoutPrelude) settings.push(['require_libs', []]);
   return printSexp(['NewDoc', settings]);
-}
-
-function loadSentences({ flag, values: [file = ''] }: CompilerOption): string[] {
-  return /^-(lv?|load-vernac-source(-verbose)?)$/.test(flag) ? [`Load ${coqString(file)}.`] : [];
-}
-
-function settingSentences(
-  { flag, values: [first = '', second = ''] }: CompilerOption,
-  series: number,
-): string[] {
-  switch (flag) {
-    case '-w':
-    case '-W':
-      return [`Set Warnings ${coqString(first)}.`];
-    case '-set':
-      return [setOption(first)];
-    case '-unset':
-      return [`Unset ${first}.`];
-    case '-require':
-      return [series < 818 ? `Require Import ${first}.` : `Require ${first}.`];
-    case '-load-vernac-object':
-      return [`Require ${first}.`];
-    case '-ri':
-    case '-require-import':
-      return [`Require Import ${first}.`];
-    case '-re':
-    case '-require-export':
-      return [`Require Export ${first}.`];
-    case '-rfrom':
-    case '-require-from':
-      return [`From ${first} Require ${second}.`];
-    case '-rifrom':
-    case '-require-import-from':
-      return [`From ${first} Require Import ${second}.`];
-    case '-refrom':
-    case '-require-export-from':
-      return [`From ${first} Require Export ${second}.`];
-    case '-unicode':
-      return ['Require Import Utf8_core.'];
-    case '-compat': {
-      const module = `Compat.Coq${first.replace('.', '')}`;
-      const roots = series === 820 && ['8.18', '8.19'].includes(first) ? ['Coq', 'Ltac2'] : ['Coq'];
-      return roots.map((root) => `Require Import ${root}.${module}.`);
-    }
-    case '-mangle-names':
-      return ['Set Mangle Names.', `Set Mangle Names Prefix ${coqString(first)}.`];
-    case '-type-in-type':
-      return ['Unset Universe Checking.'];
-    case '-allow-sprop':
-      return ['Set Allow StrictProp.'];
-    case '-disallow-sprop':
-      return ['Unset Allow StrictProp.'];
-    default:
-      return [];
-  }
-}
-
-/** `-set "Printing Width=100"` */
-function setOption(setting: string): string {
-  const [, name = '', value] = /^([^=]*)(?:=(.*))?$/s.exec(setting) ?? [];
-  if (value === undefined || ['true', 'yes', 'on'].includes(value)) return `Set ${name}.`;
-  if (['false', 'no', 'off', ''].includes(value)) return `Unset ${name}.`;
-  return `Set ${name} ${/^\d+$/.test(value) ? value : coqString(value)}.`;
 }

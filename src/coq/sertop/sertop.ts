@@ -11,9 +11,7 @@ import {
   type Addition,
   CoqError,
   type Excerpt,
-  type GoalDetail,
   type Invocation,
-  type ProofState,
   type Prover,
   type ProverOptions,
   type Query,
@@ -58,7 +56,7 @@ class Sertop implements Prover {
   tip: StateId = INITIAL_STATE;
   /** sertop's own queries print with the notations of the last sentence that ran. */
   readonly takesBatches: boolean;
-  private readonly inspector: Probe | Unaided;
+  readonly inspector: Probe | Unaided;
   /** For each sentence, the text that it came in and the state that it follows. */
   private readonly origins = new Map<StateId, { text: Excerpt; parent: StateId }>();
   /** Adding a `Require` or a notation already runs what comes before it, messages and all. */
@@ -143,18 +141,6 @@ class Sertop implements Prover {
     await this.ask(`(Cancel (${first}))`);
     this.tip = state;
     if (this.inspector instanceof Probe) this.inspector.forgetGoals();
-  }
-
-  proofState(state: StateId, detail: GoalDetail): Promise<ProofState> {
-    return this.inspector.proofState(state, detail);
-  }
-
-  locate(state: StateId, names: string[]): Promise<string[][]> {
-    return this.inspector.locate(state, names);
-  }
-
-  trust(state: StateId): Promise<string> {
-    return this.inspector.trust(state);
   }
 
   readonly query: Query = async (state, command) => {
