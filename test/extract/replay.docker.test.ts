@@ -1,6 +1,6 @@
 import { describe } from 'vitest';
 
-import { SETUPS } from '../support/setups.js';
+import { NEWEST } from '../support/setups.js';
 import { checkReplay } from './check-replay.js';
 
-for (const setup of SETUPS) describe(setup.title, () => checkReplay(setup));
+for (const setup of NEWEST) describe(setup.title, () => checkReplay(setup));

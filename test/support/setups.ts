@@ -12,6 +12,10 @@ export const SETUPS = [
   { coq: '9.2', backend: 'coqidetop', hasProbe: false },
 ].map(describeSetup);
 
+export const WITH_PROBE = SETUPS.filter(({ hasProbe }) => hasProbe);
+/** The newest Coq of each prover. */
+export const NEWEST = WITH_PROBE.filter(({ coq }) => ['8.20', '9.2'].includes(coq));
+
 export function describeSetup({ coq, backend, hasProbe, from }) {
   const isRocq = coq.startsWith('9');
   let options;

@@ -4,7 +4,7 @@ import { SaxesParser } from 'saxes';
 import { messageSchema } from '../../records.js';
 import { decodeByteString } from '../../text.js';
 import type { Frame, FrameReader } from '../connection.js';
-import { childAt, type Element, readSpan, readState, readText } from './replies.js';
+import { childAt, type Element, readPp, readSpan, readState, readText } from './replies.js';
 
 /** Neither element nests, and Coq escapes each `<` of a text. */
 const START = /<(value|feedback) (?:val|object)="/;
@@ -38,6 +38,9 @@ export class IdeFrames implements FrameReader<Element> {
     });
     this.parser.on('closetag', () => {
       this.finished = this.open.pop();
+      if (this.finished?.name !== 'ppdoc') return;
+      this.finished.pp = readPp(this.finished);
+      this.finished.children = [];
     });
   }
 

@@ -8,7 +8,6 @@ import {
   inDocumentOrder,
   type Span,
 } from '../../records.js';
-import { each, type Recursive, unwind } from '../../term/recursion.js';
 import { decodeByteString } from '../../text.js';
 import { type Pp, printPp } from '../pp.js';
 import { CoqError, type StateId } from '../prover.js';
@@ -19,6 +18,8 @@ export interface Element {
   children: Element[];
   /** With one character for each byte. */
   text: string;
+  /** What a `ppdoc` stands for, in the place of its children. */
+  pp?: Pp;
 }
 
 const integerSchema = z
@@ -45,27 +46,30 @@ export function readSpan(element: Element | undefined, offset = 0): Span | undef
   return { start: offset + integerSchema.parse(start), end: offset + integerSchema.parse(stop) };
 }
 
-export function readText(pp: Element | undefined): string {
-  return printPp(unwind(readPp(pp)));
+const ppOf = (element: Element | undefined) => element?.pp ?? '';
+
+export function readText(element: Element | undefined): string {
+  return printPp(ppOf(element));
 }
 
-function* readPp(pp: Element | undefined): Recursive<Pp> {
+/** For a `ppdoc` that has just ended. As elements, a text would take thousands of times its size. */
+export function readPp(pp: Element): Pp {
   const argument = childAt(pp, 0);
   const [first, second] = childrenOf(argument);
-  switch (pp?.attributes.val) {
+  switch (pp.attributes.val) {
     case 'string':
       return readString(argument);
     case 'glue':
-      return yield* each(childrenOf(argument), readPp);
+      return childrenOf(argument).map(ppOf);
     case 'tag':
-      return yield readPp(second);
+      return ppOf(second);
     case 'box': {
       const indent = childAt(first, 0) ? readInteger(childAt(first, 0)) : 0;
       return {
         type: 'box',
         isVertical: first?.attributes.val === 'vbox',
         indent,
-        content: yield readPp(second),
+        content: ppOf(second),
       };
     }
     case 'break':
@@ -115,7 +119,7 @@ function readGoal({ children: [id, hypotheses, conclusion] }: Element): Goal {
 
 /** `names := body : type`. Each colon of a term is inside a box of its own, and these two are not. */
 function readHypothesis(element: Element): Hypothesis {
-  const whole = unwind(readPp(element));
+  const whole = ppOf(element);
   const inside = typeof whole === 'object' && 'content' in whole ? whole.content : whole;
   const pieces = flatten(inside);
   const indexOf = (mark: string) =>
