@@ -21,6 +21,7 @@ if [ "${1:-}" = tests ]; then
   need ssh openssh-client
   need openssl openssl
   need git git
+  need opam opam
   need python3 python3
   need bzip2 bzip2
   need xz xz-utils

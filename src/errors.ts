@@ -22,7 +22,9 @@ export type ErrorCode =
   | 'bad-term'
   | 'session-failed'
   | 'closed'
-  | 'bad-dataset';
+  | 'bad-dataset'
+  | 'bad-benchmark'
+  | 'bad-import';
 
 interface ErrorDetails {
   /** What the user can do next. */

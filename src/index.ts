@@ -1,3 +1,17 @@
+export { type AddOptions, benchmarkAdd } from './benchmark/add.js';
+export {
+  benchmarkExtract,
+  type BenchmarkExtractOptions,
+  type FileRows,
+} from './benchmark/extract.js';
+export {
+  benchmarkImport,
+  type ImportedProject,
+  type ImportResult,
+} from './benchmark/import/import.js';
+export { benchmarkPrepare, type PrepareOptions } from './benchmark/prepare.js';
+export type { BenchmarkOptions, ProjectReport } from './benchmark/report.js';
+export { benchmarkSplit, type SplitOptions, type SplitResult } from './benchmark/split/split.js';
 export type { Backend } from './coq/backends.js';
 export { polishReplies, type RepliesOptions } from './coq/sertop/polish-replies.js';
 export { readTerm } from './coq/sertop/terms.js';
@@ -19,6 +33,11 @@ export { imageBuild, type ImageBuildOptions, imageDockerfile } from './image/pre
 export { imageLoad, imagePull, imagePush, imageSave, type ShareOptions } from './image/share.js';
 export { toJson } from './json.js';
 export type { ProgressEvent, Supervision } from './progress.js';
+export { readManifest } from './project/manifest/folder.js';
+export { Manifest, type ManifestJson } from './project/manifest/manifest.js';
+export type { Context } from './project/manifest/overrides.js';
+export type { Part } from './project/manifest/parts.js';
+export type { FieldJson } from './project/opam/json.js';
 export type { FileError, Goal, Goals, Hypothesis, Message } from './records.js';
 export {
   type Attempt,

@@ -46,6 +46,11 @@ export abstract class BaseCommand extends Command {
     process.exitCode = isPartial ? EXIT.partial : EXIT.failed;
   }
 
+  /** Ends a job of many parts, of which `good` went well and `useful` gave anything. */
+  protected concludeAll(total: number, good: number, useful = good): void {
+    if (good < total) process.exitCode = useful > 0 ? EXIT.partial : EXIT.failed;
+  }
+
   protected override catch(error: Error): Promise<void> {
     // The reader has all that it wants, as with `| head`.
     if (hasErrno(error, 'EPIPE')) return Promise.resolve();

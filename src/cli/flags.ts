@@ -1,7 +1,7 @@
 import { Args, Errors, Flags, type Interfaces } from '@oclif/core';
 
 import { BACKENDS } from '../coq/backends.js';
-import { DEFAULT_DATASET } from '../dataset/vocabulary.js';
+import { DEFAULT_DATASET, DETAILS } from '../dataset/vocabulary.js';
 import type { PlanOptions } from '../image/plan.js';
 import type { BuildOptions } from '../trace/build.js';
 
@@ -26,7 +26,7 @@ export const secondsFlag = Flags.custom<number>({
 
 export const sourceArgument = {
   source: Args.string({
-    description: 'A folder, a tarball or a Git URL',
+    description: "A folder, a tarball, a Git URL or a benchmark's NAME.opam",
     required: true,
     ignoreStdin: true,
   }),
@@ -73,6 +73,32 @@ export const proverFlag = {
     description: 'What runs the sentences (default: sertop where the image has it)',
     options: BACKENDS,
   })(),
+};
+
+export const replayFlags = {
+  ...datasetFlag,
+  detail: Flags.option({
+    description: '"text" leaves out syntax trees and terms',
+    options: DETAILS,
+    default: 'full',
+  })(),
+  ...proverFlag,
+  'sentence-timeout': secondsFlag({
+    description: 'Give up on a sentence after this long in the replay (default: ten minutes)',
+  }),
+};
+
+export function replayOptions(flags: Interfaces.InferredFlags<typeof replayFlags>) {
+  const { dataset, detail, prover, 'sentence-timeout': sentenceTimeout } = flags;
+  return { dataset, detail, prover, sentenceTimeout };
+}
+
+export const benchmarkFlag = {
+  benchmark: Flags.string({
+    description: "The benchmark's folder",
+    helpValue: 'DIR',
+    default: '.',
+  }),
 };
 
 const delimiterFlag = (description: string) => Flags.string({ description, helpValue: 'TEXT' });
@@ -136,9 +162,7 @@ export function planOptions(flags: Interfaces.InferredFlags<typeof planFlags>): 
   };
 }
 
-export const buildFlags = {
-  ...planFlags,
-  name: Flags.string({ description: "The project's name in the dataset", helpValue: 'PROJECT' }),
+export const limitFlags = {
   jobs: Flags.integer({
     char: 'j',
     description: 'Files to work on at once',
@@ -149,6 +173,12 @@ export const buildFlags = {
   'build-timeout': secondsFlag({
     description: 'Stop the build after this long (default: four hours)',
   }),
+};
+
+export const buildFlags = {
+  ...planFlags,
+  name: Flags.string({ description: "The project's name in the dataset", helpValue: 'PROJECT' }),
+  ...limitFlags,
   ...jsonFlag,
 };
 

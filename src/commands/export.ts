@@ -3,8 +3,9 @@ import { pipeline } from 'node:stream/promises';
 import { Args, Flags } from '@oclif/core';
 
 import { BaseCommand } from '../cli/base-command.js';
-import { polishFlags, runFilterFlags } from '../cli/flags.js';
+import { benchmarkFlag, polishFlags, runFilterFlags } from '../cli/flags.js';
 import { EXTRAS, type Table, TABLES } from '../dataset/vocabulary.js';
+import { PARTS } from '../project/manifest/parts.js';
 
 export default class Export extends BaseCommand {
   static override summary = 'Print a table of the dataset';
@@ -21,6 +22,11 @@ export default class Export extends BaseCommand {
   };
   static override flags = {
     ...runFilterFlags,
+    split: Flags.option({
+      description: 'Only the files in this part of the benchmark',
+      options: PARTS,
+    })(),
+    ...benchmarkFlag,
     out: Flags.string({ description: 'Write to this file, not to stdout', helpValue: 'FILE' }),
     format: Flags.option({
       description: 'The format',

@@ -1,17 +1,13 @@
-import { Flags } from '@oclif/core';
-
 import { BaseCommand } from '../cli/base-command.js';
 import {
   buildFlags,
   buildOptions,
-  datasetFlag,
   listFlag,
-  proverFlag,
-  secondsFlag,
+  replayFlags,
+  replayOptions,
   sourceArgument,
 } from '../cli/flags.js';
 import { formatRun } from '../cli/format.js';
-import { DETAILS } from '../dataset/vocabulary.js';
 
 export default class Extract extends BaseCommand {
   static override summary = 'Build a Coq project and store its proof data in a dataset';
@@ -22,24 +18,14 @@ export default class Extract extends BaseCommand {
   static override args = sourceArgument;
   static override flags = {
     ...buildFlags,
-    ...datasetFlag,
+    ...replayFlags,
     files: listFlag({ description: 'Replay only the files that match', helpValue: 'GLOB' }),
-    detail: Flags.option({
-      description: '"text" leaves out syntax trees and terms',
-      options: DETAILS,
-      default: 'full',
-    })(),
-    ...proverFlag,
-    'sentence-timeout': secondsFlag({
-      description: 'Give up on a sentence after this long in the replay (default: ten minutes)',
-    }),
   };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Extract);
     const { extract } = await this.library();
-    const { dataset, files, detail, prover, 'sentence-timeout': sentenceTimeout } = flags;
-    const options = { ...buildOptions(flags), dataset, files, detail, prover, sentenceTimeout };
+    const options = { ...buildOptions(flags), ...replayOptions(flags), files: flags.files };
     const result = await this.supervise((supervision) =>
       extract(args.source, { ...options, ...supervision }),
     );
@@ -47,7 +33,9 @@ export default class Extract extends BaseCommand {
     const { failure, files_by_status, notes, logs, lock, ...row } = result;
     if (flags.json) this.printJson(row);
     this.logToStderr(formatRun(result));
-    this.logToStderr(`  ${row.replayed} replayed, ${row.reused} reused; stored in ${dataset}`);
+    this.logToStderr(
+      `  ${row.replayed} replayed, ${row.reused} reused; stored in ${flags.dataset}`,
+    );
     if (lock) this.logToStderr(`  Lock: ${lock}`);
     this.conclude(result);
   }

@@ -76,10 +76,14 @@ export class Dataset {
 
   /** Replaces, and returns, any earlier run of the same project, commit and Coq version. */
   async saveRun(stored: StoredRun): Promise<StoredRun['run'] | undefined> {
-    const file = this.runFile(stored.run);
-    const earlier = await readJson(file, storedRunSchema).catch(() => undefined);
-    await writeAtomically(file, `${JSON.stringify(stored)}\n`);
+    const earlier = await this.findRun(stored.run).catch(() => undefined);
+    await writeAtomically(this.runFile(stored.run), `${JSON.stringify(stored)}\n`);
     return earlier?.run;
+  }
+
+  async findRun(id: RunId): Promise<StoredRun | undefined> {
+    const file = this.runFile(id);
+    return existsSync(file) ? readJson(file, storedRunSchema) : undefined;
   }
 
   /** By project, commit and Coq version, one at a time so that memory does not grow with them. */

@@ -1,5 +1,7 @@
 import { CoqtainerError } from '../errors.js';
 import { toJson } from '../json.js';
+import { membershipOf } from '../project/manifest/folder.js';
+import type { Part } from '../project/manifest/parts.js';
 import { SourceText } from '../source-text.js';
 import type { PolishOptions } from '../term/polish/polish.js';
 import { termTableSchema } from '../term/table.js';
@@ -14,6 +16,10 @@ export interface ExportOptions extends DatasetQuery {
   with?: Extra[];
   /** The form of `polish` fields. */
   polish?: PolishOptions;
+  /** Only the files that the benchmark has in this part. */
+  split?: Part;
+  /** The benchmark's folder; the current one by default. */
+  benchmark?: string;
 }
 
 const CHUNK_LENGTH = 64 * 1024;
@@ -41,14 +47,25 @@ export async function* readRows<T extends Table>(
   options: ExportOptions = {},
 ): AsyncGenerator<Row<T>> {
   const dataset = await Dataset.open(options.dataset);
+  const isInPart = options.split && (await membershipOf(options.split, options.benchmark));
   let found = false;
-  for await (const stored of dataset.runs(options)) {
+  for await (const { run, files: all } of dataset.runs(options)) {
     found = true;
-    yield* READERS[table](dataset, stored, options);
+    const files = isInPart ? all.filter(({ file }) => isInPart(run.project, file)) : all;
+    if (!isInPart || files.length > 0) yield* rowsOfRun(table, dataset, { run, files }, options);
   }
   if (!found && (options.project ?? options.commit ?? options.coq) !== undefined) {
     throw noSuchRun(dataset);
   }
+}
+
+export function rowsOfRun<T extends Table>(
+  table: T,
+  dataset: Dataset,
+  stored: StoredRun,
+  options: ExportOptions = {},
+): Iterable<Row<T>> | AsyncIterable<Row<T>> {
+  return READERS[table](dataset, stored, options);
 }
 
 /** A table as JSON Lines, in pieces that each end with a line. */

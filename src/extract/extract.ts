@@ -60,6 +60,10 @@ export async function extract(
   options: ExtractOptions = {},
 ): Promise<ExtractResult> {
   await using plan = await planProject(source, options);
+  return await extractPlan(plan, options);
+}
+
+export async function extractPlan(plan: Plan, options: ExtractOptions): Promise<ExtractResult> {
   const { project, blueprint } = plan;
   const engine = await connectEngine(options);
   const dataset = await Dataset.openOrCreate(options.dataset);

@@ -5,6 +5,9 @@ import { describeToolchain } from './blueprint.js';
 import { notInDebian } from './debian-dependencies.js';
 import type { Plan } from './plan.js';
 
+/** It says nothing about the project, and every other image from opam would fail alike. */
+export class UnreachableRepository extends CoqtainerError {}
+
 export function explainBuildFailure({ blueprint, reason }: Plan, log: LogFile): CoqtainerError {
   const output = log.tail(60);
   const failure = (message: string, hint: string, shown = log.tail()) =>
@@ -28,9 +31,14 @@ export function explainBuildFailure({ blueprint, reason }: Plan, log: LogFile): 
   }
   const repository = /^E: Could not fetch the repository (\S+)\.$/m.exec(output)?.[1];
   if (repository) {
-    return failure(
+    return new UnreachableRepository(
+      'image-failed',
       `The opam repository ${repository} could not be fetched. opam is used because ${reason}.`,
-      `Check that containers reach the network, or name a copy with --opam-repo ${repository}=URL.`,
+      {
+        hint: `Check that containers reach the network, or name a copy with --opam-repo ${repository}=URL.`,
+        log: log.path,
+        output: log.tail(),
+      },
     );
   }
   // Without its lists apt finds no package at all, which is no fault of the project.

@@ -55,11 +55,16 @@ export async function chooseToolchain(
   return { ...needs, toolchain, reason: `${reason}, and ${whyOpam}`, advice };
 }
 
+/** The series that the packages allow, newest first. It throws if there is none. */
+export function seriesAllowedBy(packages: OpamPackage[], options: ToolchainOptions): string[] {
+  return chooseSeries(packages, { ...options, coq: undefined }).allowed;
+}
+
 /** The definitions of one series that fit, and why it is that series. */
 function chooseSeries(
   packages: OpamPackage[],
   options: ToolchainOptions,
-): { candidates: Definition[]; reason: string; advice?: string } {
+): { candidates: Definition[]; allowed: string[]; reason: string; advice?: string } {
   const { coq, toolchain: kind = 'auto' } = options;
   const flag = opamOnlyFlag(options);
   if (kind === 'debian' && flag) {
@@ -74,8 +79,13 @@ function chooseSeries(
     const candidates = releases.filter((each) => each.coq === coq || seriesOf(each.coq) === coq);
     // Within a series, the opam file may still pick the release.
     const allowed = candidates.filter((each) => !objectionToCoq(packages, each.coq));
-    if (candidates.length > 0)
-      return { candidates: allowed.length > 0 ? allowed : candidates, reason: '--coq asks for it' };
+    if (candidates.length > 0) {
+      return {
+        candidates: allowed.length > 0 ? allowed : candidates,
+        allowed: [seriesOf(coq)],
+        reason: '--coq asks for it',
+      };
+    }
     throw new CoqtainerError(
       'usage',
       `There is no ${kind === 'auto' ? '' : `${kind} `}toolchain for Coq ${coq}.`,
@@ -101,6 +111,7 @@ function chooseSeries(
   const others = listSeries(allowed.filter((each) => !isChosen(each)));
   return {
     candidates: allowed.filter(isChosen),
+    allowed: [...new Set(allowed.map((each) => seriesOf(each.coq)))],
     reason: boundsCoq(packages) ? 'it is the newest that the opam file allows' : 'it is the newest',
     advice: others
       ? `The project may be written for another Coq; --coq takes ${others}.`

@@ -2,11 +2,13 @@ import { connectEngine, type EngineOptions } from '../engine/connect.js';
 import { CoqtainerError } from '../errors.js';
 import type { BuildPlan } from '../project/build-systems/build-system.js';
 import { detectBuild } from '../project/detect-build.js';
+import type { OpamPackage } from '../project/opam/packages.js';
 import { loadProject, type Project, type ProjectOptions } from '../project/project.js';
 import { isTarballUrl, isUrl } from '../project/url.js';
 import { type Blueprint, describeToolchain } from './blueprint.js';
 import { type Choice, chooseToolchain, type ToolchainOptions } from './choose-toolchain.js';
 import { objectionToCoq } from './compiler-bounds.js';
+import { followManifest } from './follow-manifest.js';
 import { type Lock, readLock } from './lock.js';
 import { chooseLocked } from './locked-choice.js';
 import { adoptImage } from './own-image.js';
@@ -25,7 +27,11 @@ export interface Plan
   extends Pick<Choice, 'reason' | 'warnings' | 'advice' | 'unmet'>, AsyncDisposable {
   project: Project;
   blueprint: Blueprint;
+  /** The versions that are known before the image is, by opam name. */
+  installed: Record<string, string>;
   build: BuildPlan;
+  /** Whether a file is to give no data, and its failure is to count for nothing. */
+  isIgnored: (file: string) => boolean;
   lock: Lock | undefined;
 }
 
@@ -40,7 +46,7 @@ export async function planProject(source: string, options: PlanOptions = {}): Pr
     commit: options.commit ?? lockedCommit ?? undefined,
   });
   try {
-    const plan = await planFor(project, lock, options);
+    const plan = await planFor(project, options, lock);
     announce(plan, options);
     return plan;
   } catch (error) {
@@ -49,17 +55,15 @@ export async function planProject(source: string, options: PlanOptions = {}): Pr
   }
 }
 
-async function planFor(
-  project: Project,
-  lock: Lock | undefined,
-  options: PlanOptions,
-): Promise<Plan> {
-  const { toolchain, debian, opam, versions, warnings, reason, advice, unmet } = await choose(
+/** Disposing of the plan disposes of the project, so one of many plans for it need not be. */
+export async function planFor(project: Project, options: PlanOptions, lock?: Lock): Promise<Plan> {
+  const { choice, packages, buildable, isIgnored } = await followManifest(
     project,
-    lock,
     options,
+    (needed, settings) => choose(needed, lock, lock ? options : { ...options, ...settings }),
   );
-  const objection = objectionToCoq(project.packages, toolchain.coq);
+  const { toolchain, debian, opam, versions, warnings, reason, advice, unmet } = choice;
+  const objection = objectionToCoq(packages, toolchain.coq);
   const isLockedSource = lock?.source.digest === project.tree.digest();
   const keepsLockedBuild =
     lock && options.build === undefined && (isLockedSource || lock.build.system === 'custom');
@@ -67,9 +71,11 @@ async function planFor(
   return {
     project,
     blueprint: { toolchain, debian, opam },
+    installed,
     build: keepsLockedBuild
       ? lock.build
-      : await detectBuild(project, { command: options.build, installed }),
+      : await detectBuild(buildable, { command: options.build, installed }),
+    isIgnored,
     lock,
     reason,
     advice,
@@ -85,7 +91,7 @@ async function planFor(
 }
 
 async function choose(
-  { packages }: Project,
+  packages: OpamPackage[],
   lock: Lock | undefined,
   options: PlanOptions,
 ): Promise<Choice> {

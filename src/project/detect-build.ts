@@ -18,20 +18,27 @@ export interface DetectOptions extends Pick<BuildContext, 'installed'> {
   command?: string;
 }
 
-export async function detectBuild(project: Project, options: DetectOptions): Promise<BuildPlan> {
-  const { command, installed } = options;
-  const folder = command === undefined ? project.buildFolder : '.';
-  const plan: BuildPlan =
-    command === undefined
-      ? await firstFit({ tree: project.tree.under(folder), packages: project.packages, installed })
-      : { system: 'custom', reason: '--build gives the command', script: command };
+type Buildable = Pick<Project, 'tree' | 'buildFolder' | 'packages'>;
 
+export async function detectBuild(project: Buildable, options: DetectOptions): Promise<BuildPlan> {
+  const plan = await chooseBuild(project, options);
   const preparation = await refreshGeneratedMakefiles(project.tree);
-  if (folder === '.') return { ...plan, script: [...preparation, plan.script].join('\n') };
+  return { ...plan, script: [...preparation, plan.script].join('\n') };
+}
+
+/** The build itself, without what `detectBuild` runs before any build. */
+export async function chooseBuild(
+  { tree, buildFolder: folder, packages }: Buildable,
+  { command, installed }: DetectOptions,
+): Promise<BuildPlan> {
+  if (command !== undefined)
+    return { system: 'custom', reason: '--build gives the command', script: command };
+  const plan = await firstFit({ tree: tree.under(folder), packages, installed });
+  if (folder === '.') return plan;
   return {
     ...plan,
     reason: `${plan.reason}, in ${folder}`,
-    script: [...preparation, `cd ${quote(`./${folder}`)} || exit`, plan.script].join('\n'),
+    script: `cd ${quote(`./${folder}`)} || exit\n${plan.script}`,
   };
 }
 

@@ -3,6 +3,8 @@ import path, { posix } from 'node:path';
 import { CoqtainerError } from '../errors.js';
 import { createScratchFolder } from '../scratch-folder.js';
 import type { Commit } from './git.js';
+import { locate, type Location } from './manifest/location.js';
+import { isManifestPath, Manifest } from './manifest/manifest.js';
 import { isOpamFile, type OpamPackage, readOpamPackages } from './opam/packages.js';
 import { fetchSource, type FetchOptions } from './source.js';
 import type { SourceTree } from './tree.js';
@@ -18,6 +20,10 @@ export interface Project extends AsyncDisposable {
   buildFolder: string;
   /** The opam packages to build, each after those that it needs. */
   packages: OpamPackage[];
+  /** Of a tarball, as `sha256=...`. */
+  checksum?: string;
+  /** The benchmark's file that it was named by. What that says comes before what the tree does. */
+  manifest?: Manifest;
 }
 
 export interface ProjectOptions extends FetchOptions {
@@ -31,24 +37,52 @@ const BUILD_FILE =
   /^(dune-project|configure(\.sh|\.ac|\.in)?|(GNUm|M|m)akefile|_CoqProject|_RocqProject|Make)$/;
 
 export async function loadProject(source: string, options: ProjectOptions = {}): Promise<Project> {
+  if (isManifestPath(source)) return loadDescribed(await Manifest.read(source), options);
+  const origin = isUrl(source) ? redactCredentials(source) : path.resolve(source);
+  return load({ source }, { origin, name: nameAtEndOf(origin) }, options);
+}
+
+/** `url` stands in for the manifest's, which has no credentials. */
+export async function loadDescribed(
+  manifest: Manifest,
+  options: ProjectOptions & { url?: string } = {},
+): Promise<Project> {
+  const location = await locate(manifest);
+  const identity = { origin: path.resolve(manifest.file), name: manifest.name, manifest };
+  return load({ ...location, source: options.url ?? location.source }, identity, options);
+}
+
+async function load(
+  { source, ...pin }: Location,
+  { origin, name, manifest }: Pick<Project, 'origin' | 'name' | 'manifest'>,
+  options: ProjectOptions,
+): Promise<Project> {
   const scratch = await createScratchFolder();
   try {
-    const { tree, commit } = await fetchSource(source, scratch.path, options);
-    const origin = isUrl(source) ? redactCredentials(source) : path.resolve(source);
+    const wanted = { ...options, ...pin, commit: options.commit ?? pin.commit };
+    const { tree, commit, checksum } = await fetchSource(source, scratch.path, wanted);
     // A build may generate all of its Coq files, from templates such as Foo.v.in.
     if (!tree.paths.some((file) => /\.v(\.\w+)?$/.test(file))) {
-      throw new CoqtainerError('no-coq-files', `There is no .v file in ${origin}.`, {
-        hint: 'Give the folder, tarball or Git URL of a Coq project.',
-      });
+      throw new CoqtainerError(
+        'no-coq-files',
+        `There is no .v file in ${manifest ? `the source of ${origin}` : origin}.`,
+        {
+          hint: 'Give the folder, tarball or Git URL of a Coq project.',
+        },
+      );
     }
     const buildFolder = findBuildFolder(tree);
+    // Such a manifest also serves a project whose own opam files are broken.
+    const saysAll = ['build', 'depends'].every((field) => manifest?.lookup(field) !== undefined);
     return {
-      name: options.name ?? nameAtEndOf(origin),
+      name: options.name ?? name,
       origin,
       commit,
+      checksum,
+      manifest,
       tree,
       buildFolder,
-      packages: await readOpamPackages(tree.under(buildFolder), options.packages),
+      packages: saysAll ? [] : await readOpamPackages(tree.under(buildFolder), options.packages),
       [Symbol.asyncDispose]: () => scratch[Symbol.asyncDispose](),
     };
   } catch (error) {

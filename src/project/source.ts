@@ -6,6 +6,7 @@ import { pipeline } from 'node:stream/promises';
 
 import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
 import type { Supervision } from '../progress.js';
+import { checksumOf, verifyChecksums } from './checksum.js';
 import { readFolder } from './folder.js';
 import {
   cloneAt,
@@ -23,6 +24,8 @@ import { commitOfFolder } from './work-tree.js';
 export interface FetchedSource {
   tree: SourceTree;
   commit: Commit | null;
+  /** Of a tarball, as `sha256=...`. */
+  checksum?: string;
 }
 
 export interface FetchOptions extends Supervision {
@@ -30,17 +33,23 @@ export interface FetchOptions extends Supervision {
   commit?: string;
 }
 
+interface PinnedFetch extends FetchOptions {
+  /** What a tarball must have. */
+  checksums?: string[];
+}
+
 /** The tree may point into `scratch`, which must outlive it. */
 export async function fetchSource(
   source: string,
   scratch: string,
-  options: FetchOptions,
+  options: PinnedFetch,
 ): Promise<FetchedSource> {
   options.onProgress?.({ type: 'activity', text: `Reading ${redactCredentials(source)}` });
   try {
-    if (isTarballUrl(source)) {
+    if (isTarballUrl(source) || (options.checksums?.length && /^https?:/.test(source))) {
       refuseCommit(source, options);
-      return await fromTarball(await download(source, scratch, options.signal), scratch);
+      const file = await download(source, scratch, options.signal);
+      return await fromTarball(file, source, scratch, options);
     }
     if (isUrl(source)) return await fromRepository(source, '', scratch, options);
     if (existsSync(source)) return await fromPath(await realpath(source), scratch, options);
@@ -58,11 +67,12 @@ export async function fetchSource(
 async function fromPath(
   location: string,
   scratch: string,
-  options: FetchOptions,
+  options: PinnedFetch,
 ): Promise<FetchedSource> {
   if (!(await stat(location)).isDirectory()) {
+    if (location.endsWith('.bundle')) return fromRepository(location, '', scratch, options);
     refuseCommit(location, options);
-    return fromTarball(location, scratch);
+    return fromTarball(location, location, scratch, options);
   }
   if (isBareRepository(location)) return fromRepository(location, '', scratch, options);
 
@@ -77,8 +87,14 @@ async function fromPath(
   return { tree, commit: await commitOfFolder(location, tree) };
 }
 
-async function fromTarball(file: string, scratch: string): Promise<FetchedSource> {
-  return { tree: await readTarball(file, scratch), commit: null };
+async function fromTarball(
+  file: string,
+  source: string,
+  scratch: string,
+  { checksums = [] }: PinnedFetch,
+): Promise<FetchedSource> {
+  await verifyChecksums(file, checksums, redactCredentials(source));
+  return { tree: await readTarball(file, scratch), commit: null, checksum: await checksumOf(file) };
 }
 
 async function fromRepository(

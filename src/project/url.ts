@@ -28,7 +28,7 @@ export function nameAtEndOf(source: string): string {
   const location = forge || (isUrl(source) ? withoutQuery(source) : source);
   const parts = location.split(/[/\\:]/);
   const last = parts.findLast((part) => part !== '' && part !== '.git') ?? 'project';
-  return last.replace(TARBALL_SUFFIX, '').replace(/\.git$/, '');
+  return last.replace(TARBALL_SUFFIX, '').replace(/\.(git|bundle)$/, '');
 }
 
 function withoutQuery(url: string): string {

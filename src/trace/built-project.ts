@@ -28,7 +28,7 @@ export interface LimitOptions extends Supervision {
 export type Limits = Required<Omit<LimitOptions, keyof Supervision>>;
 
 /** A project after its build, in a container that stays until this is disposed of. */
-export interface BuiltProject extends BuildReport, AsyncDisposable {
+export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, AsyncDisposable {
   image: SealedImage;
   sandbox: Sandbox;
   limits: Limits;
@@ -74,6 +74,7 @@ export async function buildProject(
       limits,
       log,
       reused,
+      isIgnored: plan.isIgnored,
       [Symbol.asyncDispose]: dispose,
     };
   };

@@ -9,7 +9,12 @@ export type FileOutcome =
 
 export type JudgedFile = BuiltFile & FileOutcome;
 
-export function judgeFiles(built: Pick<BuiltProject, 'files' | 'exitCode'>): JudgedFile[] {
+const IGNORED = 'the benchmark ignores it';
+const IGNORED_FAILURE = `${IGNORED}, and its failure`;
+
+export function judgeFiles(
+  built: Pick<BuiltProject, 'files' | 'exitCode'> & Partial<Pick<BuiltProject, 'isIgnored'>>,
+): JudgedFile[] {
   const byName = new Map(built.files.map((file) => [file.file, file]));
   const culprits = new Map<string, string | undefined>();
 
@@ -25,10 +30,12 @@ export function judgeFiles(built: Pick<BuiltProject, 'files' | 'exitCode'>): Jud
     return culprits.get(name);
   };
 
-  return built.files.map((file) => ({
-    ...file,
-    ...outcomeOf(file, culprit(file.file), built.exitCode),
-  }));
+  return built.files.map((file) => {
+    const outcome = outcomeOf(file, culprit(file.file), built.exitCode);
+    if (!built.isIgnored?.(file.file)) return { ...file, ...outcome };
+    const reason = outcome.status === 'failed' ? IGNORED_FAILURE : IGNORED;
+    return { ...file, status: 'not-built', reason };
+  });
 }
 
 function outcomeOf(
@@ -72,7 +79,7 @@ export interface Verdict {
 }
 
 export function judgeRun(
-  files: Pick<JudgedFile, 'file' | 'status'>[],
+  files: Pick<JudgedFile, 'file' | 'status' | 'reason'>[],
   { exitCode, limits, log }: Pick<BuiltProject, 'exitCode' | 'limits' | 'log'>,
   advice = '',
 ): Verdict {
@@ -91,9 +98,14 @@ export function judgeRun(
     const hint = 'Mend what failed, or pick a commit written for this Coq. The rest is kept.';
     return verdict(`${failed[0].file}${others} failed.`, advice || hint);
   }
+  const blocked = files.find(({ status }) => status === 'blocked');
+  if (blocked) {
+    const hint = 'Mend the ignored file, or ignore those that need it too.';
+    return verdict(`${blocked.file} ${blocked.reason ?? ''}.`, hint);
+  }
   const ownCommand =
     `If another command builds the project, give it with --build. ${advice}`.trim();
-  if (exitCode !== 0) {
+  if (exitCode !== 0 && !files.some(({ reason }) => reason === IGNORED_FAILURE)) {
     const when = anyOk ? 'though coqc rejected no file' : 'before it compiled any file';
     return verdict(`The build failed with exit code ${exitCode}, ${when}.`, ownCommand, log.tail());
   }

@@ -10,10 +10,13 @@ export const coqProject: BuildSystem = async ({ tree }) => {
   const settings = await tree.readText(file);
   // Many such files give an editor the load path and list nothing.
   const listsFiles = /\.v\b/.test(settings.replace(/#.*/g, ''));
+  const isUsable = listsFiles && (await tree.read(file))?.equals(Buffer.from(settings));
   return {
     system: 'coq-project',
     reason: `the project has a ${file}${listsFiles ? '' : ' that lists no file, so all are built'}`,
-    script: coqMakefileScript([settings.trim(), ...(listsFiles ? [] : makeableFiles(tree))]),
+    script: isUsable
+      ? buildFrom(file)
+      : coqMakefileScript([settings.trim(), ...(listsFiles ? [] : makeableFiles(tree))]),
   };
 };
 
@@ -24,9 +27,10 @@ export function makeableFiles(tree: SourceTree): string[] {
 
 /** Writes the settings anew, since coq_makefile misreads a byte-order mark or UTF-16. */
 export function coqMakefileScript(settings: string[]): string {
-  return [
-    `printf '%s\\n' ${quote(settings.join('\n'))} >_CoqProject.coqtainer`,
-    'coq_makefile -f _CoqProject.coqtainer -o CoqMakefile',
-    `make -f CoqMakefile -j${JOBS}`,
-  ].join(' && ');
+  const file = '_CoqProject.coqtainer';
+  return `printf '%s\\n' ${quote(settings.join('\n'))} >${file} && ${buildFrom(file)}`;
+}
+
+function buildFrom(file: string): string {
+  return `coq_makefile -f ${file} -o CoqMakefile && make -f CoqMakefile -j${JOBS}`;
 }

@@ -15,6 +15,7 @@ export interface Token {
   /** For a string, its value with the escapes undone. */
   text: string;
   offset: number;
+  end: number;
 }
 
 const BLANK = /(?:\s+|#.*)+/y;
@@ -67,21 +68,28 @@ export function tokenize(text: string): Token[] {
     return value;
   };
 
-  const readToken = (): Token => {
-    const start = offset;
-    if (text[offset] === '"') return { type: 'string', text: readString(), offset: start };
+  const readToken = (): Pick<Token, 'type' | 'text'> => {
+    if (text[offset] === '"') return { type: 'string', text: readString() };
     const word = take(WORD);
-    if (word) return { type: 'word', text: word, offset: start };
+    if (word) return { type: 'word', text: word };
     const symbol = take(SYMBOL);
-    if (symbol) return { type: 'symbol', text: symbol, offset: start };
+    if (symbol) return { type: 'symbol', text: symbol };
     throw new OpamSyntaxError(`unexpected ${JSON.stringify(text[offset])}`, text, offset);
   };
 
   for (take(BLANK); offset < text.length; take(BLANK)) {
     if (text.startsWith('(*', offset)) skipComment();
-    else tokens.push(readToken());
+    else tokens.push({ offset, ...readToken(), end: offset });
   }
   return tokens;
+}
+
+/** What stands between the tokens, other than space. */
+export function commentsIn(text: string): string[] {
+  const tokens = tokenize(text);
+  return [0, ...tokens.map(({ end }) => end)]
+    .map((start, i) => text.slice(start, tokens[i]?.offset).trim())
+    .filter((gap) => gap !== '');
 }
 
 function unescaped(escape: string): string {

@@ -3,9 +3,9 @@ import { posix } from 'node:path';
 import { CoqtainerError } from '../../errors.js';
 import type { SourceTree } from '../tree.js';
 import { type Dependency, type Formula, mentionedIn, readDepends } from './depends.js';
+import { namingFile } from './document.js';
 import { evaluate, selected, variablesOf } from './evaluate.js';
-import { OpamSyntaxError } from './lexer.js';
-import { type Item, itemsOf, parseOpam, type Value } from './parser.js';
+import { itemsOf, parseOpam, type Value } from './parser.js';
 
 export interface OpamPackage {
   file: string;
@@ -60,14 +60,18 @@ async function readWithLock(tree: SourceTree, file: string): Promise<OpamPackage
   const plain = readOpamPackage(file, await tree.readText(file));
   const lock = `${file}.locked`;
   if (!tree.has(lock)) return plain;
-  const { depends, pins } = readOpamPackage(lock, await tree.readText(lock));
-  return { ...plain, file: lock, depends, pins };
+  const { depends, pins, fields } = readOpamPackage(lock, await tree.readText(lock));
+  const exact = [...fields].filter(([name]) => name === 'depends');
+  return { ...plain, file: lock, depends, pins, fields: new Map([...plain.fields, ...exact]) };
 }
 
 export function readOpamPackage(file: string, text: string): OpamPackage {
-  const fields = new Map(
-    parse(file, text).flatMap((item) => (item.type === 'field' ? [[item.name, item.value]] : [])),
-  );
+  const items = namingFile(file, () => parseOpam(text));
+  const fields = items.flatMap((item) => (item.type === 'field' ? item : []));
+  return packageOf(file, new Map(fields.map(({ name, value }) => [name, value])));
+}
+
+export function packageOf(file: string, fields: Map<string, Value>): OpamPackage {
   const stringField = (name: string) => {
     const value = fields.get(name);
     return value?.type === 'string' ? value.value : undefined;
@@ -98,17 +102,4 @@ function readPins(field: Value | undefined): OpamPackage['pins'] {
     );
     return { package: name, url };
   });
-}
-
-function parse(file: string, text: string): Item[] {
-  try {
-    return parseOpam(text);
-  } catch (error) {
-    if (!(error instanceof OpamSyntaxError)) throw error;
-    const place = `${file}, line ${error.line}, column ${error.column}`;
-    throw new CoqtainerError('bad-opam-file', `${place}: ${error.message}.`, {
-      hint: 'Mend the file; `opam lint` checks it.',
-      cause: error,
-    });
-  }
 }

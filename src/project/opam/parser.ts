@@ -1,4 +1,5 @@
 /** The syntax of opam files, with no regard to what the fields mean. */
+import type { Span } from '../../records.js';
 import { OpamSyntaxError, type Token, tokenize } from './lexer.js';
 
 const RELATIONS = ['=', '!=', '<', '<=', '>', '>='] as const;
@@ -24,8 +25,21 @@ export type Item =
   | { type: 'field'; name: string; value: Value }
   | { type: 'section'; name: string; label: string | undefined; items: Item[] };
 
+/** Where each item, each field's value and each member of a list is, by code unit. */
+export type Spans = ReadonlyMap<Item | Value, Span>;
+
 export function parseOpam(text: string): Item[] {
   return new Parser(text).file();
+}
+
+export function parseOpamWithSpans(text: string): { items: Item[]; spans: Spans } {
+  const parser = new Parser(text);
+  return { items: parser.file(), spans: parser.spans };
+}
+
+/** What may follow the colon of a field. */
+export function parseValue(text: string): Value {
+  return new Parser(text).loneValue();
 }
 
 /** The items of a field that holds a list. A list of one may omit its brackets. */
@@ -35,6 +49,7 @@ export function itemsOf(value: Value | undefined): Value[] {
 }
 
 class Parser {
+  readonly spans = new Map<Item | Value, Span>();
   private readonly tokens: Token[];
   private position = 0;
 
@@ -44,14 +59,21 @@ class Parser {
 
   file(): Item[] {
     const items: Item[] = [];
-    while (this.next.type !== 'end') items.push(this.item());
+    while (this.next.type !== 'end') items.push(this.placed(() => this.item()));
     return items;
+  }
+
+  loneValue(): Value {
+    const value = this.disjunction();
+    if (this.next.type !== 'end') throw this.expected('nothing more');
+    return value;
   }
 
   private item(): Item {
     if (this.next.type !== 'word') throw this.expected('the name of a field');
     const name = this.take().text;
-    if (this.accept(':')) return { type: 'field', name, value: this.disjunction() };
+    if (this.accept(':'))
+      return { type: 'field', name, value: this.placed(() => this.disjunction()) };
     const label = this.acceptString();
     if (!this.accept('{')) throw this.expected(`":" after ${name}`);
     return { type: 'section', name, label, items: this.until('}', () => this.item()) };
@@ -104,17 +126,25 @@ class Parser {
     return this.until(closing, () => this.disjunction());
   }
 
-  private until<T>(closing: string, parseOne: () => T): T[] {
+  private until<T extends Item | Value>(closing: string, parseOne: () => T): T[] {
     const parsed: T[] = [];
     while (!this.accept(closing)) {
       if (this.next.type === 'end') throw this.expected(`"${closing}"`);
-      parsed.push(parseOne());
+      parsed.push(this.placed(parseOne));
     }
     return parsed;
   }
 
+  private placed<T extends Item | Value>(parse: () => T): T {
+    const start = this.next.offset;
+    const parsed = parse();
+    this.spans.set(parsed, { start, end: this.tokens[this.position - 1]?.end ?? start });
+    return parsed;
+  }
+
   private get next(): Token {
-    return this.tokens[this.position] ?? { type: 'end', text: '', offset: this.text.length };
+    const end = this.text.length;
+    return this.tokens[this.position] ?? { type: 'end', text: '', offset: end, end };
   }
 
   private take(): Token {

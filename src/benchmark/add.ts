@@ -1,0 +1,171 @@
+import { existsSync } from 'node:fs';
+import { realpath, rm, rmdir } from 'node:fs/promises';
+import path from 'node:path';
+
+import { CoqtainerError } from '../errors.js';
+import { upstreamOf } from '../project/manifest/location.js';
+import { isManifestPath, Manifest } from '../project/manifest/manifest.js';
+import { manifestFile, nameLike } from '../project/manifest/names.js';
+import { isRelease } from '../project/manifest/overrides.js';
+import { isTarballUrl, isUrl, nameAtEndOf, redactCredentials } from '../project/url.js';
+import { checkProject, type CheckProjectOptions } from './check/check.js';
+import { readRecord } from './check/record.js';
+import { commandsOfScript } from './draft/commands.js';
+import { blankManifest } from './draft/draft.js';
+import { dependencyOf, withDependencies } from './draft/dependency.js';
+import { copyLocalSource, type LocalCopy } from './local-copy.js';
+import { isSameUrl, urlOf, withSource } from './pin.js';
+import { type BenchmarkOptions, type ProjectReport, reportOf } from './report.js';
+import { recordSubmodule } from './submodule.js';
+
+export interface AddOptions extends BenchmarkOptions, CheckProjectOptions {
+  /** By default, the last part of the source's path. */
+  name?: string;
+  /** The commit, branch or tag to pin. */
+  commit?: string;
+  /** Move the pin of a project that is there already to what the source has now. */
+  update?: boolean;
+  /** A shell command to build with, in place of the detected one. */
+  build?: string;
+  /** Of several opam packages, take these and what they need. */
+  packages?: string[];
+  /** Dependencies that neither the project nor inference gives, as `NAME` or `NAME.VERSION`. */
+  depends?: string[];
+  /** Globs of files that are to give no data, and whose failure is to count for nothing. */
+  ignore?: string[];
+  /** Also record a Git project in the benchmark's `.gitmodules`. */
+  submodule?: boolean;
+}
+
+/** A project that compiles no file is a `failed` result, and leaves the benchmark as it was. */
+export async function benchmarkAdd(
+  source: string,
+  options: AddOptions = {},
+): Promise<ProjectReport> {
+  const { benchmark: folder = '.' } = options;
+  await refuseUnfit(source, folder);
+  const url = urlOf(source);
+  const name = options.name ?? nameLike(nameAtEndOf(isUrl(source) ? url : path.resolve(source)));
+  const file = manifestFile(folder, name);
+  const saved = existsSync(file) ? await Manifest.read(file) : undefined;
+
+  const isLocal = !isUrl(source);
+  const { made, ...pin }: LocalCopy = isLocal
+    ? await copyLocalSource(source, { folder, name }, options)
+    : { commit: options.commit };
+  try {
+    if (options.submodule && (pin.checksum !== undefined || isTarballUrl(source))) {
+      throw new CoqtainerError(
+        'usage',
+        `${redactCredentials(source)} is not exactly a Git commit.`,
+        {
+          hint: 'Drop --submodule, or give a Git URL or a repository without uncommitted changes.',
+        },
+      );
+    }
+    const placed =
+      keepsPin(saved, url, pin, options) ?? withSource(saved ?? blankManifest(file), url, pin);
+    const report = await checkUnlessDone(withHints(placed, options), saved, source, options);
+    if (options.submodule && report.status !== 'failed')
+      await recordSubmodule(await Manifest.read(file), options);
+    return report;
+  } finally {
+    if (made) await dropIfUnused(made, file);
+  }
+}
+
+async function checkUnlessDone(
+  manifest: Manifest,
+  saved: Manifest | undefined,
+  source: string,
+  options: AddOptions,
+): Promise<ProjectReport> {
+  const record = saved && agreesWith(manifest, options) ? await readRecord(manifest) : undefined;
+  if (record?.status === 'ok') return { ...reportOf(manifest.file, record), skipped: true };
+
+  const hasCredentials = isUrl(source) && redactCredentials(source) !== source;
+  if (hasCredentials) {
+    const text = `${manifest.file} gets the URL without its credentials or query; later fetches must work without them.`;
+    options.onProgress?.({ type: 'warning', text });
+  }
+  const { packages, depends = [] } = options;
+  const url = hasCredentials ? source : undefined;
+  return checkProject(
+    { manifest, saved, url, packages, depends: depends.map(dependencyOf) },
+    options,
+  );
+}
+
+async function refuseUnfit(source: string, folder: string): Promise<void> {
+  if (isManifestPath(source)) {
+    throw new CoqtainerError('usage', `${source} is an opam file, not a source.`, {
+      hint: "Give the project's folder. Or, if it is another benchmark's, copy it here and run `coqtainer benchmark prepare`.",
+    });
+  }
+  if (!existsSync(source) || !existsSync(folder)) return;
+  if ((await realpath(source)) !== (await realpath(folder))) return;
+  throw new CoqtainerError('usage', 'A project cannot be added to its own folder.', {
+    hint: 'Give --benchmark another folder.',
+  });
+}
+
+/** The saved manifest, unless its pin is to move. It throws if it is of another project. */
+function keepsPin(
+  saved: Manifest | undefined,
+  url: string,
+  pin: LocalCopy,
+  { update, commit, onProgress }: AddOptions,
+): Manifest | undefined {
+  const upstream = saved && upstreamOf(saved);
+  if (!saved || !upstream || update) return undefined;
+  const pins = [upstream.commit, ...upstream.checksums];
+  const content = pin.checksum ?? pin.commit;
+  if (content !== undefined && pins.includes(content)) return saved;
+  if (!isSameUrl(upstream.source, url)) {
+    throw new CoqtainerError(
+      'usage',
+      `The benchmark has a ${saved.name} from ${upstream.source}.`,
+      {
+        hint: 'Give this one another --name, or replace that source with --update.',
+      },
+    );
+  }
+  if (commit !== undefined) return undefined;
+  if (content !== undefined)
+    onProgress?.({
+      type: 'warning',
+      text: `${saved.name} keeps its pin; --update takes the source as it is now.`,
+    });
+  return saved;
+}
+
+function withHints(manifest: Manifest, { build, ignore = [] }: AddOptions): Manifest {
+  const ignored = manifest.settingsAt()['x-ignore'] ?? [];
+  const more = ignore.filter((glob) => !ignored.includes(glob));
+  return manifest.setAll({
+    ...(build !== undefined && { build: commandsOfScript(build) }),
+    ...(more.length > 0 && { 'x-ignore': [...ignored, ...more] }),
+  });
+}
+
+/** Whether the flags ask for nothing but what the manifest has. */
+function agreesWith(manifest: Manifest, options: AddOptions): boolean {
+  const { coq, ocaml, from, toolchain = 'auto', opamRepos = [], depends = [] } = options;
+  const context = { commit: upstreamOf(manifest)?.commit };
+  const settings = manifest.settingsAt(context);
+  return (
+    (coq === undefined || isRelease(settings['x-coq'], coq)) &&
+    [undefined, settings['x-ocaml']].includes(ocaml) &&
+    [undefined, settings['x-from']].includes(from) &&
+    ['auto', settings['x-toolchain']].includes(toolchain) &&
+    opamRepos.every((each) => settings['x-repositories']?.includes(each)) &&
+    withDependencies(manifest, context, depends.map(dependencyOf)) === manifest
+  );
+}
+
+async function dropIfUnused(copy: string, file: string): Promise<void> {
+  const kept = await Manifest.read(file).catch(() => undefined);
+  if (kept?.settingsAt()['x-copy']?.endsWith(path.basename(copy))) return;
+  await rm(copy, { force: true });
+  await rmdir(path.dirname(copy)).catch(() => undefined);
+}

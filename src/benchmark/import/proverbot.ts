@@ -1,0 +1,91 @@
+/** A splits file of Proverbot9001: for each project its files, its switch and its build. */
+import { posix } from 'node:path';
+
+import { z } from 'zod';
+
+import { messageOf } from '../../errors.js';
+import type { ValueJson } from '../../project/opam/json.js';
+import { PARTS } from '../../project/manifest/parts.js';
+import { commandsOfScript } from '../draft/commands.js';
+import { IMPORTED } from '../split/recipe.js';
+import { badImport, type Entry, firstIssue } from './entry.js';
+
+const files = z.array(z.string());
+const entrySchema = z.looseObject({
+  project_name: z.string(),
+  train_files: files,
+  valid_files: files.default([]),
+  test_files: files,
+  switch: z.string().optional(),
+  build_command: z.string().optional(),
+  prelude: z.string().optional(),
+});
+const keepable = z.union([z.string(), z.int(), z.boolean(), files]);
+
+export function readProverbot(file: string, text: string): Entry[] {
+  const { data, error } = z.array(z.unknown()).safeParse(parseJson(file, text));
+  if (error) throw badImport(file, 'a splits file is a list of projects');
+  return data.map(entryOf);
+}
+
+function entryOf(json: unknown, position: number): Entry {
+  const { data, error } = entrySchema.safeParse(json);
+  if (error) {
+    const name = entrySchema.pick({ project_name: true }).safeParse(json).data?.project_name;
+    return {
+      name: name ?? `entry ${position + 1}`,
+      settings: [],
+      notes: [],
+      error: `${firstIssue(error)}.`,
+    };
+  }
+  const {
+    project_name: name,
+    train_files,
+    valid_files,
+    test_files,
+    build_command: build,
+    ...rest
+  } = data;
+  const split = PARTS.map(
+    (part) =>
+      [part, data[`${part}_files`].map((file) => posix.join(data.prelude ?? '.', file))] as const,
+  )
+    .filter(([, some]) => some.length > 0)
+    .map(([part, some]) => [part, some]);
+  const coq = /^coq-(\d+\.\d+(?:\.\d+)?)$/.exec(data.switch ?? '')?.[1];
+
+  // A key is kept as it is unless the other fields give it back.
+  const notes =
+    data.switch !== undefined && !coq ? [`Its switch ${data.switch} names no version of Coq.`] : [];
+  const kept: ValueJson[] = [['position', position]];
+  if (build?.trim() === 'make') kept.push(['build_command', build]);
+  for (const [key, value] of Object.entries(rest)) {
+    if (key === 'switch' && coq?.split('.').length === 2) continue;
+    const held = keepable.safeParse(value).data;
+    if (held === undefined) notes.push(`opam has no form for its ${key}, which is left out.`);
+    else kept.push([key, held]);
+  }
+  const settings = [
+    { field: 'build', json: commandsOfScript(build ?? 'make') },
+    ...(coq ? [{ field: 'x-coq', json: coq }] : []),
+    { field: 'x-split', json: split },
+    { field: 'x-split-by', json: IMPORTED },
+    { field: 'x-proverbot', json: kept },
+  ];
+  return { name, settings, notes };
+}
+
+function parseJson(file: string, text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const problem = messageOf(error).replace(/\s+/g, ' ');
+    // Where V8 gives no position, it quotes the text around the fault.
+    const quoted = /'(.)', (?:\.\.\.)?"([^]*?)"(?:\.\.\.)? is not/s.exec(messageOf(error))?.[2];
+    const position = /at position (\d+)/.exec(problem)?.[1];
+    const around = quoted === undefined ? text.length : text.indexOf(quoted) + quoted.length / 2;
+    const line = text.slice(0, Number(position ?? around)).split('\n').length;
+    throw badImport(`${file}, line ${line}`, problem.replace(/ at position \d+.*/, ''));
+  }
+}

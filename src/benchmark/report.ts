@@ -1,0 +1,107 @@
+/** What became of each project, and how one's failure is kept from the rest. */
+import path from 'node:path';
+
+import { CoqtainerError, hasErrno, isEngineFault, messageOf } from '../errors.js';
+import type { Supervision } from '../progress.js';
+import { listManifestFiles } from '../project/manifest/folder.js';
+import { Manifest } from '../project/manifest/manifest.js';
+import type { Guess } from './check/infer.js';
+import type { CheckRecord } from './check/record.js';
+import type { Search } from './check/search.js';
+
+export interface BenchmarkOptions extends Supervision {
+  /** The benchmark's folder; the current one by default. */
+  benchmark?: string;
+}
+
+export interface SelectionOptions extends BenchmarkOptions {
+  /** By name. All by default. */
+  projects?: string[];
+}
+
+export interface ProjectReport {
+  project: string;
+  /** Its manifest. */
+  file: string;
+  status: 'ok' | 'partial' | 'failed' | 'unprepared';
+  /** Whether earlier work served, so that nothing was run. */
+  skipped: boolean;
+  commit: string | null;
+  coq: string | null;
+  /** Counts; `files` are those that are `ok`. */
+  files: number;
+  proofs: number;
+  tactics: number;
+  /** The dependencies that this check added. */
+  inferred: Guess[];
+  attempts: Search['attempts'];
+  error: string | null;
+  failure?: CoqtainerError;
+}
+
+/** The error of a function that the caller gave, which is no failure of a project. */
+export class CallersError extends Error {}
+
+export function reportOf(
+  file: string,
+  {
+    status,
+    error,
+    run,
+    files,
+  }: Pick<CheckRecord, 'error' | 'run' | 'files'> & Pick<ProjectReport, 'status'>,
+): ProjectReport {
+  return {
+    project: path.basename(file, '.opam'),
+    file,
+    status,
+    skipped: false,
+    commit: run?.commit ?? null,
+    coq: run?.coq ?? null,
+    files: files.filter(({ ok }) => ok).length,
+    proofs: run?.proofs ?? 0,
+    tactics: run?.tactics ?? 0,
+    inferred: [],
+    attempts: [],
+    error,
+  };
+}
+
+export function failedReport(file: string, failure: CoqtainerError): ProjectReport {
+  return {
+    ...reportOf(file, { status: 'failed', error: failure.message, run: null, files: [] }),
+    failure,
+  };
+}
+
+export async function forEachProject(
+  options: SelectionOptions,
+  job: (manifest: Manifest) => Promise<ProjectReport>,
+): Promise<ProjectReport[]> {
+  const reports: ProjectReport[] = [];
+  const files = await listManifestFiles(options.benchmark, options.projects);
+  for (const file of files) {
+    options.signal?.throwIfAborted();
+    const report = await Manifest.read(file)
+      .then(job)
+      .catch((error: unknown) => failedReport(file, asProjectsFailure(error, options)));
+    reports.push(report);
+    const text = `[${reports.length}/${files.length}] ${report.project}: ${report.error ?? report.status}`;
+    options.onProgress?.({ type: 'info', text });
+  }
+  return reports;
+}
+
+/** Throws what would stop every other project too. */
+function asProjectsFailure(error: unknown, { signal }: Supervision): CoqtainerError {
+  signal?.throwIfAborted();
+  if (error instanceof CallersError) throw error.cause;
+  if (isEngineFault(error) || hasErrno(error, 'ENOSPC')) throw error;
+  if (!(error instanceof CoqtainerError)) {
+    const hint =
+      'Run `coqtainer extract` on its file with COQTAINER_DEBUG=1, and report what that prints.';
+    return new CoqtainerError('bad-benchmark', messageOf(error), { hint, cause: error });
+  }
+  if (['no-engine', 'engine-failed', 'bad-dataset'].includes(error.code)) throw error;
+  return error;
+}

@@ -1,0 +1,89 @@
+/** Places files so that none needs, even indirectly, a file of a later part. */
+import { type Part, PARTS, type Split } from '../../project/manifest/parts.js';
+import { byLevel, type FileNode, graphOf, reach } from './graph.js';
+import type { Member } from './member.js';
+import { allot, draw, type SplitRecipe } from './recipe.js';
+
+export interface Leak {
+  project: string;
+  file: string;
+  needs: { project: string; file: string };
+}
+
+export function splitByDependency(members: Member[], recipe: SplitRecipe): Map<string, Split> {
+  const graph = graphOf(members);
+  const open = members.filter(({ split, files }) => !split && files.length > 0);
+  const splits = new Map<string, Split>();
+  for (const project of usersFirst(graph, open)) {
+    const own = graph.filter((node) => node.project === project);
+    place(own, graph, recipe);
+    const filesOf = (part: Part) =>
+      own.filter(({ level }) => level === PARTS.indexOf(part)).map(({ file }) => file);
+    splits.set(
+      project,
+      PARTS.map((part) => [part, filesOf(part)]),
+    );
+  }
+  return splits;
+}
+
+/** The files that need one of a later part. Only parts that were there before can cause any. */
+export function findLeaks(members: Member[]): Leak[] {
+  const placed = byLevel(graphOf(members));
+  const highest = reach(placed.toReversed(), 'neededBy');
+  return placed.flatMap((node) => {
+    const { project, file, level = 0 } = highest.get(node) ?? node;
+    return level > (node.level ?? 0)
+      ? { project: node.project, file: node.file, needs: { project, file } }
+      : [];
+  });
+}
+
+/** A library goes last: else one test file of its own could draw all its users into the test part. */
+function usersFirst(graph: FileNode[], members: Member[]): string[] {
+  const seen = new Set<string>();
+  const visit = (project: string): string[] => {
+    if (seen.has(project)) return [];
+    seen.add(project);
+    const users = graph.flatMap((node) => (node.project === project ? node.neededBy : []));
+    return [...users.flatMap((user) => visit(user.project)), project];
+  };
+  const names = members.map(({ name }) => name);
+  return names.flatMap(visit).filter((name) => names.includes(name));
+}
+
+function place(own: FileNode[], graph: FileNode[], recipe: SplitRecipe): void {
+  const placed = byLevel(graph);
+  const [highestNeeded, lowestUser] = [
+    reach(placed.toReversed(), 'neededBy'),
+    reach(placed, 'needs'),
+  ];
+  const floor = (node: FileNode) => highestNeeded.get(node)?.level ?? 0;
+  const ceiling = (node: FileNode) => lowestUser.get(node)?.level ?? PARTS.length - 1;
+  const preferred = own
+    .map((node) => ({ node, lot: draw(recipe, node.project, node.file) }))
+    .sort(
+      (a, b) => floor(b.node) - floor(a.node) || ceiling(b.node) - ceiling(a.node) || a.lot - b.lot,
+    )
+    .map(({ node }) => node);
+
+  const order = peel(preferred).filter(({ ok }) => ok);
+  const parts = allot(recipe, order.length).reverse();
+  for (const [i, node] of order.entries())
+    node.level = Math.min(Math.max(PARTS.indexOf(parts[i] ?? 'train'), floor(node)), ceiling(node));
+}
+
+/** Takes, again and again, the first of `nodes` that no remaining one needs. */
+function peel(nodes: FileNode[]): FileNode[] {
+  const remaining = new Set(nodes);
+  const order: FileNode[] = [];
+  const isFree = (node: FileNode) => !node.neededBy.some((user) => remaining.has(user));
+  // Files that never compiled may require each other, and then none is free.
+  const next = () =>
+    [...remaining].find(isFree) ?? [...remaining].find(({ ok }) => !ok) ?? [...remaining][0];
+  for (let node; (node = next());) {
+    remaining.delete(node);
+    order.push(node);
+  }
+  return order;
+}

@@ -1,0 +1,72 @@
+/** Which file of a benchmark needs which, also from project to project. */
+import { PARTS } from '../../project/manifest/parts.js';
+import { type Library, resolveRequire } from '../../trace/libraries.js';
+import type { Member } from './member.js';
+
+export interface FileNode {
+  project: string;
+  file: string;
+  ok: boolean;
+  needs: FileNode[];
+  neededBy: FileNode[];
+  /** Its part's place in `PARTS`, once it has one. */
+  level?: number;
+}
+
+export function graphOf(members: Member[]): FileNode[] {
+  const entries = members.flatMap(({ name: project, files, partOf }) =>
+    files.map((checked) => {
+      const { file, ok } = checked;
+      const part = ok ? partOf(file) : undefined;
+      const level = part && PARTS.indexOf(part);
+      const node: FileNode = { project, file, ok, level, needs: [], neededBy: [] };
+      return { node, checked };
+    }),
+  );
+  const byPath = new Map(entries.map(({ node }) => [`${node.project}/${node.file}`, node]));
+  const byLastName = new Map<string, (Library & { node: FileNode })[]>();
+  for (const { node, checked } of entries) {
+    const name = checked.library ?? '';
+    const library = { file: node.file, name, implicit: false, node };
+    byLastName.set(lastName(name), [...(byLastName.get(lastName(name)) ?? []), library]);
+  }
+
+  for (const { node, checked } of entries) {
+    const inside = checked.dependencies.flatMap(
+      (file) => byPath.get(`${node.project}/${file}`) ?? [],
+    );
+    // Where several projects have the library, as two releases do, each counts.
+    const outside = checked.requires.flatMap(([from, name]) =>
+      (byLastName.get(lastName(name)) ?? [])
+        .filter((library) => library.name.includes('.') && library.node.project !== node.project)
+        .filter((library) => resolveRequire({ from: from ?? undefined, name }, [library]))
+        .map((library) => library.node),
+    );
+    node.needs = [...new Set([...inside, ...outside])];
+    for (const needed of node.needs) needed.neededBy.push(node);
+  }
+  return entries.map(({ node }) => node);
+}
+
+/** For each node that `edges` lead to from a placed one, the first in `sources` that reaches it. */
+export function reach(sources: FileNode[], edges: 'needs' | 'neededBy'): Map<FileNode, FileNode> {
+  const origins = new Map<FileNode, FileNode>();
+  for (const source of sources) {
+    const pending = [source];
+    for (let node; (node = pending.pop());) {
+      if (origins.has(node)) continue;
+      origins.set(node, source);
+      pending.push(...node[edges]);
+    }
+  }
+  return origins;
+}
+
+/** The placed nodes, from train to test. */
+export function byLevel(nodes: FileNode[]): FileNode[] {
+  return PARTS.flatMap((_, level) => nodes.filter((node) => node.level === level));
+}
+
+function lastName(name: string): string {
+  return name.slice(name.lastIndexOf('.') + 1);
+}

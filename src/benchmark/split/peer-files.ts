@@ -1,0 +1,60 @@
+/** A split in the formats of Proverbot9001 and CoqGym. */
+import path, { posix } from 'node:path';
+
+import { writeOutput } from '../../atomic-write.js';
+import { seriesOf } from '../../image/toolchains.js';
+import { upstreamOf } from '../../project/manifest/location.js';
+import type { Manifest } from '../../project/manifest/manifest.js';
+import { type Part, PARTS } from '../../project/manifest/parts.js';
+import { scriptOfBuild } from '../draft/commands.js';
+import { filesIn, type Member, wholePart } from './member.js';
+
+export type Placed = Member & { manifest: Manifest };
+
+/** Returns the two files. */
+export async function writePeerFiles(folder: string, members: Placed[]): Promise<string[]> {
+  const placed = members.filter(({ split }) => split);
+  const nameLists = PARTS.map((part): [string, string[]] => [
+    `projs_${part}`,
+    placed.filter((each) => wholePart(each) === part).map(({ name }) => name),
+  ]);
+  const entries = placed.toSorted((a, b) => positionOf(a) - positionOf(b)).map(proverbotEntry);
+  const files = {
+    'benchmark_splits.json': entries,
+    'projs_split.json': Object.fromEntries(nameLists),
+  };
+  for (const [name, json] of Object.entries(files))
+    await writeOutput(path.join(folder, name), `${JSON.stringify(json, null, 4)}\n`);
+  return Object.keys(files).map((name) => path.join(folder, name));
+}
+
+export function proverbotEntry(member: Placed): Record<string, unknown> {
+  const { manifest } = member;
+  const commit = upstreamOf(manifest)?.commit;
+  const coq = manifest.settingsAt({ commit })['x-coq'];
+  const build = scriptOfBuild(manifest.packageAt({ commit, coq }));
+  const { position, ...kept } = keptKeys(member);
+  const prelude = typeof kept.prelude === 'string' ? kept.prelude : '.';
+  const listed = (part: Part) =>
+    filesIn(member, part).map((file) => posix.relative(posix.join('/', prelude), `/${file}`));
+  return {
+    project_name: member.name,
+    train_files: listed('train'),
+    ...(listed('valid').length > 0 && { valid_files: listed('valid') }),
+    test_files: listed('test'),
+    ...(coq !== undefined && { switch: `coq-${seriesOf(coq)}` }),
+    ...(build !== undefined && build !== 'make' && { build_command: build }),
+    ...kept,
+  };
+}
+
+/** What an imported entry had that no other field holds. */
+function keptKeys({ manifest }: Placed): Record<string, unknown> {
+  return Object.fromEntries(manifest.settingsAt()['x-proverbot'] ?? []);
+}
+
+/** Imported projects keep their order, and others follow. */
+function positionOf(member: Placed): number {
+  const { position } = keptKeys(member);
+  return typeof position === 'number' ? position : Number.MAX_SAFE_INTEGER;
+}

@@ -1,0 +1,63 @@
+/** How a split is made: its method, ratio and seed. */
+import { CoqtainerError } from '../../errors.js';
+import { sha256 } from '../../hash.js';
+import { type Part, PARTS } from '../../project/manifest/parts.js';
+import { type Method, METHODS } from './methods.js';
+
+export interface SplitRecipe {
+  by: Method;
+  /** The shares of train and test, or of train, valid and test. They need not add up to 1. */
+  ratio: number[];
+  seed: number;
+}
+
+export const DEFAULT_RECIPE: SplitRecipe = { by: 'project', ratio: [0.9, 0.1], seed: 0 };
+
+/** What `x-split-by` holds for a split that came from a file. */
+export const IMPORTED = 'import';
+
+export function checkRecipe({ by, ratio, seed }: SplitRecipe): void {
+  const refuse = (message: string, hint: string) => new CoqtainerError('usage', message, { hint });
+  if (!METHODS.includes(by))
+    throw refuse(`There is no split by ${by}.`, `Give --by one of: ${METHODS.join(', ')}.`);
+  if (!Number.isSafeInteger(seed))
+    throw refuse(`${seed} is no seed.`, 'Give --seed a whole number.');
+  const areShares = ratio.every((share) => share >= 0 && share < Infinity) && ratio.some(Boolean);
+  if (areShares && [2, 3].includes(ratio.length)) return;
+  throw refuse(
+    `${ratio.join(',')} is no ratio.`,
+    'Give --ratio as TRAIN,TEST or TRAIN,VALID,TEST, such as 0.9,0.1 or 0.8,0.1,0.1.',
+  );
+}
+
+export function printRecipe({ by, ratio, seed }: SplitRecipe): string {
+  return `${by} ratio=${ratio.join(',')} seed=${seed}`;
+}
+
+export function parseRecipe(text = ''): SplitRecipe | undefined {
+  const [, method, ratio = '', seed] = /^(\w+) ratio=(\S+) seed=(-?\d+)$/.exec(text) ?? [];
+  const by = METHODS.find((each) => each === method);
+  return by && { by, ratio: ratio.split(',').map(Number), seed: Number(seed) };
+}
+
+/** The parts that get anything, each with its fraction. */
+export function sharesOf({ ratio }: SplitRecipe): [Part, number][] {
+  const total = ratio.reduce((sum, share) => sum + share);
+  return PARTS.filter((part) => part !== 'valid' || ratio.length === 3)
+    .map((part, i): [Part, number] => [part, (ratio[i] ?? 0) / total])
+    .filter(([, share]) => share > 0);
+}
+
+/** A number in [0, 1) that depends on nothing but the seed and the names. */
+export function draw({ seed }: SplitRecipe, ...names: string[]): number {
+  return parseInt(sha256(JSON.stringify([seed, ...names])).slice(0, 12), 16) / 16 ** 12;
+}
+
+/** The part of each of `count` places, train first. If there are enough, no part is left empty. */
+export function allot(recipe: SplitRecipe, count: number): Part[] {
+  const tally = sharesOf(recipe).map(([part, share]) => ({ part, due: share * count, given: 0 }));
+  if (count >= tally.length) for (const each of tally) each.given = 1;
+  for (let left = count >= tally.length ? count - tally.length : count; left > 0; left--)
+    tally.reduce((a, b) => (b.due - b.given > a.due - a.given ? b : a)).given++;
+  return tally.flatMap(({ part, given }) => Array<Part>(given).fill(part));
+}

@@ -1,0 +1,61 @@
+import { existsSync } from 'node:fs';
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+
+import { writeOutput } from '../atomic-write.js';
+import { CoqtainerError, messageOf } from '../errors.js';
+import type { Supervision } from '../progress.js';
+import { gitIn } from '../project/git.js';
+import { upstreamOf } from '../project/manifest/location.js';
+import type { Manifest } from '../project/manifest/manifest.js';
+import { createScratchFolder } from '../scratch-folder.js';
+import { decodeHandSaved } from '../text.js';
+import { parseGitmodules } from './import/gitmodules.js';
+import { isSameUrl } from './pin.js';
+
+/** Records a pinned Git project in the benchmark's `.gitmodules`, and its commit in the index. */
+export async function recordSubmodule(
+  manifest: Manifest,
+  { onProgress }: Supervision,
+): Promise<void> {
+  const { source: url = '', commit = '' } = upstreamOf(manifest) ?? {};
+  const folder = path.dirname(manifest.file);
+  const file = path.join(folder, '.gitmodules');
+  const text = existsSync(file) ? decodeHandSaved(await readFile(file)) : '';
+  const ownPlace = `projects/${manifest.name}`;
+  const present = (await parseGitmodules(file, text)).find(
+    (each) => path.posix.basename(each.path) === manifest.name,
+  );
+  const { section = ownPlace, path: place = ownPlace } = present ?? {};
+
+  if (!isSameUrl(present?.url ?? '', url)) {
+    await using scratch = await createScratchFolder();
+    const draft = path.join(scratch.path, 'modules');
+    await writeFile(draft, text);
+    for (const [key, value] of Object.entries({ path: place, url }))
+      await gitIn(scratch.path).raw([
+        'config',
+        '--file',
+        draft,
+        `submodule.${section}.${key}`,
+        value,
+      ]);
+    await writeOutput(file, await readFile(draft));
+  }
+
+  if (!existsSync(path.join(folder, '.git'))) {
+    const note = `${file} is written, but its folder is no Git repository, so only ${manifest.name}.opam has the commit.`;
+    onProgress?.({ type: 'warning', text: note });
+    return;
+  }
+  try {
+    await gitIn(folder).raw(['update-index', '--add', '--cacheinfo', `160000,${commit},${place}`]);
+  } catch (cause) {
+    throw new CoqtainerError('bad-benchmark', `Git cannot add ${place}: ${messageOf(cause)}`, {
+      hint: 'Move what is in its way, then add the project again.',
+      cause,
+    });
+  }
+  // Git takes a submodule without a folder for a deleted one.
+  await mkdir(path.join(folder, place), { recursive: true });
+}

@@ -1,0 +1,37 @@
+import { Args, Flags } from '@oclif/core';
+
+import { BaseCommand } from '../../cli/base-command.js';
+import { benchmarkFlag, jsonFlag } from '../../cli/flags.js';
+import { formatImport } from '../../cli/format-benchmark.js';
+
+export default class BenchmarkImport extends BaseCommand {
+  static override summary =
+    "Take over the projects of PRISM's metadata, a Proverbot9001 splits file or a .gitmodules";
+  static override examples = ['<%= config.bin %> benchmark import coqgym_projs_splits.json'];
+  static override args = {
+    file: Args.string({
+      description: 'The file; its content tells its kind',
+      required: true,
+      ignoreStdin: true,
+    }),
+  };
+  static override flags = {
+    ...benchmarkFlag,
+    // Accepted so that one set of flags serves all the benchmark commands.
+    dataset: Flags.string({ hidden: true }),
+    ...jsonFlag,
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(BenchmarkImport);
+    const { benchmarkImport } = await this.library();
+    const result = await benchmarkImport(args.file, flags);
+    if (flags.json) this.printJson(result);
+    else this.log(formatImport(result));
+    const { projects } = result;
+    this.concludeAll(
+      projects.length,
+      projects.filter(({ outcome }) => outcome !== 'failed').length,
+    );
+  }
+}

@@ -1,0 +1,37 @@
+import { Args, Errors, Flags } from '@oclif/core';
+
+import { BaseCommand } from '../../cli/base-command.js';
+import { contextFlags, nameArgument } from '../../cli/benchmark-flags.js';
+import { benchmarkFlag } from '../../cli/flags.js';
+
+export default class BenchmarkSet extends BaseCommand {
+  static override summary = 'Set a field of a project, or override it for a commit, Coq or OCaml';
+  static override examples = [
+    `<%= config.bin %> benchmark set reglang build '[[make "all"]]' --coq 8.16`,
+    '<%= config.bin %> benchmark set reglang x-ignore --remove',
+  ];
+  static override args = {
+    ...nameArgument,
+    field: Args.string({ description: 'The field', required: true, ignoreStdin: true }),
+    value: Args.string({
+      description: "In opam's syntax; a lone word or version needs no quotes",
+      ignoreStdin: true,
+    }),
+  };
+  static override flags = {
+    ...contextFlags,
+    remove: Flags.boolean({ description: 'Remove the field or the override' }),
+    ...benchmarkFlag,
+  };
+
+  async run(): Promise<void> {
+    const { args, flags } = await this.parse(BenchmarkSet);
+    const { commit, coq, ocaml, remove } = flags;
+    if (remove ? args.value !== undefined : args.value === undefined)
+      throw new Errors.CLIError('Give either a value or --remove.');
+    const { readManifest } = await this.library();
+    const { field, value } = args;
+    const json = value === undefined || /^[\w+.~-]+$/.test(value) ? value : { opam: value };
+    await (await readManifest(args.name, flags)).set(field, json, { commit, coq, ocaml }).write();
+  }
+}

@@ -1,0 +1,45 @@
+import { Errors, Flags } from '@oclif/core';
+
+import { METHODS } from '../../benchmark/split/methods.js';
+import { BaseCommand, EXIT } from '../../cli/base-command.js';
+import { benchmarkFlag, jsonFlag } from '../../cli/flags.js';
+import { formatSplit } from '../../cli/format-benchmark.js';
+
+const ratioFlag = Flags.custom<number[]>({
+  helpValue: 'TRAIN,[VALID,]TEST',
+  parse: (text) => {
+    const shares = text.split(',').map((share) => (share.trim() === '' ? NaN : Number(share)));
+    if (!shares.some(Number.isNaN)) return Promise.resolve(shares);
+    throw new Errors.CLIError(`Expected numbers such as 0.9,0.1, but got "${text}".`);
+  },
+});
+
+export default class BenchmarkSplit extends BaseCommand {
+  static override summary = 'Split the projects or their files for training and testing';
+  static override description = 'A flag that is left out keeps its value from the last split.';
+  static override examples = [
+    '<%= config.bin %> benchmark split',
+    '<%= config.bin %> benchmark split --by dependency --ratio 0.8,0.1,0.1 --seed 7',
+  ];
+  static override flags = {
+    by: Flags.option({ description: 'What is placed (default: project)', options: METHODS })(),
+    ratio: ratioFlag({ description: "The parts' shares (default: 0.9,0.1)" }),
+    seed: Flags.integer({
+      description: 'Another seed gives another split (default: 0)',
+      helpValue: 'N',
+    }),
+    ...benchmarkFlag,
+    // Accepted so that one set of flags serves all the benchmark commands.
+    dataset: Flags.string({ hidden: true }),
+    ...jsonFlag,
+  };
+
+  async run(): Promise<void> {
+    const { flags } = await this.parse(BenchmarkSplit);
+    const { benchmarkSplit } = await this.library();
+    const result = await benchmarkSplit(flags);
+    if (flags.json) this.printJson(result);
+    else this.log(formatSplit(result));
+    if (result.problems.length + result.leaks.length > 0) process.exitCode = EXIT.partial;
+  }
+}

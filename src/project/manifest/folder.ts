@@ -1,0 +1,66 @@
+/** The manifests of a benchmark's folder. */
+import { readdir } from 'node:fs/promises';
+import path from 'node:path';
+
+import { CoqtainerError, messageOf } from '../../errors.js';
+import { compareText } from '../../text.js';
+import { Manifest } from './manifest.js';
+import { type Part, partFinder, PARTS } from './parts.js';
+
+/** By name. It throws if there are none, or if one of `wanted` is not there. */
+export async function listManifestFiles(folder = '.', wanted: string[] = []): Promise<string[]> {
+  const hint =
+    'Name its folder with --benchmark, or start one with `coqtainer benchmark add SOURCE`.';
+  const entries = await readdir(folder, { withFileTypes: true }).catch((cause: unknown) => {
+    const message = `The benchmark ${folder} cannot be read: ${messageOf(cause)}`;
+    throw new CoqtainerError('bad-benchmark', message, { hint, cause });
+  });
+  const names = entries
+    .filter((entry) => !entry.isDirectory() && /^[^.].*\.opam$/.test(entry.name))
+    .map(({ name }) => path.basename(name, '.opam'))
+    .sort(compareText);
+  if (names.length === 0)
+    throw new CoqtainerError('bad-benchmark', `${path.resolve(folder)} has no project.`, { hint });
+
+  const unknown = wanted.find((name) => !names.includes(name));
+  if (unknown !== undefined) {
+    throw new CoqtainerError('usage', `The benchmark has no project "${unknown}".`, {
+      hint: `Give the name of an .opam file in ${path.resolve(folder)}, such as ${names[0] ?? ''}.`,
+    });
+  }
+  return names
+    .filter((name) => wanted.length === 0 || wanted.includes(name))
+    .map((name) => path.join(folder, `${name}.opam`));
+}
+
+export async function readManifest(
+  name: string,
+  { benchmark }: { benchmark?: string } = {},
+): Promise<Manifest> {
+  const [file = ''] = await listManifestFiles(benchmark, [name]);
+  return Manifest.read(file);
+}
+
+/** Tells whether the benchmark has a project's file in `part`. */
+export async function membershipOf(
+  part: Part,
+  folder = '.',
+): Promise<(project: string, file: string) => boolean> {
+  if (!PARTS.includes(part)) {
+    throw new CoqtainerError('usage', `A split has no part "${part}".`, {
+      hint: `Give one of: ${PARTS.join(', ')}.`,
+    });
+  }
+  const finders = new Map<string, ReturnType<typeof partFinder>>();
+  for (const file of await listManifestFiles(folder)) {
+    const manifest = await Manifest.read(file);
+    const split = manifest.settingsAt()['x-split'];
+    if (split) finders.set(manifest.name, partFinder(split));
+  }
+  if (finders.size === 0) {
+    throw new CoqtainerError('bad-benchmark', `${path.resolve(folder)} has not been split.`, {
+      hint: 'Run `coqtainer benchmark split` first.',
+    });
+  }
+  return (project, file) => finders.get(project)?.(file) === part;
+}

@@ -1,0 +1,96 @@
+/** `x-overrides: [ ["build" VALUE] {commit = "1a2b" & coq = "8.16"} ]` */
+import type { Value } from '../opam/parser.js';
+
+export const OVERRIDES = 'x-overrides';
+
+/** What a project is built at, or, as a condition, what an override asks of that. */
+export interface Context {
+  /** In a condition, its first digits are enough. */
+  commit?: string;
+  /** In a condition, `8.16` stands for every 8.16.x. */
+  coq?: string;
+  ocaml?: string;
+}
+
+export interface Override {
+  field: string;
+  value: Value;
+  when: Context;
+}
+
+/** Each counts for more than all those after it. */
+const KEYS = ['commit', 'ocaml', 'coq'] as const;
+
+/** Nothing if `item` has not the form of one. */
+export function readOverride(item: Value): Override | undefined {
+  if (item.type !== 'filtered' || item.value.type !== 'list') return undefined;
+  const [field, value, ...extra] = item.value.items;
+  const tests = item.options.flatMap(conjuncts).map(readTest);
+  const when: Context = Object.fromEntries(tests.filter((test) => test !== undefined));
+  const isWhole = tests.length > 0 && Object.keys(when).length === tests.length;
+  if (field?.type !== 'string' || !value || extra.length > 0 || !isWhole) return undefined;
+  return { field: field.value, value, when };
+}
+
+export function writeOverride({ field, value, when }: Override): Value {
+  const tests = conditionsOf(when).map(([name, wanted]): Value => ({
+    type: 'comparison',
+    relation: '=',
+    left: { type: 'variable', name },
+    right: { type: 'string', value: wanted },
+  }));
+  return {
+    type: 'filtered',
+    value: { type: 'list', items: [{ type: 'string', value: field }, value] },
+    options: [tests.reduce((left, right) => ({ type: 'and', left, right }))],
+  };
+}
+
+/** Those that hold in `context`, the most specific last. */
+export function overridesAt(overrides: Override[], context: Context): Override[] {
+  const holds = ([key, wanted]: [keyof Context, string]) =>
+    key === 'commit' ? context.commit?.startsWith(wanted) : isRelease(context[key], wanted);
+  return overrides
+    .filter(({ when }) => conditionsOf(when).every(holds))
+    .sort((a, b) => specificity(a.when) - specificity(b.when) || length(a.when) - length(b.when));
+}
+
+/** Whether `version` is `wanted`, or a release in that series. */
+export function isRelease(version: string | undefined, wanted: string): boolean {
+  return version === wanted || ['.', '+'].some((mark) => version?.startsWith(wanted + mark));
+}
+
+export function conditionsOf(when: Context): [keyof Context, string][] {
+  return (['commit', 'coq', 'ocaml'] as const).flatMap((key): [keyof Context, string][] =>
+    when[key] === undefined ? [] : [[key, when[key]]],
+  );
+}
+
+export function describeCondition(when: Context): string {
+  const tests = conditionsOf(when).map(([key, wanted]) => `${key} = "${wanted}"`);
+  return tests.join(' & ');
+}
+
+function specificity(when: Context): number {
+  return KEYS.reduce((sum, key) => 2 * sum + Number(when[key] !== undefined), 0);
+}
+
+function length(when: Context): number {
+  return describeCondition(when).length;
+}
+
+function conjuncts(value: Value): Value[] {
+  if (value.type === 'and') return [value.left, value.right].flatMap(conjuncts);
+  return value.type === 'group' ? value.items.flatMap(conjuncts) : [value];
+}
+
+function readTest(test: Value): [string, string] | undefined {
+  if (test.type !== 'comparison' || test.relation !== '=') return undefined;
+  const { left, right } = test;
+  if (left.type !== 'variable' || right.type !== 'string') return undefined;
+  const wanted = right.value.trim();
+  const form = left.name === 'commit' ? /^[0-9a-f]{4,64}$/ : /^\w[\w+.~-]*$/;
+  return KEYS.some((key) => key === left.name) && form.test(wanted)
+    ? [left.name, wanted]
+    : undefined;
+}
