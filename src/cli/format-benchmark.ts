@@ -37,14 +37,8 @@ export function formatProjects(reports: ProjectReport[]): string {
   return `${table}\n${plural(reports.length, 'project')}, ${good} ok`;
 }
 
-export function formatSplit({
-  by,
-  parts,
-  overlaps,
-  leaks,
-  problems,
-  written,
-}: SplitResult): string {
+export function formatSplit(result: SplitResult): string {
+  const { by, parts, overlaps, unprepared, leaks, problems, written } = result;
   const sizes = Object.entries(parts)
     .filter(([part, { projects }]) => part !== 'valid' || projects.length > 0)
     .map(([part, { projects, files }]) => [
@@ -61,6 +55,11 @@ export function formatSplit({
         ({ project, name, train }) => `${project} ${name} is ${train.project} ${train.name}`,
       ),
     ),
+    ...(unprepared.length > 0
+      ? [
+          `That count leaves out ${plural(unprepared.length, 'project')} not yet prepared, whose file lists may be empty`,
+        ]
+      : []),
     ...(leaks.length > 0
       ? [`${plural(leaks.length, 'file')} cannot keep clear of a later part:`]
       : []),
@@ -69,9 +68,7 @@ export function formatSplit({
         ({ project, file, needs }) => `${project} ${file} needs ${needs.project} ${needs.file}`,
       ),
     ),
-    ...(problems.length > 0
-      ? [`${plural(problems.length, 'project')} without files in the lists:`]
-      : []),
+    ...(problems.length > 0 ? [`${plural(problems.length, 'project')} could not be placed:`] : []),
     ...firstOf(problems.map(({ project, error }) => `${project}: ${error}`)),
     `Wrote ${written.join(' and ')}`,
   ].join('\n');

@@ -5,6 +5,7 @@ import { z } from 'zod';
 
 import type { Engine } from '../engine/engine.js';
 import { CoqtainerError, describeError } from '../errors.js';
+import { parseHandSavedJson } from '../hand-saved-json.js';
 import { buildPlanSchema } from '../project/build-systems/build-system.js';
 import { redactCredentials } from '../project/url.js';
 import { decodeHandSaved } from '../text.js';
@@ -49,7 +50,7 @@ export function printLock(lock: Lock): string {
 export async function readLock(file: string): Promise<Lock> {
   let json: unknown;
   try {
-    json = JSON.parse(decodeHandSaved(await readFile(file)));
+    json = parseHandSavedJson(decodeHandSaved(await readFile(file)));
     return lockSchema.parse(json);
   } catch (error) {
     const isNewer = z.object({ format: z.int().gt(FORMAT) }).safeParse(json).success;

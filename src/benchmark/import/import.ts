@@ -14,7 +14,7 @@ import { blankManifest } from '../draft/draft.js';
 import { isSameUrl, withSource } from '../pin.js';
 import type { BenchmarkOptions } from '../report.js';
 import { writePeerFiles } from '../split/peer-files.js';
-import { readMembers } from '../split/split.js';
+import { readMembers } from '../split/member.js';
 import { badImport, type Entry } from './entry.js';
 import { readGitmodules } from './gitmodules.js';
 import { readPrism } from './prism.js';

@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 import { z } from 'zod';
 
 import { messageOf } from '../../errors.js';
+import { parseHandSavedJson } from '../../hand-saved-json.js';
 import type { ValueJson } from '../../project/opam/json.js';
 import { PARTS } from '../../project/manifest/parts.js';
 import { commandsOfScript } from '../draft/commands.js';
@@ -78,14 +79,8 @@ function entryOf(json: unknown, position: number): Entry {
 
 function parseJson(file: string, text: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseHandSavedJson(text);
   } catch (error) {
-    const problem = messageOf(error).replace(/\s+/g, ' ');
-    // Where V8 gives no position, it quotes the text around the fault.
-    const quoted = /'(.)', (?:\.\.\.)?"([^]*?)"(?:\.\.\.)? is not/s.exec(messageOf(error))?.[2];
-    const position = /at position (\d+)/.exec(problem)?.[1];
-    const around = quoted === undefined ? text.length : text.indexOf(quoted) + quoted.length / 2;
-    const line = text.slice(0, Number(position ?? around)).split('\n').length;
-    throw badImport(`${file}, line ${line}`, problem.replace(/ at position \d+.*/, ''));
+    throw badImport(file, messageOf(error));
   }
 }

@@ -12,7 +12,7 @@ export interface Leak {
 
 export function splitByDependency(members: Member[], recipe: SplitRecipe): Map<string, Split> {
   const graph = graphOf(members);
-  const open = members.filter(({ split, files }) => !split && files.length > 0);
+  const open = members.filter(({ split, isPrepared }) => !split && isPrepared);
   const splits = new Map<string, Split>();
   for (const project of usersFirst(graph, open)) {
     const own = graph.filter((node) => node.project === project);

@@ -1,7 +1,7 @@
 /** Which file of a benchmark needs which, also from project to project. */
 import { PARTS } from '../../project/manifest/parts.js';
 import { type Library, resolveRequire } from '../../trace/libraries.js';
-import type { Member } from './member.js';
+import { filesWithParts, type Member } from './member.js';
 
 export interface FileNode {
   project: string;
@@ -14,12 +14,11 @@ export interface FileNode {
 }
 
 export function graphOf(members: Member[]): FileNode[] {
-  const entries = members.flatMap(({ name: project, files, partOf }) =>
-    files.map((checked) => {
-      const { file, ok } = checked;
-      const part = ok ? partOf(file) : undefined;
+  const entries = members.flatMap((member) =>
+    filesWithParts(member).map((checked) => {
+      const { file, ok, part } = checked;
       const level = part && PARTS.indexOf(part);
-      const node: FileNode = { project, file, ok, level, needs: [], neededBy: [] };
+      const node: FileNode = { project: member.name, file, ok, level, needs: [], neededBy: [] };
       return { node, checked };
     }),
   );

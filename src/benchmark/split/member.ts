@@ -1,28 +1,64 @@
+import path from 'node:path';
+
+import { CoqtainerError } from '../../errors.js';
+import { listManifestFiles } from '../../project/manifest/folder.js';
+import { Manifest } from '../../project/manifest/manifest.js';
 import { type Part, partFinder, type Split } from '../../project/manifest/parts.js';
-import type { CheckedFile } from '../check/record.js';
+import { type CheckedFile, readRecord } from '../check/record.js';
 
 /** A project as a split sees it. */
 export interface Member {
   name: string;
-  /** Empty until it has been prepared. */
+  /** If not, `files` has only the names that its split lists, as after an import. */
+  isPrepared: boolean;
   files: CheckedFile[];
   /** Absent if it is yet to be placed. */
   split: Split | undefined;
-  partOf: (file: string) => Part | undefined;
 }
 
-export function memberOf(name: string, files: CheckedFile[], split?: Split): Member {
-  return { name, files, split, partOf: partFinder(split) };
+export type SavedMember = Member & { manifest: Manifest };
+
+export interface Problem {
+  project: string;
+  error: string;
 }
 
-export function goodFiles({ files }: Pick<Member, 'files'>): string[] {
+export async function readMembers(
+  folder: string,
+): Promise<{ members: SavedMember[]; problems: Problem[] }> {
+  const members: SavedMember[] = [];
+  const problems: Problem[] = [];
+  for (const file of await listManifestFiles(folder)) {
+    try {
+      members.push(await memberOf(await Manifest.read(file)));
+    } catch (error) {
+      if (!(error instanceof CoqtainerError)) throw error;
+      problems.push({ project: path.basename(file, '.opam'), error: error.message });
+    }
+  }
+  return { members, problems };
+}
+
+async function memberOf(manifest: Manifest): Promise<SavedMember> {
+  const split = manifest.settingsAt()['x-split'];
+  const { files: checked = [] } = (await readRecord(manifest)) ?? {};
+  const unknown = { ok: true, library: null, dependencies: [], requires: [], statements: [] };
+  const isPrepared = checked.length > 0;
+  const files = isPrepared ? checked : listedFiles(split).map((file) => ({ file, ...unknown }));
+  return { name: manifest.name, isPrepared, files, split, manifest };
+}
+
+export function listedFiles(split: Split | undefined): string[] {
+  return typeof split === 'object' ? split.flatMap(([, files]) => files) : [];
+}
+
+export function goodFiles({ files }: Member): string[] {
   return files.filter(({ ok }) => ok).map(({ file }) => file);
 }
 
 export function filesIn(member: Member, part: Part): string[] {
   const { split } = member;
-  if (typeof split === 'object')
-    return split.flatMap(([each, files]) => (each === part ? files : []));
+  if (typeof split === 'object') return listedFiles(split.filter(([each]) => each === part));
   return split === part ? goodFiles(member) : [];
 }
 
@@ -31,4 +67,12 @@ export function wholePart({ split }: Member): Part | undefined {
   if (typeof split !== 'object') return split;
   const parts = new Set(split.filter(([, files]) => files.length > 0).map(([part]) => part));
   return parts.size === 1 ? [...parts][0] : undefined;
+}
+
+export function filesWithParts({
+  files,
+  split,
+}: Member): (CheckedFile & { part: Part | undefined })[] {
+  const partOf = partFinder(split);
+  return files.map((each) => ({ ...each, part: each.ok ? partOf(each.file) : undefined }));
 }

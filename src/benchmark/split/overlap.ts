@@ -2,7 +2,7 @@
 import { sha256 } from '../../hash.js';
 import { codeOnly } from '../../project/comments.js';
 import type { Part } from '../../project/manifest/parts.js';
-import type { Member } from './member.js';
+import { filesWithParts, type Member } from './member.js';
 
 export interface StatementPlace {
   project: string;
@@ -25,14 +25,14 @@ export function statementKey(text: string): string | undefined {
   // Such as `Next Obligation`, whose text does not say what is proved.
   if (!HEAD.test(code)) return undefined;
   const tokens = code.replace(HEAD, '').match(/[\p{L}\p{N}_']+|\S/gu) ?? [];
-  const strings = text.match(/"[^"]*"/g) ?? [];
-  return sha256([...tokens, ...(code.includes('"') ? strings : [])].join(' ')).slice(0, 16);
+  const strings = code.includes('"') ? (text.match(/"[^"]*"/g) ?? []) : [];
+  return sha256([...tokens, ...strings].join(' ')).slice(0, 16);
 }
 
 export function findOverlaps(members: Member[]): Overlap[] {
-  const statements = members.flatMap(({ name: project, files, partOf }) =>
-    files.flatMap(({ file, statements: own }) =>
-      own.map(([name, key]) => ({ key, part: partOf(file), place: { project, file, name } })),
+  const statements = members.flatMap((member) =>
+    filesWithParts(member).flatMap(({ file, part, statements: own }) =>
+      own.map(([name, key]) => ({ key, part, place: { project: member.name, file, name } })),
     ),
   );
   const trained = statements.filter(({ part }) => part === 'train').reverse();

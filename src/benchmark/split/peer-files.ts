@@ -4,15 +4,12 @@ import path, { posix } from 'node:path';
 import { writeOutput } from '../../atomic-write.js';
 import { seriesOf } from '../../image/toolchains.js';
 import { upstreamOf } from '../../project/manifest/location.js';
-import type { Manifest } from '../../project/manifest/manifest.js';
 import { type Part, PARTS } from '../../project/manifest/parts.js';
 import { scriptOfBuild } from '../draft/commands.js';
-import { filesIn, type Member, wholePart } from './member.js';
-
-export type Placed = Member & { manifest: Manifest };
+import { filesIn, type SavedMember, wholePart } from './member.js';
 
 /** Returns the two files. */
-export async function writePeerFiles(folder: string, members: Placed[]): Promise<string[]> {
+export async function writePeerFiles(folder: string, members: SavedMember[]): Promise<string[]> {
   const placed = members.filter(({ split }) => split);
   const nameLists = PARTS.map((part): [string, string[]] => [
     `projs_${part}`,
@@ -28,7 +25,7 @@ export async function writePeerFiles(folder: string, members: Placed[]): Promise
   return Object.keys(files).map((name) => path.join(folder, name));
 }
 
-export function proverbotEntry(member: Placed): Record<string, unknown> {
+function proverbotEntry(member: SavedMember): Record<string, unknown> {
   const { manifest } = member;
   const commit = upstreamOf(manifest)?.commit;
   const coq = manifest.settingsAt({ commit })['x-coq'];
@@ -49,12 +46,12 @@ export function proverbotEntry(member: Placed): Record<string, unknown> {
 }
 
 /** What an imported entry had that no other field holds. */
-function keptKeys({ manifest }: Placed): Record<string, unknown> {
+function keptKeys({ manifest }: SavedMember): Record<string, unknown> {
   return Object.fromEntries(manifest.settingsAt()['x-proverbot'] ?? []);
 }
 
 /** Imported projects keep their order, and others follow. */
-function positionOf(member: Placed): number {
+function positionOf(member: SavedMember): number {
   const { position } = keptKeys(member);
   return typeof position === 'number' ? position : Number.MAX_SAFE_INTEGER;
 }

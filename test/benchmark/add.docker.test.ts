@@ -1,0 +1,290 @@
+import { appendFileSync, cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
+
+import { execaSync } from 'execa';
+import { beforeAll, describe, expect, test } from 'vitest';
+
+import { sha256 } from '../../src/hash.js';
+import {
+  benchmarkAdd,
+  benchmarkExtract,
+  benchmarkImport,
+  benchmarkPrepare,
+  benchmarkSplit,
+  readManifest,
+  TABLES,
+} from '../../src/index.js';
+import { coqtainer } from '../support/cli.js';
+import { rowsOf } from '../support/extraction.js';
+import { freshPath, readFiles, writeFiles } from '../support/files.js';
+import { commit, git, repository } from '../support/git.js';
+import { freePort, serve } from '../support/loopback.js';
+import { expectLintClean } from '../support/opam-lint.js';
+
+const proof = (name, statement = 'True') => `Lemma ${name} : ${statement}. Proof. auto. Qed.\n`;
+const places = () => ({ benchmark: freshPath('benchmark'), dataset: freshPath('dataset') });
+const settingsOf = async (name, options) => (await readManifest(name, options)).settingsAt();
+const flagsOf = ({ benchmark, dataset }) => ['--benchmark', benchmark, '--dataset', dataset];
+
+describe('a benchmark of a repository, a folder and a tarball', () => {
+  const at = places();
+  const options = { ...at, coq: '8.20' };
+  const repo = repository({
+    _CoqProject: '-Q . R\nA.v\nB.v\n',
+    'A.v': proof('a'),
+    'B.v': `Require R.A. ${proof('b', '1 = 1')}`,
+  });
+  const folder = writeFiles({ 'C.v': proof('c') }, freshPath('my földer'));
+  const tarball = freshPath('packed.tar.gz');
+  let reports;
+
+  beforeAll(async () => {
+    execaSync('tar', ['-czf', tarball, '-C', writeFiles({ 'D.v': proof('d', '2 = 2') }), '.']);
+    reports = [];
+    for (const source of [repo.folder, folder, tarball])
+      reports.push(await benchmarkAdd(source, options));
+  });
+
+  test('has each pinned and proved, in a file that opam accepts', async () => {
+    expect(reports).toMatchObject([
+      {
+        project: 'repo',
+        status: 'ok',
+        commit: repo.id,
+        coq: '8.20.1',
+        files: 2,
+        proofs: 2,
+        tactics: 4,
+      },
+      { project: 'my-folder', status: 'ok', commit: null },
+      { project: 'packed', status: 'ok' },
+    ]);
+    expect(await settingsOf('repo', at)).toMatchObject({
+      url: { src: `git+${repo.url}#${repo.id}` },
+      'x-coq': '8.20.1',
+      'x-ocaml': '5.3.0',
+      'x-toolchain': 'debian',
+    });
+    expect((await settingsOf('packed', at)).url.checksum).toEqual([
+      `sha256=${sha256(readFileSync(tarball))}`,
+    ]);
+    await expectLintClean(at.benchmark);
+  });
+
+  test('is not changed by adding again, even once the sources have moved on', async () => {
+    const before = readFiles(at.benchmark);
+    commit(repo.folder, { 'A.v': 'Broken.' });
+    appendFileSync(`${folder}/C.v`, 'Broken.');
+    for (const source of [repo.folder, repo.url, folder, tarball])
+      expect(await benchmarkAdd(source, options)).toMatchObject({ status: 'ok', skipped: true });
+    await expect(benchmarkAdd(tarball, { ...options, name: 'repo' })).rejects.toThrow(
+      'has a repo from',
+    );
+    expect(readFiles(at.benchmark)).toEqual(before);
+  });
+
+  test('gives the same data from a copy of its folder alone, and resumes', async () => {
+    const copy = places();
+    cpSync(at.benchmark, copy.benchmark, { recursive: true });
+    for (const source of [repo.folder, folder, tarball]) rmSync(source, { recursive: true });
+    await benchmarkExtract({ ...copy, projects: ['packed'] });
+    expect((await benchmarkExtract(copy)).map(({ skipped }) => skipped)).toEqual([
+      false,
+      true,
+      false,
+    ]);
+    for (const table of TABLES) expect(await rowsOf(table, copy)).toEqual(await rowsOf(table, at));
+  });
+
+  test("runs the caller's functions on each file, and lets their errors through", async () => {
+    const seen = [];
+    await benchmarkExtract({
+      ...at,
+      projects: ['repo'],
+      onRecords: ({ file, proofs, steps }) => seen.push([file.file, proofs[0].name, steps.length]),
+      onSession: async (session) =>
+        seen.push([session.id.file, (await session.run('Check 1.')).error]),
+    });
+    expect(seen).toEqual([
+      ['A.v', 'R.A.a', 2],
+      ['B.v', 'R.B.b', 2],
+      ['A.v', null],
+      ['B.v', null],
+    ]);
+    const mine = new Error('mine');
+    await expect(benchmarkExtract({ ...at, onRecords: () => Promise.reject(mine) })).rejects.toBe(
+      mine,
+    );
+  });
+
+  test('is split by dependency, and exported by part', async () => {
+    const exported = (part) => coqtainer(['export', 'proofs', '--split', part, ...flagsOf(at)]);
+    expect((await exported('test')).stderr).toContain('has not been split');
+    await (await readManifest('my-folder', at)).set('x-split', 'valid').write();
+    const { overlaps } = await benchmarkSplit({ ...at, by: 'dependency' });
+    expect(overlaps).toMatchObject([{ name: 'C.c', part: 'valid', train: { name: 'R.A.a' } }]);
+    const names = async (part) =>
+      (await exported(part)).stdout.split('\n').map((line) => JSON.parse(line).name);
+    expect([await names('train'), await names('valid'), await names('test')]).toEqual([
+      ['D.d', 'R.A.a'],
+      ['C.c'],
+      ['R.B.b'],
+    ]);
+  });
+});
+
+test('takes the newest Coq that works within the bounds', async () => {
+  const source = writeFiles({
+    'p.opam': 'depends: ["coq" {>= "8.13" & < "9"}]',
+    // Coq 8.16 is the last to have this library.
+    'A.v': `Require Coq.Numbers.Cyclic.Int63.Int63. ${proof('a')}`,
+  });
+  const report = await benchmarkAdd(source, { ...places(), toolchain: 'debian' });
+  expect(report).toMatchObject({
+    status: 'ok',
+    coq: '8.16.1',
+    attempts: [{ error: expect.stringContaining('A.v failed') }, { error: null }],
+  });
+});
+
+test.each([
+  ['its Require lines', { 'A.v': 'From Bignums Require BigN.' }, 'A.v requires Bignums.BigN'],
+  [
+    "the build's errors",
+    {
+      'A.v.in': 'From Bignums Require BigN.',
+      'p.opam': 'build: [["cp" "A.v.in" "A.v"] ["coqc" "A.v"]]',
+    },
+    'the build did not find Bignums.BigN',
+  ],
+])('infers a dependency from %s, and says so', async (_, files, reason) => {
+  const at = places();
+  const { exitCode, stderr } = await coqtainer([
+    'benchmark',
+    'add',
+    writeFiles(files),
+    '--coq',
+    '8.20',
+    ...flagsOf(at),
+  ]);
+  expect([exitCode, stderr]).toEqual([
+    0,
+    expect.stringContaining(`coq-bignums, because ${reason}`),
+  ]);
+  const manifest = await readManifest('project', at);
+  expect(manifest.lookup('depends')).toContain('coq-bignums');
+  expect(manifest.lookup('x-inferred')).toEqual(['coq-bignums']);
+});
+
+test('keeps a project that works in part, which ignoring the bad file then mends', async () => {
+  const options = { ...places(), coq: '8.20' };
+  const source = writeFiles({ 'A.v': proof('a'), 'Bad.v': 'From Rare Require Thing.' });
+  expect(await benchmarkAdd(source, options)).toMatchObject({
+    status: 'partial',
+    error: 'Bad.v failed. No known package has Rare.Thing.',
+  });
+  appendFileSync(`${options.benchmark}/project.opam`, '# Mine\nx-note: "kept"\n');
+  expect(await benchmarkAdd(source, { ...options, ignore: ['Bad.v'] })).toMatchObject({
+    status: 'ok',
+    files: 1,
+  });
+  expect(readFileSync(`${options.benchmark}/project.opam`, 'utf8')).toContain(
+    '# Mine\nx-note: "kept"\n',
+  );
+  expect(await rowsOf('files', options)).toMatchObject([{ status: 'ok' }, { status: 'not-built' }]);
+});
+
+test('writes nothing for a project that does not build, or for a name that leads outside', async () => {
+  const options = { ...places(), coq: '8.20' };
+  writeFiles({}, options.benchmark);
+  const source = writeFiles({ 'A.v': 'Broken.' });
+  expect(await benchmarkAdd(source, options)).toMatchObject({
+    status: 'failed',
+    error: 'A.v failed.',
+  });
+  await expect(benchmarkAdd(source, { ...options, name: '../out' })).rejects.toThrow(
+    'cannot be the name',
+  );
+  await expect(benchmarkAdd(source, { ...options, submodule: true })).rejects.toThrow(
+    'not exactly a Git commit',
+  );
+  expect(readFiles(options.benchmark)).toEqual({});
+});
+
+test('records a submodule that Git can check out, and moves a pin only when told', async () => {
+  const repo = repository({ 'A.v': proof('a') });
+  const top = repository({ README: '' }).folder;
+  const options = { ...places(), benchmark: top, coq: '8.20', submodule: true };
+  await benchmarkAdd(repo.url, options);
+  const later = commit(repo.folder, { 'A.v': proof('later') });
+  expect(await benchmarkAdd(repo.url, options)).toMatchObject({ commit: repo.id });
+  expect(await benchmarkAdd(repo.url, { ...options, update: true })).toMatchObject({
+    commit: later,
+  });
+  expect(readFileSync(`${top}/.gitmodules`, 'utf8')).toBe(
+    `[submodule "projects/repo"]\n\tpath = projects/repo\n\turl = ${repo.url}\n`,
+  );
+  git(top, 'submodule', 'update', '--init');
+  expect(readFileSync(`${top}/projects/repo/A.v`, 'utf8')).toBe(proof('later'));
+});
+
+test('pins a download by its checksum, without the credentials of its URL', async () => {
+  const at = places();
+  const bytes = execaSync('tar', ['-c', '-C', writeFiles({ 'A.v': proof('a') }), '.'], {
+    encoding: 'buffer',
+  }).stdout;
+  const address = await serve((_, response) => response.end(bytes));
+  await benchmarkAdd(`http://${address}/p.tar?token=secret`, { ...at, coq: '8.20' });
+  expect((await settingsOf('p', at)).url).toEqual({
+    src: `http://${address}/p.tar`,
+    checksum: [`sha256=${sha256(bytes)}`],
+  });
+  expect(existsSync(`${at.benchmark}/sources`)).toBe(false);
+});
+
+test('prepares what it can of an import, says why not for the rest, and skips what works', async () => {
+  const at = places();
+  const good = repository({ 'A.v': proof('a') });
+  const urls = {
+    away: `http://127.0.0.1:${await freePort()}/away`,
+    bad: repository({ 'A.v': 'Broken.' }).url,
+    good: good.url,
+  };
+  const modules = Object.entries(urls).map(
+    ([name, url]) => `[submodule "${name}"]\nurl = ${url}\n`,
+  );
+  await benchmarkImport(`${writeFiles({ '.gitmodules': modules.join('') })}/.gitmodules`, at);
+  writeFiles({ 'broken.opam': '\nbuild: [', 'nowhere.opam': '' }, at.benchmark);
+
+  const { exitCode, stdout } = await coqtainer([
+    'benchmark',
+    'prepare',
+    '--coq',
+    '8.20',
+    ...flagsOf(at),
+  ]);
+  expect(exitCode).toBe(3);
+  expect(stdout.split('\n').slice(1)).toEqual(
+    [
+      /^away +failed +Could not clone/,
+      /^bad +failed +A.v failed. Log: /,
+      /^broken +failed .*line 2/,
+      /^good +ok +8.20.1 +1 +1$/,
+      /^nowhere +failed .*has no URL/,
+      /^5 projects, 1 ok$/,
+    ].map((line) => expect.stringMatching(line)),
+  );
+  expect((await settingsOf('good', at)).url.src).toBe(`git+${good.url}#${good.id}`);
+  expect((await benchmarkExtract(at)).map(({ status }) => status)).toEqual([
+    'unprepared',
+    'unprepared',
+    'failed',
+    'ok',
+    'unprepared',
+  ]);
+
+  const again = async () => (await benchmarkPrepare({ ...at, projects: ['good'] }))[0];
+  appendFileSync(`${at.benchmark}/good.opam`, '# Only a comment\n');
+  expect(await again()).toMatchObject({ status: 'ok', skipped: true });
+  await (await readManifest('good', at)).set('build', ['false']).write();
+  expect(await again()).toMatchObject({ status: 'failed', skipped: false });
+});
