@@ -1,4 +1,4 @@
-.PHONY: demo test test-unit test-slow corpus bench-sessions lint typecheck build
+.PHONY: demo test test-unit test-slow corpus corpus-benchmark bench-sessions lint typecheck build
 
 SOURCES := $(shell find src -type f -o -type d) tsconfig.json
 
@@ -22,7 +22,12 @@ test-slow: build
 # All twelve real projects, each checked against `coqc -time`. `make test` has the small ones.
 corpus: build
 	@scripts/set-up.sh tests
-	npx vitest run --project corpus
+	npx vitest run --project corpus all.corpus
+
+# The nine projects for Coq 8.20 as a benchmark, which a copy of its folder must reproduce.
+corpus-benchmark: build
+	@scripts/set-up.sh tests
+	npx vitest run --project corpus benchmark.corpus
 
 bench-sessions: build
 	@scripts/set-up.sh

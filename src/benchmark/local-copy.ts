@@ -2,7 +2,7 @@
 import { createReadStream, existsSync } from 'node:fs';
 import { mkdir, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { createGzip } from 'node:zlib';
+import { createGzip, type Gzip } from 'node:zlib';
 
 import { writeAtomically } from '../atomic-write.js';
 import { packArchive } from '../engine/transfer.js';
@@ -62,7 +62,7 @@ async function isWholeRepository(location: string): Promise<boolean> {
 /** Under a top folder, which reading takes off again. */
 function packed(tree: SourceTree, top: string): AsyncIterable<Buffer> {
   const members = tree.archiveMembers().map((each) => ({ ...each, path: `${top}/${each.path}` }));
-  return packArchive(members).compose(createGzip());
+  return packArchive(members).compose<Gzip>(createGzip());
 }
 
 /** With the commit's history. False if the repository lacks some of that. */

@@ -1,17 +1,13 @@
-import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import path from 'node:path';
-
 import { beforeAll, describe, expect, test } from 'vitest';
 
 import { kindOfText } from '../../src/coq/kinds.js';
-import { check, extract, jsonLines, readRows, TABLES } from '../../src/index.js';
+import { check, extract, readRows } from '../../src/index.js';
 import { expectSpansOfCoqc } from '../support/coqc-time.js';
+import { hashOfExports } from '../support/exports.js';
 import { rowsOf, termsIn } from '../support/extraction.js';
 import { freshPath } from '../support/files.js';
 import { download } from './download.js';
-
-const here = (name) => readFileSync(path.join(import.meta.dirname, name), 'utf8');
+import { expectFilesOf } from './expected.js';
 
 export function checkProject(project) {
   describe(project.name, () => {
@@ -28,14 +24,7 @@ export function checkProject(project) {
     }, 3_600_000);
 
     test('has every expected file, with its number of sentences and no warning', async () => {
-      const lines = here(`expected/${project.name}.tsv`).trim().split('\n').slice(1);
-      const expected = lines
-        .map((line) => line.split('\t'))
-        .map(([file, count]) => ({ file, status: 'ok', sentences: Number(count), warnings: [] }));
-      const files = await rowsOf('files', { dataset });
-      expect(expected.map(({ file }) => files.find((row) => row.file === file))).toMatchObject(
-        expected,
-      );
+      await expectFilesOf(project, { dataset });
       expect(result).toMatchObject({ status: 'ok', error: null });
     });
 
@@ -94,21 +83,12 @@ export function checkProject(project) {
     }
 
     test('replays nothing a second time, and exports the same bytes', async () => {
-      const first = await hashOfExports(dataset);
+      const first = await hashOfExports({ dataset });
       expect(await extract(tarball, options)).toMatchObject({
         replayed: 0,
         reused: result.replayed,
       });
-      expect(await hashOfExports(dataset)).toBe(first);
+      expect(await hashOfExports({ dataset })).toBe(first);
     });
   });
-}
-
-async function hashOfExports(dataset) {
-  const hash = createHash('sha256');
-  for (const table of TABLES) {
-    for await (const lines of jsonLines(table, { dataset, with: ['ast', 'polish'] }))
-      hash.update(lines);
-  }
-  return hash.digest('hex');
 }
