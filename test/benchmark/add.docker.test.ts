@@ -102,13 +102,13 @@ describe('a benchmark of a repository, a folder and a tarball', () => {
       projects: ['repo'],
       onRecords: ({ file, proofs, steps }) => seen.push([file.file, proofs[0].name, steps.length]),
       onSession: async (session) =>
-        seen.push([session.id.file, (await session.run('Check 1.')).error]),
+        seen.push([session.file, (await session.execute('Check 1.')).ok]),
     });
     expect(seen).toEqual([
       ['A.v', 'R.A.a', 2],
       ['B.v', 'R.B.b', 2],
-      ['A.v', null],
-      ['B.v', null],
+      ['A.v', true],
+      ['B.v', true],
     ]);
     const mine = new Error('mine');
     await expect(benchmarkExtract({ ...at, onRecords: () => Promise.reject(mine) })).rejects.toBe(
@@ -135,8 +135,8 @@ describe('a benchmark of a repository, a folder and a tarball', () => {
 test('takes the newest Coq that works within the bounds', async () => {
   const source = writeFiles({
     'p.opam': 'depends: ["coq" {>= "8.13" & < "9"}]',
-    // Coq 8.16 is the last to have this library.
-    'A.v': `Require Coq.Numbers.Cyclic.Int63.Int63. ${proof('a')}`,
+    // Coq 8.20 no longer has this library.
+    'A.v': `Require Coq.Arith.Plus. ${proof('a')}`,
   });
   const report = await benchmarkAdd(source, { ...places(), toolchain: 'debian' });
   expect(report).toMatchObject({
