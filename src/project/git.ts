@@ -37,7 +37,11 @@ export function gitIn(folder: string, signal?: AbortSignal, extraConfig: string[
     baseDir: folder,
     abort: signal,
     config,
-    allowConfig: config.map((setting) => setting.slice(0, setting.indexOf('='))),
+    allowConfig: [
+      ...config.map((setting) => setting.slice(0, setting.indexOf('='))),
+      'submodule.*.path',
+      'submodule.*.url',
+    ],
     allowEnvironment: ACCESS_VARIABLES,
   });
 }

@@ -31,7 +31,8 @@ export async function judge(
 ): Promise<Verdict> {
   const { proofs: open } = await coq.position();
   // This also brings Coq back to the statement, which is not on the attempt's time.
-  const trusted = await coq.trust();
+  let trusted = await coq.trust();
+  const written = await coq.writtenProof();
   const end = performance.now() + timeout * 1000;
   const limit = () => ({
     timeout: Math.max(0.001, Math.min(sentenceTimeout, (end - performance.now()) / 1000)),
@@ -52,18 +53,23 @@ export async function judge(
     if (!parsed.ok) return failure(parsed.error, rest);
     if (!parsed.sentence) break;
     const quoted = quote(parsed.sentence.text);
-    const objection = objectionTo(parsed.sentence);
+    const objection = objectionTo(parsed.sentence, written);
     if (objection) return rejected(`${quoted} ${objection}.`);
+    // The axioms of a library that the file's own proof loads are given. None may hide among them.
+    const isRequire = parsed.sentence.kind === 'VernacRequire';
+    if (isRequire && (await coq.trust()) !== trusted)
+      return rejected(`Before ${quoted} the kernel has a new axiom or other checks.`);
 
     const result = await coq.execute(rest.slice(0, rest.length - parsed.rest.length), limit());
     if (!result.ok) return failure(result.error, rest);
     // Without syntax trees, the kind that `parse` gave was read from the text. This one is Coq's.
     for (const { text, kind, assumes } of result.sentences) {
-      const late = objectionTo({ text, kind: kind ?? '' });
+      const late = objectionTo({ text, kind: kind ?? '' }, written);
       if (late) return rejected(`${quoted} ${late}.`);
       if (assumes)
         return rejected(`${quoted} admits a goal, adds an axiom or runs with a kernel check off.`);
     }
+    if (isRequire) trusted = await coq.trust();
     const kind = result.sentences.at(-1)?.kind ?? null;
     isClosed = result.proofs.length < open.length;
     if (isClosed && !closesProof(kind)) return rejected(`${quoted} leaves the proof.`);

@@ -21,8 +21,11 @@ export function closesProof(kind: string | null): boolean {
   return kind === 'VernacEndProof' || kind === 'VernacExactProof';
 }
 
-/** Why a sentence must not even be run, if there is a reason. */
-export function objectionTo({ text, kind }: { text: string; kind: string }): string | undefined {
+/** Why a sentence must not even be run, if there is a reason. `written` is the file's own proof. */
+export function objectionTo(
+  { text, kind }: { text: string; kind: string },
+  written: string[] = [],
+): string | undefined {
   const { prefixes, command } = splitCommand(text);
   if (closesProof(kind) && !['qed', 'defined'].includes(endingOf(text).status))
     return 'admits the proof';
@@ -31,8 +34,16 @@ export function objectionTo({ text, kind }: { text: string; kind: string }): str
   if (KERNEL_OPTION.test(command) || prefixes.includes('bypass_check'))
     return "changes the kernel's checks";
   if (WRITES_FILE.test(command) || prefixes.includes('Redirect')) return 'writes a file';
+  if (kind === 'VernacRequire')
+    return written.some((own) => squeezed(own) === squeezed(text))
+      ? undefined
+      : "loads a library that the file's own proof does not";
   // The probe's commands are the judge's, and no script may call them or define their like.
   return ALLOWED_KINDS.has(kind) && !text.includes('Coqtainer_')
     ? undefined
     : 'is no command for a proof';
+}
+
+function squeezed(sentence: string): string {
+  return sentence.trim().replace(/\s+/g, ' ');
 }

@@ -23,7 +23,7 @@ import {
   type Sentence,
   type ViewOptions,
 } from './results.js';
-import { type State, States } from './states.js';
+import { restOfProof, type State, States } from './states.js';
 import { Stepper } from './stepper.js';
 import { positionAt, type Records, recordsAt } from './views.js';
 
@@ -231,6 +231,11 @@ export class Session implements AsyncDisposable {
   /** A text that differs between two states if the kernel's checks or its number of axioms do. */
   trust(options: CallOptions = {}): Promise<string> {
     return this.call(this.timed(options), (deadline) => this.stepper.trust(this.current, deadline));
+  }
+
+  /** What the file has for the rest of the open proof, as far as that has been run. */
+  writtenProof(): Promise<string[]> {
+    return this.call({}, () => restOfProof(this.current).map(({ bytes }) => decode(bytes)));
   }
 
   /** The dataset's rows for all that leads to the current state. */

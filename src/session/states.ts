@@ -93,6 +93,14 @@ export function wayTo(state: State): State[] {
   return way.reverse();
 }
 
+/** The file's own states after `from`, up to the end of the proof that is open there. */
+export function restOfProof(from: State): State[] {
+  const rest: State[] = [];
+  for (let at = from; at.next && at.proofs.length >= Math.max(1, from.proofs.length); at = at.next)
+    rest.push(at.next);
+  return rest;
+}
+
 /** The first byte from `offset` that is neither blank nor in a whole comment. */
 export function startOfCode(bytes: Buffer, offset: number): number {
   for (let size = LOOKAHEAD_BYTES; ; size *= 4) {

@@ -19,6 +19,7 @@ const FILES = {
     Lemma assumed : 2 = 1. Admitted.
     Require Import Setoid. Module Extraction. Definition ok := I. End Extraction. Lemma named : True. Admitted.
     Module Type T. Lemma inside : False. Admitted. End T.
+    Lemma loading : False. Require P.Cheat. destruct Cheat.anything. Qed.
     Unset Guard Checking. Lemma unguarded : forall n : nat, False. Admitted.`,
   'Bad.v': 'Lemma wrong : 1 = 1. exact I. Qed. Lemma later : True. auto. Qed.',
 };
@@ -57,7 +58,14 @@ const ATTEMPTS = [
     'declares an axiom',
   ],
   ['hard', 'Context (cheat : False). destruct cheat. Qed.', 'rejected', 'no command for a proof'],
-  ['hard', 'Require P.Cheat. destruct Cheat.anything. Qed.', 'rejected', 'no command for a proof'],
+  ['hard', 'Require P.Cheat. destruct Cheat.anything. Qed.', 'rejected', 'loads a library'],
+  ['loading', 'Require  P.Cheat. destruct Cheat.anything. Qed.', 'proved'],
+  [
+    'loading',
+    'Require P.Twice. Require P.Cheat. destruct Cheat.anything. Qed.',
+    'rejected',
+    'loads a library',
+  ],
   [
     'hard',
     'Set Nested Proofs Allowed. Lemma cheat : False. Admitted. destruct cheat. Qed.',
