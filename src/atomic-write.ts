@@ -1,6 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { link, mkdir, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import path from 'node:path';
+
+import { hasErrno } from './errors.js';
 
 type Content = Buffer | string | AsyncIterable<Buffer | string>;
 
@@ -12,12 +15,33 @@ export async function writeOutput(file: string, content: Content): Promise<void>
 }
 
 /** Puts a file in place by renaming, so that no reader ever sees a part of it. */
-export async function writeAtomically(file: string, content: Content): Promise<void> {
+export function writeAtomically(file: string, content: Content): Promise<void> {
+  return withDraft(file, content, (draft) => rename(draft, file));
+}
+
+/** The same, but a file that is there stays. It tells whether there was none. */
+export function writeOnce(file: string, content: Content): Promise<boolean> {
+  return withDraft(file, content, async (draft) => {
+    try {
+      await link(draft, file);
+    } catch (error) {
+      if (hasErrno(error, 'EEXIST') || existsSync(file)) return false;
+      await rename(draft, file); // Some file systems have no links.
+    }
+    return true;
+  });
+}
+
+async function withDraft<T>(
+  file: string,
+  content: Content,
+  place: (draft: string) => Promise<T>,
+): Promise<T> {
   await mkdir(path.dirname(file), { recursive: true });
   const draft = path.join(path.dirname(file), `.${randomUUID()}.part`);
   try {
     await writeFile(draft, content);
-    await rename(draft, file);
+    return await place(draft);
   } finally {
     await rm(draft, { force: true });
   }

@@ -6,6 +6,7 @@ export type ErrorCode =
   | 'engine-failed'
   | 'missing-program'
   | 'bad-source'
+  | 'no-history'
   | 'unknown-commit'
   | 'no-coq-files'
   | 'bad-opam-file'

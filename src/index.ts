@@ -12,21 +12,39 @@ export {
 export { benchmarkPrepare, type PrepareOptions } from './benchmark/prepare.js';
 export type { BenchmarkOptions, ProjectReport } from './benchmark/report.js';
 export { benchmarkSplit, type SplitOptions, type SplitResult } from './benchmark/split/split.js';
+export {
+  type Attempt,
+  type Judgement,
+  parseAttempts,
+  type RepairAttempt,
+} from './check/attempts.js';
+export { check, type CheckOptions } from './check/check.js';
 export type { Backend } from './coq/backends.js';
 export { polishReplies, type RepliesOptions } from './coq/sertop/polish-replies.js';
 export { readTerm } from './coq/sertop/terms.js';
 export type { DatasetQuery, RunFilter } from './dataset/dataset.js';
+export type { Diagnosis } from './dataset/diagnosis.js';
 export { type ExportOptions, exportTable, jsonLines, readRows } from './dataset/export.js';
+export { type Conflict, merge, type MergeOptions, type MergeResult } from './dataset/merge.js';
+export { repairsStats, type RepairStats } from './dataset/repair-rows.js';
 export { restore, type RestoreOptions } from './dataset/restore.js';
 export { type FileNote, type RunReport, status } from './dataset/status.js';
 export { rowSchemas, type Row } from './dataset/tables.js';
 export { type Detail, type Extra, type Table, TABLES } from './dataset/vocabulary.js';
+export { watchStatus } from './dataset/watch.js';
 export { type Check, doctor } from './doctor.js';
 export type { EngineOptions } from './engine/connect.js';
 export { type EngineStatus, engineStatus, engineUp } from './engine/control.js';
 export { stopPrivateEngine as engineDown } from './engine/private-engine.js';
 export { CoqtainerError, type ErrorCode } from './errors.js';
 export { extract, type ExtractOptions, type ExtractResult } from './extract/extract.js';
+export {
+  benchmarkHistory,
+  type BenchmarkHistory,
+  type CommitReport,
+  history,
+  type HistoryOptions,
+} from './history/history.js';
 export type { Lock } from './image/lock.js';
 export { imageList, imagePrune, type PoolImage, type PruneOptions } from './image/pool.js';
 export { imageBuild, type ImageBuildOptions, imageDockerfile } from './image/prepare.js';
@@ -39,13 +57,8 @@ export type { Context } from './project/manifest/overrides.js';
 export type { Part } from './project/manifest/parts.js';
 export type { FieldJson } from './project/opam/json.js';
 export type { FileError, Goal, Goals, Hypothesis, Message } from './records.js';
-export {
-  type Attempt,
-  check,
-  type CheckOptions,
-  type Judgement,
-  parseAttempts,
-} from './session/check.js';
+export { readMineConfig, writeMineConfig } from './repair/config.js';
+export { type MineOptions, type MineResult, repairsMine } from './repair/mine.js';
 export { openProject, type OpenProject, type OpenProjectOptions } from './session/open-project.js';
 export { serveSession } from './session/protocol.js';
 export type {

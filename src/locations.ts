@@ -6,7 +6,10 @@ import { sha256 } from './hash.js';
 
 /** The file that marks a folder as a dataset and gives its format. */
 export const DATASET_MARKER = 'coqtainer-dataset.json';
-export const DATASET_ENTRIES = [DATASET_MARKER, 'cache', 'locks', 'logs', 'objects', 'runs'];
+export const DATASET_ENTRIES = [
+  DATASET_MARKER,
+  ...'activity cache history locks logs objects origins repairs runs'.split(' '),
+];
 
 /** A file that ships with the package, such as `images/debian-8.20.json`. */
 export function shippedPath(...parts: string[]): string {

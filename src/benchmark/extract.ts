@@ -1,8 +1,8 @@
 import { Dataset } from '../dataset/dataset.js';
-import { rowsOfRun } from '../dataset/export.js';
+import { rowsOfRun, type RunTable } from '../dataset/export.js';
 import type { StoredRun } from '../dataset/stored.js';
 import type { Row } from '../dataset/tables.js';
-import type { Extra, Table } from '../dataset/vocabulary.js';
+import type { Extra } from '../dataset/vocabulary.js';
 import type { CoqtainerError } from '../errors.js';
 import { extract } from '../extract/extract.js';
 import { isPinned, upstreamOf } from '../project/manifest/location.js';
@@ -106,7 +106,7 @@ async function visitFiles(
   const good = files.filter(({ status }) => status === 'ok');
   for (const stored of onRecords ? good : []) {
     signal?.throwIfAborted();
-    const rows = async <T extends Table>(table: T) => {
+    const rows = async <T extends RunTable>(table: T) => {
       const all: Row<T>[] = [];
       for await (const row of rowsOfRun(table, dataset, { run, files: [stored] }, options))
         all.push(row);

@@ -93,7 +93,7 @@ export async function forEachProject(
 }
 
 /** Throws what would stop every other project too. */
-function asProjectsFailure(error: unknown, { signal }: Supervision): CoqtainerError {
+export function asProjectsFailure(error: unknown, { signal }: Supervision): CoqtainerError {
   signal?.throwIfAborted();
   if (error instanceof CallersError) throw error.cause;
   if (isEngineFault(error) || hasErrno(error, 'ENOSPC')) throw error;

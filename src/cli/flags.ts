@@ -3,14 +3,14 @@ import { Args, Errors, Flags, type Interfaces } from '@oclif/core';
 import { BACKENDS } from '../coq/backends.js';
 import { DEFAULT_DATASET, DETAILS } from '../dataset/vocabulary.js';
 import type { PlanOptions } from '../image/plan.js';
+import { bytesOfSize } from '../text.js';
 import type { BuildOptions } from '../trace/build.js';
 
 /** Node's timers hold no more. */
 const MAX_SECONDS = 2_000_000;
 
 export function parseSize(text: string): number {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([kmgt]?)(?:i?b)?$/i.exec(text) ?? [];
-  const bytes = Math.floor(Number(amount) * 1024 ** ' kmgt'.indexOf(unit.toLowerCase() || ' '));
+  const bytes = bytesOfSize(text);
   if (bytes >= 0) return bytes;
   throw new Errors.CLIError(`Expected a size such as 512m or 8g, but got "${text}".`);
 }
@@ -179,10 +179,24 @@ export const buildFlags = {
   ...planFlags,
   name: Flags.string({ description: "The project's name in the dataset", helpValue: 'PROJECT' }),
   ...limitFlags,
+  rebuild: Flags.boolean({ description: 'Build from nothing, whatever an earlier build has left' }),
   ...jsonFlag,
 };
 
 export function buildOptions(flags: Interfaces.InferredFlags<typeof buildFlags>): BuildOptions {
-  const { name, jobs, memory } = flags;
-  return { ...planOptions(flags), name, jobs, memory, buildTimeout: flags['build-timeout'] };
+  const { name, jobs, memory, rebuild, 'build-timeout': buildTimeout } = flags;
+  return { ...planOptions(flags), name, jobs, memory, rebuild, buildTimeout };
 }
+
+export const replayTimeoutFlag = (byDefault: string) => ({
+  'replay-timeout': secondsFlag({
+    description: `Stop the replay of all files after this long (default: ${byDefault})`,
+  }),
+});
+
+export const tagFlag = {
+  tag: listFlag({
+    description: 'Only the repairs with this tag; * stands for any text',
+    helpValue: 'TAG',
+  }),
+};

@@ -3,6 +3,7 @@ import type { ImportResult } from '../benchmark/import/import.js';
 import type { ProjectReport } from '../benchmark/report.js';
 import type { SplitResult } from '../benchmark/split/split.js';
 import { plural } from '../text.js';
+import { columns } from './columns.js';
 
 const SHOWN = 10;
 
@@ -102,10 +103,4 @@ function remarkOn({ error, failure, skipped, inferred }: ProjectReport): string 
 function firstOf(lines: string[]): string[] {
   const more = lines.length > SHOWN ? [`and ${lines.length - SHOWN} more; --json lists all`] : [];
   return [...lines.slice(0, SHOWN), ...more].map((line) => `  ${line}`);
-}
-
-function columns(rows: string[][]): string {
-  const widthOf = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  const lines = rows.map((row) => row.map((cell, i) => cell.padEnd(widthOf(i))).join('  '));
-  return lines.map((line) => line.trimEnd()).join('\n');
 }

@@ -4,6 +4,7 @@ import { join, quote } from 'shlex';
 import type { FileNote, RunReport } from '../dataset/status.js';
 import type { EngineStatus } from '../engine/control.js';
 import type { PoolImage } from '../image/pool.js';
+import type { FileError } from '../records.js';
 import { plural } from '../text.js';
 import type { TracedFile } from '../trace/build.js';
 
@@ -39,6 +40,17 @@ export function formatRun(run: RunReport): string {
       warnings.map((text) => noteLine('warning', `${file}: ${text}`)),
     ),
   ].join('\n');
+}
+
+export function formatStatus(run: RunReport): string {
+  const { lock, error, logs, diagnosis } = run;
+  const details = [
+    lock && `Lock: ${lock}`,
+    error && `${diagnosis?.class ?? ''}: ${error}`,
+    ...(error ? logs.map((log) => `Log: ${log}`) : []),
+    diagnosis?.reproduce && `Reproduce: ${diagnosis.reproduce}`,
+  ];
+  return [formatRun(run), ...details.flatMap((line) => (line ? `  ${line}` : []))].join('\n');
 }
 
 export function formatCall({ file, status, reason, cwd, args, env }: TracedFile): string {
@@ -85,7 +97,10 @@ export function formatImage({
   return `${name}\n  ${holds.join(', ')}\n  ${formatSize(size)}, of which ${formatSize(own_size)} its own; ${use}`;
 }
 
-function failureLine({ file, error }: FileNote): string {
+export function failureLine({
+  file,
+  error,
+}: Pick<FileNote, 'file'> & { error: Pick<FileError, 'message' | 'line'> | null }): string {
   const message = (error?.message ?? '').replace(/\s+/g, ' ');
   const shown =
     message.length > MESSAGE_LENGTH ? `${message.slice(0, MESSAGE_LENGTH)}...` : message;

@@ -4,16 +4,23 @@ import { buffer } from 'node:stream/consumers';
 import { Args } from '@oclif/core';
 
 import { BaseCommand, EXIT } from '../cli/base-command.js';
-import { buildFlags, buildOptions, proverFlag, secondsFlag, sourceArgument } from '../cli/flags.js';
+import {
+  buildFlags,
+  buildOptions,
+  datasetFlag,
+  proverFlag,
+  secondsFlag,
+  sourceArgument,
+} from '../cli/flags.js';
 import { formatVerdicts } from '../cli/format.js';
 
 export default class Check extends BaseCommand {
-  static override summary = 'Judge candidate proofs, and print a line of JSON for each';
+  static override summary = 'Judge candidate proofs or repairs, and print a line of JSON for each';
   static override examples = ['<%= config.bin %> check ./my-project attempts.jsonl --timeout 10'];
   static override args = {
     ...sourceArgument,
     attempts: Args.string({
-      description: 'JSON lines with file, name and script; - for stdin',
+      description: 'JSON lines with file, name and script, or repair and script; - for stdin',
       required: true,
       ignoreStdin: true,
     }),
@@ -21,6 +28,7 @@ export default class Check extends BaseCommand {
   static override flags = {
     ...buildFlags,
     ...proverFlag,
+    ...datasetFlag,
     timeout: secondsFlag({ description: 'For each attempt (default: one minute)' }),
     'sentence-timeout': secondsFlag({ description: 'For each sentence of an attempt' }),
   };
@@ -31,8 +39,8 @@ export default class Check extends BaseCommand {
     const attempts = parseAttempts(
       await (args.attempts === '-' ? buffer(process.stdin) : readFile(args.attempts)),
     );
-    const { prover, timeout, 'sentence-timeout': sentenceTimeout } = flags;
-    const options = { ...buildOptions(flags), prover, timeout, sentenceTimeout };
+    const { dataset, prover, timeout, 'sentence-timeout': sentenceTimeout } = flags;
+    const options = { ...buildOptions(flags), dataset, prover, timeout, sentenceTimeout };
 
     const verdicts: string[] = [];
     await this.supervise(async (supervision, hideProgress) => {

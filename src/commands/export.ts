@@ -3,7 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import { Args, Flags } from '@oclif/core';
 
 import { BaseCommand } from '../cli/base-command.js';
-import { benchmarkFlag, polishFlags, runFilterFlags } from '../cli/flags.js';
+import { benchmarkFlag, polishFlags, runFilterFlags, tagFlag } from '../cli/flags.js';
 import { EXTRAS, type Table, TABLES } from '../dataset/vocabulary.js';
 import { PARTS } from '../project/manifest/parts.js';
 
@@ -13,6 +13,7 @@ export default class Export extends BaseCommand {
     '<%= config.bin %> export steps --out steps.jsonl',
     '<%= config.bin %> export sentences --with ast --project stdpp',
     '<%= config.bin %> export steps --with terms,polish --delimited',
+    '<%= config.bin %> export repairs --tag repair:proof --with commands',
   ];
   static override args = {
     table: Args.custom<Table>({ options: [...TABLES] })({
@@ -27,6 +28,8 @@ export default class Export extends BaseCommand {
       options: PARTS,
     })(),
     ...benchmarkFlag,
+    ...tagFlag,
+    all: Flags.boolean({ description: 'Also the repairs whose broken state does not fail' }),
     out: Flags.string({ description: 'Write to this file, not to stdout', helpValue: 'FILE' }),
     format: Flags.option({
       description: 'The format',

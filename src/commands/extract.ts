@@ -5,6 +5,7 @@ import {
   listFlag,
   replayFlags,
   replayOptions,
+  replayTimeoutFlag,
   sourceArgument,
 } from '../cli/flags.js';
 import { formatRun } from '../cli/format.js';
@@ -19,18 +20,24 @@ export default class Extract extends BaseCommand {
   static override flags = {
     ...buildFlags,
     ...replayFlags,
+    ...replayTimeoutFlag('never'),
     files: listFlag({ description: 'Replay only the files that match', helpValue: 'GLOB' }),
   };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Extract);
     const { extract } = await this.library();
-    const options = { ...buildOptions(flags), ...replayOptions(flags), files: flags.files };
+    const options = {
+      ...buildOptions(flags),
+      ...replayOptions(flags),
+      files: flags.files,
+      replayTimeout: flags['replay-timeout'],
+    };
     const result = await this.supervise((supervision) =>
       extract(args.source, { ...options, ...supervision }),
     );
 
-    const { failure, files_by_status, notes, logs, lock, ...row } = result;
+    const { failure, files_by_status, notes, logs, lock, diagnosis, ...row } = result;
     if (flags.json) this.printJson(row);
     this.logToStderr(formatRun(result));
     this.logToStderr(

@@ -1,15 +1,26 @@
+import { Flags } from '@oclif/core';
+
 import { BaseCommand } from '../cli/base-command.js';
 import { jsonFlag, runFilterFlags } from '../cli/flags.js';
-import { formatRun } from '../cli/format.js';
+import { formatStatus } from '../cli/format.js';
+import type { DatasetQuery } from '../dataset/dataset.js';
 import { compareText, plural } from '../text.js';
 
 export default class Status extends BaseCommand {
   static override summary = "List the dataset's runs by outcome, with reasons and logs";
-  static override examples = ['<%= config.bin %> status --project stdpp'];
-  static override flags = { ...runFilterFlags, ...jsonFlag };
+  static override examples = [
+    '<%= config.bin %> status --project stdpp',
+    '<%= config.bin %> status --watch',
+  ];
+  static override flags = {
+    ...runFilterFlags,
+    watch: Flags.boolean({ description: 'Go on showing runs as they are stored, until Ctrl-C' }),
+    ...jsonFlag,
+  };
 
   async run(): Promise<void> {
     const { flags } = await this.parse(Status);
+    if (flags.watch) return this.watch(flags, flags.json);
     const { status } = await this.library();
     const runs = await status(flags);
     if (flags.json) {
@@ -17,14 +28,19 @@ export default class Status extends BaseCommand {
       return;
     }
 
-    for (const run of runs.toSorted((a, b) => compareText(a.status, b.status))) {
-      this.log(formatRun(run));
-      if (run.lock) this.log(`  Lock: ${run.lock}`);
-      if (run.error)
-        for (const line of [run.error, ...run.logs.map((log) => `Log: ${log}`)])
-          this.log(`  ${line}`);
-    }
+    for (const run of runs.toSorted((a, b) => compareText(a.status, b.status)))
+      this.log(formatStatus(run));
     const good = runs.filter((run) => run.status === 'ok').length;
     this.log(`${plural(runs.length, 'run')}, ${good} ok`);
+  }
+
+  private async watch(query: DatasetQuery, json: boolean): Promise<void> {
+    const { watchStatus } = await this.library();
+    await this.supervise(async (supervision, hideProgress) => {
+      for await (const run of watchStatus({ ...query, ...supervision })) {
+        hideProgress();
+        this.log(json ? JSON.stringify(run) : formatStatus(run));
+      }
+    });
   }
 }

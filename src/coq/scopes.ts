@@ -16,6 +16,10 @@ export class Scopes {
     private readonly open: Scope[] = [],
   ) {}
 
+  get isInSection(): boolean {
+    return this.open.some(({ isSection }) => isSection);
+  }
+
   after(sentence: string): Scopes {
     const { prefixes, command: code } = splitCommand(sentence);
     if (/Fail|Succeed/.test(prefixes)) return this;

@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
-import { readdir, readFile } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import path from 'node:path';
 
 import { z } from 'zod';
 
-import { CoqtainerError, describeError, hasErrno, messageOf } from '../errors.js';
+import { CoqtainerError, messageOf } from '../errors.js';
 import { hashInputs } from '../hash.js';
 import { DATASET_MARKER } from '../locations.js';
-import { compareText } from '../text.js';
-import { writeAtomically } from '../atomic-write.js';
+import { writeAtomically, writeOnce } from '../atomic-write.js';
+import { namesIn, readJson, readJsonIfWhole, writeJson } from './json-files.js';
 import { ObjectStore } from './objects.js';
 import {
   FORMAT,
@@ -77,8 +77,19 @@ export class Dataset {
   /** Replaces, and returns, any earlier run of the same project, commit and Coq version. */
   async saveRun(stored: StoredRun): Promise<StoredRun['run'] | undefined> {
     const earlier = await this.findRun(stored.run).catch(() => undefined);
-    await writeAtomically(this.runFile(stored.run), `${JSON.stringify(stored)}\n`);
+    await writeJson(this.runFile(stored.run), stored);
     return earlier?.run;
+  }
+
+  /** Tells whether there was no such run. One that is there stays. */
+  addRun(stored: StoredRun): Promise<boolean> {
+    return writeOnce(this.runFile(stored.run), `${JSON.stringify(stored)}\n`);
+  }
+
+  /** Its objects stay, since other runs may have them too. */
+  async removeRun(id: RunId): Promise<void> {
+    for (const each of [this.runFile(id), this.lockFile(id), this.originFile(id)])
+      await rm(each, { force: true });
   }
 
   async findRun(id: RunId): Promise<StoredRun | undefined> {
@@ -88,17 +99,25 @@ export class Dataset {
 
   /** By project, commit and Coq version, one at a time so that memory does not grow with them. */
   async *runs(filter: RunFilter = {}): AsyncGenerator<StoredRun> {
-    const folder = path.join(this.folder, 'runs');
-    const names = existsSync(folder) ? await readdir(folder) : [];
-    for (const name of names.filter((each) => each.endsWith('.json')).sort(compareText)) {
-      const stored = await readJson(path.join(folder, name), storedRunSchema);
+    for (const file of await this.runFiles()) {
+      const stored = await readJson(file, storedRunSchema);
       if (matches(stored.run, filter)) yield stored;
     }
+  }
+
+  async runFiles(): Promise<string[]> {
+    const folder = path.join(this.folder, 'runs');
+    const names = (await namesIn(folder)).filter((name) => name.endsWith('.json'));
+    return names.map((name) => path.join(folder, name));
   }
 
   /** Apart from the run, because it names a base image, which differs from host to host. */
   lockFile(id: RunId): string {
     return path.join(this.folder, 'locks', `${runName(id)}.json`);
+  }
+
+  originFile(id: RunId): string {
+    return path.join(this.folder, 'origins', `${runName(id)}.json`);
   }
 
   logFolder(id: RunId): string {
@@ -107,7 +126,7 @@ export class Dataset {
 
   /** The replay stored under `key`, if all of it is there. */
   async recall(key: string): Promise<ReplaySummary | undefined> {
-    const summary = await readJson(this.cacheFile(key), replaySummarySchema).catch(() => undefined);
+    const summary = await readJsonIfWhole(this.cacheFile(key), replaySummarySchema);
     const isWhole =
       summary && Object.values(summary.objects).every((h) => !h || this.objects.has(h));
     return isWhole ? summary : undefined;
@@ -127,29 +146,16 @@ export class Dataset {
 }
 
 /** Readable, safe on any file system, and made unique by the hash at its end. */
-function runName({ project, commit, coq }: RunId): string {
+export function runName({ project, commit, coq }: RunId): string {
   const readable = [project.slice(0, 60), commit?.slice(0, 12) ?? [], coq].flat();
   const safe = readable.map((part) => part.replace(/[^\w.-]|^\./g, '_'));
   return [...safe, hashInputs([project, commit, coq]).slice(0, 8)].join('+');
 }
 
-function matches(run: RunId, { project, commit, coq }: RunFilter): boolean {
+export function matches(run: RunId, { project, commit, coq }: RunFilter): boolean {
   return (
     (project === undefined || run.project === project) &&
     (commit === undefined || run.commit?.startsWith(commit) === true) &&
     (coq === undefined || `${run.coq}.`.startsWith(`${coq}.`))
   );
-}
-
-async function readJson<T>(file: string, schema: z.ZodType<T>): Promise<T> {
-  try {
-    return schema.parse(JSON.parse(await readFile(file, 'utf8')));
-  } catch (error) {
-    throw new CoqtainerError('bad-dataset', `${file} cannot be read: ${describeError(error)}`, {
-      hint: hasErrno(error, 'EACCES')
-        ? 'Make it readable.'
-        : 'Remove it and extract the project again.',
-      cause: error,
-    });
-  }
 }

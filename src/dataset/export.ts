@@ -2,20 +2,16 @@ import { CoqtainerError } from '../errors.js';
 import { toJson } from '../json.js';
 import { membershipOf } from '../project/manifest/folder.js';
 import type { Part } from '../project/manifest/parts.js';
-import { SourceText } from '../source-text.js';
-import type { PolishOptions } from '../term/polish/polish.js';
-import { termTableSchema } from '../term/table.js';
 import { writeOutput } from '../atomic-write.js';
 import { Dataset, type DatasetQuery } from './dataset.js';
 import { commentRows, type OpenFile, proofRows, sentenceRows, stepRows } from './file-rows.js';
-import { astsSchema, fileRecordsSchema, type StoredRun } from './stored.js';
+import { openStoredFile, type RowOptions } from './open-file.js';
+import { type RepairFilter, repairRows } from './repair-rows.js';
+import type { StoredRun } from './stored.js';
 import type { Row, RunId } from './tables.js';
 import type { Extra, Table } from './vocabulary.js';
 
-export interface ExportOptions extends DatasetQuery {
-  with?: Extra[];
-  /** The form of `polish` fields. */
-  polish?: PolishOptions;
+export interface ExportOptions extends DatasetQuery, RowOptions, RepairFilter {
   /** Only the files that the benchmark has in this part. */
   split?: Part;
   /** The benchmark's folder; the current one by default. */
@@ -24,13 +20,15 @@ export interface ExportOptions extends DatasetQuery {
 
 const CHUNK_LENGTH = 64 * 1024;
 
-type RowReader<T extends Table> = (
+export type RunTable = Exclude<Table, 'repairs'>;
+
+type RowReader<T extends RunTable> = (
   dataset: Dataset,
   stored: StoredRun,
   options: ExportOptions,
 ) => Iterable<Row<T>> | AsyncIterable<Row<T>>;
 
-const READERS: { [T in Table]: RowReader<T> } = {
+const READERS: { [T in RunTable]: RowReader<T> } = {
   runs: (_, { run }) => [run],
   files: (_, { run, files }) => files.map(({ objects, ...file }) => ({ ...idOf(run), ...file })),
   sentences: (dataset, stored, options) =>
@@ -42,15 +40,30 @@ const READERS: { [T in Table]: RowReader<T> } = {
 };
 
 /** A table's rows, by run, file and place. Only one file is in memory at a time. */
-export async function* readRows<T extends Table>(
+export function readRows<T extends Table>(
   table: T,
+  options?: ExportOptions,
+): AsyncGenerator<Row<T>>;
+export async function* readRows(
+  table: Table,
   options: ExportOptions = {},
-): AsyncGenerator<Row<T>> {
+): AsyncGenerator<Row<Table>> {
+  if (table !== 'repairs' && (options.all || options.tag?.length)) {
+    throw new CoqtainerError('usage', `The table ${table} has no tags and no verdicts.`, {
+      hint: '--tag and --all are for `export repairs`.',
+    });
+  }
   const dataset = await Dataset.open(options.dataset);
   const isInPart = options.split && (await membershipOf(options.split, options.benchmark));
   let found = false;
+  for await (const row of table === 'repairs' ? repairRows(dataset, options) : []) {
+    found = true;
+    if (!isInPart || isInPart(row.project, row.file)) yield row;
+  }
+  if (found) return;
   for await (const { run, files: all } of dataset.runs(options)) {
     found = true;
+    if (table === 'repairs') break;
     const files = isInPart ? all.filter(({ file }) => isInPart(run.project, file)) : all;
     if (!isInPart || files.length > 0) yield* rowsOfRun(table, dataset, { run, files }, options);
   }
@@ -59,7 +72,7 @@ export async function* readRows<T extends Table>(
   }
 }
 
-export function rowsOfRun<T extends Table>(
+export function rowsOfRun<T extends RunTable>(
   table: T,
   dataset: Dataset,
   stored: StoredRun,
@@ -99,28 +112,14 @@ export function noSuchRun({ folder }: Dataset): CoqtainerError {
 }
 
 async function* fromRecords<R>(
-  { objects: store }: Dataset,
+  dataset: Dataset,
   { run, files }: StoredRun,
   rowsOf: (file: OpenFile) => Iterable<R>,
-  { with: extras = [], polish = {} }: ExportOptions = {},
+  options?: RowOptions,
 ): AsyncGenerator<R> {
-  const readAsts = async (hash: string | null) => (hash ? store.getJson(hash, astsSchema) : []);
-  const [terms, hasPolish] = [extras.includes('terms'), extras.includes('polish')];
-  const readNodes = async (hash: string | null) =>
-    hash && (terms || hasPolish) ? store.getJson(hash, termTableSchema) : [];
-  for (const { file, objects } of files) {
-    if (!objects.source || !objects.records) continue;
-    yield* rowsOf({
-      id: { ...idOf(run), file },
-      source: new SourceText(await store.get(objects.source)),
-      records: await store.getJson(objects.records, fileRecordsSchema),
-      asts: extras.includes('ast') ? await readAsts(objects.asts) : undefined,
-      goalExtras: {
-        nodes: await readNodes(objects.terms),
-        terms,
-        polish: hasPolish ? polish : undefined,
-      },
-    });
+  for (const file of files) {
+    const opened = await openStoredFile(dataset, run, file, options);
+    if (opened) yield* rowsOf(opened);
   }
 }
 

@@ -63,12 +63,21 @@ export function* proofRows({ id, source, records }: OpenFile): Generator<Row<'pr
   }
 }
 
-export function* stepRows({ id, source, records, goalExtras }: OpenFile): Generator<Row<'steps'>> {
+/** Gives the goals after the sentence at an index. */
+export function goalsAfterEach({
+  records,
+  goalExtras,
+}: OpenFile): (index: number) => Row<'steps'>['after'] {
   const goals = expandGoals(records.goalTable, goalExtras);
-  const goalsAfter = (index: number) => {
+  return (index) => {
     const positions = itemOf(records.sentences, index).goals;
     return positions && mapGoals(positions, (position) => itemOf(goals, position));
   };
+}
+
+export function* stepRows(file: OpenFile): Generator<Row<'steps'>> {
+  const { id, source, records } = file;
+  const goalsAfter = goalsAfterEach(file);
   for (const proof of records.proofs) {
     for (const [index, position] of proof.steps.entries()) {
       const sentence = itemOf(records.sentences, position);

@@ -57,6 +57,13 @@ export class ObjectStore {
     return schema.parse(JSON.parse((await this.get(hash)).toString()));
   }
 
+  /** Copies an object that this store lacks, after checking it. */
+  async takeFrom(other: ObjectStore, hash: string): Promise<void> {
+    if (this.has(hash)) return;
+    await other.get(hash);
+    await writeAtomically(this.pathOf(hash), await readFile(other.pathOf(hash)));
+  }
+
   private pathOf(hash: string): string {
     return path.join(this.folder, hash.slice(0, 2), `${hash}.br`);
   }

@@ -1,8 +1,9 @@
-import { existsSync } from 'node:fs';
-import { readdir } from 'node:fs/promises';
 import path from 'node:path';
 
 import { Dataset, type DatasetQuery } from './dataset.js';
+import { diagnose, type Diagnosis } from './diagnosis.js';
+import { namesIn } from './json-files.js';
+import { findOrigin } from './origin.js';
 import type { StoredFile, StoredRun } from './stored.js';
 import type { Row } from './tables.js';
 
@@ -16,6 +17,8 @@ export interface RunReport extends Row<'runs'> {
   logs: string[];
   /** The file that `--lock` takes. Null if the run had no image. */
   lock: string | null;
+  /** Null if the run is `ok`. */
+  diagnosis: Diagnosis | null;
 }
 
 export async function status(query: DatasetQuery = {}): Promise<RunReport[]> {
@@ -39,7 +42,13 @@ export async function reportRun(dataset: Dataset, { run, files }: StoredRun): Pr
     }));
 
   const folder = dataset.logFolder(run);
-  const names = existsSync(folder) ? await readdir(folder) : [];
-  const logs = names.sort().map((name) => path.join(folder, name));
-  return { ...run, files_by_status: counts, notes, logs, lock: run.image && dataset.lockFile(run) };
+  const logs = (await namesIn(folder)).map((name) => path.join(folder, name));
+  return {
+    ...run,
+    files_by_status: counts,
+    notes,
+    logs,
+    lock: run.image && dataset.lockFile(run),
+    diagnosis: diagnose({ run, files }, logs, await findOrigin(dataset, run)),
+  };
 }

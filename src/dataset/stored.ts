@@ -73,7 +73,7 @@ export const replaySummarySchema = z.object({
 });
 export type ReplaySummary = z.infer<typeof replaySummarySchema>;
 
-const storedFileSchema = fileFieldsSchema.extend({
+export const storedFileSchema = fileFieldsSchema.extend({
   objects: replayObjectsSchema.extend({ source: hashSchema.nullable() }),
 });
 export type StoredFile = z.infer<typeof storedFileSchema>;

@@ -11,7 +11,7 @@ import {
   spanSchema,
 } from '../records.js';
 import { termSchema } from '../term/schema.js';
-import { DETAILS, type Table } from './vocabulary.js';
+import { DETAILS, type Table, VERDICTS } from './vocabulary.js';
 
 export const runIdSchema = z.object({
   project: z.string(),
@@ -86,6 +86,50 @@ const goal = goalSchema(hypothesis, termSchema).extend({ polish });
 export type ExportedGoal = z.infer<typeof goal>;
 const goals = goalGroupsSchema(goal).nullable();
 
+/** Where a broken state fails, which may be in a file that depends on the broken one. */
+const repairErrorSchema = fileErrorSchema.extend({ file: z.string() });
+export type RepairError = z.infer<typeof repairErrorSchema>;
+
+export const repairFieldsSchema = z.object({
+  id: z.string().regex(/^[0-9a-f]+$/),
+  project: z.string(),
+  file: z.string(),
+  name: z.string().nullable(),
+  /** Of the command in the new commit. */
+  ...spanSchema.shape,
+  line: z.int(),
+  old_file: z.string(),
+  old_commit: z.string(),
+  new_commit: z.string(),
+  old_coq: z.string(),
+  new_coq: z.string(),
+  old_text: z.string(),
+  new_text: z.string(),
+  tags: z.array(z.string()),
+  verdict: z.enum(VERDICTS),
+  /** Why it is `unchecked`. */
+  reason: z.string().nullable(),
+  error: repairErrorSchema.nullable(),
+  break_diff: z.string(),
+  repair_diff: z.string(),
+});
+
+const commandSchema = z.object({
+  file: z.string(),
+  name: z.string().nullable(),
+  sentences: z.array(
+    spanSchema.extend({
+      line: z.int(),
+      text: z.string(),
+      kind: z.string().nullable(),
+      /** After the sentence. */
+      goals,
+      ast: z.string().nullable().optional(),
+    }),
+  ),
+});
+export type CommandRow = z.infer<typeof commandSchema>;
+
 export const rowSchemas = {
   runs: runRowSchema,
   files: runIdSchema.extend(fileFieldsSchema.shape),
@@ -115,6 +159,11 @@ export const rowSchemas = {
     premises: names,
     before: goals,
     after: goals,
+  }),
+  repairs: repairFieldsSchema.extend({
+    goals,
+    old_command: commandSchema.nullish(),
+    new_command: commandSchema.nullish(),
   }),
 };
 

@@ -2,12 +2,24 @@
 
 export const DEFAULT_DATASET = 'dataset';
 
-export const TABLES = ['runs', 'files', 'sentences', 'comments', 'proofs', 'steps'] as const;
+export const TABLES = [
+  'runs',
+  'files',
+  'sentences',
+  'comments',
+  'proofs',
+  'steps',
+  'repairs',
+] as const;
 export type Table = (typeof TABLES)[number];
 
 export const DETAILS = ['full', 'text'] as const;
 export type Detail = (typeof DETAILS)[number];
 
 /** Large fields that rows lack unless they are asked for. */
-export const EXTRAS = ['ast', 'terms', 'polish'] as const;
+export const EXTRAS = ['ast', 'terms', 'polish', 'commands'] as const;
 export type Extra = (typeof EXTRAS)[number];
+
+/** Of a repair's broken state. Each tells more than those after it. */
+export const VERDICTS = ['fails', 'passes', 'unchecked'] as const;
+export type RepairVerdict = (typeof VERDICTS)[number];

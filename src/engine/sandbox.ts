@@ -12,6 +12,7 @@ import { hijack } from './hijack.js';
 
 /** Where the sandbox's volume is mounted. Nothing else but /tmp can be written. */
 export const WORK_FOLDER = '/work';
+export const SEED_FOLDER = '/seed';
 
 const USER = '1000:1000';
 const MAX_PROCESSES = 4096;
@@ -21,6 +22,8 @@ export interface SandboxOptions {
   image: string;
   /** Made if it does not exist. Without one, only /tmp can be written. */
   volume?: string;
+  /** A volume to read at `SEED_FOLDER`. Given alone, it brings a nameless one that goes with the container. */
+  seed?: string;
   /** For the container, and for the volume if it is new. */
   labels: Record<string, string>;
   /** In bytes, for all processes together. */
@@ -148,7 +151,7 @@ export class Sandbox implements AsyncDisposable {
 
   private async remove(): Promise<void> {
     // If this fails the container is gone already, or goes when its lifeline is cut.
-    await this.container.remove({ force: true }).catch(() => undefined);
+    await this.container.remove({ force: true, v: true }).catch(() => undefined);
     (this.lifeline as Duplex | undefined)?.destroy();
   }
 
@@ -207,7 +210,15 @@ async function* untilBroken(socket: AsyncIterable<Buffer>): AsyncGenerator<Buffe
 }
 
 function containerSettings(options: SandboxOptions): Docker.ContainerCreateOptions {
-  const { image, volume, memory, labels } = options;
+  const { image, volume, seed, memory, labels } = options;
+  const mount = (Source: string, Target: string): Docker.MountSettings => ({
+    Type: 'volume',
+    Source,
+    Target,
+    ReadOnly: Target === SEED_FOLDER,
+    // In case another process has just removed the volume as idle.
+    VolumeOptions: { NoCopy: false, Labels: labels, DriverConfig: { Name: 'local', Options: {} } },
+  });
   return {
     Image: image,
     // The container lives while we hold its stdin open, so it ends even if we are killed.
@@ -231,22 +242,10 @@ function containerSettings(options: SandboxOptions): Docker.ContainerCreateOptio
       Memory: memory,
       MemorySwap: memory,
       PidsLimit: MAX_PROCESSES,
-      Mounts:
-        volume === undefined
-          ? []
-          : [
-              {
-                Type: 'volume',
-                Source: volume,
-                Target: WORK_FOLDER,
-                // In case another process has just removed the volume as idle.
-                VolumeOptions: {
-                  NoCopy: false,
-                  Labels: labels,
-                  DriverConfig: { Name: 'local', Options: {} },
-                },
-              },
-            ],
+      Mounts: [
+        ...((volume ?? seed) ? [mount(volume ?? '', WORK_FOLDER)] : []),
+        ...(seed ? [mount(seed, SEED_FOLDER)] : []),
+      ],
     },
   };
 }

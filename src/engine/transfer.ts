@@ -16,7 +16,7 @@ export type ArchiveMember =
 /** One date for every file, so that no build depends on the order in which files were saved. */
 const MODIFIED = new Date('2000-01-01T00:00:00Z');
 
-export function textMember(path: string, text: string): ArchiveMember {
+export function textMember(path: string, text: string | Buffer): ArchiveMember {
   const bytes = Buffer.from(text);
   const open = () => Readable.from([bytes]);
   return { type: 'file', path, executable: false, size: bytes.length, open };
@@ -40,12 +40,15 @@ export function packArchive(members: Iterable<ArchiveMember>): Readable {
   return Readable.from(pack);
 }
 
+/** With `touch`, the files are newer than all that was built before. */
 export async function copyIn(
   sandbox: Sandbox,
   folder: string,
   members: Iterable<ArchiveMember>,
+  { touch = false } = {},
 ): Promise<void> {
-  const argv = ['sh', '-c', 'mkdir -p "$1" && tar -x -C "$1"', 'sh', folder];
+  const script = `mkdir -p "$1" && tar -x${touch ? 'm' : ''} -C "$1"`;
+  const argv = ['sh', '-c', script, 'sh', folder];
   await sandbox.run({ argv }, packArchive(members));
 }
 

@@ -14,6 +14,7 @@ import type { CompilerCall } from '../trace/compiler-calls.js';
 import { parseGlob } from '../trace/glob.js';
 import { recheck } from '../trace/recheck.js';
 import { assembleRecords } from './assemble.js';
+import { compilerComplaint } from './complaint.js';
 import { Names } from './names.js';
 import { replayFile } from './replay.js';
 
@@ -34,11 +35,13 @@ export interface FileToExtract {
   source: Buffer;
   /** As the build left it. */
   glob: Buffer | undefined;
+  /** After this, no prover is started. */
+  stop: AbortSignal;
 }
 
 export async function extractFile(
   { built, installation, backend: usual, dataset, detail, sentenceTimeout }: Extraction,
-  { call, library, source: bytes, glob: builtGlob }: FileToExtract,
+  { call, library, source: bytes, glob: builtGlob, stop }: FileToExtract,
 ): Promise<{ summary: ReplaySummary; repeatable: boolean }> {
   const source = new SourceText(bytes);
   // A compiler that hung or ran out of memory would only do so again.
@@ -61,7 +64,10 @@ export async function extractFile(
     source,
     compiled: call.outcome === 'compiled',
     terms: isFull,
-    startProver: () => startProver(backend, built.sandbox, call, options),
+    startProver: () => {
+      stop.throwIfAborted();
+      return startProver(backend, built.sandbox, call, options);
+    },
     namesToLocate: (sentence) => names?.toLocate(sentence) ?? [],
   });
 
@@ -105,13 +111,9 @@ function whyRejected(source: Buffer, replayError: FileError | null, coqcOutput =
     };
   }
   // Some faults are in no sentence: a proof or section left open, a bad flag, a bad file name.
-  const complaint = /^(?:Error:|coqc:)\s*([^]*)/m
-    .exec(coqcOutput)?.[1]
-    ?.replace(/\s+/g, ' ')
-    .trim();
+  const complaint = compilerComplaint(coqcOutput);
   if (replayError && (replayError.line !== null || !complaint)) return replayError;
-  if (!complaint)
-    return unplacedError('coqc failed during the build, but not when run again. See the log.');
-  const line = /, line (\d+), characters .*\nError:/.exec(coqcOutput)?.[1];
-  return { ...unplacedError(complaint), line: line === undefined ? null : Number(line) };
+  return (
+    complaint ?? unplacedError('coqc failed during the build, but not when run again. See the log.')
+  );
 }

@@ -16,6 +16,7 @@ import { globPath } from '../trace/glob.js';
 import { type JudgedFile, judgeFiles } from '../trace/outcomes.js';
 import { type Extraction, extractFile } from './extract-file.js';
 import { storeFile } from './file-row.js';
+import { TimeLimit } from './time-limit.js';
 
 /** Raise this when the same file would get other records, so that the cache is not used. */
 const RECORDS_REVISION = 2;
@@ -23,6 +24,10 @@ const RECORDS_REVISION = 2;
 export interface FileSelection extends Supervision {
   /** Replay only the files that match one of these globs. */
   files?: string[];
+  /** Whether it is no error if none does. */
+  mayMatchNothing?: boolean;
+  /** In seconds, for all files together. Those that are not done by then fail. No limit by default. */
+  replayTimeout?: number;
 }
 
 export interface ExtractedFiles {
@@ -45,7 +50,11 @@ export async function extractFiles(
 ): Promise<ExtractedFiles> {
   const { built, backend, dataset, detail } = extraction;
   const isSelected = selection.files ? picomatch(selection.files, { dot: true }) : () => true;
-  if (selection.files && !built.files.some(({ file }) => isSelected(file))) {
+  if (
+    selection.files &&
+    !selection.mayMatchNothing &&
+    !built.files.some(({ file }) => isSelected(file))
+  ) {
     throw new CoqtainerError('usage', `No .v file matches --files ${selection.files.join(' ')}.`, {
       hint: "A glob starts at the project's root, as 'theories/**/*.v' does.",
     });
@@ -98,7 +107,7 @@ export async function extractFiles(
 async function replayAll(
   extraction: Extraction,
   jobs: Job[],
-  { onProgress }: Supervision,
+  { onProgress, replayTimeout }: FileSelection,
 ): Promise<Map<JudgedFile, ReplaySummary>> {
   const { built, dataset } = extraction;
   // One copy for all spares an exec for each file. Globs are many times the size of their sources.
@@ -111,6 +120,7 @@ async function replayAll(
   }
 
   const summaries = new Map<JudgedFile, ReplaySummary>();
+  await using timeLimit = new TimeLimit(built.sandbox, replayTimeout);
   let started = 0;
   const replay = async ({ file, call, source, cacheKey }: Job) => {
     onProgress?.({
@@ -121,12 +131,16 @@ async function replayAll(
     });
     const packed = globs.get(globPath(call));
     const glob = packed && inflateSync(packed);
-    const { summary, repeatable } = await extractFile(extraction, {
-      call,
-      source,
-      glob,
-      library: file.library,
-    }).catch(costingOnlyThisFile);
+    const toExtract = { call, source, glob, library: file.library, stop: timeLimit.signal };
+    const done = timeLimit.signal.aborted
+      ? undefined
+      : await extractFile(extraction, toExtract).catch((error: unknown) =>
+          timeLimit.signal.aborted ? undefined : costingOnlyThisFile(error),
+        );
+    const { summary, repeatable } =
+      done && !timeLimit.signal.aborted
+        ? done
+        : failedWith(`The replay ran out of its ${replayTimeout ?? 0} s (--replay-timeout).`);
     if (repeatable) await dataset.remember(cacheKey, summary);
     summaries.set(file, summary);
   };
@@ -147,13 +161,16 @@ function costingOnlyThisFile(error: unknown): { summary: ReplaySummary; repeatab
   const isOurs =
     error instanceof Error && !(error instanceof CoqtainerError) && !('syscall' in error);
   if (!isOurs || isEngineFault(error) || error.name === 'AbortError') throw error;
-  const failure = unplacedError(`coqtainer failed on this file: ${messageOf(error)}`);
+  return failedWith(`coqtainer failed on this file: ${messageOf(error)}`);
+}
+
+function failedWith(message: string): { summary: ReplaySummary; repeatable: false } {
   const summary = {
     objects: NO_OBJECTS,
     backend: null,
     sentences: 0,
     proofs: 0,
-    error: failure,
+    error: unplacedError(message),
     warnings: [],
   };
   return { summary, repeatable: false };

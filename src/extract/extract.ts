@@ -1,4 +1,5 @@
 /** The main job: from a source to its rows in a dataset. */
+import { rm } from 'node:fs/promises';
 import path from 'node:path';
 
 import { writeAtomically } from '../atomic-write.js';
@@ -7,21 +8,23 @@ import { findInstallation } from '../coq/installation.js';
 import { DEFAULT_SENTENCE_TIMEOUT } from '../coq/prover.js';
 import { chooseBackend, describeLacks } from '../coq/start-prover.js';
 import { Dataset } from '../dataset/dataset.js';
+import { REPLAY_FAILURE } from '../dataset/diagnosis.js';
+import { saveOrigin } from '../dataset/origin.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
 import type { StoredFile } from '../dataset/stored.js';
-import type { RunId } from '../dataset/tables.js';
 import type { Detail } from '../dataset/vocabulary.js';
 import { connectEngine } from '../engine/connect.js';
 import type { Engine } from '../engine/engine.js';
-import { CoqtainerError, engineFailure, hasErrno, isEngineFault, messageOf } from '../errors.js';
+import { CoqtainerError } from '../errors.js';
 import { makeLock, printLock } from '../image/lock.js';
-import { type Plan, planProject } from '../image/plan.js';
+import { type Plan, planProject, runIdOf } from '../image/plan.js';
 import { LogFile } from '../log-file.js';
 import type { BuildOptions } from '../trace/build.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
 import { judgeFiles, judgeRun } from '../trace/outcomes.js';
 import { type ExtractedFiles, extractFiles, type FileSelection } from './extract-files.js';
-import { storeFile } from './file-row.js';
+import { outcomeOfFailure, unbuilt } from './failed-run.js';
+import { originOf } from './origin-of-run.js';
 import { type Outcome, runRow } from './run-row.js';
 
 export interface ExtractOptions extends BuildOptions, FileSelection {
@@ -43,13 +46,8 @@ export interface ExtractResult extends RunReport {
   failure?: CoqtainerError;
 }
 
-interface Run {
-  engine: Engine;
-  plan: Plan;
-  dataset: Dataset;
-  logFolder: string;
-  options: ExtractOptions & { detail: Detail };
-}
+/** A build that the caller has run and will dispose of, or why there can be none. */
+export type Attempted = { built: BuiltProject } | { failure: CoqtainerError; reason: string };
 
 /**
  * A failure of the project is a result, and is recorded as one. This throws only where nothing was
@@ -63,30 +61,36 @@ export async function extract(
   return await extractPlan(plan, options);
 }
 
-export async function extractPlan(plan: Plan, options: ExtractOptions): Promise<ExtractResult> {
-  const { project, blueprint } = plan;
+export async function extractPlan(
+  plan: Plan,
+  options: ExtractOptions,
+  attempted?: Attempted,
+): Promise<ExtractResult> {
+  const { tree } = plan.project;
   const engine = await connectEngine(options);
   const dataset = await Dataset.openOrCreate(options.dataset);
-  const id: RunId = {
-    project: project.name,
-    commit: project.commit?.id ?? null,
-    coq: blueprint.toolchain.coq,
-  };
+  const id = runIdOf(plan);
   const logFolder = dataset.logFolder(id);
-  const run = {
-    engine,
-    plan,
-    dataset,
-    logFolder,
-    options: { ...options, detail: options.detail ?? 'full' },
-  };
+  const detail = options.detail ?? 'full';
+  for (const name of ['error.log', 'replay.log'])
+    await rm(path.join(logFolder, name), { force: true });
 
-  const outcome = await buildAndReplay(run).catch((error: unknown) => outcomeOfFailure(run, error));
-  const stored = {
-    run: runRow(id, plan, run.options.detail, outcome),
-    files: outcome.files,
+  const work = async () => {
+    if (attempted && 'failure' in attempted)
+      return unbuilt(dataset, tree, logFolder, attempted.failure, attempted.reason);
+    if (attempted) return replay(engine, plan, attempted.built, dataset, { ...options, detail });
+    await using built = await buildProject(engine, plan, { ...options, logFolder });
+    return await replay(engine, plan, built, dataset, { ...options, detail });
   };
+  const outcome = await work().catch((error: unknown) => {
+    options.signal?.throwIfAborted();
+    return outcomeOfFailure(dataset, tree, logFolder, error);
+  });
+
+  const stored = { run: runRow(id, plan, detail, outcome), files: outcome.files };
   if (outcome.lock) await writeAtomically(dataset.lockFile(id), printLock(outcome.lock));
+  await saveOrigin(dataset, id, originOf(plan, options, outcome.lock && dataset.lockFile(id)));
+  logReplayFailures(outcome.files, new LogFile(path.join(logFolder, 'replay.log')));
   const earlier = await dataset.saveRun(stored);
   if (earlier && earlier.environment.source !== stored.run.environment.source) {
     const text = `This replaces a run of other sources that was also called ${id.project}; --name keeps runs apart`;
@@ -96,14 +100,13 @@ export async function extractPlan(plan: Plan, options: ExtractOptions): Promise<
   return { ...(await reportRun(dataset, stored)), replayed, reused, failure };
 }
 
-async function buildAndReplay({
-  engine,
-  plan,
-  dataset,
-  logFolder,
-  options,
-}: Run): Promise<Outcome> {
-  await using built = await buildProject(engine, plan, { ...options, logFolder });
+async function replay(
+  engine: Engine,
+  plan: Plan,
+  built: BuiltProject,
+  dataset: Dataset,
+  options: ExtractOptions & { detail: Detail },
+): Promise<Outcome> {
   const sentenceTimeout =
     options.sentenceTimeout ?? Math.min(DEFAULT_SENTENCE_TIMEOUT, built.limits.buildTimeout);
   const installation = await findInstallation(built.sandbox, plan.blueprint.toolchain.coq);
@@ -149,49 +152,7 @@ function verdictOn(
   };
 }
 
-async function outcomeOfFailure(
-  { plan: { project }, dataset, logFolder, options }: Run,
-  error: unknown,
-): Promise<Outcome> {
-  options.signal?.throwIfAborted();
-  // Neither says anything about the project, so neither may replace its earlier run.
-  if (isEngineFault(error)) throw engineFailure('extracting', error);
-  if (hasErrno(error, 'ENOSPC', 'EACCES')) throw error;
-  const isExpected = error instanceof CoqtainerError;
-  if (isExpected && error.code !== 'missing-dependency' && error.code !== 'image-failed')
-    throw error;
-
-  const failure = isExpected ? error : ourFault(error, logFolder);
-  const reason = isExpected ? 'no image could be made for the project' : 'the run broke off';
-  const files: StoredFile[] = [];
-  for (const file of project.tree.coqFiles) {
-    const untouched = {
-      file,
-      path: null,
-      library: '',
-      call: null,
-      dependencies: [],
-      fingerprint: '',
-    };
-    const original = await project.tree.read(file);
-    files.push(
-      await storeFile(dataset, { ...untouched, status: 'not-built', reason }, { original }),
-    );
-  }
-  const status = isExpected ? 'other-error' : 'extract-error';
-  return { status, failure, files, replayed: 0, reused: 0 };
-}
-
-function ourFault(cause: unknown, logFolder: string): CoqtainerError {
-  const log = new LogFile(path.join(logFolder, 'error.log'));
-  log.write(`${cause instanceof Error ? (cause.stack ?? '') : String(cause)}\n`);
-  return new CoqtainerError(
-    'replay-failed',
-    `The run broke off: ${messageOf(cause).replace(/\s+/g, ' ')}`,
-    {
-      hint: 'This is a fault in coqtainer; please report it with the log. Finished files are kept for the next run.',
-      log: log.path,
-      cause,
-    },
-  );
+function logReplayFailures(files: StoredFile[], log: LogFile): void {
+  for (const { file, error } of files.filter(({ reason }) => reason === REPLAY_FAILURE))
+    log.write(`${file}${error?.line ? `:${error.line}` : ''}: ${error?.message ?? ''}\n`);
 }

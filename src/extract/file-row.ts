@@ -1,9 +1,12 @@
 import type { Dataset } from '../dataset/dataset.js';
+import { REPLAY_FAILURE } from '../dataset/diagnosis.js';
 import { NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
 import { unplacedError } from '../records.js';
 import { encodingOf } from '../text.js';
 import { relativeToProject } from '../trace/compiler-calls.js';
 import type { JudgedFile } from '../trace/outcomes.js';
+
+export const WAS_EDITED = 'The build edited this file; its rows are of the edited text';
 
 export interface FileTexts {
   /** As the build left it, which is what Coq read. */
@@ -23,7 +26,7 @@ export async function storeFile(
   const wasEdited = built && original && !built.equals(original);
   const { status, reason } =
     file.status === 'ok' && replay?.error
-      ? { status: 'failed' as const, reason: 'coqc accepted it, but the replay could not finish' }
+      ? { status: 'failed' as const, reason: REPLAY_FAILURE }
       : file;
   const isFailure = status === 'failed' || status === 'blocked';
   return {
@@ -31,10 +34,7 @@ export async function storeFile(
     status,
     reason,
     error: isFailure ? (replay?.error ?? unplacedError(reason)) : null,
-    warnings: [
-      ...(wasEdited ? ['The build edited this file; its rows are of the edited text'] : []),
-      ...(replay?.warnings ?? []),
-    ],
+    warnings: [...(wasEdited ? [WAS_EDITED] : []), ...(replay?.warnings ?? [])],
     library: file.call && file.library,
     backend: replay?.backend ?? null,
     generated: built !== undefined && original === undefined,

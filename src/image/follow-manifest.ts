@@ -99,7 +99,20 @@ export function wishesAt(manifest: Manifest, context: Context, flags: Wishes): W
   };
 }
 
-export function isInDebian(coq: string | undefined): boolean {
+/** Whether Debian's Coq may stand in where opam's repositories cannot be reached. */
+export function mayFallBackOnDebian({ manifest, commit }: Project, flags: Wishes): boolean {
+  const {
+    coq,
+    toolchain = 'auto',
+    ocaml,
+    opamRepos = [],
+    from,
+  } = manifest ? wishesAt(manifest, { commit: commit?.id, coq: flags.coq }, flags) : flags;
+  const asksForOpam = toolchain === 'opam' || (ocaml ?? from) !== undefined || opamRepos.length > 0;
+  return !asksForOpam && (flags.toolchain ?? 'auto') === 'auto' && isInDebian(coq);
+}
+
+function isInDebian(coq: string | undefined): boolean {
   return listToolchains()
     .flatMap(releasesOf)
     .some((each) => each.kind === 'debian' && isRelease(each.coq, coq ?? each.coq));

@@ -53,37 +53,74 @@ export async function cloneAt(
   folder: string,
   signal?: AbortSignal,
 ): Promise<Commit> {
-  await requireProgram('git', 'to fetch a repository');
-  // Git forbids local submodules because a remote project could name the user's files with them.
-  const git = gitIn(folder, signal, isLocalUrl(url) ? ['protocol.file.allow=always'] : []);
-  const attempt = async (what: string, hint: string, args: string[]) => {
-    try {
-      await git.raw(args);
-    } catch (error) {
-      signal?.throwIfAborted();
-      const message = redactCredentials(`Could not ${what}: ${gitComplaint(error)}`);
-      throw new CoqtainerError('bad-source', message, { hint });
-    }
-  };
+  const clone = await Clone.make(url, folder, signal);
+  const commit = await clone.checkOut(await clone.resolve(revision));
+  await clone.updateSubmodules();
+  return commit;
+}
 
-  const tryIt = 'Check the URL, and that `git clone` works for it here.';
-  await attempt(`clone ${url}`, tryIt, ['clone', '--quiet', '--no-checkout', '--', url, '.']);
-  const id = await findCommit(git, revision ?? 'HEAD');
-  if (!id) {
+const TRY_IT = 'Check the URL, and that `git clone` works for it here.';
+
+/** A repository of our own, in which any commit can be checked out. */
+export class Clone {
+  readonly git: SimpleGit;
+
+  private constructor(
+    private readonly url: string,
+    readonly folder: string,
+    private readonly signal: AbortSignal | undefined,
+  ) {
+    // Git forbids local submodules because a remote project could name the user's files with them.
+    this.git = gitIn(folder, signal, isLocalUrl(url) ? ['protocol.file.allow=always'] : []);
+  }
+
+  static async make(url: string, folder: string, signal?: AbortSignal): Promise<Clone> {
+    await requireProgram('git', 'to fetch a repository');
+    const clone = new Clone(url, folder, signal);
+    await clone.attempt(`clone ${url}`, TRY_IT, [
+      'clone',
+      '--quiet',
+      '--no-checkout',
+      '--',
+      url,
+      '.',
+    ]);
+    return clone;
+  }
+
+  /** The id of a commit, branch or tag, or of the default branch. */
+  async resolve(revision: string | undefined): Promise<string> {
+    const id = await findCommit(this.git, revision ?? 'HEAD');
+    if (id) return id;
+    this.signal?.throwIfAborted();
     const lack = revision === undefined ? 'no commits' : `no commit, branch or tag "${revision}"`;
-    throw new CoqtainerError('unknown-commit', `${redactCredentials(url)} has ${lack}.`, {
+    throw new CoqtainerError('unknown-commit', `${redactCredentials(this.url)} has ${lack}.`, {
       hint: 'Give a name that `git ls-remote` lists, or the id of a commit in it.',
     });
   }
-  await attempt(`check out ${id}`, tryIt, ['checkout', '--quiet', '--detach', id]);
-  await attempt('fetch its submodules', 'Check the URLs in its .gitmodules.', [
-    'submodule',
-    '--quiet',
-    'update',
-    '--init',
-    '--recursive',
-  ]);
-  return readCommit(git, id);
+
+  async checkOut(id: string): Promise<Commit> {
+    await this.attempt(`check out ${id}`, TRY_IT, ['checkout', '--force', '--detach', id]);
+    return readCommit(this.git, id);
+  }
+
+  async updateSubmodules(): Promise<void> {
+    if (!existsSync(path.join(this.folder, '.gitmodules'))) return;
+    for (const command of [['sync'], ['update', '--init', '--force']]) {
+      const args = ['submodule', '--quiet', ...command, '--recursive'];
+      await this.attempt('fetch its submodules', 'Check the URLs in its .gitmodules.', args);
+    }
+  }
+
+  private async attempt(what: string, hint: string, args: string[]): Promise<void> {
+    try {
+      await this.git.raw(args);
+    } catch (error) {
+      this.signal?.throwIfAborted();
+      const message = redactCredentials(`Could not ${what}: ${gitComplaint(error)}`);
+      throw new CoqtainerError('bad-source', message, { hint });
+    }
+  }
 }
 
 export async function readCommit(git: SimpleGit, id: string): Promise<Commit> {
@@ -116,7 +153,7 @@ export function workTreeRoot(folder: string): string | undefined {
   return parent === folder ? undefined : workTreeRoot(parent);
 }
 
-function gitComplaint(error: unknown): string {
+export function gitComplaint(error: unknown): string {
   const lines = messageOf(error).split('\n');
   return (lines.find((line) => line.startsWith('fatal:')) ?? lines[0] ?? '').replace('fatal: ', '');
 }

@@ -6,7 +6,7 @@ import type { Commit } from './git.js';
 import { locate, type Location } from './manifest/location.js';
 import { isManifestPath, Manifest } from './manifest/manifest.js';
 import { isOpamFile, type OpamPackage, readOpamPackages } from './opam/packages.js';
-import { fetchSource, type FetchOptions } from './source.js';
+import { type FetchedSource, fetchSource, type FetchOptions } from './source.js';
 import type { SourceTree } from './tree.js';
 import { isUrl, nameAtEndOf, redactCredentials } from './url.js';
 
@@ -25,6 +25,8 @@ export interface Project extends AsyncDisposable {
   /** The benchmark's file that it was named by. What that says comes before what the tree does. */
   manifest?: Manifest;
 }
+
+export type Identity = Pick<Project, 'origin' | 'name' | 'manifest'>;
 
 export interface ProjectOptions extends FetchOptions {
   /** The name in the dataset. By default, the last part of the source's path. */
@@ -54,41 +56,53 @@ export async function loadDescribed(
 
 async function load(
   { source, ...pin }: Location,
-  { origin, name, manifest }: Pick<Project, 'origin' | 'name' | 'manifest'>,
+  identity: Identity,
   options: ProjectOptions,
 ): Promise<Project> {
   const scratch = await createScratchFolder();
   try {
     const wanted = { ...options, ...pin, commit: options.commit ?? pin.commit };
-    const { tree, commit, checksum } = await fetchSource(source, scratch.path, wanted);
-    // A build may generate all of its Coq files, from templates such as Foo.v.in.
-    if (!tree.paths.some((file) => /\.v(\.\w+)?$/.test(file))) {
-      throw new CoqtainerError(
-        'no-coq-files',
-        `There is no .v file in ${manifest ? `the source of ${origin}` : origin}.`,
-        {
-          hint: 'Give the folder, tarball or Git URL of a Coq project.',
-        },
-      );
-    }
-    const buildFolder = findBuildFolder(tree);
-    // Such a manifest also serves a project whose own opam files are broken.
-    const saysAll = ['build', 'depends'].every((field) => manifest?.lookup(field) !== undefined);
-    return {
-      name: options.name ?? name,
-      origin,
-      commit,
-      checksum,
-      manifest,
-      tree,
-      buildFolder,
-      packages: saysAll ? [] : await readOpamPackages(tree.under(buildFolder), options.packages),
-      [Symbol.asyncDispose]: () => scratch[Symbol.asyncDispose](),
-    };
+    const fetched = await fetchSource(source, scratch.path, wanted);
+    const project = await readProject(fetched, identity, options);
+    return { ...project, [Symbol.asyncDispose]: () => scratch[Symbol.asyncDispose]() };
   } catch (error) {
     await scratch[Symbol.asyncDispose]();
     throw error;
   }
+}
+
+/** The project in a tree that the caller keeps. */
+export async function readProject(
+  fetched: FetchedSource,
+  identity: Identity,
+  options: ProjectOptions,
+): Promise<Project> {
+  const { tree } = fetched;
+  const { origin, name, manifest } = identity;
+  // A build may generate all of its Coq files, from templates such as Foo.v.in.
+  if (!tree.paths.some((file) => /\.v(\.\w+)?$/.test(file))) {
+    throw new CoqtainerError(
+      'no-coq-files',
+      `There is no .v file in ${manifest ? `the source of ${origin}` : origin}.`,
+      { hint: 'Give the folder, tarball or Git URL of a Coq project.' },
+    );
+  }
+  const project = unreadProject(fetched, { ...identity, name: options.name ?? name });
+  // Such a manifest also serves a project whose own opam files are broken.
+  if (['build', 'depends'].every((field) => manifest?.lookup(field) !== undefined)) return project;
+  const packages = await readOpamPackages(tree.under(project.buildFolder), options.packages);
+  return { ...project, packages };
+}
+
+/** The same without its opam files, for where they are broken or a lock says all. */
+export function unreadProject(fetched: FetchedSource, identity: Identity): Project {
+  return {
+    ...fetched,
+    ...identity,
+    buildFolder: findBuildFolder(fetched.tree),
+    packages: [],
+    [Symbol.asyncDispose]: () => Promise.resolve(),
+  };
 }
 
 /** The root if it has a build file; else the outermost folder with one and half of the Coq files. */

@@ -53,7 +53,7 @@ export async function judge(
     if (!parsed.ok) return failure(parsed.error, rest);
     if (!parsed.sentence) break;
     const quoted = quote(parsed.sentence.text);
-    const objection = objectionTo(parsed.sentence, written);
+    const objection = objectionTo(parsed.sentence, { written });
     if (objection) return rejected(`${quoted} ${objection}.`);
     // The axioms of a library that the file's own proof loads are given. None may hide among them.
     const isRequire = parsed.sentence.kind === 'VernacRequire';
@@ -64,7 +64,7 @@ export async function judge(
     if (!result.ok) return failure(result.error, rest);
     // Without syntax trees, the kind that `parse` gave was read from the text. This one is Coq's.
     for (const { text, kind, assumes } of result.sentences) {
-      const late = objectionTo({ text, kind: kind ?? '' }, written);
+      const late = objectionTo({ text, kind: kind ?? '' }, { written });
       if (late) return rejected(`${quoted} ${late}.`);
       if (assumes)
         return rejected(`${quoted} admits a goal, adds an axiom or runs with a kernel check off.`);
@@ -83,7 +83,7 @@ export async function judge(
 }
 
 /** `error` is placed in `rest`, with which the script ends. */
-function placeIn(script: string, rest: string, error: SessionError): SessionError {
+export function placeIn(script: string, rest: string, error: SessionError): SessionError {
   const whole = new SourceText(Buffer.from(script));
   const shift = whole.bytes.length - Buffer.byteLength(rest);
   return {

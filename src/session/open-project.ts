@@ -10,7 +10,7 @@ import { connectEngine } from '../engine/connect.js';
 import { copyOut } from '../engine/transfer.js';
 import { CoqtainerError } from '../errors.js';
 import { Names } from '../extract/names.js';
-import { planProject } from '../image/plan.js';
+import { planProject, runIdOf } from '../image/plan.js';
 import { logFolderFor } from '../locations.js';
 import { SourceText } from '../source-text.js';
 import type { BuildOptions } from '../trace/build.js';
@@ -31,19 +31,26 @@ export async function openProject(
   options: OpenProjectOptions = {},
 ): Promise<OpenProject> {
   await using plan = await planProject(source, options);
-  const { project, blueprint } = plan;
-  const logFolder = logFolderFor(project.origin);
+  const logFolder = logFolderFor(plan.project.origin);
   const built = await buildProject(await connectEngine(options), plan, { ...options, logFolder });
+  return await openBuilt(runIdOf(plan), built, options, plan.advice);
+}
+
+/** It takes over `built`, and disposes of it. */
+export async function openBuilt(
+  id: RunId,
+  built: BuiltProject,
+  options: OpenProjectOptions,
+  advice?: string,
+): Promise<OpenProject> {
   try {
     const files = judgeFiles(built);
-    const { failure } = judgeRun(files, built, plan.advice);
+    const { failure } = judgeRun(files, built, advice);
     if (failure && !files.some(canOpen)) throw failure;
     if (failure) options.onProgress?.({ type: 'warning', text: failure.message });
 
-    const { coq } = blueprint.toolchain;
-    const installation = await findInstallation(built.sandbox, coq);
+    const installation = await findInstallation(built.sandbox, id.coq);
     const provers = { installation, backend: chooseBackend(installation, options.prover) };
-    const id = { project: project.name, commit: project.commit?.id ?? null, coq };
     options.signal?.throwIfAborted();
     return new OpenProject(id, built, files, provers, options);
   } catch (error) {

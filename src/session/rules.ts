@@ -21,10 +21,17 @@ export function closesProof(kind: string | null): boolean {
   return kind === 'VernacEndProof' || kind === 'VernacExactProof';
 }
 
-/** Why a sentence must not even be run, if there is a reason. `written` is the file's own proof. */
+export interface Allowances {
+  /** The sentences of the file's own proof. */
+  written?: string[];
+  /** A kind that is allowed beyond the usual ones. */
+  ownKind?: string;
+}
+
+/** Why a sentence must not even be run, if there is a reason. */
 export function objectionTo(
   { text, kind }: { text: string; kind: string },
-  written: string[] = [],
+  { written = [], ownKind }: Allowances = {},
 ): string | undefined {
   const { prefixes, command } = splitCommand(text);
   if (closesProof(kind) && !['qed', 'defined'].includes(endingOf(text).status))
@@ -34,12 +41,12 @@ export function objectionTo(
   if (KERNEL_OPTION.test(command) || prefixes.includes('bypass_check'))
     return "changes the kernel's checks";
   if (WRITES_FILE.test(command) || prefixes.includes('Redirect')) return 'writes a file';
-  if (kind === 'VernacRequire')
+  if (kind === 'VernacRequire' && kind !== ownKind)
     return written.some((own) => squeezed(own) === squeezed(text))
       ? undefined
       : "loads a library that the file's own proof does not";
   // The probe's commands are the judge's, and no script may call them or define their like.
-  return ALLOWED_KINDS.has(kind) && !text.includes('Coqtainer_')
+  return (ALLOWED_KINDS.has(kind) || kind === ownKind) && !text.includes('Coqtainer_')
     ? undefined
     : 'is no command for a proof';
 }

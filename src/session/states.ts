@@ -26,7 +26,11 @@ export class States {
   readonly root: State;
   private readonly byId: State[];
 
-  constructor(readonly file: Buffer) {
+  /** Without `remembers`, `find` knows only the root, and a branch is freed once it is left. */
+  constructor(
+    readonly file: Buffer,
+    private readonly remembers = true,
+  ) {
     const start = utf8MarkLength(file);
     const nothing = {
       syntax: null,
@@ -55,7 +59,7 @@ export class States {
   add(parent: State, outcome: Outcome): State {
     if (outcome.isOwn && parent.next) return parent.next;
     const state = { ...outcome, id: this.byId.length, parent, depth: parent.depth + 1 };
-    this.byId.push(state);
+    if (this.remembers) this.byId.push(state);
     if (state.isOwn) parent.next = state;
     return state;
   }

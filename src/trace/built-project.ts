@@ -3,7 +3,6 @@ import path from 'node:path';
 import { describeEngine } from '../engine/control.js';
 import type { Engine } from '../engine/engine.js';
 import type { Sandbox } from '../engine/sandbox.js';
-import { copyIn } from '../engine/transfer.js';
 import { CoqtainerError } from '../errors.js';
 import { hashInputs } from '../hash.js';
 import { ensureImage } from '../image/ensure-image.js';
@@ -11,10 +10,9 @@ import type { SealedImage } from '../image/labels.js';
 import type { Plan } from '../image/plan.js';
 import { LogFile } from '../log-file.js';
 import type { Supervision } from '../progress.js';
-import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
-import { takeInventory } from './inventory.js';
-import { traceBuild } from './traced-build.js';
-import { type BuildReport, createWorkspace, reopenWorkspace, sealWorkspace } from './workspace.js';
+import { withoutCoqFiles } from './listing.js';
+import { runBuild } from './run-build.js';
+import { type BuildReport, Workspace } from './workspace.js';
 
 export interface LimitOptions extends Supervision {
   /** How many files to work on at once. By default, as many as the engine has cores and memory for. */
@@ -23,9 +21,11 @@ export interface LimitOptions extends Supervision {
   memory?: number;
   /** In seconds. By default, four hours. */
   buildTimeout?: number;
+  /** Build from nothing, whatever an earlier build has left. */
+  rebuild?: boolean;
 }
 
-export type Limits = Required<Omit<LimitOptions, keyof Supervision>>;
+export type Limits = Required<Omit<LimitOptions, keyof Supervision | 'rebuild'>>;
 
 /** A project after its build, in a container that stays until this is disposed of. */
 export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, AsyncDisposable {
@@ -35,11 +35,14 @@ export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, Asyn
   log: LogFile;
   /** Whether the volume of an earlier build served. */
   reused: boolean;
+  /** How many files were given to the compiler this time. */
+  compiled: number;
+  /** A sandbox with a copy of the built tree, to change at will. `memory` is in bytes. */
+  fork(memory: number): Promise<Sandbox>;
 }
 
 /** Raise this when a report's meaning changes, so that older volumes are not taken. */
-const REPORT_REVISION = 1;
-const OUT_OF_RESOURCES = /No space left|Out of memory|Cannot allocate|Killed|signal KILL/i;
+const REPORT_REVISION = 2;
 const LEAST_MEMORY = 64 * 2 ** 20;
 const MEMORY_PER_JOB = 1.5 * 2 ** 30;
 
@@ -57,68 +60,44 @@ export async function buildProject(
     signal,
   });
   const log = new LogFile(path.join(options.logFolder, 'build.log'));
-  const workspace = {
+  const { script } = plan.build;
+  const settings = {
     image: image.id,
-    inputs: hashInputs([REPORT_REVISION, image.id, project.tree.digest(), plan.build.script]),
+    inputs: hashInputs([REPORT_REVISION, image.id, project.tree.digest(), script]),
+    recipe: hashInputs([REPORT_REVISION, image.id, withoutCoqFiles(script)]),
     origin: `${project.origin} with Coq ${blueprint.toolchain.coq}`,
     memory: limits.memory,
     log,
     signal,
   };
-  const built = (sandbox: Sandbox, report: BuildReport, reused: boolean): BuiltProject => {
-    const dispose = () => sandbox.close();
-    return {
-      ...report,
-      image,
-      sandbox,
-      limits,
-      log,
-      reused,
-      isIgnored: plan.isIgnored,
-      [Symbol.asyncDispose]: dispose,
-    };
-  };
+  const built = (workspace: Workspace, report: BuildReport, called?: Set<string>) => ({
+    ...report,
+    image,
+    sandbox: workspace.sandbox,
+    limits,
+    log,
+    reused: !called,
+    compiled: called?.size ?? 0,
+    isIgnored: plan.isIgnored,
+    fork: (memory: number) => workspace.fork(memory),
+    [Symbol.asyncDispose]: () => workspace[Symbol.asyncDispose](),
+  });
 
-  const earlier = await reopenWorkspace(engine, workspace);
+  const earlier = options.rebuild ? undefined : await Workspace.reopen(engine, settings);
   if (earlier) {
     onProgress?.({ type: 'info', text: 'Nothing has changed since the last build; reusing it' });
-    return built(earlier.sandbox, earlier.report, true);
+    return built(earlier.workspace, earlier.report);
   }
-  const sandbox = await createWorkspace(engine, workspace);
+  const workspace = await Workspace.create(engine, settings, !options.rebuild);
   try {
-    return built(sandbox, await buildAfresh(sandbox, plan, limits, log, options), false);
+    const tracing = { jobs: limits.jobs, timeout: limits.buildTimeout, log, onProgress };
+    const { report, called, isRepeatable } = await runBuild(workspace.sandbox, plan, tracing);
+    if (isRepeatable) await workspace.seal(report);
+    return built(workspace, report, called);
   } catch (error) {
-    await sandbox.close();
+    await workspace[Symbol.asyncDispose]();
     throw error;
   }
-}
-
-async function buildAfresh(
-  sandbox: Sandbox,
-  { project: { tree }, build }: Plan,
-  { jobs, buildTimeout: timeout }: Limits,
-  log: LogFile,
-  { onProgress }: Supervision,
-): Promise<BuildReport> {
-  onProgress?.({ type: 'activity', text: 'Starting the build' });
-  await copyIn(sandbox, PROJECT_FOLDER, tree.archiveMembers());
-  const { exitCode, calls } = await traceBuild(sandbox, build.script, {
-    jobs,
-    timeout,
-    log,
-    onProgress,
-  });
-  // dune protects its outputs, but a replayed `Extraction` must write them again.
-  await sandbox.attempt({ argv: ['chmod', '-R', 'u+rwX', PROJECT_FOLDER] });
-  const report = { exitCode, files: await takeInventory(sandbox, tree, calls) };
-
-  // Any other failure may be down to a limit or a full disk, and need not happen again.
-  const outcomes = new Set([...calls.values()].map(({ outcome }) => outcome));
-  const isCoqsVerdict =
-    exitCode !== null && outcomes.has('failed') && !OUT_OF_RESOURCES.test(log.tail(Infinity));
-  if (!outcomes.has('killed') && (exitCode === 0 || isCoqsVerdict))
-    await sealWorkspace(sandbox, report, log);
-  return report;
 }
 
 export async function settleLimits(engine: Engine, options: LimitOptions): Promise<Limits> {

@@ -32,6 +32,12 @@ export function globPath({ path, cwd, args }: CompilerCall): string {
   return posix.resolve(cwd, output ?? path).replace(/\.v\w*$/, '.glob');
 }
 
+/** What a call writes that another may read. */
+export function outputsOf(call: CompilerCall): string[] {
+  const stem = globPath(call).slice(0, -'glob'.length);
+  return ['vo', 'vos', 'vok', 'glob'].map((extension) => stem + extension);
+}
+
 /** Nothing if `content` is no glob, or is that of another source. */
 export function parseGlob(content: Buffer, source: Buffer): Glob | undefined {
   const [digestLine, libraryLine = '', ...lines] = decode(content).split('\n');

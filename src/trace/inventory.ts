@@ -43,7 +43,7 @@ export async function takeInventory(
   sandbox: Sandbox,
   tree: SourceTree,
   calls: Map<string, CompilerCall>,
-): Promise<BuiltFile[]> {
+): Promise<{ files: BuiltFile[]; editsSources: boolean }> {
   const found = await findSources(sandbox, calls);
   const links = await readLinks(sandbox, found);
   const outputs = await hashOutputs(sandbox);
@@ -62,14 +62,13 @@ export async function takeInventory(
       output: call && outputs.get(globPath(call).replace(/\.glob$/, '.vo')),
       dependencies: links.get(file)?.dependencies.map(fingerprint),
       plugins,
-      // These commands read files that no `Require` names.
-      others: /\b(Load|Extra\s+Dependency)\b/.test(codeOnly(decode(source))) && wholeTree,
+      others: readsOtherFiles(decode(source)) && wholeTree,
     });
     fingerprints.set(file, hash);
     return hash;
   };
 
-  return [...new Set([...tree.coqFiles, ...found.keys()])].sort(compareText).map((file) => ({
+  const files = [...new Set([...tree.coqFiles, ...found.keys()])].sort(compareText).map((file) => ({
     file,
     path: found.get(file)?.path ?? null,
     library: links.get(file)?.library ?? '',
@@ -77,6 +76,21 @@ export async function takeInventory(
     dependencies: links.get(file)?.dependencies ?? [],
     fingerprint: fingerprint(file),
   }));
+  return { files, editsSources: await anyIsEdited(tree, found) };
+}
+
+/** Whether a text has a command that reads a file which no `Require` names. */
+export function readsOtherFiles(text: string): boolean {
+  const command = /\b(Load|Extra\s+Dependency)\b/;
+  return command.test(text) && command.test(codeOnly(text));
+}
+
+async function anyIsEdited(tree: SourceTree, found: Map<string, Found>): Promise<boolean> {
+  for (const file of tree.coqFiles) {
+    const given = await tree.read(file);
+    if (given && !found.get(file)?.source.equals(given)) return true;
+  }
+  return false;
 }
 
 /** A file that was compiled and then removed, like a configure script's test, is not found. */

@@ -2,7 +2,12 @@
 import { describeToolchain, repositoriesOf } from '../../image/blueprint.js';
 import { UnreachableRepository } from '../../image/build-failure.js';
 import { seriesAllowedBy } from '../../image/choose-toolchain.js';
-import { isInDebian, packagesAt, type Wishes, wishesAt } from '../../image/follow-manifest.js';
+import {
+  mayFallBackOnDebian,
+  packagesAt,
+  type Wishes,
+  wishesAt,
+} from '../../image/follow-manifest.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
 import type { FieldJson } from '../../project/opam/json.js';
 import type { Project } from '../../project/project.js';
@@ -28,8 +33,9 @@ export async function searchToolchains(subject: Subject, flags: Wishes): Promise
 
   for (const coq of candidates(subject, flags)) {
     if (!isOpamOut()) await attempt({ ...flags, coq });
-    const mayFallBack = (flags.toolchain ?? 'auto') === 'auto' && !asksForOpam(subject, flags, coq);
-    if (isOpamOut() && mayFallBack && isInDebian(coq)) await attempt({ coq, toolchain: 'debian' });
+    const described = { ...subject.project, manifest: subject.manifest };
+    if (isOpamOut() && mayFallBackOnDebian(described, { ...flags, coq }))
+      await attempt({ coq, toolchain: 'debian' });
     if (trials.some(({ failure }) => !failure)) break;
   }
 
@@ -78,11 +84,4 @@ function candidates({ project, manifest }: Subject, flags: Wishes): (string | un
     packagesAt(project, manifest, context),
     wishesAt(manifest, context, flags),
   );
-}
-
-/** Whether opam was asked for, and not merely thought better. */
-function asksForOpam({ project, manifest }: Subject, flags: Wishes, coq?: string): boolean {
-  const context = { commit: project.commit?.id, coq };
-  const { toolchain, ocaml, opamRepos = [], from } = wishesAt(manifest, context, flags);
-  return toolchain === 'opam' || (ocaml ?? from) !== undefined || opamRepos.length > 0;
 }

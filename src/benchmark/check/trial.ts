@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 
 import type { Engine } from '../../engine/engine.js';
 import { CoqtainerError } from '../../errors.js';
+import { isImageFailure } from '../../extract/failed-run.js';
 import { describeToolchain, type Toolchain } from '../../image/blueprint.js';
 import { packagesAt, type Wishes } from '../../image/follow-manifest.js';
 import { type Plan, planFor } from '../../image/plan.js';
@@ -84,10 +85,7 @@ async function buildOnce(subject: Subject, wishes: Wishes, inferred: Guess[]): P
       ...(await diagnose(built, project, manifest, toolchain)),
     };
   } catch (failure) {
-    const isVerdict =
-      failure instanceof CoqtainerError &&
-      ['missing-dependency', 'image-failed'].includes(failure.code);
-    if (!isVerdict) throw failure;
+    if (!isImageFailure(failure)) throw failure;
     return { manifest, toolchain, inferred, compiled: 0, failure };
   }
 }

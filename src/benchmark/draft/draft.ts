@@ -14,8 +14,8 @@ import type { Project } from '../../project/project.js';
 import { commandsOfScript, companionsOf, scriptOfBuild } from './commands.js';
 import { lintClean, requiredFields } from './lint-clean.js';
 
-const OF_BUILD = ['name', 'version', 'build', 'build-env', 'install'];
-const OF_DEPENDS = ['depends', 'conflicts', 'depexts', 'pin-depends'];
+export const OF_BUILD = ['name', 'version', 'build', 'build-env', 'install'];
+export const OF_DEPENDS = ['depends', 'conflicts', 'depexts', 'pin-depends'];
 
 export function blankManifest(file: string): Manifest {
   const blank = Manifest.parse(file, '');

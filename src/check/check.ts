@@ -1,0 +1,76 @@
+/** Judges many candidate proofs and repairs of a project. */
+import { type Budget, rejected } from '../session/judge.js';
+import type { OpenProjectOptions } from '../session/open-project.js';
+import {
+  type Attempt,
+  type Judgement,
+  readAttempt,
+  type RepairAttempt,
+  type Settling,
+} from './attempts.js';
+import { judgeProofs } from './proofs.js';
+import { judgeRepairs } from './repairs.js';
+
+export interface CheckOptions extends Omit<OpenProjectOptions, 'detail'>, Budget {
+  /** The dataset that has the repairs; `dataset` by default. */
+  dataset?: string;
+}
+
+const PROGRESS_STEPS = 100;
+
+/** One judgement for each attempt, in their order. */
+export async function* check(
+  source: string,
+  attempts: Iterable<Attempt | RepairAttempt | Error>,
+  options: CheckOptions = {},
+): AsyncGenerator<Judgement> {
+  const proofs: (Attempt & Settling)[] = [];
+  const repairs: (RepairAttempt & Settling)[] = [];
+  const nowhere = { file: null, name: null };
+  const judgements = [...attempts].map(
+    (given) =>
+      new Promise<Judgement>((resolve) => {
+        const attempt = given instanceof Error ? given : readAttempt(given);
+        if (attempt instanceof Error) {
+          resolve({ ...nowhere, ...rejected(attempt.message), tried: false });
+        } else if ('repair' in attempt) {
+          const { script, ...identity } = attempt;
+          repairs.push({
+            ...attempt,
+            settle: (verdict, tried) => resolve({ ...nowhere, ...identity, ...verdict, tried }),
+          });
+        } else {
+          const { script, start, ...identity } = attempt;
+          proofs.push({
+            ...attempt,
+            settle: (verdict, tried) => resolve({ ...identity, ...verdict, tried }),
+          });
+        }
+      }),
+  );
+
+  // A caller that stops reading stops the work too.
+  const ending = new AbortController();
+  const signal = options.signal ? AbortSignal.any([options.signal, ending.signal]) : ending.signal;
+  const work = (async () => {
+    if (proofs.length > 0 || repairs.length === 0)
+      await judgeProofs(source, proofs, { ...options, signal });
+    if (repairs.length > 0) await judgeRepairs(source, repairs, { ...options, signal });
+  })();
+  const broken = work.then(() => new Promise<never>(() => undefined));
+  broken.catch(() => undefined);
+
+  const total = judgements.length;
+  const step = Math.ceil(total / PROGRESS_STEPS);
+  try {
+    for (const [done, judgement] of judgements.entries()) {
+      if (done % step === 0)
+        options.onProgress?.({ type: 'activity', text: 'Judging', done, total });
+      yield await Promise.race([judgement, broken]);
+    }
+    await work;
+  } finally {
+    ending.abort();
+    await work.catch(() => undefined);
+  }
+}

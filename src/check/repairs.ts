@@ -1,0 +1,141 @@
+/** Judges a model's repairs: each takes the place of a command in the commit that repaired it. */
+import { Dataset } from '../dataset/dataset.js';
+import { type Finding, Findings } from '../dataset/findings.js';
+import { Repository } from '../history/repository.js';
+import { readCommands } from '../repair/changes.js';
+import type { Command } from '../repair/commands.js';
+import type { TrialResult, Variant } from '../repair/file-trials.js';
+import { readRun } from '../repair/mine-pair.js';
+import type { CommitRun } from '../repair/pairs.js';
+import { rebuild } from '../repair/rebuild.js';
+import { runTrials } from '../repair/trials.js';
+import { rejected, type Verdict } from '../session/judge.js';
+import { openBuilt } from '../session/open-project.js';
+import type { RepairAttempt, Settling } from './attempts.js';
+import type { CheckOptions } from './check.js';
+import { type Repair, vetRepair } from './vet-repair.js';
+
+type Job = RepairAttempt & Settling;
+type PlacedJob = Job & Repair;
+
+export async function judgeRepairs(
+  source: string,
+  jobs: Job[],
+  options: CheckOptions,
+): Promise<void> {
+  const dataset = await Dataset.open(options.dataset);
+  await using repository = await Repository.open(source, options);
+  for (const [run, ofRun] of await groupByRun(
+    dataset,
+    jobs,
+    options.name ?? repository.identity.name,
+  )) {
+    if (await repository.has(run.commit)) {
+      await judgeInCommit(dataset, repository, run, ofRun, options);
+    } else {
+      const reason = `${repository.identity.origin} lacks the repair's commit, ${run.commit}.`;
+      for (const job of ofRun) job.settle(rejected(reason), false);
+    }
+  }
+}
+
+/** It settles those that name no repair. Where forks share one, that of `project` is meant. */
+async function groupByRun(
+  dataset: Dataset,
+  jobs: Job[],
+  project: string,
+): Promise<[CommitRun, PlacedJob[]][]> {
+  const findings = new Findings(dataset);
+  const all = [...(await findings.distinct()), ...(await findings.distinct({ project }))];
+  const entries = new Map(all.map((entry) => [entry.id, entry]));
+  const known = new Map<string, { run: CommitRun; repair: Repair | undefined }>();
+  const groups = new Map<string, [CommitRun, PlacedJob[]]>();
+
+  for (const job of jobs) {
+    const entry = entries.get(job.repair);
+    if (entry && !known.has(entry.id))
+      known.set(entry.id, await locate(dataset, await findings.read(entry)));
+    const { run, repair } = known.get(job.repair) ?? {};
+    if (!run || !repair) {
+      job.settle(rejected(`${dataset.folder} has no repair ${job.repair}.`), false);
+      continue;
+    }
+    const where = { file: repair.new.file.stored.file, name: repair.new.name };
+    const group = groups.get(JSON.stringify(run)) ?? [run, []];
+    groups.set(JSON.stringify(run), group);
+    group[1].push({
+      ...job,
+      ...repair,
+      settle: (verdict, tried) => job.settle({ ...where, ...verdict }, tried),
+    });
+  }
+  return [...groups.values()];
+}
+
+async function locate(dataset: Dataset, finding: Finding) {
+  const runOf = (side: 'old' | 'new') => ({
+    project: finding.project,
+    commit: finding[`${side}_commit`],
+    coq: finding[`${side}_coq`],
+  });
+  const commandOf = async (side: 'old' | 'new'): Promise<Command | undefined> => {
+    const { file, objects, first } = finding[side];
+    const stored = (await readRun(dataset, runOf(side))).files.find((each) => each.file === file);
+    const commands = stored && (await readCommands(dataset, runOf(side), { ...stored, objects }));
+    return commands?.find((each) => each.first === first);
+  };
+  const [old, next] = [await commandOf('old'), await commandOf('new')];
+  return { run: runOf('new'), repair: old && next && { old, new: next } };
+}
+
+async function judgeInCommit(
+  dataset: Dataset,
+  repository: Repository,
+  run: CommitRun,
+  jobs: PlacedJob[],
+  options: CheckOptions,
+): Promise<void> {
+  const built = await rebuild(dataset, repository, run, options);
+  await using project = await openBuilt(run, built, {
+    ...options,
+    detail: 'none',
+    sentenceTimeout: undefined,
+  });
+  const budget = { timeout: options.timeout ?? 60, sentenceTimeout: options.sentenceTimeout };
+
+  const variants: (Variant & Settling)[] = [];
+  const fileOf = (job: PlacedJob) => job.new.file.stored.file;
+  for (const file of new Set(jobs.map(fileOf))) {
+    await using coq = await project.open(file);
+    const ofFile = jobs.filter((job) => fileOf(job) === file);
+    for (const job of ofFile.sort((a, b) => b.new.start - a.new.start)) {
+      const vetted = await vetRepair(coq, job, job.script, budget);
+      if ('verdict' in vetted) job.settle(vetted, true);
+      else variants.push({ ...vetted, settle: (verdict, tried) => job.settle(verdict, tried) });
+    }
+  }
+  await runTrials(built, variants, { ...options, detail: 'text' }, (variant, result) =>
+    variant.settle(verdictOf(result), true),
+  );
+}
+
+function verdictOf(result: TrialResult): Verdict {
+  switch (result.verdict) {
+    case 'passes':
+      return { verdict: 'proved', reason: 'The project compiles with it.', error: null };
+    case 'unchecked':
+      return {
+        verdict: result.isOutOfTime ? 'timeout' : 'failed',
+        reason: result.reason,
+        error: null,
+      };
+    case 'fails': {
+      const { file, line, message } = result.error;
+      return {
+        verdict: 'failed',
+        reason: `With it, ${file}${line ? `:${line}` : ''} fails: ${message}`,
+        error: null,
+      };
+    }
+  }
+}

@@ -1,0 +1,26 @@
+import { Args } from '@oclif/core';
+
+import { BaseCommand, EXIT } from '../cli/base-command.js';
+import { datasetFlag, jsonFlag } from '../cli/flags.js';
+import { formatMerge } from '../cli/format-history.js';
+
+export default class Merge extends BaseCommand {
+  static override summary = 'Add other datasets to this one';
+  static override examples = ['<%= config.bin %> merge from-laptop from-cluster --dataset all'];
+  static override strict = false;
+  static override args = {
+    datasets: Args.string({ description: 'Their folders', required: true, ignoreStdin: true }),
+  };
+  static override flags = { ...datasetFlag, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { argv, flags } = await this.parse(Merge);
+    const { merge } = await this.library();
+    const result = await this.supervise((supervision) =>
+      merge(argv.map(String), { dataset: flags.dataset, ...supervision }),
+    );
+    if (flags.json) this.printJson(result);
+    this.logToStderr(formatMerge(result, flags.dataset));
+    if (result.conflicts.length > 0) process.exitCode = EXIT.partial;
+  }
+}

@@ -1,0 +1,54 @@
+/** What went wrong in a run, where, and how to see it again. */
+import picomatch from 'picomatch';
+import { join } from 'shlex';
+
+import type { Origin } from './origin.js';
+import type { StoredFile, StoredRun } from './stored.js';
+
+export interface Diagnosis {
+  class: 'build-error' | 'extract-error' | 'other-error';
+  message: string;
+  file: string | null;
+  line: number | null;
+  log: string | null;
+  /** A shell command. Null if the dataset does not know the source. */
+  reproduce: string | null;
+}
+
+export const REPLAY_FAILURE = 'coqc accepted it, but the replay could not finish';
+
+const LOGS = {
+  'build-error': ['build.log'],
+  'extract-error': ['error.log', 'replay.log'],
+  'other-error': ['error.log', 'image.log'],
+};
+
+export function diagnose(
+  { run, files }: StoredRun,
+  logs: string[],
+  origin: Origin | undefined,
+): Diagnosis | null {
+  if (run.status === 'ok') return null;
+  const failed = files.filter(({ status }) => status === 'failed');
+  const culprit = failed.find(({ reason }) => reason !== REPLAY_FAILURE) ?? failed[0];
+  const ofPartial = culprit?.reason === REPLAY_FAILURE ? 'extract-error' : 'build-error';
+  const kind = run.status === 'partial' ? ofPartial : run.status;
+  return {
+    class: kind,
+    message: culprit?.error?.message ?? run.error ?? '',
+    file: culprit?.file ?? null,
+    line: culprit?.error?.line ?? null,
+    log: LOGS[kind].flatMap((name) => logs.filter((log) => log.endsWith(name)))[0] ?? null,
+    reproduce: origin ? commandFor(origin, culprit) : null,
+  };
+}
+
+/** It has a dataset of its own, since a run of one file would replace that of them all. */
+function commandFor({ source, flags }: Origin, culprit: StoredFile | undefined): string {
+  const only = culprit ? ['--files', asGlob(culprit.file)] : [];
+  return join(['coqtainer', 'extract', source, ...flags, ...only, '--dataset', 'reproduced']);
+}
+
+function asGlob(file: string): string {
+  return picomatch.scan(file).isGlob ? file.replace(/[^\p{L}\p{N}_./-]/gu, '\\$&') : file;
+}

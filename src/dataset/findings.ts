@@ -1,0 +1,112 @@
+/**
+ * Mined repairs on disk: a folder for each pair of runs, and in it a file for each finding, named by
+ * its content. So no mining run can replace another's work.
+ */
+import path from 'node:path';
+
+import { z } from 'zod';
+
+import { hashInputs } from '../hash.js';
+import { goalGroupsSchema } from '../records.js';
+import { termTableSchema } from '../term/table.js';
+import { compareText } from '../text.js';
+import { type Dataset, matches, runName, type RunFilter } from './dataset.js';
+import { namesIn, readJson, writeJson } from './json-files.js';
+import { goalTableSchema, storedFileSchema } from './stored.js';
+import { repairFieldsSchema, runIdSchema } from './tables.js';
+import { type RepairVerdict, VERDICTS } from './vocabulary.js';
+
+const pairSchema = z.object({ old: runIdSchema, new: runIdSchema });
+export type PairId = z.infer<typeof pairSchema>;
+
+/** A command as its run has it. `first` and `last` are positions in the file's sentences. */
+const commandPlaceSchema = z.object({
+  file: z.string(),
+  name: z.string().nullable(),
+  first: z.int(),
+  last: z.int(),
+  objects: storedFileSchema.shape.objects,
+});
+export type CommandPlace = z.infer<typeof commandPlaceSchema>;
+
+const storedGoalsSchema = z.object({
+  groups: goalGroupsSchema(z.int()),
+  table: goalTableSchema,
+  terms: termTableSchema,
+});
+export type StoredGoals = z.infer<typeof storedGoalsSchema>;
+
+const findingSchema = repairFieldsSchema.extend({
+  goals: storedGoalsSchema.nullable(),
+  old: commandPlaceSchema,
+  new: commandPlaceSchema,
+  /** The seconds that did not suffice, if it is `unchecked` for that. */
+  budget: z.number().nullable(),
+});
+export type Finding = z.infer<typeof findingSchema>;
+
+/** What a finding's path tells of it. */
+export interface FindingEntry {
+  id: string;
+  verdict: RepairVerdict;
+  file: string;
+}
+
+const PAIR_FILE = 'pair.json';
+const FINDING_NAME = /^(\w+)\.(\w+)\.\w+\.json$/;
+
+export class Findings {
+  private readonly folder: string;
+
+  constructor({ folder }: Dataset) {
+    this.folder = path.join(folder, 'repairs');
+  }
+
+  async save(pair: PairId, finding: Finding): Promise<void> {
+    const folder = this.folderOf(pair);
+    const name = `${finding.id}.${finding.verdict}.${hashInputs(finding).slice(0, 12)}.json`;
+    await writeJson(path.join(folder, PAIR_FILE), pair);
+    await writeJson(path.join(folder, name), finding);
+  }
+
+  /** Those whose new run matches. */
+  async *pairs(filter: RunFilter = {}): AsyncGenerator<PairId> {
+    for (const name of await namesIn(this.folder)) {
+      const folder = path.join(this.folder, name);
+      if (!(await namesIn(folder)).includes(PAIR_FILE)) continue;
+      const pair = await readJson(path.join(folder, PAIR_FILE), pairSchema);
+      if (matches(pair.new, filter)) yield pair;
+    }
+  }
+
+  async entriesOf(pair: PairId): Promise<FindingEntry[]> {
+    const folder = this.folderOf(pair);
+    return (await namesIn(folder)).flatMap((name) => {
+      const [, id, word] = FINDING_NAME.exec(name) ?? [];
+      const verdict = VERDICTS.find((each) => each === word);
+      return id && verdict ? { id, verdict, file: path.join(folder, name) } : [];
+    });
+  }
+
+  /** One finding for each repair, by pair: the most telling, and of those the first by its path. */
+  async distinct(filter: RunFilter = {}): Promise<FindingEntry[]> {
+    const best = new Map<string, FindingEntry>();
+    const rank = ({ verdict }: FindingEntry) => VERDICTS.indexOf(verdict);
+    for await (const pair of this.pairs(filter)) {
+      for (const entry of await this.entriesOf(pair)) {
+        const rival = best.get(entry.id);
+        if (!rival || rank(entry) < rank(rival)) best.set(entry.id, entry);
+      }
+    }
+    return [...best.values()].sort((a, b) => compareText(a.file, b.file));
+  }
+
+  read({ file }: FindingEntry): Promise<Finding> {
+    return readJson(file, findingSchema);
+  }
+
+  private folderOf(pair: PairId): string {
+    const from = `${pair.old.commit?.slice(0, 12) ?? ''}+${hashInputs(pair.old).slice(0, 8)}`;
+    return path.join(this.folder, `${runName(pair.new)}+from+${from}`);
+  }
+}

@@ -1,0 +1,147 @@
+/** Joins datasets. Files are only ever added, each after all that it refers to. */
+import { existsSync } from 'node:fs';
+import { readFile, realpath, stat } from 'node:fs/promises';
+import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+
+import { writeOnce } from '../atomic-write.js';
+import type { Supervision } from '../progress.js';
+import { compareText } from '../text.js';
+import { Dataset } from './dataset.js';
+import { Findings, type PairId } from './findings.js';
+import { namesIn } from './json-files.js';
+import type { StoredRun } from './stored.js';
+import type { RunId } from './tables.js';
+
+export interface MergeOptions extends Supervision {
+  /** The dataset that gets the others; `dataset` by default. It is made if need be. */
+  dataset?: string;
+}
+
+/** Under one key, `source` has other data than the dataset, which keeps its own. */
+export interface Conflict extends RunId {
+  source: string;
+  /** Null for a conflict of runs. */
+  repair: string | null;
+  difference: string;
+}
+
+export interface MergeResult {
+  /** Counts of what the dataset did not have. */
+  runs: number;
+  repairs: number;
+  conflicts: Conflict[];
+}
+
+/** These only save work, so whichever copy is there will do. */
+const AIDS = ['cache', 'history'];
+
+export async function merge(folders: string[], options: MergeOptions = {}): Promise<MergeResult> {
+  // In an order of their own, which decides between two sources that conflict.
+  const sources: Dataset[] = [];
+  for (const folder of folders) sources.push(await Dataset.open(folder));
+  sources.sort((a, b) => compareText(path.resolve(a.folder), path.resolve(b.folder)));
+  const target = await Dataset.openOrCreate(options.dataset);
+  const countRepairs = async () => (await new Findings(target).distinct()).length;
+  const repairsBefore = await countRepairs();
+
+  const merger = new Merger(target, options);
+  for (const source of sources) {
+    if ((await realpath(source.folder)) !== (await realpath(target.folder)))
+      await merger.take(source);
+  }
+  const { runs, conflicts } = merger;
+  return { runs, repairs: (await countRepairs()) - repairsBefore, conflicts };
+}
+
+class Merger {
+  runs = 0;
+  readonly conflicts: Conflict[] = [];
+
+  constructor(
+    private readonly target: Dataset,
+    private readonly options: Supervision,
+  ) {}
+
+  async take(source: Dataset): Promise<void> {
+    const { onProgress, signal } = this.options;
+    let done = 0;
+    for await (const stored of source.runs()) {
+      signal?.throwIfAborted();
+      onProgress?.({ type: 'activity', text: `Merging ${source.folder}`, done: ++done });
+      await this.takeRun(source, stored);
+    }
+    for await (const pair of new Findings(source).pairs()) {
+      signal?.throwIfAborted();
+      await this.takeFindings(source, pair);
+    }
+    for (const name of AIDS)
+      await copyMissing(path.join(source.folder, name), path.join(this.target.folder, name));
+  }
+
+  private async takeRun(source: Dataset, stored: StoredRun): Promise<void> {
+    const { target } = this;
+    const { project, commit, coq } = stored.run;
+    let present = await target.findRun(stored.run);
+    if (!present || isDeepStrictEqual(present, stored)) {
+      await this.takeObjects(source, stored.files);
+      for (const place of ['lockFile', 'originFile', 'logFolder'] as const)
+        await copyMissing(source[place](stored.run), target[place](stored.run));
+      if (await target.addRun(stored)) this.runs++;
+      present = await target.findRun(stored.run);
+    }
+    if (!present || isDeepStrictEqual(present, stored)) return;
+    const difference = differenceOf(present, stored);
+    this.conflicts.push({ source: source.folder, project, commit, coq, repair: null, difference });
+  }
+
+  private async takeFindings(source: Dataset, pair: PairId): Promise<void> {
+    const [theirs, ours] = [new Findings(source), new Findings(this.target)];
+    const present = await ours.entriesOf(pair);
+    const names = new Set(present.map(({ file }) => path.basename(file)));
+    const settled = present.filter(({ verdict }) => verdict !== 'unchecked');
+    const verdicts = new Map(settled.map(({ id, verdict }) => [id, verdict]));
+    for (const entry of await theirs.entriesOf(pair)) {
+      if (names.has(path.basename(entry.file))) continue;
+      const { id, verdict } = entry;
+      const kept = verdicts.get(id) ?? verdict;
+      if (verdict !== 'unchecked' && verdict !== kept) {
+        const difference = `verdict: ${kept} here, ${verdict} there`;
+        this.conflicts.push({ source: source.folder, ...pair.new, repair: id, difference });
+        continue;
+      }
+      const finding = await theirs.read(entry);
+      await this.takeObjects(source, [finding.old, finding.new]);
+      await ours.save(pair, finding);
+    }
+  }
+
+  private async takeObjects(source: Dataset, holders: { objects: object }[]): Promise<void> {
+    for (const hash of holders.flatMap(({ objects }): unknown[] => Object.values(objects)))
+      if (typeof hash === 'string') await this.target.objects.takeFrom(source.objects, hash);
+  }
+}
+
+function differenceOf(here: StoredRun, there: StoredRun): string {
+  const theirs = new Map<string, unknown>(Object.entries(there.run));
+  const fields = Object.entries(here.run).filter(
+    ([name, value]) => !isDeepStrictEqual(value, theirs.get(name)),
+  );
+  const words = fields.map(([name, value]) =>
+    typeof value === 'object' || name === 'error'
+      ? name
+      : `${name}: ${value} here, ${String(theirs.get(name))} there`,
+  );
+  const file = here.files.find((each, i) => !isDeepStrictEqual(each, there.files[i]))?.file;
+  return [...words, ...(file === undefined ? [] : [`the rows of ${file}`])].join('; ');
+}
+
+async function copyMissing(from: string, to: string): Promise<void> {
+  if (!existsSync(from)) return;
+  if ((await stat(from)).isDirectory()) {
+    for (const name of await namesIn(from))
+      await copyMissing(path.join(from, name), path.join(to, name));
+  } else if (!existsSync(to)) {
+    await writeOnce(to, await readFile(from));
+  }
+}

@@ -1,0 +1,22 @@
+/** Where a run's source was and how it was extracted. That differs from host to host, so no row has it. */
+import { z } from 'zod';
+
+import type { Dataset } from './dataset.js';
+import { readJsonIfWhole, writeJson } from './json-files.js';
+import type { RunId } from './tables.js';
+
+const originSchema = z.object({
+  /** An absolute path, or a URL without credentials. */
+  source: z.string(),
+  /** For `extract`. */
+  flags: z.array(z.string()),
+});
+export type Origin = z.infer<typeof originSchema>;
+
+export function saveOrigin(dataset: Dataset, id: RunId, origin: Origin): Promise<void> {
+  return writeJson(dataset.originFile(id), origin);
+}
+
+export function findOrigin(dataset: Dataset, id: RunId): Promise<Origin | undefined> {
+  return readJsonIfWhole(dataset.originFile(id), originSchema);
+}

@@ -1,0 +1,112 @@
+/** The `repairs` table, and its counts. */
+import picomatch from 'picomatch';
+
+import { mapGoals } from '../records.js';
+import { compareText } from '../text.js';
+import { Dataset, type DatasetQuery } from './dataset.js';
+import { goalsAfterEach, type OpenFile } from './file-rows.js';
+import { type CommandPlace, type Finding, Findings } from './findings.js';
+import { expandGoals } from './goal-rows.js';
+import { itemOf } from './goal-table.js';
+import { goalExtrasOf, openStoredFile, type RowOptions } from './open-file.js';
+import type { CommandRow, Row, RunId } from './tables.js';
+import type { RepairVerdict } from './vocabulary.js';
+
+export interface RepairFilter {
+  /** Globs, each of which some tag must match, with or without its `repair:` or `error:`. */
+  tag?: string[];
+  /** Also those that do not fail. */
+  all?: boolean;
+}
+
+export interface RepairStats extends Record<RepairVerdict, number> {
+  total: number;
+  projects: Record<string, Record<RepairVerdict, number>>;
+  tags: Record<string, Record<RepairVerdict, number>>;
+}
+
+export async function* repairRows(
+  dataset: Dataset,
+  options: DatasetQuery & RepairFilter & RowOptions,
+): AsyncGenerator<Row<'repairs'>> {
+  const isFull = options.with?.some((extra) => extra === 'commands' || extra === 'ast');
+  for await (const finding of findRepairs(dataset, options)) {
+    const { goals, old, new: next, budget, ...fields } = finding;
+    const expanded = goals && expandGoals(goals.table, goalExtrasOf(goals.terms, options));
+    const { project, old_commit, old_coq, new_commit, new_coq } = fields;
+    const expand = (place: CommandPlace, id: RunId) => commandRow(dataset, place, id, options);
+    yield {
+      ...fields,
+      goals: expanded && mapGoals(goals.groups, (position) => itemOf(expanded, position)),
+      ...(isFull && {
+        old_command: await expand(old, { project, commit: old_commit, coq: old_coq }),
+        new_command: await expand(next, { project, commit: new_commit, coq: new_coq }),
+      }),
+    };
+  }
+}
+
+export async function repairsStats(
+  options: DatasetQuery & Pick<RepairFilter, 'tag'> = {},
+): Promise<RepairStats> {
+  const none = () => ({ fails: 0, passes: 0, unchecked: 0 });
+  const all = none();
+  const [projects, tags] = [new Map<string, typeof all>(), new Map<string, typeof all>()];
+  const dataset = await Dataset.open(options.dataset);
+  for await (const finding of findRepairs(dataset, { ...options, all: true })) {
+    const count = (groups: typeof tags, key: string) => {
+      const counts = groups.get(key) ?? none();
+      counts[finding.verdict]++;
+      groups.set(key, counts);
+    };
+    all[finding.verdict]++;
+    count(projects, finding.project);
+    for (const tag of finding.tags) count(tags, tag);
+  }
+  const sorted = (groups: typeof tags) =>
+    Object.fromEntries([...groups].sort(([a], [b]) => compareText(a, b)));
+  const total = all.fails + all.passes + all.unchecked;
+  return { total, ...all, projects: sorted(projects), tags: sorted(tags) };
+}
+
+async function* findRepairs(
+  dataset: Dataset,
+  filter: DatasetQuery & RepairFilter,
+): AsyncGenerator<Finding> {
+  const findings = new Findings(dataset);
+  const tests = (filter.tag ?? []).map(tagTest);
+  for (const entry of await findings.distinct(filter)) {
+    if (!filter.all && entry.verdict !== 'fails') continue;
+    const finding = await findings.read(entry);
+    if (tests.every((test) => finding.tags.some(test))) yield finding;
+  }
+}
+
+function tagTest(glob: string): (tag: string) => boolean {
+  const matches = glob.includes('*') ? picomatch(glob, { bash: true, dot: true }) : () => false;
+  return (tag) => [tag, tag.replace(/^\w+:/, '')].some((form) => form === glob || matches(form));
+}
+
+async function commandRow(
+  dataset: Dataset,
+  { file, name, first, last, objects }: CommandPlace,
+  run: RunId,
+  options: RowOptions,
+): Promise<CommandRow | null> {
+  const opened = await openStoredFile(dataset, run, { file, objects }, options);
+  return opened ? { file, name, sentences: sentencesOf(opened, first, last) } : null;
+}
+
+function sentencesOf(file: OpenFile, first: number, last: number): CommandRow['sentences'] {
+  const { source, records, asts } = file;
+  const goalsAfter = goalsAfterEach(file);
+  return records.sentences.slice(first, last + 1).map(({ start, end, kind }, i) => ({
+    start,
+    end,
+    line: source.lineAt(start),
+    text: source.textOf({ start, end }),
+    kind,
+    goals: goalsAfter(first + i),
+    ...(asts && { ast: asts[first + i] ?? null }),
+  }));
+}

@@ -1,0 +1,141 @@
+/** Extracts many commits of a project, or of a benchmark's projects. */
+import { asProjectsFailure, type SelectionOptions } from '../benchmark/report.js';
+import { Heartbeat } from '../dataset/activity.js';
+import { Dataset } from '../dataset/dataset.js';
+import type { Diagnosis } from '../dataset/diagnosis.js';
+import { reportRun, type RunReport } from '../dataset/status.js';
+import { connectEngine } from '../engine/connect.js';
+import type { ProgressEvent } from '../progress.js';
+import { listManifestFiles } from '../project/manifest/folder.js';
+import { CommitExtractor, type CommitOptions } from './commit-extractor.js';
+import { manifestOverTime } from './manifest-over-time.js';
+import { findMark, type Mark, requestOf, saveMark } from './progress-marks.js';
+import { Repository } from './repository.js';
+import { type CommitSelection, selectCommits } from './select-commits.js';
+
+export interface HistoryOptions extends CommitOptions, CommitSelection {
+  /** Do again the commits that failed. */
+  retry?: boolean;
+}
+
+export interface CommitReport extends Pick<Mark, 'attempts'> {
+  project: string;
+  commit: string;
+  /** Whether some run of it is `ok`. */
+  built: boolean;
+  /** Whether an earlier call had done it. */
+  skipped: boolean;
+  runs: { coq: string; status: RunReport['status']; diagnosis: Diagnosis | null }[];
+  /** Counts of files. */
+  replayed: number;
+  reused: number;
+}
+
+export interface BenchmarkHistory {
+  commits: CommitReport[];
+  /** The projects whose history could not be read. */
+  failures: { file: string; error: string; hint: string }[];
+}
+
+const REPLAY_TIMEOUT = 4 * 3600;
+
+/** Oldest first. A commit that fails is a result; this throws only what would stop them all. */
+export async function history(
+  source: string,
+  options: HistoryOptions = {},
+): Promise<CommitReport[]> {
+  await using repository = await Repository.open(source, options);
+  const commits = await selectCommits(repository, options);
+  const manifestAt = await manifestOverTime(repository);
+  const project = options.name ?? repository.identity.name;
+  const request = requestOf(options, repository.identity.manifest);
+  const engine = await connectEngine(options);
+  const dataset = await Dataset.openOrCreate(options.dataset);
+
+  await using heartbeat = new Heartbeat(dataset);
+  let heading = '';
+  const warned = new Set<string>();
+  const onProgress = (event: ProgressEvent) => {
+    if (event.type === 'activity') heartbeat.text = `${heading}: ${event.text}`;
+    if (event.type === 'warning' && warned.has(event.text)) return;
+    if (event.type === 'warning') warned.add(event.text);
+    options.onProgress?.(event.type === 'activity' ? { ...event, text: heartbeat.text } : event);
+  };
+  const { replayTimeout = REPLAY_TIMEOUT } = options;
+  const extractor = new CommitExtractor(engine, dataset, { ...options, replayTimeout, onProgress });
+
+  const reports: CommitReport[] = [];
+  for (const commit of commits) {
+    options.signal?.throwIfAborted();
+    heading = `[${reports.length + 1}/${commits.length}] ${project} ${commit.slice(0, 12)}`;
+    const id = { project, commit };
+    const mark = await findMark(dataset, id);
+    const earlier = await runsOf(dataset, id, mark);
+    const isDone =
+      mark?.request === request &&
+      earlier.length === mark.runs.length &&
+      (!options.retry || earlier.every(({ status }) => status === 'ok'));
+    if (isDone) {
+      reports.push(reportOf(id, earlier, mark.attempts, true));
+      continue;
+    }
+
+    const identity = { ...repository.identity, name: project, manifest: manifestAt(commit) };
+    const { runs, attempts } = await extractor.extract(await repository.checkOut(commit), identity);
+    const versions = runs.map(({ coq }) => coq);
+    for (const run of earlier)
+      if (run.status !== 'ok' && !versions.includes(run.coq)) await dataset.removeRun(run);
+    await saveMark(dataset, id, { request, runs: versions, attempts });
+    reports.push(reportOf(id, runs, attempts, false));
+    const outcomes = runs.map(({ status, coq }) => `${status} on Coq ${coq}`).join(', ');
+    options.onProgress?.({ type: 'info', text: `${heading}: ${outcomes}` });
+  }
+  return reports;
+}
+
+/** Each project up to its pinned commit. One that has no history costs no other. */
+export async function benchmarkHistory(
+  options: Omit<HistoryOptions, 'name'> & SelectionOptions = {},
+): Promise<BenchmarkHistory> {
+  const { commits, failures }: BenchmarkHistory = { commits: [], failures: [] };
+  for (const file of await listManifestFiles(options.benchmark, options.projects)) {
+    try {
+      for (const report of await history(file, options)) commits.push(report);
+    } catch (error) {
+      const { message, hint } = asProjectsFailure(error, options);
+      failures.push({ file, error: message, hint });
+      options.onProgress?.({ type: 'warning', text: message });
+    }
+  }
+  return { commits, failures };
+}
+
+type CommitId = Pick<CommitReport, 'project' | 'commit'>;
+
+async function runsOf(dataset: Dataset, id: CommitId, mark?: Mark): Promise<RunReport[]> {
+  const runs: RunReport[] = [];
+  for (const coq of mark?.runs ?? []) {
+    const stored = await dataset.findRun({ ...id, coq }).catch(() => undefined);
+    if (stored) runs.push(await reportRun(dataset, stored));
+  }
+  return runs;
+}
+
+function reportOf(
+  id: CommitId,
+  runs: (RunReport & { replayed?: number; reused?: number })[],
+  attempts: Mark['attempts'],
+  skipped: boolean,
+): CommitReport {
+  const total = (count: 'replayed' | 'reused') =>
+    runs.reduce((sum, run) => sum + (run[count] ?? 0), 0);
+  return {
+    ...id,
+    built: runs.some(({ status }) => status === 'ok'),
+    skipped,
+    runs: runs.map(({ coq, status, diagnosis }) => ({ coq, status, diagnosis })),
+    attempts,
+    replayed: total('replayed'),
+    reused: total('reused'),
+  };
+}

@@ -1,0 +1,52 @@
+/** Notes that a commit has been through `history`, so that a later call can pass over it. */
+import path from 'node:path';
+
+import { z } from 'zod';
+
+import { type Dataset, runName } from '../dataset/dataset.js';
+import { readJsonIfWhole, writeJson } from '../dataset/json-files.js';
+import { hashInputs } from '../hash.js';
+import type { Manifest } from '../project/manifest/manifest.js';
+import { redactCredentials } from '../project/url.js';
+import type { CommitOptions } from './commit-extractor.js';
+
+const markSchema = z.object({
+  /** A hash of what was asked. */
+  request: z.string(),
+  /** The Coq of each run that was stored. */
+  runs: z.array(z.string()),
+  attempts: z.array(z.object({ toolchain: z.string(), error: z.string().nullable() })),
+});
+export type Mark = z.infer<typeof markSchema>;
+
+interface CommitId {
+  project: string;
+  commit: string;
+}
+
+/** Limits are no part of it: `retry` is for what failed under lower ones. */
+export function requestOf(options: CommitOptions, manifest: Manifest | undefined): string {
+  const { coq = [], allVersions = false, detail = 'full', toolchain = 'auto' } = options;
+  const { files, prover, build, from, ocaml, packages, opamRepos } = options;
+  const environment = [
+    [coq].flat().sort(),
+    toolchain,
+    from,
+    ocaml,
+    opamRepos?.map(redactCredentials),
+  ];
+  const described = manifest?.set('x-split', undefined).fieldsAt();
+  return hashInputs([environment, allVersions, detail, files, prover, build, packages, described]);
+}
+
+export function findMark(dataset: Dataset, id: CommitId): Promise<Mark | undefined> {
+  return readJsonIfWhole(markFile(dataset, id), markSchema);
+}
+
+export function saveMark(dataset: Dataset, id: CommitId, mark: Mark): Promise<void> {
+  return writeJson(markFile(dataset, id), mark);
+}
+
+function markFile({ folder }: Dataset, id: CommitId): string {
+  return path.join(folder, 'history', `${runName({ ...id, coq: 'any' })}.json`);
+}

@@ -1,0 +1,57 @@
+import { CoqtainerError } from '../errors.js';
+import type { Supervision } from '../progress.js';
+import { gitComplaint } from '../project/git.js';
+import type { Repository } from './repository.js';
+
+export interface CommitSelection extends Supervision {
+  /** As Git writes it: `v1.0..main`, or one revision for all that leads to it. */
+  range?: string;
+  /** These commits, and without `range` no others. */
+  commits?: string[];
+  /** Only so many of the newest. */
+  maxCommits?: number;
+  /** Leave out the commits of the branches that were merged. */
+  firstParent?: boolean;
+}
+
+/** Parents first, and a branch's commits together, so that each build starts near the last. */
+export async function selectCommits(
+  repository: Repository,
+  { range, commits = [], maxCommits, firstParent, onProgress }: CommitSelection,
+): Promise<string[]> {
+  const { origin } = repository.identity;
+  const isShallow = await repository.isShallow();
+  const deepen = 'It is a shallow clone; `git fetch --unshallow` gets the rest.';
+  const named: string[] = [];
+  for (const revision of commits) {
+    const id = await repository.resolve(revision).catch((error: unknown) => {
+      if (!isShallow || !(error instanceof CoqtainerError)) throw error;
+      throw new CoqtainerError(error.code, error.message, { hint: deepen });
+    });
+    named.push(id);
+  }
+
+  const list = async (revisions: string[], ...flags: string[]) => {
+    const args = ['rev-list', '--topo-order', ...flags, '--end-of-options', ...revisions, '--'];
+    const output = await repository.git.raw(args).catch((error: unknown) => {
+      const message = `${origin} has no range "${range ?? ''}": ${gitComplaint(error)}`;
+      const hint = isShallow ? deepen : 'Give OLD..NEW, with names that `git log` takes there.';
+      throw new CoqtainerError('unknown-commit', message, { hint });
+    });
+    return output.split('\n').filter(Boolean);
+  };
+  const walked = range ?? (named.length === 0 && (await repository.resolve(repository.pinned)));
+  const inRange = walked ? await list([walked], ...(firstParent ? ['--first-parent'] : [])) : [];
+  const chosen = new Set([...inRange, ...named]);
+  if (chosen.size === 0) {
+    throw new CoqtainerError('usage', `The range "${range ?? ''}" is empty: it has no commits.`, {
+      hint: 'OLD..NEW is what leads to NEW and not to OLD, so the older one comes first.',
+    });
+  }
+  if (isShallow && walked)
+    onProgress?.({ type: 'warning', text: `${origin} may lack older commits. ${deepen}` });
+
+  const tips = [...named, ...inRange.slice(0, 1)];
+  const ordered = named.length > 0 ? (await list(tips)).filter((id) => chosen.has(id)) : inRange;
+  return [...new Set([...ordered, ...chosen])].slice(0, maxCommits).reverse();
+}

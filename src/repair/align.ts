@@ -1,0 +1,205 @@
+/** Tells which command of one commit has become which of another. */
+import { posix } from 'node:path';
+
+import { diffArrays } from 'diff';
+
+import { splitCommand } from '../coq/command-text.js';
+import { type Command, declaredBy } from './commands.js';
+import { Alphabet, tokensOf, unlikeness } from './tokens.js';
+
+/** A file's commands, by its path. */
+export type Snapshot = Map<string, Command[]>;
+
+export interface Change {
+  old: Command;
+  new: Command;
+}
+
+/** How unlike two commands may be and still count as one. Keywords make short ones look alike. */
+const MOST_UNLIKE = { moved: 0.6, renamed: 0.25, names: 0.5, nameless: 0.45, inPlace: 0.7 };
+/** Of the smaller file's commands, the share that a renamed file must keep. */
+const LEAST_KEPT = 0.5;
+/** Names that Coq makes up. */
+const ANONYMOUS = /(^|\.)Unnamed_thm\d*$/;
+
+/** The commands whose text differs, in the order of the new files. */
+export function align(before: Snapshot, after: Snapshot): Change[] {
+  const aligner = new Aligner();
+  const files = pairFiles(before, after);
+  const [allOld, allNew] = [[...before.values()].flat(), [...after.values()].flat()];
+
+  // The surest matches first, so that a guess never takes a command that has a certain partner.
+  const gaps = files.flatMap(([old, next]) => aligner.matchInOrder(old, next));
+  for (const [old, next] of files) {
+    aligner.matchBy(old, next, (each) => `${each.localName ?? ''} ${each.key}`);
+    aligner.matchBy(old, next, (each) => isNamed(each) && `${each.localName} ${each.headKey}`);
+    aligner.matchBy(old, next, (each) => isNamed(each) && each.localName);
+  }
+  aligner.matchBy(allOld, allNew, (each) => isNamed(each) && each.key);
+  aligner.matchBy(allOld, allNew, (each) => isNamed(each) && each.headKey);
+  aligner.matchMoved(allOld, allNew);
+  for (const [old, next] of files) aligner.matchBy(old, next, statementWithoutName);
+  aligner.matchBy(allOld, allNew, (each) => each.isProof && statementWithoutName(each));
+  for (const [old, next] of gaps) aligner.matchAlike(old, next, true);
+  for (const [old, next] of files) aligner.matchAlike(old, next, false);
+
+  return allNew.flatMap((command) => {
+    const old = aligner.partners.get(command);
+    return old && old.key !== command.key && !isBracket(old, command) ? { old, new: command } : [];
+  });
+}
+
+class Aligner {
+  /** Each way. */
+  readonly partners = new Map<Command, Command>();
+  private readonly alphabet = new Alphabet();
+
+  /** Matches what a line diff would. It returns the stretches in between. */
+  matchInOrder(old: Command[], next: Command[]): [Command[], Command[]][] {
+    const identity = ({ localName, key }: Command) => `${localName ?? ''} ${key}`;
+    const gaps: [Command[], Command[]][] = [];
+    let [i, j] = [0, 0];
+    let gap: [Command[], Command[]] | undefined;
+    for (const { added, removed, count } of diffArrays(old.map(identity), next.map(identity))) {
+      const gone = added ? [] : old.slice(i, (i += count));
+      const come = removed ? [] : next.slice(j, (j += count));
+      if (added || removed) {
+        if (!gap) gaps.push((gap = [[], []]));
+        gap[added ? 1 : 0].push(...gone, ...come);
+      } else {
+        gap = undefined;
+        for (const [k, command] of gone.entries()) this.join(command, come[k]);
+      }
+    }
+    return gaps;
+  }
+
+  /** Those with one `mark` are matched in their order. */
+  matchBy(old: Command[], next: Command[], mark: (command: Command) => string | false): void {
+    const waiting = groupBy(this.free(old), mark);
+    for (const command of this.free(next)) this.join(command, waiting.get(mark(command))?.shift());
+  }
+
+  /** To another file or module, with a new statement. */
+  matchMoved(old: Command[], next: Command[]): void {
+    const shortName = (each: Command) => isNamed(each) && each.localName.replace(/.*\./, '');
+    const waiting = groupBy(this.free(old), shortName);
+    for (const [name, commands] of groupBy(this.free(next), shortName))
+      this.matchCheapest(waiting.get(name) ?? [], commands, () => MOST_UNLIKE.moved);
+  }
+
+  matchAlike(old: Command[], next: Command[], isInPlace: boolean): void {
+    const waiting = groupBy(this.free(old), familyOf);
+    for (const [family, commands] of groupBy(this.free(next), familyOf)) {
+      const rivals = waiting.get(family) ?? [];
+      const isOnlyChoice = isInPlace && rivals.length === 1 && commands.length === 1;
+      this.matchCheapest(rivals, commands, (a, b) => {
+        const [one, other] = [declaredBy(a.head), declaredBy(b.head)];
+        if (one === undefined || other === undefined)
+          return isOnlyChoice ? MOST_UNLIKE.inPlace : MOST_UNLIKE.nameless;
+        return unlikeness(one, other) < MOST_UNLIKE.names ? MOST_UNLIKE.renamed : 0;
+      });
+    }
+  }
+
+  private matchCheapest(
+    old: Command[],
+    next: Command[],
+    limit: (a: Command, b: Command) => number,
+  ): void {
+    const spelled = (command: Command) => ({
+      command,
+      text: this.alphabet.spell(essenceOf(command)),
+    });
+    const right = next.map(spelled);
+    const options = old.map(spelled).flatMap((a) =>
+      right.flatMap((b) => {
+        const cost = unlikeness(a.text, b.text);
+        const mayMatch = cost < MOST_UNLIKE.inPlace && cost < limit(a.command, b.command);
+        return mayMatch ? { cost, a: a.command, b: b.command } : [];
+      }),
+    );
+    for (const { a, b } of options.sort((x, y) => x.cost - y.cost)) this.join(a, b);
+  }
+
+  private join(a: Command, b: Command | undefined): void {
+    if (b && !this.partners.has(a) && !this.partners.has(b)) this.partners.set(a, b).set(b, a);
+  }
+
+  private free(commands: Command[]): Command[] {
+    return commands.filter((command) => !this.partners.has(command));
+  }
+}
+
+/** By path, and then those that went with those that came, by what they share. */
+function pairFiles(before: Snapshot, after: Snapshot): [Command[], Command[]][] {
+  const pairs: [Command[], Command[]][] = [];
+  for (const [file, commands] of after) {
+    const old = before.get(file);
+    if (old) pairs.push([old, commands]);
+  }
+  const lonely = (one: Snapshot, other: Snapshot) =>
+    [...one]
+      .filter(([file]) => !other.has(file))
+      .map(([file, commands]) => ({
+        base: posix.basename(file),
+        commands,
+        marks: new Set(commands.map((each) => (isNamed(each) ? each.localName : each.key))),
+      }));
+  const added = lonely(after, before);
+  const options = lonely(before, after).flatMap((a) =>
+    added.map((b) => {
+      const shared = [...a.marks].filter((mark) => b.marks.has(mark)).length;
+      const kept = shared / Math.max(1, Math.min(a.marks.size, b.marks.size));
+      return { a, b, isRename: kept >= LEAST_KEPT, weight: shared + Number(a.base === b.base) };
+    }),
+  );
+  const taken = new Set<object>();
+  for (const { a, b, isRename } of options.sort((x, y) => y.weight - x.weight)) {
+    if (!isRename || taken.has(a) || taken.has(b)) continue;
+    taken.add(a).add(b);
+    pairs.push([a.commands, b.commands]);
+  }
+  return pairs;
+}
+
+function groupBy(commands: Command[], mark: (command: Command) => string | false) {
+  const groups = new Map<string | false, Command[]>();
+  for (const command of commands) {
+    const key = mark(command);
+    const group = groups.get(key) ?? [];
+    if (key !== false) groups.set(key, group);
+    group.push(command);
+  }
+  return groups;
+}
+
+function isNamed(command: Command): command is Command & { localName: string } {
+  return command.localName !== null && !ANONYMOUS.test(command.localName);
+}
+
+/** Many commands share `VernacExtend`, so there the first word counts too. */
+function familyOf({ kind, head, isProof }: Command): string {
+  const word = kind === 'VernacExtend' ? tokensOf(splitCommand(head).command)[0] : '';
+  return [kind, word, isProof, declaredBy(head) === undefined].join(' ');
+}
+
+/** Its first sentence without attributes and without its own name. */
+function essenceOf({ head }: Command): string[] {
+  const name = declaredBy(head);
+  const { prefixes } = splitCommand(head);
+  return tokensOf(head)
+    .slice(tokensOf(prefixes).length)
+    .filter((token) => token !== name);
+}
+
+function statementWithoutName(command: Command): string | false {
+  return declaredBy(command.head) !== undefined && essenceOf(command).slice(1).join(' ');
+}
+
+/** The old name of a section or module fails at its `End`, and teaches nothing. */
+function isBracket(old: Command, next: Command): boolean {
+  const isModule = /^Vernac(DefineModule|DeclareModuleType)$/.test(next.kind);
+  if (isModule && !next.head.includes(':=')) return declaredBy(old.head) !== declaredBy(next.head);
+  return /^Vernac(BeginSection|EndSegment)$/.test(next.kind);
+}

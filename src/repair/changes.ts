@@ -1,0 +1,86 @@
+/** The changed commands of a pair of runs. */
+import type { Dataset } from '../dataset/dataset.js';
+import { openStoredFile } from '../dataset/open-file.js';
+import type { StoredFile, StoredRun } from '../dataset/stored.js';
+import { WAS_EDITED } from '../extract/file-row.js';
+import { hashInputs } from '../hash.js';
+import { align, type Change, type Snapshot } from './align.js';
+import { type Command, commandsOf } from './commands.js';
+
+export interface Candidate extends Change {
+  /** By content, so that a cherry-pick or a fork gives the same. */
+  id: string;
+}
+
+/** What a merge has from one of `otherParents` is that branch's change, and not its own. */
+export async function findCandidates(
+  dataset: Dataset,
+  old: StoredRun,
+  next: StoredRun,
+  otherParents: StoredRun[] = [],
+): Promise<Candidate[]> {
+  const after = await snapshotOf(dataset, next, old);
+  let changes = align(await snapshotOf(dataset, old, next), after);
+  for (const parent of changes.length > 0 ? otherParents : []) {
+    const differing = await snapshotOf(dataset, next, parent);
+    const theirs = [...(await snapshotOf(dataset, parent, next)).values()].flat();
+    const known = new Set(theirs.map(({ key }) => key));
+    changes = changes.filter(
+      ({ new: { file, key } }) => differing.has(file.stored.file) && !known.has(key),
+    );
+  }
+
+  const seen = new Map<string, number>();
+  return changes.map((change) => {
+    const { file, localName } = change.new;
+    const content = hashInputs([
+      file.stored.file,
+      localName,
+      textOf(change.old),
+      textOf(change.new),
+    ]);
+    const occurrence = seen.get(content) ?? 0;
+    seen.set(content, occurrence + 1);
+    return { ...change, id: hashInputs([content, occurrence]).slice(0, 24) };
+  });
+}
+
+export function textOf(command: Command): string {
+  return command.file.source.textOf(command);
+}
+
+export function bytesOf({ file, start, end }: Command): Buffer {
+  return file.source.bytes.subarray(start, end);
+}
+
+/** The command's file, with other text in its place. */
+export function replaced({ file, start, end }: Command, text: Buffer): Buffer {
+  const { bytes } = file.source;
+  return Buffer.concat([bytes.subarray(0, start), text, bytes.subarray(end)]);
+}
+
+export async function readCommands(
+  dataset: Dataset,
+  run: Parameters<typeof openStoredFile>[1],
+  stored: StoredFile,
+): Promise<Command[]> {
+  const opened = await openStoredFile(dataset, run, stored);
+  return opened ? commandsOf({ stored, source: opened.source }, opened.records) : [];
+}
+
+/** The files of `one` that differ from `other`'s, and that both have whole or not at all. */
+async function snapshotOf(dataset: Dataset, one: StoredRun, other: StoredRun): Promise<Snapshot> {
+  const theirs = new Map(other.files.map((file) => [file.file, file]));
+  const snapshot: Snapshot = new Map();
+  for (const file of one.files.filter(isWhole)) {
+    const twin = theirs.get(file.file);
+    if (twin && (twin.objects.source === file.objects.source || !isWhole(twin))) continue;
+    snapshot.set(file.file, await readCommands(dataset, one.run, file));
+  }
+  return snapshot;
+}
+
+/** No diff to a text that the build wrote would apply to the commit. */
+function isWhole({ status, generated, warnings }: StoredFile): boolean {
+  return status === 'ok' && !generated && !warnings.includes(WAS_EDITED);
+}

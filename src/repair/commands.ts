@@ -1,0 +1,107 @@
+/** A file as commands: each proof with its statement, and each sentence outside a proof. */
+import { splitCommand } from '../coq/command-text.js';
+import { kindOfText } from '../coq/kinds.js';
+import { Scopes } from '../coq/scopes.js';
+import type { FileRecords, StoredFile } from '../dataset/stored.js';
+import { endingOf } from '../extract/proofs.js';
+import type { Span } from '../records.js';
+import type { SourceText } from '../source-text.js';
+import { keyOf } from './tokens.js';
+
+export interface CommandFile {
+  stored: StoredFile;
+  source: SourceText;
+}
+
+export interface Command extends Span {
+  file: CommandFile;
+  /** Positions in the file's sentences. */
+  first: number;
+  last: number;
+  kind: string;
+  /** What it declares, in full, and without the file's library. */
+  name: string | null;
+  localName: string | null;
+  /** Its first sentence. */
+  head: string;
+  /** Keys of that sentence, of the rest, and of both. */
+  headKey: string;
+  scriptKey: string;
+  key: string;
+  isProof: boolean;
+  /** Whether other commands can see nothing of it but its statement. */
+  isOpaque: boolean;
+  isInSection: boolean;
+}
+
+interface Step {
+  kind: string | null;
+  text: string;
+}
+
+const DECLARATION =
+  /^(?:Let (?:Co)?Fixpoint|Module(?: Type| Import| Export)?|Canonical Structure|Theorem|Lemma|Fact|Remark|Corollary|Proposition|Property|Definition|Example|Let|(?:Co)?Fixpoint|(?:Co)?Inductive|Variant|Record|Structure|Class|Instance|Axiom|Parameter|Conjecture|Variable|Hypothesis|Ltac|Ltac2(?! (?:Type|Set|Notation|Eval)\b)(?: rec)?|Notation|Abbreviation|Function|Equations|Scheme(?! Equality)) ([\p{L}_][\p{L}\p{N}_']*)/u;
+const PROOF_STEP = /^Vernac(Bullet|Subproof|EndSubproof|Proof|ExactProof|EndProof|Focus|Unfocus)$/;
+
+/** What a sentence declares, as it is written there. */
+export function declaredBy(sentence: string): string | undefined {
+  return DECLARATION.exec(splitCommand(sentence).command)?.[1];
+}
+
+export function commandsOf(file: CommandFile, { sentences, proofs }: FileRecords): Command[] {
+  const { source, stored } = file;
+  const library = stored.library ?? '';
+  const proofAt = new Map(proofs.map((proof) => [proof.statement, proof]));
+  const commands: Command[] = [];
+  let scopes = new Scopes(library);
+
+  for (let first = 0, last; first < sentences.length; first = last + 1) {
+    const proof = proofAt.get(first);
+    last = proof ? (proof.closing ?? sentences.length - 1) : first;
+    const own = sentences.slice(first, last + 1).map(({ start, end, kind }) => {
+      const text = source.textOf({ start, end });
+      return { start, end, text, kind: kind ?? kindOfText(text) };
+    });
+    const [head, ...script] = own;
+    if (!head) break;
+
+    const declared = declaredBy(head.text);
+    const name = proof?.name ?? (declared === undefined ? null : scopes.fullName(declared));
+    const [headKey, scriptKey] = [
+      keyOf(head.text),
+      script.map(({ text }) => keyOf(text)).join('\n'),
+    ];
+    commands.push({
+      file,
+      start: head.start,
+      end: (script.at(-1) ?? head).end,
+      first,
+      last,
+      kind: head.kind,
+      name,
+      localName: name?.startsWith(`${library}.`) ? name.slice(library.length + 1) : name,
+      head: head.text,
+      headKey,
+      scriptKey,
+      key: `${headKey}\n${scriptKey}`,
+      isProof: proof !== undefined,
+      isOpaque: isOpaqueScript(script),
+      isInSection: scopes.isInSection,
+    });
+    scopes = scopes.after(head.text);
+  }
+  return commands;
+}
+
+/** Whether the sentences after a statement leave nothing behind but its name and type. */
+export function isOpaqueScript(script: Step[]): boolean {
+  const { status, newName } = endingOf(script.at(-1)?.text ?? '');
+  return (status === 'qed' || status === 'admitted') && !newName && script.every(staysInProof);
+}
+
+/** Commands of plugins, such as `Ltac` and `Hint Rewrite`, have the kind of a tactic and a capital. */
+function staysInProof({ kind, text }: Step): boolean {
+  const isTactic =
+    kind === 'VernacExtend' && !/^(?!Proof\b|Unshelve\b)[A-Z]/.test(splitCommand(text).command);
+  return isTactic || PROOF_STEP.test(kind ?? '');
+}

@@ -1,0 +1,169 @@
+/** Has Coq tell what becomes of a project when one command of one file has another text. */
+import type { GoalDetail, Prover } from '../coq/prover.js';
+import type { RepairError } from '../dataset/tables.js';
+import { copyOut } from '../engine/transfer.js';
+import { compilerComplaint } from '../extract/complaint.js';
+import type { Goals } from '../records.js';
+import { Deadline } from '../session/deadline.js';
+import type { State } from '../session/states.js';
+import { SourceText } from '../source-text.js';
+import type { CompilerCall } from '../trace/compiler-calls.js';
+import { withDependents } from '../trace/dependents.js';
+import type { BuiltFile } from '../trace/inventory.js';
+import { replaced } from './changes.js';
+import type { Command } from './commands.js';
+import type { ScratchTree } from './scratch-tree.js';
+import { type Stumble, VariantRunner } from './variant-runner.js';
+
+export interface Variant {
+  command: Command;
+  text: Buffer;
+  /** Whether only the text of an opaque proof differs, which other files cannot see. */
+  isHidden: boolean;
+}
+
+export type TrialResult =
+  | { verdict: 'passes' }
+  | { verdict: 'fails'; error: RepairError; goals: Goals | null }
+  | { verdict: 'unchecked'; reason: string; isOutOfTime: boolean };
+
+export interface CompiledFile extends BuiltFile {
+  call: CompilerCall;
+}
+
+export interface TrialSettings {
+  /** Those that the build compiled. */
+  files: CompiledFile[];
+  startProver: (tree: ScratchTree, file: CompiledFile) => Promise<Prover>;
+  detail: GoalDetail;
+  /** In seconds, for each variant. What comes before its command is not counted. */
+  timeout: number;
+  signal: AbortSignal | undefined;
+}
+
+/** Only coqc tells whether these have left something undone at the end of a file. */
+const DEFERS_WORK = /\b(Program|Obligations?|Equations)\b/;
+
+export class FileTrials implements AsyncDisposable {
+  private readonly runner: VariantRunner;
+  /** The file itself comes first. */
+  private readonly affected: CompiledFile[];
+  private readonly ownTypes = new Map<Command, string | undefined>();
+
+  constructor(
+    private readonly file: CompiledFile,
+    private readonly source: SourceText,
+    private readonly tree: ScratchTree,
+    private readonly settings: TrialSettings,
+  ) {
+    this.runner = this.runnerFor(file, source);
+    this.affected = withDependents(settings.files, [file.file]);
+  }
+
+  /** From the end of the file to its start, so that it is run only once. */
+  async *tryAll<V extends Variant>(variants: V[]): AsyncGenerator<[V, TrialResult]> {
+    await this.noteOwnTypes(variants);
+    for (const variant of variants.toSorted((a, b) => b.command.start - a.command.start))
+      yield [variant, await this.tryOne(variant)];
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.runner[Symbol.asyncDispose]();
+  }
+
+  private async tryOne(variant: Variant): Promise<TrialResult> {
+    const { timeout, signal } = this.settings;
+    const before = await this.runner.reach(variant.command.start);
+    if ('error' in before) {
+      const reason = `The file cannot be run up to it: ${before.error.message}`;
+      return { verdict: 'unchecked', reason, isOutOfTime: false };
+    }
+    const end = performance.now() + timeout * 1000;
+    const text = replaced(variant.command, variant.text);
+    const last = await this.runner.runOn(before, text, new Deadline(timeout, [signal]));
+    if ('error' in last && last.error.kind === 'coq') return failureAt(this.file, last);
+    if ('error' in last && last.error.kind === 'timeout') return this.outOfTime();
+
+    // Where the prover crashed, the compiler may not.
+    if (!('error' in last) && (await this.isSettled(variant, last))) return { verdict: 'passes' };
+    try {
+      await this.tree.write(this.file.call.path, text);
+      return await this.compileAffected(end);
+    } finally {
+      await this.tree.restore();
+    }
+  }
+
+  /** Whether the whole project is sure to compile, given that the file has run to `last`. */
+  private async isSettled({ command, text, isHidden }: Variant, last: State): Promise<boolean> {
+    const mayDefer =
+      DEFERS_WORK.test(this.source.bytes.toString()) || DEFERS_WORK.test(text.toString());
+    const opensScope = /Module/.test(command.kind);
+    if (last.proofs.length > 0 || (!isHidden && (mayDefer || opensScope))) return false;
+    if (this.affected.length === 1) return true;
+    if (!isHidden || !command.isInSection) return isHidden;
+    const own = this.ownTypes.get(command);
+    return own !== undefined && own === (await this.runner.typeOf(last, command.name ?? ''));
+  }
+
+  /** After its section, a lemma takes the variables that its proof used. */
+  private async noteOwnTypes(variants: Variant[]): Promise<void> {
+    const inSections = variants.filter(({ command, isHidden }) => isHidden && command.isInSection);
+    if (inSections.length === 0 || this.affected.length === 1) return;
+    const last = await this.runner.reach(this.source.bytes.length);
+    if ('error' in last) return;
+    for (const { command } of inSections)
+      this.ownTypes.set(command, await this.runner.typeOf(last, command.name ?? ''));
+  }
+
+  private async compileAffected(end: number): Promise<TrialResult> {
+    const secondsLeft = () => (end - performance.now()) / 1000;
+    for (const file of this.affected) {
+      const { outcome, output } = await this.tree.compile(file.call, secondsLeft());
+      if (outcome === 'failed') return this.explain(file, output);
+      if (outcome === 'compiled') continue;
+      if (secondsLeft() < 0.1) return this.outOfTime();
+      const reason = `coqc was killed on ${file.file}, most likely for lack of memory (--memory).`;
+      return { verdict: 'unchecked', reason, isOutOfTime: false };
+    }
+    return { verdict: 'passes' };
+  }
+
+  /** coqc shows no goals, so the file that it refused is replayed. */
+  private async explain(file: CompiledFile, output: string): Promise<TrialResult> {
+    const { timeout, signal } = this.settings;
+    for await (const { content } of copyOut(this.tree.sandbox, [file.call.path])) {
+      await using runner = this.runnerFor(file, new SourceText(content));
+      const start = await runner.reach(0);
+      const last =
+        'error' in start
+          ? undefined
+          : await runner.runOn(start, content, new Deadline(2 * timeout, [signal]));
+      if (last && 'error' in last && last.error.kind === 'coq') return failureAt(file, last);
+    }
+    const error = compilerComplaint(output) ?? {
+      message: output.trim(),
+      line: null,
+      start: null,
+      end: null,
+    };
+    return { verdict: 'fails', error: { ...error, file: file.file }, goals: null };
+  }
+
+  private runnerFor(file: CompiledFile, source: SourceText): VariantRunner {
+    const { startProver, detail, signal } = this.settings;
+    return new VariantRunner(file.file, source, () => startProver(this.tree, file), detail, signal);
+  }
+
+  private outOfTime(): TrialResult {
+    const reason = `Coq took more than ${this.settings.timeout} s (--timeout).`;
+    return { verdict: 'unchecked', reason, isOutOfTime: true };
+  }
+}
+
+function failureAt(
+  { file }: CompiledFile,
+  { error: { kind, ...error }, goals }: Stumble,
+): TrialResult {
+  return { verdict: 'fails', error: { ...error, file }, goals };
+}

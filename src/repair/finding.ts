@@ -1,0 +1,77 @@
+/** Puts a candidate and what Coq said of it into the form that the dataset keeps. */
+import { posix } from 'node:path';
+
+import type { CommandPlace, Finding, StoredGoals } from '../dataset/findings.js';
+import { GoalTableBuilder } from '../dataset/goal-table.js';
+import type { StoredRun } from '../dataset/stored.js';
+import type { Detail } from '../dataset/vocabulary.js';
+import { type Goals, mapGoals } from '../records.js';
+import { bytesOf, type Candidate, replaced, textOf } from './changes.js';
+import type { Command } from './commands.js';
+import type { TrialResult } from './file-trials.js';
+import { patchBetween } from './patch.js';
+import { argumentTags, dependencyTags, repairTags } from './tags.js';
+
+export interface PairContext {
+  old: StoredRun['run'];
+  new: StoredRun['run'];
+  /** Where the project is in its repository. */
+  subfolder: string;
+  detail: Detail;
+  /** In seconds. */
+  timeout: number;
+}
+
+export async function findingOf(
+  candidate: Candidate,
+  result: TrialResult,
+  pair: PairContext,
+): Promise<Finding> {
+  const { id, old, new: next } = candidate;
+  const { stored, source } = next.file;
+  const path = posix.join(pair.subfolder, stored.file);
+  const broken = replaced(next, bytesOf(old));
+  const failure = result.verdict === 'fails' ? result : undefined;
+  const gap = result.verdict === 'unchecked' ? result : undefined;
+  return {
+    id,
+    project: pair.new.project,
+    file: stored.file,
+    name: next.name,
+    start: next.start,
+    end: next.end,
+    line: source.lineAt(next.start),
+    old_file: old.file.stored.file,
+    old_commit: pair.old.commit ?? '',
+    new_commit: pair.new.commit ?? '',
+    old_coq: pair.old.coq,
+    new_coq: pair.new.coq,
+    old_text: textOf(old),
+    new_text: textOf(next),
+    tags: [
+      ...repairTags(candidate),
+      ...dependencyTags(pair.old.environment, pair.new.environment),
+      ...argumentTags(old.file.stored, stored),
+    ],
+    verdict: result.verdict,
+    reason: gap?.reason ?? null,
+    error: failure?.error ?? null,
+    break_diff: await patchBetween(path, source.bytes, broken),
+    repair_diff: await patchBetween(path, broken, source.bytes),
+    goals: failure?.goals ? storedGoals(failure.goals) : null,
+    old: placeOf(old, pair.detail),
+    new: placeOf(next, pair.detail),
+    budget: gap?.isOutOfTime ? pair.timeout : null,
+  };
+}
+
+function placeOf({ file: { stored }, name, first, last }: Command, detail: Detail): CommandPlace {
+  const objects =
+    detail === 'full' ? stored.objects : { ...stored.objects, asts: null, terms: null };
+  return { file: stored.file, name, first, last, objects };
+}
+
+function storedGoals(goals: Goals): StoredGoals {
+  const builder = new GoalTableBuilder();
+  return { groups: mapGoals(goals, builder.add), table: builder.table, terms: builder.terms.nodes };
+}

@@ -1,0 +1,128 @@
+/** Mines one pair of runs. Each finding is stored as it is made, so that a stop loses none. */
+import type { Dataset } from '../dataset/dataset.js';
+import { type FindingEntry, Findings } from '../dataset/findings.js';
+import type { StoredRun } from '../dataset/stored.js';
+import type { RepairVerdict } from '../dataset/vocabulary.js';
+import type { EngineOptions } from '../engine/connect.js';
+import { CoqtainerError } from '../errors.js';
+import type { Repository } from '../history/repository.js';
+import type { LimitOptions } from '../trace/built-project.js';
+import { bytesOf, type Candidate, findCandidates } from './changes.js';
+import type { TrialResult } from './file-trials.js';
+import { findingOf } from './finding.js';
+import type { CommitRun } from './pairs.js';
+import { rebuild } from './rebuild.js';
+import { DEFAULT_TRIAL_TIMEOUT, runTrials, type TrialOptions } from './trials.js';
+
+export interface PairOptions extends TrialOptions, Omit<LimitOptions, 'rebuild'>, EngineOptions {
+  /** If false, Coq is not asked, and every verdict is `unchecked`. */
+  verify?: boolean;
+  /** Try again what ran out of time, though `timeout` is no higher. */
+  retry?: boolean;
+}
+
+export interface PairReport extends Record<RepairVerdict, number> {
+  /** How many of those an earlier call had found. */
+  reused: number;
+  /** Why the new commit could not be built again. */
+  failure?: CoqtainerError;
+}
+
+export interface PairJob {
+  old: CommitRun;
+  new: CommitRun;
+  /** After a merge. */
+  otherParents: CommitRun[];
+  wantsFile: (file: string) => boolean;
+}
+
+/** These keep one commit from being built, and need not keep the next. */
+const OF_ONE_COMMIT = [
+  'bad-lock',
+  'lock-mismatch',
+  'image-failed',
+  'missing-dependency',
+  'bad-source',
+];
+
+export async function minePair(
+  dataset: Dataset,
+  repository: Repository,
+  job: PairJob,
+  options: PairOptions,
+): Promise<PairReport> {
+  const { verify = true, detail = 'full', timeout = DEFAULT_TRIAL_TIMEOUT, onProgress } = options;
+  const [old, next] = [await readRun(dataset, job.old), await readRun(dataset, job.new)];
+  const others = await Promise.all(job.otherParents.map((run) => readRun(dataset, run)));
+  const findings = new Findings(dataset);
+  const pair = { old: job.old, new: job.new };
+  const entries = await findings.entriesOf(pair);
+
+  const report: PairReport = { fails: 0, passes: 0, unchecked: 0, reused: 0 };
+  const open = new Set<Candidate>();
+  for (const candidate of await findCandidates(dataset, old, next, others)) {
+    if (!job.wantsFile(candidate.new.file.stored.file)) continue;
+    const earlier = entries.filter(({ id }) => id === candidate.id);
+    const verdict = await standingVerdict(findings, earlier, { ...options, verify, timeout });
+    if (verdict) report[verdict]++;
+    if (verdict) report.reused++;
+    else open.add(candidate);
+  }
+
+  const total = open.size;
+  const context = { old: old.run, new: next.run, subfolder: repository.subfolder, detail, timeout };
+  const record = async (candidate: Candidate, result: TrialResult) => {
+    await findings.save(pair, await findingOf(candidate, result, context));
+    report[result.verdict]++;
+    open.delete(candidate);
+    onProgress?.({ type: 'activity', text: 'Trying old texts', done: total - open.size, total });
+  };
+
+  if (verify && total > 0) {
+    try {
+      await using built = await rebuild(dataset, repository, job.new, options);
+      const variants = [...open].map(variantOf);
+      await runTrials(built, variants, options, ({ candidate }, result) =>
+        record(candidate, result),
+      );
+    } catch (error) {
+      if (!(error instanceof CoqtainerError && OF_ONE_COMMIT.includes(error.code))) throw error;
+      report.failure = error;
+    }
+  }
+  const reason = verify ? 'The commit could not be built again.' : 'It was mined with --no-verify.';
+  for (const candidate of open)
+    await record(candidate, { verdict: 'unchecked', reason, isOutOfTime: false });
+  return report;
+}
+
+function variantOf(candidate: Candidate) {
+  const { old, new: command } = candidate;
+  const isHidden = old.isOpaque && command.isOpaque && old.headKey === command.headKey;
+  return { candidate, command, text: bytesOf(old), isHidden };
+}
+
+/** What was found before, unless this call can do better. */
+async function standingVerdict(
+  findings: Findings,
+  entries: FindingEntry[],
+  { verify, retry, timeout }: PairOptions & { timeout: number },
+): Promise<RepairVerdict | undefined> {
+  const settled = entries.find(({ verdict }) => verdict !== 'unchecked');
+  if (settled || !verify) return (settled ?? entries[0])?.verdict;
+  for (const entry of retry ? [] : entries)
+    if (((await findings.read(entry)).budget ?? 0) >= timeout) return 'unchecked';
+  return undefined;
+}
+
+export async function readRun(dataset: Dataset, id: CommitRun): Promise<StoredRun> {
+  const stored = await dataset.findRun(id);
+  if (stored) return stored;
+  throw new CoqtainerError(
+    'bad-dataset',
+    `${dataset.folder} has no run of ${id.project} at ${id.commit} with Coq ${id.coq}.`,
+    {
+      hint: 'Extract that commit again with `coqtainer history`.',
+    },
+  );
+}

@@ -1,0 +1,79 @@
+/** Tries variants of many files of one commit, side by side. */
+import { findInstallation } from '../coq/installation.js';
+import type { Backend } from '../coq/backends.js';
+import { backendFor, chooseBackend, startProver } from '../coq/start-prover.js';
+import type { Detail } from '../dataset/vocabulary.js';
+import { LONGEST_SECONDS } from '../session/deadline.js';
+import { shareOut } from '../session/shares.js';
+import type { BuiltProject } from '../trace/built-project.js';
+import {
+  type CompiledFile,
+  FileTrials,
+  type TrialResult,
+  type TrialSettings,
+  type Variant,
+} from './file-trials.js';
+import { ScratchTree } from './scratch-tree.js';
+
+export interface TrialOptions {
+  /** In seconds, for each candidate. Five minutes by default. */
+  timeout?: number;
+  /** `text` leaves out syntax trees and terms. */
+  detail?: Detail;
+  prover?: Backend;
+  signal?: AbortSignal;
+}
+
+export const DEFAULT_TRIAL_TIMEOUT = 300;
+
+export async function runTrials<V extends Variant>(
+  built: BuiltProject,
+  variants: V[],
+  { timeout = DEFAULT_TRIAL_TIMEOUT, detail, prover, signal }: TrialOptions,
+  onResult: (variant: V, result: TrialResult) => unknown,
+): Promise<void> {
+  const installation = await findInstallation(built.sandbox, built.image.contents.coq);
+  const usual = chooseBackend(installation, prover);
+  const settings: TrialSettings = {
+    files: built.files.filter((each): each is CompiledFile => each.call?.outcome === 'compiled'),
+    startProver: ({ sandbox }, { call, library }) =>
+      startProver(backendFor(call, usual, installation).backend, sandbox, call, {
+        installation,
+        library,
+        asts: false,
+        timeout: LONGEST_SECONDS,
+      }),
+    detail: detail === 'text' ? 'text' : 'terms',
+    timeout,
+    signal,
+  };
+
+  const { jobs, memory } = built.limits;
+  const shares = shareOut(variants, jobs, ({ command }) => command.file.stored.file);
+  shares.sort((a, b) => a.length - b.length);
+  const workers = Math.min(jobs, shares.length);
+  const work = async () => {
+    await using tree = new ScratchTree(await built.fork(Math.floor(memory / workers)));
+    for (let share; (share = shares.pop());) {
+      const { stored, source } = share[0]?.command.file ?? {};
+      const file = settings.files.find((each) => each.file === stored?.file);
+      if (!file || !source) {
+        const reason = 'Its file does not compile in this build of the commit.';
+        for (const each of share)
+          await onResult(each, { verdict: 'unchecked', reason, isOutOfTime: false });
+        continue;
+      }
+      await using trials = new FileTrials(file, source, tree, settings);
+      for await (const [variant, result] of trials.tryAll(share)) await onResult(variant, result);
+    }
+  };
+  const stopAll = (error: unknown) => {
+    shares.length = 0;
+    throw error;
+  };
+  // All must have ended before the build that they copy from is let go.
+  const endings = await Promise.allSettled(
+    Array.from({ length: workers }, () => work().catch(stopAll)),
+  );
+  for (const ending of endings) if (ending.status === 'rejected') throw ending.reason;
+}

@@ -1,0 +1,92 @@
+/** Runs variants of one file on one prover, which keeps the part that they share with it. */
+import type { GoalDetail, Prover } from '../coq/prover.js';
+import { isProverFault } from '../extract/setbacks.js';
+import type { Goals } from '../records.js';
+import { Deadline } from '../session/deadline.js';
+import { Driver } from '../session/driver.js';
+import { Navigator } from '../session/navigation.js';
+import { Failure, type SessionError } from '../session/results.js';
+import { type State, States } from '../session/states.js';
+import { Stepper } from '../session/stepper.js';
+import { SourceText } from '../source-text.js';
+
+export interface Stumble {
+  error: SessionError;
+  /** Before the sentence that failed. */
+  goals: Goals | null;
+}
+
+export class VariantRunner implements AsyncDisposable {
+  private readonly driver: Driver;
+  private readonly stepper: Stepper;
+  private readonly navigator: Navigator;
+  /** For what is on no variant's time. */
+  private readonly patience: Deadline;
+
+  constructor(
+    file: string,
+    private readonly source: SourceText,
+    startProver: () => Promise<Prover>,
+    private readonly detail: GoalDetail,
+    signal: AbortSignal | undefined,
+  ) {
+    const states = new States(source.bytes, false);
+    this.driver = new Driver(startProver);
+    this.stepper = new Stepper(this.driver, states, 'none', undefined);
+    this.navigator = new Navigator(file, source, states, this.stepper);
+    this.patience = new Deadline(undefined, [signal]);
+  }
+
+  /** The file's own state before `offset`. Going back costs nothing, so start with the last. */
+  async reach(offset: number): Promise<State | Stumble> {
+    try {
+      const state = await this.navigator.find({ offset }, this.patience);
+      await this.driver.reach(state, this.patience);
+      return state;
+    } catch (error) {
+      if (error instanceof Failure) return { error: error.placedIn(this.source), goals: null };
+      if (!isProverFault(error)) throw error;
+      return { error: new Failure(error, { start: 0, end: 0 }).placedIn(this.source), goals: null };
+    }
+  }
+
+  /** Runs the rest of a variant that is the file's own text up to `from`. */
+  async runOn(from: State, variant: Buffer, deadline: Deadline): Promise<State | Stumble> {
+    let [state, offset] = [from, from.end];
+    try {
+      for (let next; (next = await this.stepper.step(state, variant, offset, deadline));)
+        ({ state, end: offset } = next);
+      return state;
+    } catch (failure) {
+      if (!(failure instanceof Failure)) throw failure;
+      const error = failure.placedIn(new SourceText(variant));
+      return { error, goals: error.kind === 'coq' ? await this.goalsAt(state) : null };
+    }
+  }
+
+  /** Nothing where Coq cannot tell, as for a name inside a functor. */
+  async typeOf(state: State, name: string): Promise<string | undefined> {
+    try {
+      const printed = await this.stepper.query(state, `Check @${name}.`, this.patience);
+      return printed.map(({ text }) => text).join('\n');
+    } catch (error) {
+      if (error instanceof Failure) return undefined;
+      throw error;
+    }
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.driver[Symbol.asyncDispose]();
+  }
+
+  private async goalsAt(state: State): Promise<Goals | null> {
+    try {
+      const { inspector, tip } = await this.driver.reach(state, this.patience);
+      const ask = () => inspector.proofState(tip, this.detail);
+      return (await this.driver.limit(this.patience, ask, { canInterrupt: false })).goals;
+    } catch (error) {
+      if (isProverFault(error)) return null;
+      throw error;
+    }
+  }
+}

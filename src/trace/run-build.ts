@@ -1,0 +1,87 @@
+/** Runs the build in a new workspace: from the last one's outputs where that is safe, or else clean. */
+import { posix } from 'node:path';
+
+import { SEED_FOLDER, type Sandbox } from '../engine/sandbox.js';
+import { copyIn } from '../engine/transfer.js';
+import type { Plan } from '../image/plan.js';
+import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
+import type { SourceTree } from '../project/tree.js';
+import { plural } from '../text.js';
+import type { CompilerCall } from './compiler-calls.js';
+import { outputsOf } from './glob.js';
+import { doubtAbout, type Increment, planIncrement } from './increment.js';
+import { takeInventory } from './inventory.js';
+import { listSources } from './listing.js';
+import { traceBuild, type TraceOptions } from './traced-build.js';
+import { type BuildReport, copySeed, readReport } from './workspace.js';
+
+export interface FinishedBuild {
+  report: BuildReport;
+  /** The files that were given to the compiler this time. */
+  called: Set<string>;
+  /** False if a limit or a full disk may be why it failed, so that it need not fail again. */
+  isRepeatable: boolean;
+}
+
+const OUT_OF_RESOURCES = /No space left|Out of memory|Cannot allocate|Killed|signal KILL/i;
+
+export async function runBuild(
+  sandbox: Sandbox,
+  { project: { tree }, build }: Plan,
+  options: TraceOptions,
+): Promise<FinishedBuild> {
+  const { log, onProgress } = options;
+  onProgress?.({ type: 'activity', text: 'Starting the build' });
+  const listing = await listSources(tree, build.script);
+
+  const finish = async (kept = new Map<string, CompilerCall>()): Promise<FinishedBuild> => {
+    const { exitCode, calls } = await traceBuild(sandbox, build.script, options);
+    // dune protects its outputs, but a replayed `Extraction` must write them again.
+    await sandbox.attempt({ argv: ['chmod', '-R', 'u+rwX', PROJECT_FOLDER] });
+    const inventory = await takeInventory(sandbox, tree, new Map([...kept, ...calls]));
+    const outcomes = new Set([...calls.values()].map(({ outcome }) => outcome));
+    const isCoqsVerdict =
+      exitCode !== null && outcomes.has('failed') && !OUT_OF_RESOURCES.test(log.tail(Infinity));
+    return {
+      report: { exitCode, ...inventory, listing },
+      called: new Set(calls.keys()),
+      isRepeatable: !outcomes.has('killed') && (exitCode === 0 || isCoqsVerdict),
+    };
+  };
+
+  const earlier = await readReport(sandbox, SEED_FOLDER);
+  const increment = earlier && (await planIncrement(earlier, tree, listing));
+  if (increment) {
+    await applyIncrement(sandbox, tree, increment);
+    log.write(`# ${plural(increment.kept.size, 'compiled file')} kept from the last build\n`);
+    const finished = await finish(increment.kept);
+    const { report, called, isRepeatable } = finished;
+    // A clean build would only run out of time again.
+    if (report.exitCode === null) return finished;
+    const doubt = isRepeatable
+      ? doubtAbout(increment, report, called, build.system)
+      : 'it failed by no verdict of Coq';
+    if (doubt === undefined) return finished;
+    log.write(`# Building again from nothing, because ${doubt}\n`);
+    await sandbox.run({ argv: ['rm', '-rf', PROJECT_FOLDER] });
+  }
+  await copyIn(sandbox, PROJECT_FOLDER, tree.archiveMembers());
+  return finish();
+}
+
+async function applyIncrement(
+  sandbox: Sandbox,
+  tree: SourceTree,
+  { written, removed, stale }: Increment,
+): Promise<void> {
+  await copySeed(sandbox);
+  const outdated = [
+    ...removed.map((path) => posix.join(PROJECT_FOLDER, path)),
+    ...stale.flatMap(({ call }) => (call ? outputsOf(call) : [])),
+    // dune has a copy of each source.
+    ...stale.flatMap(({ file, path }) => (path && removed.includes(file) ? path : [])),
+  ];
+  await sandbox.run({ argv: ['xargs', '-0', 'rm', '-f', '--'] }, [outdated.join('\0')]);
+  const members = tree.archiveMembers().filter(({ path }) => written.includes(path));
+  await copyIn(sandbox, PROJECT_FOLDER, members, { touch: true });
+}
