@@ -13,6 +13,7 @@ export default defineConfig({
   oxc: { target: 'node20' },
   test: {
     maxWorkers: 2,
+    setupFiles: ['test/support/match-patterns.ts'],
     projects: [
       {
         extends: true,

@@ -9,7 +9,7 @@ export class TimeLimit implements AsyncDisposable {
   private readonly expiry = new AbortController();
   private readonly ending = new AbortController();
   private readonly watching: Promise<void> | undefined;
-  readonly signal = this.expiry.signal;
+  readonly signal: AbortSignal = this.expiry.signal;
 
   constructor(sandbox: Sandbox, seconds: number | undefined) {
     // It ends only by being disposed of, or with the engine, whose failure the work will report.

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -145,7 +145,7 @@ describe('mining', () => {
       ast: /VernacStartTheoremProof/,
       goals: { focused: [{ conclusion: 'a + b = b + a' }] },
     });
-    expect(goals.focused[0].polish).toContain('Nat.add');
+    expect(goals.focused[0].polish).toBe('= + a b + b a');
     expect(repairs[0]).not.toHaveProperty('old_command');
   });
 
@@ -218,10 +218,17 @@ describe('check', () => {
 
 describe('merge', () => {
   test('of two machines equals one, in any order and any number of times', async () => {
-    const halves = [freshPath('early'), freshPath('late')];
-    await history(url, { dataset: halves[0], range: ids.statement });
-    await history(folder, { dataset: halves[1], range: `${ids.mended}..main` });
-    for (const half of halves) await repairsMine({ dataset: half });
+    // One has all but two commits, and the other has extracted and mined those, and one more, by itself.
+    const halves = [freshPath('most'), freshPath('rest')];
+    cpSync(dataset, halves[0], { recursive: true });
+    const own = [ids.statement, ids.moved];
+    for (const kind of ['runs', 'repairs']) {
+      const isOwn = (name) => own.some((id) => name.startsWith(`repo+${id.slice(0, 12)}`));
+      for (const name of readdirSync(path.join(halves[0], kind)).filter(isOwn))
+        rmSync(path.join(halves[0], kind, name), { recursive: true });
+    }
+    await history(url, { dataset: halves[1], commits: [ids.mended, ...own] });
+    expect(await repairsMine({ dataset: halves[1] })).toMatchObject({ pairs: 2, fails: 2 });
 
     const expected = await hashOfExports({ dataset });
     for (const order of [halves, halves.toReversed()]) {

@@ -1,0 +1,107 @@
+import { expect, test } from 'vitest';
+
+import { align } from '../../src/repair/align.js';
+import { textOf } from '../../src/repair/changes.js';
+import { commandsOf } from '../../src/repair/commands.js';
+import { SourceText } from '../../src/source-text.js';
+
+/** A line is a command, and two blanks part its sentences. The docker tests have Coq split them. */
+function commandsIn(file, lines) {
+  const library = file.replace('.v', '');
+  const [sentences, proofs] = [[], []];
+  let at = 0;
+  for (const line of lines) {
+    const statement = sentences.length;
+    for (const text of line.split('  ')) {
+      sentences.push({ start: at, end: at + text.length, kind: null });
+      at += text.length + 2;
+    }
+    const closing = sentences.length - 1;
+    if (closing > statement)
+      proofs.push({ name: `${library}.${line.split(' ')[1]}`, statement, closing });
+  }
+  const source = new SourceText(Buffer.from(lines.join('\n\n')));
+  return commandsOf({ stored: { file, library }, source }, { sentences, proofs });
+}
+
+function changes(before, after) {
+  const snapshot = (files) =>
+    new Map(
+      Object.entries(Array.isArray(files) ? { 'A.v': files } : files).map(([file, lines]) => [
+        file,
+        commandsIn(file, lines),
+      ]),
+    );
+  return align(snapshot(before), snapshot(after)).map((each) => [
+    textOf(each.old),
+    textOf(each.new),
+  ]);
+}
+
+const lemma = (name, statement, tactic = 'lia') =>
+  `Lemma ${name} : ${statement}.  ${tactic}.  Qed.`;
+const ADD = 'forall n m, n + m = m + n';
+const [add, zero] = [lemma('add_comm', ADD), lemma('mul_0', 'forall n, n * 0 = 0')];
+
+test.for([
+  ['comments and spacing', ['Definition f x := x+1.'], ['Definition f x (* "*)" *):= x + 1 .']],
+  ['a new order', [add, zero], [zero, add]],
+  ['a move to another file', { 'A.v': [add, zero], 'B.v': [] }, { 'A.v': [zero], 'B.v': [add] }],
+  ['a renamed file', { 'A.v': ['Require X.', add] }, { 'B.v': ['Require X.', add] }],
+  [
+    'a lemma that goes and a similar one that comes',
+    [lemma('add_0', 'forall n, n + 0 = n')],
+    [lemma('mul_1', 'forall n, n * 1 = n')],
+  ],
+  ['a renamed section', ['Section S.', 'End S.'], ['Section T.', 'End T.']],
+  ['a renamed module', ['Module Ab.', 'End Ab.'], ['Module Ac.', 'End Ac.']],
+  ['commands of other kinds', ['Open Scope Z.'], ['Require Z.']],
+])('no change is seen in %s', ([, before, after]) => expect(changes(before, after)).toEqual([]));
+
+test.for([
+  ['spacing in a string', 'Definition s := "a b".', 'Definition s := "ab".'],
+  ['a new statement and proof', add, lemma('add_comm', 'True', 'auto')],
+  ['a renamed lemma', add, lemma('plus_sym', ADD, 'ring')],
+  [
+    'a renamed lemma with a new statement',
+    add,
+    lemma('add_comm2', 'forall n m : nat, n + m = m + n'),
+  ],
+  ['an import', 'Require Import Omega.', 'From Coq Require Import Lia.'],
+  ['an attribute', 'Hint Resolve f.', '#[export] Hint Resolve f : core.'],
+  ['a definition that becomes an instance', 'Definition d : C := c.', 'Instance d : C := c.'],
+])('%s is a change', ([, old, next]) => {
+  expect(changes(['Check 1.', old, zero], ['Check 1.', next, zero])).toEqual([[old, next]]);
+});
+
+test('a lemma is followed to another file, with a new proof or a new statement', () => {
+  const moved = [lemma('add_comm', ADD, 'ring'), lemma('mul_0', 'forall n, 0 * n = 0')];
+  expect(changes({ 'A.v': [add, zero], 'B.v': [] }, { 'A.v': [], 'B.v': moved })).toEqual([
+    [add, moved[0]],
+    [zero, moved[1]],
+  ]);
+});
+
+test('commands without names are followed through a renamed file, and not into a new one', () => {
+  const before = { 'A.v': ['Require Import Omega.', add] };
+  const after = {
+    'B.v': ['Require Import Lia.', add],
+    'C.v': ['Require Import Omega.', zero, 'Check 1.'],
+  };
+  expect(changes(before, after)).toEqual([['Require Import Omega.', 'Require Import Lia.']]);
+});
+
+test('one name in two modules is two names', () => {
+  const inModules = (a, b) => [
+    'Module A.',
+    `Definition x := ${a}.`,
+    'End A.',
+    'Module B.',
+    `Definition x := ${b}.`,
+    'End B.',
+  ];
+  expect(changes(inModules(1, 2), inModules(2, 1))).toEqual([
+    ['Definition x := 1.', 'Definition x := 2.'],
+    ['Definition x := 2.', 'Definition x := 1.'],
+  ]);
+});
