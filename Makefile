@@ -1,4 +1,4 @@
-.PHONY: demo test test-unit test-slow corpus corpus-benchmark bench-sessions lint typecheck build
+.PHONY: demo test test-unit test-slow corpus corpus-benchmark corpus-history bench-sessions bench-history lint typecheck build
 
 SOURCES := $(shell find src -type f -o -type d) tsconfig.json
 
@@ -28,6 +28,15 @@ corpus: build
 corpus-benchmark: build
 	@scripts/set-up.sh tests
 	npx vitest run --project corpus benchmark.corpus
+
+# Three releases of stdpp as three commits, mined, with verdicts checked by the project's own build.
+corpus-history: build
+	@scripts/set-up.sh tests
+	npx vitest run --project corpus history.corpus
+
+bench-history: build
+	@scripts/set-up.sh
+	node bench/history.js
 
 bench-sessions: build
 	@scripts/set-up.sh

@@ -17,7 +17,7 @@ import { connectEngine } from '../engine/connect.js';
 import type { Engine } from '../engine/engine.js';
 import { CoqtainerError } from '../errors.js';
 import { makeLock, printLock } from '../image/lock.js';
-import { type Plan, planProject, runIdOf } from '../image/plan.js';
+import { type Plan, planProject } from '../image/plan.js';
 import { LogFile } from '../log-file.js';
 import type { BuildOptions } from '../trace/build.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
@@ -25,7 +25,7 @@ import { judgeFiles, judgeRun } from '../trace/outcomes.js';
 import { type ExtractedFiles, extractFiles, type FileSelection } from './extract-files.js';
 import { outcomeOfFailure, unbuilt } from './failed-run.js';
 import { originOf } from './origin-of-run.js';
-import { type Outcome, runRow } from './run-row.js';
+import { type Outcome, runIdOf, runRow } from './run-row.js';
 
 export interface ExtractOptions extends BuildOptions, FileSelection {
   /** The dataset's folder; `dataset` by default. */

@@ -16,6 +16,14 @@ export interface Outcome extends ExtractedFiles {
   warnings?: string[];
 }
 
+export function runIdOf({ project, blueprint }: Plan): RunId {
+  return {
+    project: project.name,
+    commit: project.commit?.id ?? null,
+    coq: blueprint.toolchain.coq,
+  };
+}
+
 export function runRow(
   id: RunId,
   { project, blueprint: { toolchain }, build, warnings }: Plan,

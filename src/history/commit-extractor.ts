@@ -9,10 +9,11 @@ import {
   type ExtractResult,
 } from '../extract/extract.js';
 import { isImageFailure, NO_IMAGE } from '../extract/failed-run.js';
+import { runIdOf } from '../extract/run-row.js';
 import { describeToolchain } from '../image/blueprint.js';
 import { UnreachableRepository } from '../image/build-failure.js';
 import { mayFallBackOnDebian, type Wishes } from '../image/follow-manifest.js';
-import { type Plan, planFor, runIdOf } from '../image/plan.js';
+import { type Plan, planFor } from '../image/plan.js';
 import { type Identity, type Project, readProject, unreadProject } from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
 import { buildProject } from '../trace/built-project.js';

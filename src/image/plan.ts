@@ -1,4 +1,3 @@
-import type { RunId } from '../dataset/tables.js';
 import { connectEngine, type EngineOptions } from '../engine/connect.js';
 import { CoqtainerError } from '../errors.js';
 import type { BuildPlan } from '../project/build-systems/build-system.js';
@@ -88,14 +87,6 @@ export async function planFor(project: Project, options: PlanOptions, lock?: Loc
       ...(lock && !isLockedSource ? ['The source differs from the one that was locked.'] : []),
     ],
     [Symbol.asyncDispose]: () => project[Symbol.asyncDispose](),
-  };
-}
-
-export function runIdOf({ project, blueprint }: Plan): RunId {
-  return {
-    project: project.name,
-    commit: project.commit?.id ?? null,
-    coq: blueprint.toolchain.coq,
   };
 }
 

@@ -95,7 +95,7 @@ test('tries versions newest first, and can keep them all', async () => {
     { toolchain: /8\.20/, error: 'A.v failed.' },
     { error: null },
   ]);
-  expect(await rowsOf('runs', options)).toHaveLength(2);
+  expect(await rowsOf('runs', { dataset: options.dataset })).toHaveLength(2);
   expect(outcomes(await history(folder, { ...options, allVersions: true }))).toEqual([
     '8.20.1 build-error,8.16.1 ok',
     '8.20.1 ok,8.16.1 ok',

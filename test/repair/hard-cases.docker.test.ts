@@ -33,8 +33,9 @@ const filesWith = (pick) => ({
     `Lemma l : True.\r\n(* caf\xe9 *)\r\nProof. ${pick('exact I', 'auto')}. Qed.`,
   ),
   'coq/Left.v': `Require Import Corelib.Program.Tactics.
+    #[local] Obligation Tactic := try exact eq_refl.
     Program Definition p : { n | ${pick('n < 2', 'n = n')} } := 0.
-    ${pick('Next Obligation. auto. Qed.', '')}`,
+    ${pick('Next Obligation. simpl. auto. Qed.', '')}`,
 });
 
 const older = filesWith((old) => old);
