@@ -5,10 +5,9 @@ import { Repository } from '../history/repository.js';
 import { readCommands } from '../repair/changes.js';
 import type { Command } from '../repair/commands.js';
 import type { TrialResult, Variant } from '../repair/file-trials.js';
-import { readRun } from '../repair/mine-pair.js';
 import type { CommitRun } from '../repair/pairs.js';
-import { rebuild } from '../repair/rebuild.js';
-import { runTrials } from '../repair/trials.js';
+import { isOfOneCommit, rebuild } from '../repair/rebuild.js';
+import { DEFAULT_TRIAL_TIMEOUT, runTrials } from '../repair/trials.js';
 import { rejected, type Verdict } from '../session/judge.js';
 import { openBuilt } from '../session/open-project.js';
 import type { RepairAttempt, Settling } from './attempts.js';
@@ -30,12 +29,17 @@ export async function judgeRepairs(
     jobs,
     options.name ?? repository.identity.name,
   )) {
-    if (await repository.has(run.commit)) {
-      await judgeInCommit(dataset, repository, run, ofRun, options);
-    } else {
-      const reason = `${repository.identity.origin} lacks the repair's commit, ${run.commit}.`;
+    const refuse = (reason: string) => {
       for (const job of ofRun) job.settle(rejected(reason), false);
+    };
+    if (!(await repository.has(run.commit))) {
+      refuse(`${repository.identity.origin} lacks the repair's commit, ${run.commit}.`);
+      continue;
     }
+    await judgeInCommit(dataset, repository, run, ofRun, options).catch((error: unknown) => {
+      if (!isOfOneCommit(error)) throw error;
+      refuse(`${error.message} ${error.hint}`);
+    });
   }
 }
 
@@ -57,7 +61,12 @@ async function groupByRun(
       known.set(entry.id, await locate(dataset, await findings.read(entry)));
     const { run, repair } = known.get(job.repair) ?? {};
     if (!run || !repair) {
-      job.settle(rejected(`${dataset.folder} has no repair ${job.repair}.`), false);
+      job.settle(
+        rejected(
+          `${dataset.folder} has no repair ${job.repair}${entry ? ' with both of its runs' : ''}.`,
+        ),
+        false,
+      );
       continue;
     }
     const where = { file: repair.new.file.stored.file, name: repair.new.name };
@@ -80,7 +89,7 @@ async function locate(dataset: Dataset, finding: Finding) {
   });
   const commandOf = async (side: 'old' | 'new'): Promise<Command | undefined> => {
     const { file, objects, first } = finding[side];
-    const stored = (await readRun(dataset, runOf(side))).files.find((each) => each.file === file);
+    const stored = (await dataset.findRun(runOf(side)))?.files.find((each) => each.file === file);
     const commands = stored && (await readCommands(dataset, runOf(side), { ...stored, objects }));
     return commands?.find((each) => each.first === first);
   };
@@ -114,7 +123,9 @@ async function judgeInCommit(
       else variants.push({ ...vetted, settle: (verdict, tried) => job.settle(verdict, tried) });
     }
   }
-  await runTrials(built, variants, { ...options, detail: 'text' }, (variant, result) =>
+  // The rest of the project is not on the attempt's time.
+  const timeout = Math.max(budget.timeout, DEFAULT_TRIAL_TIMEOUT);
+  await runTrials(built, variants, { ...options, timeout, detail: 'text' }, (variant, result) =>
     variant.settle(verdictOf(result), true),
   );
 }

@@ -64,7 +64,7 @@ async function vetCommand(
     const parsed = await coq.parse(rest, budget);
     if (!parsed.ok) return withErrorIn(script, rest, failure(parsed.error));
     if (!parsed.sentence) break;
-    const { text, kind } = parsed.sentence;
+    const { text } = parsed.sentence;
     const isCommits = [old.headKey, command.headKey].includes(keyOf(text));
     const objection = isCommits
       ? undefined

@@ -14,7 +14,7 @@ import { type Dataset, matches, runName, type RunFilter } from './dataset.js';
 import { namesIn, readJson, writeJson } from './json-files.js';
 import { goalTableSchema, storedFileSchema } from './stored.js';
 import { repairFieldsSchema, runIdSchema } from './tables.js';
-import { type RepairVerdict, VERDICTS } from './vocabulary.js';
+import { type Detail, DETAILS, type RepairVerdict, VERDICTS } from './vocabulary.js';
 
 const pairSchema = z.object({ old: runIdSchema, new: runIdSchema });
 export type PairId = z.infer<typeof pairSchema>;
@@ -40,6 +40,7 @@ const findingSchema = repairFieldsSchema.extend({
   goals: storedGoalsSchema.nullable(),
   old: commandPlaceSchema,
   new: commandPlaceSchema,
+  detail: z.enum(DETAILS),
   /** The seconds that did not suffice, if it is `unchecked` for that. */
   budget: z.number().nullable(),
 });
@@ -49,11 +50,12 @@ export type Finding = z.infer<typeof findingSchema>;
 export interface FindingEntry {
   id: string;
   verdict: RepairVerdict;
+  detail: Detail;
   file: string;
 }
 
 const PAIR_FILE = 'pair.json';
-const FINDING_NAME = /^(\w+)\.(\w+)\.\w+\.json$/;
+const FINDING_NAME = /^(\w+)\.(\w+)\.(\w+)\.\w+\.json$/;
 
 export class Findings {
   private readonly folder: string;
@@ -64,7 +66,7 @@ export class Findings {
 
   async save(pair: PairId, finding: Finding): Promise<void> {
     const folder = this.folderOf(pair);
-    const name = `${finding.id}.${finding.verdict}.${hashInputs(finding).slice(0, 12)}.json`;
+    const name = `${finding.id}.${finding.verdict}.${finding.detail}.${hashInputs(finding).slice(0, 12)}.json`;
     await writeJson(path.join(folder, PAIR_FILE), pair);
     await writeJson(path.join(folder, name), finding);
   }
@@ -82,16 +84,18 @@ export class Findings {
   async entriesOf(pair: PairId): Promise<FindingEntry[]> {
     const folder = this.folderOf(pair);
     return (await namesIn(folder)).flatMap((name) => {
-      const [, id, word] = FINDING_NAME.exec(name) ?? [];
-      const verdict = VERDICTS.find((each) => each === word);
-      return id && verdict ? { id, verdict, file: path.join(folder, name) } : [];
+      const [, id, ...words] = FINDING_NAME.exec(name) ?? [];
+      const verdict = VERDICTS.find((each) => each === words[0]);
+      const detail = DETAILS.find((each) => each === words[1]);
+      return id && verdict && detail ? { id, verdict, detail, file: path.join(folder, name) } : [];
     });
   }
 
   /** One finding for each repair, by pair: the most telling, and of those the first by its path. */
   async distinct(filter: RunFilter = {}): Promise<FindingEntry[]> {
     const best = new Map<string, FindingEntry>();
-    const rank = ({ verdict }: FindingEntry) => VERDICTS.indexOf(verdict);
+    const rank = ({ verdict, detail }: FindingEntry) =>
+      VERDICTS.indexOf(verdict) * DETAILS.length + DETAILS.indexOf(detail);
     for await (const pair of this.pairs(filter)) {
       for (const entry of await this.entriesOf(pair)) {
         const rival = best.get(entry.id);

@@ -31,7 +31,7 @@ export async function* repairRows(
 ): AsyncGenerator<Row<'repairs'>> {
   const isFull = options.with?.some((extra) => extra === 'commands' || extra === 'ast');
   for await (const finding of findRepairs(dataset, options)) {
-    const { goals, old, new: next, budget, ...fields } = finding;
+    const { goals, old, new: next, detail, budget, ...fields } = finding;
     const expanded = goals && expandGoals(goals.table, goalExtrasOf(goals.terms, options));
     const { project, old_commit, old_coq, new_commit, new_coq } = fields;
     const expand = (place: CommandPlace, id: RunId) => commandRow(dataset, place, id, options);

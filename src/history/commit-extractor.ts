@@ -1,5 +1,6 @@
 /** Extracts commits one after another, each with the first Coq that builds it. */
 import type { Dataset } from '../dataset/dataset.js';
+import { reportRun } from '../dataset/status.js';
 import type { Engine } from '../engine/engine.js';
 import { CoqtainerError } from '../errors.js';
 import {
@@ -46,7 +47,7 @@ interface Trial extends AsyncDisposable {
 }
 
 /** What is wrong with the commit itself, and not with the flags or this host. */
-const OF_THE_COMMIT = ['no-coq-files', 'bad-opam-file', 'no-toolchain', 'bad-source'];
+const OF_THE_COMMIT = ['bad-opam-file', 'no-toolchain'];
 
 export class CommitExtractor {
   /** An image that could not be made is not tried again for every commit. */
@@ -69,11 +70,15 @@ export class CommitExtractor {
     { lack, ...fetched }: FetchedSource & { lack?: CoqtainerError },
     identity: Identity,
   ): Promise<ExtractedCommit> {
+    let read: Project | undefined;
     try {
       if (lack) throw lack;
-      return await this.search(await readProject(fetched, identity, this.options));
+      read = await readProject(fetched, identity, this.options);
+      return await this.search(read);
     } catch (error) {
-      if (!(error instanceof CoqtainerError && OF_THE_COMMIT.includes(error.code))) throw error;
+      // Whatever keeps it from being read is of this commit, such as a --package that it lacks.
+      if (!(error instanceof CoqtainerError) || (read && !OF_THE_COMMIT.includes(error.code)))
+        throw error;
       const project = unreadProject(fetched, { ...identity, manifest: undefined });
       return { runs: [await this.recordUnplanned(project, error)], attempts: [] };
     }
@@ -82,7 +87,7 @@ export class CommitExtractor {
   private async search(project: Project): Promise<ExtractedCommit> {
     const { runs, attempts }: ExtractedCommit = { runs: [], attempts: [] };
     const store = async ({ plan, wishes, attempted }: Trial) =>
-      runs.push(await extractPlan(plan, { ...this.options, ...wishes }, attempted));
+      runs.push(await this.store(plan, wishes, attempted));
 
     // Of the failures, only the one that got furthest is replayed.
     let best: Trial | undefined;
@@ -155,6 +160,16 @@ export class CommitExtractor {
     const message = cause.code === 'no-coq-files' ? 'The commit has no .v file.' : cause.message;
     const failure = new CoqtainerError(cause.code, message, { hint: cause.hint, cause });
     const reason = 'no build could be planned for the commit';
-    return extractPlan(await planFor(project, options), options, { failure, reason });
+    return this.store(await planFor(project, options), { coq }, { failure, reason });
+  }
+
+  /** An environment that cannot be had today is no reason to lose rows that were made in it. */
+  private async store(plan: Plan, wishes: Wishes, attempted: Attempted): Promise<ExtractResult> {
+    const earlier = await this.dataset.findRun(runIdOf(plan)).catch(() => undefined);
+    if (!('failure' in attempted) || !earlier?.run.sentences)
+      return extractPlan(plan, { ...this.options, ...wishes }, attempted);
+    const text = `${attempted.failure.message} The commit's earlier run is kept.`;
+    this.options.onProgress?.({ type: 'warning', text });
+    return { ...(await reportRun(this.dataset, earlier)), replayed: 0, reused: 0 };
   }
 }

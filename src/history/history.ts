@@ -72,6 +72,7 @@ export async function history(
     const mark = await findMark(dataset, id);
     const earlier = await runsOf(dataset, id, mark);
     const isDone =
+      !options.rebuild &&
       mark?.request === request &&
       earlier.length === mark.runs.length &&
       (!options.retry || earlier.every(({ status }) => status === 'ok'));
@@ -83,7 +84,8 @@ export async function history(
     const identity = { ...repository.identity, name: project, manifest: manifestAt(commit) };
     const { runs, attempts } = await extractor.extract(await repository.checkOut(commit), identity);
     const versions = runs.map(({ coq }) => coq);
-    for (const run of earlier)
+    // A retry that built on another Coq has made the failure obsolete.
+    for (const run of mark?.request === request ? earlier : [])
       if (run.status !== 'ok' && !versions.includes(run.coq)) await dataset.removeRun(run);
     await saveMark(dataset, id, { request, runs: versions, attempts });
     reports.push(reportOf(id, runs, attempts, false));

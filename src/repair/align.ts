@@ -40,7 +40,8 @@ export function align(before: Snapshot, after: Snapshot): Change[] {
   aligner.matchMoved(allOld, allNew);
   for (const [old, next] of files) aligner.matchBy(old, next, statementWithoutName);
   aligner.matchBy(allOld, allNew, (each) => each.isProof && statementWithoutName(each));
-  for (const [old, next] of gaps) aligner.matchAlike(old, next, true);
+  // Twice, since the likest pairs may leave one command with one choice.
+  for (const [old, next] of [...gaps, ...gaps]) aligner.matchAlike(old, next, true);
   for (const [old, next] of files) aligner.matchAlike(old, next, false);
 
   return allNew.flatMap((command) => {

@@ -45,6 +45,12 @@ export async function findCandidates(
   });
 }
 
+/** Those that are whole in `next`, and that failed or were left out in `old`. */
+export function unpairedFiles(old: StoredRun, next: StoredRun): string[] {
+  const lacking = new Set(old.files.flatMap(({ file, status }) => (status === 'ok' ? [] : file)));
+  return next.files.flatMap((each) => (isWhole(each) && lacking.has(each.file) ? each.file : []));
+}
+
 export function textOf(command: Command): string {
   return command.file.source.textOf(command);
 }

@@ -7,6 +7,7 @@ import type { Goals } from '../records.js';
 import { Deadline } from '../session/deadline.js';
 import type { State } from '../session/states.js';
 import { SourceText } from '../source-text.js';
+import { loadsByFlag } from '../trace/compiler-arguments.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import { withDependents } from '../trace/dependents.js';
 import type { BuiltFile } from '../trace/inventory.js';
@@ -43,6 +44,7 @@ export interface TrialSettings {
 
 /** Only coqc tells whether these have left something undone at the end of a file. */
 const DEFERS_WORK = /\b(Program|Obligations?|Equations)\b/;
+const OF_THE_HOST = /No space left on device|Out of memory|Cannot allocate memory/;
 
 export class FileTrials implements AsyncDisposable {
   private readonly runner: VariantRunner;
@@ -57,7 +59,7 @@ export class FileTrials implements AsyncDisposable {
     private readonly settings: TrialSettings,
   ) {
     this.runner = this.runnerFor(file, source);
-    this.affected = withDependents(settings.files, [file.file]);
+    this.affected = affectedBy(file, settings.files);
   }
 
   /** From the end of the file to its start, so that it is run only once. */
@@ -120,11 +122,9 @@ export class FileTrials implements AsyncDisposable {
     const secondsLeft = () => (end - performance.now()) / 1000;
     for (const file of this.affected) {
       const { outcome, output } = await this.tree.compile(file.call, secondsLeft());
-      if (outcome === 'failed') return this.explain(file, output);
       if (outcome === 'compiled') continue;
-      if (secondsLeft() < 0.1) return this.outOfTime();
-      const reason = `coqc was killed on ${file.file}, most likely for lack of memory (--memory).`;
-      return { verdict: 'unchecked', reason, isOutOfTime: false };
+      if (outcome === 'failed' && !OF_THE_HOST.test(output)) return this.explain(file, output);
+      return secondsLeft() < 0.1 ? this.outOfTime() : shortOfResources(file.file);
     }
     return { verdict: 'passes' };
   }
@@ -161,9 +161,27 @@ export class FileTrials implements AsyncDisposable {
   }
 }
 
+/** The file and all that may see it, in an order to compile them in. */
+function affectedBy(file: CompiledFile, files: CompiledFile[]): CompiledFile[] {
+  const byFlag = ({ call }: CompiledFile) => loadsByFlag(call.args);
+  const loaders = files.filter((each) => each.sideEffects?.reads || byFlag(each));
+  const all = withDependents(
+    files,
+    [file, ...loaders].map((each) => each.file),
+  );
+  const others = all.filter((each) => each !== file);
+  return [file, ...others.filter((each) => !byFlag(each)), ...others.filter(byFlag)];
+}
+
+function shortOfResources(file: string): TrialResult {
+  const reason = `Coq ran out of memory or disk space on ${file} (--memory).`;
+  return { verdict: 'unchecked', reason, isOutOfTime: false };
+}
+
 function failureAt(
   { file }: CompiledFile,
   { error: { kind, ...error }, goals }: Stumble,
 ): TrialResult {
+  if (OF_THE_HOST.test(error.message)) return shortOfResources(file);
   return { verdict: 'fails', error: { ...error, file }, goals };
 }

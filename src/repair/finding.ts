@@ -61,6 +61,7 @@ export async function findingOf(
     goals: failure?.goals ? storedGoals(failure.goals) : null,
     old: placeOf(old, pair.detail),
     new: placeOf(next, pair.detail),
+    detail: pair.detail,
     budget: gap?.isOutOfTime ? pair.timeout : null,
   };
 }

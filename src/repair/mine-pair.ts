@@ -1,17 +1,16 @@
 /** Mines one pair of runs. Each finding is stored as it is made, so that a stop loses none. */
 import type { Dataset } from '../dataset/dataset.js';
 import { type FindingEntry, Findings } from '../dataset/findings.js';
-import type { StoredRun } from '../dataset/stored.js';
-import type { RepairVerdict } from '../dataset/vocabulary.js';
+import type { Detail, RepairVerdict } from '../dataset/vocabulary.js';
 import type { EngineOptions } from '../engine/connect.js';
-import { CoqtainerError } from '../errors.js';
+import type { CoqtainerError } from '../errors.js';
 import type { Repository } from '../history/repository.js';
 import type { LimitOptions } from '../trace/built-project.js';
-import { bytesOf, type Candidate, findCandidates } from './changes.js';
+import { bytesOf, type Candidate, findCandidates, unpairedFiles } from './changes.js';
 import type { TrialResult } from './file-trials.js';
 import { findingOf } from './finding.js';
 import type { CommitRun } from './pairs.js';
-import { rebuild } from './rebuild.js';
+import { isOfOneCommit, readRun, rebuild } from './rebuild.js';
 import { DEFAULT_TRIAL_TIMEOUT, runTrials, type TrialOptions } from './trials.js';
 
 export interface PairOptions extends TrialOptions, Omit<LimitOptions, 'rebuild'>, EngineOptions {
@@ -26,6 +25,8 @@ export interface PairReport extends Record<RepairVerdict, number> {
   reused: number;
   /** Why the new commit could not be built again. */
   failure?: CoqtainerError;
+  /** The files that the old run has no rows of, so that an older one must be asked. */
+  unpaired: string[];
 }
 
 export interface PairJob {
@@ -36,33 +37,35 @@ export interface PairJob {
   wantsFile: (file: string) => boolean;
 }
 
-/** These keep one commit from being built, and need not keep the next. */
-const OF_ONE_COMMIT = [
-  'bad-lock',
-  'lock-mismatch',
-  'image-failed',
-  'missing-dependency',
-  'bad-source',
-];
-
 export async function minePair(
   dataset: Dataset,
   repository: Repository,
   job: PairJob,
   options: PairOptions,
 ): Promise<PairReport> {
-  const { verify = true, detail = 'full', timeout = DEFAULT_TRIAL_TIMEOUT, onProgress } = options;
+  const { verify = true, timeout = DEFAULT_TRIAL_TIMEOUT, onProgress } = options;
   const [old, next] = [await readRun(dataset, job.old), await readRun(dataset, job.new)];
   const others = await Promise.all(job.otherParents.map((run) => readRun(dataset, run)));
+  const detail: Detail = [options, old.run, next.run].some((each) => each.detail === 'text')
+    ? 'text'
+    : 'full';
   const findings = new Findings(dataset);
   const pair = { old: job.old, new: job.new };
   const entries = await findings.entriesOf(pair);
 
-  const report: PairReport = { fails: 0, passes: 0, unchecked: 0, reused: 0 };
+  const report: PairReport = {
+    fails: 0,
+    passes: 0,
+    unchecked: 0,
+    reused: 0,
+    unpaired: unpairedFiles(old, next).filter(job.wantsFile),
+  };
   const open = new Set<Candidate>();
   for (const candidate of await findCandidates(dataset, old, next, others)) {
     if (!job.wantsFile(candidate.new.file.stored.file)) continue;
-    const earlier = entries.filter(({ id }) => id === candidate.id);
+    const earlier = entries.filter(
+      (each) => each.id === candidate.id && (each.detail === 'full' || detail === 'text'),
+    );
     const verdict = await standingVerdict(findings, earlier, { ...options, verify, timeout });
     if (verdict) report[verdict]++;
     if (verdict) report.reused++;
@@ -82,11 +85,11 @@ export async function minePair(
     try {
       await using built = await rebuild(dataset, repository, job.new, options);
       const variants = [...open].map(variantOf);
-      await runTrials(built, variants, options, ({ candidate }, result) =>
+      await runTrials(built, variants, { ...options, detail }, ({ candidate }, result) =>
         record(candidate, result),
       );
     } catch (error) {
-      if (!(error instanceof CoqtainerError && OF_ONE_COMMIT.includes(error.code))) throw error;
+      if (!isOfOneCommit(error)) throw error;
       report.failure = error;
     }
   }
@@ -113,16 +116,4 @@ async function standingVerdict(
   for (const entry of retry ? [] : entries)
     if (((await findings.read(entry)).budget ?? 0) >= timeout) return 'unchecked';
   return undefined;
-}
-
-export async function readRun(dataset: Dataset, id: CommitRun): Promise<StoredRun> {
-  const stored = await dataset.findRun(id);
-  if (stored) return stored;
-  throw new CoqtainerError(
-    'bad-dataset',
-    `${dataset.folder} has no run of ${id.project} at ${id.commit} with Coq ${id.coq}.`,
-    {
-      hint: 'Extract that commit again with `coqtainer history`.',
-    },
-  );
 }

@@ -13,8 +13,9 @@ import { Repository } from '../history/repository.js';
 import type { ProgressEvent } from '../progress.js';
 import { isUrl } from '../project/url.js';
 import { plural } from '../text.js';
-import { minePair, type PairOptions, type PairReport } from './mine-pair.js';
+import { minePair, type PairJob, type PairOptions, type PairReport } from './mine-pair.js';
 import { type CommitRun, pairByAncestry } from './pairs.js';
+import { checkOutRun, readRun } from './rebuild.js';
 
 /** `commit` and `coq` choose by the newer run of a pair. */
 export interface MineOptions extends DatasetQuery, PairOptions {
@@ -26,7 +27,7 @@ export interface MineOptions extends DatasetQuery, PairOptions {
   partial?: boolean;
 }
 
-export interface MineResult extends Omit<PairReport, 'failure'> {
+export interface MineResult extends Omit<PairReport, 'failure' | 'unpaired'> {
   pairs: number;
   /** What could not be mined, or not be checked. */
   failures: { project: string; commit: string | null; error: string; hint: string }[];
@@ -115,8 +116,12 @@ async function mineProject(
     });
   }
 
+  // Without a build, nothing else would notice a folder that gives every diff a wrong path.
+  if (options.source !== undefined && steps[0])
+    await checkOutRun(repository, await readRun(dataset, steps[0].run));
+
   const wantsFile = options.files ? picomatch(options.files, { dot: true }) : () => true;
-  const jobs = steps
+  const jobs: PairJob[] = steps
     .filter(({ run }) => matches(run, options))
     .flatMap(({ run, parents }) =>
       parents.map((old) => ({
@@ -135,10 +140,15 @@ async function mineProject(
       heartbeat.text = `${heading}: ${event.text}`;
       options.onProgress?.({ ...event, text: heartbeat.text });
     };
-    const { failure, ...counts } = await minePair(dataset, repository, job, {
+    const { failure, unpaired, ...counts } = await minePair(dataset, repository, job, {
       ...options,
       onProgress,
     });
+    if (unpaired.length > 0) {
+      const older = steps.find(({ run }) => run === job.old)?.parents ?? [];
+      const wantsFile = (file: string) => unpaired.includes(file);
+      jobs.splice(done + 1, 0, ...older.map((old) => ({ ...job, old, wantsFile })));
+    }
     result.pairs++;
     for (const count of [...VERDICTS, 'reused'] as const) result[count] += counts[count];
     if (failure)

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 
 import type { Dataset } from '../dataset/dataset.js';
+import type { StoredRun } from '../dataset/stored.js';
 import { connectEngine, type EngineOptions } from '../engine/connect.js';
 import { CoqtainerError } from '../errors.js';
 import type { Repository } from '../history/repository.js';
@@ -8,6 +9,7 @@ import { readLock } from '../image/lock.js';
 import { planFor } from '../image/plan.js';
 import { logFolderFor } from '../locations.js';
 import { unreadProject } from '../project/project.js';
+import type { FetchedSource } from '../project/source.js';
 import { buildProject, type BuiltProject, type LimitOptions } from '../trace/built-project.js';
 import type { CommitRun } from './pairs.js';
 
@@ -25,19 +27,71 @@ export async function rebuild(
     });
   }
   const lock = await readLock(lockFile);
-  const { lack, ...fetched } = await repository.checkOut(run.commit);
-  if (lack) throw lack;
+  const stored = await readRun(dataset, run);
+  const fetched = await checkOutRun(repository, stored);
   const { origin } = repository.identity;
   const project = unreadProject(fetched, { origin, name: run.project });
   const plan = { ...(await planFor(project, {}, lock)), build: lock.build };
   const { jobs, memory, buildTimeout, onProgress, signal } = options;
   const logFolder = logFolderFor(origin);
-  return buildProject(await connectEngine(options), plan, {
-    jobs,
-    memory,
-    buildTimeout,
-    onProgress,
-    signal,
-    logFolder,
-  });
+  const settings = { jobs, memory, buildTimeout, onProgress, signal, logFolder };
+  const built = await buildProject(await connectEngine(options), plan, settings);
+
+  // A file that is missing now could not be seen to break.
+  const compiled = new Set(
+    built.files.flatMap(({ file, call }) => (call?.outcome === 'compiled' ? file : [])),
+  );
+  const lost = stored.files.find(({ file, status }) => status === 'ok' && !compiled.has(file));
+  if (!lost) return built;
+  await built[Symbol.asyncDispose]();
+  throw new CoqtainerError(
+    'build-failed',
+    `${lost.file} compiled when the commit was extracted, and does not now.`,
+    {
+      hint: `Raise --build-timeout or --memory, or see ${built.log.path}.`,
+      log: built.log.path,
+    },
+  );
+}
+
+/** It throws unless the repository gives the very files that the run had. */
+export async function checkOutRun(
+  repository: Repository,
+  { run }: StoredRun,
+): Promise<FetchedSource> {
+  const { lack, ...fetched } = await repository.checkOut(run.commit ?? '');
+  if (lack) throw lack;
+  if (fetched.tree.digest() === run.environment.source) return fetched;
+  throw new CoqtainerError(
+    'bad-source',
+    `${repository.identity.origin} has other files at ${run.commit ?? ''} than ${run.project} had.`,
+    {
+      hint: 'Name the same folder of the repository as `history` was given, or extract the commit again with `history`.',
+    },
+  );
+}
+
+/** Whether an error keeps one commit from being built again, and need not keep the next. */
+export function isOfOneCommit(error: unknown): error is CoqtainerError {
+  const codes = [
+    'bad-lock',
+    'lock-mismatch',
+    'image-failed',
+    'missing-dependency',
+    'bad-source',
+    'build-failed',
+  ];
+  return error instanceof CoqtainerError && codes.includes(error.code);
+}
+
+export async function readRun(dataset: Dataset, id: CommitRun): Promise<StoredRun> {
+  const stored = await dataset.findRun(id);
+  if (stored) return stored;
+  throw new CoqtainerError(
+    'bad-dataset',
+    `${dataset.folder} has no run of ${id.project} at ${id.commit} with Coq ${id.coq}.`,
+    {
+      hint: 'Extract that commit again with `coqtainer history`.',
+    },
+  );
 }

@@ -12,7 +12,8 @@ export interface Compilation {
   output: string;
 }
 
-const KILLED = 128;
+/** coqc ends with the second after an anomaly. Any other code is of a signal, or of the shell. */
+const REFUSALS = [1, 129];
 const PUT_BACK =
   'while [ $# -gt 0 ]; do if [ -e "$1" ]; then cp -pf "$1" "$2"; else rm -f "$2"; fi; shift 2; done';
 
@@ -33,7 +34,7 @@ export class ScratchTree implements AsyncDisposable {
     const limit = ['timeout', '-s', 'KILL', Math.max(seconds, 0.01).toFixed(2)];
     const argv = ['sh', '-c', '"$@" >/dev/null', 'sh', ...limit, 'coqc', ...args];
     const { code, stderrTail } = await this.sandbox.attempt({ argv, cwd, env });
-    const outcome = code === 0 ? 'compiled' : code > KILLED + 1 ? 'killed' : 'failed';
+    const outcome = code === 0 ? 'compiled' : REFUSALS.includes(code) ? 'failed' : 'killed';
     return { outcome, output: stderrTail };
   }
 

@@ -40,7 +40,7 @@ export async function build(source: string, options: BuildOptions = {}): Promise
   });
 
   const files = judgeFiles(built).map(
-    ({ call, path, library, fingerprint, ...outcome }): TracedFile => ({
+    ({ call, path, library, fingerprint, sideEffects, ...outcome }): TracedFile => ({
       ...outcome,
       cwd: call && relativeToProject(call.cwd),
       args: call?.args ?? null,

@@ -42,3 +42,9 @@ export function parseCompilerArguments(args: string[]): {
   }
   return { options, file };
 }
+
+/** Whether the file then depends on others that neither its glob nor its text names. */
+export function loadsByFlag(args: string[]): boolean {
+  const loading = /^-(lv?|ri|re|r[ie]?from|require.*|load-vernac.*|init-file)$/;
+  return parseCompilerArguments(args).options.some(({ flag }) => loading.test(flag));
+}

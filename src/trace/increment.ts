@@ -7,10 +7,10 @@ import { posix } from 'node:path';
 import type { BuildPlan } from '../project/build-systems/build-system.js';
 import { scanRequires } from '../project/requires.js';
 import type { SourceTree } from '../project/tree.js';
-import { parseCompilerArguments } from './compiler-arguments.js';
+import { loadsByFlag } from './compiler-arguments.js';
 import type { CompilerCall } from './compiler-calls.js';
 import { withDependents } from './dependents.js';
-import { type BuiltFile, readsOtherFiles } from './inventory.js';
+import type { BuiltFile } from './inventory.js';
 import { isFileList, type Listing } from './listing.js';
 import { judgeFiles } from './outcomes.js';
 import type { BuildReport } from './workspace.js';
@@ -30,8 +30,6 @@ export interface Increment {
 
 const PROSE_OR_SETTINGS =
   /\.(md|rst|org|tex|bib|pdf|png|svg|css|html|nix|ya?ml|opam|cff)$|(^|\/)(\.git\w*(\/|$)|\.mailmap$|(README|LICEN[SC]E|COPYING|AUTHORS|CHANGE(S|LOG)|TODO|opam)$)/;
-/** With these, a file depends on others that neither its glob nor its text names. */
-const LOADING_FLAG = /^-(lv?|ri|re|r[ie]?from|require.*|load-vernac.*|init-file)$/;
 
 /** Nothing if the build must be clean. */
 export async function planIncrement(
@@ -46,7 +44,10 @@ export async function planIncrement(
   const isPlain = (path: string) =>
     (path.endsWith('.v') || PROSE_OR_SETTINGS.test(path)) &&
     ![before, now].some((entries) => entries.get(path)?.startsWith('->'));
-  if (earlier.editsSources || !differing.every(isPlain) || earlier.files.some(loadsByFlag))
+  // What a changed file once wrote would stay, and a later step might use it.
+  const isUnsafe = ({ file, call, sideEffects }: BuiltFile) =>
+    call && (loadsByFlag(call.args) || (sideEffects?.writes && differing.includes(file)));
+  if (earlier.editsSources || !differing.every(isPlain) || earlier.files.some(isUnsafe))
     return undefined;
 
   const added = differing.filter((path) => path.endsWith('.v') && !before.has(path));
@@ -63,8 +64,10 @@ export async function planIncrement(
   const stale = withDependents(earlier.files, [
     ...differing,
     ...dropped,
-    ...earlier.files.flatMap(({ file, call }) => (call?.outcome === 'failed' ? file : [])),
-    ...(await touchedFromAfar(tree, joined)),
+    ...earlier.files.flatMap(({ file, call, sideEffects }) =>
+      call?.outcome === 'failed' || sideEffects?.reads ? file : [],
+    ),
+    ...(await shadowedBy(joined, tree)),
   ]);
   const isStale = new Set(stale);
   return {
@@ -110,24 +113,15 @@ export function doubtAbout(
   return failsAnew && !goesOn ? 'it fails in a new place' : undefined;
 }
 
-/** Files that read what no `Require` names, and those in which a name may now mean a new file. */
-async function touchedFromAfar(tree: SourceTree, joined: string[]): Promise<string[]> {
+/** Files in which a name may now mean a new file. */
+async function shadowedBy(joined: string[], tree: SourceTree): Promise<string[]> {
   const newNames = new Set(joined.map((file) => posix.basename(file, '.v')));
-  const touched: string[] = [];
-  for (const file of tree.coqFiles) {
-    const text = await tree.readText(file);
-    const mayMeanNew =
-      newNames.size > 0 &&
-      scanRequires(text).some(({ name }) => newNames.has(name.replace(/.*\./, '')));
-    if (mayMeanNew || readsOtherFiles(text)) touched.push(file);
+  const shadowed: string[] = [];
+  for (const file of joined.length > 0 ? tree.coqFiles : []) {
+    const requires = scanRequires(await tree.readText(file));
+    if (requires.some(({ name }) => newNames.has(name.replace(/.*\./, '')))) shadowed.push(file);
   }
-  return touched;
-}
-
-function loadsByFlag({ call }: BuiltFile): boolean {
-  return parseCompilerArguments(call?.args ?? []).options.some(({ flag }) =>
-    LOADING_FLAG.test(flag),
-  );
+  return shadowed;
 }
 
 const namesIn = new WeakMap<Listing, Set<string>>();

@@ -26,6 +26,8 @@ export const builtFileSchema = z.object({
   dependencies: z.array(z.string()),
   /** A hash of its text, its call and all that it loads from the project. */
   fingerprint: z.string(),
+  /** Whether it may read files that `dependencies` lacks, or write other files than its outputs. */
+  sideEffects: z.object({ reads: z.boolean(), writes: z.boolean() }).optional(),
 });
 export type BuiltFile = z.infer<typeof builtFileSchema>;
 
@@ -48,6 +50,9 @@ export async function takeInventory(
   const links = await readLinks(sandbox, found);
   const outputs = await hashOutputs(sandbox);
   const plugins = [...outputs].filter(([path]) => path.endsWith('.cmxs'));
+  const sideEffects = new Map(
+    [...found].map(([file, { source }]) => [file, sideEffectsOf(decode(source))]),
+  );
   const wholeTree = tree.digest();
 
   const fingerprints = new Map<string, string>();
@@ -62,7 +67,7 @@ export async function takeInventory(
       output: call && outputs.get(globPath(call).replace(/\.glob$/, '.vo')),
       dependencies: links.get(file)?.dependencies.map(fingerprint),
       plugins,
-      others: readsOtherFiles(decode(source)) && wholeTree,
+      others: sideEffects.get(file)?.reads === true && wholeTree,
     });
     fingerprints.set(file, hash);
     return hash;
@@ -75,14 +80,14 @@ export async function takeInventory(
     call: found.get(file)?.call ?? null,
     dependencies: links.get(file)?.dependencies ?? [],
     fingerprint: fingerprint(file),
+    sideEffects: sideEffects.get(file),
   }));
   return { files, editsSources: await anyIsEdited(tree, found) };
 }
 
-/** Whether a text has a command that reads a file which no `Require` names. */
-export function readsOtherFiles(text: string): boolean {
-  const command = /\b(Load|Extra\s+Dependency)\b/;
-  return command.test(text) && command.test(codeOnly(text));
+function sideEffectsOf(text: string): BuiltFile['sideEffects'] {
+  const has = (command: RegExp) => command.test(text) && command.test(codeOnly(text));
+  return { reads: has(/\b(Load|Extra\s+Dependency)\b/), writes: has(/\b(Extraction|Redirect)\s/) };
 }
 
 async function anyIsEdited(tree: SourceTree, found: Map<string, Found>): Promise<boolean> {

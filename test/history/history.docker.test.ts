@@ -67,6 +67,17 @@ describe('a history with failures', () => {
     expect(await skipped()).toEqual([true, true, true, true]);
     expect(await skipped({ retry: true })).toEqual([false, true, false, false]);
   });
+
+  test('keeps a run where a new one could not even be planned', async () => {
+    const options = { dataset, coq: '8.20', packages: ['absent'] };
+    expect(outcomes(await history(folder, { ...options, commits: [good] }))).toEqual(['8.20.1 ok']);
+    const [{ runs }] = await history(folder, {
+      ...options,
+      commits: [good],
+      dataset: freshPath('dataset'),
+    });
+    expect(runs[0].diagnosis).toMatchObject({ class: 'other-error', message: /absent/ });
+  });
 });
 
 test('goes on where it was stopped', async () => {

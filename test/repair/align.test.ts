@@ -91,6 +91,12 @@ test('commands without names are followed through a renamed file, and not into a
   expect(changes(before, after)).toEqual([['Require Import Omega.', 'Require Import Lia.']]);
 });
 
+test('of two changed imports, the likest leaves the other its partner', () => {
+  const before = ['Require Import Omega.', 'Require Import List.'];
+  const after = ['From Coq Require Import Lia.', 'From Coq Require Import List.'];
+  expect(changes(before, after)).toEqual(before.map((old, i) => [old, after[i]]));
+});
+
 test('one name in two modules is two names', () => {
   const inModules = (a, b) => [
     'Module A.',

@@ -3,7 +3,7 @@ import path from 'node:path';
 
 import { beforeAll, expect, test } from 'vitest';
 
-import { history, repairsMine } from '../../src/index.js';
+import { build, history, repairsMine } from '../../src/index.js';
 import { coqtainer } from '../support/cli.js';
 import { rowsOf } from '../support/extraction.js';
 import { freshPath, writeFiles } from '../support/files.js';
@@ -14,7 +14,7 @@ const latin1 = (text) => Buffer.from(text, 'latin1');
 
 /** On Rocq 9.2, which has no sertop, and in a subfolder of the repository. */
 const filesWith = (pick) => ({
-  'coq/_CoqProject': '-Q . P\nSections.v\nClient.v\nSlow.v\nLatin.v\nLeft.v\n',
+  'coq/_CoqProject': '-Q . P\nSections.v\nClient.v\nSlow.v\nLatin.v\nLeft.v\nPart.v\nLoader.v\n',
   'coq/Sections.v': `Section S. Hypothesis h : 0 = 0.
     Lemma sharp : 0 = 0. Proof. ${pick('exact h', 'exact eq_refl')}. Qed.
     Lemma same : 1 = 1. Proof. ${pick('reflexivity', 'exact eq_refl')}. Qed.
@@ -32,6 +32,8 @@ const filesWith = (pick) => ({
   'coq/Latin.v': latin1(
     `Lemma l : True.\r\n(* caf\xe9 *)\r\nProof. ${pick('exact I', 'auto')}. Qed.`,
   ),
+  'coq/Part.v': `Definition part := ${pick(1, 2)}.`,
+  'coq/Loader.v': pick('', 'Load Part. Check (eq_refl : part = 2).'),
   'coq/Left.v': `Require Import Corelib.Program.Tactics.
     #[local] Obligation Tactic := try exact eq_refl.
     Program Definition p : { n | ${pick('n < 2', 'n = n')} } := 0.
@@ -65,6 +67,10 @@ test('a proof that changes what others see is tried in the files that depend on 
     error: { file: 'Client.v', line: 3 },
   });
   expect(repair('Sections.same').verdict).toBe('passes');
+});
+
+test('a file that loads the changed one counts as depending on it', () => {
+  expect(repair('Part.part')).toMatchObject({ verdict: 'fails', error: { file: 'Loader.v' } });
 });
 
 test("what only the compiler refuses, at a file's end, fails", () => {
@@ -111,6 +117,28 @@ test('a config and flags work together, and a repository that has moved can be n
     exitCode: 1,
     stderr: /no longer at [^]*repairs mine SOURCE/,
   });
+  expect(await mine(moved)).toMatchObject({ exitCode: 1, stderr: /has other files at/ });
   const { stdout } = await mine(path.join(moved, 'coq'), '--files', 'Latin.v');
   expect(JSON.parse(stdout)).toMatchObject({ pairs: 1, passes: 1, fails: 0, unchecked: 0 });
+});
+
+test('a file that failed is paired further back; a build that falls short gives no verdict', async () => {
+  const lemma = (tactic) => ({ 'A.v': `Lemma l : True. ${tactic}. Qed.` });
+  const { folder } = repository({ ...lemma('auto'), 'B.v': 'Check 1.', 'Never.v': 'Oops.' });
+  commit(folder, lemma('fail'));
+  commit(folder, lemma('exact I'));
+  const options = { dataset: freshPath('dataset'), partial: true };
+  await history(folder, { ...options, coq: '9.2' });
+  const clone = freshPath('clone');
+  git(folder, 'clone', '--quiet', folder, clone);
+  await build(folder, { coq: '9.2', commit: 'HEAD~2' });
+
+  const hurried = await repairsMine({ ...options, source: clone, buildTimeout: 0.01 });
+  expect(hurried).toMatchObject({ unchecked: 1, failures: [{ error: /A.v compiled when/ }] });
+  expect(await repairsMine(options)).toMatchObject({
+    pairs: 3,
+    passes: 1,
+    unchecked: 0,
+    failures: [],
+  });
 });

@@ -85,6 +85,15 @@ describe('it starts from nothing', () => {
     expect((await afterChange(LISTED, change)).compiled).toEqual(['A.v', 'C.v']);
   });
 
+  test('when a file no longer writes what the build needs', async () => {
+    const writer = { 'A.v': 'Definition a := 1. Redirect "note" Check a.' };
+    const Makefile = `all: A.vo\n\tcat note.out\n${rule('A')}`;
+    expect(await afterChange({ ...writer, Makefile }, { 'A.v': SOURCES['A.v'] })).toEqual({
+      compiled: ['A.v'],
+      doubt: undefined,
+    });
+  });
+
   test('when the makefile has kept an old list of files', async () => {
     const Makefile = 'all: Mk\n\t$(MAKE) -f Mk\nMk:\n\tcoq_makefile -Q . P *.v -o Mk\n';
     const { doubt } = await afterChange({ ...SOURCES, Makefile }, { 'D.v': 'Definition d := 4.' });
