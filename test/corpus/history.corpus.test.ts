@@ -1,9 +1,11 @@
-import { writeFileSync } from 'node:fs';
-
 import { execaSync } from 'execa';
 import { expect, test } from 'vitest';
 
-import { build, history, repairsMine, repairsStats } from '../../src/index.js';
+import { connectEngine } from '../../src/engine/connect.js';
+import { planProject } from '../../src/image/plan.js';
+import { history, repairsMine, repairsStats } from '../../src/index.js';
+import { JOBS_VARIABLE, PROJECT_FOLDER } from '../../src/project/build-systems/build-system.js';
+import { buildProject } from '../../src/trace/built-project.js';
 import { rowsOf } from '../support/extraction.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { commit, git } from '../support/git.js';
@@ -37,16 +39,22 @@ test('they are mined', async () => {
   expect(Math.min(fails, passes)).toBeGreaterThan(0);
 });
 
-test("the project's own build fails where a sample of them says", async () => {
+test("after each of 20 sampled `break_diff`s, the project's own build fails in that file", async () => {
   const rows = await rowsOf('repairs', { dataset, coq: '9.2' });
-  for (const row of rows.toSorted((a, b) => a.id.localeCompare(b.id)).slice(0, 5)) {
-    const patch = freshPath('patch');
-    writeFileSync(patch, row.break_diff);
-    git(folder, 'apply', patch);
-    const { files } = await build(folder, { coq: '9.2' });
-    expect(files.filter(({ status }) => status === 'failed').map(({ file }) => file)).toContain(
-      row.error.file,
-    );
-    git(folder, 'checkout', '.');
+  const sample = rows.toSorted((a, b) => a.id.localeCompare(b.id)).slice(0, 20);
+  expect(sample).toHaveLength(20);
+  await using plan = await planProject(folder, { coq: '9.2' });
+  await using built = await buildProject(await connectEngine(), plan, { logFolder: freshPath() });
+  for (const { break_diff, error } of sample) {
+    await using copy = await built.fork(built.limits.memory);
+    await copy.run({ argv: ['git', 'apply'], cwd: PROJECT_FOLDER }, [break_diff]);
+    const argv = ['sh', '-c', `exec 2>&1\n${plan.build.script}`];
+    const { code, stdout } = await copy.attempt({
+      argv,
+      cwd: PROJECT_FOLDER,
+      env: { [JOBS_VARIABLE]: '2' },
+    });
+    expect(code).not.toBe(0);
+    expect(String(stdout)).toContain(`${error.file}", line ${error.line}`);
   }
 });
