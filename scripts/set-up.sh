@@ -22,6 +22,7 @@ if [ "${1:-}" = tests ]; then
   need openssl openssl
   need git git
   need opam opam
+  need redis-server redis-server
   need python3 python3
   need bzip2 bzip2
   need xz xz-utils

@@ -24,6 +24,7 @@ export type ErrorCode =
   | 'session-failed'
   | 'closed'
   | 'bad-dataset'
+  | 'queue-failed'
   | 'bad-benchmark'
   | 'bad-import';
 

@@ -57,6 +57,15 @@ export type { Context } from './project/manifest/overrides.js';
 export type { Part } from './project/manifest/parts.js';
 export type { FieldJson } from './project/opam/json.js';
 export type { FileError, Goal, Goals, Hypothesis, Message } from './records.js';
+export type { QueueOptions } from './queue/connection.js';
+export {
+  type BatchOptions,
+  benchmarkExtractOnQueue,
+  historyOnQueue,
+  repairsMineOnQueue,
+} from './queue/distribute.js';
+export { queueStatus, type QueueStatus } from './queue/status.js';
+export { runWorker, type WorkerOptions } from './queue/worker.js';
 export { readMineConfig, writeMineConfig } from './repair/config.js';
 export { type MineOptions, type MineResult, repairsMine } from './repair/mine.js';
 export { openProject, type OpenProject, type OpenProjectOptions } from './session/open-project.js';
@@ -71,6 +80,7 @@ export type {
 } from './session/results.js';
 export type { Session, SessionOptions } from './session/session.js';
 export { elaborate, type ElaborateOptions } from './session/elaborate.js';
+export type { Shard } from './shard.js';
 export { parseExactPolish } from './term/polish/parse-exact.js';
 export { polish, type PolishOptions, polishSexp } from './term/polish/polish.js';
 export { parseSexp, printSexp, type Sexp, SexpReader, SexpSyntaxError } from './term/sexp.js';

@@ -5,6 +5,7 @@ import { CoqtainerError, hasErrno, isEngineFault, messageOf } from '../errors.js
 import type { Supervision } from '../progress.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
 import { Manifest } from '../project/manifest/manifest.js';
+import { partOf, type Shard } from '../shard.js';
 import type { Guess } from './check/infer.js';
 import type { CheckRecord } from './check/record.js';
 import type { Search } from './check/search.js';
@@ -17,6 +18,7 @@ export interface BenchmarkOptions extends Supervision {
 export interface SelectionOptions extends BenchmarkOptions {
   /** By name. All by default. */
   projects?: string[];
+  shard?: Shard;
 }
 
 export interface ProjectReport {
@@ -79,7 +81,7 @@ export async function forEachProject(
   job: (manifest: Manifest) => Promise<ProjectReport>,
 ): Promise<ProjectReport[]> {
   const reports: ProjectReport[] = [];
-  const files = await listManifestFiles(options.benchmark, options.projects);
+  const files = partOf(await listManifestFiles(options.benchmark, options.projects), options.shard);
   for (const file of files) {
     options.signal?.throwIfAborted();
     const report = await Manifest.read(file)

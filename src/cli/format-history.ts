@@ -1,8 +1,9 @@
-/** The results of `history`, `repairs` and `merge` as people read them. */
+/** The results of `history`, `repairs`, `merge` and the queue as people read them. */
 import type { MergeResult } from '../dataset/merge.js';
 import type { RepairStats } from '../dataset/repair-rows.js';
 import { type RepairVerdict, VERDICTS } from '../dataset/vocabulary.js';
 import type { BenchmarkHistory } from '../history/history.js';
+import type { QueueStatus } from '../queue/status.js';
 import type { MineResult } from '../repair/mine.js';
 import { plural } from '../text.js';
 import { columns } from './columns.js';
@@ -76,6 +77,14 @@ export function formatMerge({ runs, repairs, conflicts }: MergeResult, dataset: 
     ...lines,
     `Added ${plural(runs, 'run')} and ${plural(repairs, 'repair')} to ${dataset}`,
     ...(conflicts.length > 0 ? [next] : []),
+  ].join('\n');
+}
+
+export function formatQueue({ waiting, done, running, set_aside }: QueueStatus): string {
+  return [
+    ...running.map(({ job, activity }) => `running    ${job}${activity ? ` (${activity})` : ''}`),
+    ...set_aside.map(({ job, reason }) => `set aside  ${job}: ${reason}`),
+    `${plural(waiting, 'job')} waiting, ${running.length} running, ${done} done, ${set_aside.length} set aside`,
   ].join('\n');
 }
 

@@ -11,6 +11,7 @@ import {
   replayTimeoutFlag,
 } from '../cli/flags.js';
 import { formatHistory } from '../cli/format-history.js';
+import { batchFlag, spreadFlags } from '../cli/spread-flags.js';
 
 const { coq, commit, lock, ...sharedFlags } = buildFlags;
 
@@ -47,6 +48,8 @@ export default class History extends BaseCommand {
       helpValue: 'DIR',
     }),
     ...selectionFlag,
+    ...spreadFlags,
+    ...batchFlag,
     ...sharedFlags,
     ...replayFlags,
     ...replayTimeoutFlag('four hours'),
@@ -59,7 +62,7 @@ export default class History extends BaseCommand {
       throw new Errors.CLIError('Give either a SOURCE or --benchmark DIR.');
     if (source === undefined ? flags.name !== undefined : flags.project !== undefined)
       throw new Errors.CLIError('--name goes with a SOURCE, and --project with --benchmark.');
-    const { history, benchmarkHistory } = await this.library();
+    const { history, benchmarkHistory, historyOnQueue } = await this.library();
     const options = {
       ...buildOptions({ ...flags, coq: undefined, commit: undefined, lock: undefined }),
       ...replayOptions(flags),
@@ -71,19 +74,19 @@ export default class History extends BaseCommand {
       allVersions: flags['all-versions'],
       files: flags.files,
       retry: flags.retry,
+      shard: flags.shard,
+      benchmark: flags.benchmark,
+      projects: flags.project,
       replayTimeout: flags['replay-timeout'],
     };
 
-    const result = await this.supervise(async (supervision) =>
-      source === undefined
-        ? benchmarkHistory({
-            ...options,
-            ...supervision,
-            benchmark: flags.benchmark,
-            projects: flags.project,
-          })
-        : { commits: await history(source, { ...options, ...supervision }), failures: [] },
-    );
+    const result = await this.supervise(async (supervision) => {
+      const { queue, batch } = flags;
+      const supervised = { ...options, ...supervision };
+      if (queue !== undefined) return historyOnQueue(source, { ...supervised, queue, batch });
+      if (source === undefined) return benchmarkHistory(supervised);
+      return { commits: await history(source, supervised), failures: [] };
+    });
     if (flags.json) this.printJson(result);
     this.logToStderr(formatHistory(result, flags.dataset));
     if (result.failures.length > 0)

@@ -3,6 +3,7 @@ import { Flags } from '@oclif/core';
 import { BaseCommand } from '../cli/base-command.js';
 import { jsonFlag, runFilterFlags } from '../cli/flags.js';
 import { formatStatus } from '../cli/format.js';
+import { formatQueue } from '../cli/format-history.js';
 import type { DatasetQuery } from '../dataset/dataset.js';
 import { compareText, plural } from '../text.js';
 
@@ -15,13 +16,23 @@ export default class Status extends BaseCommand {
   static override flags = {
     ...runFilterFlags,
     watch: Flags.boolean({ description: 'Go on showing runs as they are stored, until Ctrl-C' }),
+    queue: Flags.string({
+      description: "Show this Redis server's jobs, and not the runs",
+      helpValue: 'URL',
+      exclusive: ['watch'],
+    }),
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
     const { flags } = await this.parse(Status);
     if (flags.watch) return this.watch(flags, flags.json);
-    const { status } = await this.library();
+    const { status, queueStatus } = await this.library();
+    if (flags.queue !== undefined) {
+      const jobs = await queueStatus({ queue: flags.queue });
+      this.log(flags.json ? JSON.stringify(jobs) : formatQueue(jobs));
+      return;
+    }
     const runs = await status(flags);
     if (flags.json) {
       this.printJson(runs);

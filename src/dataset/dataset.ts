@@ -33,6 +33,8 @@ export interface DatasetQuery extends RunFilter {
   dataset?: string;
 }
 
+const NAME_LENGTH = 60;
+
 /** A folder of plain files, each put in place whole, so that several processes can share it. */
 export class Dataset {
   readonly objects: ObjectStore;
@@ -99,15 +101,19 @@ export class Dataset {
 
   /** By project, commit and Coq version, one at a time so that memory does not grow with them. */
   async *runs(filter: RunFilter = {}): AsyncGenerator<StoredRun> {
-    for (const file of await this.runFiles()) {
+    for (const file of await this.runFiles(filter)) {
       const stored = await readJson(file, storedRunSchema);
       if (matches(stored.run, filter)) yield stored;
     }
   }
 
-  async runFiles(): Promise<string[]> {
+  /** It may give more than the project's, but spares reading the rest of a large dataset. */
+  async runFiles({ project }: RunFilter = {}): Promise<string[]> {
+    const start = project === undefined ? '' : `${safeName(project.slice(0, NAME_LENGTH))}+`;
     const folder = path.join(this.folder, 'runs');
-    const names = (await namesIn(folder)).filter((name) => name.endsWith('.json'));
+    const names = (await namesIn(folder)).filter(
+      (name) => name.startsWith(start) && name.endsWith('.json'),
+    );
     return names.map((name) => path.join(folder, name));
   }
 
@@ -147,9 +153,13 @@ export class Dataset {
 
 /** Readable, safe on any file system, and made unique by the hash at its end. */
 export function runName({ project, commit, coq }: RunId): string {
-  const readable = [project.slice(0, 60), commit?.slice(0, 12) ?? [], coq].flat();
-  const safe = readable.map((part) => part.replace(/[^\w.-]|^\./g, '_'));
+  const readable = [project.slice(0, NAME_LENGTH), commit?.slice(0, 12) ?? [], coq].flat();
+  const safe = readable.map(safeName);
   return [...safe, hashInputs([project, commit, coq]).slice(0, 8)].join('+');
+}
+
+function safeName(part: string): string {
+  return part.replace(/[^\w.-]|^\./g, '_');
 }
 
 export function matches(run: RunId, { project, commit, coq }: RunFilter): boolean {

@@ -1,19 +1,21 @@
 /** What went wrong in a run, where, and how to see it again. */
 import picomatch from 'picomatch';
 import { join } from 'shlex';
+import { z } from 'zod';
 
 import type { Origin } from './origin.js';
 import type { StoredFile, StoredRun } from './stored.js';
 
-export interface Diagnosis {
-  class: 'build-error' | 'extract-error' | 'other-error';
-  message: string;
-  file: string | null;
-  line: number | null;
-  log: string | null;
+export const diagnosisSchema = z.object({
+  class: z.enum(['build-error', 'extract-error', 'other-error']),
+  message: z.string(),
+  file: z.string().nullable(),
+  line: z.int().nullable(),
+  log: z.string().nullable(),
   /** A shell command. Null if the dataset does not know the source. */
-  reproduce: string | null;
-}
+  reproduce: z.string().nullable(),
+});
+export type Diagnosis = z.infer<typeof diagnosisSchema>;
 
 export const REPLAY_FAILURE = 'coqc accepted it, but the replay could not finish';
 

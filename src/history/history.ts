@@ -7,6 +7,7 @@ import { reportRun, type RunReport } from '../dataset/status.js';
 import { connectEngine } from '../engine/connect.js';
 import type { ProgressEvent } from '../progress.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
+import { partOf, type Shard, spread } from '../shard.js';
 import { CommitExtractor, type CommitOptions } from './commit-extractor.js';
 import { manifestOverTime } from './manifest-over-time.js';
 import { findMark, type Mark, requestOf, saveMark } from './progress-marks.js';
@@ -16,6 +17,7 @@ import { type CommitSelection, selectCommits } from './select-commits.js';
 export interface HistoryOptions extends CommitOptions, CommitSelection {
   /** Do again the commits that failed. */
   retry?: boolean;
+  shard?: Shard;
 }
 
 export interface CommitReport extends Pick<Mark, 'attempts'> {
@@ -45,7 +47,7 @@ export async function history(
   options: HistoryOptions = {},
 ): Promise<CommitReport[]> {
   await using repository = await Repository.open(source, options);
-  const commits = await selectCommits(repository, options);
+  const commits = partOf(await selectCommits(repository, options), options.shard);
   const manifestAt = await manifestOverTime(repository);
   const project = options.name ?? repository.identity.name;
   const request = requestOf(options, repository.identity.manifest);
@@ -100,9 +102,13 @@ export async function benchmarkHistory(
   options: Omit<HistoryOptions, 'name'> & SelectionOptions = {},
 ): Promise<BenchmarkHistory> {
   const { commits, failures }: BenchmarkHistory = { commits: [], failures: [] };
-  for (const file of await listManifestFiles(options.benchmark, options.projects)) {
+  const [files, shard] = spread(
+    await listManifestFiles(options.benchmark, options.projects),
+    options.shard,
+  );
+  for (const file of files) {
     try {
-      for (const report of await history(file, options)) commits.push(report);
+      for (const report of await history(file, { ...options, shard })) commits.push(report);
     } catch (error) {
       const { message, hint } = asProjectsFailure(error, options);
       failures.push({ file, error: message, hint });

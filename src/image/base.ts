@@ -22,6 +22,7 @@ import type { Plan } from './plan.js';
 
 export interface ImageOptions extends Supervision {
   log: LogFile;
+  registry?: string;
 }
 
 type Base = Contents['base'];

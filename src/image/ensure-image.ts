@@ -24,6 +24,7 @@ import {
   refitLayer,
   renderRecipe,
 } from './recipe.js';
+import { pullInto } from './share.js';
 
 export function recipeOf({ blueprint, lock, unmet }: Plan): Recipe {
   if (unmet) throw unmet;
@@ -81,7 +82,7 @@ class ImageMaker {
   async ensure(layers: Layer[], isFinal = true): Promise<SealedImage> {
     const layer = layers.at(-1);
     if (!layer) throw new RangeError('A recipe has at least one layer.');
-    const ready = await this.find(layer, isFinal);
+    const ready = (await this.find(layer, isFinal)) ?? (await this.pull(layer, isFinal));
     if (ready) return ready;
 
     // Another version of coqtainer gives the same environment another name.
@@ -98,6 +99,19 @@ class ImageMaker {
     const lockedName = this.lockedName(layer);
     const usual = await this.findNamed(layer.name, isFinal);
     return usual ?? (lockedName === undefined ? undefined : this.findNamed(lockedName, isFinal));
+  }
+
+  private async pull(layer: Layer, isFinal: boolean): Promise<SealedImage | undefined> {
+    const { registry, onProgress, signal } = this.options;
+    if (registry === undefined) return undefined;
+    try {
+      await pullInto(this.engine, `${registry.replace(/\/$/, '')}/${layer.name}`, this.options);
+    } catch (error) {
+      signal?.throwIfAborted();
+      if (!(error instanceof CoqtainerError && error.code === 'registry-failed')) throw error;
+      onProgress?.({ type: 'warning', text: `${error.message}; building it here` });
+    }
+    return this.find(layer, isFinal);
   }
 
   private async findNamed(name: string, isFinal: boolean): Promise<SealedImage | undefined> {

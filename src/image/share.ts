@@ -110,7 +110,14 @@ export async function imagePush(
 
 /** Returns the image's local name: for one of ours, the name under which requests look for it. */
 export async function imagePull(remote: string, options: ShareOptions = {}): Promise<string> {
-  const engine = await connectEngine(options);
+  return pullInto(await connectEngine(options), remote, options);
+}
+
+export async function pullInto(
+  engine: Engine,
+  remote: string,
+  options: Supervision,
+): Promise<string> {
   const before = await inspectImage(engine, checked(remote));
   options.onProgress?.({ type: 'activity', text: `Pulling ${remote}` });
   await pullImage(engine, remote, options.signal).catch((error: unknown) => {

@@ -32,9 +32,9 @@ export async function rebuild(
   const { origin } = repository.identity;
   const project = unreadProject(fetched, { origin, name: run.project });
   const plan = { ...(await planFor(project, {}, lock)), build: lock.build };
-  const { jobs, memory, buildTimeout, onProgress, signal } = options;
+  const { jobs, memory, buildTimeout, registry, onProgress, signal } = options;
   const logFolder = logFolderFor(origin);
-  const settings = { jobs, memory, buildTimeout, onProgress, signal, logFolder };
+  const settings = { jobs, memory, buildTimeout, registry, onProgress, signal, logFolder };
   const built = await buildProject(await connectEngine(options), plan, settings);
 
   // A file that is missing now could not be seen to break.

@@ -23,9 +23,11 @@ export interface LimitOptions extends Supervision {
   buildTimeout?: number;
   /** Build from nothing, whatever an earlier build has left. */
   rebuild?: boolean;
+  /** Where `image push` has put images. One that the engine lacks is pulled before it is built. */
+  registry?: string;
 }
 
-export type Limits = Required<Omit<LimitOptions, keyof Supervision | 'rebuild'>>;
+export type Limits = Required<Omit<LimitOptions, keyof Supervision | 'rebuild' | 'registry'>>;
 
 /** A project after its build, in a container that stays until this is disposed of. */
 export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, AsyncDisposable {
@@ -56,6 +58,7 @@ export async function buildProject(
   const limits = await settleLimits(engine, options);
   const image = await ensureImage(engine, plan, {
     log: new LogFile(path.join(options.logFolder, 'image.log')),
+    registry: options.registry,
     onProgress,
     signal,
   });

@@ -7,7 +7,10 @@ import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { connectEngine } from '../../src/engine/connect.js';
 import { inspectImage, removeImage } from '../../src/engine/images.js';
 import { startPrivateEngine, stopPrivateEngine } from '../../src/engine/private-engine.js';
+import { ensureImage } from '../../src/image/ensure-image.js';
+import { planProject } from '../../src/image/plan.js';
 import { imageList, imageLoad, imagePull, imagePush, imageSave } from '../../src/index.js';
+import { LogFile } from '../../src/log-file.js';
 import { BIN, coqtainer } from '../support/cli.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture, freshPath, writeFiles } from '../support/files.js';
@@ -81,6 +84,19 @@ test('pushes to a registry and pulls from it, with stored credentials and with a
   expect(await imageList(second)).toContainEqual(
     expect.objectContaining({ name: image.name, id: image.id }),
   );
+});
+
+test('pulls the image of a plan from a named registry, and builds nothing', async () => {
+  const registry = await startRegistry();
+  await using plan = await planProject(fixture('proofs'), { coq: '8.20' });
+  const { id, name } = await sealedImage(second, here.result.image);
+  await imagePush(name, registry, second);
+  await removeImage(second, name);
+  expect(await inspectImage(second, id)).toBeUndefined();
+
+  const log = new LogFile(freshPath('image.log'));
+  expect(await ensureImage(second, plan, { log, registry })).toMatchObject({ id, name });
+  await removeImage(second, name);
 });
 
 // From here on the second engine has the toolchain, and no base from which to build one.

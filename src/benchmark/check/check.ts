@@ -81,13 +81,14 @@ export async function checkProject(
 }
 
 export function runOptionsOf(options: RunOptions): RunOptions {
-  const { jobs, memory, buildTimeout, host, onProgress, signal } = options;
+  const { jobs, memory, buildTimeout, host, registry, onProgress, signal } = options;
   const { dataset, detail, prover, sentenceTimeout } = options;
   return {
     jobs,
     memory,
     buildTimeout,
     host,
+    registry,
     onProgress,
     signal,
     dataset,

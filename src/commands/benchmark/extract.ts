@@ -6,6 +6,7 @@ import {
   selectionFlag,
 } from '../../cli/benchmark-flags.js';
 import { ProjectsCommand } from '../../cli/projects-command.js';
+import { spreadFlags } from '../../cli/spread-flags.js';
 
 export default class BenchmarkExtract extends ProjectsCommand {
   static override summary = 'Store the proof data of every prepared project in a dataset';
@@ -13,14 +14,17 @@ export default class BenchmarkExtract extends ProjectsCommand {
     '<%= config.bin %> benchmark extract --benchmark bench --dataset data',
   ];
   static override args = selectionArgument;
-  static override flags = { ...selectionFlag, ...runFlags };
+  static override flags = { ...selectionFlag, ...runFlags, ...spreadFlags };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(BenchmarkExtract);
-    const { benchmarkExtract } = await this.library();
-    const options = { ...runOptions(flags), ...selection(args, flags) };
+    const { benchmarkExtract, benchmarkExtractOnQueue } = await this.library();
+    const { queue, shard } = flags;
+    const options = { ...runOptions(flags), ...selection(args, flags), shard };
     const reports = await this.supervise((supervision) =>
-      benchmarkExtract({ ...options, ...supervision }),
+      queue === undefined
+        ? benchmarkExtract({ ...options, ...supervision })
+        : benchmarkExtractOnQueue({ ...options, ...supervision, queue }),
     );
     this.concludeProjects(reports, flags.json);
   }

@@ -11,6 +11,7 @@ import {
   secondsFlag,
 } from '../../cli/flags.js';
 import { formatMining } from '../../cli/format-history.js';
+import { batchFlag, spreadFlags } from '../../cli/spread-flags.js';
 import { DETAILS } from '../../dataset/vocabulary.js';
 
 export default class RepairsMine extends BaseCommand {
@@ -56,14 +57,24 @@ export default class RepairsMine extends BaseCommand {
     })(),
     ...proverFlag,
     ...limitFlags,
+    ...spreadFlags,
+    ...batchFlag,
     ...hostFlag,
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(RepairsMine);
-    const { readMineConfig, repairsMine, writeMineConfig } = await this.library();
-    const { config, 'write-config': draft, json, 'build-timeout': buildTimeout, ...given } = flags;
+    const { readMineConfig, repairsMine, repairsMineOnQueue, writeMineConfig } =
+      await this.library();
+    const {
+      config,
+      'write-config': draft,
+      json,
+      queue,
+      'build-timeout': buildTimeout,
+      ...given
+    } = flags;
     const settings = config === undefined ? {} : await readMineConfig(config);
     const options = {
       ...settings,
@@ -78,7 +89,9 @@ export default class RepairsMine extends BaseCommand {
     }
 
     const result = await this.supervise((supervision) =>
-      repairsMine({ ...options, ...supervision }),
+      queue === undefined
+        ? repairsMine({ ...options, ...supervision })
+        : repairsMineOnQueue({ ...options, ...supervision, queue }),
     );
     if (json) this.printJson(result);
     this.logToStderr(formatMining(result));

@@ -1,0 +1,88 @@
+/** Reaches Redis. The libraries are loaded only here, so that one machine never pays for them. */
+import type * as Bull from 'bullmq';
+import type { Redis } from 'ioredis';
+
+import { CoqtainerError, messageOf } from '../errors.js';
+import type { Supervision } from '../progress.js';
+
+export interface QueueOptions extends Supervision {
+  /** As `redis://:PASSWORD@HOST:6379/0`. Each database number is a queue of its own. */
+  queue: string;
+}
+
+export const QUEUE_NAME = 'coqtainer';
+const RECONNECT_MS = 1000;
+
+/** Once made, it outlasts any restart of the server: requests wait until that is back. */
+export class QueueConnection implements AsyncDisposable {
+  readonly queue: Bull.Queue<unknown, unknown>;
+
+  private constructor(
+    readonly bull: typeof Bull,
+    readonly redis: Redis,
+    private readonly signal: AbortSignal | undefined,
+  ) {
+    this.queue = new bull.Queue(QUEUE_NAME, { connection: redis });
+    this.queue.on('error', () => undefined);
+  }
+
+  static async open({ queue: url, onProgress, signal }: QueueOptions): Promise<QueueConnection> {
+    if (!/^rediss?:\/\//.test(url) || !URL.canParse(url)) {
+      // What was given may hold a password, so it is not repeated.
+      throw new CoqtainerError('usage', "That is no queue's URL.", {
+        hint: 'Give redis://[:PASSWORD@]HOST[:PORT][/DATABASE].',
+      });
+    }
+    const [bull, { Redis }] = await Promise.all([import('bullmq'), import('ioredis')]);
+    const { host } = new URL(url);
+    const redis = new Redis(url, {
+      lazyConnect: true,
+      maxRetriesPerRequest: null,
+      retryStrategy: () => RECONNECT_MS,
+    });
+    let cause: unknown;
+    redis.on('error', (error) => (cause = error));
+    await redis.connect().catch((error: unknown) => (cause ??= error));
+    if (cause !== undefined) {
+      redis.disconnect();
+      throw new CoqtainerError(
+        'queue-failed',
+        `Could not use Redis at ${host}: ${messageOf(cause)}`,
+        {
+          hint: 'Check that it runs and listens there, and the password. Without --queue, no Redis is needed.',
+          cause,
+        },
+      );
+    }
+
+    let isUp = true;
+    redis.on('reconnecting', () => {
+      if (isUp) onProgress?.({ type: 'warning', text: `Lost Redis at ${host}; waiting for it` });
+      isUp = false;
+    });
+    redis.on('ready', () => (isUp = true));
+    return new QueueConnection(bull, redis, signal);
+  }
+
+  /** A request waits for as long as the server is away, so only `signal` can end it. */
+  async unlessAborted<T>(request: Promise<T>): Promise<T> {
+    const { signal } = this;
+    let stop = (): void => undefined;
+    const aborted = new Promise<void>((resolve) =>
+      signal?.addEventListener('abort', (stop = () => resolve())),
+    );
+    try {
+      request.catch(() => undefined);
+      if (!signal?.aborted) await Promise.race([request, aborted]);
+      signal?.throwIfAborted();
+      return await request;
+    } finally {
+      signal?.removeEventListener('abort', stop);
+    }
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.redis.disconnect();
+    await this.queue.close().catch(() => undefined);
+  }
+}

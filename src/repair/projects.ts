@@ -1,0 +1,149 @@
+/** Finds the projects of a dataset that can be mined, their repositories and their pairs of commits. */
+import { existsSync } from 'node:fs';
+
+import { type Dataset, type DatasetQuery, matches } from '../dataset/dataset.js';
+import { noSuchRun } from '../dataset/export.js';
+import { findOrigin } from '../dataset/origin.js';
+import { CoqtainerError } from '../errors.js';
+import { Repository } from '../history/repository.js';
+import type { Supervision } from '../progress.js';
+import { isUrl } from '../project/url.js';
+import { partOf, type Shard, spread } from '../shard.js';
+import { plural } from '../text.js';
+import { type CommitRun, pairByAncestry, type Step } from './pairs.js';
+import { checkOutRun, readRun } from './rebuild.js';
+
+/** `commit`, `commits` and `coq` choose by the newer run of a pair. */
+export interface ProjectSelection extends DatasetQuery, Supervision {
+  /** The repository, if it is no longer where `history` found it. */
+  source?: string;
+  /** By their full ids. */
+  commits?: string[];
+  /** Also pair the runs in which some files failed, by their other files. */
+  partial?: boolean;
+  shard?: Shard;
+}
+
+export interface ProjectToMine {
+  project: string;
+  repository: Repository;
+  steps: Step[];
+  /** The steps that were asked for, and their commits. */
+  chosen: Step[];
+  commits: string[];
+}
+
+/** What could not be mined, or not be checked. */
+export interface MiningFailure {
+  project: string;
+  commit: string | null;
+  error: string;
+  hint: string;
+}
+
+const OF_A_SOURCE = ['bad-source', 'no-history', 'bad-opam-file'];
+
+/** Of several projects, one whose repository cannot be had costs no other. */
+export async function eachProject(
+  dataset: Dataset,
+  options: ProjectSelection,
+  visit: (project: ProjectToMine) => unknown,
+): Promise<MiningFailure[]> {
+  const failures: MiningFailure[] = [];
+  const all = [...(await builtRuns(dataset, options))];
+  const [projects, shard] = spread(all, options.shard);
+  for (const [project, runs] of projects) {
+    try {
+      await using repository = await Repository.open(
+        options.source ?? (await sourceOf(dataset, runs)),
+        options,
+      );
+      const { steps, unknown } = await pairByAncestry(repository, runs);
+      if (unknown[0]) {
+        const { commit } = unknown[0];
+        const error = `${repository.identity.origin} lacks the commits of ${plural(unknown.length, 'run')}, such as ${commit}.`;
+        failures.push({
+          project,
+          commit,
+          error,
+          hint: 'Give a repository that has them as SOURCE.',
+        });
+      }
+      // Without a build, nothing else would notice a folder that gives every diff a wrong path.
+      if (options.source !== undefined && steps[0])
+        await checkOutRun(repository, await readRun(dataset, steps[0].run));
+
+      const wanted = steps.filter(
+        ({ run }) => matches(run, options) && options.commits?.includes(run.commit) !== false,
+      );
+      const commits = partOf([...new Set(wanted.map(({ run }) => run.commit))], shard);
+      const chosen = wanted.filter(({ run }) => commits.includes(run.commit));
+      await visit({ project, repository, steps, chosen, commits });
+    } catch (error) {
+      if (
+        !(error instanceof CoqtainerError && OF_A_SOURCE.includes(error.code)) ||
+        all.length === 1
+      )
+        throw error;
+      failures.push({ project, commit: null, error: error.message, hint: error.hint });
+    }
+  }
+  return failures;
+}
+
+/** Of the projects that have two commits to pair. */
+async function builtRuns(
+  dataset: Dataset,
+  options: ProjectSelection,
+): Promise<Map<string, CommitRun[]>> {
+  const byProject = new Map<string, CommitRun[]>();
+  let anyMatches = false;
+  for await (const { run } of dataset.runs({ project: options.project })) {
+    const { project, commit, coq, status } = run;
+    anyMatches ||= matches(run, options);
+    if (commit === null || !(status === 'ok' || (options.partial && status === 'partial')))
+      continue;
+    const runs = byProject.get(project) ?? [];
+    runs.push({ project, commit, coq });
+    byProject.set(project, runs);
+  }
+  if (!anyMatches) throw noSuchRun(dataset);
+  for (const [project, runs] of byProject)
+    if (runs.every(({ commit }) => commit === runs[0]?.commit)) byProject.delete(project);
+
+  if (byProject.size === 0) {
+    const text = `No project in ${dataset.folder} has two commits that built. \`coqtainer history SOURCE\` extracts more, and --partial also takes those that built in part.`;
+    options.onProgress?.({ type: 'warning', text });
+  }
+  if (options.source !== undefined && byProject.size > 1) {
+    throw new CoqtainerError(
+      'usage',
+      `${dataset.folder} has several projects, and a source is of one.`,
+      {
+        hint: `Name it with --project, as one of: ${[...byProject.keys()].join(', ')}.`,
+      },
+    );
+  }
+  return byProject;
+}
+
+/** After a merge, some runs name a folder of another host. */
+async function sourceOf(dataset: Dataset, runs: CommitRun[]): Promise<string> {
+  const sources = new Set<string>();
+  for (const run of runs) {
+    const source = (await findOrigin(dataset, run))?.source;
+    if (source !== undefined && !isUrl(source) && existsSync(source)) return source;
+    if (source !== undefined) sources.add(source);
+  }
+  const url = [...sources].find(isUrl);
+  if (url !== undefined) return url;
+  const [was] = sources;
+  const project = runs[0]?.project ?? '';
+  throw new CoqtainerError(
+    'bad-source',
+    `The repository of ${project} is ${was ? `no longer at ${was}` : 'not known'}.`,
+    {
+      hint: `Name it: \`coqtainer repairs mine SOURCE --project ${project}\`.`,
+    },
+  );
+}
