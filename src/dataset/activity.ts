@@ -5,6 +5,7 @@ import path from 'node:path';
 
 import { z } from 'zod';
 
+import type { ProgressEvent } from '../progress.js';
 import type { Dataset } from './dataset.js';
 import { namesIn, readJsonIfWhole, writeJson } from './json-files.js';
 
@@ -14,15 +15,23 @@ const BEAT_MS = 1000;
 /** A command that was killed cannot remove its note. */
 const SILENCE_MS = 30_000;
 
-/** Keeps a note of `text` in the dataset until it is disposed of. */
+/** Keeps a note of the latest activity in the dataset, until it is disposed of. */
 export class Heartbeat implements AsyncDisposable {
-  text = 'Starting';
+  /** Goes before each activity. */
+  heading = '';
+  private text = 'Starting';
   private readonly file: string;
   private readonly timer = setInterval(() => this.beat(), BEAT_MS).unref();
   private writing: Promise<unknown> = Promise.resolve();
 
   constructor({ folder }: Dataset) {
     this.file = path.join(folder, 'activity', `${randomUUID()}.json`);
+  }
+
+  /** Notes an activity, and returns it with the heading. */
+  note(activity: ProgressEvent): ProgressEvent {
+    this.text = `${this.heading}: ${activity.text}`;
+    return { ...activity, text: this.text };
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

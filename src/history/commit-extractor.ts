@@ -54,14 +54,15 @@ export class CommitExtractor {
   private readonly lostImages = new Map<string, CoqtainerError>();
   private opamOutage: CoqtainerError | undefined;
   private readonly asked: string[];
+  private readonly keepsAll: boolean;
   private readonly options: ExtractOptions;
 
   constructor(
     private readonly engine: Engine,
     private readonly dataset: Dataset,
-    { coq = [], ...options }: CommitOptions,
-    private readonly keepsAll = options.allVersions === true,
+    { coq = [], allVersions = false, ...options }: CommitOptions,
   ) {
+    this.keepsAll = allVersions;
     this.asked = [coq].flat();
     this.options = { ...options, mayMatchNothing: true };
   }

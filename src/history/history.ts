@@ -55,13 +55,12 @@ export async function history(
   const dataset = await Dataset.openOrCreate(options.dataset);
 
   await using heartbeat = new Heartbeat(dataset);
-  let heading = '';
-  const warned = new Set<string>();
+  const said = new Set<string>();
+  // What holds for every commit is said once.
   const onProgress = (event: ProgressEvent) => {
-    if (event.type === 'activity') heartbeat.text = `${heading}: ${event.text}`;
-    if (event.type === 'warning' && warned.has(event.text)) return;
-    if (event.type === 'warning') warned.add(event.text);
-    options.onProgress?.(event.type === 'activity' ? { ...event, text: heartbeat.text } : event);
+    if (event.type === 'activity') options.onProgress?.(heartbeat.note(event));
+    else if (!said.has(event.text)) options.onProgress?.(event);
+    if (event.type !== 'activity') said.add(event.text);
   };
   const { replayTimeout = REPLAY_TIMEOUT } = options;
   const extractor = new CommitExtractor(engine, dataset, { ...options, replayTimeout, onProgress });
@@ -69,7 +68,7 @@ export async function history(
   const reports: CommitReport[] = [];
   for (const commit of commits) {
     options.signal?.throwIfAborted();
-    heading = `[${reports.length + 1}/${commits.length}] ${project} ${commit.slice(0, 12)}`;
+    heartbeat.heading = `[${reports.length + 1}/${commits.length}] ${project} ${commit.slice(0, 12)}`;
     const id = { project, commit };
     const mark = await findMark(dataset, id);
     const earlier = await runsOf(dataset, id, mark);
@@ -92,7 +91,7 @@ export async function history(
     await saveMark(dataset, id, { request, runs: versions, attempts });
     reports.push(reportOf(id, runs, attempts, false));
     const outcomes = runs.map(({ status, coq }) => `${status} on Coq ${coq}`).join(', ');
-    options.onProgress?.({ type: 'info', text: `${heading}: ${outcomes}` });
+    options.onProgress?.({ type: 'info', text: `${heartbeat.heading}: ${outcomes}` });
   }
   return reports;
 }

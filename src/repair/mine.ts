@@ -61,16 +61,14 @@ async function mineProject(
       wantsFile,
     })),
   );
+  const onProgress = (event: ProgressEvent) => {
+    if (event.type === 'activity') options.onProgress?.(heartbeat.note(event));
+  };
   let result = addUp([]);
   for (const [done, job] of jobs.entries()) {
     options.signal?.throwIfAborted();
     const { commit } = job.new;
-    const heading = `[${done + 1}/${jobs.length}] ${project} ${job.old.commit.slice(0, 8)}..${commit.slice(0, 8)}`;
-    const onProgress = (event: ProgressEvent) => {
-      if (event.type !== 'activity') return;
-      heartbeat.text = `${heading}: ${event.text}`;
-      options.onProgress?.({ ...event, text: heartbeat.text });
-    };
+    heartbeat.heading = `[${done + 1}/${jobs.length}] ${project} ${job.old.commit.slice(0, 8)}..${commit.slice(0, 8)}`;
     const { failure, unpaired, ...counts } = await minePair(dataset, repository, job, {
       ...options,
       onProgress,
@@ -84,7 +82,7 @@ async function mineProject(
     result = addUp([result, { ...counts, pairs: 1, failures }]);
     const found = VERDICTS.flatMap((each) => (counts[each] > 0 ? `${counts[each]} ${each}` : []));
     if (found.length > 0)
-      options.onProgress?.({ type: 'info', text: `${heading}: ${found.join(', ')}` });
+      options.onProgress?.({ type: 'info', text: `${heartbeat.heading}: ${found.join(', ')}` });
   }
   return result;
 }

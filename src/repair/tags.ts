@@ -3,8 +3,10 @@ import { posix } from 'node:path';
 
 import type { StoredFile, StoredRun } from '../dataset/stored.js';
 import { listToolchains } from '../image/toolchains.js';
+import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { compareText } from '../text.js';
 import { parseCompilerArguments } from '../trace/compiler-arguments.js';
+import { relativeToProject } from '../trace/compiler-calls.js';
 import type { Change } from './align.js';
 import { declaredBy } from './commands.js';
 
@@ -13,7 +15,7 @@ type Call = Pick<StoredFile, 'cwd' | 'args'>;
 
 /** These have tags of their own, or say only where output goes and how much of it. */
 const NO_FLAG_TAG =
-  /^-([QRIwo]|include|nI|set|unset|q|quiet|time.*|dump-glob|no-?glob|color|native-output-dir)$/;
+  /^-([QRIwo]|include|nI|boot|set|unset|q|quiet|time.*|dump-glob|no-?glob|color|native-output-dir)$/;
 
 export function repairTags({ old, new: next }: Change): string[] {
   const tags = [
@@ -91,10 +93,13 @@ interface Binding {
 
 function readArguments({ cwd, args }: Call) {
   const { options } = parseCompilerArguments(args ?? []);
-  const given = (pattern: RegExp) => options.filter(({ flag }) => pattern.test(flag));
+  // dune also names the folders of Coq itself and of installed libraries, which are dependencies.
+  const isInstalled = (value = '') => posix.isAbsolute(value) && !value.startsWith(PROJECT_FOLDER);
+  const given = (pattern: RegExp) =>
+    options.filter(({ flag, values }) => pattern.test(flag) && !isInstalled(values[0]));
   // As the source has it: dune compiles under `_build`.
   const place = (path = '.') =>
-    (posix.isAbsolute(path) ? path : posix.join(cwd ?? '.', path))
+    (posix.isAbsolute(path) ? relativeToProject(path) : posix.join(cwd ?? '.', path))
       .replace(/(^|\/)_build\/[^/]+(\/|$)/, '$1')
       .replace(/(.)\/$/, '$1') || '.';
   const states: Record<string, string> = { '-': 'disabled', '+': 'elevated' };

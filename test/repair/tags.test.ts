@@ -4,6 +4,7 @@ import { argumentTags, dependencyTags } from '../../src/repair/tags.js';
 
 test.for([
   ['-Q . P -q', '-Q ./ P -time', []],
+  ['-I src', '-I /work/project/src -boot -I /usr/lib/ltac -R /usr/lib/theories Coq', []],
   ['-I a', '-I b', ['added-I-path:b', 'dropped-I-path:a']],
   ['-Q a A', '-R b B', ['added-R-path:b,B', 'dropped-Q-path:a,A']],
   ['-Q a A', '-R a A', ['changed-Q-to-R:a,A']],
