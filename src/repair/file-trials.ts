@@ -123,8 +123,12 @@ export class FileTrials implements AsyncDisposable {
     for (const file of this.affected) {
       const { outcome, output } = await this.tree.compile(file.call, secondsLeft());
       if (outcome === 'compiled') continue;
-      if (outcome === 'failed' && !OF_THE_HOST.test(output)) return this.explain(file, output);
-      return secondsLeft() < 0.1 ? this.outOfTime() : shortOfResources(file.file);
+      if (outcome === 'killed' || OF_THE_HOST.test(output))
+        return secondsLeft() < 0.1 ? this.outOfTime() : shortOfResources(file.file);
+      const failure = await this.explain(file, output);
+      if (await this.tree.isSound(file.call, this.settings.timeout)) return failure;
+      const reason = `${file.file} does not compile apart from the build, even with no change.`;
+      return { verdict: 'unchecked', reason, isOutOfTime: false };
     }
     return { verdict: 'passes' };
   }

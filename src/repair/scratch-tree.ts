@@ -1,7 +1,7 @@
 /** A copy of a built project, in which one file at a time is replaced and compiled. */
 import { posix } from 'node:path';
 
-import type { Sandbox } from '../engine/sandbox.js';
+import { type Sandbox, WORK_FOLDER } from '../engine/sandbox.js';
 import { copyIn, textMember } from '../engine/transfer.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import { outputsOf } from '../trace/glob.js';
@@ -16,11 +16,41 @@ export interface Compilation {
 const REFUSALS = [1, 129];
 const PUT_BACK =
   'while [ $# -gt 0 ]; do if [ -e "$1" ]; then cp -pf "$1" "$2"; else rm -f "$2"; fi; shift 2; done';
+const LINK_IF_SAME =
+  'while [ $# -gt 0 ]; do if cmp -s "$1" "$2"; then ln -sf "$1" "$2"; fi; shift 2; done';
 
 export class ScratchTree implements AsyncDisposable {
   private readonly touched = new Set<string>();
+  private readonly sound = new Set<CompilerCall>();
 
   constructor(readonly sandbox: Sandbox) {}
+
+  /** Makes each installed copy of a call's `.vo` a link to it, so that it follows a new compilation. */
+  async linkCopies(calls: CompilerCall[]): Promise<void> {
+    const outputs = new Set(calls.flatMap(outputsOf).filter((path) => path.endsWith('.vo')));
+    const listed = await this.sandbox.run({
+      argv: ['find', WORK_FOLDER, '-type', 'f', '-name', '*.vo', '-print0'],
+    });
+    const copies = listed
+      .toString()
+      .split('\0')
+      .filter((path) => path !== '' && !outputs.has(path));
+    const namesakes = (copy: string) =>
+      [...outputs].filter((path) => path.endsWith(`/${posix.basename(copy)}`));
+    await this.forEachPair(
+      LINK_IF_SAME,
+      copies.flatMap((copy) => namesakes(copy).flatMap((output) => [output, copy])),
+    );
+  }
+
+  /** Whether a file compiles here as the build left it. If not, its failure proves nothing. */
+  async isSound(call: CompilerCall, seconds: number): Promise<boolean> {
+    if (this.sound.has(call)) return true;
+    await this.restore();
+    const { outcome } = await this.compile(call, seconds);
+    if (outcome !== 'failed') this.sound.add(call);
+    return outcome !== 'failed';
+  }
 
   async write(path: string, text: Buffer): Promise<void> {
     this.touched.add(path);
@@ -40,13 +70,19 @@ export class ScratchTree implements AsyncDisposable {
 
   /** Makes all as the build left it. */
   async restore(): Promise<void> {
-    const pairs = [...this.touched].flatMap((path) => [inSeed(path), path]);
-    const argv = ['xargs', '-0', '-n', '200', 'sh', '-c', PUT_BACK, 'sh'];
-    if (pairs.length > 0) await this.sandbox.run({ argv }, [pairs.join('\0')]);
+    await this.forEachPair(
+      PUT_BACK,
+      [...this.touched].flatMap((path) => [inSeed(path), path]),
+    );
     this.touched.clear();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.sandbox.close();
+  }
+
+  private async forEachPair(script: string, paths: string[]): Promise<void> {
+    const argv = ['xargs', '-0', '-x', '-n', '100', 'sh', '-c', script, 'sh'];
+    if (paths.length > 0) await this.sandbox.run({ argv }, [paths.join('\0')]);
   }
 }

@@ -54,6 +54,7 @@ export async function runTrials<V extends Variant>(
   const workers = Math.min(jobs, shares.length);
   const work = async () => {
     await using tree = new ScratchTree(await built.fork(Math.floor(memory / workers)));
+    await tree.linkCopies(settings.files.map(({ call }) => call));
     for (let share; (share = shares.pop());) {
       const { stored, source } = share[0]?.command.file ?? {};
       const file = settings.files.find((each) => each.file === stored?.file);

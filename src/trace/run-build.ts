@@ -13,7 +13,7 @@ import { doubtAbout, type Increment, planIncrement } from './increment.js';
 import { takeInventory } from './inventory.js';
 import { listSources } from './listing.js';
 import { traceBuild, type TraceOptions } from './traced-build.js';
-import { type BuildReport, copySeed, readReport } from './workspace.js';
+import { type BuildReport, copyFromSeed, readReport } from './workspace.js';
 
 export interface FinishedBuild {
   report: BuildReport;
@@ -74,7 +74,7 @@ async function applyIncrement(
   tree: SourceTree,
   { written, removed, stale }: Increment,
 ): Promise<void> {
-  await copySeed(sandbox);
+  await copyFromSeed(sandbox, PROJECT_FOLDER);
   const outdated = [
     ...removed.map((path) => posix.join(PROJECT_FOLDER, path)),
     ...stale.flatMap(({ call }) => (call ? outputsOf(call) : [])),

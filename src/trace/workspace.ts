@@ -10,7 +10,6 @@ import { Sandbox, type SandboxOptions, SEED_FOLDER, WORK_FOLDER } from '../engin
 import { findVolumes, removeVolumeIfIdle } from '../engine/volumes.js';
 import { IMAGE_LABEL } from '../image/pool.js';
 import type { LogFile } from '../log-file.js';
-import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { builtFileSchema } from './inventory.js';
 import { listingSchema } from './listing.js';
 
@@ -121,7 +120,8 @@ export class Workspace implements AsyncDisposable {
     const settings = { image, signal, memory, labels, seed: this.volume };
     const sandbox = await Sandbox.start(this.engine, settings);
     try {
-      await copySeed(sandbox);
+      // Not the project alone: its packages may be installed beside it, for one another.
+      await copyFromSeed(sandbox, WORK_FOLDER);
       return sandbox;
     } catch (error) {
       await sandbox.close();
@@ -161,7 +161,7 @@ export function inSeed(path: string): string {
   return posix.join(SEED_FOLDER, posix.relative(WORK_FOLDER, path));
 }
 
-export async function copySeed(sandbox: Sandbox): Promise<void> {
-  const copy = ['cp', '--archive', '--reflink=auto'];
-  await sandbox.run({ argv: [...copy, inSeed(PROJECT_FOLDER), PROJECT_FOLDER] });
+export async function copyFromSeed(sandbox: Sandbox, folder: string): Promise<void> {
+  const copy = ['cp', '--archive', '--reflink=auto', '--no-target-directory'];
+  await sandbox.run({ argv: [...copy, inSeed(folder), folder] });
 }

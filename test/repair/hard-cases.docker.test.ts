@@ -142,3 +142,28 @@ test('a file that failed is paired further back; a build that falls short gives 
     failures: [],
   });
 });
+
+test('a change is followed into a package that sees only the installed copy', async () => {
+  const opam = (name, depends) => `opam-version: "2.0"
+    depends: [ ${depends} ]
+    build: [ ["coq_makefile" "-Q" "${name}" "${name}" "${name}/X.v" "-o" "${name}.mk"] [make "-f" "${name}.mk"] ]
+    install: [ make "-f" "${name}.mk" "install" ]`;
+  const sources = (a, b, proof) => ({
+    'low/X.v': `Definition a := ${a}. Definition b := ${b}.`,
+    'high/X.v': `Require Import low.X. Lemma l : a = ${a} + 0 * b. Proof. ${proof}. Qed.`,
+  });
+  const packages = { 'low.opam': opam('low', '"coq"'), 'high.opam': opam('high', '"low"') };
+  const { folder } = repository({ ...packages, ...sources(1, 1, 'auto') });
+  commit(folder, sources(2, 2, 'reflexivity'));
+  const options = { dataset: freshPath('dataset'), detail: 'text' };
+  await history(folder, { ...options, coq: '8.20' });
+  await repairsMine(options);
+  const rows = await rowsOf('repairs', { ...options, all: true });
+  expect(Object.fromEntries(rows.map((row) => [row.name, row.error ?? row.verdict]))).toMatchObject(
+    {
+      'low.X.a': { file: 'high/X.v', message: /Unable to unify/ },
+      'low.X.b': 'passes',
+      'high.X.l': { file: 'high/X.v' },
+    },
+  );
+});
