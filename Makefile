@@ -14,7 +14,7 @@ test: build
 test-unit: build
 	npx vitest run --project unit
 
-# Has opam compile Coq, and replays more on the older versions and without the probe.
+# Moves a whole image to another engine, has opam compile Coq, and replays more on the older versions and without the probe.
 test-slow: build
 	@scripts/set-up.sh tests
 	npx vitest run --project slow

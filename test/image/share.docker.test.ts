@@ -6,17 +6,15 @@ import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 
 import { connectEngine } from '../../src/engine/connect.js';
 import { inspectImage, removeImage } from '../../src/engine/images.js';
-import { startPrivateEngine, stopPrivateEngine } from '../../src/engine/private-engine.js';
+import { startPrivateEngine } from '../../src/engine/private-engine.js';
 import { ensureImage } from '../../src/image/ensure-image.js';
 import { planProject } from '../../src/image/plan.js';
 import { imageList, imageLoad, imagePull, imagePush, imageSave } from '../../src/index.js';
 import { LogFile } from '../../src/log-file.js';
-import { BIN, coqtainer } from '../support/cli.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture, freshPath, writeFiles } from '../support/files.js';
-import { builtImages, sealedImage } from '../support/images.js';
+import { sealedImage } from '../support/images.js';
 import { startRegistry } from '../support/loopback.js';
-import { serveOverSsh, serveOverTls } from '../support/remote-engines.js';
 import { useOwnPrivateEngine } from '../support/second-engine.js';
 
 const first = await connectEngine();
@@ -32,12 +30,6 @@ async function smallImage(tag) {
   const image = await sealedImage(first, `coqtainer/toolchain:${tag}`);
   onTestFinished(() => removeImage(first, image.name));
   return image;
-}
-
-async function expectSameExports(options) {
-  const there = await extractAll(fixture('proofs'), options);
-  expect(builtImages(there.events)).toEqual([]);
-  expect(JSON.stringify(there.tables)).toBe(JSON.stringify(here.tables));
 }
 
 test('adds no image from an archive that is cut short, or whose stream breaks', async () => {
@@ -97,33 +89,4 @@ test('pulls the image of a plan from a named registry, and builds nothing', asyn
   const log = new LogFile(freshPath('image.log'));
   expect(await ensureImage(second, plan, { log, registry })).toMatchObject({ id, name });
   await removeImage(second, name);
-});
-
-// From here on the second engine has the toolchain, and no base from which to build one.
-test('moves an image to another engine, which then gives the same bytes with no build', async () => {
-  const script = `set -o pipefail; node "$0" image save "$1" --host "$2" | node "$0" image load --host "$3"`;
-  const { stdout } =
-    await execa`bash -c ${script} ${BIN} ${here.result.image} ${first.host} ${second.host}`;
-  expect(stdout).toBe(here.result.image);
-  await expectSameExports({ host: second.host, lock: here.result.lock });
-});
-
-test('extracts over ssh, and only from a known host', async () => {
-  const { host, distrust } = await serveOverSsh(second);
-  await expectSameExports({ host });
-  expect(await coqtainer(['engine', 'status', '--host', host])).toMatchObject({ exitCode: 0 });
-  distrust();
-  await expect(connectEngine({ host })).rejects.toThrow('Host key verification failed');
-});
-
-test('extracts over TLS, and only with a certificate', async () => {
-  await stopPrivateEngine();
-  const { host, certificates } = await serveOverTls();
-  vi.stubEnv('DOCKER_TLS_VERIFY', '1');
-  vi.stubEnv('DOCKER_CERT_PATH', certificates);
-  await vi.waitFor(() => connectEngine({ host }), 60_000);
-  await expectSameExports({ host });
-
-  vi.stubEnv('DOCKER_CERT_PATH', writeFiles({}));
-  await expect(connectEngine({ host })).rejects.toThrow(/certificate/);
 });

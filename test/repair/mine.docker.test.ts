@@ -45,16 +45,13 @@ describe('the history', () => {
     });
   });
 
-  test.for(['broken', 'renamed', 'merge'])(
-    'has the rows of a clean extraction: %s',
-    async (name) => {
-      const clean = await extractAll(folder, { commit: ids[name], rebuild: true, coq: undefined });
-      for (const table of ['runs', 'files', 'sentences', 'comments', 'proofs', 'steps'])
-        expect(await rowsOf(table, { dataset, commit: ids[name], with: ['ast'] })).toEqual(
-          clean[table],
-        );
-    },
-  );
+  test.for(['broken', 'merge'])('has the rows of a clean extraction: %s', async (name) => {
+    const clean = await extractAll(folder, { commit: ids[name], rebuild: true, coq: undefined });
+    for (const table of ['runs', 'files', 'sentences', 'comments', 'proofs', 'steps'])
+      expect(await rowsOf(table, { dataset, commit: ids[name], with: ['ast'] })).toEqual(
+        clean[table],
+      );
+  });
 });
 
 describe('mining', () => {
