@@ -1,6 +1,7 @@
 /** Judges a model's repairs: each takes the place of a command in the commit that repaired it. */
 import { Dataset } from '../dataset/dataset.js';
 import { type Finding, Findings } from '../dataset/findings.js';
+import { groupBy } from '../group.js';
 import { Repository } from '../history/repository.js';
 import { readCommands } from '../repair/changes.js';
 import type { Command } from '../repair/commands.js';
@@ -8,7 +9,7 @@ import type { TrialResult, Variant } from '../repair/file-trials.js';
 import type { CommitRun } from '../repair/pairs.js';
 import { isOfOneCommit, rebuild } from '../repair/rebuild.js';
 import { DEFAULT_TRIAL_TIMEOUT, runTrials } from '../repair/trials.js';
-import { rejected, type Verdict } from '../session/judge.js';
+import { DEFAULT_ATTEMPT_TIMEOUT, rejected, type Verdict } from '../session/judge.js';
 import { openBuilt } from '../session/open-project.js';
 import type { RepairAttempt, Settling } from './attempts.js';
 import type { CheckOptions } from './check.js';
@@ -110,13 +111,14 @@ async function judgeInCommit(
     detail: 'none',
     sentenceTimeout: undefined,
   });
-  const budget = { timeout: options.timeout ?? 60, sentenceTimeout: options.sentenceTimeout };
+  const budget = {
+    timeout: options.timeout ?? DEFAULT_ATTEMPT_TIMEOUT,
+    sentenceTimeout: options.sentenceTimeout,
+  };
 
   const variants: (Variant & Settling)[] = [];
-  const fileOf = (job: PlacedJob) => job.new.file.stored.file;
-  for (const file of new Set(jobs.map(fileOf))) {
+  for (const [file, ofFile] of groupBy(jobs, (job) => job.new.file.stored.file)) {
     await using coq = await project.open(file);
-    const ofFile = jobs.filter((job) => fileOf(job) === file);
     for (const job of ofFile.sort((a, b) => b.new.start - a.new.start)) {
       const vetted = await vetRepair(coq, job, job.script, budget);
       if ('verdict' in vetted) job.settle(vetted, true);

@@ -2,6 +2,7 @@
  * Mined repairs on disk: a folder for each pair of runs, and in it a file for each finding, named by
  * its content. So no mining run can replace another's work.
  */
+import { existsSync } from 'node:fs';
 import path from 'node:path';
 
 import { z } from 'zod';
@@ -67,7 +68,8 @@ export class Findings {
   async save(pair: PairId, finding: Finding): Promise<void> {
     const folder = this.folderOf(pair);
     const name = `${finding.id}.${finding.verdict}.${finding.detail}.${hashInputs(finding).slice(0, 12)}.json`;
-    await writeJson(path.join(folder, PAIR_FILE), pair);
+    const pairFile = path.join(folder, PAIR_FILE);
+    if (!existsSync(pairFile)) await writeJson(pairFile, pair);
     await writeJson(path.join(folder, name), finding);
   }
 
@@ -75,7 +77,7 @@ export class Findings {
   async *pairs(filter: RunFilter = {}): AsyncGenerator<PairId> {
     for (const name of await namesIn(this.folder)) {
       const folder = path.join(this.folder, name);
-      if (!(await namesIn(folder)).includes(PAIR_FILE)) continue;
+      if (!existsSync(path.join(folder, PAIR_FILE))) continue;
       const pair = await readJson(path.join(folder, PAIR_FILE), pairSchema);
       if (matches(pair.new, filter)) yield pair;
     }

@@ -166,9 +166,10 @@ export class CommitExtractor {
 
   /** An environment that cannot be had today is no reason to lose rows that were made in it. */
   private async store(plan: Plan, wishes: Wishes, attempted: Attempted): Promise<ExtractResult> {
+    const extract = () => extractPlan(plan, { ...this.options, ...wishes }, attempted);
+    if ('built' in attempted) return extract();
     const earlier = await this.dataset.findRun(runIdOf(plan)).catch(() => undefined);
-    if (!('failure' in attempted) || !earlier?.run.sentences)
-      return extractPlan(plan, { ...this.options, ...wishes }, attempted);
+    if (!earlier?.run.sentences) return extract();
     const text = `${attempted.failure.message} The commit's earlier run is kept.`;
     this.options.onProgress?.({ type: 'warning', text });
     return { ...(await reportRun(this.dataset, earlier)), replayed: 0, reused: 0 };

@@ -10,7 +10,7 @@ import { listManifestFiles } from '../project/manifest/folder.js';
 import { partOf, type Shard, spread } from '../shard.js';
 import { CommitExtractor, type CommitOptions } from './commit-extractor.js';
 import { manifestOverTime } from './manifest-over-time.js';
-import { findMark, type Mark, requestOf, saveMark } from './progress-marks.js';
+import { type CommitId, findMark, type Mark, requestOf, saveMark } from './progress-marks.js';
 import { Repository } from './repository.js';
 import { type CommitSelection, selectCommits } from './select-commits.js';
 
@@ -116,8 +116,6 @@ export async function benchmarkHistory(
   }
   return { commits, failures };
 }
-
-type CommitId = Pick<CommitReport, 'project' | 'commit'>;
 
 async function runsOf(dataset: Dataset, id: CommitId, mark?: Mark): Promise<RunReport[]> {
   const runs: RunReport[] = [];

@@ -10,7 +10,7 @@ import type { Manifest } from '../project/manifest/manifest.js';
 import { redactCredentials } from '../project/url.js';
 import type { CommitOptions } from './commit-extractor.js';
 
-const markSchema = z.object({
+export const markSchema = z.object({
   /** A hash of what was asked. */
   request: z.string(),
   /** The Coq of each run that was stored. */
@@ -19,7 +19,7 @@ const markSchema = z.object({
 });
 export type Mark = z.infer<typeof markSchema>;
 
-interface CommitId {
+export interface CommitId {
   project: string;
   commit: string;
 }

@@ -5,9 +5,10 @@ import { BACKENDS } from '../coq/backends.js';
 import { diagnosisSchema } from '../dataset/diagnosis.js';
 import { runRowSchema } from '../dataset/tables.js';
 import { DETAILS } from '../dataset/vocabulary.js';
+import { markSchema } from '../history/progress-marks.js';
 
 const [text, texts, flag, amount] = [z.string(), z.array(z.string()), z.boolean(), z.number()];
-const attempts = z.array(z.object({ toolchain: text, error: text.nullable() }));
+const { attempts } = markSchema.shape;
 
 const shared = {
   dataset: text,

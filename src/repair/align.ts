@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 import { diffArrays } from 'diff';
 
 import { splitCommand } from '../coq/command-text.js';
+import { groupBy } from '../group.js';
 import { type Command, declaredBy } from './commands.js';
 import { Alphabet, tokensOf, unlikeness } from './tokens.js';
 
@@ -77,21 +78,21 @@ class Aligner {
 
   /** Those with one `mark` are matched in their order. */
   matchBy(old: Command[], next: Command[], mark: (command: Command) => string | false): void {
-    const waiting = groupBy(this.free(old), mark);
+    const waiting = byMark(this.free(old), mark);
     for (const command of this.free(next)) this.join(command, waiting.get(mark(command))?.shift());
   }
 
   /** To another file or module, with a new statement. */
   matchMoved(old: Command[], next: Command[]): void {
     const shortName = (each: Command) => isNamed(each) && each.localName.replace(/.*\./, '');
-    const waiting = groupBy(this.free(old), shortName);
-    for (const [name, commands] of groupBy(this.free(next), shortName))
+    const waiting = byMark(this.free(old), shortName);
+    for (const [name, commands] of byMark(this.free(next), shortName))
       this.matchCheapest(waiting.get(name) ?? [], commands, () => MOST_UNLIKE.moved);
   }
 
   matchAlike(old: Command[], next: Command[], isInPlace: boolean): void {
-    const waiting = groupBy(this.free(old), familyOf);
-    for (const [family, commands] of groupBy(this.free(next), familyOf)) {
+    const waiting = byMark(this.free(old), familyOf);
+    for (const [family, commands] of byMark(this.free(next), familyOf)) {
       const rivals = waiting.get(family) ?? [];
       const isOnlyChoice = isInPlace && rivals.length === 1 && commands.length === 1;
       this.matchCheapest(rivals, commands, (a, b) => {
@@ -164,14 +165,10 @@ function pairFiles(before: Snapshot, after: Snapshot): [Command[], Command[]][] 
   return pairs;
 }
 
-function groupBy(commands: Command[], mark: (command: Command) => string | false) {
-  const groups = new Map<string | false, Command[]>();
-  for (const command of commands) {
-    const key = mark(command);
-    const group = groups.get(key) ?? [];
-    if (key !== false) groups.set(key, group);
-    group.push(command);
-  }
+/** Without those whose mark is false. */
+function byMark(commands: Command[], mark: (command: Command) => string | false) {
+  const groups = groupBy(commands, mark);
+  groups.delete(false);
   return groups;
 }
 

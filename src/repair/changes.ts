@@ -22,7 +22,7 @@ export async function findCandidates(
   const after = await snapshotOf(dataset, next, old);
   let changes = align(await snapshotOf(dataset, old, next), after);
   for (const parent of changes.length > 0 ? otherParents : []) {
-    const differing = await snapshotOf(dataset, next, parent);
+    const differing = new Set(differingFiles(next, parent).map(({ file }) => file));
     const theirs = [...(await snapshotOf(dataset, parent, next)).values()].flat();
     const known = new Set(theirs.map(({ key }) => key));
     changes = changes.filter(
@@ -74,16 +74,20 @@ export async function readCommands(
   return opened ? commandsOf({ stored, source: opened.source }, opened.records) : [];
 }
 
-/** The files of `one` that differ from `other`'s, and that both have whole or not at all. */
 async function snapshotOf(dataset: Dataset, one: StoredRun, other: StoredRun): Promise<Snapshot> {
-  const theirs = new Map(other.files.map((file) => [file.file, file]));
   const snapshot: Snapshot = new Map();
-  for (const file of one.files.filter(isWhole)) {
-    const twin = theirs.get(file.file);
-    if (twin && (twin.objects.source === file.objects.source || !isWhole(twin))) continue;
+  for (const file of differingFiles(one, other))
     snapshot.set(file.file, await readCommands(dataset, one.run, file));
-  }
   return snapshot;
+}
+
+/** The files of `one` that differ from `other`'s, and that both have whole or not at all. */
+function differingFiles(one: StoredRun, other: StoredRun): StoredFile[] {
+  const theirs = new Map(other.files.map((file) => [file.file, file]));
+  return one.files.filter(isWhole).filter(({ file, objects }) => {
+    const twin = theirs.get(file);
+    return !twin || (twin.objects.source !== objects.source && isWhole(twin));
+  });
 }
 
 /** No diff to a text that the build wrote would apply to the commit. */

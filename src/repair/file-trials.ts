@@ -3,7 +3,7 @@ import type { GoalDetail, Prover } from '../coq/prover.js';
 import type { RepairError } from '../dataset/tables.js';
 import { copyOut } from '../engine/transfer.js';
 import { compilerComplaint } from '../extract/complaint.js';
-import type { Goals } from '../records.js';
+import { type Goals, unplacedError } from '../records.js';
 import { Deadline } from '../session/deadline.js';
 import type { State } from '../session/states.js';
 import { SourceText } from '../source-text.js';
@@ -50,6 +50,7 @@ export class FileTrials implements AsyncDisposable {
   private readonly runner: VariantRunner;
   /** The file itself comes first. */
   private readonly affected: CompiledFile[];
+  private readonly defersWork: boolean;
   private readonly ownTypes = new Map<Command, string | undefined>();
 
   constructor(
@@ -59,6 +60,7 @@ export class FileTrials implements AsyncDisposable {
     private readonly settings: TrialSettings,
   ) {
     this.runner = this.runnerFor(file, source);
+    this.defersWork = DEFERS_WORK.test(source.bytes.toString());
     this.affected = affectedBy(file, settings.files);
   }
 
@@ -98,8 +100,7 @@ export class FileTrials implements AsyncDisposable {
 
   /** Whether the whole project is sure to compile, given that the file has run to `last`. */
   private async isSettled({ command, text, isHidden }: Variant, last: State): Promise<boolean> {
-    const mayDefer =
-      DEFERS_WORK.test(this.source.bytes.toString()) || DEFERS_WORK.test(text.toString());
+    const mayDefer = this.defersWork || DEFERS_WORK.test(text.toString());
     const opensScope = /Module/.test(command.kind);
     if (last.proofs.length > 0 || (!isHidden && (mayDefer || opensScope))) return false;
     if (this.affected.length === 1) return true;
@@ -145,12 +146,7 @@ export class FileTrials implements AsyncDisposable {
           : await runner.runOn(start, content, new Deadline(2 * timeout, [signal]));
       if (last && 'error' in last && last.error.kind === 'coq') return failureAt(file, last);
     }
-    const error = compilerComplaint(output) ?? {
-      message: output.trim(),
-      line: null,
-      start: null,
-      end: null,
-    };
+    const error = compilerComplaint(output) ?? unplacedError(output.trim());
     return { verdict: 'fails', error: { ...error, file: file.file }, goals: null };
   }
 

@@ -67,9 +67,12 @@ export async function minePair(
       (each) => each.id === candidate.id && (each.detail === 'full' || detail === 'text'),
     );
     const verdict = await standingVerdict(findings, earlier, { ...options, verify, timeout });
-    if (verdict) report[verdict]++;
-    if (verdict) report.reused++;
-    else open.add(candidate);
+    if (verdict) {
+      report[verdict]++;
+      report.reused++;
+    } else {
+      open.add(candidate);
+    }
   }
 
   const total = open.size;

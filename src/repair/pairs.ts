@@ -1,5 +1,6 @@
 /** Pairs each run with those of its nearest ancestors that built. */
 import type { RunId } from '../dataset/tables.js';
+import { groupBy } from '../group.js';
 import type { Repository } from '../history/repository.js';
 import { compareVersions } from '../project/opam/version.js';
 
@@ -18,8 +19,7 @@ export async function pairByAncestry(
   repository: Repository,
   runs: CommitRun[],
 ): Promise<{ steps: Step[]; unknown: CommitRun[] }> {
-  const byCommit = new Map<string, CommitRun[]>();
-  for (const run of runs) byCommit.set(run.commit, [...(byCommit.get(run.commit) ?? []), run]);
+  const byCommit = groupBy(runs, ({ commit }) => commit);
 
   const steps: Step[] = [];
   /** For each commit: itself if it built, and else what its parents have. */

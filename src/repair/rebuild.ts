@@ -31,7 +31,7 @@ export async function rebuild(
   const fetched = await checkOutRun(repository, stored);
   const { origin } = repository.identity;
   const project = unreadProject(fetched, { origin, name: run.project });
-  const plan = { ...(await planFor(project, {}, lock)), build: lock.build };
+  const plan = await planFor(project, {}, lock);
   const { jobs, memory, buildTimeout, registry, onProgress, signal } = options;
   const logFolder = logFolderFor(origin);
   const settings = { jobs, memory, buildTimeout, registry, onProgress, signal, logFolder };

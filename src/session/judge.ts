@@ -18,6 +18,7 @@ export interface Budget {
   sentenceTimeout?: number;
 }
 
+export const DEFAULT_ATTEMPT_TIMEOUT = 60;
 const QUOTED_LENGTH = 80;
 
 export function rejected(reason: string): Verdict {
@@ -27,7 +28,7 @@ export function rejected(reason: string): Verdict {
 export async function judge(
   coq: Session,
   script: string,
-  { timeout = 60, sentenceTimeout = timeout }: Budget,
+  { timeout = DEFAULT_ATTEMPT_TIMEOUT, sentenceTimeout = timeout }: Budget,
 ): Promise<Verdict> {
   const { proofs: open } = await coq.position();
   // This also brings Coq back to the statement, which is not on the attempt's time.

@@ -1,12 +1,8 @@
+import { groupBy } from '../group.js';
+
 /** A share of jobs is done on one session. A file has several only where a core would idle otherwise. */
 export function shareOut<J>(jobs: J[], sessions: number, fileOf: (job: J) => string): J[][] {
-  const byFile = new Map<string, J[]>();
-  for (const job of jobs) {
-    const ofFile = byFile.get(fileOf(job)) ?? [];
-    ofFile.push(job);
-    byFile.set(fileOf(job), ofFile);
-  }
-  return [...byFile.values()].flatMap((ofFile) => {
+  return [...groupBy(jobs, fileOf).values()].flatMap((ofFile) => {
     const count = Math.min(
       ofFile.length,
       Math.max(1, Math.round((sessions * ofFile.length) / jobs.length)),

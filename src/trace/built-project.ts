@@ -37,8 +37,6 @@ export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, Asyn
   log: LogFile;
   /** Whether the volume of an earlier build served. */
   reused: boolean;
-  /** How many files were given to the compiler this time. */
-  compiled: number;
   /** A sandbox with a copy of the built tree, to change at will. `memory` is in bytes. */
   fork(memory: number): Promise<Sandbox>;
 }
@@ -73,14 +71,13 @@ export async function buildProject(
     log,
     signal,
   };
-  const built = (workspace: Workspace, report: BuildReport, called?: Set<string>) => ({
+  const built = (workspace: Workspace, report: BuildReport, reused: boolean) => ({
     ...report,
     image,
     sandbox: workspace.sandbox,
     limits,
     log,
-    reused: !called,
-    compiled: called?.size ?? 0,
+    reused,
     isIgnored: plan.isIgnored,
     fork: (memory: number) => workspace.fork(memory),
     [Symbol.asyncDispose]: () => workspace[Symbol.asyncDispose](),
@@ -89,14 +86,14 @@ export async function buildProject(
   const earlier = options.rebuild ? undefined : await Workspace.reopen(engine, settings);
   if (earlier) {
     onProgress?.({ type: 'info', text: 'Nothing has changed since the last build; reusing it' });
-    return built(earlier.workspace, earlier.report);
+    return built(earlier.workspace, earlier.report, true);
   }
   const workspace = await Workspace.create(engine, settings, !options.rebuild);
   try {
     const tracing = { jobs: limits.jobs, timeout: limits.buildTimeout, log, onProgress };
-    const { report, called, isRepeatable } = await runBuild(workspace.sandbox, plan, tracing);
+    const { report, isRepeatable } = await runBuild(workspace.sandbox, plan, tracing);
     if (isRepeatable) await workspace.seal(report);
-    return built(workspace, report, called);
+    return built(workspace, report, false);
   } catch (error) {
     await workspace[Symbol.asyncDispose]();
     throw error;
