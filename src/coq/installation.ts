@@ -10,9 +10,10 @@ export interface Installation {
   coqidetop: string | undefined;
   /** False where it did not compile. */
   hasProbe: boolean;
+  hasPerl: boolean;
 }
 
-const SURVEY = `for program in sertop coqidetop.opt coqidetop; do
+const SURVEY = `for program in sertop coqidetop.opt coqidetop perl; do
     if command -v $program >/dev/null; then echo $program; fi
   done
   if [ -e ${PROBE_FOLDER}/META ]; then echo probe; fi`;
@@ -25,5 +26,6 @@ export async function findInstallation(sandbox: Sandbox, coq: string): Promise<I
     hasSertop: found.includes('sertop'),
     coqidetop: found.find((name) => name.startsWith('coqidetop')),
     hasProbe: found.includes('probe'),
+    hasPerl: found.includes('perl'),
   };
 }

@@ -9,6 +9,7 @@ import {
   type Goal,
   goalGroupsSchema,
   goalSchema,
+  type Hypothesis,
   hypothesisSchema,
   mapGoals,
   mapTerms,
@@ -61,6 +62,8 @@ export function findingProbe({ argv, ...command }: Command, folders: string[] = 
 /** Serves one prover, since a reply leaves out the nodes and the goals that earlier ones had. */
 export class Probe implements Inspector {
   private readonly terms = new TermTableReader();
+  /** Most hypotheses are in many goals, which a replay keeps until its file ends. */
+  private readonly hypotheses = new Map<string, Hypothesis>();
   private previous = new Map<number, Goal>();
   private mustForget = false;
 
@@ -103,7 +106,12 @@ export class Probe implements Inspector {
   }
 
   private withTerms(goal: Goal<number>): Goal {
-    const hypotheses = goal.hypotheses.map((each) => mapTerms(each, this.terms.at));
+    const hypotheses = goal.hypotheses.map((each) => {
+      const key = JSON.stringify(each);
+      let shared = this.hypotheses.get(key);
+      if (!shared) this.hypotheses.set(key, (shared = mapTerms(each, this.terms.at)));
+      return shared;
+    });
     return mapTerms({ ...goal, hypotheses }, this.terms.at);
   }
 

@@ -135,6 +135,8 @@ export interface ProverOptions {
   asts: boolean;
   /** How long Coq may work without finishing a sentence, in seconds. */
   timeout: number;
+  /** Whether replies may come a few milliseconds late, which saves CPU. */
+  isUnhurried?: boolean;
 }
 
 /** Runs sentences, one to each text, of which nothing is to be known. */

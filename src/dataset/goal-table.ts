@@ -8,22 +8,26 @@ export class GoalTableBuilder {
   readonly table: GoalTable = { hypotheses: [], goals: [] };
   readonly terms = new TermTableBuilder();
   private readonly positions = new Map<string, number>();
-  private readonly seen = new WeakMap<Goal, number>();
+  private readonly seen = new WeakMap<Goal | Hypothesis, number>();
 
-  readonly add = (goal: Goal): number => {
-    let position = this.seen.get(goal);
-    if (position === undefined) {
+  readonly add = (goal: Goal): number =>
+    this.once(goal, () => {
       const hypotheses = goal.hypotheses.map(this.addHypothesis);
-      position = this.intern(this.table.goals, mapTerms({ ...goal, hypotheses }, this.addTerm));
-      this.seen.set(goal, position);
-    }
-    return position;
-  };
+      return this.intern(this.table.goals, mapTerms({ ...goal, hypotheses }, this.addTerm));
+    });
 
   private readonly addTerm = (term: Term): number => this.terms.add(term);
 
   private readonly addHypothesis = (hypothesis: Hypothesis): number =>
-    this.intern(this.table.hypotheses, mapTerms(hypothesis, this.addTerm));
+    this.once(hypothesis, () =>
+      this.intern(this.table.hypotheses, mapTerms(hypothesis, this.addTerm)),
+    );
+
+  private once(item: Goal | Hypothesis, place: () => number): number {
+    let position = this.seen.get(item);
+    if (position === undefined) this.seen.set(item, (position = place()));
+    return position;
+  }
 
   private intern<T>(list: T[], item: T): number {
     const key = JSON.stringify(item);

@@ -59,6 +59,7 @@ export async function extractFile(
     library: glob?.library ?? library,
     asts: isFull,
     timeout: sentenceTimeout,
+    isUnhurried: true,
   };
   const replay = await replayFile({
     source,

@@ -33,20 +33,29 @@ const DETAILS: GoalDetail[] = ['terms', 'text', 'none'];
 const STAGES = { terms: 'terms', text: 'goals', none: 'sentence' } as const;
 
 /**
- * Sends every request at once, so that Coq never waits for us, and yields the sentences in order.
- * Throws a `Setback` at the first that fails.
+ * In sentences. Enough that Coq never waits for us. With many more, requests grow old before they
+ * are answered, and the garbage collector then keeps each reply long after its use.
  */
+const LEAD = 32;
+
+/** Sends requests ahead of the replies. Throws a `Setback` at the first sentence that fails. */
 export async function* observe(
   questions: Questions,
   sentences: AddedSentence[],
   stateBefore: StateId,
 ): AsyncGenerator<ReplayedSentence> {
   const { prover, setbacks } = questions;
-  const inFlight = sentences.map((sentence, i) =>
-    request(questions, sentence, sentences[i - 1]?.state ?? stateBefore),
-  );
+  const inFlight: ReturnType<typeof request>[] = [];
+  let sent = 0;
+  const nextAsked = () => {
+    for (const sentence of inFlight.length < LEAD ? sentences.slice(sent, sent + LEAD) : []) {
+      inFlight.push(request(questions, sentence, sentences[sent - 1]?.state ?? stateBefore));
+      sent++;
+    }
+    return inFlight.shift();
+  };
 
-  for (let asked; (asked = inFlight.shift());) {
+  for (let asked; (asked = nextAsked());) {
     const { sentence, names } = asked;
     const answer = async <T>(
       stage: Query | 'sentence',

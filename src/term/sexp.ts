@@ -1,5 +1,5 @@
 /** S-expressions as OCaml's sexplib writes them. Nothing here recurses, since terms can be deep. */
-import { decodeByteString } from '../text.js';
+import { decode, decodeByteString } from '../text.js';
 
 export type Sexp = string | Sexp[];
 
@@ -18,6 +18,7 @@ const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const SPACE = 0x20;
 const UNESCAPED: Record<string, string> = { n: '\n', t: '\t', r: '\r', b: '\b' };
+const ESCAPE = /\\(\d{3}|x[0-9a-fA-F]{2}|\n[ \t]*|["'\\ntrb])/y;
 const ESCAPED: Record<string, string> = {
   '"': '\\"',
   '\\': '\\\\',
@@ -86,7 +87,7 @@ export class SexpReader {
     atom.text += text.slice(from, end);
     this.atom = end >= text.length ? atom : undefined;
     if (!this.atom)
-      this.current.push(decodeByteString(isQuoted ? unescaped(atom.text) : atom.text));
+      this.current.push(isQuoted ? unescaped(atom.text) : decodeByteString(atom.text));
     return end + Number(isQuoted);
   }
 
@@ -117,14 +118,31 @@ function endOfBare(text: string, from: number): number {
   return text.length;
 }
 
-/** `\DDD` is decimal, unlike C's. */
+/** It works in place on bytes, since a reply of the probe is JSON with an escape at each quote. */
 function unescaped(text: string): string {
-  if (!text.includes('\\')) return text;
-  return text.replace(/\\(\d{3}|x[0-9a-fA-F]{2}|\n[ \t]*|["'\\ntrb])/g, (_, escape: string) => {
-    if (escape.startsWith('\n')) return '';
-    if (escape.length === 1) return UNESCAPED[escape] ?? escape;
-    return String.fromCharCode(Number(escape.startsWith('x') ? `0${escape}` : escape));
-  });
+  if (!text.includes('\\')) return decodeByteString(text);
+  const bytes = Buffer.allocUnsafe(text.length);
+  let length = 0;
+  for (let at = 0; at < text.length; at++) {
+    let byte: number | undefined = text.charCodeAt(at);
+    if (byte === BACKSLASH && text.charCodeAt(at + 1) === QUOTE) {
+      byte = text.charCodeAt(++at);
+    } else if (byte === BACKSLASH) {
+      ESCAPE.lastIndex = at;
+      const escape = ESCAPE.exec(text)?.[1] ?? '';
+      if (escape) byte = byteOf(escape);
+      at += escape.length;
+    }
+    if (byte !== undefined) bytes[length++] = byte;
+  }
+  return decode(bytes.subarray(0, length));
+}
+
+/** `\DDD` is decimal, unlike C's. An escaped line end stands for nothing. */
+function byteOf(escape: string): number | undefined {
+  if (escape.startsWith('\n')) return undefined;
+  if (escape.length === 1) return (UNESCAPED[escape] ?? escape).charCodeAt(0);
+  return Number(escape.startsWith('x') ? `0${escape}` : escape);
 }
 
 /** Prints an expression. `rewrite` may give a replacement for any list before it is printed. */
@@ -161,7 +179,9 @@ function quoted(text: string, unsafe: RegExp): string {
 
 /** The item at a path of positions, as in `itemAt(sexp, 1, 0)`. */
 export function itemAt(sexp: Sexp | undefined, ...path: number[]): Sexp | undefined {
-  return path.reduce((inside, index) => (Array.isArray(inside) ? inside[index] : undefined), sexp);
+  let inside = sexp;
+  for (const index of path) inside = Array.isArray(inside) ? inside[index] : undefined;
+  return inside;
 }
 
 /** The items of a list, and none for anything else. */

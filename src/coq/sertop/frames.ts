@@ -7,21 +7,43 @@ import { optionalSpan, readNumber, readText } from './replies.js';
 
 const FRAME_STARTS = [Buffer.from('(Feedback((doc_id '), Buffer.from('(Answer ')];
 
+/** Four frames in five are one of these, which need no parser. */
+const RECEIPT = /^\(Answer \d+ (Ack|Completed)\)$/;
+const PROGRESS =
+  /^\(Feedback\(\(doc_id \d+\)\(span_id (\d+)\)\(route \d+\)\(contents(?: Processed|(\(ProcessingIn master\)))\)\)\)$/;
+const LONGEST_OF_THOSE = 100;
+
 export class SertopFrames implements FrameReader<Sexp> {
   private partial: Buffer[] = [];
   private isAnswering = false;
 
   *push(chunk: Buffer): Generator<Frame<Sexp>> {
     for (let end; (end = chunk.indexOf(0)) >= 0; chunk = chunk.subarray(end + 1)) {
-      const bytes = Buffer.concat([...this.partial, chunk.subarray(0, end)]);
+      const last = chunk.subarray(0, end);
+      const bytes = this.partial.length > 0 ? Buffer.concat([...this.partial, last]) : last;
       this.partial = [];
-      yield* this.read(bytes);
+      yield* this.readShort(bytes) ?? this.read(bytes);
     }
-    this.partial.push(chunk);
+    if (chunk.length > 0) this.partial.push(chunk);
   }
 
   rest(): string {
     return decode(Buffer.concat(this.partial));
+  }
+
+  private readShort(bytes: Buffer): Frame<Sexp>[] | undefined {
+    if (bytes.length > LONGEST_OF_THOSE) return undefined;
+    const text = bytes.toString('latin1');
+    const [, state, starts] = PROGRESS.exec(text) ?? [];
+    if (state) return [{ type: starts ? 'started' : 'finished', state: Number(state) }];
+    const receipt = RECEIPT.exec(text)?.[1];
+    return receipt ? this.framesOfAnswer(receipt) : undefined;
+  }
+
+  private framesOfAnswer(answer: Sexp): Frame<Sexp>[] {
+    this.isAnswering = answer !== 'Completed';
+    if (answer === 'Ack') return [];
+    return [this.isAnswering ? { type: 'answer', answer } : { type: 'completed' }];
   }
 
   private *read(bytes: Buffer): Generator<Frame<Sexp>> {
@@ -42,13 +64,7 @@ export class SertopFrames implements FrameReader<Sexp> {
 
     const sexp = parseSexp(bytes.subarray(start));
     const answer = itemAt(sexp, 2);
-    if (answer === undefined) {
-      yield* readFeedback(itemAt(sexp, 1));
-    } else {
-      this.isAnswering = answer !== 'Completed';
-      if (answer !== 'Ack')
-        yield this.isAnswering ? { type: 'answer', answer } : { type: 'completed' };
-    }
+    yield* answer === undefined ? readFeedback(itemAt(sexp, 1)) : this.framesOfAnswer(answer);
   }
 }
 

@@ -18,6 +18,12 @@ import { loadSentences, settingSentences } from './option-sentences.js';
 /** An empty folder in the image. */
 const TOP_FOLDER = '/opt/coqtainer/top';
 
+/**
+ * coqc enlarges OCaml's heaps for itself and sertop does not, which costs it a third more time. The
+ * minor heap is smaller than coqc's, since touching that is a fair part of a short file's time.
+ */
+const HEAP_SETTINGS = { OCAMLRUNPARAM: 's=4M,o=200' };
+
 const SAME_FLAGS = new Map([
   ['-coqlib', '--coqlib'],
   ['-impredicative-set', '--impredicative-set'],
@@ -67,10 +73,11 @@ export function planLaunch(call: Invocation, library: string, installation: Inst
   const hasTopfile = series >= FIRST_WITH_TOPFILE;
   const document = hasTopfile ? [...namingFlags(library), ...flags] : ['--no_init'];
   const argv = ['sertop', '--print0', ...loadPath.flags, ...document];
+  const env = { ...HEAP_SETTINGS, ...environmentFor(call, series) };
 
   return {
     // coqc also looks for plugins in its -I folders, through findlib; sertop does not.
-    command: findingProbe({ argv, cwd: call.cwd, env: environmentFor(call, series) }, includes),
+    command: findingProbe({ argv, cwd: call.cwd, env }, includes),
     newDocument: hasTopfile ? undefined : newDocument(library, flags.includes('--no_prelude')),
     preamble: [
       // coqc also has its whole load path before it acts on any other option.

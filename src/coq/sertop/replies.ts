@@ -8,16 +8,13 @@ import type { Reply } from '../connection.js';
 import { type Pp, printPp } from '../pp.js';
 import { CoqError, type Syntax } from '../prover.js';
 
-const numberSchema = z
-  .string()
-  .regex(/^-?\d+$/)
-  .transform(Number);
-
 /** What stands between a sentence and its kind: in 8.9 and 8.10, and from 8.18. */
 const WRAPPERS = /^Vernac(Expr|Time|Redirect|Timeout|Fail|Synterp|SynPure)$/;
 
 export function readNumber(atom: Sexp | undefined): number {
-  return numberSchema.parse(atom);
+  // Not by zod: there are two for each node of a syntax tree.
+  if (typeof atom === 'string' && /^-?\d+$/.test(atom)) return Number(atom);
+  throw new TypeError(`sertop sent ${printSexp(atom ?? [])} in the place of a number.`);
 }
 
 /** sertop counts from the start of the text that it was given, which is at `offset` in the file. */

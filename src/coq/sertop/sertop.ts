@@ -23,6 +23,7 @@ import {
 } from '../prover.js';
 import { Unaided } from '../unaided.js';
 import { SertopFrames } from './frames.js';
+import { gatheringOutput } from './gathering.js';
 import { planLaunch } from './launch.js';
 import { findError, findSyntax, readNumber, readSpan } from './replies.js';
 import { SertopView } from './view.js';
@@ -40,8 +41,11 @@ export async function startSertop(
     options.library,
     options.installation,
   );
+  const { hasProbe, hasPerl } = options.installation;
+  // Without the probe each sentence waits for the replies about the last.
+  const gathers = options.isUnhurried && hasProbe && hasPerl;
   const connection = new Connection(
-    await sandbox.spawn(command),
+    await sandbox.spawn(gathers ? gatheringOutput(command) : command),
     new SertopFrames(),
     options.timeout,
   );

@@ -1,0 +1,21 @@
+import type { Command } from '../../engine/sandbox.js';
+
+const SET_PIPE_SIZE = 1031;
+const PAUSE_SECONDS = 0.01;
+
+/** The command keeps the process id, so that its signals and its exit code are its own. */
+const RELAY = `pipe R, W; fcntl W, ${SET_PIPE_SIZE}, 1 << 20;
+  unless (fork // die "fork: $!") {
+    close W; close STDIN; binmode R; binmode STDOUT; $| = 1;
+    while (sysread R, $_, 1 << 20) { print; select undef, undef, undef, ${PAUSE_SECONDS} }
+    exit;
+  }
+  open STDOUT, ">&W"; exec @ARGV or die "$ARGV[0]: $!"`;
+
+/**
+ * Passes a command's output on in a few large pieces. sertop writes a dozen times for a sentence,
+ * and each write would wake the shim, the engine and us, which costs about as much as the sentence.
+ */
+export function gatheringOutput({ argv, ...command }: Command): Command {
+  return { ...command, argv: ['perl', '-e', RELAY, '--', ...argv] };
+}
