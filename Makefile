@@ -1,4 +1,4 @@
-.PHONY: demo test test-unit test-slow corpus corpus-benchmark corpus-history bench-sessions bench-history lint typecheck build
+.PHONY: demo test test-unit test-slow corpus corpus-benchmark corpus-history bench bench-sessions bench-history lint typecheck build
 
 SOURCES := $(shell find src -type f -o -type d) tsconfig.json
 
@@ -33,6 +33,11 @@ corpus-benchmark: build
 corpus-history: build
 	@scripts/set-up.sh tests
 	npx vitest run --project corpus history.corpus
+
+# What an extraction costs beside the plain build. PARTS names some of bench/cost.js's parts.
+bench: build
+	@scripts/set-up.sh
+	node bench/cost.js $(PARTS)
 
 bench-history: build
 	@scripts/set-up.sh

@@ -48,7 +48,8 @@ export default class Export extends BaseCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Export);
-    const { exportTable, jsonLines } = await this.library();
+    // The rest of the library takes as long to load as a large project does to export.
+    const { exportTable, jsonLines } = await import('../dataset/export.js');
     const options = { ...flags, polish: flags };
     if (flags.out) await exportTable(args.table, flags.out, options);
     else await pipeline(jsonLines(args.table, options), process.stdout, { end: false });

@@ -78,11 +78,16 @@ export function goalsAfterEach({
 export function* stepRows(file: OpenFile): Generator<Row<'steps'>> {
   const { id, source, records } = file;
   const goalsAfter = goalsAfterEach(file);
+  // By name: a literal that starts with a spread costs as much as printing the row.
+  const { project, commit, coq } = id;
   for (const proof of records.proofs) {
     for (const [index, position] of proof.steps.entries()) {
       const sentence = itemOf(records.sentences, position);
       yield {
-        ...id,
+        project,
+        commit,
+        coq,
+        file: id.file,
         proof: proof.name,
         index,
         sentence: position,

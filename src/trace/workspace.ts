@@ -55,7 +55,10 @@ export class Workspace implements AsyncDisposable {
     engine: Engine,
     options: WorkspaceOptions,
   ): Promise<{ workspace: Workspace; report: BuildReport } | undefined> {
-    for (const volume of await findVolumes(engine, INPUTS_LABEL, options.inputs)) {
+    const own = await findVolumes(engine, ORIGIN_LABEL, options.origin);
+    const same = await findVolumes(engine, INPUTS_LABEL, options.inputs);
+    // Its own first: the next build of the project can start only from that.
+    for (const volume of new Set([...own.filter((each) => same.includes(each)), ...same])) {
       const workspace = await Workspace.start(engine, volume, options);
       const { sandbox } = workspace;
       try {
