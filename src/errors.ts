@@ -57,6 +57,13 @@ export class CoqtainerError extends Error {
   }
 }
 
+/** A build that was stopped, or whose results cannot be taken. It costs its own run and no other. */
+export class BuildAborted extends CoqtainerError {
+  constructor(message: string, details: ErrorDetails) {
+    super('build-failed', message, details);
+  }
+}
+
 export function messageOf(error: unknown): string {
   return (error instanceof Error ? error.message : String(error)).trim();
 }
@@ -69,16 +76,25 @@ export function hasErrno(error: unknown, ...codes: string[]): boolean {
 /** Whether an engine refused a request, or the connection to it broke. */
 export function isEngineFault(error: unknown): boolean {
   if (!(error instanceof Error)) return false;
-  const couldNotConnect = 'syscall' in error && error.syscall === 'connect';
-  return couldNotConnect || 'statusCode' in error || hasErrno(error, 'ECONNRESET');
+  return isRefusedSocket(error) || 'statusCode' in error || hasErrno(error, 'ECONNRESET');
 }
 
+export const ENGINE_GONE = 'it has stopped, or the connection to it was lost';
+
 export function engineFailure(doing: string, cause: unknown): CoqtainerError {
-  const message = `The Docker engine failed while ${doing}: ${messageOf(cause)}`;
-  return new CoqtainerError('engine-failed', message, {
-    hint: 'Check it with `coqtainer doctor`, then run the command again; finished work is kept.',
-    cause,
-  });
+  const isFull = /no space left on device/i.test(messageOf(cause));
+  const isGone = hasErrno(cause, 'ECONNRESET', 'ECONNREFUSED', 'EPIPE') || isRefusedSocket(cause);
+  const reason = isGone ? `${ENGINE_GONE} (${messageOf(cause)})` : messageOf(cause);
+  const message = `The Docker engine failed while ${doing}: ${isFull ? 'its disk is full.' : reason}`;
+  const remedy = isFull
+    ? 'Make room, as `coqtainer image prune` does'
+    : 'Check it with `coqtainer doctor`';
+  const hint = `${remedy}, then run the command again; finished work is kept.`;
+  return new CoqtainerError('engine-failed', message, { hint, cause });
+}
+
+function isRefusedSocket(error: unknown): boolean {
+  return error instanceof Error && 'syscall' in error && error.syscall === 'connect';
 }
 
 /** Like `messageOf`, but names the fields that a schema refused. */

@@ -30,6 +30,7 @@ export { repairsStats, type RepairStats } from './dataset/repair-rows.js';
 export { restore, type RestoreOptions } from './dataset/restore.js';
 export { type FileNote, type RunReport, status } from './dataset/status.js';
 export { rowSchemas, type Row } from './dataset/tables.js';
+export { type Damage, verify, type VerifyOptions, type VerifyResult } from './dataset/verify.js';
 export { type Detail, type Extra, type Table, TABLES } from './dataset/vocabulary.js';
 export { watchStatus } from './dataset/watch.js';
 export { type Check, doctor } from './doctor.js';

@@ -7,6 +7,14 @@ import type { Term } from './term/term.js';
 export const spanSchema = z.object({ start: z.int(), end: z.int() });
 export type Span = z.infer<typeof spanSchema>;
 
+/** `restore` writes to these paths, so none may lead out of its folder. */
+export const fileNameSchema = z
+  .string()
+  .refine(
+    (file) => file.split('/').every((part) => !['', '.', '..'].includes(part)),
+    'not a plain relative path',
+  );
+
 /** `T` stands for a term. Terms are absent unless asked for, and null where they could not be had. */
 export interface Hypothesis<T = Term> {
   names: string[];

@@ -1,15 +1,25 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, readdir, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+
+import { hasEnded, PROCESS_TAG } from './process-tag.js';
 
 export interface ScratchFolder extends AsyncDisposable {
   path: string;
 }
 
+const remove = (folder: string) => rm(folder, { recursive: true, force: true });
+
 export async function createScratchFolder(): Promise<ScratchFolder> {
-  const folder = await mkdtemp(path.join(tmpdir(), 'coqtainer-'));
-  return {
-    path: folder,
-    [Symbol.asyncDispose]: () => rm(folder, { recursive: true, force: true }),
-  };
+  await removeAbandoned();
+  const folder = await mkdtemp(path.join(tmpdir(), `coqtainer-${PROCESS_TAG}-`));
+  return { path: folder, [Symbol.asyncDispose]: () => remove(folder) };
+}
+
+/** A killed command leaves its clone, which can be large. One of another user's stays. */
+async function removeAbandoned(): Promise<void> {
+  for (const name of await readdir(tmpdir()).catch(() => [])) {
+    const [, tag = ''] = /^coqtainer-([\w.]+)-\w+$/.exec(name) ?? [];
+    if (hasEnded(tag)) await remove(path.join(tmpdir(), name)).catch(() => undefined);
+  }
 }

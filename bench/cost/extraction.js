@@ -20,7 +20,10 @@ async function extractHere(source, options) {
     if (text.startsWith('Compiling ')) compiled.push(text.slice('Compiling '.length));
     if (text.startsWith('Replaying ')) marks.replay ??= readClocks();
   };
-  const { status, replayed, sentences, failure } = await extract(source, { ...options, onProgress });
+  const { status, replayed, sentences, failure } = await extract(source, {
+    ...options,
+    onProgress,
+  });
   if (status !== 'ok') throw failure;
   const end = readClocks();
   return {

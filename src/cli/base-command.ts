@@ -7,6 +7,9 @@ import { createProgressDisplay } from './progress-display.js';
 
 export const EXIT = { done: 0, failed: 1, usage: 2, partial: 3, interrupted: 130 };
 
+const CLEAN_UP_MS = 4000;
+const INTERRUPTED = 'Interrupted. Run the command again to go on; finished files are kept.';
+
 export abstract class BaseCommand extends Command {
   /** Loaded on demand, so that `--help` need not wait for it. */
   protected library() {
@@ -23,6 +26,11 @@ export abstract class BaseCommand extends Command {
     const interrupt = () => {
       if (interruption.signal.aborted) process.exit(EXIT.interrupted);
       interruption.abort();
+      // An engine that hangs must not hold us. Containers end with this process in any case.
+      setTimeout(() => {
+        this.logToStderr(INTERRUPTED);
+        process.exit(EXIT.interrupted);
+      }, CLEAN_UP_MS).unref();
     };
     process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
     try {
@@ -61,12 +69,7 @@ export abstract class BaseCommand extends Command {
   }
 
   private explain(error: Error): [text: string, exitCode: number] {
-    if (error instanceof Interruption) {
-      return [
-        'Interrupted. Run the command again to go on; finished files are kept.',
-        EXIT.interrupted,
-      ];
-    }
+    if (error instanceof Interruption) return [INTERRUPTED, EXIT.interrupted];
     if (error instanceof CoqtainerError) {
       return [formatFailure(error), error.code === 'usage' ? EXIT.usage : EXIT.failed];
     }
@@ -75,6 +78,14 @@ export abstract class BaseCommand extends Command {
       const message = error.message.replace(/\s*See more help with --help/, '');
       const hint = `See \`coqtainer ${this.id?.replaceAll(':', ' ') ?? ''} --help\`.`;
       return [formatFailure({ message, hint }), EXIT.usage];
+    }
+    if (hasErrno(error, 'ENOSPC', 'EDQUOT')) {
+      const hint =
+        'Make room for the dataset and in TMPDIR, then run the command again; finished work is kept.';
+      return [
+        formatFailure({ message: `The disk is full: ${messageOf(error)}`, hint }),
+        EXIT.failed,
+      ];
     }
     const hint =
       'syscall' in error

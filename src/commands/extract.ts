@@ -37,7 +37,7 @@ export default class Extract extends BaseCommand {
       extract(args.source, { ...options, ...supervision }),
     );
 
-    const { failure, files_by_status, notes, logs, lock, diagnosis, ...row } = result;
+    const { failure, files_by_status, notes, logs, lock, diagnosis, limited, ...row } = result;
     if (flags.json) this.printJson(row);
     this.logToStderr(formatRun(result));
     this.logToStderr(

@@ -1,6 +1,7 @@
 import { constants } from 'node:os';
 
 import type { Exit, SandboxProcess } from '../engine/sandbox.js';
+import { describeLimit, limitOn } from '../limits.js';
 import type { Message, Span } from '../records.js';
 import { lastLines } from '../text.js';
 import { ProverDeath, type ProverProcess, type StateId } from './prover.js';
@@ -49,6 +50,9 @@ export class Connection<A> implements ProverProcess, AsyncDisposable {
   private readonly watchdog: NodeJS.Timeout;
   private readonly reading: Promise<void>;
   private failure: Error | undefined;
+  private readonly longestReply = limitOn('reply');
+  /** Since the last request was completed, to within a chunk. */
+  private bytesOfReply = 0;
 
   /** `timeout` is in seconds. */
   constructor(
@@ -103,6 +107,11 @@ export class Connection<A> implements ProverProcess, AsyncDisposable {
   }
 
   private receiveAll(chunk: Buffer): void {
+    if (this.bytesOfReply > this.longestReply) {
+      this.fail(new ProverDeath('limit', `sent a reply of more than ${describeLimit('reply')}`));
+      return;
+    }
+    this.bytesOfReply += chunk.length;
     try {
       for (const frame of this.frames.push(chunk)) this.receive(frame);
     } catch {
@@ -119,6 +128,7 @@ export class Connection<A> implements ProverProcess, AsyncDisposable {
         break;
       case 'completed':
         this.waiting.shift();
+        this.bytesOfReply = 0;
         this.running.clear();
         this.watchdog.refresh();
         request?.resolve(request);
@@ -163,6 +173,8 @@ function deathBy({ code, stderrTail }: Exit, lastStray: string): ProverDeath {
   if (signal === 'SIGKILL') {
     return new ProverDeath('killed', 'was killed, most likely for lack of memory (--memory)');
   }
+  // It ends so at the end of its input, which we have not closed.
+  if (code === 0 || signal === 'SIGPIPE') return new ProverDeath('killed', 'lost its connection');
   if (signal) return new ProverDeath('crash', `crashed with ${signal}`);
   const lastWords = lastLines(stderrTail || lastStray, 3)
     .replace(/\s+/g, ' ')

@@ -67,7 +67,7 @@ export class CoqError extends Error {
 export class ProverDeath extends Error {
   constructor(
     /** Only a `crash` is sure to happen again under other limits. */
-    readonly manner: 'crash' | 'killed' | 'timeout',
+    readonly manner: 'crash' | 'killed' | 'timeout' | 'limit',
     message: string,
   ) {
     super(message);

@@ -4,14 +4,15 @@ import path from 'node:path';
 
 import { z } from 'zod';
 
-import { CoqtainerError, messageOf } from '../errors.js';
+import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
 import { hashInputs } from '../hash.js';
 import { DATASET_MARKER } from '../locations.js';
 import { writeAtomically, writeOnce } from '../atomic-write.js';
-import { namesIn, readJson, readJsonIfWhole, writeJson } from './json-files.js';
+import { namesIn, readJson, readJsonIfWhole, withChecksum, writeJson } from './json-files.js';
 import { ObjectStore } from './objects.js';
 import {
   FORMAT,
+  hashesIn,
   type ReplaySummary,
   replaySummarySchema,
   type StoredRun,
@@ -34,6 +35,8 @@ export interface DatasetQuery extends RunFilter {
 }
 
 const NAME_LENGTH = 60;
+const markerSchema = z.object({ format: z.int() });
+const MARKER = `${JSON.stringify({ format: FORMAT })}\n`;
 
 /** A folder of plain files, each put in place whole, so that several processes can share it. */
 export class Dataset {
@@ -50,7 +53,11 @@ export class Dataset {
         hint: 'Name one with --dataset, or make one with `coqtainer extract SOURCE`.',
       });
     }
-    const { format } = await readJson(marker, z.object({ format: z.int() }));
+    // No run mends it, since it may have said that the format is a newer one.
+    const { format } = await readJson(marker, markerSchema).catch((cause: unknown) => {
+      const hint = `If this coqtainer or an older one made the dataset, write ${MARKER.trim()} to it.`;
+      throw new CoqtainerError('bad-dataset', messageOf(cause), { hint, cause });
+    });
     if (format > FORMAT) {
       const message = `${folder} has format ${format}, and this coqtainer reads up to ${FORMAT}.`;
       throw new CoqtainerError('bad-dataset', message, { hint: 'Upgrade coqtainer.' });
@@ -61,9 +68,9 @@ export class Dataset {
   static async openOrCreate(folder = DEFAULT_DATASET): Promise<Dataset> {
     const marker = path.join(folder, DATASET_MARKER);
     try {
-      if (!existsSync(marker))
-        await writeAtomically(marker, `${JSON.stringify({ format: FORMAT })}\n`);
+      if (!existsSync(marker)) await writeAtomically(marker, MARKER);
     } catch (error) {
+      if (hasErrno(error, 'ENOSPC')) throw error;
       throw new CoqtainerError(
         'bad-dataset',
         `Could not make a dataset in ${folder}: ${messageOf(error)}`,
@@ -85,12 +92,12 @@ export class Dataset {
 
   /** Tells whether there was no such run. One that is there stays. */
   addRun(stored: StoredRun): Promise<boolean> {
-    return writeOnce(this.runFile(stored.run), `${JSON.stringify(stored)}\n`);
+    return writeOnce(this.runFile(stored.run), withChecksum(stored));
   }
 
   /** Its objects stay, since other runs may have them too. */
   async removeRun(id: RunId): Promise<void> {
-    for (const each of [this.runFile(id), this.lockFile(id), this.originFile(id)])
+    for (const each of [this.originFile(id), this.runFile(id), this.lockFile(id)])
       await rm(each, { force: true });
   }
 
@@ -133,13 +140,12 @@ export class Dataset {
   /** The replay stored under `key`, if all of it is there. */
   async recall(key: string): Promise<ReplaySummary | undefined> {
     const summary = await readJsonIfWhole(this.cacheFile(key), replaySummarySchema);
-    const isWhole =
-      summary && Object.values(summary.objects).every((h) => !h || this.objects.has(h));
+    const isWhole = summary && (await this.objects.lacks(hashesIn([summary]))).length === 0;
     return isWhole ? summary : undefined;
   }
 
   remember(key: string, summary: ReplaySummary): Promise<void> {
-    return writeAtomically(this.cacheFile(key), JSON.stringify(summary));
+    return writeJson(this.cacheFile(key), summary);
   }
 
   private runFile(id: RunId): string {

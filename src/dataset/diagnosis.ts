@@ -20,7 +20,7 @@ export type Diagnosis = z.infer<typeof diagnosisSchema>;
 export const REPLAY_FAILURE = 'coqc accepted it, but the replay could not finish';
 
 const LOGS = {
-  'build-error': ['build.log'],
+  'build-error': ['error.log', 'build.log'],
   'extract-error': ['error.log', 'replay.log'],
   'other-error': ['error.log', 'image.log'],
 };

@@ -3,6 +3,7 @@
  * its content. So no mining run can replace another's work.
  */
 import { existsSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import path from 'node:path';
 
 import { z } from 'zod';
@@ -12,13 +13,15 @@ import { goalGroupsSchema } from '../records.js';
 import { termTableSchema } from '../term/table.js';
 import { compareText } from '../text.js';
 import { type Dataset, matches, runName, type RunFilter } from './dataset.js';
-import { namesIn, readJson, writeJson } from './json-files.js';
+import { namesIn, readJson, readJsonIfWhole, writeJson } from './json-files.js';
 import { goalTableSchema, storedFileSchema } from './stored.js';
 import { repairFieldsSchema, runIdSchema } from './tables.js';
 import { type Detail, DETAILS, type RepairVerdict, VERDICTS } from './vocabulary.js';
 
 const pairSchema = z.object({ old: runIdSchema, new: runIdSchema });
 export type PairId = z.infer<typeof pairSchema>;
+/** `ids` are the repairs that it had when last mined, by which a lost one is noticed. */
+const pairFileSchema = pairSchema.extend({ ids: z.array(z.string()).default([]) });
 
 /** A command as its run has it. `first` and `last` are positions in the file's sentences. */
 const commandPlaceSchema = z.object({
@@ -83,14 +86,43 @@ export class Findings {
     }
   }
 
-  async entriesOf(pair: PairId): Promise<FindingEntry[]> {
-    const folder = this.folderOf(pair);
-    return (await namesIn(folder)).flatMap((name) => {
-      const [, id, ...words] = FINDING_NAME.exec(name) ?? [];
-      const verdict = VERDICTS.find((each) => each === words[0]);
-      const detail = DETAILS.find((each) => each === words[1]);
-      return id && verdict && detail ? { id, verdict, detail, file: path.join(folder, name) } : [];
-    });
+  entriesOf(pair: PairId): Promise<FindingEntry[]> {
+    return entriesIn(this.folderOf(pair));
+  }
+
+  /** The same, after removing those that are damaged, so that they are found again. */
+  async wholeEntriesOf(pair: PairId): Promise<FindingEntry[]> {
+    for (const { file } of await this.entriesOf(pair)) {
+      await readJson(file, findingSchema).catch(async (error: unknown) => {
+        // A file that cannot be opened just now may well be whole.
+        const cause = error instanceof Error && error.cause;
+        if (cause instanceof Error && 'syscall' in cause) throw error;
+        await rm(file, { force: true });
+      });
+    }
+    return this.entriesOf(pair);
+  }
+
+  /** Notes which repairs the pair has. */
+  async conclude(pair: PairId): Promise<void> {
+    const ids = [...new Set((await this.entriesOf(pair)).map(({ id }) => id))];
+    if (ids.length > 0)
+      await writeJson(path.join(this.folderOf(pair), PAIR_FILE), { ...pair, ids });
+  }
+
+  /** Each finding, and with none each file that is damaged or missing. */
+  async *survey(): AsyncGenerator<{ file: string; finding?: Finding }> {
+    for (const name of await namesIn(this.folder)) {
+      const folder = path.join(this.folder, name);
+      const pairFile = path.join(folder, PAIR_FILE);
+      const pair = await readJsonIfWhole(pairFile, pairFileSchema);
+      const entries = await entriesIn(folder);
+      if (!pair && (entries.length > 0 || existsSync(pairFile))) yield { file: pairFile };
+      for (const id of pair?.ids ?? [])
+        if (!entries.some((entry) => entry.id === id)) yield { file: path.join(folder, id) };
+      for (const { file } of entries)
+        yield { file, finding: await readJsonIfWhole(file, findingSchema) };
+    }
   }
 
   /** One finding for each repair, by pair: the most telling, and of those the first by its path. */
@@ -115,4 +147,13 @@ export class Findings {
     const from = `${pair.old.commit?.slice(0, 12) ?? ''}+${hashInputs(pair.old).slice(0, 8)}`;
     return path.join(this.folder, `${runName(pair.new)}+from+${from}`);
   }
+}
+
+async function entriesIn(folder: string): Promise<FindingEntry[]> {
+  return (await namesIn(folder)).flatMap((name) => {
+    const [, id, ...words] = FINDING_NAME.exec(name) ?? [];
+    const verdict = VERDICTS.find((each) => each === words[0]);
+    const detail = DETAILS.find((each) => each === words[1]);
+    return id && verdict && detail ? { id, verdict, detail, file: path.join(folder, name) } : [];
+  });
 }

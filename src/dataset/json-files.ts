@@ -5,16 +5,33 @@ import type { z } from 'zod';
 
 import { writeAtomically } from '../atomic-write.js';
 import { CoqtainerError, describeError, hasErrno } from '../errors.js';
+import { sha256 } from '../hash.js';
 import { compareText } from '../text.js';
+
+/** The last field, with the hash of the text that there would be without it. */
+const CHECKSUM = /,"checksum":"([0-9a-f]{64})"\}\n$/;
+const CHECKSUM_LENGTH = ',"checksum":""}\n'.length + 64;
+
+export function withChecksum(value: object): string {
+  const json = JSON.stringify(value);
+  return `${json.slice(0, -1)},"checksum":"${sha256(json)}"}\n`;
+}
+
+function parseChecked(text: string): unknown {
+  const checksum = CHECKSUM.exec(text.slice(-CHECKSUM_LENGTH))?.[1];
+  if (checksum && checksum !== sha256(`${text.slice(0, -CHECKSUM_LENGTH)}}`))
+    throw new Error('it does not match its hash');
+  return JSON.parse(text);
+}
 
 export async function readJson<T>(file: string, schema: z.ZodType<T>): Promise<T> {
   try {
-    return schema.parse(JSON.parse(await readFile(file, 'utf8')));
+    return schema.parse(parseChecked(await readFile(file, 'utf8')));
   } catch (error) {
     throw new CoqtainerError('bad-dataset', `${file} cannot be read: ${describeError(error)}`, {
       hint: hasErrno(error, 'EACCES')
         ? 'Make it readable.'
-        : 'Remove it and run the command that made it again.',
+        : 'Run the command that made it again; `coqtainer verify` lists all such files.',
       cause: error,
     });
   }
@@ -26,7 +43,7 @@ export function readJsonIfWhole<T>(file: string, schema: z.ZodType<T>): Promise<
 }
 
 export function writeJson(file: string, value: object): Promise<void> {
-  return writeAtomically(file, `${JSON.stringify(value)}\n`);
+  return writeAtomically(file, withChecksum(value));
 }
 
 /** Sorted, and without the drafts of files that are being written. */

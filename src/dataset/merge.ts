@@ -1,6 +1,6 @@
 /** Joins datasets. Files are only ever added, each after all that it refers to. */
 import { existsSync } from 'node:fs';
-import { readFile, realpath, stat } from 'node:fs/promises';
+import { readFile, realpath, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 
@@ -10,8 +10,9 @@ import { compareText } from '../text.js';
 import { Dataset } from './dataset.js';
 import { Findings, type PairId } from './findings.js';
 import { namesIn } from './json-files.js';
-import type { StoredRun } from './stored.js';
+import { hashesIn, type StoredRun } from './stored.js';
 import type { RunId } from './tables.js';
+import { lacksOf } from './verify.js';
 
 export interface MergeOptions extends Supervision {
   /** The dataset that gets the others; `dataset` by default. It is made if need be. */
@@ -43,7 +44,8 @@ export async function merge(folders: string[], options: MergeOptions = {}): Prom
   sources.sort((a, b) => compareText(path.resolve(a.folder), path.resolve(b.folder)));
   const target = await Dataset.openOrCreate(options.dataset);
   const countRepairs = async () => (await new Findings(target).distinct()).length;
-  const repairsBefore = await countRepairs();
+  // Damage to the dataset is for this merge to mend.
+  const repairsBefore = await countRepairs().catch(() => 0);
 
   const merger = new Merger(target, options);
   for (const source of sources) {
@@ -82,12 +84,23 @@ class Merger {
   private async takeRun(source: Dataset, stored: StoredRun): Promise<void> {
     const { target } = this;
     const { project, commit, coq } = stored.run;
-    let present = await target.findRun(stored.run);
+    const isDamaged = await target.findRun(stored.run).then(
+      () => false,
+      () => true,
+    );
+    let present = isDamaged ? undefined : await target.findRun(stored.run);
     if (!present || isDeepStrictEqual(present, stored)) {
+      const copy = (place: 'lockFile' | 'logFolder' | 'originFile') =>
+        copyMissing(source[place](stored.run), target[place](stored.run));
       await this.takeObjects(source, stored.files);
-      for (const place of ['lockFile', 'originFile', 'logFolder'] as const)
-        await copyMissing(source[place](stored.run), target[place](stored.run));
-      if (await target.addRun(stored)) this.runs++;
+      const lockFile = target.lockFile(stored.run);
+      if (present && (await lacksOf(target, stored)).includes(lockFile))
+        await rm(lockFile, { force: true });
+      await copy('lockFile');
+      await copy('logFolder');
+      if (isDamaged) await target.saveRun(stored);
+      else if (await target.addRun(stored)) this.runs++;
+      await copy('originFile');
       present = await target.findRun(stored.run);
     }
     if (!present || isDeepStrictEqual(present, stored)) return;
@@ -97,7 +110,7 @@ class Merger {
 
   private async takeFindings(source: Dataset, pair: PairId): Promise<void> {
     const [theirs, ours] = [new Findings(source), new Findings(this.target)];
-    const present = await ours.entriesOf(pair);
+    const present = await ours.wholeEntriesOf(pair);
     const names = new Set(present.map(({ file }) => path.basename(file)));
     const settled = present.filter(({ verdict }) => verdict !== 'unchecked');
     const verdicts = new Map(settled.map(({ id, verdict }) => [id, verdict]));
@@ -114,11 +127,11 @@ class Merger {
       await this.takeObjects(source, [finding.old, finding.new]);
       await ours.save(pair, finding);
     }
+    await ours.conclude(pair);
   }
 
-  private async takeObjects(source: Dataset, holders: { objects: object }[]): Promise<void> {
-    for (const hash of holders.flatMap(({ objects }): unknown[] => Object.values(objects)))
-      if (typeof hash === 'string') await this.target.objects.takeFrom(source.objects, hash);
+  private async takeObjects(source: Dataset, holders: Parameters<typeof hashesIn>[0]) {
+    for (const hash of hashesIn(holders)) await this.target.objects.takeFrom(source.objects, hash);
   }
 }
 

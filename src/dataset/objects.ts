@@ -1,5 +1,4 @@
-import { existsSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { brotliCompress, brotliDecompress, constants } from 'node:zlib';
@@ -16,17 +15,39 @@ const decompress = promisify(brotliDecompress);
 /** Higher qualities take many times as long for a few percent. */
 const COMPRESSION = { params: { [constants.BROTLI_PARAM_QUALITY]: 5 } };
 
+/** The files that were found whole, with their size and date: a history meets most at every commit. */
+const checked = new Set<string>();
+const MOST_CHECKED = 50_000;
+
 /** Immutable, compressed contents, each named by its hash. */
 export class ObjectStore {
   constructor(private readonly folder: string) {}
 
-  has(hash: string): boolean {
-    return existsSync(this.pathOf(hash));
+  /** Whether it is there and whole. */
+  async has(hash: string): Promise<boolean> {
+    try {
+      const file = this.pathOf(hash);
+      const { size, ctimeMs } = await stat(file);
+      const version = `${file} ${size} ${ctimeMs}`;
+      if (!checked.has(version)) await this.get(hash);
+      if (checked.size >= MOST_CHECKED) checked.clear();
+      checked.add(version);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  /** The paths of those that are damaged or missing. */
+  async lacks(hashes: string[]): Promise<string[]> {
+    const paths: string[] = [];
+    for (const hash of hashes) if (!(await this.has(hash))) paths.push(this.pathOf(hash));
+    return paths;
   }
 
   async put(content: Buffer): Promise<string> {
     const hash = sha256(content);
-    if (!this.has(hash))
+    if (!(await this.has(hash)))
       await writeAtomically(this.pathOf(hash), await compress(content, COMPRESSION));
     return hash;
   }
@@ -46,7 +67,7 @@ export class ObjectStore {
         'bad-dataset',
         `${file} is damaged or missing: ${messageOf(error)}`,
         {
-          hint: 'Remove it if it is there, and extract the project again.',
+          hint: 'Extract the project again; `coqtainer verify` lists all such files.',
           cause: error,
         },
       );
@@ -59,7 +80,7 @@ export class ObjectStore {
 
   /** Copies an object that this store lacks, after checking it. */
   async takeFrom(other: ObjectStore, hash: string): Promise<void> {
-    if (this.has(hash)) return;
+    if (await this.has(hash)) return;
     await other.get(hash);
     await writeAtomically(this.pathOf(hash), await readFile(other.pathOf(hash)));
   }

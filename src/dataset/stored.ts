@@ -62,6 +62,10 @@ const replayObjectsSchema = z.object({
 });
 export const NO_OBJECTS = { records: null, asts: null, terms: null };
 
+export function hashesIn(holders: { objects: Record<string, string | null> }[]): string[] {
+  return holders.flatMap(({ objects }) => Object.values(objects)).filter((hash) => hash !== null);
+}
+
 /** What the cache remembers of a replay. */
 export const replaySummarySchema = z.object({
   objects: replayObjectsSchema,

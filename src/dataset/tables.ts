@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { buildPlanSchema } from '../project/build-systems/build-system.js';
 import {
   fileErrorSchema,
+  fileNameSchema,
   goalGroupsSchema,
   goalSchema,
   hypothesisSchema,
@@ -48,14 +49,6 @@ export const runRowSchema = runIdSchema.extend({
   sentences: z.int(),
   proofs: z.int(),
 });
-
-/** `restore` writes to these paths, so none may lead out of its folder. */
-const fileNameSchema = z
-  .string()
-  .refine(
-    (file) => file.split('/').every((part) => !['', '.', '..'].includes(part)),
-    'not a plain relative path',
-  );
 
 export const fileFieldsSchema = z.object({
   file: fileNameSchema,

@@ -1,7 +1,8 @@
 import { Readable } from 'node:stream';
 
-import { type Engine, OWNER_LABEL } from './engine.js';
+import type { Engine } from './engine.js';
 import { demultiplex } from './frames.js';
+import { OWN_LABELS } from './reap.js';
 
 /** The container removes itself, even if we are killed, so its exit code must come in its output. */
 const SUCCESS_MARK = '\nsucceeded\n';
@@ -17,7 +18,7 @@ export async function runOnce(
     Image: image,
     Entrypoint: ['sh', '-c', `(${script}\n) && printf '${SUCCESS_MARK}'`, 'sh', ...parameters],
     Cmd: [],
-    Labels: { [OWNER_LABEL]: '' },
+    Labels: OWN_LABELS,
     HostConfig: { AutoRemove: true, NetworkMode: 'none' },
   });
   let socket: Readable | undefined;

@@ -1,33 +1,29 @@
 import { randomUUID } from 'node:crypto';
 import type { Duplex, Writable } from 'node:stream';
-import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import type Docker from 'dockerode';
 
-import { engineFailure } from '../errors.js';
+import { BuildAborted, ENGINE_GONE, engineFailure } from '../errors.js';
+import { hintToRaise, limitOn, tooLarge } from '../limits.js';
+import { type ContainerOptions, containerSettings, WORK_FOLDER } from './container-settings.js';
 import { type Engine, OWNER_LABEL } from './engine.js';
 import { demultiplex } from './frames.js';
 import { hijack } from './hijack.js';
+import { Lifeline } from './lifeline.js';
+import { reapContainers } from './reap.js';
 
-/** Where the sandbox's volume is mounted. Nothing else but /tmp can be written. */
-export const WORK_FOLDER = '/work';
-export const SEED_FOLDER = '/seed';
+export { SEED_FOLDER, WORK_FOLDER } from './container-settings.js';
 
-const USER = '1000:1000';
-const MAX_PROCESSES = 4096;
 const STDERR_TAIL_BYTES = 16 * 1024;
+/** The engine's code for a command that it could not start, with the reason on stdout. */
+const NOT_STARTED = 126;
+export const KILLED = 128 + 9;
+/** A connection that drops looks like the end of the output, and the command may still succeed. */
+const END_MARK = '<end of output>';
+const MARKING_END = ['sh', '-c', `"$@"; code=$?; printf '${END_MARK}'; exit $code`, 'sh'];
 
-export interface SandboxOptions {
-  image: string;
-  /** Made if it does not exist. Without one, only /tmp can be written. */
-  volume?: string;
-  /** A volume to read at `SEED_FOLDER`. Given alone, it brings a nameless one that goes with the container. */
-  seed?: string;
-  /** For the container, and for the volume if it is new. */
-  labels: Record<string, string>;
-  /** In bytes, for all processes together. */
-  memory: number;
+export interface SandboxOptions extends ContainerOptions {
   signal?: AbortSignal;
 }
 
@@ -54,9 +50,9 @@ export interface SandboxProcess {
   kill(signal?: 'KILL' | 'INT'): Promise<void>;
 }
 
-/** A container for untrusted code: no root, no capabilities, no network, bounded resources. */
+/** A container for untrusted code. */
 export class Sandbox implements AsyncDisposable {
-  private lifeline: NodeJS.ReadWriteStream | undefined;
+  private lifeline: Lifeline | undefined;
   private closing: Promise<void> | undefined;
   private readonly closeOnAbort = () => void this.close();
 
@@ -65,20 +61,19 @@ export class Sandbox implements AsyncDisposable {
     private readonly signal: AbortSignal | undefined,
   ) {}
 
-  static async start({ docker }: Engine, options: SandboxOptions): Promise<Sandbox> {
+  static async start(engine: Engine, options: SandboxOptions): Promise<Sandbox> {
+    const { docker } = engine;
+    const labels = { [OWNER_LABEL]: '', ...options.labels };
+    const settings = containerSettings({ ...options, labels });
     options.signal?.throwIfAborted();
     let sandbox: Sandbox | undefined;
     try {
-      const labels = { [OWNER_LABEL]: '', ...options.labels };
+      await reapContainers(engine);
       // Podman gives no labels to a volume that it makes for a container.
       if (options.volume) await docker.createVolume({ Name: options.volume, Labels: labels });
-      const container = await docker.createContainer(containerSettings({ ...options, labels }));
+      const container = await docker.createContainer(settings);
       sandbox = new Sandbox(container, options.signal);
-      sandbox.lifeline = await hijack((raw) =>
-        container.attach({ ...raw, stream: true, stdin: true }),
-      );
-      // A broken connection is reported by the next call that needs the container.
-      sandbox.lifeline.on('error', () => undefined).resume();
+      sandbox.lifeline = await Lifeline.attach(container);
       await container.start();
       options.signal?.throwIfAborted();
       options.signal?.addEventListener('abort', sandbox.closeOnAbort);
@@ -93,7 +88,8 @@ export class Sandbox implements AsyncDisposable {
   async spawn({ argv, cwd = WORK_FOLDER, env = {}, onStderr }: Command): Promise<SandboxProcess> {
     // Docker cannot signal an exec, so each process notes the id by which it can be killed.
     const pidFile = `/tmp/.pid-${randomUUID()}`;
-    const launcher = ['sh', '-c', 'echo $$ >"$1"; cd "$2" && shift 2 && exec "$@"', 'sh'];
+    const script = `echo $$ >"$1"; cd "$2" || exit ${NOT_STARTED}; shift 2; exec "$@"`;
+    const launcher = ['sh', '-c', script, 'sh'];
     const { exec, socket } = await this.ask(async () => {
       const exec = await this.container.exec({
         Cmd: [...launcher, pidFile, cwd, ...argv],
@@ -123,21 +119,30 @@ export class Sandbox implements AsyncDisposable {
 
   /** Runs a command to its end, whatever that is. */
   async attempt(command: Command, input: Input = []): Promise<Exit & { stdout: Buffer }> {
-    const child = await this.spawn(command);
-    const [stdout] = await Promise.all([buffer(child.stdout), feed(child.stdin, input)]);
-    return { ...(await child.exit()), stdout };
+    const child = await this.spawn({ ...command, argv: [...MARKING_END, ...command.argv] });
+    const [output] = await Promise.all([collect(child, command), feed(child.stdin, input)]);
+    const exit = await child.exit();
+    if (output.subarray(-END_MARK.length).toString() === END_MARK)
+      return { ...exit, stdout: output.subarray(0, -END_MARK.length) };
+    if (exit.code === NOT_STARTED || exit.code === KILLED) return { ...exit, stdout: output };
+    throw engineFailure('running a command in a container', ENGINE_GONE);
   }
 
-  /** Runs a command that has no reason to fail, and returns its output. */
+  /** Runs a command that only a lack of room, or what a project has done, can make fail. */
   async run(command: Command, input?: Input): Promise<Buffer> {
-    const { code, stdout, stderrTail } = await this.attempt(command, input);
-    if (code === 0) return stdout;
-    throw engineFailure(`running ${command.argv.join(' ')}`, stderrTail || `exit code ${code}`);
+    const { stdout, ...exit } = await this.attempt(command, input);
+    if (exit.code === 0) return stdout;
+    const doing = `running ${command.argv.join(' ')}`;
+    if (exit.code === NOT_STARTED && !exit.stderrTail) throw engineFailure(doing, stdout);
+    throw failureOf(doing, exit);
   }
 
   /** Kills every process but the container's first, and so whatever a build has left running. */
   async killAll(): Promise<void> {
-    await this.attempt({ argv: ['sh', '-c', 'kill -KILL -1'] });
+    if (await this.lifeline?.send('kill')) return;
+    await this.close();
+    this.signal?.throwIfAborted();
+    throw engineFailure('stopping processes', ENGINE_GONE);
   }
 
   close(): Promise<void> {
@@ -152,7 +157,7 @@ export class Sandbox implements AsyncDisposable {
   private async remove(): Promise<void> {
     // If this fails the container is gone already, or goes when its lifeline is cut.
     await this.container.remove({ force: true, v: true }).catch(() => undefined);
-    (this.lifeline as Duplex | undefined)?.destroy();
+    this.lifeline?.cut();
   }
 
   private async exitCode(exec: Docker.Exec): Promise<number> {
@@ -160,10 +165,14 @@ export class Sandbox implements AsyncDisposable {
       // The output can end a moment before the engine has recorded the exit.
       for (let wait = 5; wait < 10_000; wait *= 2) {
         const { Running, ExitCode } = await exec.inspect();
-        if (!Running && ExitCode !== null) return ExitCode;
+        if (!Running && ExitCode !== null) {
+          // An engine that shuts down kills it just as a lack of memory does.
+          if (ExitCode === 0 || (await this.lifeline?.send('ping'))) return ExitCode;
+          break;
+        }
         await sleep(wait);
       }
-      throw new Error('the connection to a running process was lost');
+      throw new Error(ENGINE_GONE);
     });
   }
 
@@ -176,6 +185,29 @@ export class Sandbox implements AsyncDisposable {
       this.signal?.throwIfAborted();
     }
   }
+}
+
+/** For a command that failed though the engine is well. */
+export function failureOf(doing: string, { code, stderrTail }: Exit): Error {
+  if (stderrTail.includes('No space left on device')) return engineFailure(doing, stderrTail);
+  const cause = code === KILLED ? 'it was killed (--memory)' : `exit code ${code}`;
+  return new BuildAborted(`The project's container failed while ${doing}: ${cause}.`, {
+    hint: 'Look for what the project has, or its build leaves, that cannot be copied or read.',
+    output: stderrTail,
+  });
+}
+
+async function collect(child: SandboxProcess, { argv: [program = ''] }: Command): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let room = limitOn('reply');
+  for await (const chunk of child.stdout) {
+    if ((room -= chunk.length) < 0)
+      throw new BuildAborted(tooLarge(`What ${program} prints`, 'reply'), {
+        hint: hintToRaise('reply'),
+      });
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
 
 /** A command may end without reading its input, so only input that cannot be had is a failure. */
@@ -207,45 +239,4 @@ async function* untilBroken(socket: AsyncIterable<Buffer>): AsyncGenerator<Buffe
   } catch {
     return;
   }
-}
-
-function containerSettings(options: SandboxOptions): Docker.ContainerCreateOptions {
-  const { image, volume, seed, memory, labels } = options;
-  const mount = (Source: string, Target: string): Docker.MountSettings => ({
-    Type: 'volume',
-    Source,
-    Target,
-    ReadOnly: Target === SEED_FOLDER,
-    // In case another process has just removed the volume as idle.
-    VolumeOptions: { NoCopy: false, Labels: labels, DriverConfig: { Name: 'local', Options: {} } },
-  });
-  return {
-    Image: image,
-    // The container lives while we hold its stdin open, so it ends even if we are killed.
-    // As its first process, bash also reaps orphans.
-    Entrypoint: ['bash', '-c', 'while read -r _; do :; done'],
-    Cmd: [],
-    OpenStdin: true,
-    StdinOnce: true,
-    AttachStdin: true,
-    User: USER,
-    Hostname: 'coqtainer',
-    Env: ['HOME=/tmp', 'LANG=C.UTF-8'],
-    Labels: labels,
-    HostConfig: {
-      AutoRemove: true,
-      NetworkMode: 'none',
-      CapDrop: ['ALL'],
-      SecurityOpt: ['no-new-privileges'],
-      ReadonlyRootfs: true,
-      Tmpfs: { '/tmp': 'exec,mode=1777' },
-      Memory: memory,
-      MemorySwap: memory,
-      PidsLimit: MAX_PROCESSES,
-      Mounts: [
-        ...((volume ?? seed) ? [mount(volume ?? '', WORK_FOLDER)] : []),
-        ...(seed ? [mount(seed, SEED_FOLDER)] : []),
-      ],
-    },
-  };
 }

@@ -5,8 +5,10 @@ import { pipeline } from 'node:stream/promises';
 
 import tar from 'tar-stream';
 
-import { engineFailure } from '../errors.js';
-import type { Sandbox } from './sandbox.js';
+import { BuildAborted, engineFailure } from '../errors.js';
+import { hintToRaise, type Limit, limitOn, tooLarge } from '../limits.js';
+import { failureOf, KILLED, type Sandbox } from './sandbox.js';
+import { wholeArchive } from './whole-archive.js';
 
 export type ArchiveMember =
   | { type: 'file'; path: string; executable: boolean; size: number; open(): Readable }
@@ -64,17 +66,30 @@ export async function* copyOut(
   child.stdin.end(paths.join('\0'));
 
   const archive = tar.extract();
-  // A failure here also ends the loop below, which reports it.
-  pipeline(child.stdout, archive).catch(() => undefined);
+  const copying = pipeline(wholeArchive(child.stdout), archive);
+  // A failure here also ends the loop below, or is awaited after it.
+  copying.catch(() => undefined);
+  const doing = 'copying files out of a container';
+  let total = 0;
   try {
     for await (const entry of archive) {
+      const { name, type, size } = entry.header;
+      refuseAbove(name.endsWith('.v') ? 'file' : 'reply', size, name);
+      refuseAbove('source', (total += size), 'What the build has left');
       const content = await buffer(entry);
-      if (entry.header.type === 'file') yield { path: entry.header.name, content };
+      if (type === 'file') yield { path: name, content };
     }
+    await copying;
   } catch (error) {
-    await child.exit();
-    throw engineFailure('copying files out of a container', error);
+    if (error instanceof BuildAborted) throw error;
+    const exit = await child.exit();
+    throw exit.code === KILLED ? failureOf(doing, exit) : engineFailure(doing, error);
   }
-  const { code, stderrTail } = await child.exit();
-  if (code !== 0) throw engineFailure('copying files out of a container', stderrTail);
+  const exit = await child.exit();
+  if (exit.code !== 0) throw failureOf(doing, exit);
+}
+
+function refuseAbove(limit: Limit, size: number, what: string): void {
+  if (size > limitOn(limit))
+    throw new BuildAborted(tooLarge(what, limit), { hint: hintToRaise(limit) });
 }

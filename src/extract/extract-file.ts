@@ -39,10 +39,16 @@ export interface FileToExtract {
   stop: AbortSignal;
 }
 
+export interface FileReplay {
+  summary: ReplaySummary;
+  /** Whether it would be the same under other limits, and so may be cached. */
+  repeatable: boolean;
+}
+
 export async function extractFile(
   { built, installation, backend: usual, dataset, detail, sentenceTimeout }: Extraction,
   { call, library, source: bytes, glob: builtGlob, stop }: FileToExtract,
-): Promise<{ summary: ReplaySummary; repeatable: boolean }> {
+): Promise<FileReplay> {
   const source = new SourceText(bytes);
   // A compiler that hung or ran out of memory would only do so again.
   const ranToItsEnd = call.outcome === 'compiled' || call.outcome === 'failed';

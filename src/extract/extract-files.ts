@@ -14,7 +14,7 @@ import { unplacedError } from '../records.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import { globPath } from '../trace/glob.js';
 import { type JudgedFile, judgeFiles } from '../trace/outcomes.js';
-import { type Extraction, extractFile } from './extract-file.js';
+import { type Extraction, extractFile, type FileReplay } from './extract-file.js';
 import { storeFile } from './file-row.js';
 import { TimeLimit } from './time-limit.js';
 
@@ -34,6 +34,8 @@ export interface ExtractedFiles {
   files: StoredFile[];
   replayed: number;
   reused: number;
+  /** Whether a limit or a fault may have cost something that another run would get. */
+  limited: boolean;
 }
 
 interface Job {
@@ -93,22 +95,23 @@ export async function extractFiles(
     else if (file.call && source) jobs.push({ file, call: file.call, source, cacheKey });
   }
   const reused = summaries.size;
-  for (const [file, summary] of await replayAll(extraction, jobs, selection))
-    summaries.set(file, summary);
+  const replays = await replayAll(extraction, jobs, selection);
+  for (const [file, { summary }] of replays) summaries.set(file, summary);
+  const limited = !built.isRepeatable || [...replays.values()].some((each) => !each.repeatable);
 
   const stored: StoredFile[] = [];
   for (const file of files) {
     const texts = { built: sources.get(file.path), original: await tree.read(file.file) };
     stored.push(await storeFile(dataset, file, texts, summaries.get(file)));
   }
-  return { files: stored, replayed: jobs.length, reused };
+  return { files: stored, replayed: jobs.length, reused, limited };
 }
 
 async function replayAll(
   extraction: Extraction,
   jobs: Job[],
   { onProgress, replayTimeout }: FileSelection,
-): Promise<Map<JudgedFile, ReplaySummary>> {
+): Promise<Map<JudgedFile, FileReplay>> {
   const { built, dataset } = extraction;
   // One copy for all spares an exec for each file. Globs are many times the size of their sources.
   const globs = new Map<string, Buffer>();
@@ -119,7 +122,7 @@ async function replayAll(
     globs.set(path, deflateSync(content, { level: 1 }));
   }
 
-  const summaries = new Map<JudgedFile, ReplaySummary>();
+  const replays = new Map<JudgedFile, FileReplay>();
   await using timeLimit = new TimeLimit(built.sandbox, replayTimeout);
   let started = 0;
   const replay = async ({ file, call, source, cacheKey }: Job) => {
@@ -142,7 +145,7 @@ async function replayAll(
         ? done
         : failedWith(`The replay ran out of its ${replayTimeout ?? 0} s (--replay-timeout).`);
     if (repeatable) await dataset.remember(cacheKey, summary);
-    summaries.set(file, summary);
+    replays.set(file, { summary, repeatable });
   };
 
   // Longest first, so that no core idles at the end while one long file finishes.
@@ -153,18 +156,18 @@ async function replayAll(
   } finally {
     limit.clearQueue();
   }
-  return summaries;
+  return replays;
 }
 
 /** A fault of ours with one file must not cost the others. One of the engine or the disk would. */
-function costingOnlyThisFile(error: unknown): { summary: ReplaySummary; repeatable: false } {
+function costingOnlyThisFile(error: unknown): FileReplay {
   const isOurs =
     error instanceof Error && !(error instanceof CoqtainerError) && !('syscall' in error);
   if (!isOurs || isEngineFault(error) || error.name === 'AbortError') throw error;
   return failedWith(`coqtainer failed on this file: ${messageOf(error)}`);
 }
 
-function failedWith(message: string): { summary: ReplaySummary; repeatable: false } {
+function failedWith(message: string): FileReplay {
   const summary = {
     objects: NO_OBJECTS,
     backend: null,

@@ -42,6 +42,8 @@ export interface ExtractResult extends RunReport {
   /** Counts of files. */
   replayed: number;
   reused: number;
+  /** Whether a limit or a fault may have cost something that another run would get. */
+  limited: boolean;
   /** Set unless the status is `ok`. */
   failure?: CoqtainerError;
 }
@@ -89,15 +91,16 @@ export async function extractPlan(
 
   const stored = { run: runRow(id, plan, detail, outcome), files: outcome.files };
   if (outcome.lock) await writeAtomically(dataset.lockFile(id), printLock(outcome.lock));
-  await saveOrigin(dataset, id, originOf(plan, options, outcome.lock && dataset.lockFile(id)));
   logReplayFailures(outcome.files, new LogFile(path.join(logFolder, 'replay.log')));
   const earlier = await dataset.saveRun(stored);
+  // After the run, so that `verify` can tell a lost run by its origin.
+  await saveOrigin(dataset, id, originOf(plan, options, outcome.lock && dataset.lockFile(id)));
   if (earlier && earlier.environment.source !== stored.run.environment.source) {
     const text = `This replaces a run of other sources that was also called ${id.project}; --name keeps runs apart`;
     options.onProgress?.({ type: 'info', text });
   }
-  const { replayed, reused, failure } = outcome;
-  return { ...(await reportRun(dataset, stored)), replayed, reused, failure };
+  const { replayed, reused, limited, failure } = outcome;
+  return { ...(await reportRun(dataset, stored)), replayed, reused, limited, failure };
 }
 
 async function replay(

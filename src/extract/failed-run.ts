@@ -3,13 +3,21 @@ import path from 'node:path';
 
 import type { Dataset } from '../dataset/dataset.js';
 import type { StoredFile } from '../dataset/stored.js';
-import { CoqtainerError, engineFailure, hasErrno, isEngineFault, messageOf } from '../errors.js';
+import {
+  BuildAborted,
+  CoqtainerError,
+  engineFailure,
+  hasErrno,
+  isEngineFault,
+  messageOf,
+} from '../errors.js';
 import { LogFile } from '../log-file.js';
 import type { SourceTree } from '../project/tree.js';
 import { storeFile } from './file-row.js';
 import type { Outcome } from './run-row.js';
 
 export const NO_IMAGE = 'no image could be made for the project';
+export const STOPPED = 'the build was stopped';
 
 export function isImageFailure(error: unknown): error is CoqtainerError {
   return (
@@ -25,8 +33,9 @@ export function outcomeOfFailure(
   error: unknown,
 ): Promise<Outcome> {
   if (isImageFailure(error)) return unbuilt(dataset, tree, logFolder, error, NO_IMAGE);
+  if (error instanceof BuildAborted) return unbuilt(dataset, tree, logFolder, error, STOPPED);
   if (isEngineFault(error)) throw engineFailure('extracting', error);
-  if (error instanceof CoqtainerError || hasErrno(error, 'ENOSPC', 'EACCES')) throw error;
+  if (error instanceof CoqtainerError || hasErrno(error, 'ENOSPC', 'EDQUOT', 'EACCES')) throw error;
   return outcomeWithout(
     dataset,
     tree,
@@ -44,9 +53,11 @@ export function unbuilt(
   failure: CoqtainerError,
   reason: string,
 ): Promise<Outcome> {
-  if (!failure.log)
-    new LogFile(path.join(logFolder, 'error.log')).write(`${failure.message}\n${failure.hint}\n`);
-  return outcomeWithout(dataset, tree, 'other-error', failure, reason);
+  const { message, output, hint, log } = failure;
+  const words = [message, output ?? [], hint].flat().join('\n');
+  if (!log) new LogFile(path.join(logFolder, 'error.log')).write(`${words}\n`);
+  const status = failure instanceof BuildAborted ? 'build-error' : 'other-error';
+  return outcomeWithout(dataset, tree, status, failure, reason);
 }
 
 async function outcomeWithout(
@@ -66,12 +77,19 @@ async function outcomeWithout(
       dependencies: [],
       fingerprint: '',
     };
-    const original = await tree.read(file);
+    const original = await tree.read(file).catch(() => undefined); // Its size may be the failure.
     files.push(
       await storeFile(dataset, { ...untouched, status: 'not-built', reason }, { original }),
     );
   }
-  return { status, failure, files, replayed: 0, reused: 0 };
+  return {
+    status,
+    failure,
+    files,
+    replayed: 0,
+    reused: 0,
+    limited: failure instanceof BuildAborted,
+  };
 }
 
 function ourFault(cause: unknown, logFolder: string): CoqtainerError {

@@ -27,6 +27,8 @@ export function describeFault(fault: CoqError | ProverDeath): string {
   return `Coq said: ${fault.message.replace(/\s+/g, ' ').slice(0, 300)}`;
 }
 
+const OUT_OF_RESOURCES = /No space left|Out of memory|Cannot allocate|SIGXFSZ/i;
+
 /** Each death costs a restart from the top of the file. */
 const MAX_DEATHS_BY_QUERY = 8;
 const MAX_SENTENCES_STEPPED_OVER = 50;
@@ -62,18 +64,20 @@ export class Setbacks {
   }
 
   noteLoss(at: Span, what: string, fault: CoqError | ProverDeath): void {
+    this.noteLimit(fault);
     const text = `Line ${this.lineAt(at.start)}: ${what}, because ${describeFault(fault)}`;
     this.losses.set(`${what.replace('no terms', 'no goals')} ${at.start}`, text);
   }
 
   noteLimit(fault: CoqError | ProverDeath): void {
-    if (fault instanceof ProverDeath && fault.manner !== 'crash') this.repeatable = false;
+    const isLimit = fault instanceof ProverDeath && fault.manner !== 'crash';
+    if (isLimit || OUT_OF_RESOURCES.test(fault.message)) this.repeatable = false;
   }
 
   decide({ stage, fault, span }: Setback): 'resume' | 'step over' | 'stop' {
     this.noteLimit(fault);
     const attempt = `${stage} ${span.start}`;
-    const mayBeChance = fault instanceof ProverDeath && fault.manner !== 'timeout';
+    const mayBeChance = fault instanceof ProverDeath && ['crash', 'killed'].includes(fault.manner);
     if (stage === 'batch' || (mayBeChance && !this.retried.has(attempt))) {
       this.retried.add(attempt);
       if (stage === 'batch') this.oneAtATimeUntil = span.end;

@@ -2,14 +2,14 @@
 import type { Dataset } from '../dataset/dataset.js';
 import { reportRun } from '../dataset/status.js';
 import type { Engine } from '../engine/engine.js';
-import { CoqtainerError } from '../errors.js';
+import { BuildAborted, CoqtainerError } from '../errors.js';
 import {
   type Attempted,
   type ExtractOptions,
   extractPlan,
   type ExtractResult,
 } from '../extract/extract.js';
-import { isImageFailure, NO_IMAGE } from '../extract/failed-run.js';
+import { isImageFailure, NO_IMAGE, STOPPED } from '../extract/failed-run.js';
 import { runIdOf } from '../extract/run-row.js';
 import { describeToolchain } from '../image/blueprint.js';
 import { UnreachableRepository } from '../image/build-failure.js';
@@ -35,6 +35,8 @@ export interface ExtractedCommit {
   runs: ExtractResult[];
   /** Each toolchain that was tried, and what came of it. */
   attempts: { toolchain: string; error: string | null }[];
+  /** Whether a limit or a fault had a part in that. */
+  limited: boolean;
 }
 
 interface Trial extends AsyncDisposable {
@@ -42,7 +44,7 @@ interface Trial extends AsyncDisposable {
   wishes: Wishes;
   attempted: Attempted;
   failure: CoqtainerError | undefined;
-  /** How many files compiled, or -1 without an image. */
+  /** How many files compiled, or -1 without a finished build. */
   score: number;
 }
 
@@ -81,12 +83,14 @@ export class CommitExtractor {
       if (!(error instanceof CoqtainerError) || (read && !OF_THE_COMMIT.includes(error.code)))
         throw error;
       const project = unreadProject(fetched, { ...identity, manifest: undefined });
-      return { runs: [await this.recordUnplanned(project, error)], attempts: [] };
+      // A limit on the source may be why, and reading it again costs little.
+      return { runs: [await this.recordUnplanned(project, error)], attempts: [], limited: true };
     }
   }
 
   private async search(project: Project): Promise<ExtractedCommit> {
-    const { runs, attempts }: ExtractedCommit = { runs: [], attempts: [] };
+    const { runs, attempts }: Omit<ExtractedCommit, 'limited'> = { runs: [], attempts: [] };
+    let limited = false;
     const store = async ({ plan, wishes, attempted }: Trial) =>
       runs.push(await this.store(plan, wishes, attempted));
 
@@ -97,6 +101,10 @@ export class CommitExtractor {
         const trial = await this.tryVersion(project, coq);
         const toolchain = describeToolchain(trial.plan.blueprint.toolchain);
         attempts.push({ toolchain, error: trial.failure?.message ?? null });
+        limited ||=
+          'built' in trial.attempted
+            ? !trial.attempted.built.isRepeatable
+            : trial.failure instanceof BuildAborted;
         const isBest = !best || this.keepsAll || !trial.failure || trial.score > best.score;
         await (isBest ? best : trial)?.[Symbol.asyncDispose]();
         if (isBest) best = trial;
@@ -107,7 +115,7 @@ export class CommitExtractor {
     } finally {
       await best?.[Symbol.asyncDispose]();
     }
-    return { runs, attempts };
+    return { runs, attempts, limited: limited || runs.some((run) => run.limited) };
   }
 
   private async tryVersion(project: Project, coq: string | undefined): Promise<Trial> {
@@ -121,17 +129,17 @@ export class CommitExtractor {
   private async build(project: Project, wishes: Wishes): Promise<Trial> {
     const plan = await planFor(project, { ...this.options, ...wishes });
     const image = JSON.stringify([plan.blueprint, plan.unmet?.message]);
-    const withoutImage = (failure: CoqtainerError): Trial => ({
+    const unbuilt = (failure: CoqtainerError, reason = NO_IMAGE): Trial => ({
       plan,
       wishes,
-      attempted: { failure, reason: NO_IMAGE },
+      attempted: { failure, reason },
       failure,
       score: -1,
       [Symbol.asyncDispose]: () => Promise.resolve(),
     });
     const { kind } = plan.blueprint.toolchain;
     const lost = this.lostImages.get(image) ?? (kind === 'opam' ? this.opamOutage : undefined);
-    if (lost) return withoutImage(lost);
+    if (lost) return unbuilt(lost);
 
     try {
       const logFolder = this.dataset.logFolder(runIdOf(plan));
@@ -146,10 +154,11 @@ export class CommitExtractor {
         [Symbol.asyncDispose]: () => built[Symbol.asyncDispose](),
       };
     } catch (error) {
+      if (error instanceof BuildAborted) return unbuilt(error, STOPPED);
       if (!isImageFailure(error)) throw error;
       this.lostImages.set(image, error);
       if (error instanceof UnreachableRepository) this.opamOutage = error;
-      return withoutImage(error);
+      return unbuilt(error);
     }
   }
 
@@ -172,6 +181,6 @@ export class CommitExtractor {
     if (!earlier?.run.sentences) return extract();
     const text = `${attempted.failure.message} The commit's earlier run is kept.`;
     this.options.onProgress?.({ type: 'warning', text });
-    return { ...(await reportRun(this.dataset, earlier)), replayed: 0, reused: 0 };
+    return { ...(await reportRun(this.dataset, earlier)), replayed: 0, reused: 0, limited: false };
   }
 }

@@ -4,13 +4,21 @@ import { Heartbeat } from '../dataset/activity.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { Diagnosis } from '../dataset/diagnosis.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
+import { lacksOf } from '../dataset/verify.js';
 import { connectEngine } from '../engine/connect.js';
 import type { ProgressEvent } from '../progress.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
 import { partOf, type Shard, spread } from '../shard.js';
 import { CommitExtractor, type CommitOptions } from './commit-extractor.js';
 import { manifestOverTime } from './manifest-over-time.js';
-import { type CommitId, findMark, type Mark, requestOf, saveMark } from './progress-marks.js';
+import {
+  type CommitId,
+  findMark,
+  limitsOf,
+  type Mark,
+  requestOf,
+  saveMark,
+} from './progress-marks.js';
 import { Repository } from './repository.js';
 import { type CommitSelection, selectCommits } from './select-commits.js';
 
@@ -51,6 +59,7 @@ export async function history(
   const manifestAt = await manifestOverTime(repository);
   const project = options.name ?? repository.identity.name;
   const request = requestOf(options, repository.identity.manifest);
+  const limits = limitsOf(options);
   const engine = await connectEngine(options);
   const dataset = await Dataset.openOrCreate(options.dataset);
 
@@ -75,6 +84,7 @@ export async function history(
     const isDone =
       !options.rebuild &&
       mark?.request === request &&
+      (mark.limits ?? limits) === limits &&
       earlier.length === mark.runs.length &&
       (!options.retry || earlier.every(({ status }) => status === 'ok'));
     if (isDone) {
@@ -83,12 +93,13 @@ export async function history(
     }
 
     const identity = { ...repository.identity, name: project, manifest: manifestAt(commit) };
-    const { runs, attempts } = await extractor.extract(await repository.checkOut(commit), identity);
+    const fetched = await repository.checkOut(commit);
+    const { runs, attempts, limited } = await extractor.extract(fetched, identity);
     const versions = runs.map(({ coq }) => coq);
     // A retry that built on another Coq has made the failure obsolete.
     for (const run of mark?.request === request ? earlier : [])
       if (run.status !== 'ok' && !versions.includes(run.coq)) await dataset.removeRun(run);
-    await saveMark(dataset, id, { request, runs: versions, attempts });
+    await saveMark(dataset, id, { request, runs: versions, attempts, ...(limited && { limits }) });
     reports.push(reportOf(id, runs, attempts, false));
     const outcomes = runs.map(({ status, coq }) => `${status} on Coq ${coq}`).join(', ');
     options.onProgress?.({ type: 'info', text: `${heartbeat.heading}: ${outcomes}` });
@@ -121,7 +132,8 @@ async function runsOf(dataset: Dataset, id: CommitId, mark?: Mark): Promise<RunR
   const runs: RunReport[] = [];
   for (const coq of mark?.runs ?? []) {
     const stored = await dataset.findRun({ ...id, coq }).catch(() => undefined);
-    if (stored) runs.push(await reportRun(dataset, stored));
+    const isWhole = stored && (await lacksOf(dataset, stored)).length === 0;
+    if (isWhole) runs.push(await reportRun(dataset, stored));
   }
   return runs;
 }

@@ -6,6 +6,7 @@ import { z } from 'zod';
 import { type Dataset, runName } from '../dataset/dataset.js';
 import { readJsonIfWhole, writeJson } from '../dataset/json-files.js';
 import { hashInputs } from '../hash.js';
+import { allLimits } from '../limits.js';
 import type { Manifest } from '../project/manifest/manifest.js';
 import { redactCredentials } from '../project/url.js';
 import type { CommitOptions } from './commit-extractor.js';
@@ -16,6 +17,8 @@ export const markSchema = z.object({
   /** The Coq of each run that was stored. */
   runs: z.array(z.string()),
   attempts: z.array(z.object({ toolchain: z.string(), error: z.string().nullable() })),
+  /** A hash of the limits, if one was hit. Under others the commit is done again. */
+  limits: z.string().optional(),
 });
 export type Mark = z.infer<typeof markSchema>;
 
@@ -24,7 +27,12 @@ export interface CommitId {
   commit: string;
 }
 
-/** Limits are no part of it: `retry` is for what failed under lower ones. */
+export function limitsOf(options: CommitOptions): string {
+  const { jobs, memory, buildTimeout, sentenceTimeout, replayTimeout } = options;
+  return hashInputs([jobs, memory, buildTimeout, sentenceTimeout, replayTimeout, allLimits()]);
+}
+
+/** Limits are no part of it, since most commits meet none. */
 export function requestOf(options: CommitOptions, manifest: Manifest | undefined): string {
   const { coq = [], allVersions = false, detail = 'full', toolchain = 'auto' } = options;
   const { files, prover, build, from, ocaml, packages, opamRepos } = options;

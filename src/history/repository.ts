@@ -13,6 +13,7 @@ import { locate } from '../project/manifest/location.js';
 import { isManifestPath, Manifest } from '../project/manifest/manifest.js';
 import type { Identity } from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
+import { SourceTree } from '../project/tree.js';
 import { isTarballUrl, isUrl, nameAtEndOf, redactCredentials } from '../project/url.js';
 import { createScratchFolder, type ScratchFolder } from '../scratch-folder.js';
 
@@ -89,7 +90,12 @@ export class Repository implements AsyncDisposable {
       if (!(error instanceof CoqtainerError)) throw error;
       lack = error;
     });
-    return { tree: (await readFolder(clone.folder)).under(this.subfolder), commit, lack };
+    const tree = await readFolder(clone.folder).catch((error: unknown) => {
+      if (!(error instanceof CoqtainerError)) throw error;
+      lack = error;
+      return new SourceTree([]);
+    });
+    return { tree: tree.under(this.subfolder), commit, lack };
   }
 
   [Symbol.asyncDispose](): PromiseLike<void> {

@@ -66,8 +66,13 @@ export async function ensureImage(
   } catch (error) {
     options.signal?.throwIfAborted();
     if (error instanceof CoqtainerError) throw error;
-    if (error instanceof ImageJobError) throw explainBuildFailure(plan, options.log);
-    throw engineFailure('building an image', error);
+    if (!(error instanceof ImageJobError)) throw engineFailure('building an image', error);
+    // A step that the engine itself fails at prints nothing.
+    options.log.write(`Error: ${redactCredentials(error.message)}\n`);
+    const output = options.log.tail(60);
+    throw /no space left on device/i.test(output)
+      ? engineFailure('building an image', output)
+      : explainBuildFailure(plan, options.log);
   }
 }
 

@@ -19,6 +19,7 @@ import {
   splitTag,
   tagImage,
 } from '../engine/images.js';
+import { wholeArchive } from '../engine/whole-archive.js';
 import { CoqtainerError, engineFailure, hasErrno, messageOf } from '../errors.js';
 import type { Supervision } from '../progress.js';
 import { imageNameSchema } from './blueprint.js';
@@ -37,7 +38,7 @@ export async function imageSave(
   options.onProgress?.({ type: 'activity', text: `Saving ${name}` });
   const { signal } = options;
   try {
-    const archive = await engine.docker.getImage(name).get();
+    const archive = wholeArchive(await engine.docker.getImage(name).get());
     if (typeof target !== 'string') {
       await pipeline(archive, target, { signal, end: false });
       return;

@@ -8,6 +8,7 @@ import { dune } from './build-systems/dune.js';
 import { refreshGeneratedMakefiles } from './build-systems/generated-makefiles.js';
 import { make } from './build-systems/make.js';
 import { opam } from './build-systems/opam.js';
+import { normalizeProjectFiles } from './build-systems/project-files.js';
 import type { Project } from './project.js';
 
 /** The first that fits wins. A project that fits none is a set of bare files. */
@@ -22,7 +23,11 @@ type Buildable = Pick<Project, 'tree' | 'buildFolder' | 'packages'>;
 
 export async function detectBuild(project: Buildable, options: DetectOptions): Promise<BuildPlan> {
   const plan = await chooseBuild(project, options);
-  const preparation = await refreshGeneratedMakefiles(project.tree);
+  const preparation = [
+    // That plan writes its own.
+    ...(plan.system === 'coq-project' ? [] : await normalizeProjectFiles(project.tree)),
+    ...(await refreshGeneratedMakefiles(project.tree)),
+  ];
   return { ...plan, script: [...preparation, plan.script].join('\n') };
 }
 

@@ -7,12 +7,14 @@ import { DATASET_ENTRIES, DATASET_MARKER } from '../locations.js';
 import { decode } from '../text.js';
 import { blobId } from './blob-id.js';
 import { isLeftover } from './leftovers.js';
+import { SourceSize } from './source-size.js';
 import { SourceTree, type TreeEntry } from './tree.js';
 
 /** Lists a folder as it stands, without writing to it. */
 export async function readFolder(root: string): Promise<SourceTree> {
   const entries: TreeEntry[] = [];
   const misnamed: string[] = [];
+  const size = new SourceSize();
   const pending = ['.'];
   for (let folder; (folder = pending.pop()) !== undefined;) {
     const names = await readdir(path.join(root, folder), 'buffer');
@@ -23,7 +25,7 @@ export async function readFolder(root: string): Promise<SourceTree> {
       if (isDataset && DATASET_ENTRIES.includes(name)) continue;
       const at = path.posix.join(folder, name);
       if (!isUtf8(bytes)) misnamed.push(at);
-      const entry = isUtf8(bytes) ? await describe(root, at) : undefined;
+      const entry = isUtf8(bytes) ? await describe(root, at, size) : undefined;
       if (entry) entries.push(entry);
       if (entry?.type === 'directory') pending.push(entry.path);
     }
@@ -31,10 +33,15 @@ export async function readFolder(root: string): Promise<SourceTree> {
   return new SourceTree(entries, misnamed);
 }
 
-async function describe(root: string, relative: string): Promise<TreeEntry | undefined> {
+async function describe(
+  root: string,
+  relative: string,
+  size: SourceSize,
+): Promise<TreeEntry | undefined> {
   const location = path.join(root, relative);
   const stats = await lstat(location);
   if (isLeftover(relative, stats.isDirectory())) return undefined;
+  size.add(stats.size);
   if (stats.isSymbolicLink()) {
     return { type: 'symlink', path: relative, target: await readlink(location) };
   }

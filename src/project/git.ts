@@ -4,6 +4,7 @@ import path from 'node:path';
 import { type SimpleGit, simpleGit } from 'simple-git';
 
 import { CoqtainerError, messageOf } from '../errors.js';
+import { shippedPath } from '../locations.js';
 import { requireProgram } from '../programs.js';
 import { isLocalUrl, redactCredentials } from './url.js';
 
@@ -24,8 +25,21 @@ const ACCESS_VARIABLES = [
   'SSH_ASKPASS',
 ];
 
+/** What simple-git takes from the environment only if it is told to. */
+const GUARDED = /^(GIT_.*|EDITOR|VISUAL|PAGER|PREFIX|SSH_ASKPASS)$/i;
+
+/** For a repository that may be someone else's, whose settings can make a fetch run any command. */
+export function gitIn(folder: string, signal?: AbortSignal): SimpleGit {
+  return guardedGit(folder, signal, [], { GIT_ALLOW_PROTOCOL: 'none' });
+}
+
 /** Git with nothing that would run a repository's own code or change the bytes of its files. */
-export function gitIn(folder: string, signal?: AbortSignal, extraConfig: string[] = []): SimpleGit {
+function guardedGit(
+  folder: string,
+  signal: AbortSignal | undefined,
+  extraConfig: string[],
+  extraVariables: Record<string, string> = {},
+): SimpleGit {
   const config = [
     'core.hooksPath=/dev/null',
     'core.fsmonitor=false',
@@ -33,6 +47,14 @@ export function gitIn(folder: string, signal?: AbortSignal, extraConfig: string[
     'core.eol=lf',
     ...extraConfig,
   ];
+  const variables = {
+    GIT_NO_LAZY_FETCH: '1',
+    GIT_TEMPLATE_DIR: shippedPath('git-template'),
+    ...extraVariables,
+  };
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => ACCESS_VARIABLES.includes(name) || !GUARDED.test(name),
+  );
   return simpleGit({
     baseDir: folder,
     abort: signal,
@@ -42,8 +64,8 @@ export function gitIn(folder: string, signal?: AbortSignal, extraConfig: string[
       'submodule.*.path',
       'submodule.*.url',
     ],
-    allowEnvironment: ACCESS_VARIABLES,
-  });
+    allowEnvironment: [...ACCESS_VARIABLES, ...Object.keys(variables)],
+  }).env({ ...Object.fromEntries(inherited), ...variables });
 }
 
 /** Checks out `revision`, or the remote's default branch, with all submodules. */
@@ -71,7 +93,7 @@ export class Clone {
     private readonly signal: AbortSignal | undefined,
   ) {
     // Git forbids local submodules because a remote project could name the user's files with them.
-    this.git = gitIn(folder, signal, isLocalUrl(url) ? ['protocol.file.allow=always'] : []);
+    this.git = guardedGit(folder, signal, isLocalUrl(url) ? ['protocol.file.allow=always'] : []);
   }
 
   static async make(url: string, folder: string, signal?: AbortSignal): Promise<Clone> {
@@ -81,6 +103,7 @@ export class Clone {
       'clone',
       '--quiet',
       '--no-checkout',
+      '--origin=origin',
       '--',
       url,
       '.',
@@ -130,7 +153,8 @@ export async function readCommit(git: SimpleGit, id: string): Promise<Commit> {
 
 export async function resolveCommit(git: SimpleGit, name: string): Promise<string | undefined> {
   const args = ['rev-parse', '--verify', '--end-of-options', `${name}^{commit}`];
-  return (await git.raw(args).catch(() => '')).trim() || undefined;
+  // `^HEAD` gives an id with the caret before it.
+  return /^[0-9a-f]+$/m.exec(await git.raw(args).catch(() => ''))?.[0];
 }
 
 async function findCommit(git: SimpleGit, revision: string): Promise<string | undefined> {

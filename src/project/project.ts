@@ -7,6 +7,7 @@ import { locate, type Location } from './manifest/location.js';
 import { isManifestPath, Manifest } from './manifest/manifest.js';
 import { isOpamFile, type OpamPackage, readOpamPackages } from './opam/packages.js';
 import { type FetchedSource, fetchSource, type FetchOptions } from './source.js';
+import { checkFileSize } from './source-size.js';
 import type { SourceTree } from './tree.js';
 import { isUrl, nameAtEndOf, redactCredentials } from './url.js';
 
@@ -87,6 +88,7 @@ export async function readProject(
       { hint: 'Give the folder, tarball or Git URL of a Coq project.' },
     );
   }
+  for (const file of tree.coqFiles.flatMap((each) => tree.fileAt(each) ?? [])) checkFileSize(file);
   const project = unreadProject(fetched, { ...identity, name: options.name ?? name });
   // Such a manifest also serves a project whose own opam files are broken.
   if (['build', 'depends'].every((field) => manifest?.lookup(field) !== undefined)) return project;

@@ -1,12 +1,12 @@
 /** Turns what the user named, a folder, a tarball or a URL, into a tree of files. */
-import { createWriteStream, existsSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { pipeline } from 'node:stream/promises';
 
 import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
 import type { Supervision } from '../progress.js';
 import { checksumOf, verifyChecksums } from './checksum.js';
+import { download } from './download.js';
 import { readFolder } from './folder.js';
 import {
   cloneAt,
@@ -112,22 +112,4 @@ function refuseCommit(source: string, { commit }: FetchOptions): void {
   if (commit === undefined) return;
   const message = `${redactCredentials(source)} is no Git repository, so it has no commit "${commit}".`;
   throw new CoqtainerError('unknown-commit', message, { hint: 'Leave out --commit.' });
-}
-
-async function download(url: string, scratch: string, signal?: AbortSignal): Promise<string> {
-  const file = path.join(scratch, 'download');
-  try {
-    const response = await fetch(url, { signal });
-    if (!response.ok || !response.body) throw new Error(`the server answered ${response.status}`);
-    await pipeline(response.body, createWriteStream(file));
-    return file;
-  } catch (error) {
-    signal?.throwIfAborted();
-    // fetch says only "fetch failed", and keeps the reason in its cause.
-    const reason = messageOf((error instanceof Error && error.cause) || error);
-    const message = redactCredentials(`Could not download ${url}: ${reason}.`);
-    throw new CoqtainerError('bad-source', message, {
-      hint: 'Check the URL, or download the tarball yourself and give its path.',
-    });
-  }
 }

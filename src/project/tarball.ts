@@ -8,10 +8,11 @@ import { createGunzip } from 'node:zlib';
 import { execa } from 'execa';
 import tar from 'tar-stream';
 
-import { CoqtainerError, messageOf } from '../errors.js';
+import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
 import { requireProgram } from '../programs.js';
 import { blobId } from './blob-id.js';
 import { isLeftover } from './leftovers.js';
+import { SourceSize } from './source-size.js';
 import { SourceTree, type TreeEntry } from './tree.js';
 
 const MAGIC_NUMBERS = [
@@ -28,13 +29,13 @@ const MAGIC_NUMBERS = [
 export async function readTarball(file: string, scratch: string): Promise<SourceTree> {
   const archive = tar.extract();
   const stages = await decompression(file);
+  const reading = readEntries(archive, scratch);
   try {
-    const [entries] = await Promise.all([
-      readEntries(archive, scratch),
-      pipeline([...stages, archive]),
-    ]);
+    const [entries] = await Promise.all([reading, pipeline([...stages, archive])]);
     return withoutTopFolder(new SourceTree(entries));
   } catch (error) {
+    const ours = await reading.catch((each: unknown) => each);
+    if (ours instanceof CoqtainerError || hasErrno(ours, 'ENOSPC')) throw ours;
     const cause = messageOf(error).split('\n')[0] ?? '';
     throw new CoqtainerError('bad-source', `${file} cannot be read as a tarball: ${cause}`, {
       hint: 'Give a whole .tar, .tar.gz, .tar.bz2, .tar.xz or .tar.zst file, a folder or a Git URL.',
@@ -56,10 +57,13 @@ async function decompression(file: string): Promise<Readable[]> {
 
 async function readEntries(archive: tar.Extract, scratch: string): Promise<TreeEntry[]> {
   const entries = new Map<string, TreeEntry>();
+  const total = new SourceSize();
   let stored = 0;
   for await (const member of archive) {
     const { name, type, mode, size, linkname } = member.header;
     const at = memberPath(name);
+    const original = type === 'link' && entries.get(memberPath(linkname));
+    total.add(original && original.type === 'file' ? original.size : size);
     if (at === '.' || isLeftover(at, type === 'directory') || isAppleDouble(at)) {
       member.resume();
     } else if (type === 'file' || type === 'contiguous-file') {
@@ -70,7 +74,6 @@ async function readEntries(archive: tar.Extract, scratch: string): Promise<TreeE
       entries.set(at, { type: 'file', path: at, executable, size, blobId: id, location });
     } else {
       member.resume();
-      const original = type === 'link' && entries.get(memberPath(linkname));
       if (original) entries.set(at, { ...original, path: at });
       if (type === 'directory') entries.set(at, { type, path: at });
       if (type === 'symlink') entries.set(at, { type, path: at, target: linkname });

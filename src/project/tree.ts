@@ -5,6 +5,7 @@ import { posix } from 'node:path';
 import type { ArchiveMember } from '../engine/transfer.js';
 import { hashInputs } from '../hash.js';
 import { compareText, decodeHandSaved } from '../text.js';
+import { checkFileSize } from './source-size.js';
 
 export interface TreeFile {
   type: 'file';
@@ -67,6 +68,7 @@ export class SourceTree {
 
   async read(path: string): Promise<Buffer | undefined> {
     const file = this.fileAt(path);
+    if (file) checkFileSize(file);
     return file && readFile(file.location);
   }
 

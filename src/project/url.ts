@@ -15,9 +15,18 @@ export function isTarballUrl(url: string): boolean {
   return /^https?:/.test(url) && TARBALL_SUFFIX.test(withoutQuery(url));
 }
 
-/** Drops the user, password and query from every web URL in `text`: any may be a token. */
+/** A password may hold a slash, but what follows a host's colon may also be a port and a path. */
+const LOGIN = /(?<=:\/\/)(?:[^/\s]*|[^/\s:@]*:(?!\d+\/)[^\s@]*)@/g;
+const QUERY = /((?:https?|ftps?):\/\/[^\s?'"]*)\?[^\s'"]*?(?=[:.]?(?:[\s'"]|$))/gi;
+
+/** Drops the user, password and query from every URL in `text`: any may be a token. ssh's user stays. */
 export function redactCredentials(text: string): string {
-  return text.replace(/(https?:\/\/)(?:[^/\s]*@)?([^\s?'"]*)(?:\?[^\s'":]*)?/gi, '$1$2');
+  return text
+    .replace(LOGIN, (login, at: number) => {
+      const isSsh = /ssh:\/\/$/i.test(text.slice(Math.max(0, at - 6), at));
+      return isSsh ? login.replace(/:.*@/, '@') : '';
+    })
+    .replace(QUERY, '$1');
 }
 
 /** `stdpp` for `.../stdpp.git`, `.../stdpp.tar.gz` or `.../stdpp/`. */

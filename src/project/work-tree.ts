@@ -15,7 +15,9 @@ import type { SourceTree, TreeEntry } from './tree.js';
 export async function commitOfFolder(folder: string, tree: SourceTree): Promise<Commit | null> {
   if (!existsSync(path.join(folder, '.git')) || !(await findProgram('git'))) return null;
   const id = await resolveCommit(gitIn(folder), 'HEAD');
-  return id && (await equalsCommit(folder, tree, id)) ? readCommit(gitIn(folder), id) : null;
+  // A repository that lacks some of the commit cannot vouch for the folder.
+  const isEqual = id && (await equalsCommit(folder, tree, id).catch(() => false));
+  return isEqual ? readCommit(gitIn(folder), id) : null;
 }
 
 async function equalsCommit(folder: string, tree: SourceTree, id: string): Promise<boolean> {

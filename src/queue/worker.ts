@@ -35,7 +35,7 @@ const MOST_DEATHS = 3;
 
 /** It gives its job back when it is stopped, and when its own engine or disk fails; that it then throws. */
 export async function runWorker(options: WorkerOptions): Promise<{ done: number; failed: number }> {
-  const { onProgress, untilEmpty, lease = 30 } = options;
+  const { onProgress, untilEmpty, lease: leaseSeconds = 30 } = options;
   await using connection = await QueueConnection.open(options);
   await connectEngine(options);
   const { bull, queue, redis } = connection;
@@ -43,6 +43,7 @@ export async function runWorker(options: WorkerOptions): Promise<{ done: number;
   const signal = AbortSignal.any([breakdown.signal, ...(options.signal ? [options.signal] : [])]);
   const counts = { done: 0, failed: 0 };
   let running: Promise<unknown> = Promise.resolve();
+  let lease: { id: string; losing: AbortController } | undefined;
 
   const take = async (queued: Bull.Job<unknown>, token?: string) => {
     const { data: job, error: refusal } = jobSchema.safeParse(queued.data);
@@ -51,15 +52,19 @@ export async function runWorker(options: WorkerOptions): Promise<{ done: number;
         `This worker's coqtainer cannot read it: ${describeError(refusal)}`,
       );
     onProgress?.({ type: 'info', text: `Taking ${queued.name}` });
+    lease = { id: queued.id ?? '', losing: new AbortController() };
+    const lost = lease.losing.signal;
     try {
       const result = await (running = runJob(job, {
         ...options,
-        signal,
+        signal: AbortSignal.any([signal, lost]),
         onProgress: relay(queued, options),
       }));
       counts.done++;
       return result;
     } catch (error) {
+      // The job is back in the queue already, or with another worker.
+      if (lost.aborted) throw new bull.WaitingError();
       if (isOfThisHost(error)) breakdown.abort(error);
       if (signal.aborted) {
         await worker.pause(true);
@@ -78,12 +83,16 @@ export async function runWorker(options: WorkerOptions): Promise<{ done: number;
   };
   const worker: Bull.Worker<unknown, unknown> = new bull.Worker(QUEUE_NAME, take, {
     connection: redis,
-    lockDuration: lease * 1000,
-    stalledInterval: lease * 1000,
+    lockDuration: leaseSeconds * 1000,
+    stalledInterval: leaseSeconds * 1000,
     maxStalledCount: MOST_DEATHS - 1,
   });
   // A lost connection is made again, and a lost job is put back by whoever waits for it.
   worker.on('error', () => undefined);
+  // BullMQ only tells of it, and would let the job run on beside its second run.
+  worker.on('lockRenewalFailed', (ids) => {
+    if (lease && ids.includes(lease.id)) lease.losing.abort();
+  });
   onProgress?.({ type: 'info', text: 'Waiting for jobs' });
 
   try {

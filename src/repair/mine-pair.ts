@@ -51,7 +51,7 @@ export async function minePair(
     : 'full';
   const findings = new Findings(dataset);
   const pair = { old: job.old, new: job.new };
-  const entries = await findings.entriesOf(pair);
+  const entries = await findings.wholeEntriesOf(pair);
 
   const report: PairReport = {
     fails: 0,
@@ -99,6 +99,7 @@ export async function minePair(
   const reason = verify ? 'The commit could not be built again.' : 'It was mined with --no-verify.';
   for (const candidate of open)
     await record(candidate, { verdict: 'unchecked', reason, isOutOfTime: false });
+  await findings.conclude(pair);
   return report;
 }
 

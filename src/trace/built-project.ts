@@ -37,6 +37,8 @@ export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, Asyn
   log: LogFile;
   /** Whether the volume of an earlier build served. */
   reused: boolean;
+  /** False if it failed, and need not do so under other limits. */
+  isRepeatable: boolean;
   /** A sandbox with a copy of the built tree, to change at will. `memory` is in bytes. */
   fork(memory: number): Promise<Sandbox>;
 }
@@ -78,6 +80,7 @@ export async function buildProject(
     limits,
     log,
     reused,
+    isRepeatable: workspace.isSealed,
     isIgnored: plan.isIgnored,
     fork: (memory: number) => workspace.fork(memory),
     [Symbol.asyncDispose]: () => workspace[Symbol.asyncDispose](),

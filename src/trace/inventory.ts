@@ -10,13 +10,14 @@ import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { codeOnly } from '../project/comments.js';
 import { scanRequires } from '../project/requires.js';
 import type { SourceTree } from '../project/tree.js';
+import { fileNameSchema } from '../records.js';
 import { compareText, decode } from '../text.js';
 import { type CompilerCall, compilerCallSchema, projectFile } from './compiler-calls.js';
 import { globPath, parseGlob } from './glob.js';
 import { bindingsOf, type Library, libraryAt, resolveRequire } from './libraries.js';
 
 export const builtFileSchema = z.object({
-  file: z.string(),
+  file: fileNameSchema,
   /** Where its text is in the container. Null for a broken link, or if the build removed it. */
   path: z.string().nullable(),
   /** Its logical name. */

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 
+import { KILLED } from '../engine/sandbox.js';
 import type { BuiltProject } from './built-project.js';
 import { parseCompilerArguments } from './compiler-arguments.js';
 import type { CompilerCall } from './compiler-calls.js';
 
-const KILLED = 128 + 9;
 const ABOUT_OUTPUT = new Set(['-noglob', '-no-glob', '-dump-glob', '-vos', '-vok', '-o']);
 
 /**

@@ -47,7 +47,7 @@ export class TraceReader {
 /** `execve("program", ["argument", ...], ["NAME=value", ...]` */
 function readExec(pid: number, call: string): TraceEvent {
   const groups: string[][] = [[]];
-  for (const [token, escaped] of call.matchAll(/"([^"\\]*(?:\\.[^"\\]*)*)"|\[/g)) {
+  for (const [token, escaped] of call.matchAll(/"([^"\\]*(?:\\.[^"\\]*)*)"?|\[/g)) {
     if (token === '[') groups.push([]);
     else groups.at(-1)?.push(unescaped(escaped ?? ''));
   }

@@ -1,13 +1,13 @@
-import { createInterface } from 'node:readline';
-import { Readable } from 'node:stream';
-
 import type { Sandbox } from '../engine/sandbox.js';
 import { copyIn, textMember } from '../engine/transfer.js';
+import { ENGINE_GONE, engineFailure } from '../errors.js';
+import { limitOn } from '../limits.js';
 import type { LogFile } from '../log-file.js';
 import type { Supervision } from '../progress.js';
 import { JOBS_VARIABLE, PROJECT_FOLDER } from '../project/build-systems/build-system.js';
+import { BuildGuard } from './build-guard.js';
 import { type CompilerCall, CompilerCalls, projectFile } from './compiler-calls.js';
-import { straceCommand, TraceReader } from './strace.js';
+import { straceCommand, type TraceEvent, TraceReader } from './strace.js';
 
 export interface TraceOptions extends Supervision {
   jobs: number;
@@ -40,47 +40,56 @@ export async function traceBuild(
   log.write(`$ ${script}\n`);
   // As a file, since one that lists thousands of sources is too long for an argument.
   await copyIn(sandbox, '/tmp', [textMember('build.sh', script)]);
+  using guard = new BuildGuard(sandbox, log, timeout);
   const strace = await sandbox.spawn({
     argv: straceCommand('/tmp/build.sh'),
     cwd: PROJECT_FOLDER,
     env: { ...BUILD_ENVIRONMENT, [JOBS_VARIABLE]: String(jobs) },
-    onStderr: (output) => log.write(output),
+    onStderr: guard.onOutput,
   });
-
-  let stopping: Promise<unknown> | undefined;
-  const stop = () => (stopping ??= sandbox.killAll().catch(() => undefined));
-  const deadline = new AbortController();
-  const timer = setTimeout(() => {
-    deadline.abort();
-    void stop();
-  }, timeout * 1000);
+  // Time may have run out before there was anything to stop.
+  if (guard.isOutOfTime) await sandbox.killAll();
 
   const reader = new TraceReader();
   const calls = new CompilerCalls();
   let shell: number | undefined;
-  let exitCode: number | undefined;
+  let ending: TraceEvent | undefined;
   let started = 0;
-  try {
-    for await (const line of createInterface({ input: Readable.from(strace.stdout) })) {
-      const event = reader.read(line);
-      if (!event || deadline.signal.aborted) continue;
-      shell ??= event.pid;
-      const call = calls.record(event);
-      if (call) {
-        const text = `Compiling ${projectFile(call.path)}`;
-        onProgress?.({ type: 'activity', text, done: ++started });
-      }
-      if (event.pid === shell && event.type === 'exit') {
-        exitCode = event.code;
-        clearTimeout(timer);
-        // strace would wait for ever for a daemon that the build has left behind.
-        void stop();
-      }
+  for await (const line of linesOf(strace.stdout, () => guard.refuse('reply'))) {
+    const event = reader.read(line);
+    if (!event || guard.isOutOfTime) continue;
+    shell ??= event.pid;
+    const call = calls.record(event);
+    if (call) {
+      const text = `Compiling ${projectFile(call.path)}`;
+      onProgress?.({ type: 'activity', text, done: ++started });
     }
-  } finally {
-    clearTimeout(timer);
+    if (event.pid === shell && event.type !== 'exec') {
+      ending = event;
+      // strace would wait for ever for a daemon that the build has left behind.
+      void guard.stop();
+    }
   }
   const { code } = await strace.exit();
-  await stop();
-  return { exitCode: deadline.signal.aborted ? null : (exitCode ?? code), calls: calls.byFile() };
+  await guard.stop();
+  const exitCode = guard.isOutOfTime ? null : ending?.type === 'exit' ? ending.code : code;
+  await guard.explain(exitCode);
+  // Else the files whose calls we missed would pass for ones that the build leaves out.
+  const wasCutOff = shell === undefined ? exitCode === 0 : exitCode !== null && exitCode < 128;
+  if (!ending && wasCutOff) throw engineFailure('building', ENGINE_GONE);
+  return { exitCode, calls: calls.byFile() };
+}
+
+/** strace writes ASCII. A build can write to the same stream, and need never end its line. */
+async function* linesOf(chunks: AsyncIterable<Buffer>, onTooLong: () => void) {
+  let rest = '';
+  for await (const chunk of chunks) {
+    const [first = '', ...others] = chunk.toString('latin1').split('\n');
+    const lines = [rest + first, ...others];
+    rest = lines.pop() ?? '';
+    yield* lines;
+    if (rest.length <= limitOn('reply')) continue;
+    rest = '';
+    onTooLong();
+  }
 }

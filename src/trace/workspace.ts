@@ -9,6 +9,7 @@ import type { Engine } from '../engine/engine.js';
 import { Sandbox, type SandboxOptions, SEED_FOLDER, WORK_FOLDER } from '../engine/sandbox.js';
 import { findVolumes, removeVolumeIfIdle } from '../engine/volumes.js';
 import { IMAGE_LABEL } from '../image/pool.js';
+import { limitOn } from '../limits.js';
 import type { LogFile } from '../log-file.js';
 import { builtFileSchema } from './inventory.js';
 import { listingSchema } from './listing.js';
@@ -41,7 +42,7 @@ export interface WorkspaceOptions extends Pick<SandboxOptions, 'image' | 'memory
 
 /** A sandbox on a volume. Once that is sealed, no build runs in it again. */
 export class Workspace implements AsyncDisposable {
-  private isSealed = false;
+  isSealed = false;
 
   private constructor(
     readonly sandbox: Sandbox,
@@ -64,7 +65,8 @@ export class Workspace implements AsyncDisposable {
       try {
         const report = await readReport(sandbox, WORK_FOLDER);
         if (report) {
-          options.log.write((await sandbox.attempt({ argv: ['cat', LOG_FILE] })).stdout);
+          const argv = ['tail', '-c', String(Math.floor(limitOn('reply') / 2)), LOG_FILE];
+          options.log.write((await sandbox.attempt({ argv })).stdout);
           workspace.isSealed = true;
           return { workspace, report };
         }

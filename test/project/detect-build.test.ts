@@ -59,6 +59,14 @@ test("fills in opam's variables and applies its filters", async () => {
   ]);
 });
 
+test("gives a package's folders, the build's folder and `enable` as opam does", async () => {
+  const words = '"%{coq:enable}%" "%{x:enable}%" coq+x:installed "%{_:lib}%" "%{build}%"';
+  const { script } = await detect({ 'p.opam': `build: ["echo" ${words}]` });
+  expect(script).toBe(
+    'echo enable disable false "${OPAM_SWITCH_PREFIX:-/work/stage}"/lib/p "$PWD"',
+  );
+});
+
 test("keeps an opam file's words from becoming shell syntax", async () => {
   expect((await detect({ opam: 'build: ["echo" "$(id); x" ""]' })).script).toBe(
     `echo '$(id); x' ''`,

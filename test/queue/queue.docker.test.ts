@@ -152,3 +152,22 @@ test('a worker that is stopped gives its job back, and the next writes to its ow
   second.child.kill('SIGINT');
   expect(await second.child).toMatchObject({ exitCode: 0 });
 });
+
+test('a worker whose job Redis has lost gives it up, and does not run it beside another', async () => {
+  const { url, restart } = await startRedis();
+  const flags = ['--coq', '8.20', '--max-commits', '1', '--build', 'coqc A.v; sleep 600'];
+  const waiting = coqtainer([
+    'history',
+    folder,
+    ...flags,
+    '--dataset',
+    freshPath('dataset'),
+    '--queue',
+    url,
+  ]);
+  onTestFinished(() => void waiting.kill('SIGKILL'));
+  const worker = startWorker(url, '--lease', '2');
+  await untilLogged(worker, 'Compiling');
+  await restart();
+  await vi.waitFor(() => expect(worker.log.match(/Taking history/g)).toHaveLength(2), WAIT);
+});

@@ -1,11 +1,14 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
 import { execa } from 'execa';
 import { beforeAll, expect, test, vi } from 'vitest';
 
 import { connectEngine } from '../../src/engine/connect.js';
 import { startPrivateEngine, stopPrivateEngine } from '../../src/engine/private-engine.js';
+import { extract } from '../../src/index.js';
 import { BIN, coqtainer } from '../support/cli.js';
 import { extractAll } from '../support/extraction.js';
-import { fixture, writeFiles } from '../support/files.js';
+import { fixture, freshPath, writeFiles } from '../support/files.js';
 import { builtImages } from '../support/images.js';
 import { serveOverSsh, serveOverTls } from '../support/remote-engines.js';
 import { useOwnPrivateEngine } from '../support/second-engine.js';
@@ -32,6 +35,26 @@ test('moves an image to another engine, which then gives the same bytes with no 
     await execa`bash -c ${script} ${BIN} ${here.result.image} ${first.host} ${second.host}`;
   expect(stdout).toBe(here.result.image);
   await expectSameExports({ host: second.host, lock: here.result.lock });
+});
+
+test('an engine that restarts in mid-replay is named, and the next run loses nothing', async () => {
+  const dataset = freshPath('dataset');
+  const options = { coq: '8.20', host: second.host, dataset, jobs: 1 };
+  const source = writeFiles({
+    'A.v': '(* The longer file, which is replayed first. *) Check 0. Check 1. Check 2.',
+    'B.v': 'Goal True. do 3000 do 1000 try fail. Abort.',
+  });
+  let restart;
+  const onProgress = ({ text }) => {
+    if (text === 'Replaying B.v')
+      restart = sleep(500).then(stopPrivateEngine).then(startPrivateEngine);
+  };
+  await expect(extract(source, { ...options, onProgress })).rejects.toMatchObject({
+    code: 'engine-failed',
+    message: /it has stopped/,
+  });
+  await restart;
+  expect(await extract(source, options)).toMatchObject({ status: 'ok', reused: 1, notes: [] });
 });
 
 test('extracts over ssh, and only from a known host', async () => {

@@ -76,9 +76,10 @@ export class IdeFrames implements FrameReader<Element> {
   private *read(fresh: string, closing: string): Generator<Frame<Element>, string> {
     const text = this.held + fresh;
     const found = text.indexOf(closing);
-    const end = found < 0 ? Math.max(0, text.length - closing.length) : found + closing.length;
-    // XML would make a line feed of it.
-    this.parser.write(text.slice(0, end).replaceAll('\r', '&#13;'));
+    let end = found < 0 ? Math.max(0, text.length - closing.length) : found + closing.length;
+    if (found < 0 && text[end - 1] === '&') end--;
+    // Coq leaves the `&` of `&#` unescaped, and XML would make a line feed of `\r`.
+    this.parser.write(text.slice(0, end).replaceAll('&#', '&amp;#').replaceAll('\r', '&#13;'));
     this.held = found < 0 ? text.slice(end) : '';
     if (found < 0) return '';
     if (!this.finished || this.open.length > 0) throw new SyntaxError('An element is not closed.');

@@ -24,6 +24,18 @@ const TOP_FOLDER = '/opt/coqtainer/top';
  */
 const HEAP_SETTINGS = { OCAMLRUNPARAM: 's=4M,o=200' };
 
+/** coqc only warns of a load path that does not exist, and sertop's flags refuse one. */
+const WITHOUT_ABSENT_FOLDERS = [
+  'sh',
+  '-c',
+  `flag=; for word; do shift; case $flag$word in
+    -[QRI]) flag=$word ;;
+    -[QRI]/*) [ ! -d "\${word%,*}" ] || set -- "$@" "$flag" "$word"; flag= ;;
+    *) set -- "$@" $flag "$word"; flag= ;;
+  esac; done; exec "$@"`,
+  'sh',
+];
+
 const SAME_FLAGS = new Map([
   ['-coqlib', '--coqlib'],
   ['-impredicative-set', '--impredicative-set'],
@@ -72,7 +84,8 @@ export function planLaunch(call: Invocation, library: string, installation: Inst
   });
   const hasTopfile = series >= FIRST_WITH_TOPFILE;
   const document = hasTopfile ? [...namingFlags(library), ...flags] : ['--no_init'];
-  const argv = ['sertop', '--print0', ...loadPath.flags, ...document];
+  const launcher = installation.hasProbe ? [] : WITHOUT_ABSENT_FOLDERS;
+  const argv = [...launcher, 'sertop', '--print0', ...loadPath.flags, ...document];
   const env = { ...HEAP_SETTINGS, ...environmentFor(call, series) };
 
   return {

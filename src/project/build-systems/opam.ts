@@ -22,7 +22,9 @@ const USE_STAGE = [
 /** These stand for what only the container knows, until a word is quoted. No argument has a NUL. */
 const JOBS_MARK = '\0jobs\0';
 const SWITCH_MARK = '\0switch\0';
+const FOLDER_MARK = '\0folder\0';
 const EXPANSIONS = new Map([
+  [FOLDER_MARK, '"$PWD"'],
   [JOBS_MARK, JOBS],
   [SWITCH_MARK, `"\${OPAM_SWITCH_PREFIX:-${STAGE}}"`],
 ]);
@@ -75,7 +77,7 @@ function variables(
   { installed }: BuildContext,
   prefix = SWITCH_MARK,
 ): Variables {
-  const known: Record<string, string> = { prefix, jobs: JOBS_MARK };
+  const known: Record<string, string> = { prefix, jobs: JOBS_MARK, build: FOLDER_MARK };
   for (const folder of ['bin', 'lib', 'share', 'doc', 'etc', 'man'])
     known[folder] = `${prefix}/${folder}`;
   for (const [name, version] of Object.entries(installed)) {
@@ -86,7 +88,20 @@ function variables(
       known[`${name}:${folder}`] = `${SWITCH_MARK}/${folder}/${name}`;
   }
   const lookUp = variablesOf(opamPackage, known);
-  return (name) => lookUp(name) ?? (name.endsWith(':installed') ? 'false' : undefined);
+  const ofPackage = (scope: string, variable: string): string | undefined => {
+    const isOwn = scope === '_' || scope === opamPackage.name;
+    if (isOwn && ['lib', 'share', 'doc', 'etc'].includes(variable))
+      return `${prefix}/${variable}/${opamPackage.name}`;
+    return lookUp(`${scope}:${variable}`) ?? (variable === 'installed' ? 'false' : undefined);
+  };
+  return (name) => {
+    const [scopes = '', variable] = name.split(':');
+    if (variable === undefined) return lookUp(name);
+    if (variable !== 'enable' && !scopes.includes('+')) return ofPackage(scopes, variable);
+    const asked = variable === 'enable' ? 'installed' : variable;
+    const holds = scopes.split('+').every((scope) => ofPackage(scope, asked) === 'true');
+    return variable === 'enable' ? (holds ? 'enable' : 'disable') : String(holds);
+  };
 }
 
 function commandLine([program = '', ...args]: string[]): string {

@@ -1,3 +1,5 @@
+import { decodeByteString } from '../../text.js';
+
 export class OpamSyntaxError extends Error {
   readonly line: number;
   readonly column: number;
@@ -19,10 +21,11 @@ export interface Token {
 }
 
 const BLANK = /(?:\s+|#.*)+/y;
-const SYMBOL = /=\+=|\+=|=\+|:=|=:|!=|<=|>=|[=<>&|!?:[\]{}()]/y;
+const SYMBOL = /=\+=|\+=|=\+|:=|=:|!=|<=|>=|[=<>~&|!?:[\]{}()]/y;
 // `name`, `package:variable` or `a+b:variable`.
 const WORD = /[\w-]+(?:\+[\w-]+)*(?::[\w-]*[a-z][\w-]*)?/iy;
-const ESCAPE = /\\(?:\n[ \t]*|\d{3}|x[0-9a-f]{2}|["'\\nrbt ])/iy;
+const BYTES = /(?:\\(?:\d{3}|x[0-9a-f]{2}))+/iy;
+const ESCAPE = /\\(?:\n[ \t]*|["'\\nrbt ])/iy;
 const NAMED_ESCAPES: Record<string, string> = { n: '\n', r: '\r', b: '\b', t: '\t' };
 
 export function tokenize(text: string): Token[] {
@@ -57,7 +60,7 @@ export function tokenize(text: string): Token[] {
         throw new OpamSyntaxError('this string is never closed', text, start);
       }
       if (text[offset] === '\\') {
-        const escape = take(ESCAPE);
+        const escape = take(BYTES) ?? take(ESCAPE);
         if (!escape) throw new OpamSyntaxError('unknown escape in a string', text, offset);
         value += unescaped(escape.slice(1));
       } else {
@@ -73,7 +76,7 @@ export function tokenize(text: string): Token[] {
     const word = take(WORD);
     if (word) return { type: 'word', text: word };
     const symbol = take(SYMBOL);
-    if (symbol) return { type: 'symbol', text: symbol };
+    if (symbol) return { type: 'symbol', text: symbol === '~' ? '>=' : symbol };
     throw new OpamSyntaxError(`unexpected ${JSON.stringify(text[offset])}`, text, offset);
   };
 
@@ -95,5 +98,6 @@ export function commentsIn(text: string): string[] {
 function unescaped(escape: string): string {
   if (escape.startsWith('\n')) return '';
   if (escape.length === 1) return NAMED_ESCAPES[escape] ?? escape;
-  return String.fromCharCode(Number(/^x/i.test(escape) ? `0${escape}` : escape));
+  const bytes = escape.split('\\').map((each) => Number(/^x/i.test(each) ? `0${each}` : each));
+  return decodeByteString(bytes.map((byte) => String.fromCharCode(byte)).join(''));
 }

@@ -1,4 +1,5 @@
 /** The syntax of opam files, with no regard to what the fields mean. */
+import { describeLimit, limitOn } from '../../limits.js';
 import type { Span } from '../../records.js';
 import { OpamSyntaxError, type Token, tokenize } from './lexer.js';
 
@@ -48,10 +49,19 @@ export function itemsOf(value: Value | undefined): Value[] {
   return value.type === 'list' ? value.items : [value];
 }
 
+function partsOf(value: Value): Value[] {
+  if (value.type === 'filtered') return [value.value, ...value.options];
+  if ('left' in value) return [value.left, value.right];
+  if ('operand' in value) return [value.operand];
+  return 'items' in value ? value.items : [];
+}
+
 class Parser {
   readonly spans = new Map<Item | Value, Span>();
   private readonly tokens: Token[];
   private position = 0;
+  private readonly deepest = limitOn('nesting');
+  private depth = 0;
 
   constructor(private readonly text: string) {
     this.tokens = tokenize(text);
@@ -64,7 +74,7 @@ class Parser {
   }
 
   loneValue(): Value {
-    const value = this.disjunction();
+    const value = this.wholeValue();
     if (this.next.type !== 'end') throw this.expected('nothing more');
     return value;
   }
@@ -73,10 +83,32 @@ class Parser {
     if (this.next.type !== 'word') throw this.expected('the name of a field');
     const name = this.take().text;
     if (this.accept(':'))
-      return { type: 'field', name, value: this.placed(() => this.disjunction()) };
+      return { type: 'field', name, value: this.placed(() => this.wholeValue()) };
     const label = this.acceptString();
     if (!this.accept('{')) throw this.expected(`":" after ${name}`);
     return { type: 'section', name, label, items: this.until('}', () => this.item()) };
+  }
+
+  /** A long chain of operators costs this parser no stack, but would cost its readers. */
+  private wholeValue(): Value {
+    const { offset } = this.next;
+    const value = this.disjunction();
+    let level = [value];
+    for (let depth = 0; level.length > 0; level = level.flatMap(partsOf))
+      if (++depth > this.deepest) throw this.tooDeep(offset);
+    return value;
+  }
+
+  private nested<T>(parse: () => T): T {
+    if (++this.depth > this.deepest) throw this.tooDeep(this.next.offset);
+    const parsed = parse();
+    this.depth--;
+    return parsed;
+  }
+
+  private tooDeep(offset: number): OpamSyntaxError {
+    const problem = `this is nested deeper than ${describeLimit('nesting')}`;
+    return new OpamSyntaxError(problem, this.text, offset);
   }
 
   private disjunction(): Value {
@@ -92,8 +124,8 @@ class Parser {
   }
 
   private prefixed(): Value {
-    if (this.accept('!')) return { type: 'not', operand: this.prefixed() };
-    if (this.accept('?')) return { type: 'defined', operand: this.prefixed() };
+    if (this.accept('!')) return { type: 'not', operand: this.nested(() => this.prefixed()) };
+    if (this.accept('?')) return { type: 'defined', operand: this.nested(() => this.prefixed()) };
     let value = this.primary();
     while (this.accept('{')) value = { type: 'filtered', value, options: this.values('}') };
     return value;
@@ -130,7 +162,7 @@ class Parser {
     const parsed: T[] = [];
     while (!this.accept(closing)) {
       if (this.next.type === 'end') throw this.expected(`"${closing}"`);
-      parsed.push(this.placed(parseOne));
+      parsed.push(this.nested(() => this.placed(parseOne)));
     }
     return parsed;
   }

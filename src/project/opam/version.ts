@@ -1,7 +1,18 @@
 import type { Relation } from './parser.js';
 
-/** opam's order: `1.0~beta` < `1.0` < `1.0-test` < `1.0.1` < `dev`. */
+/** opam's order: `1.0~beta` < `1.0` < `1.0-test` < `1.0a` < `1.0.1` < `dev`. */
 export function compareVersions(a: string, b: string): number {
+  const [left, right] = [withRevision(a), withRevision(b)];
+  return compareParts(left[0], right[0]) || compareParts(left[1], right[1]);
+}
+
+/** As in Debian, what follows the last hyphen counts only between versions that are otherwise equal. */
+function withRevision(version: string): [string, string] {
+  const at = version.lastIndexOf('-');
+  return at < 0 ? [version, ''] : [version.slice(0, at), version.slice(at + 1)];
+}
+
+function compareParts(a: string, b: string): number {
   const [left, right] = [runsOf(a), runsOf(b)];
   for (let i = 0; i < Math.max(left.length, right.length); i++) {
     const [leftText, leftNumber] = left[i] ?? ['', 0n];

@@ -16,12 +16,16 @@ const message = (pp) =>
 
 test('reads messages and stray text, however the bytes are cut', () => {
   const bytes = Buffer.from(
-    `a <b> & <value\n${message(text('γ&nbsp;&lt;/value&gt;&amp;lt;\r\n\x01'))} é <value val="good"><unit/></value>`,
+    `a <b> & <value\n${message(text('γ&nbsp;&lt;/value&gt;&amp;lt;&#65;&#\r\n\x01'))} é <value val="good"><unit/></value>`,
   );
   const property = fc.property(places, (cuts) => {
     expect(framesOf(cutAt(bytes, cuts))).toMatchObject([
       { type: 'stray', text: 'a <b> & <value' },
-      { type: 'message', state: 2, message: { level: 'notice', text: 'γ </value>&lt;\r\n\x01' } },
+      {
+        type: 'message',
+        state: 2,
+        message: { level: 'notice', text: 'γ </value>&lt;&#65;&#\r\n\x01' },
+      },
       { type: 'stray', text: 'é' },
       { type: 'answer', answer: { name: 'value', children: [{ name: 'unit' }] } },
       { type: 'completed' },

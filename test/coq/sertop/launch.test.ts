@@ -1,8 +1,10 @@
 import { posix } from 'node:path';
 
+import { execa } from 'execa';
 import { expect, test } from 'vitest';
 
 import { obstacleToSertop, planLaunch } from '../../../src/coq/sertop/launch.js';
+import { writeFiles } from '../../support/files.js';
 
 const call = (args, env = {}) => ({ cwd: '/p', args: [...args.split(' '), 'A.v'], env });
 const coq = (series, hasProbe = false) => ({
@@ -53,4 +55,13 @@ test("leads sertop 8.12 from Coq's own folder to those of COQPATH", () => {
     '/lib',
     '/p/sub',
   ]);
+});
+
+test('without the probe, leaves out the folders that do not exist', async () => {
+  const cwd = writeFiles({ 'a b/A.v': '' });
+  const args = ['-Q', 'a b', 'A', '-R', 'absent', 'B', '-I', 'absent', 'A.v'];
+  const { argv } = planLaunch({ cwd, args, env: {} }, 'A', coq(820)).command;
+  const [program, ...rest] = argv.flatMap((word) => (word === 'sertop' ? ['printf', '%s|'] : word));
+  const { stdout } = await execa(program, rest);
+  expect(stdout).toBe(`--print0|-Q|${cwd}/a b,A|--topfile=/opt/coqtainer/top/A.v|`);
 });

@@ -26,6 +26,11 @@ test('undoes escapes, also in triple quotes', () => {
   expect(valueOf('"""say "hi" \\\n   there"""')).toEqual(string('say "hi" there'));
 });
 
+test('reads escaped bytes as UTF-8, and the old ~ as >=', () => {
+  expect(valueOf(String.raw`"\195\xa9"`)).toEqual(string('é'));
+  expect(valueOf('"coq" {~ "8.10"}').options).toMatchObject([{ relation: '>=' }]);
+});
+
 test('binds a relation tighter than &, and & tighter than |', () => {
   expect(valueOf('"coq" { >= "8.9" & < "8.10" | os = "linux" }').options).toMatchObject([
     { type: 'or', left: { type: 'and', left: { relation: '>=' } }, right: { type: 'comparison' } },

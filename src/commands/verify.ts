@@ -1,0 +1,29 @@
+import { BaseCommand, EXIT } from '../cli/base-command.js';
+import { datasetFlag, jsonFlag } from '../cli/flags.js';
+import { formatFailure } from '../cli/format.js';
+import { plural } from '../text.js';
+
+export default class Verify extends BaseCommand {
+  static override summary = "Check a dataset's files against their hashes";
+  static override examples = ['<%= config.bin %> verify --dataset stdpp-data'];
+  static override flags = { ...datasetFlag, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { flags } = await this.parse(Verify);
+    const { verify } = await this.library();
+    const result = await this.supervise((supervision) => verify({ ...flags, ...supervision }));
+    const { runs, repairs, damage } = result;
+
+    if (flags.json) this.printJson(result);
+    for (const { problem, path, needed_by } of flags.json ? [] : damage)
+      this.log(`${problem} ${path}${needed_by ? `, needed by ${needed_by}` : ''}`);
+    if (damage.length === 0) {
+      this.logToStderr(`${plural(runs, 'run')} and ${plural(repairs, 'repair')} are whole.`);
+      return;
+    }
+    const message = `${flags.dataset} has lost ${plural(damage.length, 'file')}.`;
+    const hint = 'Run the extract, history, repairs mine or merge that made them again.';
+    this.logToStderr(formatFailure({ message, hint }));
+    process.exitCode = EXIT.failed;
+  }
+}

@@ -1,0 +1,71 @@
+/** Checks stored data against its hashes. It changes nothing: the command that made a file mends it. */
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+
+import { readLock } from '../image/lock.js';
+import type { Supervision } from '../progress.js';
+import { Dataset } from './dataset.js';
+import { Findings } from './findings.js';
+import { namesIn, readJsonIfWhole } from './json-files.js';
+import { hashesIn, type StoredRun, storedRunSchema } from './stored.js';
+
+export interface VerifyOptions extends Supervision {
+  /** The dataset's folder; `dataset` by default. */
+  dataset?: string;
+}
+
+export interface Damage {
+  /** For a repair that is gone, the start of its file's name. */
+  path: string;
+  problem: 'damaged' | 'missing';
+  /** The first run's or repair's file that needs it. Null for such a file itself. */
+  needed_by: string | null;
+}
+
+export interface VerifyResult {
+  runs: number;
+  repairs: number;
+  damage: Damage[];
+}
+
+export async function verify(options: VerifyOptions = {}): Promise<VerifyResult> {
+  const { onProgress, signal } = options;
+  const dataset = await Dataset.open(options.dataset);
+  const damage = new Map<string, Damage>();
+  const note = (paths: string[], needed_by: string | null = null) => {
+    for (const path of paths.filter((each) => !damage.has(each)))
+      damage.set(path, { path, problem: existsSync(path) ? 'damaged' : 'missing', needed_by });
+  };
+
+  const runFiles = await runsEverStored(dataset);
+  for (const [done, file] of runFiles.entries()) {
+    signal?.throwIfAborted();
+    onProgress?.({ type: 'activity', text: 'Checking runs', done, total: runFiles.length });
+    const stored = await readJsonIfWhole(file, storedRunSchema);
+    if (stored) note(await lacksOf(dataset, stored), file);
+    else note([file]);
+  }
+
+  let repairs = 0;
+  for await (const { file, finding } of new Findings(dataset).survey()) {
+    signal?.throwIfAborted();
+    if (finding) note(await dataset.objects.lacks(hashesIn([finding.old, finding.new])), file);
+    else note([file]);
+    if (finding) repairs++;
+  }
+  return { runs: runFiles.length, repairs, damage: [...damage.values()] };
+}
+
+/** The files that a run needs and that are damaged or missing. */
+export async function lacksOf(dataset: Dataset, { run, files }: StoredRun): Promise<string[]> {
+  const lockFile = dataset.lockFile(run);
+  const hasLock = run.image === null || (await readLock(lockFile).catch(() => undefined));
+  return [...(hasLock ? [] : [lockFile]), ...(await dataset.objects.lacks(hashesIn(files)))];
+}
+
+/** A run's origin is written after it and removed before it. */
+async function runsEverStored(dataset: Dataset): Promise<string[]> {
+  const origins = await namesIn(path.join(dataset.folder, 'origins'));
+  const implied = origins.map((name) => path.join(dataset.folder, 'runs', name));
+  return [...new Set([...(await dataset.runFiles()), ...implied])].sort();
+}

@@ -1,0 +1,24 @@
+import { CoqtainerError } from '../errors.js';
+import { hintToRaise, type Limit, limitOn, tooLarge } from '../limits.js';
+
+/** What a disk gives even an empty file, so that no number of them is free. */
+const BLOCK_BYTES = 4096;
+
+/** Adds up a source while it is read, so that one too large is refused before it is copied. */
+export class SourceSize {
+  private room = limitOn('source');
+
+  add(bytes: number): void {
+    this.room -= Math.max(bytes, BLOCK_BYTES);
+    if (this.room < 0) throw overLimit('The source', 'source');
+  }
+}
+
+/** For a file that is to be read into memory. */
+export function checkFileSize({ path, size }: { path: string; size: number }): void {
+  if (size > limitOn('file')) throw overLimit(path, 'file');
+}
+
+export function overLimit(what: string, limit: Limit): CoqtainerError {
+  return new CoqtainerError('bad-source', tooLarge(what, limit), { hint: hintToRaise(limit) });
+}

@@ -1,0 +1,95 @@
+/** Kills each command that writes a dataset, at seeded moments of its run. */
+import { cpSync, existsSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+import { describe, expect, test, vi } from 'vitest';
+
+import { connectEngine } from '../../src/engine/connect.js';
+import { removeVolumeIfIdle } from '../../src/engine/volumes.js';
+import { sha256 } from '../../src/hash.js';
+import { verify } from '../../src/index.js';
+import { coqtainer } from '../support/cli.js';
+import { containersOf, volumesOf } from '../support/containers.js';
+import { hashOfExports } from '../support/exports.js';
+import { freshPath, readFiles } from '../support/files.js';
+import { smallHistory } from '../support/small-history.js';
+
+const COQ = '8.20.1';
+
+/** All but logs, notes on this host, and the drafts that a kill can leave. */
+function dataIn(dataset) {
+  const files = Object.entries(existsSync(dataset) ? readFiles(dataset) : {});
+  return Object.fromEntries(
+    files.filter(([name]) => !/^(logs|origins|activity)\/|\.part$/.test(name)),
+  );
+}
+
+const countIn = (data, pattern) => Object.keys(data).filter((name) => pattern.test(name)).length;
+const jsonLinesOf = (stdout) => stdout.split('\n').flatMap((line) => JSON.parse(line));
+const replayed = (stdout) => jsonLinesOf(stdout).reduce((sum, each) => sum + each.replayed, 0);
+
+/** `kills` has the number of moments for each command. They are spread over its run, past its start. */
+export function checkKills(kills) {
+  const source = smallHistory();
+  const unbroken = {};
+  const COMMANDS = {
+    extract: { args: () => ['extract', source, '--coq', COQ], work: /^cache\//, done: replayed },
+    history: { args: () => ['history', source, '--coq', COQ], work: /^cache\//, done: replayed },
+    mine: {
+      args: () => ['repairs', 'mine'],
+      startsFrom: 'history',
+      work: /^repairs\/.*\.(fails|passes)\./,
+      done: (stdout) => ((told) => told.fails + told.passes - told.reused)(JSON.parse(stdout)),
+    },
+    merge: {
+      args: () => ['merge', unbroken.mine.dataset],
+      work: /^runs\//,
+      done: (stdout) => JSON.parse(stdout).runs,
+    },
+  };
+
+  async function prepare({ args, startsFrom }) {
+    const dataset = freshPath('dataset');
+    if (startsFrom) cpSync(unbroken[startsFrom].dataset, dataset, { recursive: true });
+    const engine = await connectEngine();
+    for (const volume of await volumesOf(source, COQ)) await removeVolumeIfIdle(engine, volume);
+    return { dataset, run: () => coqtainer([...args(), '--dataset', dataset, '--json']) };
+  }
+
+  describe.each(Object.entries(COMMANDS))('%s', (name, command) => {
+    test('runs unbroken', async () => {
+      const { dataset, run } = await prepare(command);
+      const { exitCode, stdout, durationMs } = await run();
+      expect(exitCode).toBe(0);
+      expect(command.done(stdout)).toBeGreaterThan(1);
+      const { durationMs: startMs } = await coqtainer(['status', '--dataset', dataset]);
+      unbroken[name] = { dataset, durationMs, startMs, done: command.done(stdout) };
+    });
+
+    const seeds = Array.from({ length: kills[name] }, (_, seed) => seed);
+    test.each(seeds)('killed at moment %i, goes on to the same bytes', async (seed) => {
+      const whole = unbroken[name];
+      const { dataset, run } = await prepare(command);
+      const share =
+        (seed + parseInt(sha256(`${name} ${seed}`).slice(0, 4), 16) / 2 ** 16) / seeds.length;
+      const start = 0.8 * whole.startMs;
+      const victim = run();
+      await sleep(start + share * (whole.durationMs - start));
+      victim.kill('SIGKILL');
+      await victim;
+
+      const left = dataIn(dataset);
+      if (Object.keys(left).length > 0) {
+        expect((await verify({ dataset })).damage).toEqual([]);
+        await hashOfExports({ dataset });
+      }
+      const { exitCode, stdout, stderr } = await run();
+      expect(exitCode, stderr).toBe(0);
+      expect(dataIn(dataset)).toEqual(dataIn(whole.dataset));
+      expect(command.done(stdout)).toBe(whole.done - countIn(left, command.work));
+      const running = async () =>
+        (await containersOf(source, COQ)).filter(({ State }) => State === 'running');
+      await vi.waitFor(async () => expect(await running()).toEqual([]), 30_000);
+    });
+  });
+}
