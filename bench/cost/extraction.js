@@ -13,6 +13,7 @@ export async function measureExtraction(source, options) {
 
 async function extractHere(source, options) {
   const { extract } = await import('coqtainer');
+  (await import('../../dist/cli/heap.js')).tuneHeap();
   const marks = {};
   const compiled = [];
   const onProgress = ({ text }) => {

@@ -3,6 +3,7 @@ import { Command, Errors } from '@oclif/core';
 import { CoqtainerError, engineFailure, hasErrno, isEngineFault, messageOf } from '../errors.js';
 import type { Supervision } from '../progress.js';
 import { formatFailure } from './format.js';
+import { tuneHeap } from './heap.js';
 import { createProgressDisplay } from './progress-display.js';
 
 export const EXIT = { done: 0, failed: 1, usage: 2, partial: 3, interrupted: 130 };
@@ -12,8 +13,11 @@ const INTERRUPTED = 'Interrupted. Run the command again to go on; finished files
 
 export abstract class BaseCommand extends Command {
   /** Loaded on demand, so that `--help` need not wait for it. */
-  protected library() {
-    return import('../index.js');
+  protected async library() {
+    const library = await import('../index.js');
+    // Afterwards, since V8 takes no cached code once a flag has changed.
+    tuneHeap();
+    return library;
   }
 
   /** Runs a long job with progress on stderr. Ctrl-C lets it clean up; a second one does not. */

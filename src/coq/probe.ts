@@ -29,7 +29,9 @@ export const PROBE_FOLDER = `${LIBRARY_FOLDER}/coqtainer-probe`;
 
 const MARK = 'coqtainer ';
 
-const contentsSchema = goalSchema(hypothesisSchema(z.int()), z.int()).omit({ id: true });
+/** A hypothesis is checked when it is first seen. */
+const contentsSchema = goalSchema(z.unknown(), z.int()).omit({ id: true });
+const sentHypothesisSchema = hypothesisSchema(z.int());
 const stateSchema = z.object({
   proofs: z.array(z.string()),
   goals: goalGroupsSchema(
@@ -105,11 +107,15 @@ export class Probe implements Inspector {
     return this.ask(state, `Coqtainer_kind ${state}.`, kindSchema);
   }
 
-  private withTerms(goal: Goal<number>): Goal {
+  private withTerms(goal: z.infer<typeof contentsSchema> & { id: number }): Goal {
     const hypotheses = goal.hypotheses.map((each) => {
       const key = JSON.stringify(each);
       let shared = this.hypotheses.get(key);
-      if (!shared) this.hypotheses.set(key, (shared = mapTerms(each, this.terms.at)));
+      if (!shared)
+        this.hypotheses.set(
+          key,
+          (shared = mapTerms(sentHypothesisSchema.parse(each), this.terms.at)),
+        );
       return shared;
     });
     return mapTerms({ ...goal, hypotheses }, this.terms.at);

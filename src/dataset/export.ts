@@ -7,7 +7,7 @@ import { Dataset, type DatasetQuery } from './dataset.js';
 import { commentRows, type OpenFile, proofRows, sentenceRows, stepRows } from './file-rows.js';
 import { openStoredFile, type RowOptions } from './open-file.js';
 import { type RepairFilter, repairRows } from './repair-rows.js';
-import type { StoredRun } from './stored.js';
+import type { StoredFile, StoredRun } from './stored.js';
 import type { Row, RunId } from './tables.js';
 import type { Extra, Table } from './vocabulary.js';
 
@@ -39,7 +39,7 @@ const READERS: { [T in RunTable]: RowReader<T> } = {
     fromRecords(dataset, stored, stepRows, only(['terms', 'polish'], options)),
 };
 
-/** A table's rows, by run, file and place. Only one file is in memory at a time. */
+/** A table's rows, by run, file and place. Only two files are in memory at a time. */
 export function readRows<T extends Table>(
   table: T,
   options?: ExportOptions,
@@ -86,14 +86,28 @@ export async function* jsonLines(
   table: Table,
   options: ExportOptions = {},
 ): AsyncGenerator<string> {
+  const print = rowPrinter();
   let chunk = '';
   for await (const row of readRows(table, options)) {
-    chunk += `${toJson(row)}\n`;
+    chunk += `${print(row)}\n`;
     if (chunk.length < CHUNK_LENGTH) continue;
     yield chunk;
     chunk = '';
   }
   if (chunk) yield chunk;
+}
+
+/** Goals are most of a step, and those before one are those after the last. */
+function rowPrinter(): (row: Row<Table>) => string {
+  let last = { goals: null as Row<'steps'>['after'], json: 'null' };
+  return (row) => {
+    if (!('before' in row)) return toJson(row);
+    const { before, after } = row;
+    const beforeJson = before === last.goals ? last.json : toJson(before);
+    last = { goals: after, json: toJson(after) };
+    const head = JSON.stringify({ ...row, before: undefined, after: undefined }).slice(0, -1);
+    return `${head},"before":${beforeJson},"after":${last.json}}`;
+  };
 }
 
 /** Writes a table as JSON Lines. If that fails, an earlier `file` stays as it was. */
@@ -117,8 +131,15 @@ async function* fromRecords<R>(
   rowsOf: (file: OpenFile) => Iterable<R>,
   options?: RowOptions,
 ): AsyncGenerator<R> {
-  for (const file of files) {
-    const opened = await openStoredFile(dataset, run, file, options);
+  const open = (file: StoredFile | undefined) => {
+    const opening = file && openStoredFile(dataset, run, file, options);
+    opening?.catch(() => undefined); // It is awaited in its turn, unless the reader stops before.
+    return opening;
+  };
+  // The next file is decompressed while this one's rows are used.
+  for (let i = 1, next = open(files[0]); next; i++) {
+    const opened = await next;
+    next = open(files[i]);
     if (opened) yield* rowsOf(opened);
   }
 }

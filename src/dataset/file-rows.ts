@@ -81,7 +81,10 @@ export function* stepRows(file: OpenFile): Generator<Row<'steps'>> {
   // By name: a literal that starts with a spread costs as much as printing the row.
   const { project, commit, coq } = id;
   for (const proof of records.proofs) {
+    let last: { position: number; after: Row<'steps'>['after'] } | undefined;
     for (const [index, position] of proof.steps.entries()) {
+      const before = last?.position === position - 1 ? last.after : goalsAfter(position - 1);
+      last = { position, after: goalsAfter(position) };
       const sentence = itemOf(records.sentences, position);
       yield {
         project,
@@ -94,8 +97,8 @@ export function* stepRows(file: OpenFile): Generator<Row<'steps'>> {
         ...place(source, sentence),
         tactic: source.textOf(sentence),
         premises: sentence.premises,
-        before: goalsAfter(position - 1),
-        after: goalsAfter(position),
+        before,
+        after: last.after,
       };
     }
   }

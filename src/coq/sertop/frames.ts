@@ -7,6 +7,8 @@ import { optionalSpan, readNumber, readText } from './replies.js';
 
 const FRAME_STARTS = [Buffer.from('(Feedback((doc_id '), Buffer.from('(Answer ')];
 
+const PROBE_REPETITION = Buffer.from(')(str"coqtainer {');
+
 /** Four frames in five are one of these, which need no parser. */
 const RECEIPT = /^\(Answer \d+ (Ack|Completed)\)$/;
 const PROGRESS =
@@ -62,10 +64,17 @@ export class SertopFrames implements FrameReader<Sexp> {
     if (before) yield { type: 'stray', text: before };
     if (start === bytes.length) return;
 
-    const sexp = parseSexp(bytes.subarray(start));
+    const sexp = parseSexp(withoutRepetition(bytes.subarray(start)));
     const answer = itemAt(sexp, 2);
     yield* answer === undefined ? readFeedback(itemAt(sexp, 1)) : this.framesOfAnswer(answer);
   }
+}
+
+/** A message ends with its text once more, and those of the probe are half of all that is sent. */
+function withoutRepetition(frame: Buffer): Buffer {
+  const at = frame.indexOf(PROBE_REPETITION);
+  const isLastField = at >= 0 && frame.subarray(-6).toString() === '")))))';
+  return isLastField ? Buffer.concat([frame.subarray(0, at + 1), frame.subarray(-4)]) : frame;
 }
 
 function readFeedback(feedback: Sexp | undefined): Frame<Sexp>[] {
