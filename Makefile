@@ -1,6 +1,6 @@
-.PHONY: demo test test-unit test-slow corpus corpus-benchmark corpus-history bench bench-sessions bench-history lint typecheck build
+.PHONY: demo test test-unit test-slow corpus corpus-benchmark corpus-history bench bench-sessions bench-history docs lint typecheck build
 
-SOURCES := $(shell find src -type f -o -type d) tsconfig.json
+SOURCES := $(shell find src -type f -o -type d) tsconfig.json package.json
 
 demo: build
 	@scripts/set-up.sh
@@ -12,6 +12,7 @@ test: build
 	npx vitest run --project unit --project docker
 
 test-unit: build
+	@scripts/set-up.sh tests
 	npx vitest run --project unit
 
 # Moves a whole image to another engine, has opam compile Coq, and replays more on the older versions and without the probe.
@@ -47,6 +48,10 @@ bench-sessions: build
 	@scripts/set-up.sh
 	node bench/sessions.js
 
+# The command reference and the JSON Schemas.
+docs: build
+	node scripts/write-docs.js
+
 lint: node_modules/.package-lock.json
 	npm run lint
 
@@ -61,4 +66,4 @@ dist/index.js: node_modules/.package-lock.json $(SOURCES)
 
 node_modules/.package-lock.json: package-lock.json
 	@echo "Installing the npm packages" >&2
-	npm ci
+	npm ci --ignore-scripts

@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import importSort from 'eslint-plugin-simple-import-sort';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
@@ -9,7 +10,9 @@ export default defineConfig(
   js.configs.recommended,
   typescript.configs.strict,
   {
+    plugins: { imports: importSort },
     rules: {
+      'imports/imports': 'error',
       // The parsers here work on bytes.
       'no-control-regex': 'off',
       '@typescript-eslint/no-unused-vars': [
@@ -19,7 +22,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['src/**/*.ts'],
+    files: ['src/**/*.{ts,tsx}'],
     extends: [typescript.configs.strictTypeCheckedOnly],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

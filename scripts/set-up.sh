@@ -27,6 +27,9 @@ if [ "${1:-}" = tests ]; then
   need bzip2 bzip2
   need xz xz-utils
   need zstd zstd
+  need unshare util-linux
+  need script bsdutils
+  command -v google-chrome >/dev/null || need chromium chromium
 fi
 
 if [ -n "$missing" ]; then

@@ -1,6 +1,6 @@
 /** Checks that this machine has what coqtainer needs. */
 import { type EngineOptions, namedEndpoint } from './engine/connect.js';
-import { engineStatus, type EngineStatus } from './engine/control.js';
+import { type EngineStatus, engineStatus } from './engine/control.js';
 import { CoqtainerError } from './errors.js';
 import { mustBootstrap } from './image/base.js';
 import { findProgram, installHint, type Program } from './programs.js';

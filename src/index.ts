@@ -18,27 +18,29 @@ export {
   parseAttempts,
   type RepairAttempt,
 } from './check/attempts.js';
-export { check, type CheckOptions } from './check/check.js';
+export { check } from './check/check.js';
+export type { CheckOptions } from './check/repairs.js';
 export type { Backend } from './coq/backends.js';
 export { polishReplies, type RepliesOptions } from './coq/sertop/polish-replies.js';
 export { readTerm } from './coq/sertop/terms.js';
 export type { DatasetQuery, RunFilter } from './dataset/dataset.js';
 export type { Diagnosis } from './dataset/diagnosis.js';
-export { type ExportOptions, exportTable, jsonLines, readRows } from './dataset/export.js';
+export { type ExportOptions, jsonLines, readRows } from './dataset/export.js';
 export { type Conflict, merge, type MergeOptions, type MergeResult } from './dataset/merge.js';
 export { repairsStats, type RepairStats } from './dataset/repair-rows.js';
 export { restore, type RestoreOptions } from './dataset/restore.js';
 export { type FileNote, type RunReport, status } from './dataset/status.js';
 export { rowSchemas, type Row } from './dataset/tables.js';
 export { type Damage, verify, type VerifyOptions, type VerifyResult } from './dataset/verify.js';
-export { type Detail, type Extra, type Table, TABLES } from './dataset/vocabulary.js';
+export { type Detail, type Extra, type Format, type Table, TABLES } from './dataset/vocabulary.js';
 export { watchStatus } from './dataset/watch.js';
 export { type Check, doctor } from './doctor.js';
 export type { EngineOptions } from './engine/connect.js';
 export { type EngineStatus, engineStatus, engineUp } from './engine/control.js';
 export { stopPrivateEngine as engineDown } from './engine/private-engine.js';
 export { CoqtainerError, type ErrorCode } from './errors.js';
-export { extract, type ExtractOptions, type ExtractResult } from './extract/extract.js';
+export { extract, type ExtractResult } from './extract/extract.js';
+export type { ExtractOptions } from './extract/options.js';
 export {
   benchmarkHistory,
   type BenchmarkHistory,
@@ -57,6 +59,11 @@ export { Manifest, type ManifestJson } from './project/manifest/manifest.js';
 export type { Context } from './project/manifest/overrides.js';
 export type { Part } from './project/manifest/parts.js';
 export type { FieldJson } from './project/opam/json.js';
+export type { DataFile } from './publish/card.js';
+export { exportAll, type ExportAllOptions, type ExportAllResult } from './publish/export-all.js';
+export { exportTable, type ExportTableOptions } from './publish/export-table.js';
+export { query, type QueryOptions, type QueryRow } from './publish/query.js';
+export { type JsonSchema, jsonSchemaOf } from './publish/schemas.js';
 export type { FileError, Goal, Goals, Hypothesis, Message } from './records.js';
 export type { QueueOptions } from './queue/connection.js';
 export {
@@ -88,3 +95,5 @@ export { parseSexp, printSexp, type Sexp, SexpReader, SexpSyntaxError } from './
 export type { Node, Term } from './term/term.js';
 export { childrenOf, foldTerm, mapNode } from './term/walk.js';
 export { build, type BuildOptions, type BuildResult, type TracedFile } from './trace/build.js';
+export { view, type Viewer, type ViewOptions } from './view/serve.js';
+export { writeSite, type WriteSiteOptions } from './view/write-site.js';

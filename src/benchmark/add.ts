@@ -11,8 +11,8 @@ import { isTarballUrl, isUrl, nameAtEndOf, redactCredentials } from '../project/
 import { checkProject, type CheckProjectOptions } from './check/check.js';
 import { readRecord } from './check/record.js';
 import { commandsOfScript } from './draft/commands.js';
-import { blankManifest } from './draft/draft.js';
 import { dependencyOf, withDependencies } from './draft/dependency.js';
+import { blankManifest } from './draft/draft.js';
 import { copyLocalSource, type LocalCopy } from './local-copy.js';
 import { isSameUrl, urlOf, withSource } from './pin.js';
 import { type BenchmarkOptions, type ProjectReport, reportOf } from './report.js';

@@ -8,7 +8,7 @@ import { writeAtomically } from '../atomic-write.js';
 import { packArchive } from '../engine/transfer.js';
 import { checksumOf } from '../project/checksum.js';
 import { cloneAt, gitIn, isBareRepository, workTreeRoot } from '../project/git.js';
-import { fetchSource, type FetchOptions } from '../project/source.js';
+import { type FetchOptions, fetchSource } from '../project/source.js';
 import type { SourceTree } from '../project/tree.js';
 import { createScratchFolder } from '../scratch-folder.js';
 import type { Pin } from './pin.js';

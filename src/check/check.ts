@@ -1,6 +1,5 @@
 /** Judges many candidate proofs and repairs of a project. */
-import { type Budget, rejected } from '../session/judge.js';
-import type { OpenProjectOptions } from '../session/open-project.js';
+import { rejected } from '../session/judge.js';
 import {
   type Attempt,
   type Judgement,
@@ -9,12 +8,7 @@ import {
   type Settling,
 } from './attempts.js';
 import { judgeProofs } from './proofs.js';
-import { judgeRepairs } from './repairs.js';
-
-export interface CheckOptions extends Omit<OpenProjectOptions, 'detail'>, Budget {
-  /** The dataset that has the repairs; `dataset` by default. */
-  dataset?: string;
-}
+import { type CheckOptions, judgeRepairs } from './repairs.js';
 
 const PROGRESS_STEPS = 100;
 

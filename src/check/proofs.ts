@@ -3,7 +3,7 @@ import pLimit from 'p-limit';
 
 import { CoqtainerError } from '../errors.js';
 import { type Budget, judge, rejected } from '../session/judge.js';
-import { openProject, type OpenProject, type OpenProjectOptions } from '../session/open-project.js';
+import { type OpenProject, openProject, type OpenProjectOptions } from '../session/open-project.js';
 import type { Session } from '../session/session.js';
 import { shareOut } from '../session/shares.js';
 import type { Attempt, Settling } from './attempts.js';

@@ -9,11 +9,15 @@ import type { TrialResult, Variant } from '../repair/file-trials.js';
 import type { CommitRun } from '../repair/pairs.js';
 import { isOfOneCommit, rebuild } from '../repair/rebuild.js';
 import { DEFAULT_TRIAL_TIMEOUT, runTrials } from '../repair/trials.js';
-import { DEFAULT_ATTEMPT_TIMEOUT, rejected, type Verdict } from '../session/judge.js';
-import { openBuilt } from '../session/open-project.js';
+import { type Budget, DEFAULT_ATTEMPT_TIMEOUT, rejected, type Verdict } from '../session/judge.js';
+import { openBuilt, type OpenProjectOptions } from '../session/open-project.js';
 import type { RepairAttempt, Settling } from './attempts.js';
-import type { CheckOptions } from './check.js';
 import { type Repair, vetRepair } from './vet-repair.js';
+
+export interface CheckOptions extends Omit<OpenProjectOptions, 'detail'>, Budget {
+  /** The dataset that has the repairs; `dataset` by default. */
+  dataset?: string;
+}
 
 type Job = RepairAttempt & Settling;
 type PlacedJob = Job & Repair;

@@ -1,3 +1,5 @@
+import { pipeline } from 'node:stream/promises';
+
 import { Command, Errors } from '@oclif/core';
 
 import { CoqtainerError, engineFailure, hasErrno, isEngineFault, messageOf } from '../errors.js';
@@ -5,6 +7,7 @@ import type { Supervision } from '../progress.js';
 import { formatFailure } from './format.js';
 import { tuneHeap } from './heap.js';
 import { createProgressDisplay } from './progress-display.js';
+import { explainUsage } from './usage-error.js';
 
 export const EXIT = { done: 0, failed: 1, usage: 2, partial: 3, interrupted: 130 };
 
@@ -22,7 +25,7 @@ export abstract class BaseCommand extends Command {
 
   /** Runs a long job with progress on stderr. Ctrl-C lets it clean up; a second one does not. */
   protected async supervise<T>(
-    job: (supervision: Supervision, hideProgress: () => void) => Promise<T>,
+    job: (supervision: Required<Supervision>, hideProgress: () => void) => Promise<T>,
   ): Promise<T> {
     using display = createProgressDisplay(process.stderr);
     const interruption = new AbortController();
@@ -48,6 +51,11 @@ export abstract class BaseCommand extends Command {
 
   protected printJson(result: unknown): void {
     this.log(JSON.stringify(result));
+  }
+
+  /** Prints no faster than the reader takes it. */
+  protected printAll(pieces: AsyncIterable<Buffer | string>): Promise<void> {
+    return pipeline(pieces, process.stdout, { end: false });
   }
 
   /** Ends a job that may have been done in part. */
@@ -79,9 +87,8 @@ export abstract class BaseCommand extends Command {
     }
     if (isEngineFault(error)) return this.explain(engineFailure('answering', error));
     if (error instanceof Errors.CLIError) {
-      const message = error.message.replace(/\s*See more help with --help/, '');
-      const hint = `See \`coqtainer ${this.id?.replaceAll(':', ' ') ?? ''} --help\`.`;
-      return [formatFailure({ message, hint }), EXIT.usage];
+      const [command, flags] = [this.id?.replaceAll(':', ' ') ?? '', Object.keys(this.ctor.flags)];
+      return [formatFailure(explainUsage(error.message, command, flags)), EXIT.usage];
     }
     if (hasErrno(error, 'ENOSPC', 'EDQUOT')) {
       const hint =

@@ -1,57 +1,58 @@
-import { pipeline } from 'node:stream/promises';
-
 import { Args, Flags } from '@oclif/core';
 
 import { BaseCommand } from '../cli/base-command.js';
-import { benchmarkFlag, polishFlags, runFilterFlags, tagFlag } from '../cli/flags.js';
-import { EXTRAS, type Table, TABLES } from '../dataset/vocabulary.js';
-import { PARTS } from '../project/manifest/parts.js';
+import { formatExport } from '../cli/format-rows.js';
+import { rowFlags, rowOptions } from '../cli/row-flags.js';
+import { FORMATS, type Table, TABLES } from '../dataset/vocabulary.js';
+import type { ExportAllOptions } from '../publish/export-all.js';
 
 export default class Export extends BaseCommand {
-  static override summary = 'Print a table of the dataset';
+  static override summary = 'Print a table of the dataset, or write all for Hugging Face';
   static override examples = [
     '<%= config.bin %> export steps --out steps.jsonl',
-    '<%= config.bin %> export sentences --with ast --project stdpp',
+    '<%= config.bin %> export sentences --with ast --project stdpp --out sentences.parquet',
     '<%= config.bin %> export steps --with terms,polish --delimited',
     '<%= config.bin %> export repairs --tag repair:proof --with commands',
+    '<%= config.bin %> export all --out my-proofs',
   ];
   static override args = {
-    table: Args.custom<Table>({ options: [...TABLES] })({
+    table: Args.custom<Table | 'all'>({ options: [...TABLES, 'all'] })({
       description: 'The table',
       required: true,
     }),
   };
   static override flags = {
-    ...runFilterFlags,
-    split: Flags.option({
-      description: 'Only the files in this part of the benchmark',
-      options: PARTS,
-    })(),
-    ...benchmarkFlag,
-    ...tagFlag,
-    all: Flags.boolean({ description: 'Also the repairs whose broken state does not fail' }),
-    out: Flags.string({ description: 'Write to this file, not to stdout', helpValue: 'FILE' }),
+    ...rowFlags,
+    out: Flags.string({
+      description: 'Write to this file, not to stdout; for "all", to this folder',
+      helpValue: 'PATH',
+    }),
     format: Flags.option({
-      description: 'The format',
-      options: ['jsonl'] as const,
-      default: 'jsonl',
+      description: 'The format (default: parquet for "all" or a .parquet file, else jsonl)',
+      options: FORMATS,
     })(),
-    with: Flags.option({
-      description: 'Add these large fields',
-      options: EXTRAS,
-      multiple: true,
-      multipleNonGreedy: true,
-      delimiter: ',',
-    })(),
-    ...polishFlags,
+    json: Flags.boolean({ description: 'For "all": list the files that were written as JSON' }),
   };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Export);
+    const { out, format } = flags;
+    const options = { ...rowOptions(flags), format };
+    if (args.table === 'all') return this.exportAll(out, options, flags.json);
+    if (!out && format === 'parquet' && process.stdout.isTTY)
+      this.error('Parquet is not for a terminal. Give --out FILE.');
     // The rest of the library takes as long to load as a large project does to export.
-    const { exportTable, jsonLines } = await import('../dataset/export.js');
-    const options = { ...flags, polish: flags };
-    if (flags.out) await exportTable(args.table, flags.out, options);
-    else await pipeline(jsonLines(args.table, options), process.stdout, { end: false });
+    const { encodeTable, exportTable } = await import('../publish/export-table.js');
+    if (out) await exportTable(args.table, out, options);
+    else await this.printAll(encodeTable(args.table, options));
+  }
+
+  private async exportAll(out: string | undefined, options: ExportAllOptions, json: boolean) {
+    if (!out) this.error('`export all` writes a folder. Give --out DIR.');
+    const { exportAll } = await this.library();
+    const result = await this.supervise((watch) => exportAll(out, { ...options, ...watch }));
+    this.log(json ? JSON.stringify(result) : formatExport(result));
+    if (!result.is_split)
+      this.logToStderr('All rows are in "train". For splits, name a --benchmark that has them.');
   }
 }

@@ -1,5 +1,4 @@
 import { createReadStream } from 'node:fs';
-import { pipeline } from 'node:stream/promises';
 
 import { Args, Flags } from '@oclif/core';
 
@@ -34,6 +33,7 @@ export default class Polish extends BaseCommand {
     from,
     ...proverFlag,
     ...hostFlag,
+    json: Flags.boolean({ description: 'Print each as a line of JSON; for --term, with the term' }),
   };
 
   async run(): Promise<void> {
@@ -43,15 +43,12 @@ export default class Polish extends BaseCommand {
     if (term !== undefined && file !== '-') this.error('Give a file or --term, not both.');
     if (term === undefined && file === '-' && process.stdin.isTTY)
       this.error('Give a file, --term or input on a pipe.');
-    const { elaborate, polish, polishReplies } = await this.library();
+    const { elaborate, polish, polishReplies, toJson } = await this.library();
 
     if (term !== undefined) {
-      this.log(
-        polish(
-          await this.supervise((supervision) => elaborate(term, { ...flags, ...supervision })),
-          flags,
-        ),
-      );
+      const tree = await this.supervise((watch) => elaborate(term, { ...flags, ...watch }));
+      const line = polish(tree, flags);
+      this.log(flags.json ? toJson({ polish: line, term: tree }) : line);
       return;
     }
     const onProgress = ({ text }: ProgressEvent) => this.logToStderr(`Warning: ${text}`);
@@ -59,12 +56,9 @@ export default class Polish extends BaseCommand {
       ...flags,
       onProgress,
     });
-    await pipeline(
-      async function* () {
-        for await (const line of lines) yield `${line}\n`;
-      },
-      process.stdout,
-      { end: false },
-    );
+    async function* printed() {
+      for await (const line of lines) yield `${flags.json ? toJson({ polish: line }) : line}\n`;
+    }
+    await this.printAll(printed());
   }
 }

@@ -47,7 +47,7 @@ export default class Session extends BaseCommand {
       } finally {
         process.stdin.destroy();
       }
-      supervision.signal?.throwIfAborted();
+      supervision.signal.throwIfAborted();
     });
   }
 }

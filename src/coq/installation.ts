@@ -1,6 +1,5 @@
 /** What an image offers for a replay. */
 import type { Sandbox } from '../engine/sandbox.js';
-import { PROBE_FOLDER } from './probe.js';
 
 export interface Installation {
   /** Coq's series as one number, as in 816 and 902. */
@@ -12,6 +11,9 @@ export interface Installation {
   hasProbe: boolean;
   hasPerl: boolean;
 }
+
+export const LIBRARY_FOLDER = '/opt/coqtainer/lib';
+export const PROBE_FOLDER = `${LIBRARY_FOLDER}/coqtainer-probe`;
 
 const SURVEY = `for program in sertop coqidetop.opt coqidetop perl; do
     if command -v $program >/dev/null; then echo $program; fi

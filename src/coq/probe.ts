@@ -5,16 +5,18 @@
 import { z } from 'zod';
 
 import type { Command } from '../engine/sandbox.js';
+import { mapGoals } from '../goal-groups.js';
 import {
   type Goal,
   goalGroupsSchema,
   goalSchema,
   type Hypothesis,
   hypothesisSchema,
-  mapGoals,
   mapTerms,
 } from '../records.js';
-import { TermTableReader, termTableSchema } from '../term/table.js';
+import { termTableSchema } from '../term/schema.js';
+import { TermTableReader } from '../term/table.js';
+import { LIBRARY_FOLDER, PROBE_FOLDER } from './installation.js';
 import {
   CoqError,
   type GoalDetail,
@@ -23,9 +25,6 @@ import {
   type Query,
   type StateId,
 } from './prover.js';
-
-const LIBRARY_FOLDER = '/opt/coqtainer/lib';
-export const PROBE_FOLDER = `${LIBRARY_FOLDER}/coqtainer-probe`;
 
 const MARK = 'coqtainer ';
 

@@ -4,10 +4,10 @@ import path from 'node:path';
 
 import { z } from 'zod';
 
+import { writeAtomically, writeOnce } from '../atomic-write.js';
 import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
 import { hashInputs } from '../hash.js';
 import { DATASET_MARKER } from '../locations.js';
-import { writeAtomically, writeOnce } from '../atomic-write.js';
 import { namesIn, readJson, readJsonIfWhole, withChecksum, writeJson } from './json-files.js';
 import { ObjectStore } from './objects.js';
 import {

@@ -2,7 +2,6 @@ import { CoqtainerError } from '../errors.js';
 import { toJson } from '../json.js';
 import { membershipOf } from '../project/manifest/folder.js';
 import type { Part } from '../project/manifest/parts.js';
-import { writeOutput } from '../atomic-write.js';
 import { Dataset, type DatasetQuery } from './dataset.js';
 import { commentRows, type OpenFile, proofRows, sentenceRows, stepRows } from './file-rows.js';
 import { openStoredFile, type RowOptions } from './open-file.js';
@@ -48,13 +47,22 @@ export async function* readRows(
   table: Table,
   options: ExportOptions = {},
 ): AsyncGenerator<Row<Table>> {
+  const { split, benchmark } = options;
+  yield* readRowsWhere(table, options, split && (await membershipOf(split, benchmark)));
+}
+
+/** The same, with `isInPart` in place of the option `split`. */
+export async function* readRowsWhere(
+  table: Table,
+  options: ExportOptions,
+  isInPart?: (project: string, file: string) => boolean,
+): AsyncGenerator<Row<Table>> {
   if (table !== 'repairs' && (options.all || options.tag?.length)) {
     throw new CoqtainerError('usage', `The table ${table} has no tags and no verdicts.`, {
       hint: '--tag and --all are for `export repairs`.',
     });
   }
   const dataset = await Dataset.open(options.dataset);
-  const isInPart = options.split && (await membershipOf(options.split, options.benchmark));
   let found = false;
   for await (const row of table === 'repairs' ? repairRows(dataset, options) : []) {
     found = true;
@@ -82,13 +90,14 @@ export function rowsOfRun<T extends RunTable>(
 }
 
 /** A table as JSON Lines, in pieces that each end with a line. */
-export async function* jsonLines(
-  table: Table,
-  options: ExportOptions = {},
-): AsyncGenerator<string> {
+export function jsonLines(table: Table, options: ExportOptions = {}): AsyncGenerator<string> {
+  return linesOf(readRows(table, options));
+}
+
+export async function* linesOf(rows: AsyncIterable<Row<Table>>): AsyncGenerator<string> {
   const print = rowPrinter();
   let chunk = '';
-  for await (const row of readRows(table, options)) {
+  for await (const row of rows) {
     chunk += `${print(row)}\n`;
     if (chunk.length < CHUNK_LENGTH) continue;
     yield chunk;
@@ -108,15 +117,6 @@ function rowPrinter(): (row: Row<Table>) => string {
     const head = JSON.stringify({ ...row, before: undefined, after: undefined }).slice(0, -1);
     return `${head},"before":${beforeJson},"after":${last.json}}`;
   };
-}
-
-/** Writes a table as JSON Lines. If that fails, an earlier `file` stays as it was. */
-export function exportTable(
-  table: Table,
-  file: string,
-  options: ExportOptions = {},
-): Promise<void> {
-  return writeOutput(file, jsonLines(table, options));
 }
 
 export function noSuchRun({ folder }: Dataset): CoqtainerError {

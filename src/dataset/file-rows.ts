@@ -1,8 +1,9 @@
 /** Expands one file's stored records into rows. */
-import { mapGoals, type Span } from '../records.js';
+import { mapGoals } from '../goal-groups.js';
+import type { Span } from '../records.js';
 import type { SourceText } from '../source-text.js';
 import { expandGoals, type GoalExtras } from './goal-rows.js';
-import { itemOf } from './goal-table.js';
+import { itemOf } from './item-of.js';
 import type { FileRecords } from './stored.js';
 import type { Row, RunId } from './tables.js';
 

@@ -10,9 +10,9 @@ import { z } from 'zod';
 
 import { hashInputs } from '../hash.js';
 import { goalGroupsSchema } from '../records.js';
-import { termTableSchema } from '../term/table.js';
+import { termTableSchema } from '../term/schema.js';
 import { compareText } from '../text.js';
-import { type Dataset, matches, runName, type RunFilter } from './dataset.js';
+import { type Dataset, matches, type RunFilter, runName } from './dataset.js';
 import { namesIn, readJson, readJsonIfWhole, writeJson } from './json-files.js';
 import { goalTableSchema, storedFileSchema } from './stored.js';
 import { repairFieldsSchema, runIdSchema } from './tables.js';

@@ -1,7 +1,7 @@
 /** Expands a file's stored goals, with the terms and Polish forms that were asked for. */
 import { polish, type PolishOptions } from '../term/polish/polish.js';
 import { type TermTable, TermTableReader } from '../term/table.js';
-import { itemOf } from './goal-table.js';
+import { itemOf } from './item-of.js';
 import type { GoalTable } from './stored.js';
 import type { ExportedGoal } from './tables.js';
 

@@ -5,9 +5,9 @@ import { brotliCompress, brotliDecompress, constants } from 'node:zlib';
 
 import type { z } from 'zod';
 
+import { writeAtomically } from '../atomic-write.js';
 import { CoqtainerError, messageOf } from '../errors.js';
 import { sha256 } from '../hash.js';
-import { writeAtomically } from '../atomic-write.js';
 
 const compress = promisify(brotliCompress);
 const decompress = promisify(brotliDecompress);
@@ -24,7 +24,7 @@ export class ObjectStore {
   constructor(private readonly folder: string) {}
 
   /** Whether it is there and whole. */
-  async has(hash: string): Promise<boolean> {
+  private async has(hash: string): Promise<boolean> {
     try {
       const file = this.pathOf(hash);
       const { size, ctimeMs } = await stat(file);

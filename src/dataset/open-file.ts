@@ -1,7 +1,8 @@
 /** Reads as much of a stored file as its rows will need. */
 import { SourceText } from '../source-text.js';
 import type { PolishOptions } from '../term/polish/polish.js';
-import { type TermTable, termTableSchema } from '../term/table.js';
+import { termTableSchema } from '../term/schema.js';
+import type { TermTable } from '../term/table.js';
 import type { Dataset } from './dataset.js';
 import type { OpenFile } from './file-rows.js';
 import type { GoalExtras } from './goal-rows.js';

@@ -1,13 +1,13 @@
 /** The `repairs` table, and its counts. */
 import picomatch from 'picomatch';
 
-import { mapGoals } from '../records.js';
+import { mapGoals } from '../goal-groups.js';
 import { compareText } from '../text.js';
 import { Dataset, type DatasetQuery } from './dataset.js';
 import { goalsAfterEach, type OpenFile } from './file-rows.js';
 import { type CommandPlace, type Finding, Findings } from './findings.js';
 import { expandGoals } from './goal-rows.js';
-import { itemOf } from './goal-table.js';
+import { itemOf } from './item-of.js';
 import { goalExtrasOf, openStoredFile, type RowOptions } from './open-file.js';
 import type { CommandRow, Row, RunId } from './tables.js';
 import type { RepairVerdict } from './vocabulary.js';
@@ -29,21 +29,27 @@ export async function* repairRows(
   dataset: Dataset,
   options: DatasetQuery & RepairFilter & RowOptions,
 ): AsyncGenerator<Row<'repairs'>> {
+  for await (const finding of findRepairs(dataset, options))
+    yield await repairRow(dataset, finding, options);
+}
+
+export async function repairRow(
+  dataset: Dataset,
+  { goals, old, new: next, detail, budget, ...fields }: Finding,
+  options: RowOptions = {},
+): Promise<Row<'repairs'>> {
   const isFull = options.with?.some((extra) => extra === 'commands' || extra === 'ast');
-  for await (const finding of findRepairs(dataset, options)) {
-    const { goals, old, new: next, detail, budget, ...fields } = finding;
-    const expanded = goals && expandGoals(goals.table, goalExtrasOf(goals.terms, options));
-    const { project, old_commit, old_coq, new_commit, new_coq } = fields;
-    const expand = (place: CommandPlace, id: RunId) => commandRow(dataset, place, id, options);
-    yield {
-      ...fields,
-      goals: expanded && mapGoals(goals.groups, (position) => itemOf(expanded, position)),
-      ...(isFull && {
-        old_command: await expand(old, { project, commit: old_commit, coq: old_coq }),
-        new_command: await expand(next, { project, commit: new_commit, coq: new_coq }),
-      }),
-    };
-  }
+  const expanded = goals && expandGoals(goals.table, goalExtrasOf(goals.terms, options));
+  const { project, old_commit, old_coq, new_commit, new_coq } = fields;
+  const expand = (place: CommandPlace, id: RunId) => commandRow(dataset, place, id, options);
+  return {
+    ...fields,
+    goals: expanded && mapGoals(goals.groups, (position) => itemOf(expanded, position)),
+    ...(isFull && {
+      old_command: await expand(old, { project, commit: old_commit, coq: old_coq }),
+      new_command: await expand(next, { project, commit: new_commit, coq: new_coq }),
+    }),
+  };
 }
 
 export async function repairsStats(

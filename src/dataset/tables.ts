@@ -45,6 +45,7 @@ export const runRowSchema = runIdSchema.extend({
   image: z.string().nullable(),
   environment: environmentSchema,
   commit_message: z.string().nullable(),
+  license: z.string().nullable().default(null),
   files: z.int(),
   sentences: z.int(),
   proofs: z.int(),

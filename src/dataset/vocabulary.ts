@@ -23,3 +23,6 @@ export type Extra = (typeof EXTRAS)[number];
 /** Of a repair's broken state. Each tells more than those after it. */
 export const VERDICTS = ['fails', 'passes', 'unchecked'] as const;
 export type RepairVerdict = (typeof VERDICTS)[number];
+
+export const FORMATS = ['jsonl', 'parquet'] as const;
+export type Format = (typeof FORMATS)[number];

@@ -5,6 +5,9 @@ import type Docker from 'dockerode';
 
 import { hijack } from './hijack.js';
 
+/** dockerode's types omit `destroy`. */
+type Socket = NodeJS.ReadWriteStream & Pick<Duplex, 'destroy'>;
+
 const PATIENCE_MS = 30_000;
 
 /**
@@ -22,16 +25,15 @@ export class Lifeline {
   private readonly cutting = new AbortController();
   private lastOrder = Promise.resolve(true);
 
-  private constructor(private readonly socket: Duplex) {
+  private constructor(private readonly socket: Socket) {
     const noteCut = () => this.cutting.abort();
     socket.on('error', noteCut).on('end', noteCut).on('close', noteCut).resume();
   }
 
   static async attach(container: Docker.Container): Promise<Lifeline> {
     const streams = { stream: true, stdin: true, stdout: true };
-    return new Lifeline(
-      (await hijack((raw) => container.attach({ ...raw, ...streams }))) as Duplex,
-    );
+    const socket = await hijack((raw) => container.attach({ ...raw, ...streams }));
+    return new Lifeline(socket as Socket);
   }
 
   /** Tells whether the container was still there to answer. */

@@ -1,7 +1,8 @@
 import { GoalTableBuilder } from '../dataset/goal-table.js';
 import type { FileRecords } from '../dataset/stored.js';
+import { mapGoals } from '../goal-groups.js';
 import { findComments } from '../project/comments.js';
-import { mapGoals, type Span } from '../records.js';
+import type { Span } from '../records.js';
 import type { SourceText } from '../source-text.js';
 import type { TermTable } from '../term/table.js';
 import type { Names } from './names.js';

@@ -14,7 +14,7 @@ import { unplacedError } from '../records.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import { globPath } from '../trace/glob.js';
 import { type JudgedFile, judgeFiles } from '../trace/outcomes.js';
-import { type Extraction, extractFile, type FileReplay } from './extract-file.js';
+import { extractFile, type Extraction, type FileReplay } from './extract-file.js';
 import { storeFile } from './file-row.js';
 import { TimeLimit } from './time-limit.js';
 

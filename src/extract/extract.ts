@@ -3,7 +3,6 @@ import { rm } from 'node:fs/promises';
 import path from 'node:path';
 
 import { writeAtomically } from '../atomic-write.js';
-import type { Backend } from '../coq/backends.js';
 import { findInstallation } from '../coq/installation.js';
 import { DEFAULT_SENTENCE_TIMEOUT } from '../coq/prover.js';
 import { chooseBackend, describeLacks } from '../coq/start-prover.js';
@@ -16,27 +15,17 @@ import type { Detail } from '../dataset/vocabulary.js';
 import { connectEngine } from '../engine/connect.js';
 import type { Engine } from '../engine/engine.js';
 import { CoqtainerError } from '../errors.js';
-import { makeLock, printLock } from '../image/lock.js';
+import { printLock } from '../image/lock.js';
+import { makeLock } from '../image/make-lock.js';
 import { type Plan, planProject } from '../image/plan.js';
 import { LogFile } from '../log-file.js';
-import type { BuildOptions } from '../trace/build.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
 import { judgeFiles, judgeRun } from '../trace/outcomes.js';
-import { type ExtractedFiles, extractFiles, type FileSelection } from './extract-files.js';
+import { type ExtractedFiles, extractFiles } from './extract-files.js';
 import { outcomeOfFailure, unbuilt } from './failed-run.js';
+import type { ExtractOptions } from './options.js';
 import { originOf } from './origin-of-run.js';
 import { type Outcome, runIdOf, runRow } from './run-row.js';
-
-export interface ExtractOptions extends BuildOptions, FileSelection {
-  /** The dataset's folder; `dataset` by default. */
-  dataset?: string;
-  /** `text` leaves out syntax trees and terms. */
-  detail?: Detail;
-  /** By default sertop where the image has it, and else coqidetop. */
-  prover?: Backend;
-  /** In seconds. By default ten minutes, or the build's timeout if that is shorter. */
-  sentenceTimeout?: number;
-}
 
 export interface ExtractResult extends RunReport {
   /** Counts of files. */

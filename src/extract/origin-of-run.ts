@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Origin } from '../dataset/origin.js';
 import type { Plan } from '../image/plan.js';
 import { nameAtEndOf, redactCredentials } from '../project/url.js';
-import type { ExtractOptions } from './extract.js';
+import type { ExtractOptions } from './options.js';
 
 /** What makes `extract` repeat a run. `ownLock` is the run's own lock, if it got one. */
 export function originOf(

@@ -5,6 +5,7 @@ import type { CoqtainerError } from '../errors.js';
 import { repositoriesOf } from '../image/blueprint.js';
 import type { Lock } from '../image/lock.js';
 import type { Plan } from '../image/plan.js';
+import { licenceOf } from '../project/licence.js';
 import type { ExtractedFiles } from './extract-files.js';
 
 export interface Outcome extends ExtractedFiles {
@@ -54,6 +55,7 @@ export function runRow(
       ),
     },
     commit_message: project.commit?.message ?? null,
+    license: licenceOf(project),
     files: files.length,
     sentences: total('sentences'),
     proofs: total('proofs'),

@@ -3,13 +3,9 @@ import type { Dataset } from '../dataset/dataset.js';
 import { reportRun } from '../dataset/status.js';
 import type { Engine } from '../engine/engine.js';
 import { BuildAborted, CoqtainerError } from '../errors.js';
-import {
-  type Attempted,
-  type ExtractOptions,
-  extractPlan,
-  type ExtractResult,
-} from '../extract/extract.js';
+import { type Attempted, extractPlan, type ExtractResult } from '../extract/extract.js';
 import { isImageFailure, NO_IMAGE, STOPPED } from '../extract/failed-run.js';
+import type { ExtractOptions } from '../extract/options.js';
 import { runIdOf } from '../extract/run-row.js';
 import { describeToolchain } from '../image/blueprint.js';
 import { UnreachableRepository } from '../image/build-failure.js';

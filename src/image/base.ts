@@ -13,12 +13,12 @@ import { requireProgram } from '../programs.js';
 import type { Supervision } from '../progress.js';
 import { redactCredentials } from '../project/url.js';
 import { createScratchFolder } from '../scratch-folder.js';
+import type { Blueprint } from './blueprint.js';
 import type { Contents } from './contents.js';
 import { claimImage } from './exclusive.js';
 import type { AptSettings } from './host-apt.js';
 import { NAME_LABEL } from './labels.js';
-import { lockMismatch } from './lock.js';
-import type { Plan } from './plan.js';
+import { type Lock, lockMismatch } from './lock.js';
 
 export interface ImageOptions extends Supervision {
   log: LogFile;
@@ -30,7 +30,7 @@ type Base = Contents['base'];
 /** The user's own image; else Debian's official one where a registry answers; else one made here. */
 export async function ensureBase(
   engine: Engine,
-  { blueprint: { toolchain }, lock }: Pick<Plan, 'blueprint' | 'lock'>,
+  { blueprint: { toolchain }, lock }: { blueprint: Blueprint; lock: Lock | undefined },
   apt: AptSettings,
   options: ImageOptions,
 ): Promise<Base> {

@@ -3,23 +3,19 @@ import { readFile } from 'node:fs/promises';
 
 import { z } from 'zod';
 
-import type { Engine } from '../engine/engine.js';
 import { CoqtainerError, describeError } from '../errors.js';
 import { parseHandSavedJson } from '../hand-saved-json.js';
 import { buildPlanSchema } from '../project/build-systems/build-system.js';
-import { redactCredentials } from '../project/url.js';
 import { decodeHandSaved } from '../text.js';
-import { type Blueprint, blueprintSchema, imageNameSchema } from './blueprint.js';
-import { contentsSchema, readSwitchExport } from './contents.js';
-import type { SealedImage } from './labels.js';
-import type { Plan } from './plan.js';
+import { blueprintSchema, imageNameSchema } from './blueprint.js';
+import { contentsSchema } from './contents.js';
 
 export const LOCK_FILE = 'coqtainer.lock.json';
-const FORMAT = 1;
+export const LOCK_FORMAT = 1;
 const DIFFERENCES_SHOWN = 12;
 
 const lockSchema = z.strictObject({
-  format: z.literal(FORMAT),
+  format: z.literal(LOCK_FORMAT),
   image: imageNameSchema,
   source: z.strictObject({ commit: z.string().nullable(), digest: z.string() }),
   build: buildPlanSchema,
@@ -28,20 +24,6 @@ const lockSchema = z.strictObject({
   switch_export: z.string().nullable(),
 });
 export type Lock = z.infer<typeof lockSchema>;
-
-export async function makeLock(engine: Engine, plan: Plan, image: SealedImage): Promise<Lock> {
-  const { project } = plan;
-  const hasSwitch = Object.keys(image.contents.opam).length > 0;
-  return {
-    format: FORMAT,
-    image: image.name,
-    source: { commit: project.commit?.id ?? null, digest: project.tree.digest() },
-    build: plan.build,
-    blueprint: withoutCredentials(plan.blueprint),
-    contents: image.contents,
-    switch_export: hasSwitch ? await readSwitchExport(engine, image.id) : null,
-  };
-}
 
 export function printLock(lock: Lock): string {
   return `${JSON.stringify(lock, null, 2)}\n`;
@@ -53,7 +35,7 @@ export async function readLock(file: string): Promise<Lock> {
     json = parseHandSavedJson(decodeHandSaved(await readFile(file)));
     return lockSchema.parse(json);
   } catch (error) {
-    const isNewer = z.object({ format: z.int().gt(FORMAT) }).safeParse(json).success;
+    const isNewer = z.object({ format: z.int().gt(LOCK_FORMAT) }).safeParse(json).success;
     const cause = isNewer ? 'a newer coqtainer wrote it' : describeError(error);
     throw new CoqtainerError('bad-lock', `The lock ${file} cannot be read: ${cause}.`, {
       hint: isNewer
@@ -69,14 +51,4 @@ export function lockMismatch(found: string[], hint: string): CoqtainerError {
     found.length > DIFFERENCES_SHOWN ? `; and ${found.length - DIFFERENCES_SHOWN} more` : '';
   const message = `The locked environment cannot be had. ${found.slice(0, DIFFERENCES_SHOWN).join('; ')}${more}.`;
   return new CoqtainerError('lock-mismatch', message, { hint });
-}
-
-function withoutCredentials(blueprint: Blueprint): Blueprint {
-  const { toolchain } = blueprint;
-  if (toolchain.kind === 'debian') return blueprint;
-  const repositories = toolchain.repositories.map((each) => ({
-    ...each,
-    url: redactCredentials(each.url),
-  }));
-  return { ...blueprint, toolchain: { ...toolchain, repositories } };
 }

@@ -1,4 +1,4 @@
-import { type Repository, repositoriesOf } from './blueprint.js';
+import { repositoriesOf, type Repository } from './blueprint.js';
 import type { Choice, ToolchainOptions } from './choose-toolchain.js';
 import { type Lock, lockMismatch } from './lock.js';
 import { overrideRepositories } from './opam-repositories.js';

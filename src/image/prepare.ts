@@ -10,7 +10,8 @@ import { logFolderFor } from '../locations.js';
 import { LogFile } from '../log-file.js';
 import { createScratchFolder } from '../scratch-folder.js';
 import { contextOf, ensureImage, recipeOf } from './ensure-image.js';
-import { type Lock, LOCK_FILE, makeLock, printLock } from './lock.js';
+import { type Lock, LOCK_FILE, printLock } from './lock.js';
+import { makeLock } from './make-lock.js';
 import { type Plan, type PlanOptions, planProject } from './plan.js';
 import { DOCKERFILE_MARK, dockerfileOf } from './recipe.js';
 

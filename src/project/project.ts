@@ -6,7 +6,7 @@ import type { Commit } from './git.js';
 import { locate, type Location } from './manifest/location.js';
 import { isManifestPath, Manifest } from './manifest/manifest.js';
 import { isOpamFile, type OpamPackage, readOpamPackages } from './opam/packages.js';
-import { type FetchedSource, fetchSource, type FetchOptions } from './source.js';
+import { type FetchedSource, type FetchOptions, fetchSource } from './source.js';
 import { checkFileSize } from './source-size.js';
 import type { SourceTree } from './tree.js';
 import { isUrl, nameAtEndOf, redactCredentials } from './url.js';

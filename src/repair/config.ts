@@ -3,12 +3,12 @@ import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 
-import { closest, distance } from 'fastest-levenshtein';
 import { z } from 'zod';
 
 import { writeOutput } from '../atomic-write.js';
 import { BACKENDS } from '../coq/backends.js';
 import { DEFAULT_DATASET, DETAILS } from '../dataset/vocabulary.js';
+import { didYouMean } from '../did-you-mean.js';
 import { CoqtainerError, describeError } from '../errors.js';
 import { parseHandSavedJson } from '../hand-saved-json.js';
 import { isUrl } from '../project/url.js';
@@ -70,8 +70,7 @@ export async function readMineConfig(file: string): Promise<MineOptions> {
   }
   const unknown = Object.keys(given).find((key) => !KEYS.includes(key));
   if (unknown !== undefined) {
-    const near = closest(unknown.toLowerCase(), KEYS);
-    const guess = distance(unknown.toLowerCase(), near) <= 3 ? `Did you mean "${near}"? ` : '';
+    const guess = didYouMean(unknown, KEYS);
     throw refuse(`has the unknown key "${unknown}"`, `${guess}The keys are: ${KEYS.join(', ')}.`);
   }
   const set = Object.entries(given).filter(([, value]) => value !== null);

@@ -5,7 +5,8 @@ import type { CommandPlace, Finding, StoredGoals } from '../dataset/findings.js'
 import { GoalTableBuilder } from '../dataset/goal-table.js';
 import type { StoredRun } from '../dataset/stored.js';
 import type { Detail } from '../dataset/vocabulary.js';
-import { type Goals, mapGoals } from '../records.js';
+import { mapGoals } from '../goal-groups.js';
+import type { Goals } from '../records.js';
 import { bytesOf, type Candidate, replaced, textOf } from './changes.js';
 import type { Command } from './commands.js';
 import type { TrialResult } from './file-trials.js';

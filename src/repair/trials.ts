@@ -1,6 +1,6 @@
 /** Tries variants of many files of one commit, side by side. */
-import { findInstallation } from '../coq/installation.js';
 import type { Backend } from '../coq/backends.js';
+import { findInstallation } from '../coq/installation.js';
 import { backendFor, chooseBackend, startProver } from '../coq/start-prover.js';
 import type { Detail } from '../dataset/vocabulary.js';
 import { LONGEST_SECONDS } from '../session/deadline.js';

@@ -1,8 +1,8 @@
 /** Judges one script, on a session that stands just after the statement. */
+import { SourceText } from '../source-text.js';
 import type { SessionError } from './results.js';
 import { closesProof, objectionTo } from './rules.js';
 import type { Session } from './session.js';
-import { SourceText } from '../source-text.js';
 
 export interface Verdict {
   verdict: 'proved' | 'failed' | 'timeout' | 'rejected';

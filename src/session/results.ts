@@ -1,8 +1,8 @@
 /** What a session's calls take and give. */
 import { CoqError, ProverDeath } from '../coq/prover.js';
-import type { GoalGroups, Message, Span } from '../records.js';
 import type { ExportedGoal } from '../dataset/tables.js';
 import type { Extra } from '../dataset/vocabulary.js';
+import type { GoalGroups, Message, Span } from '../records.js';
 import type { SourceText } from '../source-text.js';
 import type { PolishOptions } from '../term/polish/polish.js';
 

@@ -7,11 +7,13 @@ import {
   stepRows,
 } from '../dataset/file-rows.js';
 import { expandGoals } from '../dataset/goal-rows.js';
-import { GoalTableBuilder, itemOf } from '../dataset/goal-table.js';
+import { GoalTableBuilder } from '../dataset/goal-table.js';
+import { itemOf } from '../dataset/item-of.js';
 import type { Row } from '../dataset/tables.js';
 import { assembleRecords } from '../extract/assemble.js';
 import type { Names } from '../extract/names.js';
-import { type Goal, mapGoals } from '../records.js';
+import { mapGoals } from '../goal-groups.js';
+import type { Goal } from '../records.js';
 import { SourceText } from '../source-text.js';
 import type { TermTable } from '../term/table.js';
 import type { Position, ViewOptions } from './results.js';

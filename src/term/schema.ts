@@ -44,3 +44,5 @@ export function nodeSchema<T>(child: z.ZodType<T>): z.ZodType<Node<T>> {
 
 /** Describes the tree. zod recurses, so what comes from outside is checked as a table of nodes. */
 export const termSchema: z.ZodType<Term> = nodeSchema(z.lazy(() => termSchema));
+
+export const termTableSchema = z.array(nodeSchema(z.int()));

@@ -1,11 +1,7 @@
 /** Terms as a list of distinct nodes, each naming its subterms by their earlier positions. */
-import { z } from 'zod';
-
-import { nodeSchema } from './schema.js';
 import type { Node, Term } from './term.js';
 import { foldTerm, mapNode } from './walk.js';
 
-export const termTableSchema = z.array(nodeSchema(z.int()));
 export type TermTable = Node<number>[];
 
 export class TermTableBuilder {

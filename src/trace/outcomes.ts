@@ -1,8 +1,9 @@
 /** What a build's result means for each file and for the whole. */
 import { CoqtainerError } from '../errors.js';
+import type { LogFile } from '../log-file.js';
 import { plural } from '../text.js';
-import type { BuiltProject } from './built-project.js';
 import type { BuiltFile } from './inventory.js';
+import type { BuildReport } from './workspace.js';
 
 export type FileOutcome =
   { status: 'ok'; reason: null } | { status: 'failed' | 'blocked' | 'not-built'; reason: string };
@@ -13,7 +14,7 @@ const IGNORED = 'the benchmark ignores it';
 const IGNORED_FAILURE = `${IGNORED}, and its failure`;
 
 export function judgeFiles(
-  built: Pick<BuiltProject, 'files' | 'exitCode'> & Partial<Pick<BuiltProject, 'isIgnored'>>,
+  built: Pick<BuildReport, 'files' | 'exitCode'> & { isIgnored?: (file: string) => boolean },
 ): JudgedFile[] {
   const byName = new Map(built.files.map((file) => [file.file, file]));
   const culprits = new Map<string, string | undefined>();
@@ -78,9 +79,14 @@ export interface Verdict {
   failure?: CoqtainerError;
 }
 
+interface Ending extends Pick<BuildReport, 'exitCode'> {
+  limits: { buildTimeout: number };
+  log: LogFile;
+}
+
 export function judgeRun(
   files: Pick<JudgedFile, 'file' | 'status' | 'reason'>[],
-  { exitCode, limits, log }: Pick<BuiltProject, 'exitCode' | 'limits' | 'log'>,
+  { exitCode, limits, log }: Ending,
   advice = '',
 ): Verdict {
   const failed = files.filter(({ status }) => status === 'failed');

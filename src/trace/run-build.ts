@@ -1,7 +1,7 @@
 /** Runs the build in a new workspace: from the last one's outputs where that is safe, or else clean. */
 import { posix } from 'node:path';
 
-import { SEED_FOLDER, type Sandbox } from '../engine/sandbox.js';
+import { type Sandbox, SEED_FOLDER } from '../engine/sandbox.js';
 import { copyIn } from '../engine/transfer.js';
 import type { Plan } from '../image/plan.js';
 import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';

@@ -4,8 +4,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 
 import { writeRecord } from '../../src/benchmark/check/record.js';
+import { statementKey } from '../../src/benchmark/check/statement-key.js';
 import { assign } from '../../src/benchmark/split/assign.js';
-import { statementKey } from '../../src/benchmark/split/overlap.js';
 import { benchmarkSplit, Manifest } from '../../src/index.js';
 import { partFinder, PARTS } from '../../src/project/manifest/parts.js';
 import { coqtainer } from '../support/cli.js';

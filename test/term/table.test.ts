@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 
 import { toJson } from '../../src/json.js';
-import { TermTableBuilder, TermTableReader, termTableSchema } from '../../src/term/table.js';
+import { termTableSchema } from '../../src/term/schema.js';
+import { TermTableBuilder, TermTableReader } from '../../src/term/table.js';
 import { lift } from '../../src/term/walk.js';
 import { SEEDED, term } from '../support/arbitrary.js';
 import { app, DEPTH, equal, lambda, nat, nested, rel, successor, zero } from '../support/terms.js';

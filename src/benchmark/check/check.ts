@@ -4,7 +4,8 @@ import { isDeepStrictEqual } from 'node:util';
 
 import { Dataset } from '../../dataset/dataset.js';
 import { connectEngine, type EngineOptions } from '../../engine/connect.js';
-import { extractPlan, type ExtractOptions } from '../../extract/extract.js';
+import { extractPlan } from '../../extract/extract.js';
+import type { ExtractOptions } from '../../extract/options.js';
 import type { Wishes } from '../../image/follow-manifest.js';
 import { planFor } from '../../image/plan.js';
 import { Manifest } from '../../project/manifest/manifest.js';

@@ -14,7 +14,7 @@ import { scanRequires } from '../../project/requires.js';
 import { SourceText } from '../../source-text.js';
 import { compareText, decode, decodeHandSaved } from '../../text.js';
 import { resolveRequire } from '../../trace/libraries.js';
-import { statementKey } from '../split/overlap.js';
+import { statementKey } from './statement-key.js';
 
 const FORMAT = 1;
 

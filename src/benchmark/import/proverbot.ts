@@ -5,8 +5,8 @@ import { z } from 'zod';
 
 import { messageOf } from '../../errors.js';
 import { parseHandSavedJson } from '../../hand-saved-json.js';
-import type { ValueJson } from '../../project/opam/json.js';
 import { PARTS } from '../../project/manifest/parts.js';
+import type { ValueJson } from '../../project/opam/json.js';
 import { commandsOfScript } from '../draft/commands.js';
 import { IMPORTED } from '../split/recipe.js';
 import { badImport, type Entry, firstIssue } from './entry.js';

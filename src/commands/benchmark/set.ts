@@ -2,7 +2,7 @@ import { Args, Errors, Flags } from '@oclif/core';
 
 import { BaseCommand } from '../../cli/base-command.js';
 import { contextFlags, nameArgument } from '../../cli/benchmark-flags.js';
-import { benchmarkFlag } from '../../cli/flags.js';
+import { benchmarkFlag, jsonFlag } from '../../cli/flags.js';
 
 export default class BenchmarkSet extends BaseCommand {
   static override summary = 'Set a field of a project, or override it for a commit, Coq or OCaml';
@@ -22,6 +22,7 @@ export default class BenchmarkSet extends BaseCommand {
     ...contextFlags,
     remove: Flags.boolean({ description: 'Remove the field or the override' }),
     ...benchmarkFlag,
+    ...jsonFlag,
   };
 
   async run(): Promise<void> {
@@ -32,6 +33,12 @@ export default class BenchmarkSet extends BaseCommand {
     const { readManifest } = await this.library();
     const { field, value } = args;
     const json = value === undefined || /^[\w+.~-]+$/.test(value) ? value : { opam: value };
-    await (await readManifest(args.name, flags)).set(field, json, { commit, coq, ocaml }).write();
+    const manifest = (await readManifest(args.name, flags)).set(field, json, {
+      commit,
+      coq,
+      ocaml,
+    });
+    await manifest.write();
+    if (flags.json) this.printJson(manifest);
   }
 }

@@ -1,7 +1,7 @@
 import { Flags } from '@oclif/core';
 
 import { BaseCommand } from '../../cli/base-command.js';
-import { planFlags, planOptions, sourceArgument } from '../../cli/flags.js';
+import { jsonFlag, planFlags, planOptions, sourceArgument } from '../../cli/flags.js';
 
 export default class ImageDockerfile extends BaseCommand {
   static override summary = "Print a project's Dockerfile, with no engine";
@@ -15,6 +15,7 @@ export default class ImageDockerfile extends BaseCommand {
       description: 'Also write it here, with the files that it copies',
       helpValue: 'DIR',
     }),
+    ...jsonFlag,
   };
 
   async run(): Promise<void> {
@@ -24,6 +25,6 @@ export default class ImageDockerfile extends BaseCommand {
     const dockerfile = await this.supervise((supervision) =>
       imageDockerfile(args.source, { ...options, ...supervision }),
     );
-    this.log(dockerfile.trimEnd());
+    this.log(flags.json ? JSON.stringify({ dockerfile }) : dockerfile.trimEnd());
   }
 }

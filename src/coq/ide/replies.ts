@@ -1,13 +1,8 @@
 /** The shapes in which coqidetop answers, from 8.9 to 9.2. */
 import { z } from 'zod';
 
-import {
-  type Goal,
-  type Goals,
-  type Hypothesis,
-  inDocumentOrder,
-  type Span,
-} from '../../records.js';
+import { inDocumentOrder } from '../../goal-groups.js';
+import type { Goal, Goals, Hypothesis, Span } from '../../records.js';
 import { decodeByteString } from '../../text.js';
 import { type Pp, printPp } from '../pp.js';
 import { CoqError, type StateId } from '../prover.js';

@@ -13,7 +13,7 @@ import {
 } from '../../term/sexp.js';
 import type { Term } from '../../term/term.js';
 import { foldTerm } from '../../term/walk.js';
-import { utf16Order, utf8MarkLength } from '../../text.js';
+import { utf8MarkLength, utf16Order } from '../../text.js';
 import { readGoals } from './goal-replies.js';
 import { ShapeError } from './names.js';
 import { findError } from './replies.js';

@@ -51,6 +51,14 @@ export async function membershipOf(
       hint: `Give one of: ${PARTS.join(', ')}.`,
     });
   }
+  const partOf = await partsOf(folder);
+  return (project, file) => partOf(project, file) === part;
+}
+
+export type PartFinder = (project: string, file: string) => Part | undefined;
+
+/** It throws if the benchmark has not been split. */
+export async function partsOf(folder = '.'): Promise<PartFinder> {
   const finders = new Map<string, ReturnType<typeof partFinder>>();
   for (const file of await listManifestFiles(folder)) {
     const manifest = await Manifest.read(file);
@@ -62,5 +70,5 @@ export async function membershipOf(
       hint: 'Run `coqtainer benchmark split` first.',
     });
   }
-  return (project, file) => finders.get(project)?.(file) === part;
+  return (project, file) => finders.get(project)?.(file);
 }

@@ -1,6 +1,6 @@
 /** The words of the exact form: `kind:field:field/arity`, with `%XX` for what could mislead. */
 import type { Binder } from '../term.js';
-import { operation, type Operation } from './layout.js';
+import { type Operation, operation } from './layout.js';
 
 export interface Word {
   kind: string;

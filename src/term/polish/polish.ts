@@ -3,7 +3,7 @@ import type { Sexp } from '../sexp.js';
 import type { Term } from '../term.js';
 import { exact } from './exact.js';
 import { escapeField } from './exact-words.js';
-import { layOut, type LayoutOptions, operation, type Operation } from './layout.js';
+import { layOut, type LayoutOptions, type Operation, operation } from './layout.js';
 import { quoted, readable } from './readable.js';
 
 export interface PolishOptions extends LayoutOptions {

@@ -1,0 +1,23 @@
+import type { Hook } from '@oclif/core';
+
+import { didYouMean } from '../did-you-mean.js';
+import { EXIT } from './base-command.js';
+import { formatFailure } from './format.js';
+
+const hook: Hook.CommandNotFound = ({ id, config }) => {
+  const known = config.commands.filter(({ hidden }) => !hidden).map(({ id }) => spoken(id));
+  // oclif takes every word before the first flag for the command's name, its arguments too.
+  const words = id.split(':');
+  const isTopic = known.some((name) => name.startsWith(`${words[0] ?? ''} `));
+  const typed = words.slice(0, isTopic ? 2 : 1).join(' ');
+  const topics = known.map((name) => name.replace(/ .*/, ''));
+  const guess = didYouMean(typed, isTopic ? known : [...topics, ...known]);
+  const hint = `${guess}\`coqtainer --help\` lists the commands.`;
+  process.stderr.write(`${formatFailure({ message: `There is no command "${typed}".`, hint })}\n`);
+  process.exit(EXIT.usage);
+};
+export default hook;
+
+function spoken(id: string): string {
+  return id.replaceAll(':', ' ');
+}

@@ -1,0 +1,15 @@
+import { didYouMean } from '../did-you-mean.js';
+
+/** Words oclif's complaint about a command line as our other failures are worded. */
+export function explainUsage(complaint: string, command: string, flags: string[]) {
+  const message = complaint.replace(/\s*See more help with --help/, '');
+  return { message, hint: `${guess(message, flags)}See \`coqtainer ${command} --help\`.` };
+}
+
+function guess(message: string, flags: string[]): string {
+  const [, flag] = /^Nonexistent flags?: (--[^\s,=]+)/.exec(message) ?? [];
+  const known = flags.map((name) => `--${name}`);
+  if (flag) return didYouMean(flag, known);
+  const [, value, choices] = /^Expected (?:--\S+=)?(\S+) to be one of: (.*)/.exec(message) ?? [];
+  return value && choices ? didYouMean(value, choices.split(', ')) : '';
+}

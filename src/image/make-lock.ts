@@ -1,0 +1,31 @@
+import type { Engine } from '../engine/engine.js';
+import { redactCredentials } from '../project/url.js';
+import type { Blueprint } from './blueprint.js';
+import { readSwitchExport } from './contents.js';
+import type { SealedImage } from './labels.js';
+import { type Lock, LOCK_FORMAT } from './lock.js';
+import type { Plan } from './plan.js';
+
+export async function makeLock(engine: Engine, plan: Plan, image: SealedImage): Promise<Lock> {
+  const { project } = plan;
+  const hasSwitch = Object.keys(image.contents.opam).length > 0;
+  return {
+    format: LOCK_FORMAT,
+    image: image.name,
+    source: { commit: project.commit?.id ?? null, digest: project.tree.digest() },
+    build: plan.build,
+    blueprint: withoutCredentials(plan.blueprint),
+    contents: image.contents,
+    switch_export: hasSwitch ? await readSwitchExport(engine, image.id) : null,
+  };
+}
+
+function withoutCredentials(blueprint: Blueprint): Blueprint {
+  const { toolchain } = blueprint;
+  if (toolchain.kind === 'debian') return blueprint;
+  const repositories = toolchain.repositories.map((each) => ({
+    ...each,
+    url: redactCredentials(each.url),
+  }));
+  return { ...blueprint, toolchain: { ...toolchain, repositories } };
+}

@@ -1,0 +1,184 @@
+/** The dataset card: where the rows came from, how many there are, and what gave none. */
+import { stringify } from 'yaml';
+
+import type { Dataset, RunFilter } from '../dataset/dataset.js';
+import { findOrigin } from '../dataset/origin.js';
+import type { StoredRun } from '../dataset/stored.js';
+import type { Row } from '../dataset/tables.js';
+import type { Table } from '../dataset/vocabulary.js';
+import { groupBy } from '../group.js';
+import { isManifestPath, Manifest } from '../project/manifest/manifest.js';
+import { isLocalUrl, isUrl, redactCredentials } from '../project/url.js';
+import { plural } from '../text.js';
+
+/** The split of the files that the benchmark has in no part. */
+export const UNASSIGNED = 'unassigned';
+
+export interface DataFile {
+  table: Table;
+  split: string;
+  /** Within the folder. */
+  path: string;
+  rows: number;
+}
+
+interface Contents {
+  title: string;
+  is_split: boolean;
+  files: DataFile[];
+}
+
+interface Entry {
+  run: Pick<Row<'runs'>, 'project' | 'commit' | 'coq' | 'status' | 'error' | 'license'>;
+  source: string;
+  environment: string[];
+  /** Of the files that gave no rows, or not all. */
+  losses: string;
+}
+
+/** The card is for reading. The tables `runs` and `files` have everything. */
+const ROWS_SHOWN = 200;
+const CELL_LENGTH = 200;
+
+export async function cardOf(
+  dataset: Dataset,
+  contents: Contents,
+  filter: RunFilter,
+): Promise<string> {
+  const entries: Entry[] = [];
+  for await (const stored of dataset.runs(filter)) entries.push(await entryOf(dataset, stored));
+  const sections = [
+    `---\n${stringify(metadataOf(contents))}---`,
+    `# ${cell(contents.title)}`,
+    `Coq proof data from ${plural(entries.length, 'run')}, made by coqtainer. A run is one commit of a project under one Coq. \`schemas/\` has a JSON Schema for each table.`,
+    ...loading(contents),
+    ...counts(contents),
+    ...sources(entries),
+    ...environments(entries),
+    ...failures(entries),
+  ];
+  return `${sections.join('\n\n')}\n`;
+}
+
+function metadataOf({ title, files }: Contents): object {
+  const main = mainTable(files);
+  return {
+    pretty_name: title,
+    license: 'other',
+    tags: ['coq', 'rocq', 'theorem-proving'],
+    configs: [...groupBy(files, ({ table }) => table)].map(([table, own]) => ({
+      config_name: table,
+      ...(table === main && { default: true }),
+      data_files: own.map(({ split, path }) => ({ split, path })),
+    })),
+  };
+}
+
+function mainTable(files: DataFile[]): Table {
+  return files.some(({ table }) => table === 'steps') ? 'steps' : 'runs';
+}
+
+function loading({ files }: Contents): string[] {
+  const table = mainTable(files);
+  return [
+    `\`\`\`python\nfrom datasets import load_dataset\n\n${table} = load_dataset("PATH/TO/THIS/FOLDER", "${table}")\n\`\`\``,
+  ];
+}
+
+function counts({ files, is_split }: Contents): string[] {
+  const splits = [...new Set(files.map(({ split }) => split))];
+  const rows = [...groupBy(files, ({ table }) => table)].map(([table, own]) => [
+    table,
+    ...splits.map((name) =>
+      (own.find(({ split }) => split === name)?.rows ?? 0).toLocaleString('en-US'),
+    ),
+  ]);
+  const note = is_split
+    ? `A run is in each split that has one of its files. A file that the benchmark has in no part is \`${UNASSIGNED}\`.`
+    : 'The rows have not been split, so all are under `train`.';
+  return ['## Rows', table(['Table', ...splits], rows), note];
+}
+
+function sources(entries: Entry[]): string[] {
+  const rows = [...groupBy(entries, ({ run }) => run.project)].map(([project, own]) => {
+    const distinct = (pick: (entry: Entry) => string) => [...new Set(own.map(pick))];
+    const commits = distinct(({ run }) => run.commit ?? 'none');
+    return [
+      project,
+      distinct(({ source }) => source).join(', '),
+      commits.length > 3 ? `${commits.length}, listed in the table runs` : commits.join(', '),
+      distinct(({ run }) => run.license ?? 'none found').join(', '),
+    ];
+  });
+  return [
+    '## Sources and licences',
+    "The rows hold each project's text, which stays under that project's licence. It is given here as the project states it.",
+    table(['Project', 'Source', 'Commits', 'Licence'], rows, Infinity),
+  ];
+}
+
+function environments(entries: Entry[]): string[] {
+  const groups = groupBy(entries, ({ environment }) => environment.join('\n'));
+  const rows = [...groups].map(([key, own]) => [...key.split('\n'), String(own.length)]);
+  return [
+    '## Environments',
+    "Each run's `environment` has the version of every package.",
+    table(['Coq', 'OCaml', 'Toolchain', 'Base', 'Prover', 'Runs'], rows),
+  ];
+}
+
+function failures(entries: Entry[]): string[] {
+  const rows = entries
+    .filter(({ run, losses }) => run.status !== 'ok' || losses !== '')
+    .map(({ run, losses }) => [
+      [run.project, run.commit?.slice(0, 12) ?? [], `Coq ${run.coq}`].flat().join(', '),
+      run.status,
+      losses,
+      run.error ?? '',
+    ]);
+  const heading = '## What failed';
+  if (rows.length === 0) return [heading, 'Nothing: every file of every run gave its rows.'];
+  return [
+    heading,
+    'The table `files` has the reason for each file. One that is `not-built` is one that the build never compiles.',
+    table(['Run', 'Status', 'Files', 'Reason'], rows),
+  ];
+}
+
+async function entryOf(dataset: Dataset, { run, files }: StoredRun): Promise<Entry> {
+  const { project, commit, coq, status, error, license, backend, environment } = run;
+  const lost = files.filter((file) => file.status !== 'ok');
+  return {
+    run: { project, commit, coq, status, error, license },
+    source: await publicSource((await findOrigin(dataset, run))?.source),
+    environment: [coq, environment.ocaml, environment.toolchain, environment.base, backend ?? ''],
+    losses: [...groupBy(lost, (file) => file.status)]
+      .map(([kind, { length }]) => `${length} ${kind}`)
+      .join(', '),
+  };
+}
+
+/** A card gets published, so it names no path of this host. */
+async function publicSource(origin: string | undefined): Promise<string> {
+  if (origin === undefined) return 'unknown';
+  const source = isManifestPath(origin)
+    ? ((await Manifest.read(origin)).settingsAt().url?.src ?? '')
+    : origin;
+  const isPublic = isUrl(source) && !isLocalUrl(source.replace(/^git\+/, ''));
+  return isPublic ? redactCredentials(source) : 'a local folder or archive';
+}
+
+function table(headings: string[], rows: string[][], most = ROWS_SHOWN): string {
+  const lines = [headings, headings.map(() => '---'), ...rows.slice(0, most)].map(
+    (row) => `| ${row.map(cell).join(' | ')} |`,
+  );
+  const rest = rows.length > most ? `\n\nAnd ${rows.length - most} more.` : '';
+  return lines.join('\n') + rest;
+}
+
+/** Names and messages come from the projects, and must not become markup. */
+function cell(text: string): string {
+  const line = text.replace(/\s+/g, ' ');
+  const shown = line.length > CELL_LENGTH ? `${line.slice(0, CELL_LENGTH)}...` : line;
+  return shown.replace(/[\\`*_[\]<>|&]/g, '\\$&');
+}

@@ -1,0 +1,37 @@
+import { writeOutput } from '../atomic-write.js';
+import { type ExportOptions, linesOf, readRows } from '../dataset/export.js';
+import type { Row } from '../dataset/tables.js';
+import type { Format, Table } from '../dataset/vocabulary.js';
+import { columnsOf } from './columns.js';
+
+export interface ExportTableOptions extends ExportOptions {
+  /** By default Parquet for a file that ends in `.parquet`, and else JSON Lines. */
+  format?: Format;
+}
+
+/** Writes a table to a file. If that fails, an earlier `file` stays as it was. */
+export function exportTable(
+  table: Table,
+  file: string,
+  options: ExportTableOptions = {},
+): Promise<void> {
+  const { format = file.endsWith('.parquet') ? 'parquet' : 'jsonl' } = options;
+  return writeOutput(file, encodeTable(table, { ...options, format }));
+}
+
+/** The bytes of a table, in pieces. */
+export function encodeTable(
+  table: Table,
+  options: ExportTableOptions,
+): AsyncGenerator<Buffer | string> {
+  return encodeRows(table, readRows(table, options), options);
+}
+
+export async function* encodeRows(
+  table: Table,
+  rows: AsyncIterable<Row<Table>>,
+  { format, with: extras }: ExportTableOptions,
+): AsyncGenerator<Buffer | string> {
+  if (format !== 'parquet') yield* linesOf(rows);
+  else yield* (await import('./parquet.js')).parquetOf(rows, columnsOf(table, extras));
+}

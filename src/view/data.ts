@@ -1,0 +1,90 @@
+/** What the page is given, by the path that it asks for. The page shares this file, so it has only types and names. */
+import type { RunReport } from '../dataset/status.js';
+import type { GoalTable, StoredFile } from '../dataset/stored.js';
+import type { Row } from '../dataset/tables.js';
+import type { GoalGroups, Message, Span } from '../records.js';
+import type { TermTable } from '../term/table.js';
+
+/** Data comes as scripts that call this, since a page opened from disk may not fetch. */
+export const RECEIVER = 'coqtainerData';
+
+export interface RunSummary extends Pick<
+  RunReport,
+  'project' | 'commit' | 'coq' | 'status' | 'error' | 'files' | 'sentences' | 'proofs'
+> {
+  key: string;
+  subject: string | null;
+  /** Where it first fails. */
+  failure: { file: string | null; line: number | null; message: string } | null;
+  /** The name of the log that tells most. */
+  log: string | null;
+}
+
+export interface Overview {
+  name: string;
+  runs: RunSummary[];
+  /** The keys of the runs that plots and search cover: each project's with the most sentences. */
+  featured: string[];
+}
+
+export interface Statistics {
+  /** How many proofs have from `from` to `to` steps. */
+  lengths: { from: number; to: number; proofs: number }[];
+  tactics: [name: string, steps: number][];
+}
+
+export interface FileEntry extends Omit<StoredFile, 'objects'> {
+  /** The ids of its text and of its terms. */
+  content: string | null;
+  terms: string | null;
+}
+
+export interface RunData {
+  run: Row<'runs'>;
+  files: FileEntry[];
+  logs: string[];
+}
+
+export interface ShownSentence extends Span {
+  kind: string | null;
+  proof: string | null;
+  messages: Message[] | null;
+  references: string[] | null;
+  goals: GoalGroups<number> | null;
+}
+
+/** Spans are offsets into `text`, and no longer bytes. */
+export interface FileContent {
+  text: string;
+  comments: Span[];
+  sentences: ShownSentence[];
+  goalTable: GoalTable;
+}
+
+export type Declaration = [name: string, file: string, sentence: number];
+
+export type RepairSummary = Pick<
+  Row<'repairs'>,
+  'id' | 'project' | 'file' | 'name' | 'new_commit' | 'verdict' | 'tags'
+>;
+
+export interface Resources {
+  overview: Overview;
+  statistics: Statistics;
+  repairs: RepairSummary[];
+  run: RunData;
+  names: Declaration[];
+  log: { text: string; skipped: number };
+  content: FileContent;
+  terms: TermTable;
+  repair: Row<'repairs'> & { old_run: string; new_run: string };
+}
+export type Kind = keyof Resources;
+
+export function dataPath(kind: Kind, id = 'all'): string {
+  return `data/${kind}/${id}.js`;
+}
+
+export function logId(run: string, name: string): string {
+  return `${run}+${name}`;
+}

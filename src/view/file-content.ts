@@ -1,0 +1,28 @@
+import type { FileRecords } from '../dataset/stored.js';
+import { findComments } from '../project/comments.js';
+import type { SourceText } from '../source-text.js';
+import type { FileContent } from './data.js';
+
+/** `records` is absent for a file that was not replayed. */
+export function fileContentOf(source: SourceText, records?: FileRecords): FileContent {
+  const owners = new Map<number | null, string>();
+  for (const { name, statement, steps, closing } of records?.proofs ?? [])
+    for (const index of [statement, ...steps, closing]) owners.set(index, name);
+
+  // Piece by piece, as the rows are decoded, which also turns offsets of bytes into those of text.
+  let [text, done] = ['', 0];
+  const advanceTo = (offset: number) => {
+    text += source.textOf({ start: done, end: offset });
+    done = Math.max(done, offset);
+    return text.length;
+  };
+  const sentences = (records?.sentences ?? []).map(({ premises, ...sentence }, index) => ({
+    ...sentence,
+    start: advanceTo(sentence.start),
+    end: advanceTo(sentence.end),
+    proof: owners.get(index) ?? null,
+  }));
+  advanceTo(source.bytes.length);
+  const goalTable = records?.goalTable ?? { hypotheses: [], goals: [] };
+  return { text, comments: findComments(text), sentences, goalTable };
+}

@@ -1,0 +1,112 @@
+import type { ComponentChildren } from 'preact';
+
+import type { Goal, GoalGroups, Hypothesis } from '../../records.js';
+import { marked, type Side } from './highlight.js';
+import { counted, Some } from './parts.js';
+
+type AnyGoal = Goal<unknown>;
+const OTHER_GROUPS = { background: 'in the background', shelved: 'shelved', given_up: 'given up' };
+/** A browser takes seconds to lay out more. */
+const LONGEST_TEXT = 50_000;
+
+interface GoalsProps<G extends AnyGoal> {
+  goals: GoalGroups<G>;
+  /** The goals on the other side of the step. What differs from them is marked. */
+  against?: { side: Side; goals: GoalGroups<G> | null };
+  extra?: (goal: G) => ComponentChildren;
+}
+
+export function Goals<G extends AnyGoal>({ goals, against, extra }: GoalsProps<G>) {
+  const list = (some: G[], isFocused: boolean) => (
+    <Some of={some} step={10}>
+      {(shown) =>
+        shown.map((goal, i) => (
+          <div class="goal card" key={goal.id}>
+            <GoalView
+              goal={goal}
+              side={against?.side ?? 'new'}
+              other={
+                (isFocused && against?.goals && counterpart(goal, goals, against.goals)) || goal
+              }
+              isBrief={i > 0 && against?.goals?.focused.some(({ id }) => id === goal.id) === true}
+            />
+            {extra?.(goal)}
+          </div>
+        ))
+      }
+    </Some>
+  );
+  return (
+    <>
+      {goals.focused.length === 0 && <p class="quiet">No goal is in focus.</p>}
+      {list(goals.focused, true)}
+      {Object.entries(OTHER_GROUPS).map(([group, words]) => {
+        const some = goals[group as keyof typeof OTHER_GROUPS];
+        return (
+          some.length > 0 && (
+            <details>
+              <summary>{`${counted(some.length, 'goal')} ${words}`}</summary>
+              {list(some, false)}
+            </details>
+          )
+        );
+      })}
+    </>
+  );
+}
+
+/** The same goal on the other side, or else the first there that this side lacks. */
+function counterpart<G extends AnyGoal>(goal: G, own: GoalGroups<G>, others: GoalGroups<G>) {
+  const isOwn = (id: number) => [...own.focused, ...own.background].some((each) => each.id === id);
+  const same = [...others.focused, ...others.background].find(({ id }) => id === goal.id);
+  return same ?? others.focused.find(({ id }) => !isOwn(id));
+}
+
+interface GoalProps {
+  goal: AnyGoal;
+  other: AnyGoal;
+  side: Side;
+  /** A later goal that the step left alone, whose hypotheses can wait. */
+  isBrief: boolean;
+}
+
+function GoalView({ goal, other, side, isBrief }: GoalProps) {
+  const theirs = new Map(
+    other.hypotheses.flatMap((each) => each.names.map((name) => [name, each] as const)),
+  );
+  const Mark = side === 'old' ? 'del' : 'ins';
+  const hypotheses = goal.hypotheses.map((own) => {
+    const known = own.names.map((name) => theirs.get(name)).find(Boolean);
+    const names = own.names.map((name, i) => [
+      i > 0 && ', ',
+      theirs.has(name) ? name : <Mark>{name}</Mark>,
+    ]);
+    return (
+      <pre>
+        <b>{names}</b> {marked(typing(own), known ? typing(known) : '', side)}
+      </pre>
+    );
+  });
+  return (
+    <>
+      {isBrief && hypotheses.length > 0 ? (
+        <details>
+          <summary>Hypotheses</summary>
+          {hypotheses}
+        </details>
+      ) : (
+        hypotheses
+      )}
+      <pre class="conclusion">{marked(cut(goal.conclusion), cut(other.conclusion), side)}</pre>
+    </>
+  );
+}
+
+function typing({ body, type }: Hypothesis<unknown>): string {
+  return cut(`${body === null ? '' : `:= ${body} `}: ${type}`);
+}
+
+export function cut(text: string): string {
+  if (text.length <= LONGEST_TEXT) return text;
+  return `${text.slice(0, LONGEST_TEXT)} … and ${counted(text.length - LONGEST_TEXT, 'more character')}`;
+}

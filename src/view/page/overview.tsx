@@ -1,0 +1,100 @@
+import { groupBy } from '../../group.js';
+import type { Overview, RunSummary } from '../data.js';
+import { Loaded } from './load.js';
+import { counted, number, shortCommit, Some, Status, Table, useTitle } from './parts.js';
+import { Plots } from './plots.js';
+import { link } from './route.js';
+
+const RUNS_SHOWN = 20;
+
+export function OverviewView() {
+  return <Loaded kind="overview">{(overview) => <Projects {...overview} />}</Loaded>;
+}
+
+function Projects({ name, runs, featured }: Overview) {
+  useTitle(name);
+  const projects = [...groupBy(runs, ({ project }) => project)];
+  const isFeatured = new Set(featured);
+  const total = (field: 'sentences' | 'proofs') =>
+    runs.reduce((sum, run) => sum + (isFeatured.has(run.key) ? run[field] : 0), 0);
+  if (runs.length === 0) return <p>This dataset has no runs yet.</p>;
+  return (
+    <>
+      <h1>{name}</h1>
+      <p>
+        {counted(projects.length, 'project')}, {counted(runs.length, 'run')} <Outcomes of={runs} />
+      </p>
+      <Loaded kind="statistics">{(statistics) => <Plots {...statistics} />}</Loaded>
+      <p class="quiet">
+        The plots count each project's largest run: {counted(total('proofs'), 'proof')} in{' '}
+        {counted(total('sentences'), 'sentence')}.
+      </p>
+      <Some of={projects} step={50}>
+        {(shown) => shown.map(([project, own]) => <Project name={project} runs={own} />)}
+      </Some>
+    </>
+  );
+}
+
+export function Outcomes({ of: items }: { of: { status: string }[] }) {
+  const groups = [...groupBy(items, ({ status }) => status)];
+  return groups.map(([status, { length }]) => <Status of={status} count={length} />);
+}
+
+function Project({ name, runs }: { name: string; runs: RunSummary[] }) {
+  const failedFirst = runs.toSorted(
+    (a, b) => Number(a.status === 'ok') - Number(b.status === 'ok'),
+  );
+  return (
+    <section>
+      <h2>
+        {name} <Outcomes of={runs} />
+      </h2>
+      <Some of={failedFirst} step={RUNS_SHOWN}>
+        {(shown) => (
+          <Table headings={['Commit', 'Coq', 'Outcome', '#Files', '#Sentences', '#Proofs']}>
+            {shown.map((run) => (
+              <RunRows run={run} />
+            ))}
+          </Table>
+        )}
+      </Some>
+    </section>
+  );
+}
+
+function RunRows({ run }: { run: RunSummary }) {
+  const { key, failure, log } = run;
+  return (
+    <>
+      <tr>
+        <td class="wide">
+          <a class="code" href={link({ view: 'run', run: key })}>
+            {shortCommit(run.commit)}
+          </a>{' '}
+          {run.subject}
+        </td>
+        <td>{run.coq}</td>
+        <td>
+          <Status of={run.status} />
+        </td>
+        {[run.files, run.sentences, run.proofs].map((count) => (
+          <td class="number">{number(count)}</td>
+        ))}
+      </tr>
+      {failure && (
+        <tr class="note">
+          <td colSpan={6}>
+            {failure.file && (
+              <a href={link({ view: 'file', run: key, file: failure.file })}>
+                {[failure.file, failure.line ?? []].flat().join(':')}
+              </a>
+            )}{' '}
+            {log && <a href={link({ view: 'log', run: key, log })}>{log}</a>}
+            <pre class="problem">{failure.message}</pre>
+          </td>
+        </tr>
+      )}
+    </>
+  );
+}

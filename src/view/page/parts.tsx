@@ -1,0 +1,81 @@
+/** Small things that several views show. */
+import type { ComponentChildren } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+
+import type { RunId } from '../../dataset/tables.js';
+
+const TONES: Record<string, string | undefined> = {
+  ok: 'good',
+  passes: 'good',
+  partial: 'mixed',
+  blocked: 'mixed',
+  'not-built': 'plain',
+  unchecked: 'plain',
+};
+
+export function Status({ of, count }: { of: string; count?: number }) {
+  return (
+    <span class={`badge ${TONES[of] ?? 'bad'}`}>
+      {count === undefined ? of : `${number(count)} ${of}`}
+    </span>
+  );
+}
+
+export function number(count: number): string {
+  return count.toLocaleString('en-US');
+}
+
+export function counted(count: number, noun: string): string {
+  return `${number(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function shortCommit(commit: string | null): string {
+  return commit?.slice(0, 10) ?? 'no commit';
+}
+
+export function runTitle({ project, commit, coq }: RunId): string {
+  return [project, commit ? shortCommit(commit) : [], `Coq ${coq}`].flat().join(' · ');
+}
+
+export function useTitle(title: string): void {
+  useEffect(() => void (document.title = `${title} · coqtainer`), [title]);
+}
+
+interface SomeProps<T> {
+  of: T[];
+  step?: number;
+  children: (shown: T[]) => ComponentChildren;
+}
+
+/** Shows the start of a list that may be very long, and more on request. */
+export function Some<T>({ of: items, step = 200, children }: SomeProps<T>) {
+  const [count, setCount] = useState(step);
+  return (
+    <>
+      {children(items.slice(0, count))}
+      {items.length > count && (
+        <button class="more" onClick={() => setCount(count + 5 * step)}>
+          Show more of the other {number(items.length - count)}
+        </button>
+      )}
+    </>
+  );
+}
+
+/** A heading that starts with `#` is that of a column of numbers. */
+export function Table({ headings, children }: { headings: string[]; children: ComponentChildren }) {
+  return (
+    <div class="scrolls">
+      <table>
+        <thead>
+          <tr>
+            {headings.map((text) => (
+              <th class={text.startsWith('#') ? 'number' : undefined}>{text.replace('#', '')}</th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>{children}</tbody>
+      </table>
+    </div>
+  );
+}

@@ -1,0 +1,84 @@
+import { VERDICTS } from '../../dataset/vocabulary.js';
+import { groupBy } from '../../group.js';
+import type { RepairSummary } from '../data.js';
+import { Loaded } from './load.js';
+import { counted, number, shortCommit, Some, Status, Table, useTitle } from './parts.js';
+import { link, replaceRoute, type Route } from './route.js';
+
+export function RepairsView(route: Route) {
+  useTitle('Repairs');
+  return <Loaded kind="repairs">{(all) => <Repairs all={all} route={route} />}</Loaded>;
+}
+
+function Repairs({ all, route }: { all: RepairSummary[]; route: Route }) {
+  if (all.length === 0) {
+    return (
+      <p>
+        This dataset has no repairs. <code>coqtainer history</code> and then{' '}
+        <code>coqtainer repairs mine</code> find them.
+      </p>
+    );
+  }
+  const { tag, verdict } = route;
+  const found = all.filter(
+    (repair) => (!tag || repair.tags.includes(tag)) && (!verdict || repair.verdict === verdict),
+  );
+  const tags = all.flatMap((repair) => repair.tags).sort();
+  const verdicts = VERDICTS.flatMap((each) => all.flatMap((r) => (r.verdict === each ? each : [])));
+  return (
+    <>
+      <h1>{counted(found.length, 'repair')}</h1>
+      <div class="controls">
+        <Filter label="Tag" field="tag" values={tags} route={route} />
+        <Filter label="Without the repair" field="verdict" values={verdicts} route={route} />
+      </div>
+      <Some of={found}>
+        {(shown) => (
+          <Table headings={['Name', 'Without the repair', 'Place', 'Commit']}>
+            {shown.map(({ id, name, file, project, new_commit, verdict: own }) => (
+              <tr>
+                <td class="wide">
+                  <a class="code" href={link({ view: 'repair', id })}>
+                    {name ?? 'A command with no name'}
+                  </a>
+                </td>
+                <td>
+                  <Status of={own} />
+                </td>
+                <td class="wide">
+                  {project} / {file}
+                </td>
+                <td class="code">{shortCommit(new_commit)}</td>
+              </tr>
+            ))}
+          </Table>
+        )}
+      </Some>
+    </>
+  );
+}
+
+interface FilterProps {
+  label: string;
+  field: 'tag' | 'verdict';
+  /** Each as often as it occurs. */
+  values: string[];
+  route: Route;
+}
+
+function Filter({ label, field, values, route }: FilterProps) {
+  return (
+    <label>
+      {label}{' '}
+      <select
+        value={route[field] ?? ''}
+        onChange={({ currentTarget }) => replaceRoute({ ...route, [field]: currentTarget.value })}
+      >
+        <option value="">any</option>
+        {[...groupBy(values, (value) => value)].map(([value, { length }]) => (
+          <option value={value}>{`${value} (${number(length)})`}</option>
+        ))}
+      </select>
+    </label>
+  );
+}

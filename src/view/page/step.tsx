@@ -1,0 +1,74 @@
+/** What is known of the chosen sentence. */
+import { itemOf } from '../../dataset/item-of.js';
+import { mapGoals } from '../../goal-groups.js';
+import type { Goal } from '../../records.js';
+import type { Declaration, FileContent } from '../data.js';
+import { cut, Goals } from './goals.js';
+import { load, useAwaited } from './load.js';
+import { link } from './route.js';
+import { TermOf } from './term.js';
+
+interface StepProps {
+  run: string;
+  content: FileContent;
+  index: number;
+  /** Absent unless terms are wanted. Null if the file has none. */
+  terms?: string | null;
+}
+
+export function Step({ run, content, index, terms }: StepProps) {
+  const { proof, kind, messages, references } = itemOf(content.sentences, index);
+  const [before, after] = [goalsAfter(content, index - 1), goalsAfter(content, index)];
+  const extra = (goal: Goal<number>) =>
+    terms !== undefined && <TermOf table={terms} at={goal.term} />;
+  return (
+    <>
+      <p class="quiet code">{proof ?? kind}</p>
+      {references && references.length > 0 && <Premises run={run} names={references} />}
+      {messages?.map(({ level, text }) => (
+        <pre class={`card message ${level}`}>{cut(text)}</pre>
+      ))}
+      {before && (
+        <section aria-label="Before">
+          <h3>Before</h3>
+          <Goals goals={before} against={{ side: 'old', goals: after }} extra={extra} />
+        </section>
+      )}
+      {after && (
+        <section aria-label="After">
+          <h3>After</h3>
+          <Goals goals={after} against={{ side: 'new', goals: before }} extra={extra} />
+        </section>
+      )}
+      {!before && !after && <p class="quiet">There are no goals here.</p>}
+    </>
+  );
+}
+
+function goalsAfter({ sentences, goalTable }: FileContent, index: number) {
+  const positions = sentences[index]?.goals;
+  if (!positions) return null;
+  return mapGoals(positions, (position): Goal<number> => {
+    const goal = itemOf(goalTable.goals, position);
+    return { ...goal, hypotheses: goal.hypotheses.map((at) => itemOf(goalTable.hypotheses, at)) };
+  });
+}
+
+function Premises({ run, names }: { run: string; names: string[] }) {
+  const { data: declared } = useAwaited(run, async () => {
+    const declarations = await load('names', run);
+    return new Map<string, Declaration>(declarations.map((each) => [each[0], each]));
+  });
+  return (
+    <ul class="chips" aria-label="Premises">
+      {names.map((name) => {
+        const [, file, at] = declared?.get(name) ?? [];
+        return (
+          <li>
+            {file ? <a href={link({ view: 'file', run, file, at: String(at) })}>{name}</a> : name}
+          </li>
+        );
+      })}
+    </ul>
+  );
+}

@@ -1,0 +1,72 @@
+/** A run, as the page shows it. */
+import { open } from 'node:fs/promises';
+import path from 'node:path';
+
+import { type Dataset, runName } from '../dataset/dataset.js';
+import type { OpenFile } from '../dataset/file-rows.js';
+import { namesIn } from '../dataset/json-files.js';
+import { openStoredFile } from '../dataset/open-file.js';
+import { reportRun } from '../dataset/status.js';
+import type { StoredFile, StoredRun } from '../dataset/stored.js';
+import { decode } from '../text.js';
+import type { Declaration, Resources, RunData, RunSummary } from './data.js';
+import { declarationsIn } from './declarations.js';
+
+const LOG_BYTES = 256 * 1024;
+
+export async function summaryOf(dataset: Dataset, stored: StoredRun): Promise<RunSummary> {
+  const { project, commit, coq, status, error, files, sentences, proofs } = stored.run;
+  const { diagnosis } = status === 'ok' ? { diagnosis: null } : await reportRun(dataset, stored);
+  return {
+    ...{ project, commit, coq, status, error, files, sentences, proofs },
+    key: runName(stored.run),
+    subject: stored.run.commit_message?.split('\n')[0] ?? null,
+    failure: diagnosis && {
+      file: diagnosis.file,
+      line: diagnosis.line,
+      message: diagnosis.message,
+    },
+    log: diagnosis?.log ? path.basename(diagnosis.log) : null,
+  };
+}
+
+export async function runDataOf(dataset: Dataset, { run, files }: StoredRun): Promise<RunData> {
+  return {
+    run,
+    // By their objects, so that commits share the files that they have in common.
+    files: files.map(({ objects: { source, records, terms }, ...file }) => ({
+      ...file,
+      content: source && [source, records ?? []].flat().join('+'),
+      terms,
+    })),
+    logs: await namesIn(dataset.logFolder(run)),
+  };
+}
+
+export async function namesOf(dataset: Dataset, stored: StoredRun): Promise<Declaration[]> {
+  const names: Declaration[] = [];
+  for await (const [{ file, library }, opened] of replayedFiles(dataset, stored))
+    for (const [name, index] of declarationsIn(opened, library ?? ''))
+      names.push([name, file, index]);
+  return names;
+}
+
+export async function* replayedFiles(
+  dataset: Dataset,
+  { run, files }: StoredRun,
+): AsyncGenerator<[StoredFile, OpenFile]> {
+  for (const file of files) {
+    const opened = await openStoredFile(dataset, run, file);
+    if (opened) yield [file, opened];
+  }
+}
+
+/** Its end, where the failure is. */
+export async function logTail(file: string): Promise<Resources['log']> {
+  await using handle = await open(file);
+  const { size } = await handle.stat();
+  const skipped = Math.max(0, size - LOG_BYTES);
+  const { buffer } = await handle.read(Buffer.alloc(size - skipped), { position: skipped });
+  const start = skipped > 0 ? buffer.indexOf('\n') + 1 : 0;
+  return { text: decode(buffer.subarray(start)), skipped: skipped + start };
+}

@@ -1,0 +1,148 @@
+/** A dataset as the files of a site. `serve.ts` makes each when asked, and `write-site.ts` makes them all. */
+import path from 'node:path';
+
+import { Dataset, type DatasetQuery, type RunFilter, runName } from '../dataset/dataset.js';
+import { noSuchRun } from '../dataset/export.js';
+import { type FindingEntry, Findings } from '../dataset/findings.js';
+import { repairRow } from '../dataset/repair-rows.js';
+import { fileRecordsSchema, type StoredRun } from '../dataset/stored.js';
+import { groupBy } from '../group.js';
+import { SourceText } from '../source-text.js';
+import { termTableSchema } from '../term/schema.js';
+import {
+  type Kind,
+  logId,
+  type Overview,
+  RECEIVER,
+  type Resources,
+  type RunSummary,
+} from './data.js';
+import { fileContentOf } from './file-content.js';
+import { logTail, namesOf, replayedFiles, runDataOf, summaryOf } from './run-data.js';
+import { StatisticsBuilder } from './statistics.js';
+
+export const PAGE_FILES = ['index.html', 'page.css', 'page.js'];
+
+const HASH = /^[0-9a-f]{64}$/;
+
+type Readers = { [K in Kind]: (id: string) => Promise<Resources[K] | undefined> };
+
+/** It has the runs and repairs that were there when it was opened. */
+export class Site {
+  private readonly runs: Map<string, RunSummary>;
+
+  private constructor(
+    private readonly dataset: Dataset,
+    private readonly overview: Overview,
+    private readonly repairs: Map<string, FindingEntry>,
+  ) {
+    this.runs = new Map(overview.runs.map((run) => [run.key, run]));
+  }
+
+  static async open(query: DatasetQuery): Promise<Site> {
+    const dataset = await Dataset.open(query.dataset);
+    const entries = await new Findings(dataset).distinct(query);
+    const repairs = new Map(entries.map((entry) => [entry.id, entry]));
+    return new Site(dataset, await overviewOf(dataset, query), repairs);
+  }
+
+  /** Nothing if there is no such thing. */
+  async script(kind: string, id: string): Promise<string | undefined> {
+    if (!Object.hasOwn(this.readers, kind)) return undefined;
+    const data = await this.readers[kind as Kind](id);
+    // As a string, which a browser parses faster than the same as code.
+    return data && `${RECEIVER}(${JSON.stringify(JSON.stringify(data))});\n`;
+  }
+
+  /** All that the page can ask for. A file that several runs have comes once. */
+  async *resources(): AsyncGenerator<[Kind, string?]> {
+    yield* [['overview'], ['statistics'], ['repairs']] as [Kind][];
+    for (const id of this.repairs.keys()) yield ['repair', id];
+    const seen = new Set<string>();
+    for (const key of this.runs.keys()) {
+      const data = await this.readers.run(key);
+      yield ['run', key];
+      yield ['names', key];
+      for (const name of data?.logs ?? []) yield ['log', logId(key, name)];
+      for (const file of data?.files ?? []) {
+        for (const kind of ['content', 'terms'] as const) {
+          const id = file[kind];
+          if (id && !seen.has(id)) yield [kind, id];
+          if (id) seen.add(id);
+        }
+      }
+    }
+  }
+
+  private readonly readers: Readers = {
+    overview: () => Promise.resolve(this.overview),
+    statistics: async () => {
+      const builder = new StatisticsBuilder();
+      for (const key of this.overview.featured) {
+        await this.withRun(key, async (dataset, stored) => {
+          for await (const [, file] of replayedFiles(dataset, stored)) builder.add(file);
+        });
+      }
+      return builder.build();
+    },
+    run: (key) => this.withRun(key, runDataOf),
+    names: (key) => this.withRun(key, namesOf),
+    log: async (id) => {
+      const key = id.slice(0, id.lastIndexOf('+'));
+      const data = await this.readers.run(key);
+      const name = data?.logs.find((each) => logId(key, each) === id);
+      return data && name ? logTail(path.join(this.dataset.logFolder(data.run), name)) : undefined;
+    },
+    content: async (id) => {
+      const [source = '', records] = id.split('+');
+      if (!HASH.test(source) || !HASH.test(records ?? source)) return undefined;
+      const { objects } = this.dataset;
+      return fileContentOf(
+        new SourceText(await objects.get(source)),
+        records ? await objects.getJson(records, fileRecordsSchema) : undefined,
+      );
+    },
+    terms: async (id) =>
+      HASH.test(id) ? this.dataset.objects.getJson(id, termTableSchema) : undefined,
+    repairs: async () => {
+      const summaries: Resources['repairs'] = [];
+      for (const entry of this.repairs.values()) {
+        const { id, project, file, name, new_commit, verdict, tags } = await this.finding(entry);
+        summaries.push({ id, project, file, name, new_commit, verdict, tags });
+      }
+      return summaries;
+    },
+    repair: async (id) => {
+      const entry = this.repairs.get(id);
+      if (!entry) return undefined;
+      const row = await repairRow(this.dataset, await this.finding(entry));
+      const { project } = row;
+      return {
+        ...row,
+        old_run: runName({ project, commit: row.old_commit, coq: row.old_coq }),
+        new_run: runName({ project, commit: row.new_commit, coq: row.new_coq }),
+      };
+    },
+  };
+
+  private finding(entry: FindingEntry) {
+    return new Findings(this.dataset).read(entry);
+  }
+
+  private async withRun<T>(key: string, read: (dataset: Dataset, stored: StoredRun) => Promise<T>) {
+    const id = this.runs.get(key);
+    const stored = id && (await this.dataset.findRun(id));
+    return stored && read(this.dataset, stored);
+  }
+}
+
+async function overviewOf(dataset: Dataset, filter: RunFilter): Promise<Overview> {
+  const runs: RunSummary[] = [];
+  for await (const stored of dataset.runs(filter)) runs.push(await summaryOf(dataset, stored));
+  if (runs.length === 0 && (filter.project ?? filter.commit ?? filter.coq) !== undefined)
+    throw noSuchRun(dataset);
+  const featured = [...groupBy(runs, ({ project }) => project).values()].map(
+    (own) => own.reduce((best, run) => (run.sentences > best.sentences ? run : best)).key,
+  );
+  return { name: path.basename(path.resolve(dataset.folder)), runs, featured };
+}

@@ -1,0 +1,43 @@
+import { splitCommand } from '../coq/command-text.js';
+import type { OpenFile } from '../dataset/file-rows.js';
+import { itemOf } from '../dataset/item-of.js';
+import { compareText } from '../text.js';
+import type { Statistics } from './data.js';
+
+const TACTICS_SHOWN = 15;
+/** The first word after any goal selector, bracket or ssreflect's `by`. */
+const TACTIC = /^(?:(?:[\d ,-]+|all|par|!) ?: ?|[([] ?|by )*([\p{L}_][\p{L}\p{N}_']*)/u;
+
+/** Counts the steps that are tactics, and so neither `Proof.` nor bullets. */
+export class StatisticsBuilder {
+  /** By the number of binary digits in a proof's length. */
+  private readonly lengths: number[] = [];
+  private readonly tactics = new Map<string, number>();
+
+  add({ source, records }: OpenFile): void {
+    for (const { steps } of records.proofs) {
+      const tactics = steps
+        .map((position) => itemOf(records.sentences, position))
+        .filter(({ kind }) => kind === 'VernacExtend');
+      const bucket = 32 - Math.clz32(tactics.length);
+      this.lengths[bucket] = (this.lengths[bucket] ?? 0) + 1;
+      for (const tactic of tactics) {
+        const name = TACTIC.exec(splitCommand(source.textOf(tactic)).command)?.[1];
+        if (name) this.tactics.set(name, (this.tactics.get(name) ?? 0) + 1);
+      }
+    }
+  }
+
+  build(): Statistics {
+    return {
+      lengths: Array.from(this.lengths, (proofs: number | undefined, bucket) => ({
+        from: Math.floor(2 ** (bucket - 1)),
+        to: 2 ** bucket - 1,
+        proofs: proofs ?? 0,
+      })),
+      tactics: [...this.tactics]
+        .sort(([a, many], [b, others]) => others - many || compareText(a, b))
+        .slice(0, TACTICS_SHOWN),
+    };
+  }
+}

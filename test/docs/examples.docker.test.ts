@@ -1,0 +1,28 @@
+import { mkdirSync, symlinkSync } from 'node:fs';
+import path from 'node:path';
+
+import { expect, test } from 'vitest';
+
+import { BIN } from '../support/cli.js';
+import { commandsOf, PAGES, ROOT } from './manual.js';
+import { exampleFolder, runExamples } from './run-examples.js';
+
+/** Each may use what those before it have made. The README's run with the installed package. */
+const IN_ORDER = [
+  ...['extracting', 'history', 'repairs', 'benchmarks', 'dataset', 'python', 'viewing'],
+  ...['sessions', 'terms', 'images', 'scaling', 'guarantees'],
+].map((name) => `docs/${name}.md`);
+
+const cwd = exampleFolder();
+mkdirSync(path.join(cwd, 'node_modules', '.bin'), { recursive: true });
+symlinkSync(ROOT, path.join(cwd, 'node_modules', 'coqtainer'));
+symlinkSync(BIN, path.join(cwd, 'node_modules', '.bin', 'coqtainer'));
+
+test('no page with examples is left out', () => {
+  const pages = PAGES.filter((page) => commandsOf(page).length > 0);
+  expect(pages.sort()).toEqual(['README.md', ...IN_ORDER].sort());
+});
+
+test.for(IN_ORDER)('the examples of %s run', async (page) => {
+  expect(await runExamples(page, cwd)).not.toEqual([]);
+});
