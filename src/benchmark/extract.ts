@@ -1,6 +1,6 @@
 import { Dataset } from '../dataset/dataset.js';
 import { rowsOfRun, type RunTable } from '../dataset/export.js';
-import type { StoredRun } from '../dataset/stored.js';
+import { hashesIn, type StoredRun } from '../dataset/stored.js';
 import type { Row } from '../dataset/tables.js';
 import type { Extra } from '../dataset/vocabulary.js';
 import type { CoqtainerError } from '../errors.js';
@@ -75,8 +75,7 @@ async function finishedRun(
   const stored = record?.run ? await dataset.findRun(record.run) : undefined;
   if (stored?.run.status !== 'ok' || fingerprintOf(stored) !== record?.run?.fingerprint)
     return undefined;
-  const hashes = stored.files.flatMap(({ objects }) => Object.values(objects));
-  const isWhole = hashes.every((hash) => hash === null || dataset.objects.has(hash));
+  const isWhole = (await dataset.objects.lacks(hashesIn(stored.files))).length === 0;
   const isAsAsked =
     stored.run.detail === detail && (prover ?? stored.run.backend) === stored.run.backend;
   return isWhole && isAsAsked ? stored : undefined;

@@ -95,6 +95,16 @@ describe('a benchmark of a repository, a folder and a tarball', () => {
     for (const table of TABLES) expect(await rowsOf(table, copy)).toEqual(await rowsOf(table, at));
   });
 
+  test('is extracted again where its objects are lost', async () => {
+    const query = { ...at, project: 'repo' };
+    const steps = await rowsOf('steps', query);
+    const copy = { ...query, dataset: freshPath('dataset'), projects: ['repo'] };
+    cpSync(at.dataset, copy.dataset, { recursive: true });
+    rmSync(`${copy.dataset}/objects`, { recursive: true });
+    expect(await benchmarkExtract(copy)).toMatchObject([{ status: 'ok', skipped: false }]);
+    expect(await rowsOf('steps', copy)).toEqual(steps);
+  });
+
   test("runs the caller's functions on each file, and lets their errors through", async () => {
     const seen = [];
     await benchmarkExtract({

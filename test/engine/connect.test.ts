@@ -115,7 +115,8 @@ test('closes the connection when an engine refuses to attach', async () => {
   const address = await serve(({ url, socket }, response) => {
     if (url.includes('/attach')) attached = socket;
     response.statusCode = url.includes('/attach') ? 409 : 200;
-    response.end(JSON.stringify({ ApiVersion: '1.41', Id: 'c' }));
+    const isList = url.includes('/containers/json');
+    response.end(JSON.stringify(isList ? [] : { ApiVersion: '1.41', Id: 'c' }));
   });
   const engine = await connectEngine({ host: `tcp://${address}` });
   await expect(

@@ -9,10 +9,11 @@ import { parseAttempts, readMineConfig } from '../../src/index.js';
 import { extractAll } from '../support/extraction.js';
 import { freshPath, writeFiles } from '../support/files.js';
 
+/** B.v is listed first, so the build succeeds only if coqdep sees its Require. */
 const CLEAN = {
   'A.v': '(* café *)\nLemma a : 1 = 1.\nProof. reflexivity. Qed.\n',
   'B.v': 'Require Import Lib.A.\nLemma b : 1 = 1.\nProof. exact a. Qed.\n',
-  _CoqProject: '# café\n-Q . Lib\nA.v\nB.v\n',
+  _CoqProject: '# café\n-Q . Lib\nB.v\nA.v\n',
 };
 const BUILD = 'coq_makefile -f _CoqProject -o CoqMakefile && make -f CoqMakefile';
 const OPAM = { 'lib.opam': `# café\nopam-version: "2.0"\nbuild: ["sh" "-c" "${BUILD}"]\n` };

@@ -25,16 +25,23 @@ function dataIn(dataset) {
 }
 
 const countIn = (data, pattern) => Object.keys(data).filter((name) => pattern.test(name)).length;
-const jsonLinesOf = (stdout) => stdout.split('\n').flatMap((line) => JSON.parse(line));
-const replayed = (stdout) => jsonLinesOf(stdout).reduce((sum, each) => sum + each.replayed, 0);
+const replayed = (runs) => runs.reduce((sum, each) => sum + each.replayed, 0);
 
 /** `kills` has the number of moments for each command. They are spread over its run, past its start. */
 export function checkKills(kills) {
   const source = smallHistory();
   const unbroken = {};
   const COMMANDS = {
-    extract: { args: () => ['extract', source, '--coq', COQ], work: /^cache\//, done: replayed },
-    history: { args: () => ['history', source, '--coq', COQ], work: /^cache\//, done: replayed },
+    extract: {
+      args: () => ['extract', source, '--coq', COQ],
+      work: /^cache\//,
+      done: (stdout) => replayed([JSON.parse(stdout)]),
+    },
+    history: {
+      args: () => ['history', source, '--coq', COQ],
+      work: /^cache\//,
+      done: (stdout) => replayed(JSON.parse(stdout).commits),
+    },
     mine: {
       args: () => ['repairs', 'mine'],
       startsFrom: 'history',

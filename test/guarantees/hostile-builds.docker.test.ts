@@ -73,14 +73,15 @@ describe('a runaway build is stopped, and told which limit it met', () => {
     [
       'REPLY',
       '1m',
-      'tr -d "\\n" </dev/zero >/proc/$PPID/fd/1',
+      // Into the output of the cat that carries the trace.
+      'until p=$(grep -lx cat /proc/*/comm); do sleep 0.1; done; cat /dev/zero >${p%comm}fd/1',
       /a line of its trace longer than 1m/,
     ],
     ['FILE', '1m', 'truncate -s 1g Huge.v', /Huge.v is larger than 1m/],
     ['SOURCE', '1m', 'truncate -s 600k B.v C.v', /has left is larger than 1m/],
   ])('%s at %s: %s', async (limit, value, script, error) => {
     vi.stubEnv(`COQTAINER_MAX_${limit}`, value);
-    expect(await run(script)).toMatchObject({
+    expect(await run(script, { buildTimeout: 60 })).toMatchObject({
       status: 'build-error',
       error,
       files: 1,
