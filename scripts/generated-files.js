@@ -9,6 +9,9 @@ import { schemaFile } from '../dist/publish/schemas.js';
 
 export const ROOT = path.join(import.meta.dirname, '..');
 
+/** They choose what to build in some commands, and what to read in others. */
+const VARYING = ['commit', 'coq'];
+
 /** Their texts, by path. */
 export async function generatedFiles() {
   const schemas = TABLES.map(schemaFile).map(([name, text]) => [`schemas/${name}`, text]);
@@ -20,13 +23,15 @@ export async function generatedFiles() {
 export async function loadCommands() {
   settings.enableAutoTranspile = false;
   const { commands } = await Config.load(ROOT);
-  return commands.filter(({ hidden }) => !hidden).sort((a, b) => (a.id < b.id ? -1 : 1));
+  const own = commands.filter(({ hidden, pluginName }) => !hidden && pluginName === 'coqtainer');
+  return own.sort((a, b) => (a.id < b.id ? -1 : 1));
 }
 
 async function commandReference() {
   const commands = await loadCommands();
   const flags = commands.flatMap((command) => flagsOf(command).map((flag) => flagRow(flag).join()));
-  const isShared = (flag) => flags.filter((row) => row === flagRow(flag).join()).length >= 4;
+  const isShared = (flag) =>
+    !VARYING.includes(flag.name) && flags.filter((row) => row === flagRow(flag).join()).length >= 4;
   const shared = new Map(
     commands
       .flatMap(flagsOf)
@@ -63,7 +68,7 @@ function section(command, isShared) {
   );
   return [
     `## ${name}`,
-    `${(command.summary ?? command.description).replace(/\.$/, '')}.`,
+    `${command.summary}.`,
     ['```text', ...examples, '```'].join('\n'),
     own.length > 0 ? table(own) : [],
     shared.length > 0 ? `[Shared flags](#shared-flags): ${shared.join(', ')}.` : [],

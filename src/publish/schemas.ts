@@ -2,12 +2,14 @@ import { z } from 'zod';
 
 import { rowSchemas } from '../dataset/tables.js';
 import type { Table } from '../dataset/vocabulary.js';
+import { termSchema } from '../term/schema.js';
 
 export type JsonSchema = z.core.JSONSchema.JSONSchema;
 
 /** A table's rows as JSON Schema. It allows further fields, since a later release may add some. */
 export function jsonSchemaOf(table: Table): JsonSchema {
   const schema = z.toJSONSchema(rowSchemas[table], {
+    metadata: z.registry<{ id: string }>().add(termSchema, { id: 'Term' }),
     override: ({ jsonSchema }) => {
       if (jsonSchema.additionalProperties === false) delete jsonSchema.additionalProperties;
       // zod bounds every integer by what JavaScript can hold, which tells a reader nothing.
