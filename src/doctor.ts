@@ -29,6 +29,7 @@ export async function doctor(options: EngineOptions = {}): Promise<Check[]> {
     await programCheck('git', 'for Git sources', false),
     await programCheck('bzip2', 'for .tar.bz2 sources', false),
     await programCheck('xz', 'for .tar.xz sources', false),
+    await programCheck('zstd', 'for .tar.zst sources', false),
   ];
 }
 

@@ -73,10 +73,21 @@ export function hasErrno(error: unknown, ...codes: string[]): boolean {
   return error instanceof Error && 'code' in error && codes.includes(String(error.code));
 }
 
+export function isSystemError(error: unknown): boolean {
+  return error instanceof Error && 'syscall' in error;
+}
+
 /** Whether an engine refused a request, or the connection to it broke. */
 export function isEngineFault(error: unknown): boolean {
   if (!(error instanceof Error)) return false;
   return isRefusedSocket(error) || 'statusCode' in error || hasErrno(error, 'ECONNRESET');
+}
+
+/** Whether the engine, the disk or a program of this host failed, as it would for any other project. */
+export function isHostFault(error: unknown): boolean {
+  const codes: ErrorCode[] = ['no-engine', 'engine-failed', 'missing-program'];
+  if (error instanceof CoqtainerError) return codes.includes(error.code);
+  return isEngineFault(error) || hasErrno(error, 'ENOSPC', 'EDQUOT');
 }
 
 export const ENGINE_GONE = 'it has stopped, or the connection to it was lost';

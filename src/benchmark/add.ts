@@ -37,7 +37,7 @@ export interface AddOptions extends BenchmarkOptions, CheckProjectOptions {
   submodule?: boolean;
 }
 
-/** A project that compiles no file is a `failed` result, and leaves the benchmark as it was. */
+/** A project that compiles no file is a `failed` result, and changes no manifest. */
 export async function benchmarkAdd(
   source: string,
   options: AddOptions = {},

@@ -1,7 +1,7 @@
 /** What became of each project, and how one's failure is kept from the rest. */
 import path from 'node:path';
 
-import { CoqtainerError, hasErrno, isEngineFault, messageOf } from '../errors.js';
+import { CoqtainerError, isHostFault, messageOf } from '../errors.js';
 import type { Supervision } from '../progress.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
 import { Manifest } from '../project/manifest/manifest.js';
@@ -98,12 +98,12 @@ export async function forEachProject(
 export function asProjectsFailure(error: unknown, { signal }: Supervision): CoqtainerError {
   signal?.throwIfAborted();
   if (error instanceof CallersError) throw error.cause;
-  if (isEngineFault(error) || hasErrno(error, 'ENOSPC')) throw error;
+  if (isHostFault(error)) throw error;
   if (!(error instanceof CoqtainerError)) {
     const hint =
       'Run `coqtainer extract` on its file with COQTAINER_DEBUG=1, and report what that prints.';
     return new CoqtainerError('bad-benchmark', messageOf(error), { hint, cause: error });
   }
-  if (['no-engine', 'engine-failed', 'bad-dataset'].includes(error.code)) throw error;
+  if (error.code === 'bad-dataset') throw error;
   return error;
 }

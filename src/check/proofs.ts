@@ -68,7 +68,7 @@ async function findStatement(coq: Session, job: Job): Promise<number | undefined
 }
 
 /** What is wrong with one attempt, or with its file, costs no other. */
-function refuse(job: Job, error: unknown): void {
+export function refuse(job: Settling, error: unknown): void {
   if (!(error instanceof CoqtainerError) || !['usage', 'session-failed'].includes(error.code))
     throw error;
   job.settle(rejected(error.message), false);

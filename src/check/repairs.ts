@@ -12,6 +12,7 @@ import { DEFAULT_TRIAL_TIMEOUT, runTrials } from '../repair/trials.js';
 import { type Budget, DEFAULT_ATTEMPT_TIMEOUT, rejected, type Verdict } from '../session/judge.js';
 import { openBuilt, type OpenProjectOptions } from '../session/open-project.js';
 import type { RepairAttempt, Settling } from './attempts.js';
+import { refuse } from './proofs.js';
 import { type Repair, vetRepair } from './vet-repair.js';
 
 export interface CheckOptions extends Omit<OpenProjectOptions, 'detail'>, Budget {
@@ -34,16 +35,16 @@ export async function judgeRepairs(
     jobs,
     options.name ?? repository.identity.name,
   )) {
-    const refuse = (reason: string) => {
+    const refuseAll = (reason: string) => {
       for (const job of ofRun) job.settle(rejected(reason), false);
     };
     if (!(await repository.has(run.commit))) {
-      refuse(`${repository.identity.origin} lacks the repair's commit, ${run.commit}.`);
+      refuseAll(`${repository.identity.origin} lacks the repair's commit, ${run.commit}.`);
       continue;
     }
     await judgeInCommit(dataset, repository, run, ofRun, options).catch((error: unknown) => {
       if (!isOfOneCommit(error)) throw error;
-      refuse(`${error.message} ${error.hint}`);
+      refuseAll(`${error.message} ${error.hint}`);
     });
   }
 }
@@ -122,9 +123,17 @@ async function judgeInCommit(
 
   const variants: (Variant & Settling)[] = [];
   for (const [file, ofFile] of groupBy(jobs, (job) => job.new.file.stored.file)) {
-    await using coq = await project.open(file);
+    await using coq = await project.open(file).catch((error: unknown) => {
+      for (const job of ofFile) refuse(job, error);
+      return undefined;
+    });
+    if (!coq) continue;
     for (const job of ofFile.sort((a, b) => b.new.start - a.new.start)) {
-      const vetted = await vetRepair(coq, job, job.script, budget);
+      const vetted = await vetRepair(coq, job, job.script, budget).catch((error: unknown) => {
+        refuse(job, error);
+        return undefined;
+      });
+      if (!vetted) continue;
       if ('verdict' in vetted) job.settle(vetted, true);
       else variants.push({ ...vetted, settle: (verdict, tried) => job.settle(verdict, tried) });
     }

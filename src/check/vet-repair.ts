@@ -2,8 +2,14 @@
 import { type Command, declaredBy, isOpaqueScript } from '../repair/commands.js';
 import type { Variant } from '../repair/file-trials.js';
 import { keyOf } from '../repair/tokens.js';
-import { type Budget, judge, placeIn, rejected, type Verdict } from '../session/judge.js';
-import type { SessionError } from '../session/results.js';
+import {
+  type Budget,
+  judge,
+  placeIn,
+  rejected,
+  startAttempt,
+  type Verdict,
+} from '../session/judge.js';
 import { objectionTo } from '../session/rules.js';
 import type { Session } from '../session/session.js';
 
@@ -34,15 +40,17 @@ async function vetProof(
   script: string,
   budget: Budget,
 ): Promise<Variant | Verdict> {
-  const first = await coq.parse(script, budget);
+  const { limit, failure } = startAttempt(script, budget);
+  const first = await coq.parse(script, limit());
   const given = first.ok && first.sentence ? { ...first.sentence, rest: first.rest } : undefined;
   const isKnown = given && [old.headKey, command.headKey].includes(keyOf(given.text));
   if (given && !isKnown && declaredBy(given.text) !== undefined && given.kind === command.kind)
     return rejected('The statement is neither that of the old commit nor that of the new.');
 
   const [statement, proof] = isKnown ? [given.text, given.rest] : [command.head, script];
-  const stated = await coq.execute(statement, budget);
-  if (!stated.ok) return failure(stated.error);
+  const stated = await coq.execute(statement, limit());
+  // The commit's own statement has no place in the script.
+  if (!stated.ok) return { ...failure(stated.error, script), ...(!isKnown && { error: null }) };
   const verdict = await judge(coq, proof, budget);
   if (verdict.verdict !== 'proved') return withErrorIn(script, proof, verdict);
   const text = Buffer.from(isKnown ? script : `${statement}\n${script}`);
@@ -59,10 +67,11 @@ async function vetCommand(
   script: string,
   budget: Budget,
 ): Promise<Variant | Verdict> {
+  const { limit, failure } = startAttempt(script, budget);
   const declared: (string | undefined)[] = [];
   for (let rest = script; ;) {
-    const parsed = await coq.parse(rest, budget);
-    if (!parsed.ok) return withErrorIn(script, rest, failure(parsed.error));
+    const parsed = await coq.parse(rest, limit());
+    if (!parsed.ok) return failure(parsed.error, rest);
     if (!parsed.sentence) break;
     const { text } = parsed.sentence;
     const isCommits = [old.headKey, command.headKey].includes(keyOf(text));
@@ -71,8 +80,8 @@ async function vetCommand(
       : objectionTo(parsed.sentence, { ownKind: command.kind });
     if (objection) return rejected(`\`${text}\` ${objection}.`);
 
-    const result = await coq.execute(rest.slice(0, rest.length - parsed.rest.length), budget);
-    if (!result.ok) return withErrorIn(script, rest, failure(result.error));
+    const result = await coq.execute(rest.slice(0, rest.length - parsed.rest.length), limit());
+    if (!result.ok) return failure(result.error, rest);
     if (!isCommits && result.sentences.some(({ assumes }) => assumes))
       return rejected(`\`${text}\` admits a goal, adds an axiom or runs with a kernel check off.`);
     declared.push(declaredBy(text));
@@ -86,10 +95,6 @@ async function vetCommand(
   )
     return rejected(`The script does not declare ${name}.`);
   return { command, text: Buffer.from(script), isHidden: false };
-}
-
-function failure(error: SessionError): Verdict {
-  return { verdict: error.kind === 'timeout' ? 'timeout' : 'failed', reason: error.message, error };
 }
 
 function withErrorIn(script: string, rest: string, verdict: Verdict): Verdict {

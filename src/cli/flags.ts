@@ -4,10 +4,8 @@ import { BACKENDS } from '../coq/backends.js';
 import { DEFAULT_DATASET, DETAILS } from '../dataset/vocabulary.js';
 import type { PlanOptions } from '../image/plan.js';
 import { bytesOfSize } from '../text.js';
+import { LONGEST_SECONDS } from '../timers.js';
 import type { BuildOptions } from '../trace/build.js';
-
-/** Node's timers hold no more. */
-const MAX_SECONDS = 2_000_000;
 
 export function parseSize(text: string): number {
   const bytes = bytesOfSize(text);
@@ -19,7 +17,7 @@ export const secondsFlag = Flags.custom<number>({
   helpValue: 'SECONDS',
   parse: (text) => {
     const seconds = Number(text);
-    if (seconds > 0) return Promise.resolve(Math.min(seconds, MAX_SECONDS));
+    if (seconds > 0) return Promise.resolve(Math.min(seconds, LONGEST_SECONDS));
     throw new Errors.CLIError(`Expected a positive number of seconds, but got "${text}".`);
   },
 });

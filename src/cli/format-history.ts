@@ -5,7 +5,7 @@ import { type RepairVerdict, VERDICTS } from '../dataset/vocabulary.js';
 import type { BenchmarkHistory } from '../history/history.js';
 import type { QueueStatus } from '../queue/status.js';
 import type { MineResult } from '../repair/mine.js';
-import { plural } from '../text.js';
+import { plural } from '../wording.js';
 import { columns } from './columns.js';
 import { failureLine, formatFailure } from './format.js';
 

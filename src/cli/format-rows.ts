@@ -1,7 +1,7 @@
 /** The results of `query` and `export all`, as people read them. */
 import type { ExportAllResult } from '../publish/export-all.js';
 import type { QueryRow } from '../publish/query.js';
-import { plural } from '../text.js';
+import { oneLine, plural } from '../wording.js';
 import { columns } from './columns.js';
 
 const CELL_LENGTH = 120;
@@ -16,7 +16,5 @@ export function formatExport({ files }: ExportAllResult): string {
 }
 
 function cell(value: QueryRow[string]): string {
-  const text = typeof value === 'string' ? value : JSON.stringify(value);
-  const line = text.replace(/[\s\p{Cc}]+/gu, ' ');
-  return line.length > CELL_LENGTH ? `${line.slice(0, CELL_LENGTH)}...` : line;
+  return oneLine(typeof value === 'string' ? value : JSON.stringify(value), CELL_LENGTH);
 }

@@ -3,10 +3,11 @@ import { join, quote } from 'shlex';
 
 import type { FileNote, RunReport } from '../dataset/status.js';
 import type { EngineStatus } from '../engine/control.js';
+import { groupBy } from '../group.js';
 import type { PoolImage } from '../image/pool.js';
 import type { FileError } from '../records.js';
-import { plural } from '../text.js';
 import type { TracedFile } from '../trace/build.js';
+import { oneLine, plural, titleOf } from '../wording.js';
 
 const NAMES_SHOWN = 5;
 const MESSAGE_LENGTH = 240;
@@ -25,12 +26,11 @@ export function formatFailure(
 
 /** Accounts for every file: the good ones by number, the others by name. */
 export function formatRun(run: RunReport): string {
-  const title = [run.project, run.commit?.slice(0, 12) ?? [], `Coq ${run.coq}`].flat().join(', ');
   const counts = Object.entries(run.files_by_status)
     .filter(([, count]) => count > 0)
     .map(([status, count]) => `${count} ${status}`);
   return [
-    `${title}: ${run.status}`,
+    `${titleOf(run)}: ${run.status}`,
     `  ${plural(run.files, '.v file')}: ${counts.join(', ')}`,
     `  ${plural(run.sentences, 'sentence')}, ${plural(run.proofs, 'proof')}`,
     ...run.notes.filter(({ status }) => status === 'failed').map(failureLine),
@@ -61,9 +61,8 @@ export function formatCall({ file, status, reason, cwd, args, env }: TracedFile)
 }
 
 export function formatVerdicts(verdicts: string[]): string {
-  const counts = [...new Set(verdicts)]
-    .sort()
-    .map((each) => `${verdicts.filter((other) => other === each).length} ${each}`);
+  const groups = groupBy(verdicts.toSorted(), (verdict) => verdict);
+  const counts = [...groups].map(([verdict, { length }]) => `${length} ${verdict}`);
   return [plural(verdicts.length, 'attempt'), counts.join(', ')]
     .filter((part) => part !== '')
     .join(': ');
@@ -101,15 +100,12 @@ export function failureLine({
   file,
   error,
 }: Pick<FileNote, 'file'> & { error: Pick<FileError, 'message' | 'line'> | null }): string {
-  const message = (error?.message ?? '').replace(/\s+/g, ' ');
-  const shown =
-    message.length > MESSAGE_LENGTH ? `${message.slice(0, MESSAGE_LENGTH)}...` : message;
+  const shown = oneLine(error?.message ?? '', MESSAGE_LENGTH);
   return noteLine('failed', `${file}${error?.line ? `:${error.line}` : ''}: ${shown}`);
 }
 
 function linesByReason(notes: FileNote[]): string[] {
-  return [...new Set(notes.map(({ reason }) => reason))].map((reason) => {
-    const group = notes.filter((note) => note.reason === reason);
+  return [...groupBy(notes, ({ reason }) => reason)].map(([reason, group]) => {
     const names = group.slice(0, NAMES_SHOWN).map(({ file }) => file);
     const more = group.length > NAMES_SHOWN ? ` and ${group.length - NAMES_SHOWN} more` : '';
     return noteLine(group[0]?.status ?? '', `${names.join(', ')}${more}: ${reason ?? ''}`);

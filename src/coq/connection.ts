@@ -4,6 +4,7 @@ import type { Exit, SandboxProcess } from '../engine/sandbox.js';
 import { describeLimit, limitOn } from '../limits.js';
 import type { Message, Span } from '../records.js';
 import { lastLines } from '../text.js';
+import { delayOf } from '../timers.js';
 import { ProverDeath, type ProverProcess, type StateId } from './prover.js';
 
 /** What a prover says, in either protocol. `A` is the protocol's form of an answer. */
@@ -63,7 +64,7 @@ export class Connection<A> implements ProverProcess, AsyncDisposable {
     this.watchdog = setTimeout(() => {
       if (this.waiting.length === 0) return;
       this.fail(new ProverDeath('timeout', `took more than ${timeout} s (--sentence-timeout)`));
-    }, timeout * 1000);
+    }, delayOf(timeout));
     this.reading = this.read();
   }
 

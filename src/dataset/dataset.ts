@@ -175,3 +175,7 @@ export function matches(run: RunId, { project, commit, coq }: RunFilter): boolea
     (coq === undefined || `${run.coq}.`.startsWith(`${coq}.`))
   );
 }
+
+export function narrows({ project, commit, coq }: RunFilter): boolean {
+  return (project ?? commit ?? coq) !== undefined;
+}

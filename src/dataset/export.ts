@@ -1,8 +1,8 @@
 import { CoqtainerError } from '../errors.js';
 import { toJson } from '../json.js';
-import { membershipOf } from '../project/manifest/folder.js';
+import { type Membership, membershipOf } from '../project/manifest/folder.js';
 import type { Part } from '../project/manifest/parts.js';
-import { Dataset, type DatasetQuery } from './dataset.js';
+import { Dataset, type DatasetQuery, narrows } from './dataset.js';
 import { commentRows, type OpenFile, proofRows, sentenceRows, stepRows } from './file-rows.js';
 import { openStoredFile, type RowOptions } from './open-file.js';
 import { type RepairFilter, repairRows } from './repair-rows.js';
@@ -55,7 +55,7 @@ export async function* readRows(
 export async function* readRowsWhere(
   table: Table,
   options: ExportOptions,
-  isInPart?: (project: string, file: string) => boolean,
+  isInPart?: Membership,
 ): AsyncGenerator<Row<Table>> {
   if (table !== 'repairs' && (options.all || options.tag?.length)) {
     throw new CoqtainerError('usage', `The table ${table} has no tags and no verdicts.`, {
@@ -75,7 +75,7 @@ export async function* readRowsWhere(
     const files = isInPart ? all.filter(({ file }) => isInPart(run.project, file)) : all;
     if (!isInPart || files.length > 0) yield* rowsOfRun(table, dataset, { run, files }, options);
   }
-  if (!found && (options.project ?? options.commit ?? options.coq) !== undefined) {
+  if (!found && narrows(options)) {
     throw noSuchRun(dataset);
   }
 }

@@ -16,12 +16,17 @@ export interface OpenFile {
   goalExtras: GoalExtras;
 }
 
+/** The proof that each sentence is part of, by its index. */
+export function ownersOf(proofs: FileRecords['proofs']): Map<number | null, string> {
+  const owners = new Map<number | null, string>();
+  for (const { name, statement, steps, closing } of proofs)
+    for (const index of [statement, ...steps, closing]) owners.set(index, name);
+  return owners;
+}
+
 export function* sentenceRows(file: OpenFile): Generator<Row<'sentences'>> {
   const { id, source, records, asts } = file;
-  const owners = new Map<number | null, string>();
-  for (const { name, statement, steps, closing } of records.proofs) {
-    for (const index of [statement, ...steps, closing]) owners.set(index, name);
-  }
+  const owners = ownersOf(records.proofs);
   for (const [index, sentence] of records.sentences.entries()) {
     yield {
       ...id,

@@ -8,6 +8,8 @@ import type { RunId } from './tables.js';
 const originSchema = z.object({
   /** An absolute path, or a URL without credentials. */
   source: z.string(),
+  /** Where that is a manifest, the URL that it names. */
+  upstream: z.string().optional(),
   /** For `extract`. */
   flags: z.array(z.string()),
 });

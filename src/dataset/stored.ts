@@ -13,7 +13,8 @@ import { fileFieldsSchema, proofStatusSchema, runRowSchema } from './tables.js';
 
 export const FORMAT = 1;
 
-const hashSchema = z.string().regex(/^[0-9a-f]{64}$/);
+export const HASH = /^[0-9a-f]{64}$/;
+const hashSchema = z.string().regex(HASH);
 const names = z.array(z.string()).nullable();
 
 /** Terms are positions in the file's table of terms, which is stored apart like the trees. */

@@ -28,7 +28,8 @@ export async function connectEngine(options: EngineOptions = {}): Promise<Engine
     );
   }
 
-  const current = await contextEndpoint(await currentContextName());
+  // DOCKER_CONTEXT=default names no endpoint, but sets the current context aside all the same.
+  const current = await contextEndpoint(process.env.DOCKER_CONTEXT || (await currentContextName()));
   const faults: string[] = [];
   for (const endpoint of [...(current ? [current] : []), ...localEndpoints()]) {
     const engine = await reachEngine(endpoint);

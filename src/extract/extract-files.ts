@@ -6,7 +6,7 @@ import picomatch from 'picomatch';
 
 import { FORMAT, NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
 import { copyOut } from '../engine/transfer.js';
-import { CoqtainerError, isEngineFault, messageOf } from '../errors.js';
+import { CoqtainerError, isEngineFault, isSystemError, messageOf } from '../errors.js';
 import { hashInputs } from '../hash.js';
 import type { Supervision } from '../progress.js';
 import type { SourceTree } from '../project/tree.js';
@@ -162,7 +162,7 @@ async function replayAll(
 /** A fault of ours with one file must not cost the others. One of the engine or the disk would. */
 function costingOnlyThisFile(error: unknown): FileReplay {
   const isOurs =
-    error instanceof Error && !(error instanceof CoqtainerError) && !('syscall' in error);
+    error instanceof Error && !(error instanceof CoqtainerError) && !isSystemError(error);
   if (!isOurs || isEngineFault(error) || error.name === 'AbortError') throw error;
   return failedWith(`coqtainer failed on this file: ${messageOf(error)}`);
 }

@@ -7,8 +7,8 @@ import {
   BuildAborted,
   CoqtainerError,
   engineFailure,
-  hasErrno,
   isEngineFault,
+  isSystemError,
   messageOf,
 } from '../errors.js';
 import { LogFile } from '../log-file.js';
@@ -35,7 +35,7 @@ export function outcomeOfFailure(
   if (isImageFailure(error)) return unbuilt(dataset, tree, logFolder, error, NO_IMAGE);
   if (error instanceof BuildAborted) return unbuilt(dataset, tree, logFolder, error, STOPPED);
   if (isEngineFault(error)) throw engineFailure('extracting', error);
-  if (error instanceof CoqtainerError || hasErrno(error, 'ENOSPC', 'EDQUOT', 'EACCES')) throw error;
+  if (error instanceof CoqtainerError || isSystemError(error)) throw error;
   return outcomeWithout(
     dataset,
     tree,

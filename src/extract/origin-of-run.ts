@@ -37,5 +37,6 @@ export function originOf(
   const flags = Object.entries(values).flatMap(([flag, value]) =>
     [value ?? []].flat().flatMap((each) => [`--${flag}`, String(each)]),
   );
-  return { source: project.origin, flags };
+  const url = project.manifest?.settingsAt().url?.src;
+  return { source: project.origin, ...(url && { upstream: redactCredentials(url) }), flags };
 }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import type { Sandbox } from '../engine/sandbox.js';
+import { delayOf } from '../timers.js';
 
 const AGAIN_MS = 1000;
 
@@ -22,7 +23,7 @@ export class TimeLimit implements AsyncDisposable {
   }
 
   private async watch(sandbox: Sandbox, seconds: number): Promise<void> {
-    for (let wait = seconds * 1000; ; wait = AGAIN_MS) {
+    for (let wait = delayOf(seconds); ; wait = AGAIN_MS) {
       await sleep(wait, undefined, { signal: this.ending.signal });
       this.expiry.abort();
       await sandbox.killAll();

@@ -57,16 +57,19 @@ export async function ensureBase(
   return { name, digest: (await inspectImage(engine, name))?.id ?? name };
 }
 
-/** Whether bases must be bootstrapped on this engine, with no registry tried. */
+/** The official image would use its own mirror, and not one that the user names. */
 export function mustBootstrap(engine: Pick<Engine, 'isPrivate'>): boolean {
+  return avoidsRegistries(engine) || Boolean(process.env.COQTAINER_APT_MIRROR);
+}
+
+export function avoidsRegistries(engine: Pick<Engine, 'isPrivate'>): boolean {
   const { COQTAINER_REGISTRY } = process.env;
   return COQTAINER_REGISTRY ? COQTAINER_REGISTRY === 'none' : engine.isPrivate;
 }
 
 function officialName(engine: Engine, base: string): string | undefined {
-  const { COQTAINER_REGISTRY, COQTAINER_APT_MIRROR } = process.env;
-  // The official image would use its own mirror.
-  if (mustBootstrap(engine) || COQTAINER_APT_MIRROR) return undefined;
+  const { COQTAINER_REGISTRY } = process.env;
+  if (mustBootstrap(engine)) return undefined;
   return COQTAINER_REGISTRY ? `${COQTAINER_REGISTRY}/library/${base}` : base;
 }
 
@@ -76,7 +79,7 @@ async function obtain(
   options: ImageOptions,
 ): Promise<EngineImage | undefined> {
   const present = await inspectImage(engine, name);
-  if (present || mustBootstrap(engine)) return present;
+  if (present || avoidsRegistries(engine)) return present;
   options.onProgress?.({ type: 'activity', text: `Pulling ${name}` });
   try {
     await pullImage(engine, name, options.signal);

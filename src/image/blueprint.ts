@@ -4,9 +4,11 @@
  */
 import { z } from 'zod';
 
+import { VERSION } from '../project/opam/version.js';
+
 export const debianPackageSchema = z.string().regex(/^[a-z0-9][a-z0-9+.-]*[a-z0-9+]$/);
 export const opamNameSchema = z.string().regex(/^\w[\w+-]*$/);
-export const versionSchema = z.string().regex(/^\w[\w+.~-]*$/);
+export const versionSchema = z.string().regex(VERSION);
 export const imageNameSchema = z.string().regex(/^\w[\w./:@-]*$/);
 export const variableSchema = z.tuple([
   z.string().regex(/^[A-Z_]+$/),

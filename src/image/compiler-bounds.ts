@@ -19,20 +19,27 @@ export function isOcaml({ name }: Dependency): boolean {
 }
 
 export function acceptsCoq(dependency: Dependency, version: string): boolean {
-  const { name, bounds } = dependency;
-  if (compareVersions(version, '9') < 0)
-    return !name.startsWith('rocq-') && allows(bounds, version);
-  if (!/-(stdlib|prover)$/.test(name)) return allows(bounds, version);
+  return releasesFor(dependency, version).some((each) => allows(dependency.bounds, each));
+}
+
+function rulesOut(conflict: Dependency, version: string): boolean {
+  const releases = releasesFor(conflict, version);
+  return releases.length > 0 && releases.every((each) => allows(conflict.bounds, each));
+}
+
+/** The versions that this package can have beside that Coq. */
+function releasesFor({ name }: Dependency, version: string): string[] {
+  if (compareVersions(version, '9') < 0) return name.startsWith('rocq-') ? [] : [version];
+  if (!/-(stdlib|prover)$/.test(name)) return [version];
   // From Rocq 9 these are released by themselves, and an older one serves a newer Rocq.
   const minor = Number(version.split('.')[1]);
-  const releases = Array.from({ length: minor + 1 }, (_, each) => `9.${each}.0`);
-  return [version, ...releases].some((release) => allows(bounds, release));
+  return [version, ...Array.from({ length: minor + 1 }, (_, each) => `9.${each}.0`)];
 }
 
 /** The first demand that rules this Coq out, as a clause. Nothing if the packages allow it. */
 export function objectionToCoq(packages: OpamPackage[], version: string): string | undefined {
   for (const { file, depends, conflicts } of packages) {
-    const conflict = conflicts.find((each) => isCoq(each) && acceptsCoq(each, version));
+    const conflict = conflicts.find((each) => isCoq(each) && rulesOut(each, version));
     if (conflict) return `${file} conflicts with ${describeDependency(conflict)}`;
     if (decide(depends, (each) => !isCoq(each) || acceptsCoq(each, version)) !== false) continue;
     const demand = mentionedIn(depends).find((each) => isCoq(each) && !acceptsCoq(each, version));

@@ -16,17 +16,10 @@ import { lockMismatch } from './lock.js';
 import { fetchRepositories } from './opam-repositories.js';
 import type { Plan } from './plan.js';
 import { closestImage, noteUse } from './pool.js';
-import {
-  debianRequests,
-  dockerfileOf,
-  type Layer,
-  type Recipe,
-  refitLayer,
-  renderRecipe,
-} from './recipe.js';
+import { debianRequests, dockerfileOf, type Layer, refitLayer, renderRecipe } from './recipe.js';
 import { pullInto } from './share.js';
 
-export function recipeOf({ blueprint, lock, unmet }: Plan): Recipe {
+export function recipeOf({ blueprint, lock, unmet }: Plan): Layer[] {
   if (unmet) throw unmet;
   if (!lock?.switch_export) return renderRecipe(blueprint);
   const packages = opamPackages(lock.contents);
@@ -60,7 +53,7 @@ export async function ensureImage(
   options: ImageOptions,
 ): Promise<SealedImage> {
   try {
-    const image = await new ImageMaker(engine, plan, options).ensure(recipeOf(plan).layers);
+    const image = await new ImageMaker(engine, plan, options).ensure(recipeOf(plan));
     await noteUse(engine, image);
     return image;
   } catch (error) {

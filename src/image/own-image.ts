@@ -6,7 +6,7 @@ import { CoqtainerError, messageOf } from '../errors.js';
 import type { Supervision } from '../progress.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import { lastLines } from '../text.js';
-import { mustBootstrap } from './base.js';
+import { avoidsRegistries } from './base.js';
 import {
   imageNameSchema,
   type ImageToolchain,
@@ -106,9 +106,10 @@ async function obtain(
     });
   if (!imageNameSchema.safeParse(name).success) throw lacking(', nor can it have');
 
-  if (!(await inspectImage(engine, name)) && !mustBootstrap(engine)) {
+  if (!(await inspectImage(engine, name)) && !avoidsRegistries(engine)) {
     onProgress?.({ type: 'activity', text: `Pulling ${name}` });
     await pullImage(engine, name, signal).catch((error: unknown) => {
+      signal?.throwIfAborted();
       throw lacking(`, and could not pull it: ${messageOf(error)}`);
     });
   }

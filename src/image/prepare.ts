@@ -39,7 +39,7 @@ export async function imageDockerfile(
 ): Promise<string> {
   await using plan = await planProject(source, options);
   if (options.out !== undefined) await writeContext(plan, options.out, options.signal);
-  return dockerfileOf(recipeOf(plan).layers, baseOf(plan));
+  return dockerfileOf(recipeOf(plan), baseOf(plan));
 }
 
 /** Only a registry's digest can follow `FROM`; any other base goes by its name. */
@@ -56,7 +56,7 @@ async function writeContext(plan: Plan, folder: string, signal?: AbortSignal): P
       hint: 'Give --out another folder.',
     });
   }
-  const { layers } = recipeOf(plan);
+  const layers = recipeOf(plan);
   await using scratch = await createScratchFolder();
   const members = await contextOf(layers, baseOf(plan), scratch.path, signal);
   // What an earlier commit of a repository had must not linger.

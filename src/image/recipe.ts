@@ -19,13 +19,6 @@ export interface Layer {
   ownRepositories: Repository[];
 }
 
-export interface Recipe {
-  /** Each is built on the one before, and the first on the base. */
-  layers: Layer[];
-  /** The name of the last layer. */
-  image: string;
-}
-
 /** A switch as a lock has it, to be installed in place of what the solver would choose. */
 export interface FrozenSwitch {
   export: string;
@@ -40,7 +33,8 @@ export const DOCKERFILE_MARK = '# Written by coqtainer.';
 const OPAM_HOST = `opam autoconf automake bzip2 ca-certificates curl g++ git m4 make patch python3
   rsync strace unzip xz-utils`.split(/\s+/);
 
-export function renderRecipe(blueprint: Blueprint, frozen?: FrozenSwitch): Recipe {
+/** Each layer is built on the one before, and the first on the base. */
+export function renderRecipe(blueprint: Blueprint, frozen?: FrozenSwitch): Layer[] {
   const { toolchain } = blueprint;
   const drafts = [
     toolchainLayer(toolchain),
@@ -48,14 +42,13 @@ export function renderRecipe(blueprint: Blueprint, frozen?: FrozenSwitch): Recip
     ...dependenciesLayer(blueprint),
   ];
   let parent = toolchain.base;
-  const layers = drafts.map(({ role, ...layer }): Layer => {
+  return drafts.map(({ role, ...layer }): Layer => {
     const hash = hashInputs([parent, layer.steps, layer.files]).slice(0, 16);
     parent = `coqtainer/${role}:${seriesOf(toolchain.coq)}-${hash}`;
     // A frozen switch is another way to the same image, so it has no part in the name.
     const [locked] = role === 'project' && frozen ? dependenciesLayer(blueprint, frozen) : [];
     return { ...layer, ...(locked && { steps: locked.steps, files: locked.files }), name: parent };
   });
-  return { layers, image: parent };
 }
 
 /** Puts this coqtainer's tools into an image that another version made. It needs no network. */

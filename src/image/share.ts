@@ -46,6 +46,7 @@ export async function imageSave(
     const output = /\.t?gz$/.test(target) ? createGzip({ level: 1 }) : new PassThrough();
     await Promise.all([pipeline(archive, output, { signal }), writeOutput(target, output)]);
   } catch (error) {
+    signal?.throwIfAborted();
     // A fault on our side of the connection, such as a full disk, speaks for itself.
     const isLocal = error instanceof Error && 'syscall' in error && !hasErrno(error, 'ECONNRESET');
     throw isLocal ? error : engineFailure(`saving ${name}`, error);
@@ -69,6 +70,7 @@ export async function imageLoad(
     if (names.length === 0) throw new Error('it holds no image');
     return names;
   } catch (error) {
+    options.signal?.throwIfAborted();
     throw new CoqtainerError('bad-archive', `Could not load ${what}: ${messageOf(error)}`, {
       hint: 'Check that the file is whole and came from `coqtainer image save`, and that the engine still runs.',
       cause: error,
@@ -101,6 +103,7 @@ export async function imagePush(
     await pushImage(engine, remote, options.signal);
     return remote;
   } catch (error) {
+    options.signal?.throwIfAborted();
     throw registryFailure(`push ${remote}`, error);
   } finally {
     await (before ? tagImage(engine, before.id, remote) : removeImage(engine, remote)).catch(
@@ -122,6 +125,7 @@ export async function pullInto(
   const before = await inspectImage(engine, checked(remote));
   options.onProgress?.({ type: 'activity', text: `Pulling ${remote}` });
   await pullImage(engine, remote, options.signal).catch((error: unknown) => {
+    options.signal?.throwIfAborted();
     throw registryFailure(`pull ${remote}`, error);
   });
 

@@ -32,7 +32,9 @@ function requestFor(url: URL): Request {
   const login = decodeURIComponent(`${url.username}:${url.password}`);
   const authorization = `Basic ${Buffer.from(login).toString('base64')}`;
   url.username = url.password = '';
-  return new Request(url, login === ':' ? {} : { headers: { authorization } });
+  // fetch would undo a compression on the way, and a checksum is of the file as it is stored.
+  const headers = { 'accept-encoding': 'identity', ...(login !== ':' && { authorization }) };
+  return new Request(url, { headers });
 }
 
 async function* withinLimit(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {

@@ -2,6 +2,7 @@ import path, { posix } from 'node:path';
 
 import { CoqtainerError } from '../errors.js';
 import { createScratchFolder } from '../scratch-folder.js';
+import { PROJECT_FILES } from './build-systems/project-files.js';
 import type { Commit } from './git.js';
 import { locate, type Location } from './manifest/location.js';
 import { isManifestPath, Manifest } from './manifest/manifest.js';
@@ -36,8 +37,7 @@ export interface ProjectOptions extends FetchOptions {
   packages?: string[];
 }
 
-const BUILD_FILE =
-  /^(dune-project|configure(\.sh|\.ac|\.in)?|(GNUm|M|m)akefile|_CoqProject|_RocqProject|Make)$/;
+const BUILD_FILE = /^(dune-project|configure(\.sh|\.ac|\.in)?|(GNUm|M|m)akefile)$/;
 
 export async function loadProject(source: string, options: ProjectOptions = {}): Promise<Project> {
   if (isManifestPath(source)) return loadDescribed(await Manifest.read(source), options);
@@ -109,7 +109,8 @@ export function unreadProject(fetched: FetchedSource, identity: Identity): Proje
 
 /** The root if it has a build file; else the outermost folder with one and half of the Coq files. */
 function findBuildFolder(tree: SourceTree): string {
-  const isBuildFile = (name: string) => BUILD_FILE.test(name) || isOpamFile(name);
+  const isBuildFile = (name: string) =>
+    BUILD_FILE.test(name) || PROJECT_FILES.includes(name) || isOpamFile(name);
   if (tree.paths.some(isBuildFile)) return '.';
   const { coqFiles } = tree;
   const holdsHalf = (folder: string) =>

@@ -93,8 +93,13 @@ async function fromTarball(
   scratch: string,
   { checksums = [] }: PinnedFetch,
 ): Promise<FetchedSource> {
-  await verifyChecksums(file, checksums, redactCredentials(source));
-  return { tree: await readTarball(file, scratch), commit: null, checksum: await checksumOf(file) };
+  const name = redactCredentials(source);
+  await verifyChecksums(file, checksums, name);
+  return {
+    tree: await readTarball(file, scratch, name),
+    commit: null,
+    checksum: await checksumOf(file),
+  };
 }
 
 async function fromRepository(

@@ -26,9 +26,13 @@ const MAGIC_NUMBERS = [
  * Reads a tarball, dropping its top folder if it has one. Contents go into `scratch` under numbers,
  * so no name in the archive ever becomes a path on the host.
  */
-export async function readTarball(file: string, scratch: string): Promise<SourceTree> {
+export async function readTarball(
+  file: string,
+  scratch: string,
+  shownName = file,
+): Promise<SourceTree> {
   const archive = tar.extract();
-  const stages = await decompression(file);
+  const stages = await decompression(file, shownName);
   const reading = readEntries(archive, scratch);
   try {
     const [entries] = await Promise.all([reading, pipeline([...stages, archive])]);
@@ -37,7 +41,7 @@ export async function readTarball(file: string, scratch: string): Promise<Source
     const ours = await reading.catch((each: unknown) => each);
     if (ours instanceof CoqtainerError || hasErrno(ours, 'ENOSPC')) throw ours;
     const cause = messageOf(error).split('\n')[0] ?? '';
-    throw new CoqtainerError('bad-source', `${file} cannot be read as a tarball: ${cause}`, {
+    throw new CoqtainerError('bad-source', `${shownName} cannot be read as a tarball: ${cause}`, {
       hint: 'Give a whole .tar, .tar.gz, .tar.bz2, .tar.xz or .tar.zst file, a folder or a Git URL.',
       cause: error,
     });
@@ -45,13 +49,13 @@ export async function readTarball(file: string, scratch: string): Promise<Source
 }
 
 /** Goes by content, since downloads are often misnamed. */
-async function decompression(file: string): Promise<Readable[]> {
+async function decompression(file: string, shownName: string): Promise<Readable[]> {
   await using handle = await open(file);
   const head = (await handle.read(Buffer.alloc(8), 0, 8, 0)).buffer.toString('hex');
   const [format] = MAGIC_NUMBERS.find(([, magic]) => head.startsWith(magic)) ?? [];
   if (format === undefined) return [createReadStream(file)];
   if (format === 'gzip') return [createReadStream(file), createGunzip()];
-  const program = await requireProgram(format, `to unpack ${file}`);
+  const program = await requireProgram(format, `to unpack ${shownName}`);
   return [execa(program, ['-dc'], { stdin: { file }, buffer: { stdout: false } }).readable()];
 }
 

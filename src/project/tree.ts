@@ -80,9 +80,13 @@ export class SourceTree {
   /** What is inside `folder`, with paths that start there. */
   under(folder: string): SourceTree {
     if (folder === '.') return this;
-    const inside = this.entries.filter(({ path }) => path.startsWith(`${folder}/`));
+    const isInside = (path: string) => path.startsWith(`${folder}/`);
+    const within = (path: string) => path.slice(folder.length + 1);
     return new SourceTree(
-      inside.map((entry) => ({ ...entry, path: entry.path.slice(folder.length + 1) })),
+      this.entries
+        .filter(({ path }) => isInside(path))
+        .map((entry) => ({ ...entry, path: within(entry.path) })),
+      this.misnamed.filter(isInside).map(within),
     );
   }
 

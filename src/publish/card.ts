@@ -2,14 +2,14 @@
 import { stringify } from 'yaml';
 
 import type { Dataset, RunFilter } from '../dataset/dataset.js';
-import { findOrigin } from '../dataset/origin.js';
+import { findOrigin, type Origin } from '../dataset/origin.js';
 import type { StoredRun } from '../dataset/stored.js';
 import type { Row } from '../dataset/tables.js';
 import type { Table } from '../dataset/vocabulary.js';
 import { groupBy } from '../group.js';
-import { isManifestPath, Manifest } from '../project/manifest/manifest.js';
+import type { Membership } from '../project/manifest/folder.js';
 import { isLocalUrl, isUrl, redactCredentials } from '../project/url.js';
-import { plural } from '../text.js';
+import { oneLine, plural, titleOf } from '../wording.js';
 
 /** The split of the files that the benchmark has in no part. */
 export const UNASSIGNED = 'unassigned';
@@ -44,9 +44,13 @@ export async function cardOf(
   dataset: Dataset,
   contents: Contents,
   filter: RunFilter,
+  isWanted?: Membership,
 ): Promise<string> {
   const entries: Entry[] = [];
-  for await (const stored of dataset.runs(filter)) entries.push(await entryOf(dataset, stored));
+  for await (const { run, files: all } of dataset.runs(filter)) {
+    const files = all.filter(({ file }) => isWanted?.(run.project, file) ?? true);
+    if (!isWanted || files.length > 0) entries.push(await entryOf(dataset, { run, files }));
+  }
   const sections = [
     `---\n${stringify(metadataOf(contents))}---`,
     `# ${cell(contents.title)}`,
@@ -130,12 +134,7 @@ function environments(entries: Entry[]): string[] {
 function failures(entries: Entry[]): string[] {
   const rows = entries
     .filter(({ run, losses }) => run.status !== 'ok' || losses !== '')
-    .map(({ run, losses }) => [
-      [run.project, run.commit?.slice(0, 12) ?? [], `Coq ${run.coq}`].flat().join(', '),
-      run.status,
-      losses,
-      run.error ?? '',
-    ]);
+    .map(({ run, losses }) => [titleOf(run), run.status, losses, run.error ?? '']);
   const heading = '## What failed';
   if (rows.length === 0) return [heading, 'Nothing: every file of every run gave its rows.'];
   return [
@@ -150,7 +149,7 @@ async function entryOf(dataset: Dataset, { run, files }: StoredRun): Promise<Ent
   const lost = files.filter((file) => file.status !== 'ok');
   return {
     run: { project, commit, coq, status, error, license },
-    source: await publicSource((await findOrigin(dataset, run))?.source),
+    source: publicSource(await findOrigin(dataset, run)),
     environment: [coq, environment.ocaml, environment.toolchain, environment.base, backend ?? ''],
     losses: [...groupBy(lost, (file) => file.status)]
       .map(([kind, { length }]) => `${length} ${kind}`)
@@ -159,11 +158,9 @@ async function entryOf(dataset: Dataset, { run, files }: StoredRun): Promise<Ent
 }
 
 /** A card gets published, so it names no path of this host. */
-async function publicSource(origin: string | undefined): Promise<string> {
-  if (origin === undefined) return 'unknown';
-  const source = isManifestPath(origin)
-    ? ((await Manifest.read(origin)).settingsAt().url?.src ?? '')
-    : origin;
+function publicSource(origin: Origin | undefined): string {
+  if (!origin) return 'unknown';
+  const source = origin.upstream ?? origin.source;
   const isPublic = isUrl(source) && !isLocalUrl(source.replace(/^git\+/, ''));
   return isPublic ? redactCredentials(source) : 'a local folder or archive';
 }
@@ -178,7 +175,5 @@ function table(headings: string[], rows: string[][], most = ROWS_SHOWN): string 
 
 /** Names and messages come from the projects, and must not become markup. */
 function cell(text: string): string {
-  const line = text.replace(/\s+/g, ' ');
-  const shown = line.length > CELL_LENGTH ? `${line.slice(0, CELL_LENGTH)}...` : line;
-  return shown.replace(/[\\`*_[\]<>|&]/g, '\\$&');
+  return oneLine(text, CELL_LENGTH).replace(/[\\`*_[\]<>|&]/g, '\\$&');
 }

@@ -4,16 +4,16 @@ import path from 'node:path';
 
 import { writeAtomically } from '../atomic-write.js';
 import { Dataset } from '../dataset/dataset.js';
-import { readRowsWhere } from '../dataset/export.js';
 import { type Table, TABLES } from '../dataset/vocabulary.js';
 import { CoqtainerError } from '../errors.js';
 import { writeFolder } from '../output-folder.js';
 import type { Supervision } from '../progress.js';
-import { type PartFinder, partsOf } from '../project/manifest/folder.js';
+import { type Membership, type PartFinder, partsOf } from '../project/manifest/folder.js';
 import { PARTS } from '../project/manifest/parts.js';
 import { cardOf, type DataFile, UNASSIGNED } from './card.js';
 import { encodeRows, type ExportTableOptions } from './export-table.js';
 import { schemaFile } from './schemas.js';
+import { tableRows } from './table-rows.js';
 
 /** `format` is Parquet by default. The splits are those of `benchmark`, or else of the current folder, if it has any. */
 export interface ExportAllOptions extends ExportTableOptions, Supervision {}
@@ -31,15 +31,14 @@ export async function exportAll(
   const dataset = await Dataset.open(options.dataset);
   const partOf = await findParts(options);
   const splits = options.split ? [options.split] : partOf ? [...PARTS, UNASSIGNED] : ['train'];
+  const isIn = (split: string): Membership | undefined =>
+    partOf && ((project, file) => (partOf(project, file) ?? UNASSIGNED) === split);
 
   return writeFolder(folder, ['README.md', 'data', 'schemas'], async (draft) => {
     const files: DataFile[] = [];
     for (const table of TABLES) {
       for (const split of splits) {
-        const isWanted =
-          partOf &&
-          ((project: string, file: string) => (partOf(project, file) ?? UNASSIGNED) === split);
-        const file = await writeSplit(draft, { table, split }, isWanted, options);
+        const file = await writeSplit(draft, { table, split }, isIn(split), options);
         if (file.rows > 0) files.push(file);
       }
       const [name, text] = schemaFile(table);
@@ -47,7 +46,12 @@ export async function exportAll(
     }
     const result = { is_split: partOf !== undefined, files };
     const title = path.basename(path.resolve(folder));
-    const card = await cardOf(dataset, { title, ...result }, options);
+    const card = await cardOf(
+      dataset,
+      { title, ...result },
+      options,
+      options.split && isIn(options.split),
+    );
     await writeAtomically(path.join(draft, 'README.md'), card);
     return result;
   });
@@ -66,15 +70,13 @@ async function findParts({ benchmark, split }: ExportAllOptions): Promise<PartFi
 async function writeSplit(
   folder: string,
   { table, split }: { table: Table; split: string },
-  isWanted: ((project: string, file: string) => boolean) | undefined,
-  { format = 'parquet', tag, all, onProgress, signal, ...options }: ExportAllOptions,
+  isWanted: Membership | undefined,
+  { format = 'parquet', onProgress, ...options }: ExportAllOptions,
 ): Promise<DataFile> {
   const file = { table, split, path: `data/${table}/${split}.${format}`, rows: 0 };
   onProgress?.({ type: 'activity', text: `Writing ${table}, ${split}` });
-  const filter = table === 'repairs' ? { ...options, tag, all } : options;
   async function* counted() {
-    for await (const row of readRowsWhere(table, filter, isWanted)) {
-      signal?.throwIfAborted();
+    for await (const row of tableRows(table, options, isWanted)) {
       file.rows++;
       yield row;
     }

@@ -5,12 +5,14 @@ import type { DuckDBConnection, DuckDBValueConverter, Json } from '@duckdb/node-
 
 import { writeOutput } from '../atomic-write.js';
 import { Dataset } from '../dataset/dataset.js';
-import { type ExportOptions, readRows } from '../dataset/export.js';
-import { TABLES } from '../dataset/vocabulary.js';
+import type { ExportOptions } from '../dataset/export.js';
+import { type Table, TABLES } from '../dataset/vocabulary.js';
 import { CoqtainerError, messageOf } from '../errors.js';
 import type { Supervision } from '../progress.js';
+import { membershipOf } from '../project/manifest/folder.js';
 import { createScratchFolder } from '../scratch-folder.js';
 import { encodeRows } from './export-table.js';
+import { tableRows } from './table-rows.js';
 
 export interface QueryOptions extends ExportOptions, Supervision {}
 
@@ -68,27 +70,36 @@ async function connect({ DuckDBInstance }: DuckDb, scratch: string) {
   };
 }
 
-/** A table that the text does not name gets no rows, but is there for `SHOW TABLES`. */
+/** A table that the query does not read gets no rows, but is there for `SHOW TABLES`. */
 async function addTables(
   connection: DuckDBConnection,
   sql: string,
   folder: string,
-  { tag, all, onProgress, signal, ...options }: QueryOptions,
+  options: QueryOptions,
 ): Promise<void> {
+  const { split, benchmark, onProgress } = options;
+  const isWanted = split && (await membershipOf(split, benchmark));
+  const read = await tablesReadBy(connection, sql);
   for (const table of TABLES) {
     async function* rows() {
-      if (!new RegExp(`\\b${table}\\b`, 'i').test(sql)) return;
+      if (!read.includes(table)) return;
       onProgress?.({ type: 'activity', text: `Reading ${table}` });
-      const filter = table === 'repairs' ? { ...options, tag, all } : options;
-      for await (const row of readRows(table, filter)) {
-        signal?.throwIfAborted();
-        yield row;
-      }
+      yield* tableRows(table, options, isWanted);
     }
     const file = path.join(folder, `${table}.parquet`);
     await writeOutput(file, encodeRows(table, rows(), { ...options, format: 'parquet' }));
     await connection.run(`CREATE VIEW ${table} AS FROM read_parquet(${sqlText(file)})`);
   }
+}
+
+/** `proofs` is also a column of `runs`, so the parser is asked. It describes only SELECTs. */
+async function tablesReadBy(connection: DuckDBConnection, sql: string): Promise<Table[]> {
+  const parsed = await connection.runAndReadAll('SELECT json_serialize_sql($1::VARCHAR)', [sql]);
+  const tree = String(parsed.value(0, 0));
+  // A string can name a table too, as in query_table('steps').
+  const isKnown = tree.startsWith('{"error":false') && !/"query(_table)?"/i.test(tree);
+  const text = isKnown ? (tree.match(/"table_name":"\w+"/g) ?? []).join() : sql;
+  return TABLES.filter((table) => new RegExp(`\\b${table}\\b`, 'i').test(text));
 }
 
 function sqlText(text: string): string {

@@ -34,7 +34,7 @@ export async function historyOnQueue(
   source: string | undefined,
   options: HistoryOptions & SelectionOptions & BatchOptions,
 ): Promise<BenchmarkHistory> {
-  const settings = settingsSchemas.history.parse(withAbsoluteDataset(options));
+  const settings = settingsSchemas.history.parse(withAbsolutePaths(options));
   const { commits, failures }: BenchmarkHistory = { commits: [], failures: [] };
   const jobs: Job[] = [];
   const sources =
@@ -61,7 +61,7 @@ export async function historyOnQueue(
 export async function benchmarkExtractOnQueue(
   options: Omit<BenchmarkExtractOptions, 'onRecords' | 'onSession' | 'with'> & QueueOptions,
 ): Promise<ProjectReport[]> {
-  const settings = settingsSchemas.extract.parse(withAbsoluteDataset(options));
+  const settings = settingsSchemas.extract.parse(withAbsolutePaths(options));
   const benchmark = path.resolve(options.benchmark ?? '.');
   const jobs = (await listManifestFiles(options.benchmark, options.projects)).map((file): Job => ({
     kind: 'extract',
@@ -78,7 +78,7 @@ export async function benchmarkExtractOnQueue(
 
 export async function repairsMineOnQueue(options: MineOptions & BatchOptions): Promise<MineResult> {
   const source = options.source && absolute(options.source);
-  const settings = settingsSchemas.mine.parse({ ...withAbsoluteDataset(options), source });
+  const settings = settingsSchemas.mine.parse({ ...withAbsolutePaths(options), source });
   const jobs: Job[] = [];
   const failures = await eachProject(
     await Dataset.open(options.dataset),
@@ -111,8 +111,12 @@ function batches(commits: string[], { batch = DEFAULT_BATCH }: BatchOptions): st
   );
 }
 
-function withAbsoluteDataset<T extends { dataset?: string }>(options: T): T {
-  return { ...options, dataset: path.resolve(options.dataset ?? DEFAULT_DATASET) };
+/** A worker runs in another folder. */
+function withAbsolutePaths<T extends { dataset?: string; opamRepos?: string[] }>(options: T): T {
+  const opamRepos = options.opamRepos?.map((setting) =>
+    setting.replace(/(?<=^[^=]*=(?:git\+)?)(?!git\+)[^#]+/, absolute),
+  );
+  return { ...options, opamRepos, dataset: path.resolve(options.dataset ?? DEFAULT_DATASET) };
 }
 
 function absolute(source: string): string {

@@ -5,11 +5,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type * as Bull from 'bullmq';
 
 import { benchmarkExtract } from '../benchmark/extract.js';
+import { Dataset } from '../dataset/dataset.js';
 import { connectEngine, type EngineOptions } from '../engine/connect.js';
-import { CoqtainerError, describeError, hasErrno, isEngineFault, messageOf } from '../errors.js';
+import { CoqtainerError, describeError, isHostFault, messageOf } from '../errors.js';
 import { history } from '../history/history.js';
 import type { ProgressEvent } from '../progress.js';
 import { repairsMine } from '../repair/mine.js';
+import { delayOf } from '../timers.js';
 import type { LimitOptions } from '../trace/built-project.js';
 import { QUEUE_NAME, QueueConnection, type QueueOptions } from './connection.js';
 import { type Job, jobSchema, resultSchemas } from './jobs.js';
@@ -38,34 +40,33 @@ export async function runWorker(options: WorkerOptions): Promise<{ done: number;
   const { onProgress, untilEmpty, lease: leaseSeconds = 30 } = options;
   await using connection = await QueueConnection.open(options);
   await connectEngine(options);
+  if (options.dataset !== undefined) await Dataset.openOrCreate(options.dataset);
   const { bull, queue, redis } = connection;
   const breakdown = new AbortController();
   const signal = AbortSignal.any([breakdown.signal, ...(options.signal ? [options.signal] : [])]);
   const counts = { done: 0, failed: 0 };
   let running: Promise<unknown> = Promise.resolve();
-  let lease: { id: string; losing: AbortController } | undefined;
 
-  const take = async (queued: Bull.Job<unknown>, token?: string) => {
+  const take = async (queued: Bull.Job<unknown>, token?: string, lost?: AbortSignal) => {
     const { data: job, error: refusal } = jobSchema.safeParse(queued.data);
     if (!job)
       throw new bull.UnrecoverableError(
         `This worker's coqtainer cannot read it: ${describeError(refusal)}`,
       );
     onProgress?.({ type: 'info', text: `Taking ${queued.name}` });
-    lease = { id: queued.id ?? '', losing: new AbortController() };
-    const lost = lease.losing.signal;
     try {
       const result = await (running = runJob(job, {
         ...options,
-        signal: AbortSignal.any([signal, lost]),
+        signal: AbortSignal.any([signal, lost ?? signal]),
         onProgress: relay(queued, options),
       }));
       counts.done++;
       return result;
     } catch (error) {
       // The job is back in the queue already, or with another worker.
-      if (lost.aborted) throw new bull.WaitingError();
-      if (isOfThisHost(error)) breakdown.abort(error);
+      if (lost?.aborted) throw new bull.WaitingError();
+      // Every job would fail here in the same way, and use up its attempts.
+      if (isHostFault(error)) breakdown.abort(error);
       if (signal.aborted) {
         await worker.pause(true);
         await queued.moveToWait(token);
@@ -83,15 +84,17 @@ export async function runWorker(options: WorkerOptions): Promise<{ done: number;
   };
   const worker: Bull.Worker<unknown, unknown> = new bull.Worker(QUEUE_NAME, take, {
     connection: redis,
-    lockDuration: leaseSeconds * 1000,
-    stalledInterval: leaseSeconds * 1000,
+    lockDuration: delayOf(leaseSeconds),
+    stalledInterval: delayOf(leaseSeconds),
     maxStalledCount: MOST_DEATHS - 1,
   });
   // A lost connection is made again, and a lost job is put back by whoever waits for it.
-  worker.on('error', () => undefined);
+  worker.on('error', ({ name, message }) => {
+    if (name === 'ReplyError') onProgress?.({ type: 'warning', text: `Redis refused: ${message}` });
+  });
   // BullMQ only tells of it, and would let the job run on beside its second run.
   worker.on('lockRenewalFailed', (ids) => {
-    if (lease && ids.includes(lease.id)) lease.losing.abort();
+    for (const id of ids) worker.cancelJob(id);
   });
   onProgress?.({ type: 'info', text: 'Waiting for jobs' });
 
@@ -144,12 +147,4 @@ function relay(queued: Bull.Job<unknown>, { onProgress }: WorkerOptions) {
       .updateProgress(`${hostname()}, process ${process.pid}: ${event.text}`)
       .catch(() => undefined);
   };
-}
-
-/** Every job would fail here in the same way, and use up its attempts. */
-function isOfThisHost(error: unknown): boolean {
-  const isOfEngine =
-    error instanceof CoqtainerError &&
-    ['no-engine', 'engine-failed', 'missing-program'].includes(error.code);
-  return isOfEngine || isEngineFault(error) || hasErrno(error, 'ENOSPC');
 }

@@ -12,8 +12,8 @@ import { didYouMean } from '../did-you-mean.js';
 import { CoqtainerError, describeError } from '../errors.js';
 import { parseHandSavedJson } from '../hand-saved-json.js';
 import { isUrl } from '../project/url.js';
-import { LONGEST_SECONDS } from '../session/deadline.js';
 import { bytesOfSize, decodeHandSaved } from '../text.js';
+import { LONGEST_SECONDS } from '../timers.js';
 import type { MineOptions } from './mine.js';
 import { DEFAULT_TRIAL_TIMEOUT } from './trials.js';
 

@@ -9,7 +9,7 @@ import { Repository } from '../history/repository.js';
 import type { Supervision } from '../progress.js';
 import { isUrl } from '../project/url.js';
 import { partOf, type Shard, spread } from '../shard.js';
-import { plural } from '../text.js';
+import { plural } from '../wording.js';
 import { type CommitRun, pairByAncestry, type Step } from './pairs.js';
 import { checkOutRun, readRun } from './rebuild.js';
 

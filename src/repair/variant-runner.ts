@@ -20,21 +20,23 @@ export class VariantRunner implements AsyncDisposable {
   private readonly driver: Driver;
   private readonly stepper: Stepper;
   private readonly navigator: Navigator;
-  /** For what is on no variant's time. */
-  private readonly patience: Deadline;
 
   constructor(
     file: string,
     private readonly source: SourceText,
     startProver: () => Promise<Prover>,
     private readonly detail: GoalDetail,
-    signal: AbortSignal | undefined,
+    private readonly signal: AbortSignal | undefined,
   ) {
     const states = new States(source.bytes, false);
     this.driver = new Driver(startProver);
     this.stepper = new Stepper(this.driver, states, 'none', undefined);
     this.navigator = new Navigator(file, source, states, this.stepper);
-    this.patience = new Deadline(undefined, [signal]);
+  }
+
+  /** For what is on no variant's time. Each is new, since one that has run out stays so. */
+  private get patience(): Deadline {
+    return new Deadline(undefined, [this.signal]);
   }
 
   /** The file's own state before `offset`. Going back costs nothing, so start with the last. */

@@ -1,7 +1,5 @@
 import { DEFAULT_SENTENCE_TIMEOUT, ProverDeath } from '../coq/prover.js';
-
-/** Node's timers hold no more. */
-export const LONGEST_SECONDS = 2_000_000;
+import { delayOf } from '../timers.js';
 
 /** Ends one call: by its signals, or once Coq has worked on it for `seconds`. */
 export class Deadline {
@@ -13,7 +11,7 @@ export class Deadline {
     private readonly signals: (AbortSignal | undefined)[],
     private readonly patience = DEFAULT_SENTENCE_TIMEOUT,
   ) {
-    this.left = Math.min(seconds ?? patience, LONGEST_SECONDS) * 1000;
+    this.left = delayOf(seconds ?? patience);
   }
 
   /** For work that the caller did not ask for, and that is not on the call's time. */

@@ -1,5 +1,6 @@
 /** Judges one script, on a session that stands just after the statement. */
 import { SourceText } from '../source-text.js';
+import { oneLine } from '../wording.js';
 import type { SessionError } from './results.js';
 import { closesProof, objectionTo } from './rules.js';
 import type { Session } from './session.js';
@@ -25,15 +26,11 @@ export function rejected(reason: string): Verdict {
   return { verdict: 'rejected', reason, error: null };
 }
 
-export async function judge(
-  coq: Session,
+/** Starts a script's clock. `limit` is for its next call, and `failure` judges one that failed in `rest`. */
+export function startAttempt(
   script: string,
   { timeout = DEFAULT_ATTEMPT_TIMEOUT, sentenceTimeout = timeout }: Budget,
-): Promise<Verdict> {
-  const { proofs: open } = await coq.position();
-  // This also brings Coq back to the statement, which is not on the attempt's time.
-  let trusted = await coq.trust();
-  const written = await coq.writtenProof();
+) {
   const end = performance.now() + timeout * 1000;
   const limit = () => ({
     timeout: Math.max(0.001, Math.min(sentenceTimeout, (end - performance.now()) / 1000)),
@@ -45,6 +42,15 @@ export async function judge(
     const message = `Coq took more than ${performance.now() < end ? sentenceTimeout : timeout} s.`;
     return { verdict: 'timeout', reason: message, error: { ...placed, message } };
   };
+  return { limit, failure };
+}
+
+export async function judge(coq: Session, script: string, budget: Budget): Promise<Verdict> {
+  const { proofs: open } = await coq.position();
+  // This also brings Coq back to the statement, which is not on the attempt's time.
+  let trusted = await coq.trust();
+  const written = await coq.writtenProof();
+  const { limit, failure } = startAttempt(script, budget);
 
   let isClosed = false;
   for (let rest = script; ;) {
@@ -96,6 +102,5 @@ export function placeIn(script: string, rest: string, error: SessionError): Sess
 }
 
 function quote(sentence: string): string {
-  const line = sentence.replace(/\s+/g, ' ');
-  return `\`${line.length > QUOTED_LENGTH ? `${line.slice(0, QUOTED_LENGTH)}...` : line}\``;
+  return `\`${oneLine(sentence, QUOTED_LENGTH)}\``;
 }

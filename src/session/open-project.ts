@@ -14,11 +14,11 @@ import { runIdOf } from '../extract/run-row.js';
 import { planProject } from '../image/plan.js';
 import { logFolderFor } from '../locations.js';
 import { SourceText } from '../source-text.js';
+import { LONGEST_SECONDS } from '../timers.js';
 import type { BuildOptions } from '../trace/build.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
 import { globPath, parseGlob } from '../trace/glob.js';
 import { type JudgedFile, judgeFiles, judgeRun } from '../trace/outcomes.js';
-import { LONGEST_SECONDS } from './deadline.js';
 import { Session, type SessionOptions } from './session.js';
 
 /** Aborting `signal` closes the project. The options of a session are the defaults for `open`. */

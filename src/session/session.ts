@@ -166,7 +166,7 @@ export class Session implements AsyncDisposable {
   > {
     const bytes = Buffer.from(text);
     return this.attempt(bytes, this.timed(options), async (deadline) => {
-      const found = await this.stepper.parse(this.current, bytes, 0, deadline);
+      const found = await this.stepper.parse(this.current, bytes, deadline);
       if (!found) return { sentence: null, rest: '' };
       const { start, end, kind, ast } = found;
       return {

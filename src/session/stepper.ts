@@ -29,7 +29,7 @@ export class Stepper {
     private readonly names: Names | undefined,
   ) {}
 
-  /** Runs the first sentence of `text` from `from`, if there is one. `end` is in that text. */
+  /** Runs the first sentence of `text`, if there is one. `end` is in that text. */
   async step(
     parent: State,
     text: Buffer,
@@ -89,10 +89,9 @@ export class Stepper {
   async parse(
     parent: State,
     text: Buffer,
-    from: number,
     deadline: Deadline,
   ): Promise<(Span & Syntax) | undefined> {
-    const start = startOfCode(text, from);
+    const start = startOfCode(text, 0);
     if (start >= text.length) return undefined;
     return failingAt({ start, end: text.length }, 0, async () => {
       const prover = await this.driver.reach(parent, deadline);

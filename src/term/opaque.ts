@@ -1,4 +1,4 @@
-import { plural } from '../text.js';
+import { plural } from '../wording.js';
 import type { Node } from './term.js';
 
 const SHOWN_LENGTH = 60;

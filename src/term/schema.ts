@@ -6,7 +6,7 @@ const name = z.string();
 const binder = z.string().nullable();
 const binders = z.array(binder);
 
-export function nodeSchema<T>(child: z.ZodType<T>): z.ZodType<Node<T>> {
+function nodeSchema<T>(child: z.ZodType<T>): z.ZodType<Node<T>> {
   const children = z.array(child);
   const typed = { name: binder, type: child, body: child };
   return z.discriminatedUnion('kind', [

@@ -4,6 +4,7 @@ import { type Sandbox, WORK_FOLDER } from '../engine/sandbox.js';
 import { BuildAborted, engineFailure } from '../errors.js';
 import { describeLimit, hintToRaise, type Limit, limitOn } from '../limits.js';
 import type { LogFile } from '../log-file.js';
+import { delayOf } from '../timers.js';
 
 /** In bytes a second. The disk is looked at no sooner than one this fast could reach the limit. */
 const FASTEST_DISK = 2 * 2 ** 30;
@@ -35,7 +36,7 @@ export class BuildGuard implements Disposable {
     this.timer = setTimeout(() => {
       this.isOutOfTime = true;
       void this.stop();
-    }, timeout * 1000);
+    }, delayOf(timeout));
     // It ends with the build, or with the engine, whose failure the build will report.
     this.watchDisk().catch(() => undefined);
   }

@@ -26,21 +26,21 @@ const TAKES_ONE = new Set(
 
 export function parseCompilerArguments(args: string[]): {
   options: CompilerOption[];
-  /** Absent for a call that compiles nothing, such as `coqc -where`. */
-  file: string | undefined;
+  /** None for a call such as `coqc -where`. Up to Coq 8.13 there may be several. */
+  files: string[];
 } {
   const options: CompilerOption[] = [];
-  let file: string | undefined;
+  const files: string[] = [];
   const rest = [...args];
   for (let flag; (flag = rest.shift()) !== undefined;) {
     if (flag.startsWith('-')) {
       const count = TAKES_TWO.has(flag) ? 2 : Number(TAKES_ONE.has(flag));
       options.push({ flag, values: rest.splice(0, count) });
     } else {
-      file = flag.endsWith('.v') ? flag : `${flag}.v`;
+      files.push(flag.endsWith('.v') ? flag : `${flag}.v`);
     }
   }
-  return { options, file };
+  return { options, files };
 }
 
 /** Whether the file then depends on others that neither its glob nor its text names. */

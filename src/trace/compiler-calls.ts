@@ -35,17 +35,16 @@ const FLEETING = new RegExp(
 /** Follows a trace and keeps one compiler call for each file of the project. */
 export class CompilerCalls {
   private readonly calls: CompilerCall[] = [];
-  private readonly running = new Map<number, CompilerCall>();
+  private readonly running = new Map<number, CompilerCall[]>();
   private baseEnvironment: Record<string, string> | undefined;
 
-  /** Returns the call that this event starts, if it starts one. */
-  record(event: TraceEvent): CompilerCall | undefined {
+  /** Returns the calls that this event starts, one for each file. */
+  record(event: TraceEvent): CompilerCall[] {
     if (event.type === 'exec') return this.start(event);
-    const call = this.running.get(event.pid);
+    for (const call of this.running.get(event.pid) ?? [])
+      call.outcome = event.type === 'killed' ? 'killed' : event.code === 0 ? 'compiled' : 'failed';
     this.running.delete(event.pid);
-    if (call && event.type === 'killed') call.outcome = 'killed';
-    if (call && event.type === 'exit') call.outcome = event.code === 0 ? 'compiled' : 'failed';
-    return undefined;
+    return [];
   }
 
   /** Of a file's calls, the last that succeeded, or else the last. */
@@ -59,33 +58,28 @@ export class CompilerCalls {
     return chosen;
   }
 
-  private start({
-    pid,
-    program,
-    argv,
-    env,
-  }: TraceEvent & { type: 'exec' }): CompilerCall | undefined {
+  private start({ pid, program, argv, env }: TraceEvent & { type: 'exec' }): CompilerCall[] {
     const base = (this.baseEnvironment ??= env);
     const args = compilerArguments(program, argv);
-    const file = args && parseCompilerArguments(args).file;
-    if (!args || file === undefined) return undefined;
+    if (!args) return [];
 
     const cwd = env.PWD ?? PROJECT_FOLDER;
-    const path = posix.resolve(cwd, file);
-    if (!path.startsWith(`${PROJECT_FOLDER}/`)) return undefined;
     const added = Object.entries(env)
       .filter(([name, value]) => base[name] !== value && !FLEETING.test(name))
       .sort(([a], [b]) => compareText(a, b));
-    const call: CompilerCall = {
-      path,
-      cwd,
-      args,
-      env: Object.fromEntries(added),
-      outcome: 'unfinished',
-    };
-    this.calls.push(call);
-    this.running.set(pid, call);
-    return call;
+    const calls = parseCompilerArguments(args)
+      .files.map((file) => posix.resolve(cwd, file))
+      .filter((path) => path.startsWith(`${PROJECT_FOLDER}/`))
+      .map((path): CompilerCall => ({
+        path,
+        cwd,
+        args,
+        env: Object.fromEntries(added),
+        outcome: 'unfinished',
+      }));
+    this.calls.push(...calls);
+    this.running.set(pid, calls);
+    return calls;
   }
 }
 

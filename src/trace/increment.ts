@@ -5,13 +5,14 @@
 import { posix } from 'node:path';
 
 import type { BuildPlan } from '../project/build-systems/build-system.js';
+import { isProjectFile } from '../project/build-systems/project-files.js';
 import { scanRequires } from '../project/requires.js';
 import type { SourceTree } from '../project/tree.js';
 import { loadsByFlag } from './compiler-arguments.js';
 import type { CompilerCall } from './compiler-calls.js';
 import { withDependents } from './dependents.js';
 import type { BuiltFile } from './inventory.js';
-import { isFileList, type Listing } from './listing.js';
+import type { Listing } from './listing.js';
 import { judgeFiles } from './outcomes.js';
 import type { BuildReport } from './workspace.js';
 
@@ -72,8 +73,8 @@ export async function planIncrement(
   const isStale = new Set(stale);
   return {
     earlier,
-    written: [...differing, ...(isRelisted ? tree.paths.filter(isFileList) : [])].filter((path) =>
-      now.has(path),
+    written: [...differing, ...(isRelisted ? tree.paths.filter(isProjectFile) : [])].filter(
+      (path) => now.has(path),
     ),
     removed,
     stale,

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 
 import { sha256 } from '../hash.js';
+import { isProjectFile } from '../project/build-systems/project-files.js';
 import type { SourceTree } from '../project/tree.js';
 
 export const listingSchema = z.object({
@@ -12,12 +13,7 @@ export const listingSchema = z.object({
 });
 export type Listing = z.infer<typeof listingSchema>;
 
-const FILE_LIST = /(^|\/)(_CoqProject|_RocqProject|Make)$/;
 const COQ_FILE = /[^\s'"]+\.v(?=[\s'"]|$)/g;
-
-export function isFileList(path: string): boolean {
-  return FILE_LIST.test(path);
-}
 
 export function withoutCoqFiles(text: string): string {
   return text.replace(COQ_FILE, '').replace(/\s+/g, ' ').trim();
@@ -30,7 +26,7 @@ export async function listSources(tree: SourceTree, script: string): Promise<Lis
     if (entry.type === 'symlink') entries.push([entry.path, `-> ${entry.target}`]);
     if (entry.type !== 'file') continue;
     let content = `${entry.blobId} ${entry.executable}`;
-    if (isFileList(entry.path)) {
+    if (isProjectFile(entry.path)) {
       const text = (await tree.readText(entry.path)).replace(/^\s*#.*/gm, '');
       lists.push(text);
       content = sha256(withoutCoqFiles(text));

@@ -5,8 +5,9 @@ import { type Sandbox, SEED_FOLDER } from '../engine/sandbox.js';
 import { copyIn } from '../engine/transfer.js';
 import type { Plan } from '../image/plan.js';
 import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
+import { STAGE } from '../project/build-systems/opam.js';
 import type { SourceTree } from '../project/tree.js';
-import { plural } from '../text.js';
+import { plural } from '../wording.js';
 import type { CompilerCall } from './compiler-calls.js';
 import { outputsOf } from './glob.js';
 import { doubtAbout, type Increment, planIncrement } from './increment.js';
@@ -63,7 +64,7 @@ export async function runBuild(
       : 'it failed by no verdict of Coq';
     if (doubt === undefined) return finished;
     log.write(`# Building again from nothing, because ${doubt}\n`);
-    await sandbox.run({ argv: ['rm', '-rf', PROJECT_FOLDER] });
+    await sandbox.run({ argv: ['rm', '-rf', PROJECT_FOLDER, STAGE] });
   }
   await copyIn(sandbox, PROJECT_FOLDER, tree.archiveMembers());
   return finish();

@@ -59,8 +59,7 @@ export async function traceBuild(
     const event = reader.read(line);
     if (!event || guard.isOutOfTime) continue;
     shell ??= event.pid;
-    const call = calls.record(event);
-    if (call) {
+    for (const call of calls.record(event)) {
       const text = `Compiling ${projectFile(call.path)}`;
       onProgress?.({ type: 'activity', text, done: ++started });
     }

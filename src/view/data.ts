@@ -10,7 +10,7 @@ export const RECEIVER = 'coqtainerData';
 
 export interface RunSummary extends Pick<
   RunReport,
-  'project' | 'commit' | 'coq' | 'status' | 'error' | 'files' | 'sentences' | 'proofs'
+  'project' | 'commit' | 'coq' | 'status' | 'files' | 'sentences' | 'proofs'
 > {
   key: string;
   subject: string | null;
@@ -77,12 +77,12 @@ export interface Resources {
   log: { text: string; skipped: number };
   content: FileContent;
   terms: TermTable;
-  repair: Row<'repairs'> & { old_run: string; new_run: string };
+  repair: Row<'repairs'> & { old_run: string | null; new_run: string };
 }
 export type Kind = keyof Resources;
 
 export function dataPath(kind: Kind, id = 'all'): string {
-  return `data/${kind}/${id}.js`;
+  return `pages/${kind}/${id}.js`;
 }
 
 export function logId(run: string, name: string): string {

@@ -1,16 +1,19 @@
 /** Where a file declares each global, so that premises can link there. */
 import { splitCommand } from '../coq/command-text.js';
+import { Scopes } from '../coq/scopes.js';
 import type { OpenFile } from '../dataset/file-rows.js';
 
 const NAME = String.raw`[\p{L}_][\p{L}\p{N}_']*`;
 const pattern = (source: string) => new RegExp(source.replaceAll('NAME', NAME), 'gu');
 
-const FIRST = pattern(String.raw`^(?:Let |Declare )?\w+ (?:Structure )?(NAME)`);
+const FIRST = pattern(String.raw`^(?:Declare )?\w+ (?:Structure )?(NAME)`);
 /** `with` also parts a `match`, whose patterns have no `:` or `:=` before their `=>`. */
 const MUTUAL = pattern(String.raw` with (NAME)(?=(?:(?!=>).)*? ?:)`);
-const CONSTRUCTOR_OR_FIELD = pattern(String.raw`(?::=|[|;{]) ?(?:#\[[^\]]*\] ?)?(NAME)`);
+const CONSTRUCTOR_OR_FIELD = pattern(
+  String.raw`(?::=|[|;]|(?<=:= ?(?:NAME ?)?)\{) ?(?:#\[[^\]]*\] ?)?(NAME)`,
+);
 const ASSUMED = pattern(String.raw`(?<=^\w+ (?:NAME )*)(NAME)(?=(?: NAME)* ?:)`);
-const MODULE = pattern(String.raw`^Module (?:Type |Import |Export )?(NAME)`);
+const MODULE = pattern(String.raw`^Module (?:(?:Type|Import|Export)\b ?(?:-?\([^)]*\) ?)?)?(NAME)`);
 
 const PATTERNS: Record<string, RegExp[] | undefined> = {
   VernacDefinition: [FIRST],
@@ -23,6 +26,8 @@ const PATTERNS: Record<string, RegExp[] | undefined> = {
   VernacCoFixpoint: [FIRST, MUTUAL],
   VernacInductive: [FIRST, MUTUAL, CONSTRUCTOR_OR_FIELD],
   VernacAssumption: [ASSUMED],
+  VernacDefineModule: [MODULE],
+  VernacDeclareModuleType: [MODULE],
 };
 
 /**
@@ -34,37 +39,25 @@ export function declarationsIn(
   library: string,
 ): Map<string, number> {
   const found = new Map([[library, 0]]);
-  /** A section adds nothing to a name. */
-  const open: string[][] = [];
-  for (const [index, sentence] of records.sentences.entries()) {
-    const kind = sentence.kind ?? '';
-    const command = () => splitCommand(source.textOf(sentence)).command;
-    const declare = (name: string) => {
-      const full = [library, ...open.flat(), name].join('.');
-      if (!found.has(full)) found.set(full, index);
-    };
-
-    if (kind === 'VernacBeginSection') open.push([]);
-    else if (kind === 'VernacEndSegment') open.pop();
-    else if (kind === 'VernacDefineModule' || kind === 'VernacDeclareModuleType') {
-      const names = namesBy([MODULE], command());
-      names.forEach(declare);
-      if (!hasBody(command())) open.push(names);
-    } else if (PATTERNS[kind]) namesBy(PATTERNS[kind], command()).forEach(declare);
+  let scopes = new Scopes(library);
+  for (const [index, { kind, ...span }] of records.sentences.entries()) {
+    const patterns = PATTERNS[kind ?? ''];
+    if (!patterns && kind !== 'VernacBeginSection' && kind !== 'VernacEndSegment') continue;
+    const text = source.textOf(span);
+    for (const name of namesBy(patterns ?? [], text).map((each) => scopes.fullName(each)))
+      if (!found.has(name)) found.set(name, index);
+    scopes = scopes.after(text);
   }
   for (const { name, mutual, statement } of records.proofs)
     for (const each of [name, ...mutual]) found.set(each, statement);
   return found;
 }
 
-function namesBy(patterns: RegExp[], command: string): string[] {
+function namesBy(patterns: RegExp[], sentence: string): string[] {
+  const { prefixes, command } = splitCommand(sentence);
+  if (/Fail|Succeed/.test(prefixes) || /^(Goal|Variables?|Hypothes[ie]s|Let) /.test(command))
+    return [];
   // What follows is a term, whose length must not decide how long the patterns take.
   const head = command.slice(0, 20_000);
-  const names = patterns.flatMap((each) => [...head.matchAll(each)].map(([, name = '']) => name));
-  return /^(Goal|Variables?|Hypothes[ie]s|Let) /.test(command) ? [] : names;
-}
-
-/** `Module M := N.` opens nothing, though `Module M : T with Definition t := nat.` does. */
-function hasBody(command: string): boolean {
-  return command.replace(/ with (Definition|Module) \S+? ?:=/g, '').includes(':=');
+  return patterns.flatMap((each) => [...head.matchAll(each)].map(([, name = '']) => name));
 }

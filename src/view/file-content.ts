@@ -1,3 +1,4 @@
+import { ownersOf } from '../dataset/file-rows.js';
 import type { FileRecords } from '../dataset/stored.js';
 import { findComments } from '../project/comments.js';
 import type { SourceText } from '../source-text.js';
@@ -5,9 +6,7 @@ import type { FileContent } from './data.js';
 
 /** `records` is absent for a file that was not replayed. */
 export function fileContentOf(source: SourceText, records?: FileRecords): FileContent {
-  const owners = new Map<number | null, string>();
-  for (const { name, statement, steps, closing } of records?.proofs ?? [])
-    for (const index of [statement, ...steps, closing]) owners.set(index, name);
+  const owners = ownersOf(records?.proofs ?? []);
 
   // Piece by piece, as the rows are decoded, which also turns offsets of bytes into those of text.
   let [text, done] = ['', 0];

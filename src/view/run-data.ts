@@ -15,10 +15,10 @@ import { declarationsIn } from './declarations.js';
 const LOG_BYTES = 256 * 1024;
 
 export async function summaryOf(dataset: Dataset, stored: StoredRun): Promise<RunSummary> {
-  const { project, commit, coq, status, error, files, sentences, proofs } = stored.run;
+  const { project, commit, coq, status, files, sentences, proofs } = stored.run;
   const { diagnosis } = status === 'ok' ? { diagnosis: null } : await reportRun(dataset, stored);
   return {
-    ...{ project, commit, coq, status, error, files, sentences, proofs },
+    ...{ project, commit, coq, status, files, sentences, proofs },
     key: runName(stored.run),
     subject: stored.run.commit_message?.split('\n')[0] ?? null,
     failure: diagnosis && {
@@ -67,6 +67,6 @@ export async function logTail(file: string): Promise<Resources['log']> {
   const { size } = await handle.stat();
   const skipped = Math.max(0, size - LOG_BYTES);
   const { buffer } = await handle.read(Buffer.alloc(size - skipped), { position: skipped });
-  const start = skipped > 0 ? buffer.indexOf('\n') + 1 : 0;
+  const start = skipped > 0 ? buffer.subarray(0, -1).indexOf('\n') + 1 : 0;
   return { text: decode(buffer.subarray(start)), skipped: skipped + start };
 }

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
-import { createServer, type IncomingMessage } from 'node:http';
+import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 
@@ -30,27 +30,27 @@ const TYPES: Record<string, string | undefined> = { '.css': 'text/css', '.js': '
 export async function view(options: ViewOptions = {}): Promise<Viewer> {
   let site = await Site.open(options);
 
-  async function answer({ url = '', headers }: IncomingMessage): Promise<Reply> {
+  async function answer(name: string, host = ''): Promise<Reply> {
     // Another site could otherwise read the data, by pointing its own name at this address.
-    if (!/^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/.test(headers.host ?? ''))
+    if (!/^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/.test(host))
       return [403, 'This serves only localhost.'];
-    const name = url.replace(/^\/|\?.*/g, '') || 'index.html';
     if (PAGE_FILES.includes(name))
       return [200, await readFile(shippedPath('dist', 'view', 'page', name))];
     if (name === dataPath('overview')) site = await Site.open(options);
-    const [, kind = '', id = ''] = /^data\/(\w+)\/([\w.+-]+)\.js$/.exec(name) ?? [];
+    const [, kind = '', id = ''] = /^pages\/(\w+)\/([\w.+-]+)\.js$/.exec(name) ?? [];
     const script = await site.script(kind, id);
     return script === undefined ? [404, 'There is no such thing.'] : [200, script];
   }
 
   const server = createServer((request, response) => {
-    void answer(request)
+    const name = request.url?.replace(/^\/|\?.*/g, '') || 'index.html';
+    void answer(name, request.headers.host)
       .catch((error: unknown): Reply => {
         options.onProgress?.({ type: 'warning', text: messageOf(error) });
         return [500, messageOf(error)];
       })
       .then(([status, body]) => {
-        const type = TYPES[path.extname(request.url ?? '')] ?? 'text/html';
+        const type = TYPES[path.extname(name)] ?? 'text/html';
         response.writeHead(status, {
           'Content-Type': `${status === 200 ? type : 'text/plain'}; charset=utf-8`,
           'Cache-Control': 'no-cache',

@@ -1,11 +1,17 @@
 /** A dataset as the files of a site. `serve.ts` makes each when asked, and `write-site.ts` makes them all. */
 import path from 'node:path';
 
-import { Dataset, type DatasetQuery, type RunFilter, runName } from '../dataset/dataset.js';
+import {
+  Dataset,
+  type DatasetQuery,
+  narrows,
+  type RunFilter,
+  runName,
+} from '../dataset/dataset.js';
 import { noSuchRun } from '../dataset/export.js';
 import { type FindingEntry, Findings } from '../dataset/findings.js';
 import { repairRow } from '../dataset/repair-rows.js';
-import { fileRecordsSchema, type StoredRun } from '../dataset/stored.js';
+import { fileRecordsSchema, HASH, type StoredRun } from '../dataset/stored.js';
 import { groupBy } from '../group.js';
 import { SourceText } from '../source-text.js';
 import { termTableSchema } from '../term/schema.js';
@@ -22,8 +28,6 @@ import { logTail, namesOf, replayedFiles, runDataOf, summaryOf } from './run-dat
 import { StatisticsBuilder } from './statistics.js';
 
 export const PAGE_FILES = ['index.html', 'page.css', 'page.js'];
-
-const HASH = /^[0-9a-f]{64}$/;
 
 type Readers = { [K in Kind]: (id: string) => Promise<Resources[K] | undefined> };
 
@@ -117,9 +121,10 @@ export class Site {
       if (!entry) return undefined;
       const row = await repairRow(this.dataset, await this.finding(entry));
       const { project } = row;
+      const old = runName({ project, commit: row.old_commit, coq: row.old_coq });
       return {
         ...row,
-        old_run: runName({ project, commit: row.old_commit, coq: row.old_coq }),
+        old_run: this.runs.has(old) ? old : null,
         new_run: runName({ project, commit: row.new_commit, coq: row.new_coq }),
       };
     },
@@ -139,8 +144,7 @@ export class Site {
 async function overviewOf(dataset: Dataset, filter: RunFilter): Promise<Overview> {
   const runs: RunSummary[] = [];
   for await (const stored of dataset.runs(filter)) runs.push(await summaryOf(dataset, stored));
-  if (runs.length === 0 && (filter.project ?? filter.commit ?? filter.coq) !== undefined)
-    throw noSuchRun(dataset);
+  if (runs.length === 0 && narrows(filter)) throw noSuchRun(dataset);
   const featured = [...groupBy(runs, ({ project }) => project).values()].map(
     (own) => own.reduce((best, run) => (run.sentences > best.sentences ? run : best)).key,
   );

@@ -18,11 +18,13 @@ export class StatisticsBuilder {
     for (const { steps } of records.proofs) {
       const tactics = steps
         .map((position) => itemOf(records.sentences, position))
-        .filter(({ kind }) => kind === 'VernacExtend');
+        .filter(({ kind }) => kind === 'VernacExtend')
+        .map((sentence) => splitCommand(source.textOf(sentence)).command)
+        .filter((command) => !command.startsWith('Proof '));
       const bucket = 32 - Math.clz32(tactics.length);
       this.lengths[bucket] = (this.lengths[bucket] ?? 0) + 1;
       for (const tactic of tactics) {
-        const name = TACTIC.exec(splitCommand(source.textOf(tactic)).command)?.[1];
+        const name = TACTIC.exec(tactic)?.[1];
         if (name) this.tactics.set(name, (this.tactics.get(name) ?? 0) + 1);
       }
     }

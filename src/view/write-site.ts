@@ -15,7 +15,7 @@ const PROGRESS_EVERY = 200;
 /** Writes a site that needs no server, and returns the path of its page. */
 export async function writeSite(folder: string, options: WriteSiteOptions = {}): Promise<string> {
   const site = await Site.open(options);
-  await writeFolder(folder, [...PAGE_FILES, 'data'], async (draft) => {
+  await writeFolder(folder, [...PAGE_FILES, 'pages'], async (draft) => {
     for (const name of PAGE_FILES)
       await copyFile(shippedPath('dist', 'view', 'page', name), path.join(draft, name));
     let done = 0;

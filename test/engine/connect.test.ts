@@ -57,6 +57,9 @@ test('prefers --host, then DOCKER_HOST, then DOCKER_CONTEXT, then the current co
   );
 
   expect((await connectEngine()).host).toBe(current.host);
+  vi.stubEnv('DOCKER_CONTEXT', 'default');
+  await connectEngine().catch(() => undefined);
+  expect(current.paths).toEqual(['/version']);
   vi.stubEnv('DOCKER_CONTEXT', 'typo');
   await expect(connectEngine()).rejects.toThrow('There is no Docker context "typo"');
   vi.stubEnv('DOCKER_CONTEXT', 'named');

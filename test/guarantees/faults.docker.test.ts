@@ -125,6 +125,13 @@ describe('a full disk', () => {
   });
 });
 
+test('a time limit above what a timer holds is no limit', async () => {
+  const endless = { buildTimeout: Infinity, replayTimeout: Infinity, sentenceTimeout: Infinity };
+  const source = writeFiles({ 'A.v': 'Check 1.\n' });
+  const options = { coq: '8.20', dataset: freshPath('dataset'), ...endless };
+  expect(await extract(source, options)).toMatchObject({ status: 'ok', sentences: 1 });
+});
+
 test('a commit that met a limit is done again under other limits', async () => {
   const { folder } = repository(FILES);
   const options = { coq, dataset: freshPath('dataset'), build: 'sleep 1; coqc A.v' };

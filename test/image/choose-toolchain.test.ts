@@ -31,6 +31,7 @@ test.each([
   ['"rocq-core" {= "9.2.0"} "rocq-stdlib" {= "9.1.0"}', {}, '9.2.0 from', 'the opam file allows'],
   ['"coq-unpackaged" {arch != "arm32"}', {}, '9.2.0 from opam', 'Debian lacks coq-unpackaged'],
   ['] conflicts: ["coq" {>= "8.19"}', {}, '8.18.0 from opam', 'Debian does not have it'],
+  ['] conflicts: ["rocq-stdlib" {< "9.1"}', {}, '9.2.0 from', 'the newest'],
   ['"rocq-core"', {}, '9.2.0 from Debian', 'the newest'],
   ['"coq-stdpp" {< "1.10"}', {}, '9.2.0 from opam', 'Debian lacks coq-stdpp < 1.10'],
   ['"coq-unpackaged"', { coq: '8.20' }, '8.20.1 from opam', 'Debian lacks coq-unpackaged'],

@@ -17,7 +17,7 @@ async function recipeFor(opam, options = { toolchain: 'debian', coq: '8.20' }) {
 const installedBy = ({ steps }) => [...steps.matchAll(/^ {6}(\S+) \\$/gm)].map(([, name]) => name);
 
 test("installs a project's dependencies on top of the toolchain", async () => {
-  const { layers, image } =
+  const layers =
     await recipeFor(`depends: ["dune" "ocaml" "coq-bignums" "cppo" "ppx_deriving" "conf-gmp"
     ("coq-unknown" | "rocq-mathcomp-ssreflect")] depexts: [["g++-12"]]`);
   expect(installedBy(layers[0])).toEqual(
@@ -31,13 +31,13 @@ test("installs a project's dependencies on top of the toolchain", async () => {
     'libgmp-dev',
     'libppx-deriving-ocaml-dev',
   ]);
-  expect(image).toBe(layers[1].name);
 });
 
 test.each(['debian', 'opam'])(
   'names a %s image by what goes into it, and by nothing else',
   async (toolchain) => {
-    const name = async (depends) => (await recipeFor(`depends: [${depends}]`, { toolchain })).image;
+    const name = async (depends) =>
+      (await recipeFor(`depends: [${depends}]`, { toolchain })).at(-1).name;
     expect(await name('"cppo" "coq-stdpp"')).toBe(await name('"coq-stdpp" "coq" "cppo"'));
     expect(await name('"cppo"')).not.toBe(await name('"coq-stdpp"'));
     expect(await name('"coq" "dune"')).toMatch(/^coqtainer\/toolchain:9\.2-[0-9a-f]{16}$/);

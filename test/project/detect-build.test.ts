@@ -78,6 +78,21 @@ test('builds several dune packages in one call', async () => {
   expect((await detect({ 'a.opam': opam, 'b.opam': opam })).script).toMatch(/^dune build -p a,b /);
 });
 
+test('keeps what several dune packages do before their build', async () => {
+  const opam = 'build-env: [A = "1"] build: [["./configure"] ["dune" "build" "-p" name]]';
+  expect((await detect({ 'a.opam': opam, 'b.opam': opam })).script).toMatch(
+    /^export A=1\n\.\/configure .*\ndune build -p a,b /,
+  );
+});
+
+test('builds only the folders that a _CoqProject lists', async () => {
+  const files = { 'theories/B.v': '', 'attic/C.v': '' };
+  const builtBy = async (_CoqProject) =>
+    (await detect({ ...files, _CoqProject })).script.match(/\w\.v/g);
+  expect(await builtBy('-R theories Foo\n./theories')).toEqual(['B.v']);
+  expect(await builtBy('-R theories Foo')).toEqual(['A.v', 'C.v', 'B.v']);
+});
+
 test('runs autoconf, configure and remake', async () => {
   expect((await detect({ 'configure.in': '', 'Remakefile.in': '' })).script).toMatch(
     /^autoconf && \.\/configure && \.\/remake -k/,

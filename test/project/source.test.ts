@@ -7,6 +7,7 @@ import tar from 'tar-stream';
 import { describe, expect, test } from 'vitest';
 
 import { loadProject } from '../../src/project/project.js';
+import { SourceTree } from '../../src/project/tree.js';
 import { freshPath, readFiles, writeFiles } from '../support/files.js';
 import { commit, git, repository } from '../support/git.js';
 import { serve } from '../support/loopback.js';
@@ -59,6 +60,9 @@ describe('a folder', () => {
     expect(project.tree.omissions).toEqual([
       'lib is a link out of the project, and is not followed.',
       'résumé.v is left out, because its name is not UTF-8.',
+    ]);
+    expect(new SourceTree([], ['a/é.v', 'b/é.v']).under('a').omissions).toMatchObject([
+      /^é\.v is left/,
     ]);
   });
 
@@ -130,6 +134,11 @@ describe('a tarball', () => {
     expect(await summarize(`http://${host}/project.tar.gz?token=x`)).toEqual(
       await summarize(folder),
     );
+  });
+
+  test('that is none is named by its URL', async () => {
+    const host = await serve((_, response) => response.end('<html>'.repeat(99)));
+    await expect(summarize(`http://${host}/p.tgz`)).rejects.toThrow(`${host}/p.tgz cannot be read`);
   });
 
   test.each(['tar.gz', 'tar.bz2'])('is refused if a .%s is cut short', async (suffix) => {

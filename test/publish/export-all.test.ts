@@ -6,7 +6,7 @@ import { parse } from 'yaml';
 
 import { Dataset } from '../../src/dataset/dataset.js';
 import { saveOrigin } from '../../src/dataset/origin.js';
-import { exportAll, readRows, TABLES } from '../../src/index.js';
+import { exportAll, readRows, TABLES, writeSite } from '../../src/index.js';
 import { coqtainer } from '../support/cli.js';
 import { readParquet } from '../support/duckdb.js';
 import { freshPath, readFiles, writeFiles } from '../support/files.js';
@@ -40,7 +40,11 @@ test('the card has sources, commits, licences, environments, counts and failures
   const [copy, out] = [copyOfSample(), freshPath('proofs')];
   const runs = await collect(readRows('runs', { dataset }));
   const opened = await Dataset.open(copy);
-  await saveOrigin(opened, runs[0], { source: 'https://example.com/sample.git', flags: [] });
+  await saveOrigin(opened, runs[0], {
+    source: '/moved/sample.opam',
+    upstream: 'https://example.com/sample.git',
+    flags: [],
+  });
   await saveOrigin(opened, runs[1], { source: '/home/private/sample', flags: [] });
   await exportAll(out, { dataset: copy, project: 'sample', commit: runs[0].commit });
   expect(cardIn(out).text).toContain(
@@ -86,6 +90,7 @@ test('replaces only what it wrote itself', async () => {
   const clone = writeFiles({ '.gitattributes': 'mine' });
   await exportAll(clone, { dataset, benchmark });
   await exportAll(clone, { dataset });
+  await writeSite(clone, { dataset });
   const names = Object.keys(readFiles(clone));
   expect(names).toContain('.gitattributes');
   expect(names.filter((name) => name.startsWith('data/steps'))).toEqual([
@@ -103,4 +108,10 @@ test('a failure leaves nothing, and an earlier export as it was', async () => {
   await expect(exportAll(out, { dataset, project: 'other' })).rejects.toThrow(/No run/);
   await expect(exportAll(out, { dataset, benchmark: out })).rejects.toThrow(/has no project/);
   expect(readFiles(out)).toEqual(before);
+});
+
+test('the card of one split tells only of its files', async () => {
+  const out = freshPath('proofs');
+  await exportAll(out, { dataset, benchmark, split: 'test' });
+  expect(cardIn(out).text).toContain('| partial | 1 failed |');
 });

@@ -48,3 +48,17 @@ test('the command prints a table or JSON Lines, and leaves no file', async () =>
   });
   expect(readdirSync(TMPDIR)).toEqual([]);
 });
+
+test.for([
+  ['SELECT sentences, proofs AS steps FROM runs', ['runs']],
+  [
+    'SELECT (SELECT count(*) FROM Proofs) FROM files JOIN runs USING (commit)',
+    ['runs', 'files', 'proofs'],
+  ],
+  ["FROM query_table('comments')", ['comments']],
+  ['CREATE TABLE t AS FROM files; FROM t', ['files']],
+])('`%s` reads only %j', async ([sql, tables]) => {
+  const events = [];
+  expect(await rowsOf(sql, { onProgress: ({ text }) => events.push(text) })).not.toEqual([]);
+  expect(events).toEqual(tables.map((table) => `Reading ${table}`));
+});

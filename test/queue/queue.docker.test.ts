@@ -113,6 +113,11 @@ test('a job that always fails is set aside with its reason, and the next is done
   await vi.waitUntil(async () => (await queueStatus({ queue })).waiting === 2, WAIT);
   rmSync(gone.folder, { recursive: true });
 
+  // One that cannot write takes no job, and so uses up no attempt.
+  const unwritable = `${kept.folder}/A.v/dataset`;
+  await expect(runWorker({ queue, untilEmpty: true, dataset: unwritable })).rejects.toThrow(
+    'Could not make a dataset',
+  );
   expect(await runWorker({ queue, untilEmpty: true })).toEqual({ done: 1, failed: 3 });
   expect(await Promise.all(endings)).toMatchObject([
     { commits: [], failures: [{ error: /was set aside: .* does not exist/ }] },

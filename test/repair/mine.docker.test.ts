@@ -194,12 +194,19 @@ describe('check', () => {
       [double, double.old_text, 'failed', 'theories/Base.v:11'],
       [double, 'Parameter double : nat -> nat.', 'rejected', 'axiom'],
       [double, '', 'rejected', 'does not declare double'],
+      [
+        double,
+        'Definition double := ltac:(do 1000000000 idtac; exact 0).',
+        'timeout',
+        'more than 2 s',
+      ],
       [require, 'From S Require Import More.', 'proved', ''],
       [{ id: 'abc' }, 'auto. Qed.', 'rejected', 'has no repair abc'],
     ];
     const attempts = cases.map(([{ id }, script], i) => ({ repair: id, script, id: i }));
     const judgements = [];
-    for await (const each of check(folder, attempts, { dataset })) judgements.push(each);
+    for await (const each of check(folder, attempts, { dataset, sentenceTimeout: 2 }))
+      judgements.push(each);
     expect(judgements).toMatchObject(
       cases.map(([{ id, file }, , verdict, reason], i) => ({
         id: i,

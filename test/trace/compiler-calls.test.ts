@@ -48,3 +48,10 @@ test('keeps the last call that succeeded, or else the last', () => {
     'B.v': { args: ['-q', 'B.v'], outcome: 'unfinished' },
   });
 });
+
+test('has each file of a call that compiles several', () => {
+  expect(trace(['-q A.v B.v', 0])).toMatchObject({
+    'A.v': { outcome: 'compiled' },
+    'B.v': { outcome: 'compiled' },
+  });
+});

@@ -19,6 +19,11 @@ function fileOf(pieces) {
 test.for([
   [['#[global] Program Instance eq_nat : Eq nat := _.'], ['eq_nat']],
   [['Inductive a := A1 | A2 (n : nat) with b : Set := | B.'], ['a', 'b', 'A1', 'A2', 'B']],
+  [
+    ['Inductive v {A : Type} := Nil.', 'Class D P := d : {P} + {~P}.'],
+    ['v', 'Nil', 'D', 'd'],
+  ],
+  [['Fail Module C.', 'Module Export(coercions) B.', 'Fail Definition x := y.'], ['B']],
   [['Record r := mk { x : nat; y : nat }.'], ['r', 'mk', 'x', 'y']],
   [['Fixpoint f n := match n with O => 0 | S m => (0 : nat) end with g n := 1.'], ['f', 'g']],
   [

@@ -29,13 +29,14 @@ test('serves no other file, and no other site', async () => {
   await using viewer = await view({ dataset, port: 0 });
   for (const path of [
     '/../package.json',
-    '/data/log/..+...js',
-    '/data/content/...js',
-    '/data/constructor/a.js',
+    '/pages/log/..+...js',
+    '/pages/content/...js',
+    '/pages/constructor/a.js',
   ])
     expect(await statusOf(viewer.url, path), path).toBe(404);
+  expect((await fetch(`${viewer.url}?from=a.js`)).headers.get('content-type')).toContain('html');
   expect(await statusOf(viewer.url, '/', { host: 'example.com' })).toBe(403);
-  const { headers } = await fetch(`${viewer.url}data/overview/all.js`);
+  const { headers } = await fetch(`${viewer.url}pages/overview/all.js`);
   expect(headers.get('cross-origin-resource-policy')).toBe('same-origin');
 });
 

@@ -66,7 +66,8 @@ export async function checkProject(
     from,
   });
   if (best.failure && best.compiled === 0) {
-    const wasHinted = [coq, ocaml, from, opamRepos?.[0], depends[0]].some(
+    const kind = toolchain === 'auto' ? undefined : toolchain;
+    const wasHinted = [coq, kind, ocaml, from, opamRepos?.[0], depends[0]].some(
       (hint) => hint !== undefined,
     );
     if (saved && !wasHinted && settingsHash(saved) === settingsHash(manifest))

@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 
 import type { Engine } from '../../engine/engine.js';
-import { CoqtainerError } from '../../errors.js';
+import { BuildAborted, CoqtainerError } from '../../errors.js';
 import { isImageFailure } from '../../extract/failed-run.js';
 import { describeToolchain, type Toolchain } from '../../image/blueprint.js';
 import { packagesAt, type Wishes } from '../../image/follow-manifest.js';
@@ -85,8 +85,10 @@ async function buildOnce(subject: Subject, wishes: Wishes, inferred: Guess[]): P
       ...(await diagnose(built, project, manifest, toolchain)),
     };
   } catch (failure) {
+    const lost = { manifest, toolchain, inferred, compiled: 0 };
+    if (failure instanceof BuildAborted) return { ...lost, failure, suggested: [] };
     if (!isImageFailure(failure)) throw failure;
-    return { manifest, toolchain, inferred, compiled: 0, failure };
+    return { ...lost, failure };
   }
 }
 

@@ -29,14 +29,16 @@ export function scriptOfBuild(opamPackage: OpamPackage): string | undefined {
   const variables = variablesOf(opamPackage, { jobs: JOBS_MARK });
   const commands = readCommands(opamPackage.fields.get('build'), variables);
   const lines = commands.map((words) => {
-    const isScript = commands.length === 1 && words.length === 3 && words[0] === 'sh';
-    if (isScript && words[1] === '-c') return (words[2] ?? '').replace(/ -j ?\0/g, '');
-    const isJobs = (word = '') => word.includes(JOBS_MARK);
-    return join(
-      words.filter((word, i) => !isJobs(word) && !(word === '-j' && isJobs(words[i + 1]))),
-    );
+    const isJobs = (word = '') => /^(-j|--jobs=)?\0$/.test(word);
+    const kept = words
+      .filter((word, i) => !isJobs(word) && !(word === '-j' && isJobs(words[i + 1])))
+      .map((word) => word.replace(/ -j ?\0/g, '').replaceAll(JOBS_MARK, '1'));
+    const [program, flag, script = ''] = kept;
+    const isScript =
+      commands.length === 1 && kept.length === 3 && program === 'sh' && flag === '-c';
+    return isScript ? script : join(kept);
   });
-  return lines.join(' && ').replaceAll(JOBS_MARK, '1') || undefined;
+  return lines.join(' && ') || undefined;
 }
 
 /** The usual `install` and `clean` of the tool that a build runs. coqtainer itself runs neither. */

@@ -60,7 +60,7 @@ export async function withBuild(
   return withAbsent(built, { ...(install && { install }), ...(clean && { 'x-clean': clean }) });
 }
 
-export function withAbsent(manifest: Manifest, fields: FieldsJson): Manifest {
+function withAbsent(manifest: Manifest, fields: FieldsJson): Manifest {
   const absent = Object.entries(fields).filter(([field]) => !manifest.has(field));
   return manifest.setAll(Object.fromEntries(absent));
 }

@@ -1,4 +1,5 @@
 /** Turns PRISM's contexts into overrides that give the same answers. */
+import { groupBy } from '../../group.js';
 import { conditionsOf, type Context, describeCondition } from '../../project/manifest/overrides.js';
 import type { FieldJson } from '../../project/opam/json.js';
 import { commandOfLine } from '../draft/commands.js';
@@ -23,13 +24,7 @@ const FIELDS: [PrismField, string, Converter][] = [
 
 export function readPrism(file: string, text: string): Entry[] {
   const contexts = readPrismContexts(file, text);
-  const names = new Set(contexts.map(({ name }) => name));
-  return [...names].map((name) =>
-    entryOf(
-      name,
-      contexts.filter((each) => each.name === name),
-    ),
-  );
+  return [...groupBy(contexts, ({ name }) => name)].map(([name, own]) => entryOf(name, own));
 }
 
 function entryOf(name: string, all: PrismContext[]): Entry {

@@ -1,6 +1,7 @@
 /** Which file of a benchmark needs which, also from project to project. */
+import { groupBy } from '../../group.js';
 import { PARTS } from '../../project/manifest/parts.js';
-import { type Library, resolveRequire } from '../../trace/libraries.js';
+import { resolveRequire } from '../../trace/libraries.js';
 import { filesWithParts, type Member } from './member.js';
 
 export interface FileNode {
@@ -23,12 +24,13 @@ export function graphOf(members: Member[]): FileNode[] {
     }),
   );
   const byPath = new Map(entries.map(({ node }) => [`${node.project}/${node.file}`, node]));
-  const byLastName = new Map<string, (Library & { node: FileNode })[]>();
-  for (const { node, checked } of entries) {
-    const name = checked.library ?? '';
-    const library = { file: node.file, name, implicit: false, node };
-    byLastName.set(lastName(name), [...(byLastName.get(lastName(name)) ?? []), library]);
-  }
+  const libraries = entries.map(({ node, checked }) => ({
+    file: node.file,
+    name: checked.library ?? '',
+    implicit: false,
+    node,
+  }));
+  const byLastName = groupBy(libraries, ({ name }) => lastName(name));
 
   for (const { node, checked } of entries) {
     const inside = checked.dependencies.flatMap(

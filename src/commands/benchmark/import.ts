@@ -17,7 +17,7 @@ export default class BenchmarkImport extends BaseCommand {
   };
   static override flags = {
     ...benchmarkFlag,
-    // Accepted so that one set of flags serves all the benchmark commands.
+    // Accepted so that the flags of `benchmark add` serve here too.
     dataset: Flags.string({ hidden: true }),
     ...jsonFlag,
   };

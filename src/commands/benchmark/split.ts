@@ -29,7 +29,7 @@ export default class BenchmarkSplit extends BaseCommand {
       helpValue: 'N',
     }),
     ...benchmarkFlag,
-    // Accepted so that one set of flags serves all the benchmark commands.
+    // Accepted so that the flags of `benchmark add` serve here too.
     dataset: Flags.string({ hidden: true }),
     ...jsonFlag,
   };

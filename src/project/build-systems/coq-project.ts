@@ -1,24 +1,36 @@
+import { posix } from 'node:path';
+
 import { quote } from 'shlex';
 
 import type { SourceTree } from '../tree.js';
 import { type BuildSystem, firstPresent, JOBS } from './build-system.js';
+import { PROJECT_FILES } from './project-files.js';
 
 export const coqProject: BuildSystem = async ({ tree }) => {
-  const file = firstPresent(tree, ['_CoqProject', '_RocqProject', 'Make']);
+  const file = firstPresent(tree, PROJECT_FILES);
   if (!file) return undefined;
 
   const settings = await tree.readText(file);
-  // Many such files give an editor the load path and list nothing.
-  const listsFiles = /\.v\b/.test(settings.replace(/#.*/g, ''));
+  const words = settings.replace(/#.*/g, '');
+  const listsFiles = /\.v\b/.test(words);
   const isUsable = listsFiles && (await tree.read(file))?.equals(Buffer.from(settings));
+  const inFolders = filesInListedFolders(words, tree);
+  // Many such files give an editor the load path and list nothing.
+  const listsNothing = !listsFiles && inFolders.length === 0;
+  const added = listsFiles ? [] : listsNothing ? makeableFiles(tree) : inFolders;
   return {
     system: 'coq-project',
-    reason: `the project has a ${file}${listsFiles ? '' : ' that lists no file, so all are built'}`,
-    script: isUsable
-      ? buildFrom(file)
-      : coqMakefileScript([settings.trim(), ...(listsFiles ? [] : makeableFiles(tree))]),
+    reason: `the project has a ${file}${listsNothing ? ' that lists no file, so all are built' : ''}`,
+    script: isUsable ? buildFrom(file) : coqMakefileScript([settings.trim(), ...added]),
   };
 };
+
+/** Only a recent coq_makefile looks into a folder by itself. */
+function filesInListedFolders(settings: string, tree: SourceTree): string[] {
+  const listed = settings.replace(/-[QR]\s+\S+\s+\S+|-(I|arg|docroot)\s+("[^"]*"|\S+)/g, '');
+  const folders = (listed.match(/\S+/g) ?? []).map((word) => posix.join(word, '/'));
+  return makeableFiles(tree).filter((file) => folders.some((folder) => file.startsWith(folder)));
+}
 
 /** One name that make cannot spell would stop it from building any file. */
 export function makeableFiles(tree: SourceTree): string[] {

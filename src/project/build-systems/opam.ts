@@ -10,7 +10,7 @@ import type { OpamPackage } from '../opam/packages.js';
 import { type BuildContext, type BuildSystem, JOBS } from './build-system.js';
 
 /** Where a package is installed for the sake of others in the same tree. */
-const STAGE = posix.join(WORK_FOLDER, 'stage');
+export const STAGE = posix.join(WORK_FOLDER, 'stage');
 
 const USE_STAGE = [
   `export DESTDIR=${STAGE}`,
@@ -39,11 +39,16 @@ export const opam: BuildSystem = (context) => {
 };
 
 function scriptFor(packages: OpamPackage[], context: BuildContext): string {
-  const usesDune = (each: OpamPackage) =>
-    commandsOf(each, 'build', context).some(([program]) => program === 'dune');
-  if (packages.length > 1 && packages.every(usesDune)) {
+  const environment = packages
+    .flatMap((each) => readEnvironment(each.fields.get('build-env'), variables(each, context)))
+    .map(exportLine);
+  const builds = packages.map((each) => commandsOf(each, 'build', context));
+  if (packages.length > 1 && builds.every((commands) => commands.some(isDune))) {
     // dune finds one package from another only when it is asked for both at once.
-    return `dune build -p ${quote(packages.map(({ name }) => name).join(','))} -j ${JOBS}`;
+    const together = `dune build -p ${quote(packages.map(({ name }) => name).join(','))} -j ${JOBS}`;
+    const before = builds.flatMap((commands) => commands.slice(0, commands.findIndex(isDune)));
+    const lines = [...new Set(before.map(commandLine)), together];
+    return [...new Set(environment), ...goingOnPastFailures(lines)].join('\n');
   }
 
   const needed = new Set(packages.flatMap((each) => mentionedIn(each.depends)).map((d) => d.name));
@@ -52,14 +57,15 @@ function scriptFor(packages: OpamPackage[], context: BuildContext): string {
     ...commandsOf(each, 'build', context),
     ...(isStaged(each) ? commandsOf(each, 'install', context) : []),
   ]);
-  const environment = packages.flatMap((each) =>
-    readEnvironment(each.fields.get('build-env'), variables(each, context)),
-  );
   return [
     ...(packages.some(isStaged) ? USE_STAGE : []),
-    ...environment.map(exportLine),
+    ...environment,
     ...goingOnPastFailures(commands.map(commandLine)),
   ].join('\n');
+}
+
+function isDune([program]: string[]): boolean {
+  return program === 'dune';
 }
 
 function commandsOf(

@@ -41,11 +41,10 @@ export async function readManifest(
   return Manifest.read(file);
 }
 
+export type Membership = (project: string, file: string) => boolean;
+
 /** Tells whether the benchmark has a project's file in `part`. */
-export async function membershipOf(
-  part: Part,
-  folder = '.',
-): Promise<(project: string, file: string) => boolean> {
+export async function membershipOf(part: Part, folder = '.'): Promise<Membership> {
   if (!PARTS.includes(part)) {
     throw new CoqtainerError('usage', `A split has no part "${part}".`, {
       hint: `Give one of: ${PARTS.join(', ')}.`,

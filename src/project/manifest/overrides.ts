@@ -1,5 +1,6 @@
 /** `x-overrides: [ ["build" VALUE] {commit = "1a2b" & coq = "8.16"} ]` */
 import type { Value } from '../opam/parser.js';
+import { VERSION } from '../opam/version.js';
 
 export const OVERRIDES = 'x-overrides';
 
@@ -89,7 +90,7 @@ function readTest(test: Value): [string, string] | undefined {
   const { left, right } = test;
   if (left.type !== 'variable' || right.type !== 'string') return undefined;
   const wanted = right.value.trim();
-  const form = left.name === 'commit' ? /^[0-9a-f]{4,64}$/ : /^\w[\w+.~-]*$/;
+  const form = left.name === 'commit' ? /^[0-9a-f]{4,64}$/ : VERSION;
   return KEYS.some((key) => key === left.name) && form.test(wanted)
     ? [left.name, wanted]
     : undefined;

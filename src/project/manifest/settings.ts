@@ -2,10 +2,11 @@
 import { z } from 'zod';
 
 import { CHECKSUM } from '../checksum.js';
+import { VERSION } from '../opam/version.js';
 import { PARTS } from './parts.js';
 
 const text = z.string('expected a string').trim();
-const version = text.regex(/^\w[\w+.~-]*$/, 'expected a version such as "8.20"');
+const version = text.regex(VERSION, 'expected a version such as "8.20"');
 const checksum = text.regex(CHECKSUM, 'expected "sha256=" and 64 digits');
 const pattern = text.refine(isRegularExpression, 'expected a regular expression');
 

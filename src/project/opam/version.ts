@@ -55,3 +55,5 @@ function rank(character: string | undefined): number {
   if (character === '~') return -1;
   return character.charCodeAt(0) + (/[a-z]/i.test(character) ? 0 : 0x10000);
 }
+
+export const VERSION = /^\w[\w+.~-]*$/;

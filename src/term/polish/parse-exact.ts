@@ -61,7 +61,7 @@ class Parsing {
   private depth = 0;
 
   *term(phrase: Phrase): Recursive<Term> {
-    const { kind, fields, operands } = phrase;
+    const { kind, operands } = phrase;
     const at = (index: number) => operandOf(phrase, index);
     switch (kind) {
       case 'app':
@@ -70,7 +70,12 @@ class Parsing {
       case 'lambda': {
         expect(phrase, kind, 2);
         const name = binderOf(fieldOf(phrase));
-        return { kind, name, type: yield this.term(at(0)), body: yield this.under(fields, at(1)) };
+        return {
+          kind,
+          name,
+          type: yield this.term(at(0)),
+          body: yield this.under([fieldOf(phrase)], at(1)),
+        };
       }
       case 'let':
         expect(phrase, kind, 3);
@@ -79,7 +84,7 @@ class Parsing {
           name: binderOf(fieldOf(phrase)),
           value: yield this.term(at(0)),
           type: yield this.term(at(1)),
-          body: yield this.under(fields, at(2)),
+          body: yield this.under([fieldOf(phrase)], at(2)),
         };
       case 'case':
         return yield* this.match(phrase);
@@ -119,6 +124,7 @@ class Parsing {
         return { kind, index: this.depth - outside };
       }
       case 'free':
+        if (numberOf(phrase) < 1) throw malformed(phrase, 'should count from 1');
         return { kind: 'rel', index: this.depth + numberOf(phrase) };
       case 'var':
       case 'const':

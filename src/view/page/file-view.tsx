@@ -1,8 +1,9 @@
 import { useLayoutEffect } from 'preact/hooks';
 
+import { titleOf } from '../../wording.js';
 import type { FileContent, FileEntry } from '../data.js';
 import { Loaded, Pending } from './load.js';
-import { number, runTitle, Status, useTitle } from './parts.js';
+import { number, Status, useTitle } from './parts.js';
 import { link, replaceRoute, type Route } from './route.js';
 import { FileNotes } from './run.js';
 import { Source } from './source.js';
@@ -28,7 +29,7 @@ export function FileView(route: Route) {
         return (
           <>
             <h1>
-              <a href={link({ view: 'run', run })}>{runTitle(data.run)}</a> / {file}{' '}
+              <a href={link({ view: 'run', run })}>{titleOf(data.run)}</a> / {file}{' '}
               <Status of={entry.status} />
             </h1>
             <div class="notes">

@@ -1,8 +1,9 @@
 import type { ComponentChildren } from 'preact';
 
 import type { Goal, GoalGroups, Hypothesis } from '../../records.js';
+import { plural } from '../../wording.js';
 import { marked, type Side } from './highlight.js';
-import { counted, Some } from './parts.js';
+import { Some } from './parts.js';
 
 type AnyGoal = Goal<unknown>;
 const OTHER_GROUPS = { background: 'in the background', shelved: 'shelved', given_up: 'given up' };
@@ -45,7 +46,7 @@ export function Goals<G extends AnyGoal>({ goals, against, extra }: GoalsProps<G
         return (
           some.length > 0 && (
             <details>
-              <summary>{`${counted(some.length, 'goal')} ${words}`}</summary>
+              <summary>{`${plural(some.length, 'goal')} ${words}`}</summary>
               {list(some, false)}
             </details>
           )
@@ -108,5 +109,5 @@ function typing({ body, type }: Hypothesis<unknown>): string {
 
 export function cut(text: string): string {
   if (text.length <= LONGEST_TEXT) return text;
-  return `${text.slice(0, LONGEST_TEXT)} … and ${counted(text.length - LONGEST_TEXT, 'more character')}`;
+  return `${text.slice(0, LONGEST_TEXT)} … and ${plural(text.length - LONGEST_TEXT, 'more character')}`;
 }

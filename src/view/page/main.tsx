@@ -74,9 +74,9 @@ function SearchBox({ view, run, q = '' }: Route) {
     replaceRoute(route);
   };
   const leave = ({ key }: KeyboardEvent) => {
-    if (key === 'Escape') input.current?.blur();
-    if (key === 'Enter') document.querySelector<HTMLElement>('main .results a')?.click();
-    if (key === 'Enter') input.current?.blur();
+    const first = key === 'Enter' ? document.querySelector<HTMLElement>('main .results a') : null;
+    first?.click();
+    if (first || key === 'Escape') input.current?.blur();
   };
   return (
     <input

@@ -1,7 +1,8 @@
 import { groupBy } from '../../group.js';
+import { plural } from '../../wording.js';
 import type { Overview, RunSummary } from '../data.js';
 import { Loaded } from './load.js';
-import { counted, number, shortCommit, Some, Status, Table, useTitle } from './parts.js';
+import { number, shortCommit, Some, Status, Table, useTitle } from './parts.js';
 import { Plots } from './plots.js';
 import { link } from './route.js';
 
@@ -22,12 +23,12 @@ function Projects({ name, runs, featured }: Overview) {
     <>
       <h1>{name}</h1>
       <p>
-        {counted(projects.length, 'project')}, {counted(runs.length, 'run')} <Outcomes of={runs} />
+        {plural(projects.length, 'project')}, {plural(runs.length, 'run')} <Outcomes of={runs} />
       </p>
       <Loaded kind="statistics">{(statistics) => <Plots {...statistics} />}</Loaded>
       <p class="quiet">
-        The plots count each project's largest run: {counted(total('proofs'), 'proof')} in{' '}
-        {counted(total('sentences'), 'sentence')}.
+        The plots count each project's largest run: {plural(total('proofs'), 'proof')} in{' '}
+        {plural(total('sentences'), 'sentence')}.
       </p>
       <Some of={projects} step={50}>
         {(shown) => shown.map(([project, own]) => <Project name={project} runs={own} />)}

@@ -2,8 +2,6 @@
 import type { ComponentChildren } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 
-import type { RunId } from '../../dataset/tables.js';
-
 const TONES: Record<string, string | undefined> = {
   ok: 'good',
   passes: 'good',
@@ -25,16 +23,8 @@ export function number(count: number): string {
   return count.toLocaleString('en-US');
 }
 
-export function counted(count: number, noun: string): string {
-  return `${number(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 export function shortCommit(commit: string | null): string {
-  return commit?.slice(0, 10) ?? 'no commit';
-}
-
-export function runTitle({ project, commit, coq }: RunId): string {
-  return [project, commit ? shortCommit(commit) : [], `Coq ${coq}`].flat().join(' · ');
+  return commit?.slice(0, 12) ?? 'no commit';
 }
 
 export function useTitle(title: string): void {

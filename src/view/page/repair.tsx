@@ -20,7 +20,7 @@ export function RepairView({ id = '' }: Route) {
 }
 
 function Repair(repair: Resources['repair']) {
-  const { name, file, verdict, error, goals, old_text, new_text } = repair;
+  const { name, file, verdict, error, goals, old_run, old_text, new_text } = repair;
   useTitle(name ?? file);
   return (
     <>
@@ -34,7 +34,11 @@ function Repair(repair: Resources['repair']) {
         <section aria-label="Old">
           <h3>
             Old ·{' '}
-            <a href={link({ view: 'file', run: repair.old_run, file: repair.old_file })}>
+            <a
+              href={
+                old_run ? link({ view: 'file', run: old_run, file: repair.old_file }) : undefined
+              }
+            >
               {repair.old_file} at {shortCommit(repair.old_commit)}
             </a>{' '}
             · Coq {repair.old_coq}

@@ -1,8 +1,9 @@
 import { VERDICTS } from '../../dataset/vocabulary.js';
 import { groupBy } from '../../group.js';
+import { plural } from '../../wording.js';
 import type { RepairSummary } from '../data.js';
 import { Loaded } from './load.js';
-import { counted, number, shortCommit, Some, Status, Table, useTitle } from './parts.js';
+import { number, shortCommit, Some, Status, Table, useTitle } from './parts.js';
 import { link, replaceRoute, type Route } from './route.js';
 
 export function RepairsView(route: Route) {
@@ -27,7 +28,7 @@ function Repairs({ all, route }: { all: RepairSummary[]; route: Route }) {
   const verdicts = VERDICTS.flatMap((each) => all.flatMap((r) => (r.verdict === each ? each : [])));
   return (
     <>
-      <h1>{counted(found.length, 'repair')}</h1>
+      <h1>{plural(found.length, 'repair')}</h1>
       <div class="controls">
         <Filter label="Tag" field="tag" values={tags} route={route} />
         <Filter label="Without the repair" field="verdict" values={verdicts} route={route} />

@@ -1,7 +1,8 @@
+import { titleOf } from '../../wording.js';
 import { type FileEntry, logId, type RunData } from '../data.js';
 import { Loaded } from './load.js';
 import { Outcomes } from './overview.js';
-import { number, runTitle, Some, Status, Table, useTitle } from './parts.js';
+import { number, Some, Status, Table, useTitle } from './parts.js';
 import { link, type Route } from './route.js';
 
 const ORDER = ['failed', 'blocked', 'ok', 'not-built'];
@@ -15,7 +16,7 @@ export function RunView({ run = '' }: Route) {
 }
 
 function Run({ run, files, logs, runKey }: RunData & { runKey: string }) {
-  useTitle(runTitle(run));
+  useTitle(titleOf(run));
   const { toolchain, ocaml, build } = run.environment;
   const facts = {
     Commit: run.commit_message,
@@ -31,7 +32,7 @@ function Run({ run, files, logs, runKey }: RunData & { runKey: string }) {
   return (
     <>
       <h1>
-        {runTitle(run)} <Status of={run.status} />
+        {titleOf(run)} <Status of={run.status} />
       </h1>
       {run.error && <pre class="problem">{run.error}</pre>}
       <dl class="facts">
@@ -98,7 +99,7 @@ export function LogView({ run = '', log = '' }: Route) {
     <>
       <h1>
         <Loaded kind="run" id={run}>
-          {(data) => <a href={link({ view: 'run', run })}>{runTitle(data.run)}</a>}
+          {(data) => <a href={link({ view: 'run', run })}>{titleOf(data.run)}</a>}
         </Loaded>{' '}
         / {log}
       </h1>

@@ -1,6 +1,7 @@
+import { plural, titleOf } from '../../wording.js';
 import type { Declaration, RunSummary } from '../data.js';
 import { load, Pending, useAwaited } from './load.js';
-import { counted, runTitle, Some, useTitle } from './parts.js';
+import { Some, useTitle } from './parts.js';
 import { link, type Route } from './route.js';
 
 interface Entry {
@@ -16,7 +17,7 @@ export function SearchView({ run, q = '' }: Route) {
   const found = search(data, q);
   return (
     <>
-      <h1>{counted(found.length, 'name')}</h1>
+      <h1>{plural(found.length, 'name')}</h1>
       <p class="quiet">
         {run ? 'In this run. ' : "In each project's largest run."}
         {run && <a href={link({ view: 'search', q })}>Search all projects</a>}
@@ -30,7 +31,7 @@ export function SearchView({ run, q = '' }: Route) {
                   {name}
                 </a>
                 <span class="quiet">
-                  {file} · {runTitle(own)}
+                  {file} · {titleOf(own)}
                 </span>
               </li>
             ))}

@@ -47,6 +47,7 @@ test.each([
   ['lambda:x/2 sort:Set rel:y', 'Word 3, "rel:y", is not bound.'],
   ['= n n', 'Word 2, "n", belongs to no operator.'],
   ['sort:Kind', 'Word 1, "sort:Kind", should name one of SProp, Prop, Set, Type.'],
+  ['free:0', 'Word 1, "free:0", should count from 1.'],
   ['var:%zz', 'Word 1, "var:%zz", has a bad % escape.'],
 ])('refuses %j', (text, message) => {
   expect(() => parseExactPolish(text)).toThrow(

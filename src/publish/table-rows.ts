@@ -1,0 +1,18 @@
+import { type ExportOptions, readRowsWhere } from '../dataset/export.js';
+import type { Row } from '../dataset/tables.js';
+import type { Table } from '../dataset/vocabulary.js';
+import type { Supervision } from '../progress.js';
+import type { Membership } from '../project/manifest/folder.js';
+
+/** One table's rows, under options that are meant for several tables. */
+export async function* tableRows(
+  table: Table,
+  { tag, all, signal, ...options }: ExportOptions & Supervision,
+  isWanted: Membership | undefined,
+): AsyncGenerator<Row<Table>> {
+  const filter = table === 'repairs' ? { ...options, tag, all } : options;
+  for await (const row of readRowsWhere(table, filter, isWanted)) {
+    signal?.throwIfAborted();
+    yield row;
+  }
+}
