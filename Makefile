@@ -15,7 +15,7 @@ test-unit: build
 	@scripts/set-up.sh tests
 	npx vitest run --project unit
 
-# Moves a whole image to another engine, has opam compile Coq, and replays more on the older versions and without the probe.
+# What would take CI too long; docs/architecture.md lists it.
 test-slow: build
 	@scripts/set-up.sh tests
 	npx vitest run --project slow

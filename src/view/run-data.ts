@@ -3,14 +3,11 @@ import { open } from 'node:fs/promises';
 import path from 'node:path';
 
 import { type Dataset, runName } from '../dataset/dataset.js';
-import type { OpenFile } from '../dataset/file-rows.js';
 import { namesIn } from '../dataset/json-files.js';
-import { openStoredFile } from '../dataset/open-file.js';
 import { reportRun } from '../dataset/status.js';
-import type { StoredFile, StoredRun } from '../dataset/stored.js';
+import type { StoredRun } from '../dataset/stored.js';
 import { decode } from '../text.js';
-import type { Declaration, Resources, RunData, RunSummary } from './data.js';
-import { declarationsIn } from './declarations.js';
+import type { Resources, RunData, RunSummary } from './data.js';
 
 const LOG_BYTES = 256 * 1024;
 
@@ -41,24 +38,6 @@ export async function runDataOf(dataset: Dataset, { run, files }: StoredRun): Pr
     })),
     logs: await namesIn(dataset.logFolder(run)),
   };
-}
-
-export async function namesOf(dataset: Dataset, stored: StoredRun): Promise<Declaration[]> {
-  const names: Declaration[] = [];
-  for await (const [{ file, library }, opened] of replayedFiles(dataset, stored))
-    for (const [name, index] of declarationsIn(opened, library ?? ''))
-      names.push([name, file, index]);
-  return names;
-}
-
-export async function* replayedFiles(
-  dataset: Dataset,
-  { run, files }: StoredRun,
-): AsyncGenerator<[StoredFile, OpenFile]> {
-  for (const file of files) {
-    const opened = await openStoredFile(dataset, run, file);
-    if (opened) yield [file, opened];
-  }
 }
 
 /** Its end, where the failure is. */

@@ -24,7 +24,8 @@ import {
   type RunSummary,
 } from './data.js';
 import { fileContentOf } from './file-content.js';
-import { logTail, namesOf, replayedFiles, runDataOf, summaryOf } from './run-data.js';
+import { logTail, runDataOf, summaryOf } from './run-data.js';
+import { RunIndexes } from './run-index.js';
 import { StatisticsBuilder } from './statistics.js';
 
 export const PAGE_FILES = ['index.html', 'page.css', 'page.js'];
@@ -39,15 +40,21 @@ export class Site {
     private readonly dataset: Dataset,
     private readonly overview: Overview,
     private readonly repairs: Map<string, FindingEntry>,
+    private readonly indexes: RunIndexes,
   ) {
     this.runs = new Map(overview.runs.map((run) => [run.key, run]));
   }
 
-  static async open(query: DatasetQuery): Promise<Site> {
+  static async open(query: DatasetQuery, earlier?: Site): Promise<Site> {
     const dataset = await Dataset.open(query.dataset);
     const entries = await new Findings(dataset).distinct(query);
     const repairs = new Map(entries.map((entry) => [entry.id, entry]));
-    return new Site(dataset, await overviewOf(dataset, query), repairs);
+    return new Site(
+      dataset,
+      await overviewOf(dataset, query),
+      repairs,
+      earlier?.indexes ?? new RunIndexes(),
+    );
   }
 
   /** Nothing if there is no such thing. */
@@ -83,14 +90,13 @@ export class Site {
     statistics: async () => {
       const builder = new StatisticsBuilder();
       for (const key of this.overview.featured) {
-        await this.withRun(key, async (dataset, stored) => {
-          for await (const [, file] of replayedFiles(dataset, stored)) builder.add(file);
-        });
+        const index = await this.withRun(key, this.indexes.of);
+        if (index) builder.include(index.statistics);
       }
       return builder.build();
     },
     run: (key) => this.withRun(key, runDataOf),
-    names: (key) => this.withRun(key, namesOf),
+    names: async (key) => (await this.withRun(key, this.indexes.of))?.names,
     log: async (id) => {
       const key = id.slice(0, id.lastIndexOf('+'));
       const data = await this.readers.run(key);

@@ -11,7 +11,7 @@ const TACTIC = /^(?:(?:[\d ,-]+|all|par|!) ?: ?|[([] ?|by )*([\p{L}_][\p{L}\p{N}
 /** Counts the steps that are tactics, and so neither `Proof.` nor bullets. */
 export class StatisticsBuilder {
   /** By the number of binary digits in a proof's length. */
-  private readonly lengths: number[] = [];
+  private readonly lengths = new Map<number, number>();
   private readonly tactics = new Map<string, number>();
 
   add({ source, records }: OpenFile): void {
@@ -22,24 +22,33 @@ export class StatisticsBuilder {
         .map((sentence) => splitCommand(source.textOf(sentence)).command)
         .filter((command) => !command.startsWith('Proof '));
       const bucket = 32 - Math.clz32(tactics.length);
-      this.lengths[bucket] = (this.lengths[bucket] ?? 0) + 1;
+      raise(this.lengths, bucket);
       for (const tactic of tactics) {
         const name = TACTIC.exec(tactic)?.[1];
-        if (name) this.tactics.set(name, (this.tactics.get(name) ?? 0) + 1);
+        if (name) raise(this.tactics, name);
       }
     }
   }
 
+  include(other: StatisticsBuilder): void {
+    for (const [bucket, count] of other.lengths) raise(this.lengths, bucket, count);
+    for (const [name, count] of other.tactics) raise(this.tactics, name, count);
+  }
+
   build(): Statistics {
     return {
-      lengths: Array.from(this.lengths, (proofs: number | undefined, bucket) => ({
+      lengths: Array.from({ length: Math.max(-1, ...this.lengths.keys()) + 1 }, (_, bucket) => ({
         from: Math.floor(2 ** (bucket - 1)),
         to: 2 ** bucket - 1,
-        proofs: proofs ?? 0,
+        proofs: this.lengths.get(bucket) ?? 0,
       })),
       tactics: [...this.tactics]
         .sort(([a, many], [b, others]) => others - many || compareText(a, b))
         .slice(0, TACTICS_SHOWN),
     };
   }
+}
+
+function raise<K>(counts: Map<K, number>, key: K, by = 1): void {
+  counts.set(key, (counts.get(key) ?? 0) + by);
 }

@@ -63,40 +63,43 @@ export function checkKills(kills) {
     return { dataset, run: () => coqtainer([...args(), '--dataset', dataset, '--json']) };
   }
 
-  describe.each(Object.entries(COMMANDS))('%s', (name, command) => {
-    test('runs unbroken', async () => {
-      const { dataset, run } = await prepare(command);
-      const { exitCode, stdout, durationMs } = await run();
-      expect(exitCode).toBe(0);
-      expect(command.done(stdout)).toBeGreaterThan(1);
-      const { durationMs: startMs } = await coqtainer(['status', '--dataset', dataset]);
-      unbroken[name] = { dataset, durationMs, startMs, done: command.done(stdout) };
-    });
+  describe.each(Object.entries(COMMANDS).filter(([name]) => name in kills))(
+    '%s',
+    (name, command) => {
+      test('runs unbroken', async () => {
+        const { dataset, run } = await prepare(command);
+        const { exitCode, stdout, durationMs } = await run();
+        expect(exitCode).toBe(0);
+        expect(command.done(stdout)).toBeGreaterThan(1);
+        const { durationMs: startMs } = await coqtainer(['status', '--dataset', dataset]);
+        unbroken[name] = { dataset, durationMs, startMs, done: command.done(stdout) };
+      });
 
-    const seeds = Array.from({ length: kills[name] }, (_, seed) => seed);
-    test.each(seeds)('killed at moment %i, goes on to the same bytes', async (seed) => {
-      const whole = unbroken[name];
-      const { dataset, run } = await prepare(command);
-      const share =
-        (seed + parseInt(sha256(`${name} ${seed}`).slice(0, 4), 16) / 2 ** 16) / seeds.length;
-      const start = 0.8 * whole.startMs;
-      const victim = run();
-      await sleep(start + share * (whole.durationMs - start));
-      victim.kill('SIGKILL');
-      await victim;
+      const seeds = Array.from({ length: kills[name] }, (_, seed) => seed);
+      test.each(seeds)('killed at moment %i, goes on to the same bytes', async (seed) => {
+        const whole = unbroken[name];
+        const { dataset, run } = await prepare(command);
+        const share =
+          (seed + parseInt(sha256(`${name} ${seed}`).slice(0, 4), 16) / 2 ** 16) / seeds.length;
+        const start = 0.8 * whole.startMs;
+        const victim = run();
+        await sleep(start + share * (whole.durationMs - start));
+        victim.kill('SIGKILL');
+        await victim;
 
-      const left = dataIn(dataset);
-      if (Object.keys(left).length > 0) {
-        expect((await verify({ dataset })).damage).toEqual([]);
-        await hashOfExports({ dataset });
-      }
-      const { exitCode, stdout, stderr } = await run();
-      expect(exitCode, stderr).toBe(0);
-      expect(dataIn(dataset)).toEqual(dataIn(whole.dataset));
-      expect(command.done(stdout)).toBe(whole.done - countIn(left, command.work));
-      const running = async () =>
-        (await containersOf(source, COQ)).filter(({ State }) => State === 'running');
-      await vi.waitFor(async () => expect(await running()).toEqual([]), 30_000);
-    });
-  });
+        const left = dataIn(dataset);
+        if (Object.keys(left).length > 0) {
+          expect((await verify({ dataset })).damage).toEqual([]);
+          await hashOfExports({ dataset });
+        }
+        const { exitCode, stdout, stderr } = await run();
+        expect(exitCode, stderr).toBe(0);
+        expect(dataIn(dataset)).toEqual(dataIn(whole.dataset));
+        expect(command.done(stdout)).toBe(whole.done - countIn(left, command.work));
+        const running = async () =>
+          (await containersOf(source, COQ)).filter(({ State }) => State === 'running');
+        await vi.waitFor(async () => expect(await running()).toEqual([]), 30_000);
+      });
+    },
+  );
 }

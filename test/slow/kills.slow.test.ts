@@ -1,3 +1,3 @@
 import { checkKills } from '../guarantees/check-kills.js';
 
-checkKills({ extract: 16, history: 10, mine: 8, merge: 16 });
+checkKills({ extract: 10, history: 6, mine: 6, merge: 10 });

@@ -1,5 +1,5 @@
 /** Coq's text in colour. It becomes text nodes alone: nothing here makes markup from it. */
-import { type Change, diffWordsWithSpace } from 'diff';
+import { diffArrays } from 'diff';
 import type { ComponentChildren } from 'preact';
 
 const words = (list: string) => new Set(list.split(/\s+/));
@@ -42,11 +42,16 @@ export function marked(text: string, other: string, side: Side): ComponentChildr
   const Mark = side === 'old' ? 'del' : 'ins';
   if (text === other) return highlight(text);
   const [from, to] = side === 'old' ? [text, other] : [other, text];
-  const changes: Change[] | undefined = diffWordsWithSpace(from, to, { maxEditLength: MOST_EDITS });
+  const changes = diffArrays(tokensOf(from), tokensOf(to), { maxEditLength: MOST_EDITS });
   if (!changes) return <Mark>{highlight(text)}</Mark>;
   return changes
     .filter(({ added, removed }) => !(side === 'old' ? added : removed))
     .map(({ value, added, removed }) =>
-      added || removed ? <Mark>{highlight(value)}</Mark> : highlight(value),
+      added || removed ? <Mark>{highlight(value.join(''))}</Mark> : highlight(value.join('')),
     );
+}
+
+/** A qualified name is one. */
+function tokensOf(text: string): string[] {
+  return text.match(/[\p{L}\p{N}_']+(?:\.[\p{L}_][\p{L}\p{N}_']*)*|\s+|[^]/gu) ?? [];
 }

@@ -24,7 +24,7 @@ export function number(count: number): string {
 }
 
 export function shortCommit(commit: string | null): string {
-  return commit?.slice(0, 12) ?? 'no commit';
+  return commit?.slice(0, 12) ?? 'files as given';
 }
 
 export function useTitle(title: string): void {

@@ -31,25 +31,24 @@ function Repairs({ all, route }: { all: RepairSummary[]; route: Route }) {
       <h1>{plural(found.length, 'repair')}</h1>
       <div class="controls">
         <Filter label="Tag" field="tag" values={tags} route={route} />
-        <Filter label="Without the repair" field="verdict" values={verdicts} route={route} />
+        <Filter label="Old text" field="verdict" values={verdicts} route={route} />
       </div>
       <Some of={found}>
         {(shown) => (
-          <Table headings={['Name', 'Without the repair', 'Place', 'Commit']}>
+          <Table headings={['Repair', 'Old text']}>
             {shown.map(({ id, name, file, project, new_commit, verdict: own }) => (
               <tr>
                 <td class="wide">
                   <a class="code" href={link({ view: 'repair', id })}>
                     {name ?? 'A command with no name'}
                   </a>
+                  <div class="quiet">
+                    {project} / {file} at {shortCommit(new_commit)}
+                  </div>
                 </td>
                 <td>
                   <Status of={own} />
                 </td>
-                <td class="wide">
-                  {project} / {file}
-                </td>
-                <td class="code">{shortCommit(new_commit)}</td>
               </tr>
             ))}
           </Table>

@@ -51,6 +51,8 @@ function reveal(target: Element, pane: Element): void {
   const [place, frame] = [target.getBoundingClientRect(), pane.getBoundingClientRect()];
   if (place.top < frame.top + 20 || place.bottom > frame.bottom - 20)
     pane.scrollTop += place.top - frame.top - frame.height / 3;
+  const column = place.left - frame.left + pane.scrollLeft;
+  pane.scrollLeft = column > 0.8 * frame.width ? column - frame.width / 2 : 0;
 }
 
 function blocksOf(text: string): Block[] {

@@ -1,0 +1,7 @@
+import { test } from 'vitest';
+
+import { checkMainJob, copyOfCheckout, install } from '../package/installed.js';
+
+test('from a Git URL, it does the main job', async () => {
+  await checkMainJob(await install(`git+${copyOfCheckout().url}`));
+});
