@@ -4,6 +4,7 @@ import { BaseCommand } from '../cli/base-command.js';
 import { formatExport } from '../cli/format-rows.js';
 import { rowFlags, rowOptions } from '../cli/row-flags.js';
 import { FORMATS, type Table, TABLES } from '../dataset/vocabulary.js';
+import type { ProgressEvent } from '../progress.js';
 import type { ExportAllOptions } from '../publish/export-all.js';
 
 export default class Export extends BaseCommand {
@@ -37,7 +38,8 @@ export default class Export extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Export);
     const { out, format } = flags;
-    const options = { ...rowOptions(flags), format };
+    const onProgress = ({ text }: ProgressEvent) => this.logToStderr(`Warning: ${text}`);
+    const options = { ...rowOptions(flags), format, onProgress };
     if (args.table === 'all') return this.exportAll(out, options, flags.json);
     if (!out && format === 'parquet' && process.stdout.isTTY)
       this.error('Parquet is not for a terminal. Give --out FILE.');

@@ -2,9 +2,10 @@ import { writeOutput } from '../atomic-write.js';
 import { type ExportOptions, linesOf, readRows } from '../dataset/export.js';
 import type { Row } from '../dataset/tables.js';
 import type { Format, Table } from '../dataset/vocabulary.js';
+import type { Supervision } from '../progress.js';
 import { columnsOf } from './columns.js';
 
-export interface ExportTableOptions extends ExportOptions {
+export interface ExportTableOptions extends ExportOptions, Pick<Supervision, 'onProgress'> {
   /** By default Parquet for a file that ends in `.parquet`, and else JSON Lines. */
   format?: Format;
 }
@@ -24,7 +25,18 @@ export function encodeTable(
   table: Table,
   options: ExportTableOptions,
 ): AsyncGenerator<Buffer | string> {
-  return encodeRows(table, readRows(table, options), options);
+  async function* rows() {
+    const all = readRows(table, options);
+    const first = await all.next();
+    if (first.done)
+      options.onProgress?.({
+        type: 'warning',
+        text: `No row of ${table} was found. ${whyNone(table)}`,
+      });
+    else yield first.value;
+    yield* all;
+  }
+  return encodeRows(table, rows(), options);
 }
 
 export async function* encodeRows(
@@ -34,4 +46,10 @@ export async function* encodeRows(
 ): AsyncGenerator<Buffer | string> {
   if (format !== 'parquet') yield* linesOf(rows);
   else yield* (await import('./parquet.js')).parquetOf(rows, columnsOf(table, extras));
+}
+
+function whyNone(table: Table): string {
+  return table === 'repairs'
+    ? '`coqtainer repairs stats` counts those that were mined.'
+    : '`coqtainer status` tells what each run gave.';
 }

@@ -76,3 +76,13 @@ test('bash completes commands and flags', async () => {
   expect(await complete('repairs', 'm')).toBe('mine');
   expect(await complete('view', '--ou')).toBe('--out');
 });
+
+test('an export with no rows says so', async () => {
+  expect(
+    await coqtainer(['export', 'repairs', '--tag', 'none', '--dataset', SAMPLE]),
+  ).toMatchObject({
+    exitCode: 0,
+    stdout: '',
+    stderr: /^Warning: No row of repairs/,
+  });
+});
