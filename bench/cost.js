@@ -30,12 +30,14 @@ async function extractionOf(name) {
 
 async function ratios() {
   const seconds = {};
+  // The first use of an image reads it from the disk, which would count against the first project.
+  await measureExtraction(generateProject(at('warm-up'), [10]), fresh('warm'));
   for (const name of ['ext-lib', 'reglang', 'stdpp', 'flocq']) {
     const plain = await measurePlainBuild(await tarballOf(name), { coq: COQ });
     const { build, replay, total, host, engine } = await extractionOf(name);
     const parts = { traced: build.containers, replay: replay.containers, host, engine, total };
     seconds[name] = { plain: plain.total, ...parts };
-    console.error(name, seconds[name]);
+    console.error(name, seconds[name], 'dataset, bytes:', await sizeOfFolder(at(name)));
   }
   const sum = (key) => Object.values(seconds).reduce((total, each) => total + each[key], 0);
   seconds.all = Object.fromEntries(Object.keys(seconds.stdpp).map((key) => [key, sum(key)]));

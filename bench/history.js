@@ -1,5 +1,5 @@
-// Times `history` on commits that each touch one leaf file of ext-lib, and measures the memory of
-// mining them. docs/history.md has the results.
+// Measures `history` and `repairs mine` on commits that each touch one leaf file of ext-lib.
+// It needs Linux, a local engine and an idle machine. docs/history.md has the results.
 import {
   appendFileSync,
   mkdirSync,
@@ -16,6 +16,8 @@ import { history, imageBuild, merge, readRows } from 'coqtainer';
 import { execa, execaSync } from 'execa';
 
 import { download, PROJECTS } from '../test/corpus/download.js';
+import { sizeOfFolder } from './cost/commands.js';
+import { readClocks, spentBetween } from './cost/cpu.js';
 
 const COMMITS = 20;
 const OPTIONS = { coq: '8.20' };
@@ -33,11 +35,12 @@ function commitAll(folder) {
 }
 
 async function timeHistory(folder, dataset) {
-  const start = performance.now();
+  const start = readClocks();
   const commits = await history(folder, { ...OPTIONS, dataset });
+  const { wall: seconds, total: cpu } = spentBetween(start, readClocks());
   if (!commits.every(({ built }) => built)) throw new Error(JSON.stringify(commits));
   const replayed = commits.reduce((sum, each) => sum + each.replayed, 0);
-  return { commits, seconds: (performance.now() - start) / 1000, replayed };
+  return { commits, seconds, cpu, replayed, bytes: await sizeOfFolder(dataset) };
 }
 
 async function leavesIn(dataset) {
@@ -49,16 +52,23 @@ async function leavesIn(dataset) {
 }
 
 /** In a process of its own, whose peak is then that of the mining alone. */
-async function memoryOfMining(dataset) {
+async function measureMining(dataset) {
   const script = `import { repairsMine } from 'coqtainer';
     const result = await repairsMine({ dataset: process.argv[1] });
     gc();
     console.log(JSON.stringify({ ...result, peak: process.resourceUsage().maxRSS / 1024, heap: process.memoryUsage().heapUsed / 2 ** 20 }));`;
   const args = ['--expose-gc', '--input-type=module', '--eval', script, dataset];
+  const start = readClocks();
   const { stdout } = await execa(process.execPath, args, { cwd: import.meta.dirname });
+  const { total: cpu } = spentBetween(start, readClocks());
   const { pairs, passes, peak, heap } = JSON.parse(stdout);
   if (passes !== pairs) throw new Error(stdout);
-  return { pairs, 'peak, MB': Math.round(peak), 'heap at the end, MB': Math.round(heap) };
+  return {
+    pairs,
+    'CPU s': Math.round(cpu),
+    'peak, MB': Math.round(peak),
+    'heap at the end, MB': Math.round(heap),
+  };
 }
 
 try {
@@ -87,9 +97,11 @@ try {
     commitAll(many);
   }
   const all = await timeHistory(many, at('all'));
-  const row = ({ commits, seconds, replayed }) => ({
+  const row = ({ commits, seconds, cpu, replayed, bytes }) => ({
     commits: commits.length,
     seconds: Math.round(seconds),
+    'CPU s': Math.round(cpu),
+    'dataset, kB': Math.round(bytes / 1000),
     'files replayed': replayed,
     'over one commit': (seconds / single.seconds).toFixed(2),
   });
@@ -99,7 +111,7 @@ try {
   const later = all.commits.slice(COMMITS / 4).map(({ commit }) => commit.slice(0, 12));
   for (const name of readdirSync(at('few', 'runs')))
     if (later.some((commit) => name.includes(commit))) rmSync(at('few', 'runs', name));
-  console.table([await memoryOfMining(at('few')), await memoryOfMining(at('all'))]);
+  console.table([await measureMining(at('few')), await measureMining(at('all'))]);
 } finally {
   rmSync(scratch, { recursive: true });
 }

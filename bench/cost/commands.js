@@ -6,6 +6,8 @@ import { execa } from 'execa';
 
 const BIN = path.join(import.meta.dirname, '..', '..', 'bin', 'coqtainer.js');
 const TELL_MEMORY = `data:text/javascript,process.on('exit', () => console.error(process.resourceUsage().maxRSS))`;
+// Node parses this file of certificates before it runs any program, which is no cost of ours.
+const env = { NODE_EXTRA_CA_CERTS: undefined };
 
 /** Runs coqtainer from its start to its exit, with its output going to a file. */
 export async function measureCommand(args) {
@@ -13,7 +15,7 @@ export async function measureCommand(args) {
   const descriptor = openSync(output, 'w');
   try {
     const argv = ['--import', TELL_MEMORY, BIN, ...args];
-    const { durationMs, stderr } = await execa(process.execPath, argv, { stdout: descriptor });
+    const { durationMs, stderr } = await execa(process.execPath, argv, { stdout: descriptor, env });
     let lines = 0;
     for await (const chunk of createReadStream(output, 'latin1'))
       lines += chunk.split('\n').length - 1;

@@ -1,6 +1,6 @@
 import { describe } from 'vitest';
 
-import { WITH_PROBE } from '../support/setups.js';
+import { NEWEST } from '../support/setups.js';
 import { checkInputs } from './check-inputs.js';
 
-for (const setup of WITH_PROBE) describe(setup.title, () => checkInputs(setup));
+for (const setup of NEWEST) describe(setup.title, () => checkInputs(setup));

@@ -1,6 +1,7 @@
 import { describe } from 'vitest';
 
-import { SETUPS } from '../support/setups.js';
+import { OLDEST, SETUPS } from '../support/setups.js';
 import { checkTerms } from './check-terms.js';
 
-for (const setup of SETUPS) describe(setup.title, () => checkTerms(setup));
+for (const setup of SETUPS.filter((each) => each !== OLDEST))
+  describe(setup.title, () => checkTerms(setup));

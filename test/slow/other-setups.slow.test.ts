@@ -3,9 +3,12 @@ import { describe } from 'vitest';
 
 import { checkInputs } from '../extract/check-inputs.js';
 import { checkReplay } from '../extract/check-replay.js';
-import { NEWEST, SETUPS, WITH_PROBE } from '../support/setups.js';
+import { checkTerms } from '../extract/check-terms.js';
+import { NEWEST, OLDEST, SETUPS } from '../support/setups.js';
 
-for (const setup of SETUPS) {
-  if (!WITH_PROBE.includes(setup)) describe(`inputs, ${setup.title}`, () => checkInputs(setup));
-  if (!NEWEST.includes(setup)) describe(`replay, ${setup.title}`, () => checkReplay(setup));
+for (const setup of SETUPS.filter((each) => !NEWEST.includes(each))) {
+  describe(`inputs, ${setup.title}`, () => checkInputs(setup));
+  describe(`replay, ${setup.title}`, () => checkReplay(setup));
 }
+
+describe(`terms, ${OLDEST.title}`, () => checkTerms(OLDEST));

@@ -12,9 +12,12 @@ export const SETUPS = [
   { coq: '9.2', backend: 'coqidetop', hasProbe: false },
 ].map(describeSetup);
 
-export const WITH_PROBE = SETUPS.filter(({ hasProbe }) => hasProbe);
+/** Only `make test-slow` builds its toolchain. */
+export const OLDEST = SETUPS.find(({ coq }) => coq === '8.12');
 /** The newest Coq of each prover. */
-export const NEWEST = WITH_PROBE.filter(({ coq }) => ['8.20', '9.2'].includes(coq));
+export const NEWEST = SETUPS.filter(
+  ({ coq, hasProbe }) => hasProbe && ['8.20', '9.2'].includes(coq),
+);
 
 export function describeSetup({ coq, backend, hasProbe, from }) {
   const isRocq = coq.startsWith('9');
