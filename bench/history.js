@@ -34,9 +34,9 @@ function commitAll(folder) {
   git(folder, 'commit', '--message', 'Change');
 }
 
-async function timeHistory(folder, dataset) {
+async function timeHistory(folder, dataset, more) {
   const start = readClocks();
-  const commits = await history(folder, { ...OPTIONS, dataset });
+  const commits = await history(folder, { ...OPTIONS, dataset, ...more });
   const { wall: seconds, total: cpu } = spentBetween(start, readClocks());
   if (!commits.every(({ built }) => built)) throw new Error(JSON.stringify(commits));
   const replayed = commits.reduce((sum, each) => sum + each.replayed, 0);
@@ -79,7 +79,8 @@ try {
   await imageBuild(one, OPTIONS);
   git(one, 'init');
   commitAll(one);
-  const single = await timeHistory(one, at('single'));
+  // Else the build of another benchmark or test would serve, since the files are the same.
+  const single = await timeHistory(one, at('single'), { rebuild: true });
 
   // Another folder and another dataset, so that nothing of the first run serves. Each leaf gets a
   // lemma at the start, and its own commit then changes that lemma's proof.
