@@ -10,7 +10,7 @@ import { runIdOf } from '../extract/run-row.js';
 import { describeToolchain } from '../image/blueprint.js';
 import { UnreachableRepository } from '../image/build-failure.js';
 import { mayFallBackOnDebian, type Wishes } from '../image/follow-manifest.js';
-import { type Plan, planFor } from '../image/plan.js';
+import { type Plan, planFor, planTry } from '../image/plan.js';
 import { type Identity, type Project, readProject, unreadProject } from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
 import { buildProject } from '../trace/built-project.js';
@@ -123,7 +123,7 @@ export class CommitExtractor {
   }
 
   private async build(project: Project, wishes: Wishes): Promise<Trial> {
-    const plan = await planFor(project, { ...this.options, ...wishes });
+    const plan = await planTry(project, this.options, wishes);
     const image = JSON.stringify([plan.blueprint, plan.unmet?.message]);
     const unbuilt = (failure: CoqtainerError, reason = NO_IMAGE): Trial => ({
       plan,

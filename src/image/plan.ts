@@ -8,7 +8,7 @@ import { isTarballUrl, isUrl } from '../project/url.js';
 import { type Blueprint, describeToolchain } from './blueprint.js';
 import { type Choice, chooseToolchain, type ToolchainOptions } from './choose-toolchain.js';
 import { objectionToCoq } from './compiler-bounds.js';
-import { followManifest } from './follow-manifest.js';
+import { followManifest, type Wishes } from './follow-manifest.js';
 import { type Lock, readLock } from './lock.js';
 import { chooseLocked } from './locked-choice.js';
 import { adoptImage } from './own-image.js';
@@ -88,6 +88,15 @@ export async function planFor(project: Project, options: PlanOptions, lock?: Loc
     ],
     [Symbol.asyncDispose]: () => project[Symbol.asyncDispose](),
   };
+}
+
+/** One of several tries, whose `wishes` must not be told as the user's flags. */
+export async function planTry(project: Project, flags: PlanOptions, wishes: Wishes): Promise<Plan> {
+  const plan = await planFor(project, { ...flags, ...wishes });
+  const reason = plan.reason.replace(/--(coq|ocaml|toolchain)\b/g, (flag, name: keyof Wishes) =>
+    flags[name] === wishes[name] || wishes[name] === undefined ? flag : 'the search for a version',
+  );
+  return { ...plan, reason };
 }
 
 async function choose(

@@ -4,7 +4,7 @@ import { execaSync } from 'execa';
 import { expect, test } from 'vitest';
 
 import { sha256 } from '../../src/hash.js';
-import { planProject } from '../../src/image/plan.js';
+import { planProject, planTry } from '../../src/image/plan.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { commit, repository } from '../support/git.js';
 import { serve } from '../support/loopback.js';
@@ -25,6 +25,13 @@ test("takes its name, commit, Coq, build and dependencies, in place of the proje
   expect([project.name, project.commit.id, toolchain.coq]).toEqual(['p', repo.id, '8.16.1']);
   expect([Object.keys(debian), script]).toEqual([['libcoq-bignums'], 'make mine']);
   expect(reason).toMatch(/^p\.opam asks for it/);
+});
+
+test('a version that a search tries is told as a flag only if the user gave it', async () => {
+  await using first = await planProject(writeFiles({ 'A.v': '' }));
+  const reasonWith = async (flags) => (await planTry(first.project, flags, { coq: '8.16' })).reason;
+  expect(await reasonWith({})).toMatch(/^the search for a version asks for it/);
+  expect(await reasonWith({ coq: '8.16' })).toMatch(/^--coq asks for it/);
 });
 
 test("falls back on the project's own for what it does not say", async () => {

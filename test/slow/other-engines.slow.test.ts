@@ -41,8 +41,9 @@ test('an engine that restarts in mid-replay is named, and the next run loses not
   const dataset = freshPath('dataset');
   const options = { coq: '8.20', host: second.host, dataset, jobs: 1 };
   const source = writeFiles({
-    'A.v': '(* The longer file, which is replayed first. *) Check 0. Check 1. Check 2.',
-    'B.v': 'Goal True. do 3000 do 1000 try fail. Abort.',
+    'A.v': '(* The longer file, which is replayed first. *) Check 0. Check 1. Check 2. Check 3.',
+    // An engine that stops gives its containers ten seconds.
+    'B.v': 'Goal True. try timeout 20 do 99999 do 99999 try fail. Abort.',
   });
   let restart;
   const onProgress = ({ text }) => {

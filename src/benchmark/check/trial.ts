@@ -6,7 +6,7 @@ import { BuildAborted, CoqtainerError } from '../../errors.js';
 import { isImageFailure } from '../../extract/failed-run.js';
 import { describeToolchain, type Toolchain } from '../../image/blueprint.js';
 import { packagesAt, type Wishes } from '../../image/follow-manifest.js';
-import { type Plan, planFor } from '../../image/plan.js';
+import { type Plan, planTry } from '../../image/plan.js';
 import { statePath } from '../../locations.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
 import type { Context } from '../../project/manifest/overrides.js';
@@ -97,8 +97,7 @@ async function planTrial(
   wishes: Wishes,
   inferred: Guess[],
 ): Promise<{ manifest: Manifest; plan: Plan }> {
-  const planOf = (manifest: Manifest) =>
-    planFor({ ...project, manifest }, { ...options, ...wishes });
+  const planOf = (manifest: Manifest) => planTry({ ...project, manifest }, options, wishes);
   const context = contextOf(project, (await planOf(subject.manifest)).blueprint.toolchain);
   const needy = withInferred(subject.manifest, context, inferred);
   const manifest = await withBuild(project, needy, context, (await planOf(needy)).installed);
