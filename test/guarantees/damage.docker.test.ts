@@ -1,5 +1,6 @@
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { brotliCompressSync } from 'node:zlib';
 
 import { beforeAll, expect, test } from 'vitest';
 
@@ -24,6 +25,7 @@ const alter = (file) =>
     file,
     readFileSync(file, 'utf8').replace('"repo"', '"oper"').replace('Small.', 'Large.'),
   );
+const replace = (file) => writeFileSync(file, brotliCompressSync('[]'));
 const cutShort = (file) => writeFileSync(file, readFileSync(file).subarray(0, -9));
 
 /** Harms one file of each kind, in a copy, and returns what `verify` should say. */
@@ -49,6 +51,7 @@ const [OBJECT, RUN, LOCK, REPAIR, PAIR] = [
 const CASES = {
   'objects and repairs': [
     [OBJECT, cutShort],
+    [OBJECT, replace, 1],
     [OBJECT, rmSync, -1],
     [REPAIR, alter],
     [PAIR, rmSync, -1],

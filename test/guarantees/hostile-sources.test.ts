@@ -1,4 +1,5 @@
 import {
+  chmodSync,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -55,10 +56,20 @@ describe('nothing of a repository runs on the host', () => {
     return { command: `touch ${marker}`, hasSprung: () => existsSync(marker) };
   };
 
-  test('not its hooks or its file monitor', async () => {
+  test("not a hook that it holds where the user's settings look for them", async () => {
+    const { command, hasSprung } = trap();
+    const { folder, url } = repository({ ...GOOD, 'hooks/post-checkout': `#!/bin/sh\n${command}` });
+    chmodSync(path.join(folder, 'hooks/post-checkout'), 0o755);
+    commit(folder, {});
+    const config = '[core]\nhooksPath = hooks\n';
+    vi.stubEnv('GIT_CONFIG_GLOBAL', path.join(writeFiles({ config }), 'config'));
+    expect(await filesOf(url)).toMatchObject(GOOD);
+    expect(hasSprung()).toBe(false);
+  });
+
+  test('not its file monitor', async () => {
     const { command, hasSprung } = trap();
     const { folder, id } = repository(GOOD);
-    writeFiles({ '.git/hooks/post-checkout': `#!/bin/sh\n${command}` }, folder);
     git(folder, 'config', 'core.fsmonitor', command);
     expect(await filesOf(folder)).toEqual(GOOD);
     expect(await filesOf(folder, { commit: id })).toEqual(GOOD);
