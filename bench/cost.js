@@ -80,7 +80,8 @@ async function jobs() {
   await execa`tar -x --strip-components=1 -C ${folder} -f ${await tarballOf('ext-lib')}`;
   const one = await measureExtraction(folder, fresh('one-job', { jobs: 1 }));
   const two = await measureExtraction(folder, fresh('two-jobs', { jobs: 2 }));
-  appendFileSync(path.join(folder, LEAF), '\nDefinition edited := 0.\n');
+  // New each time, or else the build that the last benchmark left would serve.
+  appendFileSync(path.join(folder, LEAF), `\nDefinition edited_${Date.now()} := 0.\n`);
   const edited = await measureExtraction(folder, { coq: COQ, dataset: at('two-jobs') });
   return {
     '--jobs 1, s': round(one.wall, 0),

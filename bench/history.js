@@ -88,7 +88,8 @@ try {
   const leaves = (await leavesIn(at('single')))
     .slice(0, COMMITS - 1)
     .map((file) => path.join(many, file));
-  for (const leaf of leaves) appendFileSync(leaf, '\nLemma bench : True. Proof. exact I. Qed.\n');
+  const lemma = `\nLemma bench_${Date.now()} : True. Proof. exact I. Qed.\n`;
+  for (const leaf of leaves) appendFileSync(leaf, lemma);
   git(many, 'commit', '--all', '--amend', '--no-edit');
   for (const leaf of leaves) {
     writeFileSync(

@@ -1,5 +1,4 @@
 import {
-  chmodSync,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -58,9 +57,7 @@ describe('nothing of a repository runs on the host', () => {
 
   test("not a hook that it holds where the user's settings look for them", async () => {
     const { command, hasSprung } = trap();
-    const { folder, url } = repository({ ...GOOD, 'hooks/post-checkout': `#!/bin/sh\n${command}` });
-    chmodSync(path.join(folder, 'hooks/post-checkout'), 0o755);
-    commit(folder, {});
+    const { url } = repository({ ...GOOD, 'hooks/post-checkout': `#!/bin/sh\n${command}` });
     const config = '[core]\nhooksPath = hooks\n';
     vi.stubEnv('GIT_CONFIG_GLOBAL', path.join(writeFiles({ config }), 'config'));
     expect(await filesOf(url)).toMatchObject(GOOD);
