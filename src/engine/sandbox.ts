@@ -124,7 +124,7 @@ export class Sandbox implements AsyncDisposable {
     const exit = await child.exit();
     if (output.subarray(-END_MARK.length).toString() === END_MARK)
       return { ...exit, stdout: output.subarray(0, -END_MARK.length) };
-    if (exit.code === NOT_STARTED || exit.code === KILLED) return { ...exit, stdout: output };
+    if (wasNotStarted(exit, output) || exit.code === KILLED) return { ...exit, stdout: output };
     throw engineFailure('running a command in a container', ENGINE_GONE);
   }
 
@@ -185,6 +185,12 @@ export class Sandbox implements AsyncDisposable {
       this.signal?.throwIfAborted();
     }
   }
+}
+
+/** The engine gives the same code when it could not send a command's output. */
+function wasNotStarted({ code, stderrTail }: Exit, stdout: Buffer): boolean {
+  if (code !== NOT_STARTED) return false;
+  return stdout.length > 0 ? /OCI runtime|cannot exec/.test(stdout.toString()) : stderrTail !== '';
 }
 
 /** For a command that failed though the engine is well. */

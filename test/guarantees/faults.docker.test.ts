@@ -69,9 +69,12 @@ describe('a connection that drops', () => {
   test('never passes a part of an output for the whole', async () => {
     const proxy = await proxyToEngine();
     const sandbox = await startSandbox(proxy.host);
-    proxy.cutsAt = 'late';
-    const argv = ['sh', '-c', 'echo early; sleep 0.2; echo la"te"'];
-    await expect(sandbox.run({ argv })).rejects.toThrow('the connection to it was lost');
+    // If more output follows the cut, the engine reports the code of a command that never started.
+    for (const more of ['', 'sleep 0.3; echo more; sleep 0.3']) {
+      proxy.cutsAt = 'late';
+      const argv = ['sh', '-c', `echo early; sleep 0.2; echo la"te"; ${more}`];
+      await expect(sandbox.attempt({ argv })).rejects.toThrow('the connection to it was lost');
+    }
 
     proxy.cutsAt = 'ustar';
     await expect(copyOut(sandbox, ['/etc/passwd']).next()).rejects.toThrow('cut short');
