@@ -26,15 +26,13 @@ export function encodeTable(
   options: ExportTableOptions,
 ): AsyncGenerator<Buffer | string> {
   async function* rows() {
-    const all = readRows(table, options);
-    const first = await all.next();
-    if (first.done)
-      options.onProgress?.({
-        type: 'warning',
-        text: `No row of ${table} was found. ${whyNone(table)}`,
-      });
-    else yield first.value;
-    yield* all;
+    let isEmpty = true;
+    for await (const row of readRows(table, options)) {
+      isEmpty = false;
+      yield row;
+    }
+    const text = `No row of ${table} was found. ${whyNone(table)}`;
+    if (isEmpty) options.onProgress?.({ type: 'warning', text });
   }
   return encodeRows(table, rows(), options);
 }
