@@ -1,13 +1,10 @@
 // The files that are made from the code: the command reference and the JSON Schemas.
-import path from 'node:path';
 
-import { Config, settings } from '@oclif/core';
 import { format, resolveConfig } from 'prettier';
 
 import { TABLES } from '../dist/index.js';
 import { schemaFile } from '../dist/publish/schemas.js';
-
-export const ROOT = path.join(import.meta.dirname, '..');
+import { loadCommands } from './public-api.js';
 
 /** They choose what to build in some commands, and what to read in others. */
 const VARYING = ['commit', 'coq'];
@@ -18,13 +15,6 @@ export async function generatedFiles() {
   const options = { ...(await resolveConfig(import.meta.filename)), parser: 'markdown' };
   const commands = await format(await commandReference(), options);
   return { ...Object.fromEntries(schemas), 'docs/commands.md': commands };
-}
-
-export async function loadCommands() {
-  settings.enableAutoTranspile = false;
-  const { commands } = await Config.load(ROOT);
-  const own = commands.filter(({ hidden, pluginName }) => !hidden && pluginName === 'coqtainer');
-  return own.sort((a, b) => (a.id < b.id ? -1 : 1));
 }
 
 async function commandReference() {

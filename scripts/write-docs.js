@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 
-import { generatedFiles, ROOT } from './generated-files.js';
+import { generatedFiles } from './generated-files.js';
+import { ROOT } from './public-api.js';
 
 for (const [name, text] of Object.entries(await generatedFiles()))
   writeFileSync(path.join(ROOT, name), text);

@@ -5,7 +5,8 @@ import { Parser } from '@oclif/core';
 import { split } from 'shlex';
 import { expect, test } from 'vitest';
 
-import { generatedFiles, loadCommands } from '../../scripts/generated-files.js';
+import { generatedFiles } from '../../scripts/generated-files.js';
+import { loadCommands } from '../../scripts/public-api.js';
 import { commandsOf, PAGES, ROOT, textOf } from './manual.js';
 
 test('the command reference and the schemas are those that `make docs` writes', async () => {
