@@ -1,5 +1,10 @@
 /** A folder of `src/` may import those before it. docs/architecture.md says what each is for. */
 const LAYERS = [
+  'collections',
+  'text',
+  'model',
+  'host',
+  'files',
   'engine',
   'project',
   'image',
@@ -35,12 +40,7 @@ export default {
       ),
     ),
     forbid('folder-in-no-layer', { path: '^src/[^/]+/', pathNot: inFolders(LAYERS) }, {}),
-    forbid(
-      'leaf-imports-a-layer',
-      { path: '^src/[^/]+$', pathNot: ON_TOP },
-      // The type of a term is part of the shared records.
-      { path: inFolders(LAYERS), pathNot: '^src/term/term\\.ts$' },
-    ),
+    forbid('file-in-no-folder', { path: '^src/[^/]+$', pathNot: ON_TOP }, {}),
     forbid(
       'library-imports-its-index',
       { pathNot: [ON_TOP, inFolders(['cli', 'commands'])] },

@@ -11,7 +11,7 @@ import { connectEngine } from '../dist/engine/connect.js';
 import { Sandbox } from '../dist/engine/sandbox.js';
 import { replayFile } from '../dist/extract/replay.js';
 import { imageBuild } from '../dist/index.js';
-import { SourceText } from '../dist/source-text.js';
+import { SourceText } from '../dist/model/source-text.js';
 
 const folder = path.join(import.meta.dirname, '..', 'test', 'fixtures', 'recordings');
 const { image, contents } = await imageBuild(folder, { from: process.argv[2] });

@@ -1,9 +1,9 @@
 /** Checks that this machine has what coqtainer needs. */
 import { type EngineOptions, namedEndpoint } from './engine/connect.js';
 import { type EngineStatus, engineStatus } from './engine/control.js';
-import { CoqtainerError } from './errors.js';
+import { findProgram, installHint, type Program } from './host/programs.js';
 import { mustBootstrap } from './image/base.js';
-import { findProgram, installHint, type Program } from './programs.js';
+import { CoqtainerError } from './model/errors.js';
 
 export interface Check {
   name: string;

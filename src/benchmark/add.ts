@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { realpath, rm, rmdir } from 'node:fs/promises';
 import path from 'node:path';
 
-import { CoqtainerError } from '../errors.js';
+import { CoqtainerError } from '../model/errors.js';
 import { upstreamOf } from '../project/manifest/location.js';
 import { isManifestPath, Manifest } from '../project/manifest/manifest.js';
 import { manifestFile, nameLike } from '../project/manifest/names.js';

@@ -1,11 +1,11 @@
 /** What became of each project, and how one's failure is kept from the rest. */
 import path from 'node:path';
 
-import { CoqtainerError, isHostFault, messageOf } from '../errors.js';
-import type { Supervision } from '../progress.js';
+import { CoqtainerError, isHostFault, messageOf } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
+import { partOf, type Shard } from '../model/shard.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
 import { Manifest } from '../project/manifest/manifest.js';
-import { partOf, type Shard } from '../shard.js';
 import type { Guess } from './check/infer.js';
 import type { CheckRecord } from './check/record.js';
 import type { Search } from './check/search.js';

@@ -2,14 +2,14 @@ import { existsSync } from 'node:fs';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 
-import { writeOutput } from '../atomic-write.js';
-import { CoqtainerError, messageOf } from '../errors.js';
-import type { Supervision } from '../progress.js';
+import { writeOutput } from '../files/atomic-write.js';
+import { createScratchFolder } from '../files/scratch-folder.js';
+import { CoqtainerError, messageOf } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
 import { gitIn } from '../project/git.js';
 import { upstreamOf } from '../project/manifest/location.js';
 import type { Manifest } from '../project/manifest/manifest.js';
-import { createScratchFolder } from '../scratch-folder.js';
-import { decodeHandSaved } from '../text.js';
+import { decodeHandSaved } from '../text/encoding.js';
 import { parseGitmodules } from './import/gitmodules.js';
 import { isSameUrl } from './pin.js';
 

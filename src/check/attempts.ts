@@ -1,9 +1,9 @@
 /** What `check` takes and gives. */
 import { z } from 'zod';
 
-import { describeError } from '../errors.js';
+import { describeError } from '../model/errors.js';
 import type { Verdict } from '../session/judge.js';
-import { decodeHandSaved } from '../text.js';
+import { decodeHandSaved } from '../text/encoding.js';
 
 const proofAttemptSchema = z.object({
   file: z.string(),

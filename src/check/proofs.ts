@@ -1,7 +1,7 @@
 /** Judges candidate proofs of a project's statements. */
 import pLimit from 'p-limit';
 
-import { CoqtainerError } from '../errors.js';
+import { CoqtainerError } from '../model/errors.js';
 import { type Budget, judge, rejected } from '../session/judge.js';
 import { type OpenProject, openProject, type OpenProjectOptions } from '../session/open-project.js';
 import type { Session } from '../session/session.js';

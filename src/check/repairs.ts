@@ -1,7 +1,7 @@
 /** Judges a model's repairs: each takes the place of a command in the commit that repaired it. */
+import { groupBy } from '../collections/group.js';
 import { Dataset } from '../dataset/dataset.js';
 import { type Finding, Findings } from '../dataset/findings.js';
-import { groupBy } from '../group.js';
 import { Repository } from '../history/repository.js';
 import { readCommands } from '../repair/changes.js';
 import type { Command } from '../repair/commands.js';

@@ -2,8 +2,14 @@ import { pipeline } from 'node:stream/promises';
 
 import { Command, Errors } from '@oclif/core';
 
-import { CoqtainerError, engineFailure, hasErrno, isEngineFault, messageOf } from '../errors.js';
-import type { Supervision } from '../progress.js';
+import {
+  CoqtainerError,
+  engineFailure,
+  hasErrno,
+  isEngineFault,
+  messageOf,
+} from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
 import { formatFailure } from './format.js';
 import { tuneHeap } from './heap.js';
 import { createProgressDisplay } from './progress-display.js';

@@ -1,6 +1,6 @@
 import type { Hook } from '@oclif/core';
 
-import { didYouMean } from '../did-you-mean.js';
+import { didYouMean } from '../text/did-you-mean.js';
 import { EXIT } from './base-command.js';
 import { formatFailure } from './format.js';
 

@@ -1,10 +1,9 @@
 import { Args, Errors, Flags, type Interfaces } from '@oclif/core';
 
-import { BACKENDS } from '../coq/backends.js';
-import { DEFAULT_DATASET, DETAILS } from '../dataset/vocabulary.js';
+import { LONGEST_SECONDS } from '../host/timers.js';
 import type { PlanOptions } from '../image/plan.js';
-import { bytesOfSize } from '../text.js';
-import { LONGEST_SECONDS } from '../timers.js';
+import { BACKENDS, DEFAULT_DATASET, DETAILS } from '../model/vocabulary.js';
+import { bytesOfSize } from '../text/size.js';
 import type { BuildOptions } from '../trace/build.js';
 
 export function parseSize(text: string): number {

@@ -2,7 +2,7 @@
 import type { ImportResult } from '../benchmark/import/import.js';
 import type { ProjectReport } from '../benchmark/report.js';
 import type { SplitResult } from '../benchmark/split/split.js';
-import { plural } from '../wording.js';
+import { plural } from '../text/wording.js';
 import { columns } from './columns.js';
 
 const SHOWN = 10;

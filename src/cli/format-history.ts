@@ -1,11 +1,11 @@
 /** The results of `history`, `repairs`, `merge` and the queue as people read them. */
 import type { MergeResult } from '../dataset/merge.js';
 import type { RepairStats } from '../dataset/repair-rows.js';
-import { type RepairVerdict, VERDICTS } from '../dataset/vocabulary.js';
 import type { BenchmarkHistory } from '../history/history.js';
+import { type RepairVerdict, VERDICTS } from '../model/vocabulary.js';
 import type { QueueStatus } from '../queue/status.js';
 import type { MineResult } from '../repair/mine.js';
-import { plural } from '../wording.js';
+import { plural } from '../text/wording.js';
 import { columns } from './columns.js';
 import { failureLine, formatFailure } from './format.js';
 

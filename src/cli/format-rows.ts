@@ -1,7 +1,7 @@
 /** The results of `query` and `export all`, as people read them. */
 import type { ExportAllResult } from '../publish/export-all.js';
 import type { QueryRow } from '../publish/query.js';
-import { oneLine, plural } from '../wording.js';
+import { oneLine, plural } from '../text/wording.js';
 import { columns } from './columns.js';
 
 const CELL_LENGTH = 120;

@@ -1,13 +1,13 @@
 /** Results and failures as people read them. */
 import { join, quote } from 'shlex';
 
+import { groupBy } from '../collections/group.js';
 import type { FileNote, RunReport } from '../dataset/status.js';
 import type { EngineStatus } from '../engine/control.js';
-import { groupBy } from '../group.js';
 import type { PoolImage } from '../image/pool.js';
-import type { FileError } from '../records.js';
+import type { FileError } from '../model/records.js';
+import { oneLine, plural, titleOf } from '../text/wording.js';
 import type { TracedFile } from '../trace/build.js';
-import { oneLine, plural, titleOf } from '../wording.js';
 
 const NAMES_SHOWN = 5;
 const MESSAGE_LENGTH = 240;

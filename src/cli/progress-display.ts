@@ -1,4 +1,4 @@
-import type { ProgressEvent } from '../progress.js';
+import type { ProgressEvent } from '../model/progress.js';
 
 export interface ProgressDisplay extends Disposable {
   show: (event: ProgressEvent) => void;

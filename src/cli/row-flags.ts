@@ -2,8 +2,8 @@
 import { Flags, type Interfaces } from '@oclif/core';
 
 import type { ExportOptions } from '../dataset/export.js';
-import { EXTRAS } from '../dataset/vocabulary.js';
-import { PARTS } from '../project/manifest/parts.js';
+import { PARTS } from '../model/parts.js';
+import { EXTRAS } from '../model/vocabulary.js';
 import { polishFlags, runFilterFlags, tagFlag } from './flags.js';
 
 export const rowFlags = {

@@ -1,7 +1,7 @@
 /** The flags that spread a command's work over machines. */
 import { Errors, Flags } from '@oclif/core';
 
-import type { Shard } from '../shard.js';
+import type { Shard } from '../model/shard.js';
 
 export function parseShard(text: string): Shard {
   const [, index = NaN, count = NaN] = (/^(\d+)\/(\d+)$/.exec(text.trim()) ?? []).map(Number);

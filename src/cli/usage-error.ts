@@ -1,4 +1,4 @@
-import { didYouMean } from '../did-you-mean.js';
+import { didYouMean } from '../text/did-you-mean.js';
 
 /** Words oclif's complaint about a command line as our other failures are worded. */
 export function explainUsage(complaint: string, command: string, flags: string[]) {

@@ -4,7 +4,7 @@ import { Args, Flags } from '@oclif/core';
 
 import { BaseCommand } from '../cli/base-command.js';
 import { hostFlag, listFlag, planFlags, polishFlags, proverFlag } from '../cli/flags.js';
-import type { ProgressEvent } from '../progress.js';
+import type { ProgressEvent } from '../model/progress.js';
 
 const { toolchain, from } = planFlags;
 

@@ -4,7 +4,7 @@ import { BaseCommand } from '../cli/base-command.js';
 import { formatRows } from '../cli/format-rows.js';
 import { rowFlags, rowOptions } from '../cli/row-flags.js';
 import type { QueryRow } from '../publish/query.js';
-import { plural } from '../wording.js';
+import { plural } from '../text/wording.js';
 
 /** Columns are aligned, so all that is shown must be held. */
 const ROWS_SHOWN = 1000;

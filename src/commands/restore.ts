@@ -2,7 +2,7 @@ import { Args, Flags } from '@oclif/core';
 
 import { BaseCommand } from '../cli/base-command.js';
 import { jsonFlag, runFilterFlags } from '../cli/flags.js';
-import { plural } from '../wording.js';
+import { plural } from '../text/wording.js';
 
 export default class Restore extends BaseCommand {
   static override summary = "Write a run's .v files back, byte for byte";

@@ -4,7 +4,7 @@ import { Args, Flags } from '@oclif/core';
 
 import { BaseCommand } from '../cli/base-command.js';
 import { buildFlags, buildOptions, proverFlag, secondsFlag, sourceArgument } from '../cli/flags.js';
-import { DETAILS } from '../dataset/vocabulary.js';
+import { DETAILS } from '../model/vocabulary.js';
 
 export default class Session extends BaseCommand {
   static override summary = 'Drive a live Coq on one file, by lines of JSON on stdin and stdout';

@@ -5,8 +5,8 @@ import { jsonFlag, runFilterFlags } from '../cli/flags.js';
 import { formatStatus } from '../cli/format.js';
 import { formatQueue } from '../cli/format-history.js';
 import type { DatasetQuery } from '../dataset/dataset.js';
-import { compareText } from '../text.js';
-import { plural } from '../wording.js';
+import { compareText } from '../text/compare.js';
+import { plural } from '../text/wording.js';
 
 export default class Status extends BaseCommand {
   static override summary = "List the dataset's runs by outcome, with reasons and logs";

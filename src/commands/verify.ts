@@ -1,7 +1,7 @@
 import { BaseCommand, EXIT } from '../cli/base-command.js';
 import { datasetFlag, jsonFlag } from '../cli/flags.js';
 import { formatFailure } from '../cli/format.js';
-import { plural } from '../wording.js';
+import { plural } from '../text/wording.js';
 
 export default class Verify extends BaseCommand {
   static override summary = "Check a dataset's files against their hashes";

@@ -2,7 +2,7 @@ import { Flags } from '@oclif/core';
 
 import { BaseCommand } from '../cli/base-command.js';
 import { hostFlag, jsonFlag, limitFlags, secondsFlag } from '../cli/flags.js';
-import { plural } from '../wording.js';
+import { plural } from '../text/wording.js';
 
 export default class Worker extends BaseCommand {
   static override summary = "Take jobs from a queue and run them on this machine's engine";

@@ -1,10 +1,10 @@
 import { constants } from 'node:os';
 
 import type { Exit, SandboxProcess } from '../engine/sandbox.js';
-import { describeLimit, limitOn } from '../limits.js';
-import type { Message, Span } from '../records.js';
-import { lastLines } from '../text.js';
-import { delayOf } from '../timers.js';
+import { describeLimit, limitOn } from '../host/limits.js';
+import { delayOf } from '../host/timers.js';
+import type { Message, Span } from '../model/records.js';
+import { lastLines } from '../text/wording.js';
 import { ProverDeath, type ProverProcess, type StateId } from './prover.js';
 
 /** What a prover says, in either protocol. `A` is the protocol's form of an answer. */

@@ -1,4 +1,4 @@
-import type { Message } from '../records.js';
+import type { Message } from '../model/records.js';
 
 /** About the prover's own set-up, and never shown by coqc. */
 const PROVER_CHATTER = [

@@ -5,7 +5,7 @@
 import { z } from 'zod';
 
 import type { Command } from '../engine/sandbox.js';
-import { mapGoals } from '../goal-groups.js';
+import { mapGoals } from '../model/goal-groups.js';
 import {
   type Goal,
   goalGroupsSchema,
@@ -13,7 +13,7 @@ import {
   type Hypothesis,
   hypothesisSchema,
   mapTerms,
-} from '../records.js';
+} from '../model/records.js';
 import { termTableSchema } from '../term/schema.js';
 import { TermTableReader } from '../term/table.js';
 import { LIBRARY_FOLDER, PROBE_FOLDER } from './installation.js';

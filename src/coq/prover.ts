@@ -1,5 +1,5 @@
 /** What coqtainer asks of a running Coq, whichever protocol it speaks. */
-import type { Goals, Message, Span } from '../records.js';
+import type { Goals, Message, Span } from '../model/records.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import type { Installation } from './installation.js';
 

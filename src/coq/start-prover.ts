@@ -1,6 +1,6 @@
 import type { Sandbox } from '../engine/sandbox.js';
-import { CoqtainerError } from '../errors.js';
-import type { Backend } from './backends.js';
+import { CoqtainerError } from '../model/errors.js';
+import type { Backend } from '../model/vocabulary.js';
 import { startIde } from './ide/ide.js';
 import type { Installation } from './installation.js';
 import type { Invocation, Prover, ProverOptions } from './prover.js';

@@ -1,5 +1,5 @@
 /** Inspects a prover that has no probe, with what its protocol and Coq's own commands tell. */
-import type { Goals } from '../records.js';
+import type { Goals } from '../model/records.js';
 import {
   CoqError,
   type GoalDetail,

@@ -5,7 +5,7 @@ import path from 'node:path';
 
 import { z } from 'zod';
 
-import type { ProgressEvent } from '../progress.js';
+import type { ProgressEvent } from '../model/progress.js';
 import type { Dataset } from './dataset.js';
 import { namesIn, readJsonIfWhole, writeJson } from './json-files.js';
 

@@ -4,10 +4,11 @@ import path from 'node:path';
 
 import { z } from 'zod';
 
-import { writeAtomically, writeOnce } from '../atomic-write.js';
-import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
-import { hashInputs } from '../hash.js';
-import { DATASET_MARKER } from '../locations.js';
+import { writeAtomically, writeOnce } from '../files/atomic-write.js';
+import { DATASET_MARKER } from '../files/locations.js';
+import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
+import { DEFAULT_DATASET } from '../model/vocabulary.js';
+import { hashInputs } from '../text/hash.js';
 import { namesIn, readJson, readJsonIfWhole, withChecksum, writeJson } from './json-files.js';
 import { ObjectStore } from './objects.js';
 import {
@@ -19,7 +20,6 @@ import {
   storedRunSchema,
 } from './stored.js';
 import type { RunId } from './tables.js';
-import { DEFAULT_DATASET } from './vocabulary.js';
 
 export interface RunFilter {
   project?: string;

@@ -1,14 +1,14 @@
-import { CoqtainerError } from '../errors.js';
-import { toJson } from '../json.js';
+import { CoqtainerError } from '../model/errors.js';
+import type { Part } from '../model/parts.js';
+import type { Extra, Table } from '../model/vocabulary.js';
 import { type Membership, membershipOf } from '../project/manifest/folder.js';
-import type { Part } from '../project/manifest/parts.js';
+import { toJson } from '../text/json.js';
 import { Dataset, type DatasetQuery, narrows } from './dataset.js';
 import { commentRows, type OpenFile, proofRows, sentenceRows, stepRows } from './file-rows.js';
 import { openStoredFile, type RowOptions } from './open-file.js';
 import { type RepairFilter, repairRows } from './repair-rows.js';
 import type { StoredFile, StoredRun } from './stored.js';
 import type { Row, RunId } from './tables.js';
-import type { Extra, Table } from './vocabulary.js';
 
 export interface ExportOptions extends DatasetQuery, RowOptions, RepairFilter {
   /** Only the files that the benchmark has in this part. */

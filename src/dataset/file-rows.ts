@@ -1,7 +1,7 @@
 /** Expands one file's stored records into rows. */
-import { mapGoals } from '../goal-groups.js';
-import type { Span } from '../records.js';
-import type { SourceText } from '../source-text.js';
+import { mapGoals } from '../model/goal-groups.js';
+import type { Span } from '../model/records.js';
+import type { SourceText } from '../model/source-text.js';
 import { expandGoals, type GoalExtras } from './goal-rows.js';
 import { itemOf } from './item-of.js';
 import type { FileRecords } from './stored.js';

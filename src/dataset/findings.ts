@@ -8,15 +8,15 @@ import path from 'node:path';
 
 import { z } from 'zod';
 
-import { hashInputs } from '../hash.js';
-import { goalGroupsSchema } from '../records.js';
+import { goalGroupsSchema } from '../model/records.js';
+import { type Detail, DETAILS, type RepairVerdict, VERDICTS } from '../model/vocabulary.js';
 import { termTableSchema } from '../term/schema.js';
-import { compareText } from '../text.js';
+import { compareText } from '../text/compare.js';
+import { hashInputs } from '../text/hash.js';
 import { type Dataset, matches, type RunFilter, runName } from './dataset.js';
 import { namesIn, readJson, readJsonIfWhole, writeJson } from './json-files.js';
 import { goalTableSchema, storedFileSchema } from './stored.js';
 import { repairFieldsSchema, runIdSchema } from './tables.js';
-import { type Detail, DETAILS, type RepairVerdict, VERDICTS } from './vocabulary.js';
 
 const pairSchema = z.object({ old: runIdSchema, new: runIdSchema });
 export type PairId = z.infer<typeof pairSchema>;

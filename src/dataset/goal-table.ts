@@ -1,6 +1,6 @@
-import { type Goal, type Hypothesis, mapTerms } from '../records.js';
+import { type Goal, type Hypothesis, mapTerms } from '../model/records.js';
+import type { Term } from '../model/term.js';
 import { TermTableBuilder } from '../term/table.js';
-import type { Term } from '../term/term.js';
 import type { GoalTable } from './stored.js';
 
 /** Gives each distinct goal, hypothesis and term of a file one position. */

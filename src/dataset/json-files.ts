@@ -3,10 +3,10 @@ import { readdir, readFile } from 'node:fs/promises';
 
 import type { z } from 'zod';
 
-import { writeAtomically } from '../atomic-write.js';
-import { CoqtainerError, describeError, hasErrno } from '../errors.js';
-import { sha256 } from '../hash.js';
-import { compareText } from '../text.js';
+import { writeAtomically } from '../files/atomic-write.js';
+import { CoqtainerError, describeError, hasErrno } from '../model/errors.js';
+import { compareText } from '../text/compare.js';
+import { sha256 } from '../text/hash.js';
 
 /** The last field, with the hash of the text that there would be without it. */
 const CHECKSUM = /,"checksum":"([0-9a-f]{64})"\}\n$/;

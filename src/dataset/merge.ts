@@ -4,9 +4,9 @@ import { readFile, realpath, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 
-import { writeOnce } from '../atomic-write.js';
-import type { Supervision } from '../progress.js';
-import { compareText } from '../text.js';
+import { writeOnce } from '../files/atomic-write.js';
+import type { Supervision } from '../model/progress.js';
+import { compareText } from '../text/compare.js';
 import { Dataset } from './dataset.js';
 import { Findings, type PairId } from './findings.js';
 import { namesIn } from './json-files.js';

@@ -5,9 +5,9 @@ import { brotliCompress, brotliDecompress, constants } from 'node:zlib';
 
 import type { z } from 'zod';
 
-import { writeAtomically } from '../atomic-write.js';
-import { CoqtainerError, messageOf } from '../errors.js';
-import { sha256 } from '../hash.js';
+import { writeAtomically } from '../files/atomic-write.js';
+import { CoqtainerError, messageOf } from '../model/errors.js';
+import { sha256 } from '../text/hash.js';
 
 const compress = promisify(brotliCompress);
 const decompress = promisify(brotliDecompress);

@@ -1,5 +1,6 @@
 /** Reads as much of a stored file as its rows will need. */
-import { SourceText } from '../source-text.js';
+import { SourceText } from '../model/source-text.js';
+import type { Extra } from '../model/vocabulary.js';
 import type { PolishOptions } from '../term/polish/polish.js';
 import { termTableSchema } from '../term/schema.js';
 import type { TermTable } from '../term/table.js';
@@ -8,7 +9,6 @@ import type { OpenFile } from './file-rows.js';
 import type { GoalExtras } from './goal-rows.js';
 import { astsSchema, fileRecordsSchema, type StoredFile } from './stored.js';
 import type { RunId } from './tables.js';
-import type { Extra } from './vocabulary.js';
 
 export interface RowOptions {
   with?: Extra[];

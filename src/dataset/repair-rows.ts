@@ -1,8 +1,9 @@
 /** The `repairs` table, and its counts. */
 import picomatch from 'picomatch';
 
-import { mapGoals } from '../goal-groups.js';
-import { compareText } from '../text.js';
+import { mapGoals } from '../model/goal-groups.js';
+import type { RepairVerdict } from '../model/vocabulary.js';
+import { compareText } from '../text/compare.js';
 import { Dataset, type DatasetQuery } from './dataset.js';
 import { goalsAfterEach, type OpenFile } from './file-rows.js';
 import { type CommandPlace, type Finding, Findings } from './findings.js';
@@ -10,7 +11,6 @@ import { expandGoals } from './goal-rows.js';
 import { itemOf } from './item-of.js';
 import { goalExtrasOf, openStoredFile, type RowOptions } from './open-file.js';
 import type { CommandRow, Row, RunId } from './tables.js';
-import type { RepairVerdict } from './vocabulary.js';
 
 export interface RepairFilter {
   /** Globs, each of which some tag must match, with or without its `repair:` or `error:`. */

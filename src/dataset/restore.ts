@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 
-import { writeAtomically } from '../atomic-write.js';
-import { CoqtainerError } from '../errors.js';
-import { sha256 } from '../hash.js';
+import { writeAtomically } from '../files/atomic-write.js';
+import { CoqtainerError } from '../model/errors.js';
+import { sha256 } from '../text/hash.js';
 import { Dataset, type DatasetQuery } from './dataset.js';
 import { noSuchRun } from './export.js';
 import type { StoredRun } from './stored.js';

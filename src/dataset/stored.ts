@@ -8,7 +8,7 @@ import {
   hypothesisSchema,
   messageSchema,
   spanSchema,
-} from '../records.js';
+} from '../model/records.js';
 import { fileFieldsSchema, proofStatusSchema, runRowSchema } from './tables.js';
 
 export const FORMAT = 1;

@@ -1,7 +1,6 @@
 /** The rows that `export` gives. Their names are a public contract; docs/dataset.md explains them. */
 import { z } from 'zod';
 
-import { buildPlanSchema } from '../project/build-systems/build-system.js';
 import {
   fileErrorSchema,
   fileNameSchema,
@@ -10,9 +9,10 @@ import {
   hypothesisSchema,
   messageSchema,
   spanSchema,
-} from '../records.js';
+} from '../model/records.js';
+import { DETAILS, type Table, VERDICTS } from '../model/vocabulary.js';
+import { buildPlanSchema } from '../project/build-systems/build-system.js';
 import { termSchema } from '../term/schema.js';
-import { DETAILS, type Table, VERDICTS } from './vocabulary.js';
 
 export const runIdSchema = z.object({
   project: z.string(),

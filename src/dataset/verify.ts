@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 
 import { readLock } from '../image/lock.js';
-import type { Supervision } from '../progress.js';
+import type { Supervision } from '../model/progress.js';
 import { Dataset } from './dataset.js';
 import { Findings } from './findings.js';
 import { namesIn, readJsonIfWhole } from './json-files.js';

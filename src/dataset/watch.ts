@@ -3,14 +3,14 @@ import { stat } from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-import { DATASET_MARKER } from '../locations.js';
-import type { Supervision } from '../progress.js';
+import { DATASET_MARKER } from '../files/locations.js';
+import type { Supervision } from '../model/progress.js';
+import { DEFAULT_DATASET } from '../model/vocabulary.js';
 import { readActivities } from './activity.js';
 import { Dataset, type DatasetQuery, matches } from './dataset.js';
 import { readJsonIfWhole } from './json-files.js';
 import { reportRun, type RunReport } from './status.js';
 import { storedRunSchema } from './stored.js';
-import { DEFAULT_DATASET } from './vocabulary.js';
 
 const POLL_MS = 500;
 

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import path from 'node:path';
 
-import { CoqtainerError } from '../errors.js';
+import { CoqtainerError } from '../model/errors.js';
 import { configFolder, contextEndpoint, currentContextName } from './docker-config.js';
 import type { Endpoint } from './endpoint.js';
 import { type Engine, reachEngine } from './engine.js';

@@ -1,7 +1,7 @@
 /** What confines a sandbox: no root, no capabilities, no network, bounded resources. */
 import type Docker from 'dockerode';
 
-import { limitOn } from '../limits.js';
+import { limitOn } from '../host/limits.js';
 import { FIRST_PROCESS } from './lifeline.js';
 import { OWN_LABELS } from './reap.js';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-import { CoqtainerError } from '../errors.js';
+import { CoqtainerError } from '../model/errors.js';
 import { connectEngine, type EngineOptions, namedEndpoint } from './connect.js';
 import type { Engine } from './engine.js';
 import { startPrivateEngine } from './private-engine.js';

@@ -7,9 +7,9 @@ import path from 'node:path';
 import { execa } from 'execa';
 import { z } from 'zod';
 
-import { CoqtainerError, describeError, hasErrno } from '../errors.js';
-import { sha256 } from '../hash.js';
-import { decodeHandSaved } from '../text.js';
+import { CoqtainerError, describeError, hasErrno } from '../model/errors.js';
+import { decodeHandSaved } from '../text/encoding.js';
+import { sha256 } from '../text/hash.js';
 import type { Endpoint } from './endpoint.js';
 
 const configSchema = z.object({

@@ -1,7 +1,7 @@
 import type Docker from 'dockerode';
 import { z } from 'zod';
 
-import { hasErrno, messageOf } from '../errors.js';
+import { hasErrno, messageOf } from '../model/errors.js';
 import { clientFor, type Endpoint } from './endpoint.js';
 import { privateEngineLayout } from './private-layout.js';
 

@@ -5,9 +5,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import { execa } from 'execa';
 
-import { CoqtainerError, messageOf } from '../errors.js';
-import { requireProgram } from '../programs.js';
-import { lastLines } from '../text.js';
+import { requireProgram } from '../host/programs.js';
+import { CoqtainerError, messageOf } from '../model/errors.js';
+import { lastLines } from '../text/wording.js';
 import { type Engine, reachEngine } from './engine.js';
 import { type PrivateEngineLayout, privateEngineLayout } from './private-layout.js';
 

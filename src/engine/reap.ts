@@ -1,5 +1,5 @@
 /** A running container ends with its owner. One whose owner was killed before starting it stays. */
-import { hasEnded, PROCESS_TAG } from '../process-tag.js';
+import { hasEnded, PROCESS_TAG } from '../host/process-tag.js';
 import { type Engine, OWNER_LABEL } from './engine.js';
 
 const PROCESS_LABEL = 'coqtainer.process';

@@ -4,8 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import type Docker from 'dockerode';
 
-import { BuildAborted, ENGINE_GONE, engineFailure } from '../errors.js';
-import { hintToRaise, limitOn, tooLarge } from '../limits.js';
+import { hintToRaise, limitOn, tooLarge } from '../host/limits.js';
+import { BuildAborted, ENGINE_GONE, engineFailure } from '../model/errors.js';
 import { type ContainerOptions, containerSettings, WORK_FOLDER } from './container-settings.js';
 import { type Engine, OWNER_LABEL } from './engine.js';
 import { demultiplex } from './frames.js';

@@ -5,8 +5,8 @@ import { pipeline } from 'node:stream/promises';
 
 import tar from 'tar-stream';
 
-import { BuildAborted, engineFailure } from '../errors.js';
-import { hintToRaise, type Limit, limitOn, tooLarge } from '../limits.js';
+import { hintToRaise, type Limit, limitOn, tooLarge } from '../host/limits.js';
+import { BuildAborted, engineFailure } from '../model/errors.js';
 import { failureOf, KILLED, type Sandbox } from './sandbox.js';
 import { wholeArchive } from './whole-archive.js';
 

@@ -1,9 +1,9 @@
 import { GoalTableBuilder } from '../dataset/goal-table.js';
 import type { FileRecords } from '../dataset/stored.js';
-import { mapGoals } from '../goal-groups.js';
+import { mapGoals } from '../model/goal-groups.js';
+import type { Span } from '../model/records.js';
+import type { SourceText } from '../model/source-text.js';
 import { findComments } from '../project/comments.js';
-import type { Span } from '../records.js';
-import type { SourceText } from '../source-text.js';
 import type { TermTable } from '../term/table.js';
 import type { Names } from './names.js';
 import type { ReplayedSentence } from './observe.js';

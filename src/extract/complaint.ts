@@ -1,4 +1,4 @@
-import { type FileError, unplacedError } from '../records.js';
+import { type FileError, unplacedError } from '../model/records.js';
 
 /** The error in coqc's output, if that has one. */
 export function compilerComplaint(output: string): FileError | undefined {

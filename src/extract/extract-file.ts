@@ -1,14 +1,13 @@
 /** Replays one file of a built project and stores its records. */
-import type { Backend } from '../coq/backends.js';
 import type { Installation } from '../coq/installation.js';
 import { backendFor, startProver } from '../coq/start-prover.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { ReplaySummary } from '../dataset/stored.js';
-import type { Detail } from '../dataset/vocabulary.js';
-import { type FileError, unplacedError } from '../records.js';
-import { SourceText } from '../source-text.js';
+import { type FileError, unplacedError } from '../model/records.js';
+import { SourceText } from '../model/source-text.js';
+import type { Backend, Detail } from '../model/vocabulary.js';
 import { describeOpaque } from '../term/opaque.js';
-import { utf16Order } from '../text.js';
+import { utf16Order } from '../text/encoding.js';
 import type { BuiltProject } from '../trace/built-project.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import { parseGlob } from '../trace/glob.js';

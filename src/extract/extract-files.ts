@@ -6,11 +6,11 @@ import picomatch from 'picomatch';
 
 import { FORMAT, NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
 import { copyOut } from '../engine/transfer.js';
-import { CoqtainerError, isEngineFault, isSystemError, messageOf } from '../errors.js';
-import { hashInputs } from '../hash.js';
-import type { Supervision } from '../progress.js';
+import { CoqtainerError, isEngineFault, isSystemError, messageOf } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
+import { unplacedError } from '../model/records.js';
 import type { SourceTree } from '../project/tree.js';
-import { unplacedError } from '../records.js';
+import { hashInputs } from '../text/hash.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import { globPath } from '../trace/glob.js';
 import { type JudgedFile, judgeFiles } from '../trace/outcomes.js';

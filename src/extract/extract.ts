@@ -2,7 +2,6 @@
 import { rm } from 'node:fs/promises';
 import path from 'node:path';
 
-import { writeAtomically } from '../atomic-write.js';
 import { findInstallation } from '../coq/installation.js';
 import { DEFAULT_SENTENCE_TIMEOUT } from '../coq/prover.js';
 import { chooseBackend, describeLacks } from '../coq/start-prover.js';
@@ -11,14 +10,15 @@ import { REPLAY_FAILURE } from '../dataset/diagnosis.js';
 import { saveOrigin } from '../dataset/origin.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
 import type { StoredFile } from '../dataset/stored.js';
-import type { Detail } from '../dataset/vocabulary.js';
 import { connectEngine } from '../engine/connect.js';
 import type { Engine } from '../engine/engine.js';
-import { CoqtainerError } from '../errors.js';
+import { writeAtomically } from '../files/atomic-write.js';
+import { LogFile } from '../files/log-file.js';
 import { printLock } from '../image/lock.js';
 import { makeLock } from '../image/make-lock.js';
 import { type Plan, planProject } from '../image/plan.js';
-import { LogFile } from '../log-file.js';
+import { CoqtainerError } from '../model/errors.js';
+import type { Detail } from '../model/vocabulary.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
 import { judgeFiles, judgeRun } from '../trace/outcomes.js';
 import { type ExtractedFiles, extractFiles } from './extract-files.js';

@@ -3,6 +3,7 @@ import path from 'node:path';
 
 import type { Dataset } from '../dataset/dataset.js';
 import type { StoredFile } from '../dataset/stored.js';
+import { LogFile } from '../files/log-file.js';
 import {
   BuildAborted,
   CoqtainerError,
@@ -10,8 +11,7 @@ import {
   isEngineFault,
   isSystemError,
   messageOf,
-} from '../errors.js';
-import { LogFile } from '../log-file.js';
+} from '../model/errors.js';
 import type { SourceTree } from '../project/tree.js';
 import { storeFile } from './file-row.js';
 import type { Outcome } from './run-row.js';

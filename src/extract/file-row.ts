@@ -1,8 +1,8 @@
 import type { Dataset } from '../dataset/dataset.js';
 import { REPLAY_FAILURE } from '../dataset/diagnosis.js';
 import { NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
-import { unplacedError } from '../records.js';
-import { encodingOf } from '../text.js';
+import { unplacedError } from '../model/records.js';
+import { encodingOf } from '../text/encoding.js';
 import { relativeToProject } from '../trace/compiler-calls.js';
 import type { JudgedFile } from '../trace/outcomes.js';
 

@@ -1,7 +1,7 @@
 /** Tells, from a file's glob, which globals each sentence mentions and declares. */
-import { partitionPoint } from '../binary-search.js';
-import type { Span } from '../records.js';
-import type { SourceText } from '../source-text.js';
+import { partitionPoint } from '../collections/binary-search.js';
+import type { Span } from '../model/records.js';
+import type { SourceText } from '../model/source-text.js';
 import { fullName, type Glob, type GlobEntry } from '../trace/glob.js';
 
 /** Notations, sections and local variables, none of which has a full name. */

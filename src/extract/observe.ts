@@ -7,7 +7,7 @@ import {
   type StateId,
   type Syntax,
 } from '../coq/prover.js';
-import type { Goals, Message, Span } from '../records.js';
+import type { Goals, Message, Span } from '../model/records.js';
 import { isProverFault, type Query, Setback, type Setbacks } from './setbacks.js';
 
 export interface ReplayedSentence extends Span {

@@ -1,5 +1,4 @@
-import type { Backend } from '../coq/backends.js';
-import type { Detail } from '../dataset/vocabulary.js';
+import type { Backend, Detail } from '../model/vocabulary.js';
 import type { BuildOptions } from '../trace/build.js';
 import type { FileSelection } from './extract-files.js';
 

@@ -2,8 +2,8 @@
 import { splitCommand } from '../coq/command-text.js';
 import type { FileRecords } from '../dataset/stored.js';
 import type { ProofStatus } from '../dataset/tables.js';
-import type { Span } from '../records.js';
-import type { SourceText } from '../source-text.js';
+import type { Span } from '../model/records.js';
+import type { SourceText } from '../model/source-text.js';
 
 type Proof = FileRecords['proofs'][number];
 

@@ -8,9 +8,9 @@ import {
   type Syntax,
   withOuterProofs,
 } from '../coq/prover.js';
-import { type FileError, type Span, unplacedError } from '../records.js';
-import type { SourceText } from '../source-text.js';
-import { utf8MarkLength } from '../text.js';
+import { type FileError, type Span, unplacedError } from '../model/records.js';
+import type { SourceText } from '../model/source-text.js';
+import { utf8MarkLength } from '../text/encoding.js';
 import { observe, type ReplayedSentence } from './observe.js';
 import { endingOf } from './proofs.js';
 import { describeFault, isProverFault, Setback, Setbacks } from './setbacks.js';

@@ -1,10 +1,9 @@
-import type { Backend } from '../coq/backends.js';
 import type { Row, RunId } from '../dataset/tables.js';
-import type { Detail } from '../dataset/vocabulary.js';
-import type { CoqtainerError } from '../errors.js';
 import { repositoriesOf } from '../image/blueprint.js';
 import type { Lock } from '../image/lock.js';
 import type { Plan } from '../image/plan.js';
+import type { CoqtainerError } from '../model/errors.js';
+import type { Backend, Detail } from '../model/vocabulary.js';
 import { licenceOf } from '../project/licence.js';
 import type { ExtractedFiles } from './extract-files.js';
 

@@ -1,6 +1,6 @@
 /** Decides how a replay goes on when its prover fails, and what the file's warnings say of it. */
 import { CoqError, ProverDeath } from '../coq/prover.js';
-import type { Span } from '../records.js';
+import type { Span } from '../model/records.js';
 
 /** What we ask about a sentence. Doing without an answer costs only that field. */
 export type Query = 'terms' | 'goals' | 'syntax tree' | 'qualified names';

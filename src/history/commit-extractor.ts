@@ -2,7 +2,6 @@
 import type { Dataset } from '../dataset/dataset.js';
 import { reportRun } from '../dataset/status.js';
 import type { Engine } from '../engine/engine.js';
-import { BuildAborted, CoqtainerError } from '../errors.js';
 import { type Attempted, extractPlan, type ExtractResult } from '../extract/extract.js';
 import { isImageFailure, NO_IMAGE, STOPPED } from '../extract/failed-run.js';
 import type { ExtractOptions } from '../extract/options.js';
@@ -11,6 +10,7 @@ import { describeToolchain } from '../image/blueprint.js';
 import { UnreachableRepository } from '../image/build-failure.js';
 import { mayFallBackOnDebian, type Wishes } from '../image/follow-manifest.js';
 import { type Plan, planFor, planTry } from '../image/plan.js';
+import { BuildAborted, CoqtainerError } from '../model/errors.js';
 import { type Identity, type Project, readProject, unreadProject } from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
 import { buildProject } from '../trace/built-project.js';

@@ -6,9 +6,9 @@ import type { Diagnosis } from '../dataset/diagnosis.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
 import { lacksOf } from '../dataset/verify.js';
 import { connectEngine } from '../engine/connect.js';
-import type { ProgressEvent } from '../progress.js';
+import type { ProgressEvent } from '../model/progress.js';
+import { partOf, type Shard, spread } from '../model/shard.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
-import { partOf, type Shard, spread } from '../shard.js';
 import { CommitExtractor, type CommitOptions } from './commit-extractor.js';
 import { manifestOverTime } from './manifest-over-time.js';
 import {

@@ -8,7 +8,7 @@ import {
   OF_DEPENDS,
   withBuild,
 } from '../benchmark/draft/draft.js';
-import { CoqtainerError } from '../errors.js';
+import { CoqtainerError } from '../model/errors.js';
 import type { Manifest } from '../project/manifest/manifest.js';
 import { readProject } from '../project/project.js';
 import type { Repository } from './repository.js';

@@ -5,10 +5,10 @@ import { z } from 'zod';
 
 import { type Dataset, runName } from '../dataset/dataset.js';
 import { readJsonIfWhole, writeJson } from '../dataset/json-files.js';
-import { hashInputs } from '../hash.js';
-import { allLimits } from '../limits.js';
+import { allLimits } from '../host/limits.js';
 import type { Manifest } from '../project/manifest/manifest.js';
 import { redactCredentials } from '../project/url.js';
+import { hashInputs } from '../text/hash.js';
 import type { CommitOptions } from './commit-extractor.js';
 
 export const markSchema = z.object({

@@ -5,8 +5,9 @@ import path from 'node:path';
 
 import type { SimpleGit } from 'simple-git';
 
-import { CoqtainerError } from '../errors.js';
-import type { Supervision } from '../progress.js';
+import { createScratchFolder, type ScratchFolder } from '../files/scratch-folder.js';
+import { CoqtainerError } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
 import { readFolder } from '../project/folder.js';
 import { Clone, gitIn, isBareRepository, resolveCommit, workTreeRoot } from '../project/git.js';
 import { locate } from '../project/manifest/location.js';
@@ -15,7 +16,6 @@ import type { Identity } from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
 import { SourceTree } from '../project/tree.js';
 import { isTarballUrl, isUrl, nameAtEndOf, redactCredentials } from '../project/url.js';
-import { createScratchFolder, type ScratchFolder } from '../scratch-folder.js';
 
 interface Place {
   url: string;

@@ -1,5 +1,5 @@
-import { CoqtainerError } from '../errors.js';
-import type { Supervision } from '../progress.js';
+import { CoqtainerError } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
 import { gitComplaint } from '../project/git.js';
 import type { Repository } from './repository.js';
 

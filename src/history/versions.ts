@@ -1,8 +1,8 @@
 /** The toolchains to try on a commit, and their order. */
-import { CoqtainerError } from '../errors.js';
 import { seriesAllowedBy } from '../image/choose-toolchain.js';
 import { packagesAt, type Wishes } from '../image/follow-manifest.js';
 import { seriesOf } from '../image/toolchains.js';
+import { CoqtainerError } from '../model/errors.js';
 import { compareVersions } from '../project/opam/version.js';
 import type { Project } from '../project/project.js';
 

@@ -1,6 +1,6 @@
 /** Tells from an image build's log what went wrong. */
-import { CoqtainerError } from '../errors.js';
-import type { LogFile } from '../log-file.js';
+import type { LogFile } from '../files/log-file.js';
+import { CoqtainerError } from '../model/errors.js';
 import { describeToolchain } from './blueprint.js';
 import { notInDebian } from './debian-dependencies.js';
 import type { Plan } from './plan.js';

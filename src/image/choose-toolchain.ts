@@ -1,6 +1,6 @@
 /** Picks one of the pinned toolchains for a project. It needs no engine. */
-import { CoqtainerError } from '../errors.js';
-import type { Supervision } from '../progress.js';
+import { CoqtainerError } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import { type OpamToolchain, type Toolchain, versionSchema } from './blueprint.js';
 import { boundsCoq, objectionToCoq, ocamlFor } from './compiler-bounds.js';

@@ -3,9 +3,9 @@ import { z } from 'zod';
 
 import type { Engine } from '../engine/engine.js';
 import { runOnce } from '../engine/run-once.js';
-import { engineFailure } from '../errors.js';
+import { engineFailure } from '../model/errors.js';
 import { parseOpam } from '../project/opam/parser.js';
-import { compareText } from '../text.js';
+import { compareText } from '../text/compare.js';
 import { imageNameSchema } from './blueprint.js';
 
 const versionsSchema = z.record(z.string(), z.string());

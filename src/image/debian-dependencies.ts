@@ -1,5 +1,5 @@
 /** Meets a project's opam dependencies with Debian's packages. */
-import { CoqtainerError } from '../errors.js';
+import { CoqtainerError } from '../model/errors.js';
 import {
   allows,
   type Dependency,

@@ -2,10 +2,10 @@
 import type { Engine } from '../engine/engine.js';
 import { buildImage, discardIfNameless, ImageJobError } from '../engine/images.js';
 import { type ArchiveMember, textMember } from '../engine/transfer.js';
-import { CoqtainerError, engineFailure } from '../errors.js';
-import { hashInputs } from '../hash.js';
+import { createScratchFolder } from '../files/scratch-folder.js';
+import { CoqtainerError, engineFailure } from '../model/errors.js';
 import { redactCredentials } from '../project/url.js';
-import { createScratchFolder } from '../scratch-folder.js';
+import { hashInputs } from '../text/hash.js';
 import { ensureBase, type ImageOptions } from './base.js';
 import { explainBuildFailure } from './build-failure.js';
 import { type Contents, differences, opamPackages, readContents } from './contents.js';

@@ -4,10 +4,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import lockfile from 'proper-lockfile';
 
 import type { Engine } from '../engine/engine.js';
-import { hasErrno } from '../errors.js';
-import { hashInputs } from '../hash.js';
-import { statePath } from '../locations.js';
-import type { Supervision } from '../progress.js';
+import { statePath } from '../files/locations.js';
+import { hasErrno } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
+import { hashInputs } from '../text/hash.js';
 
 const POLL_MS = 500;
 

@@ -3,10 +3,10 @@ import { readFile } from 'node:fs/promises';
 
 import { z } from 'zod';
 
-import { CoqtainerError, describeError } from '../errors.js';
-import { parseHandSavedJson } from '../hand-saved-json.js';
+import { CoqtainerError, describeError } from '../model/errors.js';
 import { buildPlanSchema } from '../project/build-systems/build-system.js';
-import { decodeHandSaved } from '../text.js';
+import { decodeHandSaved } from '../text/encoding.js';
+import { parseHandSavedJson } from '../text/parse-json.js';
 import { blueprintSchema, imageNameSchema } from './blueprint.js';
 import { contentsSchema } from './contents.js';
 

@@ -1,5 +1,5 @@
 /** What a project needs from outside itself, once its Coq is chosen. */
-import { CoqtainerError } from '../errors.js';
+import { CoqtainerError } from '../model/errors.js';
 import { decide, type Dependency, type Formula } from '../project/opam/depends.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import { type Blueprint, debianPackageSchema } from './blueprint.js';

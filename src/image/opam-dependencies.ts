@@ -1,5 +1,5 @@
 /** Writes what a project needs as a request to opam's solver. */
-import { CoqtainerError } from '../errors.js';
+import { CoqtainerError } from '../model/errors.js';
 import {
   allows,
   type Bounds,

@@ -2,10 +2,10 @@
 import type { Engine } from '../engine/engine.js';
 import { type EngineImage, inspectImage, pullImage } from '../engine/images.js';
 import { runOnce } from '../engine/run-once.js';
-import { CoqtainerError, messageOf } from '../errors.js';
-import type { Supervision } from '../progress.js';
+import { CoqtainerError, messageOf } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
 import type { OpamPackage } from '../project/opam/packages.js';
-import { lastLines } from '../text.js';
+import { lastLines } from '../text/wording.js';
 import { avoidsRegistries } from './base.js';
 import {
   imageNameSchema,

@@ -1,5 +1,5 @@
 import { connectEngine, type EngineOptions } from '../engine/connect.js';
-import { CoqtainerError } from '../errors.js';
+import { CoqtainerError } from '../model/errors.js';
 import type { BuildPlan } from '../project/build-systems/build-system.js';
 import { detectBuild } from '../project/detect-build.js';
 import type { OpamPackage } from '../project/opam/packages.js';

@@ -4,7 +4,7 @@ import type { Engine } from '../engine/engine.js';
 import { type EngineImage, imagesWithLabel, removeImage, tagImage } from '../engine/images.js';
 import { runOnce } from '../engine/run-once.js';
 import { findVolumes, removeVolumeIfIdle } from '../engine/volumes.js';
-import { compareText } from '../text.js';
+import { compareText } from '../text/compare.js';
 import type { Blueprint } from './blueprint.js';
 import { type Contents, opamPackages } from './contents.js';
 import { NAME_LABEL, type SealedImage, unseal } from './labels.js';

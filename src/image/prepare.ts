@@ -5,10 +5,10 @@ import path from 'node:path';
 
 import { connectEngine } from '../engine/connect.js';
 import type { ArchiveMember } from '../engine/transfer.js';
-import { CoqtainerError } from '../errors.js';
-import { logFolderFor } from '../locations.js';
-import { LogFile } from '../log-file.js';
-import { createScratchFolder } from '../scratch-folder.js';
+import { logFolderFor } from '../files/locations.js';
+import { LogFile } from '../files/log-file.js';
+import { createScratchFolder } from '../files/scratch-folder.js';
+import { CoqtainerError } from '../model/errors.js';
 import { contextOf, ensureImage, recipeOf } from './ensure-image.js';
 import { type Lock, LOCK_FILE, printLock } from './lock.js';
 import { makeLock } from './make-lock.js';

@@ -3,8 +3,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 
 import Mustache from 'mustache';
 
-import { hashInputs } from '../hash.js';
-import { shippedPath } from '../locations.js';
+import { shippedPath } from '../files/locations.js';
+import { hashInputs } from '../text/hash.js';
 import { type Blueprint, repositoriesOf, type Repository, type Toolchain } from './blueprint.js';
 import { seriesOf } from './toolchains.js';
 

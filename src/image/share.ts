@@ -5,7 +5,6 @@ import { PassThrough, type Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 
-import { writeOutput } from '../atomic-write.js';
 import { connectEngine, type EngineOptions } from '../engine/connect.js';
 import { registryOf } from '../engine/docker-config.js';
 import type { Engine } from '../engine/engine.js';
@@ -20,8 +19,9 @@ import {
   tagImage,
 } from '../engine/images.js';
 import { wholeArchive } from '../engine/whole-archive.js';
-import { CoqtainerError, engineFailure, hasErrno, messageOf } from '../errors.js';
-import type { Supervision } from '../progress.js';
+import { writeOutput } from '../files/atomic-write.js';
+import { CoqtainerError, engineFailure, hasErrno, messageOf } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
 import { imageNameSchema } from './blueprint.js';
 import { unseal } from './labels.js';
 

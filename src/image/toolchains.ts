@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 
 import { z } from 'zod';
 
-import { shippedPath } from '../locations.js';
+import { shippedPath } from '../files/locations.js';
 import { compareVersions } from '../project/opam/version.js';
 import {
   debianPackageSchema,

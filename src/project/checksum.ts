@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 
-import { CoqtainerError } from '../errors.js';
+import { CoqtainerError } from '../model/errors.js';
 
 export const CHECKSUM = /^(sha256=[0-9a-f]{64}|sha512=[0-9a-f]{128}|(md5=)?[0-9a-f]{32})$/i;
 

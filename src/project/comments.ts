@@ -1,4 +1,4 @@
-import type { Span } from '../records.js';
+import type { Span } from '../model/records.js';
 
 /**
  * The outermost comments in Coq text, by Coq's rules: comments nest, and a string hides their

@@ -2,8 +2,8 @@ import { createWriteStream } from 'node:fs';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 
-import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
-import { limitOn } from '../limits.js';
+import { limitOn } from '../host/limits.js';
+import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
 import { overLimit } from './source-size.js';
 import { redactCredentials } from './url.js';
 

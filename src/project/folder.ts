@@ -3,8 +3,8 @@ import { createReadStream } from 'node:fs';
 import { lstat, readdir, readlink } from 'node:fs/promises';
 import path from 'node:path';
 
-import { DATASET_ENTRIES, DATASET_MARKER } from '../locations.js';
-import { decode } from '../text.js';
+import { DATASET_ENTRIES, DATASET_MARKER } from '../files/locations.js';
+import { decode } from '../text/encoding.js';
 import { blobId } from './blob-id.js';
 import { isLeftover } from './leftovers.js';
 import { SourceSize } from './source-size.js';

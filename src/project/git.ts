@@ -3,9 +3,9 @@ import path from 'node:path';
 
 import { type SimpleGit, simpleGit } from 'simple-git';
 
-import { CoqtainerError, messageOf } from '../errors.js';
-import { shippedPath } from '../locations.js';
-import { requireProgram } from '../programs.js';
+import { shippedPath } from '../files/locations.js';
+import { requireProgram } from '../host/programs.js';
+import { CoqtainerError, messageOf } from '../model/errors.js';
 import { isLocalUrl, redactCredentials } from './url.js';
 
 export interface Commit {

@@ -1,7 +1,7 @@
 import path, { posix } from 'node:path';
 
-import { CoqtainerError } from '../errors.js';
-import { createScratchFolder } from '../scratch-folder.js';
+import { createScratchFolder } from '../files/scratch-folder.js';
+import { CoqtainerError } from '../model/errors.js';
 import { PROJECT_FILES } from './build-systems/project-files.js';
 import type { Commit } from './git.js';
 import { locate, type Location } from './manifest/location.js';

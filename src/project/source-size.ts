@@ -1,5 +1,5 @@
-import { CoqtainerError } from '../errors.js';
-import { hintToRaise, type Limit, limitOn, tooLarge } from '../limits.js';
+import { hintToRaise, type Limit, limitOn, tooLarge } from '../host/limits.js';
+import { CoqtainerError } from '../model/errors.js';
 
 /** What a disk gives even an empty file, so that no number of them is free. */
 const BLOCK_BYTES = 4096;

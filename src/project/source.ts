@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
 
-import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
-import type { Supervision } from '../progress.js';
+import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
 import { checksumOf, verifyChecksums } from './checksum.js';
 import { download } from './download.js';
 import { readFolder } from './folder.js';

@@ -8,8 +8,8 @@ import { createGunzip } from 'node:zlib';
 import { execa } from 'execa';
 import tar from 'tar-stream';
 
-import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
-import { requireProgram } from '../programs.js';
+import { requireProgram } from '../host/programs.js';
+import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
 import { blobId } from './blob-id.js';
 import { isLeftover } from './leftovers.js';
 import { SourceSize } from './source-size.js';

@@ -3,8 +3,9 @@ import { readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
 
 import type { ArchiveMember } from '../engine/transfer.js';
-import { hashInputs } from '../hash.js';
-import { compareText, decodeHandSaved } from '../text.js';
+import { compareText } from '../text/compare.js';
+import { decodeHandSaved } from '../text/encoding.js';
+import { hashInputs } from '../text/hash.js';
 import { checkFileSize } from './source-size.js';
 
 export interface TreeFile {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 
-import { findProgram } from '../programs.js';
+import { findProgram } from '../host/programs.js';
 import { blobId } from './blob-id.js';
 import { type Commit, gitIn, readCommit, resolveCommit } from './git.js';
 import { isLeftover } from './leftovers.js';

@@ -1,15 +1,15 @@
 /** The dataset card: where the rows came from, how many there are, and what gave none. */
 import { stringify } from 'yaml';
 
+import { groupBy } from '../collections/group.js';
 import type { Dataset, RunFilter } from '../dataset/dataset.js';
 import { findOrigin, type Origin } from '../dataset/origin.js';
 import type { StoredRun } from '../dataset/stored.js';
 import type { Row } from '../dataset/tables.js';
-import type { Table } from '../dataset/vocabulary.js';
-import { groupBy } from '../group.js';
+import type { Table } from '../model/vocabulary.js';
 import type { Membership } from '../project/manifest/folder.js';
 import { isLocalUrl, isUrl, redactCredentials } from '../project/url.js';
-import { oneLine, plural, titleOf } from '../wording.js';
+import { oneLine, plural, titleOf } from '../text/wording.js';
 
 /** The split of the files that the benchmark has in no part. */
 export const UNASSIGNED = 'unassigned';

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 
 import { rowSchemas } from '../dataset/tables.js';
-import type { Extra, Table } from '../dataset/vocabulary.js';
+import type { Extra, Table } from '../model/vocabulary.js';
 import { termSchema } from '../term/schema.js';
 
 /** `json` is a text of JSON, for terms, which are recursive, and for maps, which some readers lack. */

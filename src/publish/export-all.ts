@@ -2,14 +2,14 @@
 import { rm } from 'node:fs/promises';
 import path from 'node:path';
 
-import { writeAtomically } from '../atomic-write.js';
 import { Dataset } from '../dataset/dataset.js';
-import { type Table, TABLES } from '../dataset/vocabulary.js';
-import { CoqtainerError } from '../errors.js';
-import { writeFolder } from '../output-folder.js';
-import type { Supervision } from '../progress.js';
+import { writeAtomically } from '../files/atomic-write.js';
+import { writeFolder } from '../files/output-folder.js';
+import { CoqtainerError } from '../model/errors.js';
+import { PARTS } from '../model/parts.js';
+import type { Supervision } from '../model/progress.js';
+import { type Table, TABLES } from '../model/vocabulary.js';
 import { type Membership, type PartFinder, partsOf } from '../project/manifest/folder.js';
-import { PARTS } from '../project/manifest/parts.js';
 import { cardOf, type DataFile, UNASSIGNED } from './card.js';
 import { encodeRows, type ExportTableOptions } from './export-table.js';
 import { schemaFile } from './schemas.js';

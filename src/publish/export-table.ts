@@ -1,8 +1,8 @@
-import { writeOutput } from '../atomic-write.js';
 import { type ExportOptions, linesOf, readRows } from '../dataset/export.js';
 import type { Row } from '../dataset/tables.js';
-import type { Format, Table } from '../dataset/vocabulary.js';
-import type { Supervision } from '../progress.js';
+import { writeOutput } from '../files/atomic-write.js';
+import type { Supervision } from '../model/progress.js';
+import type { Format, Table } from '../model/vocabulary.js';
 import { columnsOf } from './columns.js';
 
 export interface ExportTableOptions extends ExportOptions, Pick<Supervision, 'onProgress'> {

@@ -1,7 +1,7 @@
 /** Rows as a Parquet file, one row group at a time. */
 import { ByteWriter, ParquetWriter } from 'hyparquet-writer';
 
-import { toJson } from '../json.js';
+import { toJson } from '../text/json.js';
 import type { Column, ColumnType } from './columns.js';
 
 type SchemaElement = ParquetWriter['schema'][number];

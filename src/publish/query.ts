@@ -3,14 +3,14 @@ import path from 'node:path';
 
 import type { DuckDBConnection, DuckDBValueConverter, Json } from '@duckdb/node-api';
 
-import { writeOutput } from '../atomic-write.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { ExportOptions } from '../dataset/export.js';
-import { type Table, TABLES } from '../dataset/vocabulary.js';
-import { CoqtainerError, messageOf } from '../errors.js';
-import type { Supervision } from '../progress.js';
+import { writeOutput } from '../files/atomic-write.js';
+import { createScratchFolder } from '../files/scratch-folder.js';
+import { CoqtainerError, messageOf } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
+import { type Table, TABLES } from '../model/vocabulary.js';
 import { membershipOf } from '../project/manifest/folder.js';
-import { createScratchFolder } from '../scratch-folder.js';
 import { encodeRows } from './export-table.js';
 import { tableRows } from './table-rows.js';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 import { rowSchemas } from '../dataset/tables.js';
-import type { Table } from '../dataset/vocabulary.js';
+import type { Table } from '../model/vocabulary.js';
 import { termSchema } from '../term/schema.js';
 
 export type JsonSchema = z.core.JSONSchema.JSONSchema;

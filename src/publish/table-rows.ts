@@ -1,7 +1,7 @@
 import { type ExportOptions, readRowsWhere } from '../dataset/export.js';
 import type { Row } from '../dataset/tables.js';
-import type { Table } from '../dataset/vocabulary.js';
-import type { Supervision } from '../progress.js';
+import type { Supervision } from '../model/progress.js';
+import type { Table } from '../model/vocabulary.js';
 import type { Membership } from '../project/manifest/folder.js';
 
 /** One table's rows, under options that are meant for several tables. */

@@ -2,8 +2,8 @@
 import type * as Bull from 'bullmq';
 import type { Redis } from 'ioredis';
 
-import { CoqtainerError, messageOf } from '../errors.js';
-import type { Supervision } from '../progress.js';
+import { CoqtainerError, messageOf } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
 
 export interface QueueOptions extends Supervision {
   /** As `redis://:PASSWORD@HOST:6379/0`. Each database number is a queue of its own. */

@@ -9,10 +9,10 @@ import {
   type SelectionOptions,
 } from '../benchmark/report.js';
 import { Dataset } from '../dataset/dataset.js';
-import { DEFAULT_DATASET } from '../dataset/vocabulary.js';
 import type { BenchmarkHistory, HistoryOptions } from '../history/history.js';
 import { Repository } from '../history/repository.js';
 import { selectCommits } from '../history/select-commits.js';
+import { DEFAULT_DATASET } from '../model/vocabulary.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
 import { isUrl } from '../project/url.js';
 import { addUp, type MineOptions, type MineResult } from '../repair/mine.js';

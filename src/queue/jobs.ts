@@ -1,11 +1,10 @@
 /** The work that a queue carries, and what comes of it. Both pass through Redis as JSON. */
 import { z } from 'zod';
 
-import { BACKENDS } from '../coq/backends.js';
 import { diagnosisSchema } from '../dataset/diagnosis.js';
 import { runRowSchema } from '../dataset/tables.js';
-import { DETAILS } from '../dataset/vocabulary.js';
 import { markSchema } from '../history/progress-marks.js';
+import { BACKENDS, DETAILS } from '../model/vocabulary.js';
 
 const [text, texts, flag, amount] = [z.string(), z.array(z.string()), z.boolean(), z.number()];
 const { attempts } = markSchema.shape;

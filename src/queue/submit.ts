@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import type { z } from 'zod';
 
-import { hashInputs } from '../hash.js';
+import { hashInputs } from '../text/hash.js';
 import { QueueConnection, type QueueOptions } from './connection.js';
 import { type Job, titleOf } from './jobs.js';
 

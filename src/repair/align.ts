@@ -3,8 +3,8 @@ import { posix } from 'node:path';
 
 import { diffArrays } from 'diff';
 
+import { groupBy } from '../collections/group.js';
 import { splitCommand } from '../coq/command-text.js';
-import { groupBy } from '../group.js';
 import { type Command, declaredBy } from './commands.js';
 import { Alphabet, tokensOf, unlikeness } from './tokens.js';
 

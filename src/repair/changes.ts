@@ -3,7 +3,7 @@ import type { Dataset } from '../dataset/dataset.js';
 import { openStoredFile } from '../dataset/open-file.js';
 import type { StoredFile, StoredRun } from '../dataset/stored.js';
 import { WAS_EDITED } from '../extract/file-row.js';
-import { hashInputs } from '../hash.js';
+import { hashInputs } from '../text/hash.js';
 import { align, type Change, type Snapshot } from './align.js';
 import { type Command, commandsOf } from './commands.js';
 

@@ -4,8 +4,8 @@ import { kindOfText } from '../coq/kinds.js';
 import { Scopes } from '../coq/scopes.js';
 import type { FileRecords, StoredFile } from '../dataset/stored.js';
 import { endingOf } from '../extract/proofs.js';
-import type { Span } from '../records.js';
-import type { SourceText } from '../source-text.js';
+import type { Span } from '../model/records.js';
+import type { SourceText } from '../model/source-text.js';
 import { keyOf } from './tokens.js';
 
 export interface CommandFile {

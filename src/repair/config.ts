@@ -5,15 +5,15 @@ import path from 'node:path';
 
 import { z } from 'zod';
 
-import { writeOutput } from '../atomic-write.js';
-import { BACKENDS } from '../coq/backends.js';
-import { DEFAULT_DATASET, DETAILS } from '../dataset/vocabulary.js';
-import { didYouMean } from '../did-you-mean.js';
-import { CoqtainerError, describeError } from '../errors.js';
-import { parseHandSavedJson } from '../hand-saved-json.js';
+import { writeOutput } from '../files/atomic-write.js';
+import { LONGEST_SECONDS } from '../host/timers.js';
+import { CoqtainerError, describeError } from '../model/errors.js';
+import { BACKENDS, DEFAULT_DATASET, DETAILS } from '../model/vocabulary.js';
 import { isUrl } from '../project/url.js';
-import { bytesOfSize, decodeHandSaved } from '../text.js';
-import { LONGEST_SECONDS } from '../timers.js';
+import { didYouMean } from '../text/did-you-mean.js';
+import { decodeHandSaved } from '../text/encoding.js';
+import { parseHandSavedJson } from '../text/parse-json.js';
+import { bytesOfSize } from '../text/size.js';
 import type { MineOptions } from './mine.js';
 import { DEFAULT_TRIAL_TIMEOUT } from './trials.js';
 

@@ -3,8 +3,8 @@ import picomatch from 'picomatch';
 
 import { Heartbeat } from '../dataset/activity.js';
 import { Dataset } from '../dataset/dataset.js';
-import { VERDICTS } from '../dataset/vocabulary.js';
-import type { ProgressEvent } from '../progress.js';
+import type { ProgressEvent } from '../model/progress.js';
+import { VERDICTS } from '../model/vocabulary.js';
 import { minePair, type PairJob, type PairOptions, type PairReport } from './mine-pair.js';
 import {
   eachProject,

@@ -4,12 +4,12 @@ import { existsSync } from 'node:fs';
 import { type Dataset, type DatasetQuery, matches } from '../dataset/dataset.js';
 import { noSuchRun } from '../dataset/export.js';
 import { findOrigin } from '../dataset/origin.js';
-import { CoqtainerError } from '../errors.js';
 import { Repository } from '../history/repository.js';
-import type { Supervision } from '../progress.js';
+import { CoqtainerError } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
+import { partOf, type Shard, spread } from '../model/shard.js';
 import { isUrl } from '../project/url.js';
-import { partOf, type Shard, spread } from '../shard.js';
-import { plural } from '../wording.js';
+import { plural } from '../text/wording.js';
 import { type CommitRun, pairByAncestry, type Step } from './pairs.js';
 import { checkOutRun, readRun } from './rebuild.js';
 

@@ -4,7 +4,7 @@ import { posix } from 'node:path';
 import type { StoredFile, StoredRun } from '../dataset/stored.js';
 import { listToolchains } from '../image/toolchains.js';
 import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
-import { compareText } from '../text.js';
+import { compareText } from '../text/compare.js';
 import { parseCompilerArguments } from '../trace/compiler-arguments.js';
 import { relativeToProject } from '../trace/compiler-calls.js';
 import type { Change } from './align.js';

@@ -1,10 +1,9 @@
 /** Tries variants of many files of one commit, side by side. */
-import type { Backend } from '../coq/backends.js';
 import { findInstallation } from '../coq/installation.js';
 import { backendFor, chooseBackend, startProver } from '../coq/start-prover.js';
-import type { Detail } from '../dataset/vocabulary.js';
+import { LONGEST_SECONDS } from '../host/timers.js';
+import type { Backend, Detail } from '../model/vocabulary.js';
 import { shareOut } from '../session/shares.js';
-import { LONGEST_SECONDS } from '../timers.js';
 import type { BuiltProject } from '../trace/built-project.js';
 import {
   type CompiledFile,

@@ -1,14 +1,14 @@
 /** Runs variants of one file on one prover, which keeps the part that they share with it. */
 import type { GoalDetail, Prover } from '../coq/prover.js';
 import { isProverFault } from '../extract/setbacks.js';
-import type { Goals } from '../records.js';
+import type { Goals } from '../model/records.js';
+import { SourceText } from '../model/source-text.js';
 import { Deadline } from '../session/deadline.js';
 import { Driver } from '../session/driver.js';
 import { Navigator } from '../session/navigation.js';
 import { Failure, type SessionError } from '../session/results.js';
 import { type State, States } from '../session/states.js';
 import { Stepper } from '../session/stepper.js';
-import { SourceText } from '../source-text.js';
 
 export interface Stumble {
   error: SessionError;

@@ -1,5 +1,5 @@
 import { DEFAULT_SENTENCE_TIMEOUT, ProverDeath } from '../coq/prover.js';
-import { delayOf } from '../timers.js';
+import { delayOf } from '../host/timers.js';
 
 /** Ends one call: by its signals, or once Coq has worked on it for `seconds`. */
 export class Deadline {

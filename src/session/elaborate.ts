@@ -2,19 +2,19 @@
 import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
 
-import type { Backend } from '../coq/backends.js';
 import { findInstallation } from '../coq/installation.js';
 import { CoqError, type Prover, ProverDeath, runUnobserved } from '../coq/prover.js';
 import { chooseBackend, startProver } from '../coq/start-prover.js';
 import { connectEngine } from '../engine/connect.js';
 import { Sandbox } from '../engine/sandbox.js';
-import { CoqtainerError } from '../errors.js';
+import { logFolderFor } from '../files/locations.js';
+import { LogFile } from '../files/log-file.js';
+import { createScratchFolder } from '../files/scratch-folder.js';
 import { ensureImage } from '../image/ensure-image.js';
 import { type PlanOptions, planProject } from '../image/plan.js';
-import { logFolderFor } from '../locations.js';
-import { LogFile } from '../log-file.js';
-import { createScratchFolder } from '../scratch-folder.js';
-import type { Term } from '../term/term.js';
+import { CoqtainerError } from '../model/errors.js';
+import type { Term } from '../model/term.js';
+import type { Backend } from '../model/vocabulary.js';
 import { settleLimits } from '../trace/built-project.js';
 
 export interface ElaborateOptions extends Pick<

@@ -1,6 +1,6 @@
 /** Judges one script, on a session that stands just after the statement. */
-import { SourceText } from '../source-text.js';
-import { oneLine } from '../wording.js';
+import { SourceText } from '../model/source-text.js';
+import { oneLine } from '../text/wording.js';
 import type { SessionError } from './results.js';
 import { closesProof, objectionTo } from './rules.js';
 import type { Session } from './session.js';

@@ -1,7 +1,7 @@
 /** Finds places along a file's own sentences, running those that have not been run yet. */
-import { CoqtainerError } from '../errors.js';
 import { endingOf } from '../extract/proofs.js';
-import type { SourceText } from '../source-text.js';
+import { CoqtainerError } from '../model/errors.js';
+import type { SourceText } from '../model/source-text.js';
 import type { Deadline } from './deadline.js';
 import { type Destination, Failure, type ProofName } from './results.js';
 import type { State, States } from './states.js';

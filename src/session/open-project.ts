@@ -2,19 +2,19 @@
 import { setMaxListeners } from 'node:events';
 import { posix } from 'node:path';
 
-import type { Backend } from '../coq/backends.js';
 import { findInstallation, type Installation } from '../coq/installation.js';
 import { backendFor, chooseBackend, startProver } from '../coq/start-prover.js';
 import type { RunId } from '../dataset/tables.js';
 import { connectEngine } from '../engine/connect.js';
 import { copyOut } from '../engine/transfer.js';
-import { CoqtainerError } from '../errors.js';
 import { Names } from '../extract/names.js';
 import { runIdOf } from '../extract/run-row.js';
+import { logFolderFor } from '../files/locations.js';
+import { LONGEST_SECONDS } from '../host/timers.js';
 import { planProject } from '../image/plan.js';
-import { logFolderFor } from '../locations.js';
-import { SourceText } from '../source-text.js';
-import { LONGEST_SECONDS } from '../timers.js';
+import { CoqtainerError } from '../model/errors.js';
+import { SourceText } from '../model/source-text.js';
+import type { Backend } from '../model/vocabulary.js';
 import type { BuildOptions } from '../trace/build.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
 import { globPath, parseGlob } from '../trace/glob.js';

@@ -1,5 +1,5 @@
 import { CoqError, type Prover } from '../coq/prover.js';
-import type { SourceText } from '../source-text.js';
+import type { SourceText } from '../model/source-text.js';
 import type { Deadline } from './deadline.js';
 import { Driver } from './driver.js';
 import type { Sentence } from './results.js';

@@ -1,9 +1,9 @@
 /** A session as lines of JSON: one reply for each request, in their order. docs/sessions.md lists them. */
 import { z } from 'zod';
 
-import { EXTRAS } from '../dataset/vocabulary.js';
-import { CoqtainerError, describeError } from '../errors.js';
-import { toJson } from '../json.js';
+import { CoqtainerError, describeError } from '../model/errors.js';
+import { EXTRAS } from '../model/vocabulary.js';
+import { toJson } from '../text/json.js';
 import type { Session } from './session.js';
 
 const flag = z.boolean().optional();

@@ -1,9 +1,9 @@
 /** What a session's calls take and give. */
-import { CoqError, ProverDeath } from '../coq/prover.js';
+import { CoqError, type ProverDeath } from '../coq/prover.js';
 import type { ExportedGoal } from '../dataset/tables.js';
-import type { Extra } from '../dataset/vocabulary.js';
-import type { GoalGroups, Message, Span } from '../records.js';
-import type { SourceText } from '../source-text.js';
+import type { GoalGroups, Message, Span } from '../model/records.js';
+import type { SourceText } from '../model/source-text.js';
+import type { Extra } from '../model/vocabulary.js';
 import type { PolishOptions } from '../term/polish/polish.js';
 
 export interface ViewOptions {

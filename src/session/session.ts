@@ -1,15 +1,14 @@
 import pLimit from 'p-limit';
 
-import type { Backend } from '../coq/backends.js';
 import { DEFAULT_SENTENCE_TIMEOUT, type GoalDetail, type Prover } from '../coq/prover.js';
 import type { RunId } from '../dataset/tables.js';
-import type { Detail } from '../dataset/vocabulary.js';
-import { CoqtainerError } from '../errors.js';
 import type { Names } from '../extract/names.js';
 import { describeFault, isProverFault } from '../extract/setbacks.js';
-import type { Message } from '../records.js';
-import { SourceText } from '../source-text.js';
-import { decode } from '../text.js';
+import { CoqtainerError } from '../model/errors.js';
+import type { Message } from '../model/records.js';
+import { SourceText } from '../model/source-text.js';
+import type { Backend, Detail } from '../model/vocabulary.js';
+import { decode } from '../text/encoding.js';
 import { Deadline } from './deadline.js';
 import { Driver } from './driver.js';
 import { Navigator } from './navigation.js';

@@ -1,4 +1,4 @@
-import { groupBy } from '../group.js';
+import { groupBy } from '../collections/group.js';
 
 /** A share of jobs is done on one session. A file has several only where a core would idle otherwise. */
 export function shareOut<J>(jobs: J[], sessions: number, fileOf: (job: J) => string): J[][] {

@@ -1,7 +1,7 @@
 /** Every state that a session has reached, as a tree. The file's own sentences are one line of it. */
 import type { ReplayedSentence } from '../extract/observe.js';
 import { skipComments } from '../project/comments.js';
-import { decode, utf8MarkLength } from '../text.js';
+import { decode, utf8MarkLength } from '../text/encoding.js';
 
 /** A sentence and what came of it. Its span is in the text of the way that leads to it. */
 export interface State extends ReplayedSentence {

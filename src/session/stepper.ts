@@ -12,7 +12,7 @@ import {
 import type { Names } from '../extract/names.js';
 import { isProverFault } from '../extract/setbacks.js';
 import { growingWindows } from '../extract/windows.js';
-import type { Message, Span } from '../records.js';
+import type { Message, Span } from '../model/records.js';
 import type { Deadline } from './deadline.js';
 import type { Driver } from './driver.js';
 import { Failure } from './results.js';

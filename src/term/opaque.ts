@@ -1,5 +1,5 @@
-import { plural } from '../wording.js';
-import type { Node } from './term.js';
+import type { Node } from '../model/term.js';
+import { plural } from '../text/wording.js';
 
 const SHOWN_LENGTH = 60;
 

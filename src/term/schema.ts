@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-import { CAST_METHODS, floatText, type Node, SORTS, type Term } from './term.js';
+import { CAST_METHODS, floatText, type Node, SORTS, type Term } from '../model/term.js';
 
 const name = z.string();
 const binder = z.string().nullable();

@@ -1,5 +1,5 @@
 /** S-expressions as OCaml's sexplib writes them. Nothing here recurses, since terms can be deep. */
-import { decode, decodeByteString } from '../text.js';
+import { decode, decodeByteString } from '../text/encoding.js';
 
 export type Sexp = string | Sexp[];
 

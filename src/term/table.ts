@@ -1,5 +1,5 @@
 /** Terms as a list of distinct nodes, each naming its subterms by their earlier positions. */
-import type { Node, Term } from './term.js';
+import type { Node, Term } from '../model/term.js';
 import { foldTerm, mapNode } from './walk.js';
 
 export type TermTable = Node<number>[];

@@ -1,6 +1,6 @@
 /** Ways through a term that do not recurse, since terms can be deeper than the stack. */
+import type { Binder, Node, Term } from '../model/term.js';
 import { each, type Recursive, unwind } from './recursion.js';
-import type { Binder, Node, Term } from './term.js';
 
 const NONE: Binder[] = [];
 

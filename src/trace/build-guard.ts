@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { type Sandbox, WORK_FOLDER } from '../engine/sandbox.js';
-import { BuildAborted, engineFailure } from '../errors.js';
-import { describeLimit, hintToRaise, type Limit, limitOn } from '../limits.js';
-import type { LogFile } from '../log-file.js';
-import { delayOf } from '../timers.js';
+import type { LogFile } from '../files/log-file.js';
+import { describeLimit, hintToRaise, type Limit, limitOn } from '../host/limits.js';
+import { delayOf } from '../host/timers.js';
+import { BuildAborted, engineFailure } from '../model/errors.js';
 
 /** In bytes a second. The disk is looked at no sooner than one this fast could reach the limit. */
 const FASTEST_DISK = 2 * 2 ** 30;

@@ -1,6 +1,6 @@
 import { connectEngine } from '../engine/connect.js';
+import { logFolderFor } from '../files/locations.js';
 import { type PlanOptions, planProject } from '../image/plan.js';
-import { logFolderFor } from '../locations.js';
 import type { BuildPlan } from '../project/build-systems/build-system.js';
 import { buildProject, type LimitOptions } from './built-project.js';
 import { relativeToProject } from './compiler-calls.js';

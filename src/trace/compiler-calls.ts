@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { z } from 'zod';
 
 import { JOBS_VARIABLE, PROJECT_FOLDER } from '../project/build-systems/build-system.js';
-import { compareText } from '../text.js';
+import { compareText } from '../text/compare.js';
 import { parseCompilerArguments } from './compiler-arguments.js';
 import type { TraceEvent } from './strace.js';
 

@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import { posix } from 'node:path';
 
-import type { Span } from '../records.js';
-import { decode, utf8MarkLength } from '../text.js';
+import type { Span } from '../model/records.js';
+import { decode, utf8MarkLength } from '../text/encoding.js';
 import { parseCompilerArguments } from './compiler-arguments.js';
 import type { CompilerCall } from './compiler-calls.js';
 

@@ -5,13 +5,14 @@ import { z } from 'zod';
 
 import type { Sandbox } from '../engine/sandbox.js';
 import { copyOut } from '../engine/transfer.js';
-import { hashInputs, sha256 } from '../hash.js';
+import { fileNameSchema } from '../model/records.js';
 import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { codeOnly } from '../project/comments.js';
 import { scanRequires } from '../project/requires.js';
 import type { SourceTree } from '../project/tree.js';
-import { fileNameSchema } from '../records.js';
-import { compareText, decode } from '../text.js';
+import { compareText } from '../text/compare.js';
+import { decode } from '../text/encoding.js';
+import { hashInputs, sha256 } from '../text/hash.js';
 import { type CompilerCall, compilerCallSchema, projectFile } from './compiler-calls.js';
 import { globPath, parseGlob } from './glob.js';
 import { bindingsOf, type Library, libraryAt, resolveRequire } from './libraries.js';

@@ -1,9 +1,9 @@
 /** What a build was given, kept so that the next can tell what has changed. */
 import { z } from 'zod';
 
-import { sha256 } from '../hash.js';
 import { isProjectFile } from '../project/build-systems/project-files.js';
 import type { SourceTree } from '../project/tree.js';
+import { sha256 } from '../text/hash.js';
 
 export const listingSchema = z.object({
   /** Each path, with a text that changes with its content. For a file list, with the rest of it. */

@@ -1,7 +1,7 @@
 /** What a build's result means for each file and for the whole. */
-import { CoqtainerError } from '../errors.js';
-import type { LogFile } from '../log-file.js';
-import { plural } from '../wording.js';
+import type { LogFile } from '../files/log-file.js';
+import { CoqtainerError } from '../model/errors.js';
+import { plural } from '../text/wording.js';
 import type { BuiltFile } from './inventory.js';
 import type { BuildReport } from './workspace.js';
 

@@ -7,7 +7,7 @@ import type { Plan } from '../image/plan.js';
 import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { STAGE } from '../project/build-systems/opam.js';
 import type { SourceTree } from '../project/tree.js';
-import { plural } from '../wording.js';
+import { plural } from '../text/wording.js';
 import type { CompilerCall } from './compiler-calls.js';
 import { outputsOf } from './glob.js';
 import { doubtAbout, type Increment, planIncrement } from './increment.js';

@@ -1,5 +1,5 @@
 /** Runs strace and reads what it writes. */
-import { decode } from '../text.js';
+import { decode } from '../text/encoding.js';
 
 export type TraceEvent =
   | { type: 'exec'; pid: number; program: string; argv: string[]; env: Record<string, string> }

@@ -1,9 +1,9 @@
 import type { Sandbox } from '../engine/sandbox.js';
 import { copyIn, textMember } from '../engine/transfer.js';
-import { ENGINE_GONE, engineFailure } from '../errors.js';
-import { limitOn } from '../limits.js';
-import type { LogFile } from '../log-file.js';
-import type { Supervision } from '../progress.js';
+import type { LogFile } from '../files/log-file.js';
+import { limitOn } from '../host/limits.js';
+import { ENGINE_GONE, engineFailure } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
 import { JOBS_VARIABLE, PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { BuildGuard } from './build-guard.js';
 import { type CompilerCall, CompilerCalls, projectFile } from './compiler-calls.js';

@@ -8,9 +8,9 @@ import { z } from 'zod';
 import type { Engine } from '../engine/engine.js';
 import { Sandbox, type SandboxOptions, SEED_FOLDER, WORK_FOLDER } from '../engine/sandbox.js';
 import { findVolumes, removeVolumeIfIdle } from '../engine/volumes.js';
+import type { LogFile } from '../files/log-file.js';
+import { limitOn } from '../host/limits.js';
 import { IMAGE_LABEL } from '../image/pool.js';
-import { limitOn } from '../limits.js';
-import type { LogFile } from '../log-file.js';
 import { builtFileSchema } from './inventory.js';
 import { listingSchema } from './listing.js';
 

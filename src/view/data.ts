@@ -2,7 +2,7 @@
 import type { RunReport } from '../dataset/status.js';
 import type { GoalTable, StoredFile } from '../dataset/stored.js';
 import type { Row } from '../dataset/tables.js';
-import type { GoalGroups, Message, Span } from '../records.js';
+import type { GoalGroups, Message, Span } from '../model/records.js';
 import type { TermTable } from '../term/table.js';
 
 /** Data comes as scripts that call this, since a page opened from disk may not fetch. */

@@ -1,7 +1,7 @@
 import { ownersOf } from '../dataset/file-rows.js';
 import type { FileRecords } from '../dataset/stored.js';
+import type { SourceText } from '../model/source-text.js';
 import { findComments } from '../project/comments.js';
-import type { SourceText } from '../source-text.js';
 import type { FileContent } from './data.js';
 
 /** `records` is absent for a file that was not replayed. */

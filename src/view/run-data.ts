@@ -6,7 +6,7 @@ import { type Dataset, runName } from '../dataset/dataset.js';
 import { namesIn } from '../dataset/json-files.js';
 import { reportRun } from '../dataset/status.js';
 import type { StoredRun } from '../dataset/stored.js';
-import { decode } from '../text.js';
+import { decode } from '../text/encoding.js';
 import type { Resources, RunData, RunSummary } from './data.js';
 
 const LOG_BYTES = 256 * 1024;

@@ -2,7 +2,7 @@
 import type { Dataset } from '../dataset/dataset.js';
 import { openStoredFile } from '../dataset/open-file.js';
 import type { StoredRun } from '../dataset/stored.js';
-import { hashInputs } from '../hash.js';
+import { hashInputs } from '../text/hash.js';
 import type { Declaration } from './data.js';
 import { declarationsIn } from './declarations.js';
 import { StatisticsBuilder } from './statistics.js';

@@ -5,9 +5,9 @@ import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 
 import type { DatasetQuery } from '../dataset/dataset.js';
-import { CoqtainerError, hasErrno, messageOf } from '../errors.js';
-import { shippedPath } from '../locations.js';
-import type { Supervision } from '../progress.js';
+import { shippedPath } from '../files/locations.js';
+import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
+import type { Supervision } from '../model/progress.js';
 import { dataPath } from './data.js';
 import { PAGE_FILES, Site } from './site.js';
 

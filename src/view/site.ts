@@ -1,6 +1,7 @@
 /** A dataset as the files of a site. `serve.ts` makes each when asked, and `write-site.ts` makes them all. */
 import path from 'node:path';
 
+import { groupBy } from '../collections/group.js';
 import {
   Dataset,
   type DatasetQuery,
@@ -12,8 +13,7 @@ import { noSuchRun } from '../dataset/export.js';
 import { type FindingEntry, Findings } from '../dataset/findings.js';
 import { repairRow } from '../dataset/repair-rows.js';
 import { fileRecordsSchema, HASH, type StoredRun } from '../dataset/stored.js';
-import { groupBy } from '../group.js';
-import { SourceText } from '../source-text.js';
+import { SourceText } from '../model/source-text.js';
 import { termTableSchema } from '../term/schema.js';
 import {
   type Kind,

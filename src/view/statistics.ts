@@ -1,7 +1,7 @@
 import { splitCommand } from '../coq/command-text.js';
 import type { OpenFile } from '../dataset/file-rows.js';
 import { itemOf } from '../dataset/item-of.js';
-import { compareText } from '../text.js';
+import { compareText } from '../text/compare.js';
 import type { Statistics } from './data.js';
 
 const TACTICS_SHOWN = 15;

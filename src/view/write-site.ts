@@ -2,9 +2,9 @@ import { copyFile, mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 
 import type { DatasetQuery } from '../dataset/dataset.js';
-import { shippedPath } from '../locations.js';
-import { writeFolder } from '../output-folder.js';
-import type { Supervision } from '../progress.js';
+import { shippedPath } from '../files/locations.js';
+import { writeFolder } from '../files/output-folder.js';
+import type { Supervision } from '../model/progress.js';
 import { dataPath } from './data.js';
 import { PAGE_FILES, Site } from './site.js';
 

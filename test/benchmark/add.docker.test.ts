@@ -3,7 +3,6 @@ import { appendFileSync, cpSync, existsSync, readFileSync, rmSync } from 'node:f
 import { execaSync } from 'execa';
 import { beforeAll, describe, expect, test } from 'vitest';
 
-import { sha256 } from '../../src/hash.js';
 import {
   benchmarkAdd,
   benchmarkExtract,
@@ -13,6 +12,7 @@ import {
   readManifest,
   TABLES,
 } from '../../src/index.js';
+import { sha256 } from '../../src/text/hash.js';
 import { coqtainer } from '../support/cli.js';
 import { rowsOf } from '../support/extraction.js';
 import { freshPath, readFiles, writeFiles } from '../support/files.js';

@@ -7,7 +7,7 @@ import { writeRecord } from '../../src/benchmark/check/record.js';
 import { statementKey } from '../../src/benchmark/check/statement-key.js';
 import { assign } from '../../src/benchmark/split/assign.js';
 import { benchmarkSplit, Manifest } from '../../src/index.js';
-import { partFinder, PARTS } from '../../src/project/manifest/parts.js';
+import { partFinder, PARTS } from '../../src/model/parts.js';
 import { coqtainer } from '../support/cli.js';
 import { readFiles, writeFiles } from '../support/files.js';
 

@@ -5,8 +5,8 @@ import path from 'node:path';
 
 import { execa } from 'execa';
 
+import { statePath } from '../../dist/files/locations.js';
 import { readHostApt } from '../../dist/image/host-apt.js';
-import { statePath } from '../../dist/locations.js';
 
 export const PROJECTS = JSON.parse(
   readFileSync(path.join(import.meta.dirname, 'projects.json'), 'utf8'),

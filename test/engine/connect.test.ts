@@ -3,7 +3,7 @@ import { beforeEach, expect, test, vi } from 'vitest';
 import { connectEngine } from '../../src/engine/connect.js';
 import { credentialsFor } from '../../src/engine/docker-config.js';
 import { Sandbox } from '../../src/engine/sandbox.js';
-import { sha256 } from '../../src/hash.js';
+import { sha256 } from '../../src/text/hash.js';
 import { writeFiles } from '../support/files.js';
 import { serve } from '../support/loopback.js';
 

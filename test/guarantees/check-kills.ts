@@ -6,8 +6,8 @@ import { describe, expect, test, vi } from 'vitest';
 
 import { connectEngine } from '../../src/engine/connect.js';
 import { removeVolumeIfIdle } from '../../src/engine/volumes.js';
-import { sha256 } from '../../src/hash.js';
 import { verify } from '../../src/index.js';
+import { sha256 } from '../../src/text/hash.js';
 import { coqtainer } from '../support/cli.js';
 import { containersOf, volumesOf } from '../support/containers.js';
 import { hashOfExports } from '../support/exports.js';

@@ -2,10 +2,10 @@ import { expect, test, vi } from 'vitest';
 
 import { connectEngine } from '../../src/engine/connect.js';
 import { inspectImage, pushImage, removeImage } from '../../src/engine/images.js';
+import { LogFile } from '../../src/files/log-file.js';
 import { ensureBase, mustBootstrap } from '../../src/image/base.js';
 import { chooseToolchain } from '../../src/image/choose-toolchain.js';
 import { readHostApt } from '../../src/image/host-apt.js';
-import { LogFile } from '../../src/log-file.js';
 import { freshPath } from '../support/files.js';
 import { importTinyImage } from '../support/images.js';
 import { serve, startRegistry } from '../support/loopback.js';

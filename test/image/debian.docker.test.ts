@@ -5,11 +5,11 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 
 import { connectEngine } from '../../src/engine/connect.js';
 import { removeImage } from '../../src/engine/images.js';
+import { LogFile } from '../../src/files/log-file.js';
 import { readContents } from '../../src/image/contents.js';
 import { ensureImage } from '../../src/image/ensure-image.js';
 import { planProject } from '../../src/image/plan.js';
 import { extract, imageBuild, imageDockerfile } from '../../src/index.js';
-import { LogFile } from '../../src/log-file.js';
 import { coqtainer } from '../support/cli.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture, freshPath, readFiles, writeFiles } from '../support/files.js';

@@ -3,8 +3,8 @@ import { readFileSync, symlinkSync } from 'node:fs';
 import { execaSync } from 'execa';
 import { expect, test } from 'vitest';
 
-import { sha256 } from '../../src/hash.js';
 import { planProject, planTry } from '../../src/image/plan.js';
+import { sha256 } from '../../src/text/hash.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { commit, repository } from '../support/git.js';
 import { serve } from '../support/loopback.js';

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 
+import { SourceText } from '../../src/model/source-text.js';
 import { align } from '../../src/repair/align.js';
 import { textOf } from '../../src/repair/changes.js';
 import { commandsOf } from '../../src/repair/commands.js';
-import { SourceText } from '../../src/source-text.js';
 
 /** A line is a command, and two blanks part its sentences. The docker tests have Coq split them. */
 function commandsIn(file, lines) {

@@ -1,5 +1,5 @@
-import { allGoals } from '../../src/goal-groups.js';
 import { extract, readRows, rowSchemas, TABLES } from '../../src/index.js';
+import { allGoals } from '../../src/model/goal-groups.js';
 import { freshPath } from './files.js';
 
 /** A table's rows, each checked against its published schema. */

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 
-import { toJson } from '../../src/json.js';
 import { termTableSchema } from '../../src/term/schema.js';
 import { TermTableBuilder, TermTableReader } from '../../src/term/table.js';
 import { lift } from '../../src/term/walk.js';
+import { toJson } from '../../src/text/json.js';
 import { SEEDED, term } from '../support/arbitrary.js';
 import { app, DEPTH, equal, lambda, nat, nested, rel, successor, zero } from '../support/terms.js';
 

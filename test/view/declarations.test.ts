@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 
 import { kindOfText } from '../../src/coq/kinds.js';
-import { SourceText } from '../../src/source-text.js';
+import { SourceText } from '../../src/model/source-text.js';
 import { declarationsIn } from '../../src/view/declarations.js';
 import { fileContentOf } from '../../src/view/file-content.js';
 

@@ -4,15 +4,16 @@ import path from 'node:path';
 
 import { z } from 'zod';
 
-import { writeAtomically } from '../../atomic-write.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { fileRecordsSchema, type StoredFile, type StoredRun } from '../../dataset/stored.js';
 import { runIdSchema } from '../../dataset/tables.js';
-import { hashInputs } from '../../hash.js';
+import { writeAtomically } from '../../files/atomic-write.js';
+import { SourceText } from '../../model/source-text.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
 import { scanRequires } from '../../project/requires.js';
-import { SourceText } from '../../source-text.js';
-import { compareText, decode, decodeHandSaved } from '../../text.js';
+import { compareText } from '../../text/compare.js';
+import { decode, decodeHandSaved } from '../../text/encoding.js';
+import { hashInputs } from '../../text/hash.js';
 import { resolveRequire } from '../../trace/libraries.js';
 import { statementKey } from './statement-key.js';
 

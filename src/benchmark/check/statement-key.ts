@@ -1,5 +1,5 @@
-import { sha256 } from '../../hash.js';
 import { codeOnly } from '../../project/comments.js';
+import { sha256 } from '../../text/hash.js';
 
 const HEAD =
   /^\s*(?:#\[[^\]]*\]\s*|(?:Local|Global|Program|Polymorphic|Monomorphic)\s+)*(?:Goal\b|(?:Theorem|Lemma|Fact|Remark|Corollary|Proposition|Property|Example|Definition|Instance|Let|(?:Co)?Fixpoint)\b\s*[\p{L}\p{N}_']*\s*:?)/u;

@@ -2,12 +2,12 @@
 import { readFile } from 'node:fs/promises';
 
 import type { Engine } from '../../engine/engine.js';
-import { BuildAborted, CoqtainerError } from '../../errors.js';
 import { isImageFailure } from '../../extract/failed-run.js';
+import { statePath } from '../../files/locations.js';
 import { describeToolchain, type Toolchain } from '../../image/blueprint.js';
 import { packagesAt, type Wishes } from '../../image/follow-manifest.js';
 import { type Plan, planTry } from '../../image/plan.js';
-import { statePath } from '../../locations.js';
+import { BuildAborted, CoqtainerError } from '../../model/errors.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
 import type { Context } from '../../project/manifest/overrides.js';
 import { mentionedIn } from '../../project/opam/depends.js';

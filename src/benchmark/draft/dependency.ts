@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 
-import { CoqtainerError } from '../../errors.js';
+import { CoqtainerError } from '../../model/errors.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
 import type { Context } from '../../project/manifest/overrides.js';
 import { type ValueJson, valueToJson } from '../../project/opam/json.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-import { CoqtainerError } from '../../errors.js';
+import { CoqtainerError } from '../../model/errors.js';
 import type { Context } from '../../project/manifest/overrides.js';
 import type { FieldJson } from '../../project/opam/json.js';
 

@@ -3,12 +3,12 @@ import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import path, { posix } from 'node:path';
 
-import { messageOf } from '../../errors.js';
-import { requireProgram } from '../../programs.js';
+import { createScratchFolder } from '../../files/scratch-folder.js';
+import { requireProgram } from '../../host/programs.js';
+import { messageOf } from '../../model/errors.js';
 import { gitIn } from '../../project/git.js';
 import { nameLike } from '../../project/manifest/names.js';
 import { isUrl } from '../../project/url.js';
-import { createScratchFolder } from '../../scratch-folder.js';
 import { urlOf } from '../pin.js';
 import { badImport, type Entry } from './entry.js';
 

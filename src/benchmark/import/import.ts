@@ -3,13 +3,13 @@ import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 
-import { CoqtainerError, messageOf } from '../../errors.js';
+import { CoqtainerError, messageOf } from '../../model/errors.js';
 import { isPinned, upstreamOf } from '../../project/manifest/location.js';
 import { Manifest } from '../../project/manifest/manifest.js';
 import { manifestFile } from '../../project/manifest/names.js';
 import { describeCondition } from '../../project/manifest/overrides.js';
 import { redactCredentials } from '../../project/url.js';
-import { decodeHandSaved } from '../../text.js';
+import { decodeHandSaved } from '../../text/encoding.js';
 import { blankManifest } from '../draft/draft.js';
 import { isSameUrl, withSource } from '../pin.js';
 import type { BenchmarkOptions } from '../report.js';

@@ -1,5 +1,5 @@
 /** Turns PRISM's contexts into overrides that give the same answers. */
-import { groupBy } from '../../group.js';
+import { groupBy } from '../../collections/group.js';
 import { conditionsOf, type Context, describeCondition } from '../../project/manifest/overrides.js';
 import type { FieldJson } from '../../project/opam/json.js';
 import { commandOfLine } from '../draft/commands.js';

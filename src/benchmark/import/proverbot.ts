@@ -3,10 +3,10 @@ import { posix } from 'node:path';
 
 import { z } from 'zod';
 
-import { messageOf } from '../../errors.js';
-import { parseHandSavedJson } from '../../hand-saved-json.js';
-import { PARTS } from '../../project/manifest/parts.js';
+import { messageOf } from '../../model/errors.js';
+import { PARTS } from '../../model/parts.js';
 import type { ValueJson } from '../../project/opam/json.js';
+import { parseHandSavedJson } from '../../text/parse-json.js';
 import { commandsOfScript } from '../draft/commands.js';
 import { IMPORTED } from '../split/recipe.js';
 import { badImport, type Entry, firstIssue } from './entry.js';

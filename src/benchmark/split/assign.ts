@@ -1,5 +1,5 @@
 /** Gives a part to each member that has none. Those that have one never move. */
-import { type Part, PARTS, type Split } from '../../project/manifest/parts.js';
+import { type Part, PARTS, type Split } from '../../model/parts.js';
 import { splitByDependency } from './by-dependency.js';
 import { goodFiles, type Member, wholePart } from './member.js';
 import { allot, draw, sharesOf, type SplitRecipe } from './recipe.js';

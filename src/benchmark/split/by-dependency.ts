@@ -1,5 +1,5 @@
 /** Places files so that none needs, even indirectly, a file of a later part. */
-import { type Part, PARTS, type Split } from '../../project/manifest/parts.js';
+import { type Part, PARTS, type Split } from '../../model/parts.js';
 import { byLevel, type FileNode, graphOf, reach } from './graph.js';
 import type { Member } from './member.js';
 import { allot, draw, type SplitRecipe } from './recipe.js';

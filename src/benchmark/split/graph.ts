@@ -1,6 +1,6 @@
 /** Which file of a benchmark needs which, also from project to project. */
-import { groupBy } from '../../group.js';
-import { PARTS } from '../../project/manifest/parts.js';
+import { groupBy } from '../../collections/group.js';
+import { PARTS } from '../../model/parts.js';
 import { resolveRequire } from '../../trace/libraries.js';
 import { filesWithParts, type Member } from './member.js';
 

@@ -1,9 +1,9 @@
 import path from 'node:path';
 
-import { CoqtainerError } from '../../errors.js';
+import { CoqtainerError } from '../../model/errors.js';
+import { type Part, partFinder, type Split } from '../../model/parts.js';
 import { listManifestFiles } from '../../project/manifest/folder.js';
 import { Manifest } from '../../project/manifest/manifest.js';
-import { type Part, partFinder, type Split } from '../../project/manifest/parts.js';
 import { type CheckedFile, readRecord } from '../check/record.js';
 
 /** A project as a split sees it. */

@@ -1,5 +1,5 @@
 /** Finds statements that a model is tested on and has seen in training. */
-import type { Part } from '../../project/manifest/parts.js';
+import type { Part } from '../../model/parts.js';
 import { filesWithParts, type Member } from './member.js';
 
 export interface StatementPlace {

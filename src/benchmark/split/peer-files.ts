@@ -1,10 +1,10 @@
 /** A split in the formats of Proverbot9001 and CoqGym. */
 import path, { posix } from 'node:path';
 
-import { writeOutput } from '../../atomic-write.js';
+import { writeOutput } from '../../files/atomic-write.js';
 import { seriesOf } from '../../image/toolchains.js';
+import { type Part, PARTS } from '../../model/parts.js';
 import { upstreamOf } from '../../project/manifest/location.js';
-import { type Part, PARTS } from '../../project/manifest/parts.js';
 import { scriptOfBuild } from '../draft/commands.js';
 import { filesIn, type SavedMember, wholePart } from './member.js';
 

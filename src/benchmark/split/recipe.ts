@@ -1,7 +1,7 @@
 /** How a split is made: its method, ratio and seed. */
-import { CoqtainerError } from '../../errors.js';
-import { sha256 } from '../../hash.js';
-import { type Part, PARTS } from '../../project/manifest/parts.js';
+import { CoqtainerError } from '../../model/errors.js';
+import { type Part, PARTS } from '../../model/parts.js';
+import { sha256 } from '../../text/hash.js';
 import { type Method, METHODS } from './methods.js';
 
 export interface SplitRecipe {

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 
-import type { Part, Split } from '../../project/manifest/parts.js';
+import type { Part, Split } from '../../model/parts.js';
 import type { BenchmarkOptions } from '../report.js';
 import { assign } from './assign.js';
 import { findLeaks, type Leak } from './by-dependency.js';

@@ -12,7 +12,7 @@ import {
 } from '../../cli/flags.js';
 import { formatMining } from '../../cli/format-history.js';
 import { batchFlag, spreadFlags } from '../../cli/spread-flags.js';
-import { DETAILS } from '../../dataset/vocabulary.js';
+import { DETAILS } from '../../model/vocabulary.js';
 
 export default class RepairsMine extends BaseCommand {
   static override summary =

@@ -2,8 +2,8 @@
  * coqidetop parses one sentence of a text and does not say where that ended. So it is offered ever
  * longer pieces, cut wherever a sentence could end, and the first that it takes is the sentence.
  */
+import type { Span } from '../../model/records.js';
 import { codeOnly, skipComments } from '../../project/comments.js';
-import type { Span } from '../../records.js';
 import { CoqError, type Excerpt, markCut, sliceOf } from '../prover.js';
 
 /** Coq's lexer wants a blank after a final dot, whatever notations there are. */

@@ -1,8 +1,8 @@
 /** Splits what coqidetop writes into frames. It is a run of XML elements with no root. */
 import { SaxesParser } from 'saxes';
 
-import { messageSchema } from '../../records.js';
-import { decodeByteString } from '../../text.js';
+import { messageSchema } from '../../model/records.js';
+import { decodeByteString } from '../../text/encoding.js';
 import type { Frame, FrameReader } from '../connection.js';
 import { childAt, type Element, readPp, readSpan, readState, readText } from './replies.js';
 

@@ -1,6 +1,6 @@
 import type { Sandbox } from '../../engine/sandbox.js';
-import type { Message, Span } from '../../records.js';
-import { decode } from '../../text.js';
+import type { Message, Span } from '../../model/records.js';
+import { decode } from '../../text/encoding.js';
 import { Connection, messagesOf, type ReceivedMessage } from '../connection.js';
 import { commonKind, kindOfText } from '../kinds.js';
 import { asData } from '../messages.js';

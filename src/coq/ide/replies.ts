@@ -1,9 +1,9 @@
 /** The shapes in which coqidetop answers, from 8.9 to 9.2. */
 import { z } from 'zod';
 
-import { inDocumentOrder } from '../../goal-groups.js';
-import type { Goal, Goals, Hypothesis, Span } from '../../records.js';
-import { decodeByteString } from '../../text.js';
+import { inDocumentOrder } from '../../model/goal-groups.js';
+import type { Goal, Goals, Hypothesis, Span } from '../../model/records.js';
+import { decodeByteString } from '../../text/encoding.js';
 import { type Pp, printPp } from '../pp.js';
 import { CoqError, type StateId } from '../prover.js';
 

@@ -1,7 +1,7 @@
 /** Splits what sertop writes with `--print0` into frames. */
-import { messageSchema } from '../../records.js';
+import { messageSchema } from '../../model/records.js';
 import { constructorOf, fieldOf, itemAt, parseSexp, type Sexp } from '../../term/sexp.js';
-import { decode } from '../../text.js';
+import { decode } from '../../text/encoding.js';
 import type { Frame, FrameReader } from '../connection.js';
 import { optionalSpan, readNumber, readText } from './replies.js';
 

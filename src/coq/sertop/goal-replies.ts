@@ -1,6 +1,6 @@
 /** The frame around the terms in a reply to `Goals` or `EGoals`. */
-import { inDocumentOrder } from '../../goal-groups.js';
-import type { GoalGroups } from '../../records.js';
+import { inDocumentOrder } from '../../model/goal-groups.js';
+import type { GoalGroups } from '../../model/records.js';
 import { fieldOf, itemAt, itemsOf, type Sexp } from '../../term/sexp.js';
 import { readId, ShapeError } from './names.js';
 

@@ -1,6 +1,7 @@
 /** Turns saved sertop output into Polish notation. It needs no Coq. */
-import { CoqtainerError } from '../../errors.js';
-import type { Supervision } from '../../progress.js';
+import { CoqtainerError } from '../../model/errors.js';
+import type { Supervision } from '../../model/progress.js';
+import type { Term } from '../../model/term.js';
 import { describeOpaque } from '../../term/opaque.js';
 import { polish, type PolishOptions, polishSexp } from '../../term/polish/polish.js';
 import {
@@ -11,9 +12,8 @@ import {
   SexpReader,
   SexpSyntaxError,
 } from '../../term/sexp.js';
-import type { Term } from '../../term/term.js';
 import { foldTerm } from '../../term/walk.js';
-import { utf8MarkLength, utf16Order } from '../../text.js';
+import { utf8MarkLength, utf16Order } from '../../text/encoding.js';
 import { readGoals } from './goal-replies.js';
 import { ShapeError } from './names.js';
 import { findError } from './replies.js';

@@ -1,7 +1,7 @@
 /** The shapes in which sertop answers, from 8.9 to 8.20. */
 import { z } from 'zod';
 
-import type { Span } from '../../records.js';
+import type { Span } from '../../model/records.js';
 import { each, type Recursive, unwind } from '../../term/recursion.js';
 import { constructorOf, fieldOf, itemAt, itemsOf, printSexp, type Sexp } from '../../term/sexp.js';
 import type { Reply } from '../connection.js';

@@ -1,7 +1,7 @@
 import type { Sandbox } from '../../engine/sandbox.js';
-import type { Message, Span } from '../../records.js';
+import type { Message, Span } from '../../model/records.js';
 import { constructorOf, itemAt, quoteBytes, type Sexp } from '../../term/sexp.js';
-import { decode } from '../../text.js';
+import { decode } from '../../text/encoding.js';
 import { Connection, messagesOf, type Reply } from '../connection.js';
 import { commonKind } from '../kinds.js';
 import { asData } from '../messages.js';

@@ -1,7 +1,7 @@
 /** Reads kernel terms as any SerAPI from 8.9 to 8.20 writes them. The shape tells the version. */
+import { type Binder, type Case, floatText, SORTS, type Term } from '../../model/term.js';
 import { each, type Recursive, type Step, unwind } from '../../term/recursion.js';
 import { constructorOf, fieldOf, itemAt, itemsOf, printSexp, type Sexp } from '../../term/sexp.js';
-import { type Binder, type Case, floatText, SORTS, type Term } from '../../term/term.js';
 import { lift } from '../../term/walk.js';
 import { besides, InductiveNames, readId, readKernelName, ShapeError } from './names.js';
 

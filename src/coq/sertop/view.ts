@@ -1,6 +1,6 @@
 /** Goals and open proofs from sertop's own queries, for an image without the probe. */
-import { allGoals, mapGoals } from '../../goal-groups.js';
-import type { Goal, GoalGroups, Goals } from '../../records.js';
+import { allGoals, mapGoals } from '../../model/goal-groups.js';
+import type { Goal, GoalGroups, Goals } from '../../model/records.js';
 import { fieldOf, itemAt, itemsOf, printSexp, quoteBytes, type Sexp } from '../../term/sexp.js';
 import type { Reply } from '../connection.js';
 import { CoqError, type Query, type StateId } from '../prover.js';

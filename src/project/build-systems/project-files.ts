@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 
 import { quote } from 'shlex';
 
-import { decode } from '../../text.js';
+import { decode } from '../../text/encoding.js';
 import type { SourceTree } from '../tree.js';
 
 export const PROJECT_FILES = ['_CoqProject', '_RocqProject', 'Make'];

@@ -2,10 +2,10 @@
 import { readdir } from 'node:fs/promises';
 import path from 'node:path';
 
-import { CoqtainerError, messageOf } from '../../errors.js';
-import { compareText } from '../../text.js';
+import { CoqtainerError, messageOf } from '../../model/errors.js';
+import { type Part, partFinder, PARTS } from '../../model/parts.js';
+import { compareText } from '../../text/compare.js';
 import { Manifest } from './manifest.js';
-import { type Part, partFinder, PARTS } from './parts.js';
 
 /** By name. It throws if there are none, or if one of `wanted` is not there. */
 export async function listManifestFiles(folder = '.', wanted: string[] = []): Promise<string[]> {

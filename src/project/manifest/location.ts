@@ -4,7 +4,7 @@ import { realpath } from 'node:fs/promises';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-import { CoqtainerError } from '../../errors.js';
+import { CoqtainerError } from '../../model/errors.js';
 import { isUrl } from '../url.js';
 import type { Manifest } from './manifest.js';
 

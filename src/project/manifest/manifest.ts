@@ -4,9 +4,9 @@ import path from 'node:path';
 
 import { z } from 'zod';
 
-import { writeOutput } from '../../atomic-write.js';
-import { CoqtainerError, describeError, messageOf } from '../../errors.js';
-import { decodeHandSaved } from '../../text.js';
+import { writeOutput } from '../../files/atomic-write.js';
+import { CoqtainerError, describeError, messageOf } from '../../model/errors.js';
+import { decodeHandSaved } from '../../text/encoding.js';
 import { namingFile, OpamDocument } from '../opam/document.js';
 import {
   type FieldJson,

@@ -1,6 +1,6 @@
 import path from 'node:path';
 
-import { CoqtainerError } from '../../errors.js';
+import { CoqtainerError } from '../../model/errors.js';
 
 const LONGEST = 100;
 const NAME = /^\w[\w.+-]*$/;

@@ -1,9 +1,9 @@
 /** The fields of a manifest that coqtainer reads itself, and what each must hold. */
 import { z } from 'zod';
 
+import { PARTS } from '../../model/parts.js';
 import { CHECKSUM } from '../checksum.js';
 import { VERSION } from '../opam/version.js';
-import { PARTS } from './parts.js';
 
 const text = z.string('expected a string').trim();
 const version = text.regex(VERSION, 'expected a version such as "8.20"');

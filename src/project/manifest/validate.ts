@@ -1,5 +1,5 @@
 /** Checks all of a manifest when it is read, so that a mistake is told with its line. */
-import { CoqtainerError } from '../../errors.js';
+import { CoqtainerError } from '../../model/errors.js';
 import type { OpamDocument } from '../opam/document.js';
 import { type FieldJson, itemToJson, keyOf, valueToJson } from '../opam/json.js';
 import { type Item, itemsOf, type Value } from '../opam/parser.js';

@@ -1,8 +1,8 @@
 /** An opam file that can be edited. An edit touches as little text as it can, and drops no comment. */
 import { isDeepStrictEqual } from 'node:util';
 
-import { CoqtainerError } from '../../errors.js';
-import type { Span } from '../../records.js';
+import { CoqtainerError } from '../../model/errors.js';
+import type { Span } from '../../model/records.js';
 import {
   type FieldJson,
   type FieldsJson,

@@ -1,4 +1,4 @@
-import { decodeByteString } from '../../text.js';
+import { decodeByteString } from '../../text/encoding.js';
 
 export class OpamSyntaxError extends Error {
   readonly line: number;

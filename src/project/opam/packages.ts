@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 
-import { CoqtainerError } from '../../errors.js';
+import { CoqtainerError } from '../../model/errors.js';
 import type { SourceTree } from '../tree.js';
 import { type Dependency, type Formula, mentionedIn, readDepends } from './depends.js';
 import { namingFile } from './document.js';

@@ -1,6 +1,6 @@
 /** The syntax of opam files, with no regard to what the fields mean. */
-import { describeLimit, limitOn } from '../../limits.js';
-import type { Span } from '../../records.js';
+import { describeLimit, limitOn } from '../../host/limits.js';
+import type { Span } from '../../model/records.js';
 import { OpamSyntaxError, type Token, tokenize } from './lexer.js';
 
 const RELATIONS = ['=', '!=', '<', '<=', '>', '>='] as const;

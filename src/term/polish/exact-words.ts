@@ -1,5 +1,5 @@
 /** The words of the exact form: `kind:field:field/arity`, with `%XX` for what could mislead. */
-import type { Binder } from '../term.js';
+import type { Binder } from '../../model/term.js';
 import { type Operation, operation } from './layout.js';
 
 export interface Word {

@@ -1,6 +1,6 @@
 /** A term with nothing left out. `parse-exact.ts` is the way back. */
+import type { Binder, Case, Leaf, Recursion, Term } from '../../model/term.js';
 import { each, type Recursive, type Step, unwind } from '../recursion.js';
-import type { Binder, Case, Leaf, Recursion, Term } from '../term.js';
 import { binderLabel, escapeField, word } from './exact-words.js';
 import type { Operation } from './layout.js';
 

@@ -1,5 +1,5 @@
 /** Chooses names for a readable term, so that no two things in one scope are called the same. */
-import type { Binder, Term } from '../term.js';
+import type { Binder, Term } from '../../model/term.js';
 import { foldTerm } from '../walk.js';
 
 export interface BoundVariable {

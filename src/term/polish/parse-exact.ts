@@ -1,7 +1,14 @@
 /** Reads the exact form back into the term that it came from. */
-import { CoqtainerError } from '../../errors.js';
+import { CoqtainerError } from '../../model/errors.js';
+import {
+  type Case,
+  CAST_METHODS,
+  type Leaf,
+  type Recursion,
+  SORTS,
+  type Term,
+} from '../../model/term.js';
 import { each, type Recursive, type Step, unwind } from '../recursion.js';
-import { type Case, CAST_METHODS, type Leaf, type Recursion, SORTS, type Term } from '../term.js';
 import { binderOf, readWord, type Word } from './exact-words.js';
 import { delimitersOf, type LayoutOptions } from './layout.js';
 

@@ -1,6 +1,6 @@
+import type { Term } from '../../model/term.js';
 import { each, type Recursive, unwind } from '../recursion.js';
 import type { Sexp } from '../sexp.js';
-import type { Term } from '../term.js';
 import { exact } from './exact.js';
 import { escapeField } from './exact-words.js';
 import { layOut, type LayoutOptions, type Operation, operation } from './layout.js';

@@ -1,6 +1,6 @@
 /** A term as people write it: short names, symbols and numerals, and no implied types. */
+import type { Abstraction, Application, Binder, Case, Recursion, Term } from '../../model/term.js';
 import { each, type Recursive, type Step, unwind } from '../recursion.js';
-import type { Abstraction, Application, Binder, Case, Recursion, Term } from '../term.js';
 import { type Operation, operation } from './layout.js';
 import { type BoundVariable, Naming } from './naming.js';
 import { numeralFor, operatorFor, withinStandardLibrary } from './operators.js';

@@ -1,6 +1,6 @@
 import { useLayoutEffect } from 'preact/hooks';
 
-import { titleOf } from '../../wording.js';
+import { titleOf } from '../../text/wording.js';
 import type { FileContent, FileEntry } from '../data.js';
 import { Loaded, Pending } from './load.js';
 import { number, Status, useTitle } from './parts.js';

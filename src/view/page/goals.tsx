@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact';
 
-import type { Goal, GoalGroups, Hypothesis } from '../../records.js';
-import { plural } from '../../wording.js';
+import type { Goal, GoalGroups, Hypothesis } from '../../model/records.js';
+import { plural } from '../../text/wording.js';
 import { marked, type Side } from './highlight.js';
 import { Some } from './parts.js';
 

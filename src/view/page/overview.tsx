@@ -1,5 +1,5 @@
-import { groupBy } from '../../group.js';
-import { plural } from '../../wording.js';
+import { groupBy } from '../../collections/group.js';
+import { plural } from '../../text/wording.js';
 import type { Overview, RunSummary } from '../data.js';
 import { Loaded } from './load.js';
 import { number, shortCommit, Some, Status, Table, useTitle } from './parts.js';

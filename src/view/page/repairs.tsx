@@ -1,6 +1,6 @@
-import { VERDICTS } from '../../dataset/vocabulary.js';
-import { groupBy } from '../../group.js';
-import { plural } from '../../wording.js';
+import { groupBy } from '../../collections/group.js';
+import { VERDICTS } from '../../model/vocabulary.js';
+import { plural } from '../../text/wording.js';
 import type { RepairSummary } from '../data.js';
 import { Loaded } from './load.js';
 import { number, shortCommit, Some, Status, Table, useTitle } from './parts.js';

@@ -1,4 +1,4 @@
-import { titleOf } from '../../wording.js';
+import { titleOf } from '../../text/wording.js';
 import { type FileEntry, logId, type RunData } from '../data.js';
 import { Loaded } from './load.js';
 import { Outcomes } from './overview.js';

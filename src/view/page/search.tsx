@@ -1,4 +1,4 @@
-import { plural, titleOf } from '../../wording.js';
+import { plural, titleOf } from '../../text/wording.js';
 import type { Declaration, RunSummary } from '../data.js';
 import { load, Pending, useAwaited } from './load.js';
 import { Some, useTitle } from './parts.js';

@@ -2,8 +2,8 @@
 import type { ComponentChildren } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 
-import { partitionPoint } from '../../binary-search.js';
-import type { Span } from '../../records.js';
+import { partitionPoint } from '../../collections/binary-search.js';
+import type { Span } from '../../model/records.js';
 import type { FileContent } from '../data.js';
 import { highlight } from './highlight.js';
 

@@ -1,7 +1,7 @@
 /** What is known of the chosen sentence. */
 import { itemOf } from '../../dataset/item-of.js';
-import { mapGoals } from '../../goal-groups.js';
-import type { Goal } from '../../records.js';
+import { mapGoals } from '../../model/goal-groups.js';
+import type { Goal } from '../../model/records.js';
 import type { Declaration, FileContent } from '../data.js';
 import { cut, Goals } from './goals.js';
 import { load, useAwaited } from './load.js';

@@ -1,9 +1,9 @@
 /** A goal's kernel term, as a tree and in Polish notation. */
 import { useState } from 'preact/hooks';
 
+import type { Term } from '../../model/term.js';
 import { polish } from '../../term/polish/polish.js';
 import { type TermTable, TermTableReader } from '../../term/table.js';
-import type { Term } from '../../term/term.js';
 import { childrenOf } from '../../term/walk.js';
 import { cut } from './goals.js';
 import { Loaded } from './load.js';

@@ -7,7 +7,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 
 import { startSertop } from '../../../src/coq/sertop/sertop.js';
 import { replayFile } from '../../../src/extract/replay.js';
-import { SourceText } from '../../../src/source-text.js';
+import { SourceText } from '../../../src/model/source-text.js';
 import { polish } from '../../../src/term/polish/polish.js';
 import { fixture } from '../../support/files.js';
 

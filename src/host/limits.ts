@@ -1,6 +1,6 @@
 /** Bounds on what a project can make us read or keep. Each is raised by an environment variable. */
-import { CoqtainerError } from './errors.js';
-import { bytesOfSize } from './text.js';
+import { CoqtainerError } from '../model/errors.js';
+import { bytesOfSize } from '../text/size.js';
 
 const DEFAULTS = {
   source: '4g',

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 
-import { parseShard } from '../src/cli/spread-flags.js';
-import { partOf, spread } from '../src/shard.js';
+import { parseShard } from '../../src/cli/spread-flags.js';
+import { partOf, spread } from '../../src/model/shard.js';
 
 const upTo = (count) => Array.from({ length: count }, (_, i) => i);
 

@@ -2,7 +2,7 @@ import path from 'node:path';
 
 import which from 'which';
 
-import { CoqtainerError } from './errors.js';
+import { CoqtainerError } from '../model/errors.js';
 
 /** The host programs that coqtainer may need, and the Debian packages that bring them. */
 const PACKAGES = {

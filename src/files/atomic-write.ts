@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { link, mkdir, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 
-import { hasErrno } from './errors.js';
+import { hasErrno } from '../model/errors.js';
 
 type Content = Buffer | string | AsyncIterable<Buffer | string>;
 

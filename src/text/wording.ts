@@ -13,3 +13,7 @@ export function oneLine(text: string, length: number): string {
 export function titleOf(run: { project: string; commit: string | null; coq: string }): string {
   return [run.project, run.commit?.slice(0, 12) ?? [], `Coq ${run.coq}`].flat().join(', ');
 }
+
+export function lastLines(text: string, count: number): string {
+  return text.trimEnd().split('\n').slice(-count).join('\n');
+}

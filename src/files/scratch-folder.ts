@@ -2,7 +2,7 @@ import { mkdtemp, readdir, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 
-import { hasEnded, PROCESS_TAG } from './process-tag.js';
+import { hasEnded, PROCESS_TAG } from '../host/process-tag.js';
 
 export interface ScratchFolder extends AsyncDisposable {
   path: string;

@@ -1,6 +1,6 @@
-import { partitionPoint } from './binary-search.js';
+import { partitionPoint } from '../collections/binary-search.js';
+import { decode } from '../text/encoding.js';
 import type { Span } from './records.js';
-import { decode } from './text.js';
 
 /** A Coq file, addressed by byte offsets as Coq does. */
 export class SourceText {

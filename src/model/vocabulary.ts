@@ -1,4 +1,4 @@
-/** The words that flags take. This imports nothing, so that `--help` stays quick. */
+/** The fixed sets of words that both options and stored rows use. */
 
 export const DEFAULT_DATASET = 'dataset';
 
@@ -26,3 +26,6 @@ export type RepairVerdict = (typeof VERDICTS)[number];
 
 export const FORMATS = ['jsonl', 'parquet'] as const;
 export type Format = (typeof FORMATS)[number];
+
+export const BACKENDS = ['sertop', 'coqidetop'] as const;
+export type Backend = (typeof BACKENDS)[number];

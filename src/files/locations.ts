@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-import { sha256 } from './hash.js';
+import { sha256 } from '../text/hash.js';
 
 /** The file that marks a folder as a dataset and gives its format. */
 export const DATASET_MARKER = 'coqtainer-dataset.json';
@@ -13,7 +13,7 @@ export const DATASET_ENTRIES = [
 
 /** A file that ships with the package, such as `images/debian-8.20.json`. */
 export function shippedPath(...parts: string[]): string {
-  return path.join(fileURLToPath(new URL('..', import.meta.url)), ...parts);
+  return path.join(fileURLToPath(new URL('../..', import.meta.url)), ...parts);
 }
 
 /** For the logs of a command that has no dataset. */

@@ -2,8 +2,8 @@
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 
-import { hasErrno } from './errors.js';
-import { hashInputs } from './hash.js';
+import { hasErrno } from '../model/errors.js';
+import { hashInputs } from '../text/hash.js';
 
 /** Where a process id has its meaning. Containers can share a host's name, engine and /tmp. */
 function idSpace(): string {

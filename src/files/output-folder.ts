@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 
-import { CoqtainerError } from './errors.js';
+import { CoqtainerError } from '../model/errors.js';
 
 const MARKER = '.coqtainer-output';
 

@@ -34,18 +34,3 @@ export function decodeHandSaved(bytes: Buffer): string {
     : decode(bytes.subarray(utf8MarkLength(bytes)));
   return text.replace(/\r\n?/g, '\n');
 }
-
-/** Orders by code unit. `localeCompare` would make the order of rows depend on the host. */
-export function compareText(a: string, b: string): number {
-  return a < b ? -1 : Number(a > b);
-}
-
-export function lastLines(text: string, count: number): string {
-  return text.trimEnd().split('\n').slice(-count).join('\n');
-}
-
-/** Of a text such as `512m` or `8 GiB`. NaN if it is no size. */
-export function bytesOfSize(text: string): number {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([kmgt]?)(?:i?b)?$/i.exec(text) ?? [];
-  return Math.floor(Number(amount) * 1024 ** ' kmgt'.indexOf(unit.toLowerCase() || ' '));
-}

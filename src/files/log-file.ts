@@ -2,7 +2,7 @@ import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 
-import { lastLines } from './text.js';
+import { lastLines } from '../text/wording.js';
 
 const TAIL_BYTES = 32 * 1024;
 

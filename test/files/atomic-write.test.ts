@@ -4,8 +4,8 @@ import { readFile } from 'node:fs/promises';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 
-import { writeOutput } from '../src/atomic-write.js';
-import { writeFiles } from './support/files.js';
+import { writeOutput } from '../../src/files/atomic-write.js';
+import { writeFiles } from '../support/files.js';
 
 test('writes through a link and into a pipe, and replaces neither', async () => {
   const folder = writeFiles({ target: 'old' });

@@ -1,7 +1,7 @@
 /** The records that every prover yields and the dataset keeps. */
 import { z } from 'zod';
 
-import type { Term } from './term/term.js';
+import type { Term } from './term.js';
 
 /** Byte offsets into the file as saved; `end` is exclusive. */
 export const spanSchema = z.object({ start: z.int(), end: z.int() });
