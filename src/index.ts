@@ -53,10 +53,10 @@ export { imageList, imagePrune, type PoolImage, type PruneOptions } from './imag
 export { imageBuild, type ImageBuildOptions, imageDockerfile } from './image/prepare.js';
 export { imageLoad, imagePull, imagePush, imageSave, type ShareOptions } from './image/share.js';
 export { toJson } from './text/json.js';
-export type { ProgressEvent, Supervision } from './model/progress.js';
+export type { ProgressEvent, Supervision, TaskContext } from './model/progress.js';
 export { readManifest } from './project/manifest/folder.js';
 export { Manifest, type ManifestJson } from './project/manifest/manifest.js';
-export type { Context } from './project/manifest/overrides.js';
+export type { Context, OverrideContext } from './project/manifest/overrides.js';
 export type { Part } from './model/parts.js';
 export type { FieldJson } from './project/opam/json.js';
 export type { DataFile } from './publish/card.js';

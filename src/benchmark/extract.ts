@@ -12,7 +12,7 @@ import type { Session } from '../session/session.js';
 import { type RunOptions, runOptionsOf } from './check/check.js';
 import { type CheckRecord, fingerprintOf, readRecord, surveyRun } from './check/record.js';
 import {
-  CallersError,
+  CallbackError,
   forEachProject,
   type ProjectReport,
   reportOf,
@@ -114,21 +114,21 @@ async function visitFiles(
     for (const file of await rows('files')) {
       const [sentences, comments] = [await rows('sentences'), await rows('comments')];
       const [proofs, steps] = [await rows('proofs'), await rows('steps')];
-      await callCallers(() => onRecords?.({ file, sentences, comments, proofs, steps }));
+      await runCallback(() => onRecords?.({ file, sentences, comments, proofs, steps }));
     }
   }
   if (!onSession || good.length === 0) return;
   await using project = await openProject(manifest.file, runOptionsOf(options));
   for (const { file } of good) {
     await using session = await project.open(file);
-    await callCallers(() => onSession(session));
+    await runCallback(() => onSession(session));
   }
 }
 
-async function callCallers(call: () => unknown): Promise<void> {
+async function runCallback(call: () => unknown): Promise<void> {
   try {
     await call();
   } catch (cause) {
-    throw new CallersError(undefined, { cause });
+    throw new CallbackError(undefined, { cause });
   }
 }

@@ -2,15 +2,15 @@
 import path from 'node:path';
 
 import { CoqtainerError, isHostFault, messageOf } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
-import { partOf, type Shard } from '../model/shard.js';
+import type { TaskContext } from '../model/progress.js';
+import { itemsInShard, type Shard } from '../model/shard.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
 import { Manifest } from '../project/manifest/manifest.js';
-import type { Guess } from './check/infer.js';
+import type { InferredDependency } from './check/infer.js';
 import type { CheckRecord } from './check/record.js';
 import type { Search } from './check/search.js';
 
-export interface BenchmarkOptions extends Supervision {
+export interface BenchmarkOptions extends TaskContext {
   /** The benchmark's folder; the current one by default. */
   benchmark?: string;
 }
@@ -35,14 +35,14 @@ export interface ProjectReport {
   proofs: number;
   tactics: number;
   /** The dependencies that this check added. */
-  inferred: Guess[];
+  inferred: InferredDependency[];
   attempts: Search['attempts'];
   error: string | null;
   failure?: CoqtainerError;
 }
 
 /** The error of a function that the caller gave, which is no failure of a project. */
-export class CallersError extends Error {}
+export class CallbackError extends Error {}
 
 export function reportOf(
   file: string,
@@ -81,12 +81,15 @@ export async function forEachProject(
   job: (manifest: Manifest) => Promise<ProjectReport>,
 ): Promise<ProjectReport[]> {
   const reports: ProjectReport[] = [];
-  const files = partOf(await listManifestFiles(options.benchmark, options.projects), options.shard);
+  const files = itemsInShard(
+    await listManifestFiles(options.benchmark, options.projects),
+    options.shard,
+  );
   for (const file of files) {
     options.signal?.throwIfAborted();
     const report = await Manifest.read(file)
       .then(job)
-      .catch((error: unknown) => failedReport(file, asProjectsFailure(error, options)));
+      .catch((error: unknown) => failedReport(file, asProjectFailure(error, options)));
     reports.push(report);
     const text = `[${reports.length}/${files.length}] ${report.project}: ${report.error ?? report.status}`;
     options.onProgress?.({ type: 'info', text });
@@ -95,9 +98,9 @@ export async function forEachProject(
 }
 
 /** Throws what would stop every other project too. */
-export function asProjectsFailure(error: unknown, { signal }: Supervision): CoqtainerError {
+export function asProjectFailure(error: unknown, { signal }: TaskContext): CoqtainerError {
   signal?.throwIfAborted();
-  if (error instanceof CallersError) throw error.cause;
+  if (error instanceof CallbackError) throw error.cause;
   if (isHostFault(error)) throw error;
   if (!(error instanceof CoqtainerError)) {
     const hint =

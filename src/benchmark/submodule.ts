@@ -5,23 +5,23 @@ import path from 'node:path';
 import { writeOutput } from '../files/atomic-write.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { CoqtainerError, messageOf } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { gitIn } from '../project/git.js';
 import { upstreamOf } from '../project/manifest/location.js';
 import type { Manifest } from '../project/manifest/manifest.js';
-import { decodeHandSaved } from '../text/encoding.js';
+import { decodeTextFile } from '../text/encoding.js';
 import { parseGitmodules } from './import/gitmodules.js';
 import { isSameUrl } from './pin.js';
 
 /** Records a pinned Git project in the benchmark's `.gitmodules`, and its commit in the index. */
 export async function recordSubmodule(
   manifest: Manifest,
-  { onProgress }: Supervision,
+  { onProgress }: TaskContext,
 ): Promise<void> {
   const { source: url = '', commit = '' } = upstreamOf(manifest) ?? {};
   const folder = path.dirname(manifest.file);
   const file = path.join(folder, '.gitmodules');
-  const text = existsSync(file) ? decodeHandSaved(await readFile(file)) : '';
+  const text = existsSync(file) ? decodeTextFile(await readFile(file)) : '';
   const ownPlace = `projects/${manifest.name}`;
   const present = (await parseGitmodules(file, text)).find(
     (each) => path.posix.basename(each.path) === manifest.name,

@@ -3,7 +3,7 @@ import { z } from 'zod';
 
 import { describeError } from '../model/errors.js';
 import type { Verdict } from '../session/judge.js';
-import { decodeHandSaved } from '../text/encoding.js';
+import { decodeTextFile } from '../text/encoding.js';
 
 const proofAttemptSchema = z.object({
   file: z.string(),
@@ -49,7 +49,7 @@ export function readAttempt(json: unknown): Attempt | RepairAttempt | Error {
 
 /** One for each line of JSON. */
 export function parseAttempts(bytes: Buffer): (Attempt | RepairAttempt | Error)[] {
-  const lines = decodeHandSaved(bytes).split('\n');
+  const lines = decodeTextFile(bytes).split('\n');
   return lines.flatMap((line, i) => {
     if (line.trim() === '') return [];
     try {

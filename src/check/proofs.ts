@@ -4,8 +4,8 @@ import pLimit from 'p-limit';
 import { CoqtainerError } from '../model/errors.js';
 import { type Budget, judge, rejected } from '../session/judge.js';
 import { type OpenProject, openProject, type OpenProjectOptions } from '../session/open-project.js';
+import { partitionByFile } from '../session/partition.js';
 import type { Session } from '../session/session.js';
-import { shareOut } from '../session/shares.js';
 import type { Attempt, Settling } from './attempts.js';
 
 type Job = Attempt & Settling;
@@ -22,7 +22,7 @@ export async function judgeProofs(
     sentenceTimeout: undefined,
   });
   const limit = pLimit(project.jobs);
-  const shares = shareOut(jobs, project.jobs, ({ file }) => file);
+  const shares = partitionByFile(jobs, project.jobs, ({ file }) => file);
   try {
     await Promise.all(shares.map((share) => limit(judgeShare, project, share, options)));
   } finally {

@@ -1,14 +1,14 @@
 /** Judges a model's repairs: each takes the place of a command in the commit that repaired it. */
 import { groupBy } from '../collections/group.js';
 import { Dataset } from '../dataset/dataset.js';
-import { type Finding, Findings } from '../dataset/findings.js';
+import { RepairStore, type StoredRepair } from '../dataset/repair-store.js';
 import { Repository } from '../history/repository.js';
 import { readCommands } from '../repair/changes.js';
 import type { Command } from '../repair/commands.js';
-import type { TrialResult, Variant } from '../repair/file-trials.js';
 import type { CommitRun } from '../repair/pairs.js';
-import { isOfOneCommit, rebuild } from '../repair/rebuild.js';
-import { DEFAULT_TRIAL_TIMEOUT, runTrials } from '../repair/trials.js';
+import { affectsOnlyOneCommit, rebuild } from '../repair/rebuild.js';
+import type { Variant, VariantResult } from '../repair/variants/file-tester.js';
+import { DEFAULT_VARIANT_TIMEOUT, testVariants } from '../repair/variants/test-variants.js';
 import { type Budget, DEFAULT_ATTEMPT_TIMEOUT, rejected, type Verdict } from '../session/judge.js';
 import { openBuilt, type OpenProjectOptions } from '../session/open-project.js';
 import type { RepairAttempt, Settling } from './attempts.js';
@@ -43,7 +43,7 @@ export async function judgeRepairs(
       continue;
     }
     await judgeInCommit(dataset, repository, run, ofRun, options).catch((error: unknown) => {
-      if (!isOfOneCommit(error)) throw error;
+      if (!affectsOnlyOneCommit(error)) throw error;
       refuseAll(`${error.message} ${error.hint}`);
     });
   }
@@ -55,7 +55,7 @@ async function groupByRun(
   jobs: Job[],
   project: string,
 ): Promise<[CommitRun, PlacedJob[]][]> {
-  const findings = new Findings(dataset);
+  const findings = new RepairStore(dataset);
   const all = [...(await findings.distinct()), ...(await findings.distinct({ project }))];
   const entries = new Map(all.map((entry) => [entry.id, entry]));
   const known = new Map<string, { run: CommitRun; repair: Repair | undefined }>();
@@ -87,7 +87,7 @@ async function groupByRun(
   return [...groups.values()];
 }
 
-async function locate(dataset: Dataset, finding: Finding) {
+async function locate(dataset: Dataset, finding: StoredRepair) {
   const runOf = (side: 'old' | 'new') => ({
     project: finding.project,
     commit: finding[`${side}_commit`],
@@ -139,13 +139,13 @@ async function judgeInCommit(
     }
   }
   // The rest of the project is not on the attempt's time.
-  const timeout = Math.max(budget.timeout, DEFAULT_TRIAL_TIMEOUT);
-  await runTrials(built, variants, { ...options, timeout, detail: 'text' }, (variant, result) =>
+  const timeout = Math.max(budget.timeout, DEFAULT_VARIANT_TIMEOUT);
+  await testVariants(built, variants, { ...options, timeout, detail: 'text' }, (variant, result) =>
     variant.settle(verdictOf(result), true),
   );
 }
 
-function verdictOf(result: TrialResult): Verdict {
+function verdictOf(result: VariantResult): Verdict {
   switch (result.verdict) {
     case 'passes':
       return { verdict: 'proved', reason: 'The project compiles with it.', error: null };

@@ -1,7 +1,7 @@
 /** Holds a model's text for a command to the rules of a proof, before the project is tried with it. */
 import { type Command, declaredBy, isOpaqueScript } from '../repair/commands.js';
-import type { Variant } from '../repair/file-trials.js';
 import { keyOf } from '../repair/tokens.js';
+import type { Variant } from '../repair/variants/file-tester.js';
 import {
   type Budget,
   judge,

@@ -9,7 +9,7 @@ import {
   isEngineFault,
   messageOf,
 } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { formatFailure } from './format.js';
 import { tuneHeap } from './heap.js';
 import { createProgressDisplay } from './progress-display.js';
@@ -30,8 +30,8 @@ export abstract class BaseCommand extends Command {
   }
 
   /** Runs a long job with progress on stderr. Ctrl-C lets it clean up; a second one does not. */
-  protected async supervise<T>(
-    job: (supervision: Required<Supervision>, hideProgress: () => void) => Promise<T>,
+  protected async runTask<T>(
+    job: (task: Required<TaskContext>, hideProgress: () => void) => Promise<T>,
   ): Promise<T> {
     using display = createProgressDisplay(process.stderr);
     const interruption = new AbortController();

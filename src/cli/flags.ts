@@ -1,6 +1,6 @@
 import { Args, Errors, Flags, type Interfaces } from '@oclif/core';
 
-import { LONGEST_SECONDS } from '../host/timers.js';
+import { MAX_TIMEOUT_SECONDS } from '../host/timers.js';
 import type { PlanOptions } from '../image/plan.js';
 import { BACKENDS, DEFAULT_DATASET, DETAILS } from '../model/vocabulary.js';
 import { bytesOfSize } from '../text/size.js';
@@ -16,7 +16,7 @@ export const secondsFlag = Flags.custom<number>({
   helpValue: 'SECONDS',
   parse: (text) => {
     const seconds = Number(text);
-    if (seconds > 0) return Promise.resolve(Math.min(seconds, LONGEST_SECONDS));
+    if (seconds > 0) return Promise.resolve(Math.min(seconds, MAX_TIMEOUT_SECONDS));
     throw new Errors.CLIError(`Expected a positive number of seconds, but got "${text}".`);
   },
 });

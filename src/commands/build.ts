@@ -11,8 +11,8 @@ export default class Build extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Build);
     const { build } = await this.library();
-    const result = await this.supervise((supervision) =>
-      build(args.source, { ...buildOptions(flags), ...supervision }),
+    const result = await this.runTask((task) =>
+      build(args.source, { ...buildOptions(flags), ...task }),
     );
 
     const { failure, ...report } = result;

@@ -43,8 +43,8 @@ export default class Check extends BaseCommand {
     const options = { ...buildOptions(flags), dataset, prover, timeout, sentenceTimeout };
 
     const verdicts: string[] = [];
-    await this.supervise(async (supervision, hideProgress) => {
-      for await (const judgement of check(args.source, attempts, { ...options, ...supervision })) {
+    await this.runTask(async (task, hideProgress) => {
+      for await (const judgement of check(args.source, attempts, { ...options, ...task })) {
         if (process.stdout.isTTY) hideProgress();
         this.printJson(judgement);
         verdicts.push(judgement.tried ? judgement.verdict : 'not tried');

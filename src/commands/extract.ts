@@ -33,9 +33,7 @@ export default class Extract extends BaseCommand {
       files: flags.files,
       replayTimeout: flags['replay-timeout'],
     };
-    const result = await this.supervise((supervision) =>
-      extract(args.source, { ...options, ...supervision }),
-    );
+    const result = await this.runTask((task) => extract(args.source, { ...options, ...task }));
 
     const { failure, files_by_status, notes, logs, lock, diagnosis, limited, ...row } = result;
     if (flags.json) this.printJson(row);

@@ -80,9 +80,9 @@ export default class History extends BaseCommand {
       replayTimeout: flags['replay-timeout'],
     };
 
-    const result = await this.supervise(async (supervision) => {
+    const result = await this.runTask(async (task) => {
       const { queue, batch } = flags;
-      const supervised = { ...options, ...supervision };
+      const supervised = { ...options, ...task };
       if (queue !== undefined) return historyOnQueue(source, { ...supervised, queue, batch });
       if (source === undefined) return benchmarkHistory(supervised);
       return { commits: await history(source, supervised), failures: [] };

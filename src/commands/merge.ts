@@ -16,8 +16,8 @@ export default class Merge extends BaseCommand {
   async run(): Promise<void> {
     const { argv, flags } = await this.parse(Merge);
     const { merge } = await this.library();
-    const result = await this.supervise((supervision) =>
-      merge(argv.map(String), { dataset: flags.dataset, ...supervision }),
+    const result = await this.runTask((task) =>
+      merge(argv.map(String), { dataset: flags.dataset, ...task }),
     );
     if (flags.json) this.printJson(result);
     this.logToStderr(formatMerge(result, flags.dataset));

@@ -46,7 +46,7 @@ export default class Polish extends BaseCommand {
     const { elaborate, polish, polishReplies, toJson } = await this.library();
 
     if (term !== undefined) {
-      const tree = await this.supervise((watch) => elaborate(term, { ...flags, ...watch }));
+      const tree = await this.runTask((watch) => elaborate(term, { ...flags, ...watch }));
       const line = polish(tree, flags);
       this.log(flags.json ? toJson({ polish: line, term: tree }) : line);
       return;

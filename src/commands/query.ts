@@ -26,8 +26,8 @@ export default class Query extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Query);
     const { query } = await this.library();
-    await this.supervise(async (supervision, hideProgress) => {
-      const rows = query(args.sql, { ...rowOptions(flags), ...supervision });
+    await this.runTask(async (task, hideProgress) => {
+      const rows = query(args.sql, { ...rowOptions(flags), ...task });
       if (flags.json) return this.printAll(asLines(rows, hideProgress));
       const shown: QueryRow[] = [];
       let total = 0;

@@ -36,18 +36,18 @@ export default class Session extends BaseCommand {
     const { args, flags } = await this.parse(Session);
     const { openProject, serveSession } = await this.library();
     const { prover, detail, 'sentence-timeout': sentenceTimeout } = flags;
-    await this.supervise(async (supervision, hideProgress) => {
-      const options = { ...buildOptions(flags), prover, detail, sentenceTimeout, ...supervision };
+    await this.runTask(async (task, hideProgress) => {
+      const options = { ...buildOptions(flags), prover, detail, sentenceTimeout, ...task };
       await using project = await openProject(args.source, options);
       await using session = await project.open(args.file);
       hideProgress();
-      const requests = createInterface({ input: process.stdin, signal: supervision.signal });
+      const requests = createInterface({ input: process.stdin, signal: task.signal });
       try {
         await serveSession(session, requests, (reply) => this.log(reply));
       } finally {
         process.stdin.destroy();
       }
-      supervision.signal.throwIfAborted();
+      task.signal.throwIfAborted();
     });
   }
 }

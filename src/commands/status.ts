@@ -48,8 +48,8 @@ export default class Status extends BaseCommand {
 
   private async watch(query: DatasetQuery, json: boolean): Promise<void> {
     const { watchStatus } = await this.library();
-    await this.supervise(async (supervision, hideProgress) => {
-      for await (const run of watchStatus({ ...query, ...supervision })) {
+    await this.runTask(async (task, hideProgress) => {
+      for await (const run of watchStatus({ ...query, ...task })) {
         hideProgress();
         this.log(json ? JSON.stringify(run) : formatStatus(run));
       }

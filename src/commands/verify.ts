@@ -11,7 +11,7 @@ export default class Verify extends BaseCommand {
   async run(): Promise<void> {
     const { flags } = await this.parse(Verify);
     const { verify } = await this.library();
-    const result = await this.supervise((supervision) => verify({ ...flags, ...supervision }));
+    const result = await this.runTask((task) => verify({ ...flags, ...task }));
     const { runs, repairs, damage } = result;
 
     if (flags.json) this.printJson(result);

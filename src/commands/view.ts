@@ -32,11 +32,11 @@ export default class View extends BaseCommand {
     const { view, writeSite } = await this.library();
     const { out, json } = flags;
     if (out !== undefined) {
-      const page = await this.supervise((watch) => writeSite(out, { ...flags, ...watch }));
+      const page = await this.runTask((watch) => writeSite(out, { ...flags, ...watch }));
       this.log(json ? JSON.stringify({ page }) : page);
       return;
     }
-    await this.supervise(async ({ onProgress, signal }) => {
+    await this.runTask(async ({ onProgress, signal }) => {
       await using viewer = await view({ ...flags, onProgress });
       this.log(json ? JSON.stringify({ url: viewer.url }) : viewer.url);
       this.logToStderr('Open that in a browser. Ctrl-C stops the server.');

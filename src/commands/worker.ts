@@ -36,8 +36,8 @@ export default class Worker extends BaseCommand {
   async run(): Promise<void> {
     const { flags } = await this.parse(Worker);
     const { runWorker } = await this.library();
-    const counts = await this.supervise((supervision) =>
-      runWorker({ ...flags, untilEmpty: flags['until-empty'], ...supervision }),
+    const counts = await this.runTask((task) =>
+      runWorker({ ...flags, untilEmpty: flags['until-empty'], ...task }),
     );
     if (flags.json) this.printJson(counts);
     this.logToStderr(`${plural(counts.done, 'job')} done, ${counts.failed} failed`);

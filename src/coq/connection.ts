@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 
 import type { Exit, SandboxProcess } from '../engine/sandbox.js';
-import { describeLimit, limitOn } from '../host/limits.js';
+import { describeLimit, getLimit } from '../host/limits.js';
 import { delayOf } from '../host/timers.js';
 import type { Message, Span } from '../model/records.js';
 import { lastLines } from '../text/wording.js';
@@ -51,7 +51,7 @@ export class Connection<A> implements ProverProcess, AsyncDisposable {
   private readonly watchdog: NodeJS.Timeout;
   private readonly reading: Promise<void>;
   private failure: Error | undefined;
-  private readonly longestReply = limitOn('reply');
+  private readonly longestReply = getLimit('reply');
   /** Since the last request was completed, to within a chunk. */
   private bytesOfReply = 0;
 

@@ -136,7 +136,7 @@ export interface ProverOptions {
   /** How long Coq may work without finishing a sentence, in seconds. */
   timeout: number;
   /** Whether replies may come a few milliseconds late, which saves CPU. */
-  isUnhurried?: boolean;
+  bufferOutput?: boolean;
 }
 
 /** Runs sentences, one to each text, of which nothing is to be known. */

@@ -27,7 +27,7 @@ export function chooseBackend({ hasSertop, coqidetop }: Installation, wanted?: B
 }
 
 /** What a whole run must do without. `isFull` tells that it wants syntax trees and terms. */
-export function describeLacks(
+export function describeLimitations(
   backend: Backend,
   { hasProbe }: Installation,
   isFull: boolean,

@@ -5,16 +5,16 @@ import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 
 import { writeOnce } from '../files/atomic-write.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { compareText } from '../text/compare.js';
 import { Dataset } from './dataset.js';
-import { Findings, type PairId } from './findings.js';
 import { namesIn } from './json-files.js';
+import { type PairId, RepairStore } from './repair-store.js';
 import { hashesIn, type StoredRun } from './stored.js';
 import type { RunId } from './tables.js';
-import { lacksOf } from './verify.js';
+import { lostFilesOf } from './verify.js';
 
-export interface MergeOptions extends Supervision {
+export interface MergeOptions extends TaskContext {
   /** The dataset that gets the others; `dataset` by default. It is made if need be. */
   dataset?: string;
 }
@@ -43,7 +43,7 @@ export async function merge(folders: string[], options: MergeOptions = {}): Prom
   for (const folder of folders) sources.push(await Dataset.open(folder));
   sources.sort((a, b) => compareText(path.resolve(a.folder), path.resolve(b.folder)));
   const target = await Dataset.openOrCreate(options.dataset);
-  const countRepairs = async () => (await new Findings(target).distinct()).length;
+  const countRepairs = async () => (await new RepairStore(target).distinct()).length;
   // Damage to the dataset is for this merge to mend.
   const repairsBefore = await countRepairs().catch(() => 0);
 
@@ -62,7 +62,7 @@ class Merger {
 
   constructor(
     private readonly target: Dataset,
-    private readonly options: Supervision,
+    private readonly options: TaskContext,
   ) {}
 
   async take(source: Dataset): Promise<void> {
@@ -73,7 +73,7 @@ class Merger {
       onProgress?.({ type: 'activity', text: `Merging ${source.folder}`, done: ++done });
       await this.takeRun(source, stored);
     }
-    for await (const pair of new Findings(source).pairs()) {
+    for await (const pair of new RepairStore(source).pairs()) {
       signal?.throwIfAborted();
       await this.takeFindings(source, pair);
     }
@@ -94,7 +94,7 @@ class Merger {
         copyMissing(source[place](stored.run), target[place](stored.run));
       await this.takeObjects(source, stored.files);
       const lockFile = target.lockFile(stored.run);
-      if (present && (await lacksOf(target, stored)).includes(lockFile))
+      if (present && (await lostFilesOf(target, stored)).includes(lockFile))
         await rm(lockFile, { force: true });
       await copy('lockFile');
       await copy('logFolder');
@@ -109,7 +109,7 @@ class Merger {
   }
 
   private async takeFindings(source: Dataset, pair: PairId): Promise<void> {
-    const [theirs, ours] = [new Findings(source), new Findings(this.target)];
+    const [theirs, ours] = [new RepairStore(source), new RepairStore(this.target)];
     const present = await ours.wholeEntriesOf(pair);
     const names = new Set(present.map(({ file }) => path.basename(file)));
     const settled = present.filter(({ verdict }) => verdict !== 'unchecked');
@@ -123,9 +123,9 @@ class Merger {
         this.conflicts.push({ source: source.folder, ...pair.new, repair: id, difference });
         continue;
       }
-      const finding = await theirs.read(entry);
-      await this.takeObjects(source, [finding.old, finding.new]);
-      await ours.save(pair, finding);
+      const repair = await theirs.read(entry);
+      await this.takeObjects(source, [repair.old, repair.new]);
+      await ours.save(pair, repair);
     }
     await ours.conclude(pair);
   }

@@ -17,7 +17,7 @@ const COMPRESSION = { params: { [constants.BROTLI_PARAM_QUALITY]: 5 } };
 
 /** The files that were found whole, with their size and date: a history meets most at every commit. */
 const checked = new Set<string>();
-const MOST_CHECKED = 50_000;
+const MAX_CHECKED = 50_000;
 
 /** Immutable, compressed contents, each named by its hash. */
 export class ObjectStore {
@@ -30,7 +30,7 @@ export class ObjectStore {
       const { size, ctimeMs } = await stat(file);
       const version = `${file} ${size} ${ctimeMs}`;
       if (!checked.has(version)) await this.get(hash);
-      if (checked.size >= MOST_CHECKED) checked.clear();
+      if (checked.size >= MAX_CHECKED) checked.clear();
       checked.add(version);
       return true;
     } catch {

@@ -6,10 +6,10 @@ import type { RepairVerdict } from '../model/vocabulary.js';
 import { compareText } from '../text/compare.js';
 import { Dataset, type DatasetQuery } from './dataset.js';
 import { goalsAfterEach, type OpenFile } from './file-rows.js';
-import { type CommandPlace, type Finding, Findings } from './findings.js';
 import { expandGoals } from './goal-rows.js';
 import { itemOf } from './item-of.js';
 import { goalExtrasOf, openStoredFile, type RowOptions } from './open-file.js';
+import { type CommandPlace, RepairStore, type StoredRepair } from './repair-store.js';
 import type { CommandRow, Row, RunId } from './tables.js';
 
 export interface RepairFilter {
@@ -29,13 +29,13 @@ export async function* repairRows(
   dataset: Dataset,
   options: DatasetQuery & RepairFilter & RowOptions,
 ): AsyncGenerator<Row<'repairs'>> {
-  for await (const finding of findRepairs(dataset, options))
-    yield await repairRow(dataset, finding, options);
+  for await (const repair of findRepairs(dataset, options))
+    yield await repairRow(dataset, repair, options);
 }
 
 export async function repairRow(
   dataset: Dataset,
-  { goals, old, new: next, detail, budget, ...fields }: Finding,
+  { goals, old, new: next, detail, budget, ...fields }: StoredRepair,
   options: RowOptions = {},
 ): Promise<Row<'repairs'>> {
   const isFull = options.with?.some((extra) => extra === 'commands' || extra === 'ast');
@@ -59,15 +59,15 @@ export async function repairsStats(
   const all = none();
   const [projects, tags] = [new Map<string, typeof all>(), new Map<string, typeof all>()];
   const dataset = await Dataset.open(options.dataset);
-  for await (const finding of findRepairs(dataset, { ...options, all: true })) {
+  for await (const repair of findRepairs(dataset, { ...options, all: true })) {
     const count = (groups: typeof tags, key: string) => {
       const counts = groups.get(key) ?? none();
-      counts[finding.verdict]++;
+      counts[repair.verdict]++;
       groups.set(key, counts);
     };
-    all[finding.verdict]++;
-    count(projects, finding.project);
-    for (const tag of finding.tags) count(tags, tag);
+    all[repair.verdict]++;
+    count(projects, repair.project);
+    for (const tag of repair.tags) count(tags, tag);
   }
   const sorted = (groups: typeof tags) =>
     Object.fromEntries([...groups].sort(([a], [b]) => compareText(a, b)));
@@ -78,13 +78,13 @@ export async function repairsStats(
 async function* findRepairs(
   dataset: Dataset,
   filter: DatasetQuery & RepairFilter,
-): AsyncGenerator<Finding> {
-  const findings = new Findings(dataset);
+): AsyncGenerator<StoredRepair> {
+  const store = new RepairStore(dataset);
   const tests = (filter.tag ?? []).map(tagTest);
-  for (const entry of await findings.distinct(filter)) {
+  for (const entry of await store.distinct(filter)) {
     if (!filter.all && entry.verdict !== 'fails') continue;
-    const finding = await findings.read(entry);
-    if (tests.every((test) => finding.tags.some(test))) yield finding;
+    const repair = await store.read(entry);
+    if (tests.every((test) => repair.tags.some(test))) yield repair;
   }
 }
 

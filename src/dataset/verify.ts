@@ -3,13 +3,13 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 
 import { readLock } from '../image/lock.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { Dataset } from './dataset.js';
-import { Findings } from './findings.js';
 import { namesIn, readJsonIfWhole } from './json-files.js';
+import { RepairStore } from './repair-store.js';
 import { hashesIn, type StoredRun, storedRunSchema } from './stored.js';
 
-export interface VerifyOptions extends Supervision {
+export interface VerifyOptions extends TaskContext {
   /** The dataset's folder; `dataset` by default. */
   dataset?: string;
 }
@@ -42,22 +42,22 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyResult>
     signal?.throwIfAborted();
     onProgress?.({ type: 'activity', text: 'Checking runs', done, total: runFiles.length });
     const stored = await readJsonIfWhole(file, storedRunSchema);
-    if (stored) note(await lacksOf(dataset, stored), file);
+    if (stored) note(await lostFilesOf(dataset, stored), file);
     else note([file]);
   }
 
   let repairs = 0;
-  for await (const { file, finding } of new Findings(dataset).survey()) {
+  for await (const { file, repair } of new RepairStore(dataset).survey()) {
     signal?.throwIfAborted();
-    if (finding) note(await dataset.objects.lacks(hashesIn([finding.old, finding.new])), file);
+    if (repair) note(await dataset.objects.lacks(hashesIn([repair.old, repair.new])), file);
     else note([file]);
-    if (finding) repairs++;
+    if (repair) repairs++;
   }
   return { runs: runFiles.length, repairs, damage: [...damage.values()] };
 }
 
 /** The files that a run needs and that are damaged or missing. */
-export async function lacksOf(dataset: Dataset, { run, files }: StoredRun): Promise<string[]> {
+export async function lostFilesOf(dataset: Dataset, { run, files }: StoredRun): Promise<string[]> {
   const lockFile = dataset.lockFile(run);
   const hasLock = run.image === null || (await readLock(lockFile).catch(() => undefined));
   return [...(hasLock ? [] : [lockFile]), ...(await dataset.objects.lacks(hashesIn(files)))];

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { DATASET_MARKER } from '../files/locations.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { DEFAULT_DATASET } from '../model/vocabulary.js';
 import { readActivities } from './activity.js';
 import { Dataset, type DatasetQuery, matches } from './dataset.js';
@@ -19,7 +19,7 @@ const POLL_MS = 500;
  * way comes as progress. The dataset need not exist yet.
  */
 export async function* watchStatus(
-  options: DatasetQuery & Supervision = {},
+  options: DatasetQuery & TaskContext = {},
 ): AsyncGenerator<RunReport> {
   const { dataset: folder = DEFAULT_DATASET, onProgress, signal } = options;
   const seen = new Map<string, number>();

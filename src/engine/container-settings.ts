@@ -1,7 +1,7 @@
 /** What confines a sandbox: no root, no capabilities, no network, bounded resources. */
 import type Docker from 'dockerode';
 
-import { limitOn } from '../host/limits.js';
+import { getLimit } from '../host/limits.js';
 import { FIRST_PROCESS } from './lifeline.js';
 import { OWN_LABELS } from './reap.js';
 
@@ -34,7 +34,7 @@ export function containerSettings(options: ContainerOptions): Docker.ContainerCr
     VolumeOptions: { NoCopy: false, Labels: labels, DriverConfig: { Name: 'local', Options: {} } },
   });
   // One byte more, so that a file that is stopped there counts as too much.
-  const largestFile = limitOn('disk') + 1;
+  const largestFile = getLimit('disk') + 1;
   return {
     Image: image,
     Entrypoint: FIRST_PROCESS,
@@ -57,7 +57,7 @@ export function containerSettings(options: ContainerOptions): Docker.ContainerCr
       Tmpfs: { '/tmp': `exec,mode=1777,size=${Math.floor(memory / 2)}` },
       Memory: memory,
       MemorySwap: memory,
-      PidsLimit: limitOn('processes'),
+      PidsLimit: getLimit('processes'),
       Ulimits: [{ Name: 'fsize', Soft: largestFile, Hard: largestFile }],
       // A build could fill the engine's disk through the first process's output.
       LogConfig: { Type: 'none', Config: {} },

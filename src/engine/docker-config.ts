@@ -8,7 +8,7 @@ import { execa } from 'execa';
 import { z } from 'zod';
 
 import { CoqtainerError, describeError, hasErrno } from '../model/errors.js';
-import { decodeHandSaved } from '../text/encoding.js';
+import { decodeTextFile } from '../text/encoding.js';
 import { sha256 } from '../text/hash.js';
 import type { Endpoint } from './endpoint.js';
 
@@ -117,7 +117,7 @@ async function readConfig(): Promise<z.infer<typeof configSchema>> {
 
 async function readJson<T>(file: string, schema: z.ZodType<T>): Promise<T | undefined> {
   try {
-    const text = decodeHandSaved(await readFile(file));
+    const text = decodeTextFile(await readFile(file));
     return text.trim() ? schema.parse(JSON.parse(text)) : undefined;
   } catch (error) {
     if (hasErrno(error, 'ENOENT', 'EACCES')) return undefined;

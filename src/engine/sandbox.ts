@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import type Docker from 'dockerode';
 
-import { hintToRaise, limitOn, tooLarge } from '../host/limits.js';
+import { getLimit, hintToRaise, tooLarge } from '../host/limits.js';
 import { BuildAborted, ENGINE_GONE, engineFailure } from '../model/errors.js';
 import { type ContainerOptions, containerSettings, WORK_FOLDER } from './container-settings.js';
 import { type Engine, OWNER_LABEL } from './engine.js';
@@ -205,7 +205,7 @@ export function failureOf(doing: string, { code, stderrTail }: Exit): Error {
 
 async function collect(child: SandboxProcess, { argv: [program = ''] }: Command): Promise<Buffer> {
   const chunks: Buffer[] = [];
-  let room = limitOn('reply');
+  let room = getLimit('reply');
   for await (const chunk of child.stdout) {
     if ((room -= chunk.length) < 0)
       throw new BuildAborted(tooLarge(`What ${program} prints`, 'reply'), {

@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 
 import tar from 'tar-stream';
 
-import { hintToRaise, type Limit, limitOn, tooLarge } from '../host/limits.js';
+import { getLimit, hintToRaise, type Limit, tooLarge } from '../host/limits.js';
 import { BuildAborted, engineFailure } from '../model/errors.js';
 import { failureOf, KILLED, type Sandbox } from './sandbox.js';
 import { wholeArchive } from './whole-archive.js';
@@ -90,6 +90,6 @@ export async function* copyOut(
 }
 
 function refuseAbove(limit: Limit, size: number, what: string): void {
-  if (size > limitOn(limit))
+  if (size > getLimit(limit))
     throw new BuildAborted(tooLarge(what, limit), { hint: hintToRaise(limit) });
 }

@@ -3,7 +3,7 @@ import type { Installation } from '../coq/installation.js';
 import { backendFor, startProver } from '../coq/start-prover.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { ReplaySummary } from '../dataset/stored.js';
-import { type FileError, unplacedError } from '../model/records.js';
+import { errorWithoutLocation, type FileError } from '../model/records.js';
 import { SourceText } from '../model/source-text.js';
 import type { Backend, Detail } from '../model/vocabulary.js';
 import { describeOpaque } from '../term/opaque.js';
@@ -13,7 +13,7 @@ import type { CompilerCall } from '../trace/compiler-calls.js';
 import { parseGlob } from '../trace/glob.js';
 import { recheck } from '../trace/recheck.js';
 import { assembleRecords } from './assemble.js';
-import { compilerComplaint } from './complaint.js';
+import { parseCompilerError } from './compiler-error.js';
 import { Names } from './names.js';
 import { replayFile } from './replay.js';
 
@@ -64,7 +64,7 @@ export async function extractFile(
     library: glob?.library ?? library,
     asts: isFull,
     timeout: sentenceTimeout,
-    isUnhurried: true,
+    bufferOutput: true,
   };
   const replay = await replayFile({
     source,
@@ -117,9 +117,10 @@ function whyRejected(source: Buffer, replayError: FileError | null, coqcOutput =
     };
   }
   // Some faults are in no sentence: a proof or section left open, a bad flag, a bad file name.
-  const complaint = compilerComplaint(coqcOutput);
+  const complaint = parseCompilerError(coqcOutput);
   if (replayError && (replayError.line !== null || !complaint)) return replayError;
   return (
-    complaint ?? unplacedError('coqc failed during the build, but not when run again. See the log.')
+    complaint ??
+    errorWithoutLocation('coqc failed during the build, but not when run again. See the log.')
   );
 }

@@ -7,13 +7,13 @@ import picomatch from 'picomatch';
 import { FORMAT, NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
 import { copyOut } from '../engine/transfer.js';
 import { CoqtainerError, isEngineFault, isSystemError, messageOf } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
-import { unplacedError } from '../model/records.js';
+import type { TaskContext } from '../model/progress.js';
+import { errorWithoutLocation } from '../model/records.js';
 import type { SourceTree } from '../project/tree.js';
 import { hashInputs } from '../text/hash.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import { globPath } from '../trace/glob.js';
-import { type JudgedFile, judgeFiles } from '../trace/outcomes.js';
+import { fileOutcomes, type FileResult } from '../trace/outcomes.js';
 import { extractFile, type Extraction, type FileReplay } from './extract-file.js';
 import { storeFile } from './file-row.js';
 import { TimeLimit } from './time-limit.js';
@@ -21,7 +21,7 @@ import { TimeLimit } from './time-limit.js';
 /** Raise this when the same file would get other records, so that the cache is not used. */
 const RECORDS_REVISION = 2;
 
-export interface FileSelection extends Supervision {
+export interface FileSelection extends TaskContext {
   /** Replay only the files that match one of these globs. */
   files?: string[];
   /** Whether it is no error if none does. */
@@ -38,8 +38,8 @@ export interface ExtractedFiles {
   limited: boolean;
 }
 
-interface Job {
-  file: JudgedFile;
+interface PendingFile {
+  file: FileResult;
   call: CompilerCall;
   source: Buffer;
   cacheKey: string;
@@ -61,7 +61,7 @@ export async function extractFiles(
       hint: "A glob starts at the project's root, as 'theories/**/*.v' does.",
     });
   }
-  const files = judgeFiles(built).map((file): JudgedFile =>
+  const files = fileOutcomes(built).map((file): FileResult =>
     isSelected(file.file) || file.status === 'not-built'
       ? file
       : { ...file, status: 'not-built', reason: '--files leaves it out' },
@@ -85,17 +85,17 @@ export async function extractFiles(
     contents.debian,
     contents.opam,
   ]);
-  const summaries = new Map<JudgedFile, ReplaySummary>();
-  const jobs: Job[] = [];
+  const summaries = new Map<FileResult, ReplaySummary>();
+  const pending: PendingFile[] = [];
   for (const file of files.filter(({ status }) => status === 'ok' || status === 'failed')) {
     const cacheKey = hashInputs([environment, file.fingerprint]);
     const cached = await dataset.recall(cacheKey);
     const source = sources.get(file.path);
     if (cached) summaries.set(file, cached);
-    else if (file.call && source) jobs.push({ file, call: file.call, source, cacheKey });
+    else if (file.call && source) pending.push({ file, call: file.call, source, cacheKey });
   }
   const reused = summaries.size;
-  const replays = await replayAll(extraction, jobs, selection);
+  const replays = await replayAll(extraction, pending, selection);
   for (const [file, { summary }] of replays) summaries.set(file, summary);
   const limited = !built.isRepeatable || [...replays.values()].some((each) => !each.repeatable);
 
@@ -104,33 +104,33 @@ export async function extractFiles(
     const texts = { built: sources.get(file.path), original: await tree.read(file.file) };
     stored.push(await storeFile(dataset, file, texts, summaries.get(file)));
   }
-  return { files: stored, replayed: jobs.length, reused, limited };
+  return { files: stored, replayed: pending.length, reused, limited };
 }
 
 async function replayAll(
   extraction: Extraction,
-  jobs: Job[],
+  pending: PendingFile[],
   { onProgress, replayTimeout }: FileSelection,
-): Promise<Map<JudgedFile, FileReplay>> {
+): Promise<Map<FileResult, FileReplay>> {
   const { built, dataset } = extraction;
   // One copy for all spares an exec for each file. Globs are many times the size of their sources.
   const globs = new Map<string, Buffer>();
   for await (const { path, content } of copyOut(
     built.sandbox,
-    jobs.map(({ call }) => globPath(call)),
+    pending.map(({ call }) => globPath(call)),
   )) {
     globs.set(path, deflateSync(content, { level: 1 }));
   }
 
-  const replays = new Map<JudgedFile, FileReplay>();
+  const replays = new Map<FileResult, FileReplay>();
   await using timeLimit = new TimeLimit(built.sandbox, replayTimeout);
   let started = 0;
-  const replay = async ({ file, call, source, cacheKey }: Job) => {
+  const replay = async ({ file, call, source, cacheKey }: PendingFile) => {
     onProgress?.({
       type: 'activity',
       text: `Replaying ${file.file}`,
       done: ++started,
-      total: jobs.length,
+      total: pending.length,
     });
     const packed = globs.get(globPath(call));
     const glob = packed && inflateSync(packed);
@@ -138,7 +138,7 @@ async function replayAll(
     const done = timeLimit.signal.aborted
       ? undefined
       : await extractFile(extraction, toExtract).catch((error: unknown) =>
-          timeLimit.signal.aborted ? undefined : costingOnlyThisFile(error),
+          timeLimit.signal.aborted ? undefined : asFileFailure(error),
         );
     const { summary, repeatable } =
       done && !timeLimit.signal.aborted
@@ -150,9 +150,9 @@ async function replayAll(
 
   // Longest first, so that no core idles at the end while one long file finishes.
   const limit = pLimit(built.limits.jobs);
-  const longestFirst = jobs.toSorted((a, b) => b.source.length - a.source.length);
+  const longestFirst = pending.toSorted((a, b) => b.source.length - a.source.length);
   try {
-    await Promise.all(longestFirst.map((job) => limit(replay, job)));
+    await Promise.all(longestFirst.map((each) => limit(replay, each)));
   } finally {
     limit.clearQueue();
   }
@@ -160,7 +160,7 @@ async function replayAll(
 }
 
 /** A fault of ours with one file must not cost the others. One of the engine or the disk would. */
-function costingOnlyThisFile(error: unknown): FileReplay {
+function asFileFailure(error: unknown): FileReplay {
   const isOurs =
     error instanceof Error && !(error instanceof CoqtainerError) && !isSystemError(error);
   if (!isOurs || isEngineFault(error) || error.name === 'AbortError') throw error;
@@ -173,7 +173,7 @@ function failedWith(message: string): FileReplay {
     backend: null,
     sentences: 0,
     proofs: 0,
-    error: unplacedError(message),
+    error: errorWithoutLocation(message),
     warnings: [],
   };
   return { summary, repeatable: false };

@@ -4,7 +4,7 @@ import path from 'node:path';
 
 import { findInstallation } from '../coq/installation.js';
 import { DEFAULT_SENTENCE_TIMEOUT } from '../coq/prover.js';
-import { chooseBackend, describeLacks } from '../coq/start-prover.js';
+import { chooseBackend, describeLimitations } from '../coq/start-prover.js';
 import { Dataset } from '../dataset/dataset.js';
 import { REPLAY_FAILURE } from '../dataset/diagnosis.js';
 import { saveOrigin } from '../dataset/origin.js';
@@ -20,7 +20,7 @@ import { type Plan, planProject } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { Detail } from '../model/vocabulary.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
-import { judgeFiles, judgeRun } from '../trace/outcomes.js';
+import { buildOutcome, fileOutcomes } from '../trace/outcomes.js';
 import { type ExtractedFiles, extractFiles } from './extract-files.js';
 import { outcomeOfFailure, unbuilt } from './failed-run.js';
 import type { ExtractOptions } from './options.js';
@@ -103,7 +103,7 @@ async function replay(
     options.sentenceTimeout ?? Math.min(DEFAULT_SENTENCE_TIMEOUT, built.limits.buildTimeout);
   const installation = await findInstallation(built.sandbox, plan.blueprint.toolchain.coq);
   const backend = chooseBackend(installation, options.prover);
-  const warnings = describeLacks(backend, installation, options.detail === 'full');
+  const warnings = describeLimitations(backend, installation, options.detail === 'full');
   for (const text of warnings) options.onProgress?.({ type: 'warning', text });
   const extraction = {
     built,
@@ -129,7 +129,7 @@ function verdictOn(
   built: BuiltProject,
   { advice }: Plan,
 ): Pick<Outcome, 'status' | 'failure'> {
-  const ofBuild = judgeRun(judgeFiles(built), built, advice);
+  const ofBuild = buildOutcome(fileOutcomes(built), built, advice);
   const failed = files.find(({ status }) => status === 'failed');
   if (ofBuild.failure || !failed) return ofBuild;
   return {

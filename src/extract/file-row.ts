@@ -1,10 +1,10 @@
 import type { Dataset } from '../dataset/dataset.js';
 import { REPLAY_FAILURE } from '../dataset/diagnosis.js';
 import { NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
-import { unplacedError } from '../model/records.js';
+import { errorWithoutLocation } from '../model/records.js';
 import { encodingOf } from '../text/encoding.js';
 import { relativeToProject } from '../trace/compiler-calls.js';
-import type { JudgedFile } from '../trace/outcomes.js';
+import type { FileResult } from '../trace/outcomes.js';
 
 export const WAS_EDITED = 'The build edited this file; its rows are of the edited text';
 
@@ -18,7 +18,7 @@ export interface FileTexts {
 /** Stores a file's text and makes its row from what the build and the replay found. */
 export async function storeFile(
   dataset: Dataset,
-  file: JudgedFile,
+  file: FileResult,
   { built, original }: FileTexts,
   replay?: ReplaySummary,
 ): Promise<StoredFile> {
@@ -33,7 +33,7 @@ export async function storeFile(
     file: file.file,
     status,
     reason,
-    error: isFailure ? (replay?.error ?? unplacedError(reason)) : null,
+    error: isFailure ? (replay?.error ?? errorWithoutLocation(reason)) : null,
     warnings: [...(wasEdited ? [WAS_EDITED] : []), ...(replay?.warnings ?? [])],
     library: file.call && file.library,
     backend: replay?.backend ?? null,

@@ -8,7 +8,7 @@ import {
   type Syntax,
 } from '../coq/prover.js';
 import type { Goals, Message, Span } from '../model/records.js';
-import { isProverFault, type Query, Setback, type Setbacks } from './setbacks.js';
+import { isProverFault, type Query, type RecoveryPolicy, RequestFailure } from './recovery.js';
 
 export interface ReplayedSentence extends Span {
   syntax: Syntax | null;
@@ -23,7 +23,7 @@ export interface ReplayedSentence extends Span {
 
 export interface Questions {
   prover: Prover;
-  setbacks: Setbacks;
+  recovery: RecoveryPolicy;
   terms: boolean;
   namesToLocate: (sentence: Span) => string[];
 }
@@ -38,13 +38,13 @@ const STAGES = { terms: 'terms', text: 'goals', none: 'sentence' } as const;
  */
 const LEAD = 32;
 
-/** Sends requests ahead of the replies. Throws a `Setback` at the first sentence that fails. */
+/** Sends requests ahead of the replies. Throws a `RequestFailure` at the first sentence that fails. */
 export async function* observe(
   questions: Questions,
   sentences: AddedSentence[],
   stateBefore: StateId,
 ): AsyncGenerator<ReplayedSentence> {
-  const { prover, setbacks } = questions;
+  const { prover, recovery } = questions;
   const inFlight: ReturnType<typeof request>[] = [];
   let sent = 0;
   const nextAsked = () => {
@@ -66,8 +66,8 @@ export async function* observe(
       } catch (error) {
         if (!isProverFault(error)) throw error;
         if (stage === 'sentence' || !(error instanceof CoqError))
-          throw new Setback(stage, error, sentence);
-        setbacks.noteLoss(sentence, `no ${stage}`, error);
+          throw new RequestFailure(stage, error, sentence);
+        recovery.noteLoss(sentence, `no ${stage}`, error);
         return undefined;
       }
     };
@@ -92,11 +92,11 @@ export async function* observe(
 }
 
 function request(
-  { prover, setbacks, terms, namesToLocate }: Questions,
+  { prover, recovery, terms, namesToLocate }: Questions,
   sentence: AddedSentence,
   before: StateId,
 ) {
-  const asks = (query: Query) => setbacks.asks(query, sentence);
+  const asks = (query: Query) => recovery.asks(query, sentence);
   const names = asks('qualified names') ? namesToLocate(sentence) : [];
   const most = terms && asks('terms') ? 'terms' : 'text';
   const detail: GoalDetail = asks('goals') ? most : 'none';

@@ -8,12 +8,12 @@ import {
   type Syntax,
   withOuterProofs,
 } from '../coq/prover.js';
-import { type FileError, type Span, unplacedError } from '../model/records.js';
+import { errorWithoutLocation, type FileError, type Span } from '../model/records.js';
 import type { SourceText } from '../model/source-text.js';
 import { utf8MarkLength } from '../text/encoding.js';
 import { observe, type ReplayedSentence } from './observe.js';
 import { endingOf } from './proofs.js';
-import { describeFault, isProverFault, Setback, Setbacks } from './setbacks.js';
+import { describeFault, isProverFault, RecoveryPolicy, RequestFailure } from './recovery.js';
 import { growingWindows } from './windows.js';
 
 export interface ReplayRequest {
@@ -45,7 +45,7 @@ export function replayFile(request: ReplayRequest): Promise<Replay> {
 
 class Replayer {
   private readonly sentences: ReplayedSentence[] = [];
-  private readonly setbacks: Setbacks;
+  private readonly recovery: RecoveryPolicy;
   /** What a new prover must run to catch up. */
   private readonly history: Buffer[] = [];
   private position: number;
@@ -53,12 +53,12 @@ class Replayer {
   constructor(private readonly request: ReplayRequest) {
     const { source, compiled } = request;
     this.position = utf8MarkLength(source.bytes);
-    this.setbacks = new Setbacks(compiled, (offset) => source.lineAt(offset));
+    this.recovery = new RecoveryPolicy(compiled, (offset) => source.lineAt(offset));
   }
 
   async run(): Promise<Replay> {
     const error = await this.runToEnd();
-    const { warnings, repeatable } = this.setbacks;
+    const { warnings, repeatable } = this.recovery;
     return { sentences: this.sentences, error, warnings, repeatable };
   }
 
@@ -67,7 +67,7 @@ class Replayer {
   }
 
   private async runToEnd(): Promise<FileError | null> {
-    for (let obstacle: Setback | undefined; ;) {
+    for (let obstacle: RequestFailure | undefined; ;) {
       try {
         await using prover = await this.request.startProver();
         await runUnobserved(prover, this.history);
@@ -76,8 +76,8 @@ class Replayer {
         return null;
       } catch (error) {
         if (isProverFault(error)) return this.cannotStart(error, obstacle);
-        if (!(error instanceof Setback)) throw error;
-        const decision = this.setbacks.decide(error);
+        if (!(error instanceof RequestFailure)) throw error;
+        const decision = this.recovery.decide(error);
         if (decision === 'stop') return this.errorAt(error);
         obstacle = decision === 'step over' ? error : undefined;
       }
@@ -86,10 +86,10 @@ class Replayer {
 
   /** Replays the next batch of sentences. Returns false at the end of the file. */
   private async advance(prover: Prover): Promise<boolean> {
-    const { setbacks, request } = this;
+    const { recovery, request } = this;
     const stateBefore = prover.tip;
     const added = await this.addNext(prover);
-    const questions = { ...request, prover, setbacks };
+    const questions = { ...request, prover, recovery };
     for await (const sentence of observe(questions, added, stateBefore)) {
       this.history.push(request.source.bytes.subarray(sentence.start, sentence.end));
       this.accept({ ...sentence, proofs: withOuterProofs(sentence.proofs, this.openProofs) });
@@ -98,7 +98,7 @@ class Replayer {
   }
 
   private async addNext(prover: Prover): Promise<AddedSentence[]> {
-    const single = !prover.takesBatches || this.setbacks.addsOneAtATime(this.position);
+    const single = !prover.takesBatches || this.recovery.addsOneAtATime(this.position);
     const size = single ? SENTENCE_BYTES : BATCH_BYTES;
     for (const window of growingWindows(this.request.source.bytes, this.position, size)) {
       const span = { start: this.startOfNextText(), end: window.offset + window.bytes.length };
@@ -106,12 +106,12 @@ class Replayer {
         .add(window, single ? 1 : undefined)
         .catch((fault: unknown) => {
           throw isProverFault(fault)
-            ? new Setback(single ? 'sentence' : 'batch', fault, span)
+            ? new RequestFailure(single ? 'sentence' : 'batch', fault, span)
             : fault;
         });
       // An error after some sentences, or short of the file's end, may be due to the cut alone.
       if (sentences.length > 0) return sentences;
-      if (error && window.reachesEnd) throw new Setback('sentence', error, span);
+      if (error && window.reachesEnd) throw new RequestFailure('sentence', error, span);
     }
     return [];
   }
@@ -143,7 +143,7 @@ class Replayer {
       open.length > 0
         ? 'no goals or messages up to the end of the proof'
         : 'this sentence was not run';
-    this.setbacks.noteLoss(skipped[0] ?? next, lost, fault);
+    this.recovery.noteLoss(skipped[0] ?? next, lost, fault);
   }
 
   private async parseAt(prover: Prover, position: number): Promise<Span & Syntax> {
@@ -168,14 +168,17 @@ class Replayer {
     return at;
   }
 
-  private cannotStart(fault: CoqError | ProverDeath, obstacle: Setback | undefined): FileError {
-    this.setbacks.noteLimit(fault);
+  private cannotStart(
+    fault: CoqError | ProverDeath,
+    obstacle: RequestFailure | undefined,
+  ): FileError {
+    this.recovery.noteLimit(fault);
     return obstacle
       ? this.errorAt(obstacle)
-      : unplacedError(`Could not start the replay: ${describeFault(fault)}`);
+      : errorWithoutLocation(`Could not start the replay: ${describeFault(fault)}`);
   }
 
-  private errorAt({ fault, span }: Setback): FileError {
+  private errorAt({ fault, span }: RequestFailure): FileError {
     // An error inside a tactic can point at the tactic's definition, which is not what failed.
     const told = fault instanceof CoqError ? fault.span : undefined;
     const { start, end } = told && told.start >= span.start && told.start <= span.end ? told : span;

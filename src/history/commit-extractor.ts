@@ -11,10 +11,15 @@ import { UnreachableRepository } from '../image/build-failure.js';
 import { mayFallBackOnDebian, type Wishes } from '../image/follow-manifest.js';
 import { type Plan, planFor, planTry } from '../image/plan.js';
 import { BuildAborted, CoqtainerError } from '../model/errors.js';
-import { type Identity, type Project, readProject, unreadProject } from '../project/project.js';
+import {
+  type Identity,
+  type Project,
+  projectWithoutOpamFiles,
+  readProject,
+} from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
 import { buildProject } from '../trace/built-project.js';
-import { judgeFiles, judgeRun } from '../trace/outcomes.js';
+import { buildOutcome, fileOutcomes } from '../trace/outcomes.js';
 import { versionsFor } from './versions.js';
 
 export interface CommitOptions extends Omit<
@@ -78,7 +83,7 @@ export class CommitExtractor {
       // Whatever keeps it from being read is of this commit, such as a --package that it lacks.
       if (!(error instanceof CoqtainerError) || (read && !OF_THE_COMMIT.includes(error.code)))
         throw error;
-      const project = unreadProject(fetched, { ...identity, manifest: undefined });
+      const project = projectWithoutOpamFiles(fetched, { ...identity, manifest: undefined });
       // A limit on the source may be why, and reading it again costs little.
       return { runs: [await this.recordUnplanned(project, error)], attempts: [], limited: true };
     }
@@ -140,12 +145,12 @@ export class CommitExtractor {
     try {
       const logFolder = this.dataset.logFolder(runIdOf(plan));
       const built = await buildProject(this.engine, plan, { ...this.options, logFolder });
-      const files = judgeFiles(built);
+      const files = fileOutcomes(built);
       return {
         plan,
         wishes,
         attempted: { built },
-        failure: judgeRun(files, built).failure,
+        failure: buildOutcome(files, built).failure,
         score: files.filter(({ status }) => status === 'ok').length,
         [Symbol.asyncDispose]: () => built[Symbol.asyncDispose](),
       };

@@ -1,24 +1,24 @@
 /** Extracts many commits of a project, or of a benchmark's projects. */
-import { asProjectsFailure, type SelectionOptions } from '../benchmark/report.js';
+import { asProjectFailure, type SelectionOptions } from '../benchmark/report.js';
 import { Heartbeat } from '../dataset/activity.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { Diagnosis } from '../dataset/diagnosis.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
-import { lacksOf } from '../dataset/verify.js';
+import { lostFilesOf } from '../dataset/verify.js';
 import { connectEngine } from '../engine/connect.js';
 import type { ProgressEvent } from '../model/progress.js';
-import { partOf, type Shard, spread } from '../model/shard.js';
+import { itemsInShard, type Shard, shardProjects } from '../model/shard.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
+import {
+  type Checkpoint,
+  type CommitId,
+  findCheckpoint,
+  limitsOf,
+  requestOf,
+  saveCheckpoint,
+} from './checkpoints.js';
 import { CommitExtractor, type CommitOptions } from './commit-extractor.js';
 import { manifestOverTime } from './manifest-over-time.js';
-import {
-  type CommitId,
-  findMark,
-  limitsOf,
-  type Mark,
-  requestOf,
-  saveMark,
-} from './progress-marks.js';
 import { Repository } from './repository.js';
 import { type CommitSelection, selectCommits } from './select-commits.js';
 
@@ -28,7 +28,7 @@ export interface HistoryOptions extends CommitOptions, CommitSelection {
   shard?: Shard;
 }
 
-export interface CommitReport extends Pick<Mark, 'attempts'> {
+export interface CommitReport extends Pick<Checkpoint, 'attempts'> {
   project: string;
   commit: string;
   /** Whether some run of it is `ok`. */
@@ -55,7 +55,7 @@ export async function history(
   options: HistoryOptions = {},
 ): Promise<CommitReport[]> {
   await using repository = await Repository.open(source, options);
-  const commits = partOf(await selectCommits(repository, options), options.shard);
+  const commits = itemsInShard(await selectCommits(repository, options), options.shard);
   const manifestAt = await manifestOverTime(repository);
   const project = options.name ?? repository.identity.name;
   const request = requestOf(options, repository.identity.manifest);
@@ -79,16 +79,16 @@ export async function history(
     options.signal?.throwIfAborted();
     heartbeat.heading = `[${reports.length + 1}/${commits.length}] ${project} ${commit.slice(0, 12)}`;
     const id = { project, commit };
-    const mark = await findMark(dataset, id);
-    const earlier = await runsOf(dataset, id, mark);
+    const checkpoint = await findCheckpoint(dataset, id);
+    const earlier = await runsOf(dataset, id, checkpoint);
     const isDone =
       !options.rebuild &&
-      mark?.request === request &&
-      (mark.limits ?? limits) === limits &&
-      earlier.length === mark.runs.length &&
+      checkpoint?.request === request &&
+      (checkpoint.limits ?? limits) === limits &&
+      earlier.length === checkpoint.runs.length &&
       (!options.retry || earlier.every(({ status }) => status === 'ok'));
     if (isDone) {
-      reports.push(reportOf(id, earlier, mark.attempts, true));
+      reports.push(reportOf(id, earlier, checkpoint.attempts, true));
       continue;
     }
 
@@ -97,9 +97,14 @@ export async function history(
     const { runs, attempts, limited } = await extractor.extract(fetched, identity);
     const versions = runs.map(({ coq }) => coq);
     // A retry that built on another Coq has made the failure obsolete.
-    for (const run of mark?.request === request ? earlier : [])
+    for (const run of checkpoint?.request === request ? earlier : [])
       if (run.status !== 'ok' && !versions.includes(run.coq)) await dataset.removeRun(run);
-    await saveMark(dataset, id, { request, runs: versions, attempts, ...(limited && { limits }) });
+    await saveCheckpoint(dataset, id, {
+      request,
+      runs: versions,
+      attempts,
+      ...(limited && { limits }),
+    });
     reports.push(reportOf(id, runs, attempts, false));
     const outcomes = runs.map(({ status, coq }) => `${status} on Coq ${coq}`).join(', ');
     options.onProgress?.({ type: 'info', text: `${heartbeat.heading}: ${outcomes}` });
@@ -112,7 +117,7 @@ export async function benchmarkHistory(
   options: Omit<HistoryOptions, 'name'> & SelectionOptions = {},
 ): Promise<BenchmarkHistory> {
   const { commits, failures }: BenchmarkHistory = { commits: [], failures: [] };
-  const [files, shard] = spread(
+  const [files, shard] = shardProjects(
     await listManifestFiles(options.benchmark, options.projects),
     options.shard,
   );
@@ -120,7 +125,7 @@ export async function benchmarkHistory(
     try {
       for (const report of await history(file, { ...options, shard })) commits.push(report);
     } catch (error) {
-      const { message, hint } = asProjectsFailure(error, options);
+      const { message, hint } = asProjectFailure(error, options);
       failures.push({ file, error: message, hint });
       options.onProgress?.({ type: 'warning', text: message });
     }
@@ -128,11 +133,15 @@ export async function benchmarkHistory(
   return { commits, failures };
 }
 
-async function runsOf(dataset: Dataset, id: CommitId, mark?: Mark): Promise<RunReport[]> {
+async function runsOf(
+  dataset: Dataset,
+  id: CommitId,
+  checkpoint?: Checkpoint,
+): Promise<RunReport[]> {
   const runs: RunReport[] = [];
-  for (const coq of mark?.runs ?? []) {
+  for (const coq of checkpoint?.runs ?? []) {
     const stored = await dataset.findRun({ ...id, coq }).catch(() => undefined);
-    const isWhole = stored && (await lacksOf(dataset, stored)).length === 0;
+    const isWhole = stored && (await lostFilesOf(dataset, stored)).length === 0;
     if (isWhole) runs.push(await reportRun(dataset, stored));
   }
   return runs;
@@ -141,7 +150,7 @@ async function runsOf(dataset: Dataset, id: CommitId, mark?: Mark): Promise<RunR
 function reportOf(
   id: CommitId,
   runs: (RunReport & { replayed?: number; reused?: number })[],
-  attempts: Mark['attempts'],
+  attempts: Checkpoint['attempts'],
   skipped: boolean,
 ): CommitReport {
   const total = (count: 'replayed' | 'reused') =>

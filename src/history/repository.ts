@@ -7,7 +7,7 @@ import type { SimpleGit } from 'simple-git';
 
 import { createScratchFolder, type ScratchFolder } from '../files/scratch-folder.js';
 import { CoqtainerError } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { readFolder } from '../project/folder.js';
 import { Clone, gitIn, isBareRepository, resolveCommit, workTreeRoot } from '../project/git.js';
 import { locate } from '../project/manifest/location.js';
@@ -43,7 +43,7 @@ export class Repository implements AsyncDisposable {
   }
 
   /** `source` is a folder in a repository, a Git URL, a bundle, or a manifest that names one. */
-  static async open(source: string, { onProgress, signal }: Supervision): Promise<Repository> {
+  static async open(source: string, { onProgress, signal }: TaskContext): Promise<Repository> {
     const manifest = isManifestPath(source) ? await Manifest.read(source) : undefined;
     const location = manifest && (await locate(manifest));
     const origin = isUrl(source) ? redactCredentials(source) : path.resolve(source);

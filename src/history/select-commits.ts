@@ -1,9 +1,9 @@
 import { CoqtainerError } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
-import { gitComplaint } from '../project/git.js';
+import type { TaskContext } from '../model/progress.js';
+import { gitErrorMessage } from '../project/git.js';
 import type { Repository } from './repository.js';
 
-export interface CommitSelection extends Supervision {
+export interface CommitSelection extends TaskContext {
   /** As Git writes it: `v1.0..main`, or one revision for all that leads to it. */
   range?: string;
   /** These commits, and without `range` no others. */
@@ -34,7 +34,7 @@ export async function selectCommits(
   const list = async (revisions: string[], ...flags: string[]) => {
     const args = ['rev-list', '--topo-order', ...flags, '--end-of-options', ...revisions, '--'];
     const output = await repository.git.raw(args).catch((error: unknown) => {
-      const message = `${origin} has no range "${range ?? ''}": ${gitComplaint(error)}`;
+      const message = `${origin} has no range "${range ?? ''}": ${gitErrorMessage(error)}`;
       const hint = isShallow ? deepen : 'Give OLD..NEW, with names that `git log` takes there.';
       throw new CoqtainerError('unknown-commit', message, { hint });
     });

@@ -17,7 +17,7 @@ const variableOf = (limit: Limit) => `COQTAINER_MAX_${limit.toUpperCase()}`;
 const settingOf = (limit: Limit) => process.env[variableOf(limit)] || DEFAULTS[limit];
 
 /** In bytes, or as a count. */
-export function limitOn(limit: Limit): number {
+export function getLimit(limit: Limit): number {
   const value = bytesOfSize(settingOf(limit));
   if (value > 0) return value;
   throw new CoqtainerError('usage', `${variableOf(limit)} is "${settingOf(limit)}".`, {
@@ -40,5 +40,5 @@ export function tooLarge(what: string, limit: Limit): string {
 
 /** All that a run has been allowed, to tell whether another is allowed the same. */
 export function allLimits(): number[] {
-  return (Object.keys(DEFAULTS) as Limit[]).map(limitOn);
+  return (Object.keys(DEFAULTS) as Limit[]).map(getLimit);
 }

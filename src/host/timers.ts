@@ -1,6 +1,6 @@
 /** Node's timers hold no more, and fire at once if they are given it. */
-export const LONGEST_SECONDS = 2_000_000;
+export const MAX_TIMEOUT_SECONDS = 2_000_000;
 
 export function delayOf(seconds: number): number {
-  return Math.ceil(Math.min(seconds, LONGEST_SECONDS) * 1000);
+  return Math.ceil(Math.min(seconds, MAX_TIMEOUT_SECONDS) * 1000);
 }

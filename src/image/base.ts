@@ -10,7 +10,7 @@ import type { LogFile } from '../files/log-file.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { requireProgram } from '../host/programs.js';
 import { CoqtainerError, messageOf } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { redactCredentials } from '../project/url.js';
 import { hashInputs } from '../text/hash.js';
 import type { Blueprint } from './blueprint.js';
@@ -20,7 +20,7 @@ import type { AptSettings } from './host-apt.js';
 import { NAME_LABEL } from './labels.js';
 import { type Lock, lockMismatch } from './lock.js';
 
-export interface ImageOptions extends Supervision {
+export interface ImageOptions extends TaskContext {
   log: LogFile;
   registry?: string;
 }

@@ -1,16 +1,16 @@
 /** Picks one of the pinned toolchains for a project. It needs no engine. */
 import { CoqtainerError } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import { type OpamToolchain, type Toolchain, versionSchema } from './blueprint.js';
 import { boundsCoq, objectionToCoq, ocamlFor } from './compiler-bounds.js';
-import { needsFromDebian } from './debian-dependencies.js';
-import type { Needs } from './needs.js';
-import { needsFromOpam } from './opam-dependencies.js';
+import { requirementsFromDebian } from './debian-dependencies.js';
+import { requirementsFromOpam } from './opam-dependencies.js';
 import { overrideRepositories } from './opam-repositories.js';
+import type { Requirements } from './requirements.js';
 import { type Definition, listSeries, listToolchains, releasesOf, seriesOf } from './toolchains.js';
 
-export interface ToolchainOptions extends Supervision {
+export interface ToolchainOptions extends TaskContext {
   /** A version such as `8.20` or `8.20.0`. It overrides the opam file's bounds. */
   coq?: string;
   toolchain?: 'auto' | 'debian' | 'opam';
@@ -20,7 +20,7 @@ export interface ToolchainOptions extends Supervision {
   opamRepos?: string[];
 }
 
-export interface Choice extends Needs {
+export interface ToolchainChoice extends Requirements {
   toolchain: Toolchain;
   /** Why this one, as a clause. */
   reason: string;
@@ -31,7 +31,7 @@ export interface Choice extends Needs {
 export async function chooseToolchain(
   packages: OpamPackage[],
   options: ToolchainOptions = {},
-): Promise<Choice> {
+): Promise<ToolchainChoice> {
   const { candidates, reason, advice } = chooseSeries(packages, options);
   const debian = candidates.find((each) => each.kind === 'debian');
   const opam = candidates.find((each) => each.kind === 'opam');
@@ -40,7 +40,7 @@ export async function chooseToolchain(
     options.toolchain === 'opam' ? '--toolchain asks for opam' : 'Debian does not have it';
   if (debian) {
     const { libraries, ...toolchain } = debian;
-    const { shortfall, ...needs } = needsFromDebian(packages, debian);
+    const { shortfall, ...needs } = requirementsFromDebian(packages, debian);
     const obstacle = opamOnlyFlag(options) ?? shortfall;
     if (!opam || obstacle === undefined) {
       const why = opam ? 'Debian has all that the project needs' : '--toolchain asks for Debian';
@@ -51,7 +51,9 @@ export async function chooseToolchain(
   if (!opam) throw new Error('images/ lacks an opam toolchain that it should have.');
 
   const toolchain = await customize(opam, packages, options);
-  const needs = needsFromOpam(packages, toolchain, { ocamlIsForced: options.ocaml !== undefined });
+  const needs = requirementsFromOpam(packages, toolchain, {
+    ocamlIsForced: options.ocaml !== undefined,
+  });
   return { ...needs, toolchain, reason: `${reason}, and ${whyOpam}`, advice };
 }
 

@@ -9,7 +9,7 @@ import {
 import type { OpamPackage } from '../project/opam/packages.js';
 import { debianPackageSchema } from './blueprint.js';
 import { isOcaml } from './compiler-bounds.js';
-import { type Needs, outsideDependencies, systemPackagesOf } from './needs.js';
+import { outsideDependencies, type Requirements, systemPackagesOf } from './requirements.js';
 import type { DebianDefinition } from './toolchains.js';
 
 /** What Debian has for a dependency, from best to worst. */
@@ -23,15 +23,15 @@ interface Supply {
   debianPackage?: string;
 }
 
-export interface DebianNeeds extends Needs {
+export interface DebianRequirements extends Requirements {
   /** Why opam would serve better, as a clause. Nothing if Debian has just what is asked for. */
   shortfall: string | undefined;
 }
 
-export function needsFromDebian(
+export function requirementsFromDebian(
   packages: OpamPackage[],
   definition: DebianDefinition,
-): DebianNeeds {
+): DebianRequirements {
   const supplies = packages.flatMap((each) =>
     outsideDependencies(each, packages, definition.coq)
       .flatMap((formula) => supply(formula, definition))

@@ -6,7 +6,7 @@ import lockfile from 'proper-lockfile';
 import type { Engine } from '../engine/engine.js';
 import { statePath } from '../files/locations.js';
 import { hasErrno } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { hashInputs } from '../text/hash.js';
 
 const POLL_MS = 500;
@@ -23,7 +23,7 @@ const LOCKING = {
 export async function claimImage(
   { host }: Engine,
   name: string,
-  { onProgress, signal }: Supervision,
+  { onProgress, signal }: TaskContext,
 ): Promise<AsyncDisposable> {
   await mkdir(statePath('claims'), { recursive: true });
   for (let attempt = 0; ; attempt++) {

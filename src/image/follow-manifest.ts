@@ -5,19 +5,19 @@ import { isDeepStrictEqual } from 'node:util';
 import picomatch from 'picomatch';
 
 import type { Manifest } from '../project/manifest/manifest.js';
-import { type Context, isRelease } from '../project/manifest/overrides.js';
+import { isRelease, type OverrideContext } from '../project/manifest/overrides.js';
 import type { Settings } from '../project/manifest/settings.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import type { Project } from '../project/project.js';
 import { repositoriesOf } from './blueprint.js';
-import type { Choice, ToolchainOptions } from './choose-toolchain.js';
+import type { ToolchainChoice, ToolchainOptions } from './choose-toolchain.js';
 import { listToolchains, releasesOf, seriesOf } from './toolchains.js';
 
 export type Wishes = Omit<ToolchainOptions, 'signal' | 'onProgress'> & { from?: string };
-type Chooser = (packages: OpamPackage[], wishes: Wishes) => Promise<Choice>;
+type Chooser = (packages: OpamPackage[], wishes: Wishes) => Promise<ToolchainChoice>;
 
 export interface Followed {
-  choice: Choice;
+  choice: ToolchainChoice;
   /** Those whose dependencies count. */
   packages: OpamPackage[];
   /** What the build is detected from. */
@@ -41,7 +41,7 @@ export async function followManifest(
 
   const commit = project.commit?.id;
   const asked = flags.coq ?? manifest.settingsAt({ commit })['x-coq'];
-  let context: Context = { commit, coq: asked, ocaml: flags.ocaml };
+  let context: OverrideContext = { commit, coq: asked, ocaml: flags.ocaml };
   // Overrides depend on the toolchain and it on them, so the choice is made until it stands.
   for (let round = 1; ; round++) {
     const needed = packagesAt(project, manifest, context);
@@ -64,7 +64,11 @@ export async function followManifest(
   }
 }
 
-export function packagesAt(project: Project, manifest: Manifest, context: Context): OpamPackage[] {
+export function packagesAt(
+  project: Project,
+  manifest: Manifest,
+  context: OverrideContext,
+): OpamPackage[] {
   const described = manifest.packageAt(context);
   if (!described.fields.has('depends')) return [...project.packages, described];
   // They stay as names, so that nobody installs what the tree itself builds.
@@ -73,7 +77,7 @@ export function packagesAt(project: Project, manifest: Manifest, context: Contex
   return [...project.packages.map((each) => ({ ...each, ...bare })), described];
 }
 
-export function wishesAt(manifest: Manifest, context: Context, flags: Wishes): Wishes {
+export function wishesAt(manifest: Manifest, context: OverrideContext, flags: Wishes): Wishes {
   const settings = manifest.settingsAt(context);
   const { coq } = context;
   const givenKind = flags.toolchain === 'auto' ? undefined : flags.toolchain;
@@ -127,7 +131,7 @@ function ownRepositories({ 'x-repositories': settings = [], 'x-coq': coq }: Sett
   return settings.filter((each) => !shipped.includes(each));
 }
 
-function inWordsOf({ file }: Manifest, choice: Choice): Choice {
+function inWordsOf({ file }: Manifest, choice: ToolchainChoice): ToolchainChoice {
   const reason = choice.reason.replace(/--(coq|toolchain|ocaml|opam-repo)\b/g, path.basename(file));
   return { ...choice, reason };
 }

@@ -5,8 +5,8 @@ import { z } from 'zod';
 
 import { CoqtainerError, describeError } from '../model/errors.js';
 import { buildPlanSchema } from '../project/build-systems/build-system.js';
-import { decodeHandSaved } from '../text/encoding.js';
-import { parseHandSavedJson } from '../text/parse-json.js';
+import { decodeTextFile } from '../text/encoding.js';
+import { parseJson } from '../text/parse-json.js';
 import { blueprintSchema, imageNameSchema } from './blueprint.js';
 import { contentsSchema } from './contents.js';
 
@@ -32,7 +32,7 @@ export function printLock(lock: Lock): string {
 export async function readLock(file: string): Promise<Lock> {
   let json: unknown;
   try {
-    json = parseHandSavedJson(decodeHandSaved(await readFile(file)));
+    json = parseJson(decodeTextFile(await readFile(file)));
     return lockSchema.parse(json);
   } catch (error) {
     const isNewer = z.object({ format: z.int().gt(LOCK_FORMAT) }).safeParse(json).success;

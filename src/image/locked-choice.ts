@@ -1,5 +1,5 @@
 import { repositoriesOf, type Repository } from './blueprint.js';
-import type { Choice, ToolchainOptions } from './choose-toolchain.js';
+import type { ToolchainChoice, ToolchainOptions } from './choose-toolchain.js';
 import { type Lock, lockMismatch } from './lock.js';
 import { overrideRepositories } from './opam-repositories.js';
 import { seriesOf } from './toolchains.js';
@@ -8,7 +8,7 @@ import { seriesOf } from './toolchains.js';
 export async function chooseLocked(
   { blueprint, contents }: Lock,
   options: ToolchainOptions & { from?: string },
-): Promise<Choice> {
+): Promise<ToolchainChoice> {
   const { toolchain } = blueprint;
   const locked = repositoriesOf(toolchain);
   const commitOf = (list: Repository[], name: string) =>

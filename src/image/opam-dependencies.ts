@@ -13,13 +13,18 @@ import type { OpamPackage } from '../project/opam/packages.js';
 import { redactCredentials } from '../project/url.js';
 import { opamNameSchema, pinSchema, type Toolchain, versionSchema } from './blueprint.js';
 import { isCoq, isOcaml } from './compiler-bounds.js';
-import { badField, type Needs, outsideDependencies, systemPackagesOf } from './needs.js';
+import {
+  badField,
+  outsideDependencies,
+  type Requirements,
+  systemPackagesOf,
+} from './requirements.js';
 
-export function needsFromOpam(
+export function requirementsFromOpam(
   packages: OpamPackage[],
   toolchain: Toolchain,
   { ocamlIsForced }: { ocamlIsForced: boolean },
-): Needs {
+): Requirements {
   const present = new Map(toolchain.kind === 'opam' ? Object.entries(toolchain.packages) : []);
   // Leaving out what the toolchain has lets most projects use its image as it is.
   const isPresent = (dependency: Dependency): true | undefined => {

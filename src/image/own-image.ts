@@ -3,7 +3,7 @@ import type { Engine } from '../engine/engine.js';
 import { type EngineImage, inspectImage, pullImage } from '../engine/images.js';
 import { runOnce } from '../engine/run-once.js';
 import { CoqtainerError, messageOf } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import { lastLines } from '../text/wording.js';
 import { avoidsRegistries } from './base.js';
@@ -13,12 +13,12 @@ import {
   variableSchema,
   versionSchema,
 } from './blueprint.js';
-import type { Choice, ToolchainOptions } from './choose-toolchain.js';
+import type { ToolchainChoice, ToolchainOptions } from './choose-toolchain.js';
 import { inFull } from './contents.js';
-import { needsFromDebian } from './debian-dependencies.js';
-import type { Needs } from './needs.js';
-import { needsFromOpam } from './opam-dependencies.js';
+import { requirementsFromDebian } from './debian-dependencies.js';
+import { requirementsFromOpam } from './opam-dependencies.js';
 import { overrideRepositories } from './opam-repositories.js';
+import type { Requirements } from './requirements.js';
 import { listToolchains, seriesOf } from './toolchains.js';
 
 /** Each is also the name of its Debian package. */
@@ -45,7 +45,7 @@ export async function adoptImage(
   engine: Engine,
   packages: OpamPackage[],
   options: ToolchainOptions & { from: string },
-): Promise<Choice> {
+): Promise<ToolchainChoice> {
   const { from: base } = options;
   const { id } = await obtain(engine, base, options);
   const facts = await survey(engine, base, id);
@@ -87,9 +87,10 @@ export async function adoptImage(
     repositories: await overrideRepositories([], options.opamRepos ?? [], options.signal),
   };
 
-  let needs: Needs = { debian: {}, opam: null, versions: {}, warnings: [] };
-  if (manager === 'opam') needs = needsFromOpam(packages, toolchain, { ocamlIsForced: true });
-  else if (manager === 'apt' && debian) needs = needsFromDebian(packages, debian);
+  let needs: Requirements = { debian: {}, opam: null, versions: {}, warnings: [] };
+  if (manager === 'opam')
+    needs = requirementsFromOpam(packages, toolchain, { ocamlIsForced: true });
+  else if (manager === 'apt' && debian) needs = requirementsFromDebian(packages, debian);
   else if (packages.length > 0)
     needs.warnings.push(`No dependency is installed, so ${base} must have them all.`);
   return { ...needs, toolchain, reason: '--from asks for it' };
@@ -98,7 +99,7 @@ export async function adoptImage(
 async function obtain(
   engine: Engine,
   name: string,
-  { signal, onProgress }: Supervision,
+  { signal, onProgress }: TaskContext,
 ): Promise<EngineImage> {
   const lacking = (why: string) =>
     new CoqtainerError('no-toolchain', `The engine has no image ${name}${why}.`, {

@@ -6,7 +6,11 @@ import type { OpamPackage } from '../project/opam/packages.js';
 import { loadProject, type Project, type ProjectOptions } from '../project/project.js';
 import { isTarballUrl, isUrl } from '../project/url.js';
 import { type Blueprint, describeToolchain } from './blueprint.js';
-import { type Choice, chooseToolchain, type ToolchainOptions } from './choose-toolchain.js';
+import {
+  chooseToolchain,
+  type ToolchainChoice,
+  type ToolchainOptions,
+} from './choose-toolchain.js';
 import { objectionToCoq } from './compiler-bounds.js';
 import { followManifest, type Wishes } from './follow-manifest.js';
 import { type Lock, readLock } from './lock.js';
@@ -24,7 +28,7 @@ export interface PlanOptions extends ProjectOptions, ToolchainOptions, EngineOpt
 
 /** All that is decided about a project before its image is built. */
 export interface Plan
-  extends Pick<Choice, 'reason' | 'warnings' | 'advice' | 'unmet'>, AsyncDisposable {
+  extends Pick<ToolchainChoice, 'reason' | 'warnings' | 'advice' | 'unmet'>, AsyncDisposable {
   project: Project;
   blueprint: Blueprint;
   /** The versions that are known before the image is, by opam name. */
@@ -103,7 +107,7 @@ async function choose(
   packages: OpamPackage[],
   lock: Lock | undefined,
   options: PlanOptions,
-): Promise<Choice> {
+): Promise<ToolchainChoice> {
   const { from, ocaml, toolchain = 'auto' } = options;
   if (lock) return chooseLocked(lock, options);
   if (from === undefined) return chooseToolchain(packages, options);

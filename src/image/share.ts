@@ -21,11 +21,11 @@ import {
 import { wholeArchive } from '../engine/whole-archive.js';
 import { writeOutput } from '../files/atomic-write.js';
 import { CoqtainerError, engineFailure, hasErrno, messageOf } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { imageNameSchema } from './blueprint.js';
 import { unseal } from './labels.js';
 
-export type ShareOptions = EngineOptions & Supervision;
+export type ShareOptions = EngineOptions & TaskContext;
 
 /** Streams an image to a file, compressed if its name ends in `gz`, or to a stream. */
 export async function imageSave(
@@ -120,7 +120,7 @@ export async function imagePull(remote: string, options: ShareOptions = {}): Pro
 export async function pullInto(
   engine: Engine,
   remote: string,
-  options: Supervision,
+  options: TaskContext,
 ): Promise<string> {
   const before = await inspectImage(engine, checked(remote));
   options.onProgress?.({ type: 'activity', text: `Pulling ${remote}` });

@@ -6,7 +6,10 @@ export type ProgressEvent =
   | { type: 'activity'; text: string; done?: number; total?: number };
 
 /** How a caller follows and stops a long job. */
-export interface Supervision {
+export interface TaskContext {
   onProgress?: (event: ProgressEvent) => void;
   signal?: AbortSignal;
 }
+
+/** @deprecated Use `TaskContext`. */
+export type Supervision = TaskContext;

@@ -91,6 +91,6 @@ export const fileErrorSchema = z.object({
 });
 export type FileError = z.infer<typeof fileErrorSchema>;
 
-export function unplacedError(message: string): FileError {
+export function errorWithoutLocation(message: string): FileError {
   return { message, line: null, start: null, end: null };
 }

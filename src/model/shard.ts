@@ -7,7 +7,7 @@ export interface Shard {
 }
 
 /** Items that are next to each other stay together. */
-export function partOf<T>(items: T[], shard: Shard | undefined): T[] {
+export function itemsInShard<T>(items: T[], shard: Shard | undefined): T[] {
   if (!shard) return items;
   const boundary = (parts: number) => Math.ceil((items.length * parts) / shard.count);
   const position = shard.index || shard.count;
@@ -18,8 +18,11 @@ export function partOf<T>(items: T[], shard: Shard | undefined): T[] {
  * Whole projects where there are enough, since each part of one starts with a clean build. Otherwise
  * every project, and the shard that is left to apply within it.
  */
-export function spread<T>(projects: T[], shard: Shard | undefined): [T[], Shard | undefined] {
+export function shardProjects<T>(
+  projects: T[],
+  shard: Shard | undefined,
+): [T[], Shard | undefined] {
   return shard && projects.length >= shard.count
-    ? [partOf(projects, shard), undefined]
+    ? [itemsInShard(projects, shard), undefined]
     : [projects, shard];
 }

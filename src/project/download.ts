@@ -2,7 +2,7 @@ import { createWriteStream } from 'node:fs';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 
-import { limitOn } from '../host/limits.js';
+import { getLimit } from '../host/limits.js';
 import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
 import { overLimit } from './source-size.js';
 import { redactCredentials } from './url.js';
@@ -38,7 +38,7 @@ function requestFor(url: URL): Request {
 }
 
 async function* withinLimit(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  let room = limitOn('source');
+  let room = getLimit('source');
   for await (const chunk of chunks) {
     if ((room -= chunk.length) < 0) throw overLimit('The download', 'source');
     yield chunk;

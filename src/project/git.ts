@@ -140,7 +140,7 @@ export class Clone {
       await this.git.raw(args);
     } catch (error) {
       this.signal?.throwIfAborted();
-      const message = redactCredentials(`Could not ${what}: ${gitComplaint(error)}`);
+      const message = redactCredentials(`Could not ${what}: ${gitErrorMessage(error)}`);
       throw new CoqtainerError('bad-source', message, { hint });
     }
   }
@@ -177,7 +177,7 @@ export function workTreeRoot(folder: string): string | undefined {
   return parent === folder ? undefined : workTreeRoot(parent);
 }
 
-export function gitComplaint(error: unknown): string {
+export function gitErrorMessage(error: unknown): string {
   const lines = messageOf(error).split('\n');
   return (lines.find((line) => line.startsWith('fatal:')) ?? lines[0] ?? '').replace('fatal: ', '');
 }

@@ -40,13 +40,13 @@ export interface ProjectOptions extends FetchOptions {
 const BUILD_FILE = /^(dune-project|configure(\.sh|\.ac|\.in)?|(GNUm|M|m)akefile)$/;
 
 export async function loadProject(source: string, options: ProjectOptions = {}): Promise<Project> {
-  if (isManifestPath(source)) return loadDescribed(await Manifest.read(source), options);
+  if (isManifestPath(source)) return loadFromManifest(await Manifest.read(source), options);
   const origin = isUrl(source) ? redactCredentials(source) : path.resolve(source);
   return load({ source }, { origin, name: nameAtEndOf(origin) }, options);
 }
 
 /** `url` stands in for the manifest's, which has no credentials. */
-export async function loadDescribed(
+export async function loadFromManifest(
   manifest: Manifest,
   options: ProjectOptions & { url?: string } = {},
 ): Promise<Project> {
@@ -89,7 +89,7 @@ export async function readProject(
     );
   }
   for (const file of tree.coqFiles.flatMap((each) => tree.fileAt(each) ?? [])) checkFileSize(file);
-  const project = unreadProject(fetched, { ...identity, name: options.name ?? name });
+  const project = projectWithoutOpamFiles(fetched, { ...identity, name: options.name ?? name });
   // Such a manifest also serves a project whose own opam files are broken.
   if (['build', 'depends'].every((field) => manifest?.lookup(field) !== undefined)) return project;
   const packages = await readOpamPackages(tree.under(project.buildFolder), options.packages);
@@ -97,7 +97,7 @@ export async function readProject(
 }
 
 /** The same without its opam files, for where they are broken or a lock says all. */
-export function unreadProject(fetched: FetchedSource, identity: Identity): Project {
+export function projectWithoutOpamFiles(fetched: FetchedSource, identity: Identity): Project {
   return {
     ...fetched,
     ...identity,

@@ -1,4 +1,4 @@
-import { hintToRaise, type Limit, limitOn, tooLarge } from '../host/limits.js';
+import { getLimit, hintToRaise, type Limit, tooLarge } from '../host/limits.js';
 import { CoqtainerError } from '../model/errors.js';
 
 /** What a disk gives even an empty file, so that no number of them is free. */
@@ -6,7 +6,7 @@ const BLOCK_BYTES = 4096;
 
 /** Adds up a source while it is read, so that one too large is refused before it is copied. */
 export class SourceSize {
-  private room = limitOn('source');
+  private room = getLimit('source');
 
   add(bytes: number): void {
     this.room -= Math.max(bytes, BLOCK_BYTES);
@@ -16,7 +16,7 @@ export class SourceSize {
 
 /** For a file that is to be read into memory. */
 export function checkFileSize({ path, size }: { path: string; size: number }): void {
-  if (size > limitOn('file')) throw overLimit(path, 'file');
+  if (size > getLimit('file')) throw overLimit(path, 'file');
 }
 
 export function overLimit(what: string, limit: Limit): CoqtainerError {

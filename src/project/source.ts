@@ -4,7 +4,7 @@ import { realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
 
 import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { checksumOf, verifyChecksums } from './checksum.js';
 import { download } from './download.js';
 import { readFolder } from './folder.js';
@@ -28,7 +28,7 @@ export interface FetchedSource {
   checksum?: string;
 }
 
-export interface FetchOptions extends Supervision {
+export interface FetchOptions extends TaskContext {
   /** A commit, branch or tag, for a Git URL or a folder in a repository. */
   commit?: string;
 }

@@ -4,7 +4,7 @@ import { posix } from 'node:path';
 
 import type { ArchiveMember } from '../engine/transfer.js';
 import { compareText } from '../text/compare.js';
-import { decodeHandSaved } from '../text/encoding.js';
+import { decodeTextFile } from '../text/encoding.js';
 import { hashInputs } from '../text/hash.js';
 import { checkFileSize } from './source-size.js';
 
@@ -75,7 +75,7 @@ export class SourceTree {
 
   /** Empty for a file that is not there. */
   async readText(path: string): Promise<string> {
-    return decodeHandSaved((await this.read(path)) ?? Buffer.alloc(0));
+    return decodeTextFile((await this.read(path)) ?? Buffer.alloc(0));
   }
 
   /** What is inside `folder`, with paths that start there. */

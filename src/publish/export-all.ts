@@ -7,7 +7,7 @@ import { writeAtomically } from '../files/atomic-write.js';
 import { writeFolder } from '../files/output-folder.js';
 import { CoqtainerError } from '../model/errors.js';
 import { PARTS } from '../model/parts.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { type Table, TABLES } from '../model/vocabulary.js';
 import { type Membership, type PartFinder, partsOf } from '../project/manifest/folder.js';
 import { cardOf, type DataFile, UNASSIGNED } from './card.js';
@@ -16,7 +16,7 @@ import { schemaFile } from './schemas.js';
 import { tableRows } from './table-rows.js';
 
 /** `format` is Parquet by default. The splits are those of `benchmark`, or else of the current folder, if it has any. */
-export interface ExportAllOptions extends ExportTableOptions, Supervision {}
+export interface ExportAllOptions extends ExportTableOptions, TaskContext {}
 
 export interface ExportAllResult {
   /** Whether a benchmark divided the rows. If not, all are in `train`. */

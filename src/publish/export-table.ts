@@ -1,11 +1,11 @@
 import { type ExportOptions, linesOf, readRows } from '../dataset/export.js';
 import type { Row } from '../dataset/tables.js';
 import { writeOutput } from '../files/atomic-write.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import type { Format, Table } from '../model/vocabulary.js';
 import { columnsOf } from './columns.js';
 
-export interface ExportTableOptions extends ExportOptions, Pick<Supervision, 'onProgress'> {
+export interface ExportTableOptions extends ExportOptions, Pick<TaskContext, 'onProgress'> {
   /** By default Parquet for a file that ends in `.parquet`, and else JSON Lines. */
   format?: Format;
 }

@@ -8,13 +8,13 @@ import type { ExportOptions } from '../dataset/export.js';
 import { writeOutput } from '../files/atomic-write.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { CoqtainerError, messageOf } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { type Table, TABLES } from '../model/vocabulary.js';
 import { membershipOf } from '../project/manifest/folder.js';
 import { encodeRows } from './export-table.js';
 import { tableRows } from './table-rows.js';
 
-export interface QueryOptions extends ExportOptions, Supervision {}
+export interface QueryOptions extends ExportOptions, TaskContext {}
 
 export type QueryRow = Record<string, Json>;
 

@@ -1,13 +1,13 @@
 import { type ExportOptions, readRowsWhere } from '../dataset/export.js';
 import type { Row } from '../dataset/tables.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import type { Table } from '../model/vocabulary.js';
 import type { Membership } from '../project/manifest/folder.js';
 
 /** One table's rows, under options that are meant for several tables. */
 export async function* tableRows(
   table: Table,
-  { tag, all, signal, ...options }: ExportOptions & Supervision,
+  { tag, all, signal, ...options }: ExportOptions & TaskContext,
   isWanted: Membership | undefined,
 ): AsyncGenerator<Row<Table>> {
   const filter = table === 'repairs' ? { ...options, tag, all } : options;

@@ -3,9 +3,9 @@ import type * as Bull from 'bullmq';
 import type { Redis } from 'ioredis';
 
 import { CoqtainerError, messageOf } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 
-export interface QueueOptions extends Supervision {
+export interface QueueOptions extends TaskContext {
   /** As `redis://:PASSWORD@HOST:6379/0`. Each database number is a queue of its own. */
   queue: string;
 }

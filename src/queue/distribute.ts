@@ -3,7 +3,7 @@ import path from 'node:path';
 
 import type { BenchmarkExtractOptions } from '../benchmark/extract.js';
 import {
-  asProjectsFailure,
+  asProjectFailure,
   type ProjectReport,
   reportOf,
   type SelectionOptions,
@@ -47,13 +47,13 @@ export async function historyOnQueue(
         jobs.push({ kind: 'history', project, source: absolute(file), commits, settings });
     } catch (error) {
       if (source !== undefined) throw error;
-      const { message, hint } = asProjectsFailure(error, options);
+      const { message, hint } = asProjectFailure(error, options);
       failures.push({ file, error: message, hint });
     }
   }
-  for (const ending of await submit(jobs, resultSchemas.history, options)) {
-    if ('result' in ending) commits.push(...ending.result);
-    else failures.push({ file: ending.job.project, error: setAside(ending), hint: AGAIN });
+  for (const outcome of await submit(jobs, resultSchemas.history, options)) {
+    if ('result' in outcome) commits.push(...outcome.result);
+    else failures.push({ file: outcome.job.project, error: setAside(outcome), hint: AGAIN });
   }
   return { commits, failures };
 }
@@ -69,10 +69,10 @@ export async function benchmarkExtractOnQueue(
     benchmark,
     settings,
   }));
-  return (await submit(jobs, resultSchemas.extract, options)).flatMap<ProjectReport>((ending) => {
-    if ('result' in ending) return ending.result;
-    const file = path.join(benchmark, `${ending.job.project}.opam`);
-    return reportOf(file, { status: 'failed', error: setAside(ending), run: null, files: [] });
+  return (await submit(jobs, resultSchemas.extract, options)).flatMap<ProjectReport>((outcome) => {
+    if ('result' in outcome) return outcome.result;
+    const file = path.join(benchmark, `${outcome.job.project}.opam`);
+    return reportOf(file, { status: 'failed', error: setAside(outcome), run: null, files: [] });
   });
 }
 
@@ -88,12 +88,12 @@ export async function repairsMineOnQueue(options: MineOptions & BatchOptions): P
         jobs.push({ kind: 'mine', project, commits: batch, settings });
     },
   );
-  const results = (await submit(jobs, resultSchemas.mine, options)).map((ending) =>
-    'result' in ending
-      ? ending.result
+  const results = (await submit(jobs, resultSchemas.mine, options)).map((outcome) =>
+    'result' in outcome
+      ? outcome.result
       : {
           failures: [
-            { project: ending.job.project, commit: null, error: setAside(ending), hint: AGAIN },
+            { project: outcome.job.project, commit: null, error: setAside(outcome), hint: AGAIN },
           ],
         },
   );

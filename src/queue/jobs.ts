@@ -3,11 +3,11 @@ import { z } from 'zod';
 
 import { diagnosisSchema } from '../dataset/diagnosis.js';
 import { runRowSchema } from '../dataset/tables.js';
-import { markSchema } from '../history/progress-marks.js';
+import { checkpointSchema } from '../history/checkpoints.js';
 import { BACKENDS, DETAILS } from '../model/vocabulary.js';
 
 const [text, texts, flag, amount] = [z.string(), z.array(z.string()), z.boolean(), z.number()];
-const { attempts } = markSchema.shape;
+const { attempts } = checkpointSchema.shape;
 
 const shared = {
   dataset: text,

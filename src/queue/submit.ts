@@ -8,7 +8,7 @@ import { QueueConnection, type QueueOptions } from './connection.js';
 import { type Job, titleOf } from './jobs.js';
 
 /** `reason` is why the job was set aside. */
-export type Ending<R> = { job: Job; result: R } | { job: Job; reason: string };
+export type JobOutcome<R> = { job: Job; result: R } | { job: Job; reason: string };
 
 const WEEK = 7 * 24 * 3600;
 const POLL_MS = 500;
@@ -23,11 +23,11 @@ export async function submit<R>(
   jobs: Job[],
   schema: z.ZodType<R>,
   options: QueueOptions,
-): Promise<Ending<R>[]> {
+): Promise<JobOutcome<R>[]> {
   const { onProgress, signal } = options;
   await using connection = await QueueConnection.open(options);
   const { queue } = connection;
-  const endings = new Map<Job, Ending<R>>();
+  const outcomes = new Map<Job, JobOutcome<R>>();
 
   // By content, so that a second call joins the jobs of the first.
   const follow = async (job: Job, isFirstLook: boolean) => {
@@ -39,21 +39,22 @@ export async function submit<R>(
       await queued?.remove();
       await queue.add(titleOf(job), job, { ...POLICY, jobId });
     } else if (await queued.isFailed()) {
-      endings.set(job, { job, reason: queued.failedReason });
+      outcomes.set(job, { job, reason: queued.failedReason });
       onProgress?.({ type: 'warning', text: `Set aside ${titleOf(job)}: ${queued.failedReason}` });
     } else {
-      endings.set(job, { job, result: schema.parse(queued.returnvalue) });
+      outcomes.set(job, { job, result: schema.parse(queued.returnvalue) });
     }
   };
 
-  for (let look = 0, shown = -1; endings.size < jobs.length; look++) {
-    if (look > 0) await sleep(Math.max(POLL_MS, jobs.length - endings.size), undefined, { signal });
-    const open = jobs.filter((job) => !endings.has(job));
+  for (let look = 0, shown = -1; outcomes.size < jobs.length; look++) {
+    if (look > 0)
+      await sleep(Math.max(POLL_MS, jobs.length - outcomes.size), undefined, { signal });
+    const open = jobs.filter((job) => !outcomes.has(job));
     await connection.unlessAborted(Promise.all(open.map((job) => follow(job, look === 0))));
-    if (shown !== endings.size) {
+    if (shown !== outcomes.size) {
       const text = 'Waiting for `coqtainer worker` to do the jobs';
-      onProgress?.({ type: 'activity', text, done: (shown = endings.size), total: jobs.length });
+      onProgress?.({ type: 'activity', text, done: (shown = outcomes.size), total: jobs.length });
     }
   }
-  return jobs.flatMap((job) => endings.get(job) ?? []);
+  return jobs.flatMap((job) => outcomes.get(job) ?? []);
 }

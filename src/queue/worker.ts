@@ -33,7 +33,7 @@ const POLL_MS = 500;
 const PROGRESS_MS = 1000;
 const CLOSING_MS = 5000;
 /** A job that has outlived so many workers is more likely to be their end than unlucky. */
-const MOST_DEATHS = 3;
+const MAX_LOST_WORKERS = 3;
 
 /** It gives its job back when it is stopped, and when its own engine or disk fails; that it then throws. */
 export async function runWorker(options: WorkerOptions): Promise<{ done: number; failed: number }> {
@@ -86,7 +86,7 @@ export async function runWorker(options: WorkerOptions): Promise<{ done: number;
     connection: redis,
     lockDuration: delayOf(leaseSeconds),
     stalledInterval: delayOf(leaseSeconds),
-    maxStalledCount: MOST_DEATHS - 1,
+    maxStalledCount: MAX_LOST_WORKERS - 1,
   });
   // A lost connection is made again, and a lost job is put back by whoever waits for it.
   worker.on('error', ({ name, message }) => {

@@ -6,7 +6,7 @@ import { diffArrays } from 'diff';
 import { groupBy } from '../collections/group.js';
 import { splitCommand } from '../coq/command-text.js';
 import { type Command, declaredBy } from './commands.js';
-import { Alphabet, tokensOf, unlikeness } from './tokens.js';
+import { Alphabet, normalizedDistance, tokensOf } from './tokens.js';
 
 /** A file's commands, by its path. */
 export type Snapshot = Map<string, Command[]>;
@@ -17,9 +17,9 @@ export interface Change {
 }
 
 /** How unlike two commands may be and still count as one. Keywords make short ones look alike. */
-const MOST_UNLIKE = { moved: 0.6, renamed: 0.25, names: 0.5, nameless: 0.45, inPlace: 0.7 };
+const MAX_DISTANCE = { moved: 0.6, renamed: 0.25, names: 0.5, nameless: 0.45, inPlace: 0.7 };
 /** Of the smaller file's commands, the share that a renamed file must keep. */
-const LEAST_KEPT = 0.5;
+const MIN_SHARED = 0.5;
 /** Names that Coq makes up. */
 const ANONYMOUS = /(^|\.)Unnamed_thm\d*$/;
 
@@ -87,7 +87,7 @@ class Aligner {
     const shortName = (each: Command) => isNamed(each) && each.localName.replace(/.*\./, '');
     const waiting = byMark(this.free(old), shortName);
     for (const [name, commands] of byMark(this.free(next), shortName))
-      this.matchCheapest(waiting.get(name) ?? [], commands, () => MOST_UNLIKE.moved);
+      this.matchCheapest(waiting.get(name) ?? [], commands, () => MAX_DISTANCE.moved);
   }
 
   matchAlike(old: Command[], next: Command[], isInPlace: boolean): void {
@@ -98,8 +98,8 @@ class Aligner {
       this.matchCheapest(rivals, commands, (a, b) => {
         const [one, other] = [declaredBy(a.head), declaredBy(b.head)];
         if (one === undefined || other === undefined)
-          return isOnlyChoice ? MOST_UNLIKE.inPlace : MOST_UNLIKE.nameless;
-        return unlikeness(one, other) < MOST_UNLIKE.names ? MOST_UNLIKE.renamed : 0;
+          return isOnlyChoice ? MAX_DISTANCE.inPlace : MAX_DISTANCE.nameless;
+        return normalizedDistance(one, other) < MAX_DISTANCE.names ? MAX_DISTANCE.renamed : 0;
       });
     }
   }
@@ -116,8 +116,8 @@ class Aligner {
     const right = next.map(spelled);
     const options = old.map(spelled).flatMap((a) =>
       right.flatMap((b) => {
-        const cost = unlikeness(a.text, b.text);
-        const mayMatch = cost < MOST_UNLIKE.inPlace && cost < limit(a.command, b.command);
+        const cost = normalizedDistance(a.text, b.text);
+        const mayMatch = cost < MAX_DISTANCE.inPlace && cost < limit(a.command, b.command);
         return mayMatch ? { cost, a: a.command, b: b.command } : [];
       }),
     );
@@ -153,7 +153,7 @@ function pairFiles(before: Snapshot, after: Snapshot): [Command[], Command[]][] 
     added.map((b) => {
       const shared = [...a.marks].filter((mark) => b.marks.has(mark)).length;
       const kept = shared / Math.max(1, Math.min(a.marks.size, b.marks.size));
-      return { a, b, isRename: kept >= LEAST_KEPT, weight: shared + Number(a.base === b.base) };
+      return { a, b, isRename: kept >= MIN_SHARED, weight: shared + Number(a.base === b.base) };
     }),
   );
   const taken = new Set<object>();

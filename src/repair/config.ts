@@ -6,22 +6,22 @@ import path from 'node:path';
 import { z } from 'zod';
 
 import { writeOutput } from '../files/atomic-write.js';
-import { LONGEST_SECONDS } from '../host/timers.js';
+import { MAX_TIMEOUT_SECONDS } from '../host/timers.js';
 import { CoqtainerError, describeError } from '../model/errors.js';
 import { BACKENDS, DEFAULT_DATASET, DETAILS } from '../model/vocabulary.js';
 import { isUrl } from '../project/url.js';
 import { didYouMean } from '../text/did-you-mean.js';
-import { decodeHandSaved } from '../text/encoding.js';
-import { parseHandSavedJson } from '../text/parse-json.js';
+import { decodeTextFile } from '../text/encoding.js';
+import { parseJson } from '../text/parse-json.js';
 import { bytesOfSize } from '../text/size.js';
 import type { MineOptions } from './mine.js';
-import { DEFAULT_TRIAL_TIMEOUT } from './trials.js';
+import { DEFAULT_VARIANT_TIMEOUT } from './variants/test-variants.js';
 
 const text = z.string().min(1);
 const seconds = z
   .number()
   .positive()
-  .transform((value) => Math.min(value, LONGEST_SECONDS));
+  .transform((value) => Math.min(value, MAX_TIMEOUT_SECONDS));
 const size = z.union([z.number(), text]).transform((value) => bytesOfSize(String(value)));
 
 const configSchema = z
@@ -51,7 +51,7 @@ const DEFAULTS = {
   partial: false,
   verify: true,
   retry: false,
-  timeout: DEFAULT_TRIAL_TIMEOUT,
+  timeout: DEFAULT_VARIANT_TIMEOUT,
   detail: 'full',
 };
 
@@ -63,7 +63,7 @@ export async function readMineConfig(file: string): Promise<MineOptions> {
 
   let given: Record<string, unknown>;
   try {
-    const json = parseHandSavedJson(decodeHandSaved(await readFile(file)));
+    const json = parseJson(decodeTextFile(await readFile(file)));
     given = z.record(z.string(), z.unknown()).parse(json);
   } catch (cause) {
     throw refuse(`cannot be read: ${describeError(cause).replace(/^: /, '')}`, start, cause);

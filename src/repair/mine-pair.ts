@@ -1,19 +1,23 @@
 /** Mines one pair of runs. Each finding is stored as it is made, so that a stop loses none. */
 import type { Dataset } from '../dataset/dataset.js';
-import { type FindingEntry, Findings } from '../dataset/findings.js';
+import { type RepairEntry, RepairStore } from '../dataset/repair-store.js';
 import type { EngineOptions } from '../engine/connect.js';
 import type { Repository } from '../history/repository.js';
 import type { CoqtainerError } from '../model/errors.js';
 import type { Detail, RepairVerdict } from '../model/vocabulary.js';
 import type { LimitOptions } from '../trace/built-project.js';
 import { bytesOf, type Candidate, findCandidates, unpairedFiles } from './changes.js';
-import type { TrialResult } from './file-trials.js';
-import { findingOf } from './finding.js';
 import type { CommitRun } from './pairs.js';
-import { isOfOneCommit, readRun, rebuild } from './rebuild.js';
-import { DEFAULT_TRIAL_TIMEOUT, runTrials, type TrialOptions } from './trials.js';
+import { affectsOnlyOneCommit, readRun, rebuild } from './rebuild.js';
+import { toStoredRepair } from './to-stored-repair.js';
+import type { VariantResult } from './variants/file-tester.js';
+import {
+  DEFAULT_VARIANT_TIMEOUT,
+  testVariants,
+  type VariantOptions,
+} from './variants/test-variants.js';
 
-export interface PairOptions extends TrialOptions, Omit<LimitOptions, 'rebuild'>, EngineOptions {
+export interface PairOptions extends VariantOptions, Omit<LimitOptions, 'rebuild'>, EngineOptions {
   /** If false, Coq is not asked, and every verdict is `unchecked`. */
   verify?: boolean;
   /** Try again what ran out of time, though `timeout` is no higher. */
@@ -29,7 +33,7 @@ export interface PairReport extends Record<RepairVerdict, number> {
   unpaired: string[];
 }
 
-export interface PairJob {
+export interface PairToMine {
   old: CommitRun;
   new: CommitRun;
   /** After a merge. */
@@ -40,33 +44,33 @@ export interface PairJob {
 export async function minePair(
   dataset: Dataset,
   repository: Repository,
-  job: PairJob,
+  toMine: PairToMine,
   options: PairOptions,
 ): Promise<PairReport> {
-  const { verify = true, timeout = DEFAULT_TRIAL_TIMEOUT, onProgress } = options;
-  const [old, next] = [await readRun(dataset, job.old), await readRun(dataset, job.new)];
-  const others = await Promise.all(job.otherParents.map((run) => readRun(dataset, run)));
+  const { verify = true, timeout = DEFAULT_VARIANT_TIMEOUT, onProgress } = options;
+  const [old, next] = [await readRun(dataset, toMine.old), await readRun(dataset, toMine.new)];
+  const others = await Promise.all(toMine.otherParents.map((run) => readRun(dataset, run)));
   const detail: Detail = [options, old.run, next.run].some((each) => each.detail === 'text')
     ? 'text'
     : 'full';
-  const findings = new Findings(dataset);
-  const pair = { old: job.old, new: job.new };
-  const entries = await findings.wholeEntriesOf(pair);
+  const store = new RepairStore(dataset);
+  const pair = { old: toMine.old, new: toMine.new };
+  const entries = await store.wholeEntriesOf(pair);
 
   const report: PairReport = {
     fails: 0,
     passes: 0,
     unchecked: 0,
     reused: 0,
-    unpaired: unpairedFiles(old, next).filter(job.wantsFile),
+    unpaired: unpairedFiles(old, next).filter(toMine.wantsFile),
   };
   const open = new Set<Candidate>();
   for (const candidate of await findCandidates(dataset, old, next, others)) {
-    if (!job.wantsFile(candidate.new.file.stored.file)) continue;
+    if (!toMine.wantsFile(candidate.new.file.stored.file)) continue;
     const earlier = entries.filter(
       (each) => each.id === candidate.id && (each.detail === 'full' || detail === 'text'),
     );
-    const verdict = await standingVerdict(findings, earlier, { ...options, verify, timeout });
+    const verdict = await standingVerdict(store, earlier, { ...options, verify, timeout });
     if (verdict) {
       report[verdict]++;
       report.reused++;
@@ -77,8 +81,8 @@ export async function minePair(
 
   const total = open.size;
   const context = { old: old.run, new: next.run, subfolder: repository.subfolder, detail, timeout };
-  const record = async (candidate: Candidate, result: TrialResult) => {
-    await findings.save(pair, await findingOf(candidate, result, context));
+  const record = async (candidate: Candidate, result: VariantResult) => {
+    await store.save(pair, await toStoredRepair(candidate, result, context));
     report[result.verdict]++;
     open.delete(candidate);
     onProgress?.({ type: 'activity', text: 'Trying old texts', done: total - open.size, total });
@@ -86,20 +90,20 @@ export async function minePair(
 
   if (verify && total > 0) {
     try {
-      await using built = await rebuild(dataset, repository, job.new, options);
+      await using built = await rebuild(dataset, repository, toMine.new, options);
       const variants = [...open].map(variantOf);
-      await runTrials(built, variants, { ...options, detail }, ({ candidate }, result) =>
+      await testVariants(built, variants, { ...options, detail }, ({ candidate }, result) =>
         record(candidate, result),
       );
     } catch (error) {
-      if (!isOfOneCommit(error)) throw error;
+      if (!affectsOnlyOneCommit(error)) throw error;
       report.failure = error;
     }
   }
   const reason = verify ? 'The commit could not be built again.' : 'It was mined with --no-verify.';
   for (const candidate of open)
     await record(candidate, { verdict: 'unchecked', reason, isOutOfTime: false });
-  await findings.conclude(pair);
+  await store.conclude(pair);
   return report;
 }
 
@@ -111,13 +115,13 @@ function variantOf(candidate: Candidate) {
 
 /** What was found before, unless this call can do better. */
 async function standingVerdict(
-  findings: Findings,
-  entries: FindingEntry[],
+  store: RepairStore,
+  entries: RepairEntry[],
   { verify, retry, timeout }: PairOptions & { timeout: number },
 ): Promise<RepairVerdict | undefined> {
   const settled = entries.find(({ verdict }) => verdict !== 'unchecked');
   if (settled || !verify) return (settled ?? entries[0])?.verdict;
   for (const entry of retry ? [] : entries)
-    if (((await findings.read(entry)).budget ?? 0) >= timeout) return 'unchecked';
+    if (((await store.read(entry)).budget ?? 0) >= timeout) return 'unchecked';
   return undefined;
 }

@@ -5,7 +5,7 @@ import { Heartbeat } from '../dataset/activity.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { ProgressEvent } from '../model/progress.js';
 import { VERDICTS } from '../model/vocabulary.js';
-import { minePair, type PairJob, type PairOptions, type PairReport } from './mine-pair.js';
+import { minePair, type PairOptions, type PairReport, type PairToMine } from './mine-pair.js';
 import {
   eachProject,
   type MiningFailure,
@@ -53,7 +53,7 @@ async function mineProject(
   heartbeat: Heartbeat,
 ): Promise<MineResult> {
   const wantsFile = options.files ? picomatch(options.files, { dot: true }) : () => true;
-  const jobs: PairJob[] = chosen.flatMap(({ run, parents }) =>
+  const pairs: PairToMine[] = chosen.flatMap(({ run, parents }) =>
     parents.map((old) => ({
       old,
       new: run,
@@ -65,18 +65,18 @@ async function mineProject(
     if (event.type === 'activity') options.onProgress?.(heartbeat.note(event));
   };
   let result = addUp([]);
-  for (const [done, job] of jobs.entries()) {
+  for (const [done, pair] of pairs.entries()) {
     options.signal?.throwIfAborted();
-    const { commit } = job.new;
-    heartbeat.heading = `[${done + 1}/${jobs.length}] ${project} ${job.old.commit.slice(0, 8)}..${commit.slice(0, 8)}`;
-    const { failure, unpaired, ...counts } = await minePair(dataset, repository, job, {
+    const { commit } = pair.new;
+    heartbeat.heading = `[${done + 1}/${pairs.length}] ${project} ${pair.old.commit.slice(0, 8)}..${commit.slice(0, 8)}`;
+    const { failure, unpaired, ...counts } = await minePair(dataset, repository, pair, {
       ...options,
       onProgress,
     });
     if (unpaired.length > 0) {
-      const older = steps.find(({ run }) => run === job.old)?.parents ?? [];
+      const older = steps.find(({ run }) => run === pair.old)?.parents ?? [];
       const wantsFile = (file: string) => unpaired.includes(file);
-      jobs.splice(done + 1, 0, ...older.map((old) => ({ ...job, old, wantsFile })));
+      pairs.splice(done + 1, 0, ...older.map((old) => ({ ...pair, old, wantsFile })));
     }
     const failures = failure && [{ project, commit, error: failure.message, hint: failure.hint }];
     result = addUp([result, { ...counts, pairs: 1, failures }]);

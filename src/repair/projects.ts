@@ -6,15 +6,15 @@ import { noSuchRun } from '../dataset/export.js';
 import { findOrigin } from '../dataset/origin.js';
 import { Repository } from '../history/repository.js';
 import { CoqtainerError } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
-import { partOf, type Shard, spread } from '../model/shard.js';
+import type { TaskContext } from '../model/progress.js';
+import { itemsInShard, type Shard, shardProjects } from '../model/shard.js';
 import { isUrl } from '../project/url.js';
 import { plural } from '../text/wording.js';
 import { type CommitRun, pairByAncestry, type Step } from './pairs.js';
 import { checkOutRun, readRun } from './rebuild.js';
 
 /** `commit`, `commits` and `coq` choose by the newer run of a pair. */
-export interface ProjectSelection extends DatasetQuery, Supervision {
+export interface ProjectSelection extends DatasetQuery, TaskContext {
   /** The repository, if it is no longer where `history` found it. */
   source?: string;
   /** By their full ids. */
@@ -51,7 +51,7 @@ export async function eachProject(
 ): Promise<MiningFailure[]> {
   const failures: MiningFailure[] = [];
   const all = [...(await builtRuns(dataset, options))];
-  const [projects, shard] = spread(all, options.shard);
+  const [projects, shard] = shardProjects(all, options.shard);
   for (const [project, runs] of projects) {
     try {
       await using repository = await Repository.open(
@@ -76,7 +76,7 @@ export async function eachProject(
       const wanted = steps.filter(
         ({ run }) => matches(run, options) && options.commits?.includes(run.commit) !== false,
       );
-      const commits = partOf([...new Set(wanted.map(({ run }) => run.commit))], shard);
+      const commits = itemsInShard([...new Set(wanted.map(({ run }) => run.commit))], shard);
       const chosen = wanted.filter(({ run }) => commits.includes(run.commit));
       await visit({ project, repository, steps, chosen, commits });
     } catch (error) {

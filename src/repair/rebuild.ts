@@ -8,7 +8,7 @@ import type { Repository } from '../history/repository.js';
 import { readLock } from '../image/lock.js';
 import { planFor } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
-import { unreadProject } from '../project/project.js';
+import { projectWithoutOpamFiles } from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
 import { buildProject, type BuiltProject, type LimitOptions } from '../trace/built-project.js';
 import type { CommitRun } from './pairs.js';
@@ -30,7 +30,7 @@ export async function rebuild(
   const stored = await readRun(dataset, run);
   const fetched = await checkOutRun(repository, stored);
   const { origin } = repository.identity;
-  const project = unreadProject(fetched, { origin, name: run.project });
+  const project = projectWithoutOpamFiles(fetched, { origin, name: run.project });
   const plan = await planFor(project, {}, lock);
   const { jobs, memory, buildTimeout, registry, onProgress, signal } = options;
   const logFolder = logFolderFor(origin);
@@ -72,7 +72,7 @@ export async function checkOutRun(
 }
 
 /** Whether an error keeps one commit from being built again, and need not keep the next. */
-export function isOfOneCommit(error: unknown): error is CoqtainerError {
+export function affectsOnlyOneCommit(error: unknown): error is CoqtainerError {
   const codes = [
     'bad-lock',
     'lock-mismatch',

@@ -20,7 +20,7 @@ export function keyOf(text: string): string {
 }
 
 /** From 0 for equal texts to 1 for those with nothing in common. It is a metric. */
-export function unlikeness(a: string, b: string): number {
+export function normalizedDistance(a: string, b: string): number {
   const edits = distance(a, b);
   return edits === 0 ? 0 : (2 * edits) / (a.length + b.length + edits);
 }

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import { CoqError, type Prover, type StateId } from '../coq/prover.js';
 import type { Deadline } from './deadline.js';
-import { type State, wayTo } from './states.js';
+import { pathTo, type State } from './states.js';
 
 /** A request that ends so soon after its deadline is not worth a signal, which could come too late. */
 const PATIENCE_MS = 50;
@@ -94,7 +94,7 @@ export class Driver implements AsyncDisposable {
     if (prover.tip !== id)
       await this.limit(deadline, () => prover.rewind(id), { canInterrupt: false });
 
-    for (const state of shared === target ? [] : wayTo(target).slice(shared.depth)) {
+    for (const state of shared === target ? [] : pathTo(target).slice(shared.depth)) {
       await this.limit(deadline, async () => {
         const {
           sentences: [sentence],

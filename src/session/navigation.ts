@@ -3,7 +3,7 @@ import { endingOf } from '../extract/proofs.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { SourceText } from '../model/source-text.js';
 import type { Deadline } from './deadline.js';
-import { type Destination, Failure, type ProofName } from './results.js';
+import { type Destination, type ProofName, SentenceFailure } from './results.js';
 import type { State, States } from './states.js';
 import type { Stepper } from './stepper.js';
 
@@ -20,7 +20,7 @@ export class Navigator {
   /** How far the two lists have come. */
   private frontier: State;
   /** A sentence that Coq refuses, or that outlasts all patience, would do so again. */
-  private refusal: Failure | undefined;
+  private refusal: SentenceFailure | undefined;
 
   constructor(
     private readonly file: string,
@@ -70,7 +70,8 @@ export class Navigator {
       }
     } catch (error) {
       // The proof that is wanted may be the very one that is broken.
-      if (!(error instanceof Failure) || ![...this.open, ...this.proofs].some(isNamed)) throw error;
+      if (!(error instanceof SentenceFailure) || ![...this.open, ...this.proofs].some(isNamed))
+        throw error;
     }
     found ??= [...this.open, ...this.proofs].find(isNamed);
     if (found) return found.statement;
@@ -109,7 +110,7 @@ export class Navigator {
     try {
       return (await this.stepper.step(state, this.source.bytes, state.end, deadline))?.state;
     } catch (error) {
-      if (!(error instanceof Failure)) throw error;
+      if (!(error instanceof SentenceFailure)) throw error;
       const { kind } = error.placedIn(this.source);
       if (kind === 'coq' || (kind === 'timeout' && deadline.seconds === undefined))
         this.refusal = error;

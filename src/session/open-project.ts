@@ -10,7 +10,7 @@ import { copyOut } from '../engine/transfer.js';
 import { Names } from '../extract/names.js';
 import { runIdOf } from '../extract/run-row.js';
 import { logFolderFor } from '../files/locations.js';
-import { LONGEST_SECONDS } from '../host/timers.js';
+import { MAX_TIMEOUT_SECONDS } from '../host/timers.js';
 import { planProject } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
 import { SourceText } from '../model/source-text.js';
@@ -18,7 +18,7 @@ import type { Backend } from '../model/vocabulary.js';
 import type { BuildOptions } from '../trace/build.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
 import { globPath, parseGlob } from '../trace/glob.js';
-import { type JudgedFile, judgeFiles, judgeRun } from '../trace/outcomes.js';
+import { buildOutcome, fileOutcomes, type FileResult } from '../trace/outcomes.js';
 import { Session, type SessionOptions } from './session.js';
 
 /** Aborting `signal` closes the project. The options of a session are the defaults for `open`. */
@@ -45,8 +45,8 @@ export async function openBuilt(
   advice?: string,
 ): Promise<OpenProject> {
   try {
-    const files = judgeFiles(built);
-    const { failure } = judgeRun(files, built, advice);
+    const files = fileOutcomes(built);
+    const { failure } = buildOutcome(files, built, advice);
     if (failure && !files.some(canOpen)) throw failure;
     if (failure) options.onProgress?.({ type: 'warning', text: failure.message });
 
@@ -60,7 +60,7 @@ export async function openBuilt(
   }
 }
 
-function canOpen({ status }: JudgedFile): boolean {
+function canOpen({ status }: FileResult): boolean {
   return status === 'ok' || status === 'failed';
 }
 
@@ -73,7 +73,7 @@ export class OpenProject implements AsyncDisposable {
   constructor(
     readonly id: RunId,
     private readonly built: BuiltProject,
-    private readonly judged: JudgedFile[],
+    private readonly judged: FileResult[],
     private readonly provers: { installation: Installation; backend: Backend },
     private readonly options: OpenProjectOptions,
   ) {
@@ -112,7 +112,7 @@ export class OpenProject implements AsyncDisposable {
       installation,
       library: glob?.library ?? library,
       asts: detail === 'full',
-      timeout: LONGEST_SECONDS,
+      timeout: MAX_TIMEOUT_SECONDS,
     };
     const opened = {
       id: { ...this.id, file },
@@ -141,7 +141,7 @@ export class OpenProject implements AsyncDisposable {
 
   private readonly closeOnAbort = () => void this.close();
 
-  private find(name: string): JudgedFile & { call: object } {
+  private find(name: string): FileResult & { call: object } {
     const found = this.judged.find(({ file }) => file === posix.normalize(name));
     if (!found) throw cannotOpen(name, 'the project has no such file');
     const { call } = found;

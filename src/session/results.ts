@@ -58,7 +58,7 @@ export type Result<T> =
   ({ ok: true; messages: Message[] } & T) | { ok: false; error: SessionError; messages: Message[] };
 
 /** A fault of Coq's, with the part of some text that it was working on. */
-export class Failure extends Error {
+export class SentenceFailure extends Error {
   constructor(
     readonly fault: CoqError | ProverDeath,
     readonly span: Span,

@@ -3,7 +3,7 @@ import pLimit from 'p-limit';
 import { DEFAULT_SENTENCE_TIMEOUT, type GoalDetail, type Prover } from '../coq/prover.js';
 import type { RunId } from '../dataset/tables.js';
 import type { Names } from '../extract/names.js';
-import { describeFault, isProverFault } from '../extract/setbacks.js';
+import { describeFault, isProverFault } from '../extract/recovery.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { Message } from '../model/records.js';
 import { SourceText } from '../model/source-text.js';
@@ -16,10 +16,10 @@ import { splitFile } from './outline.js';
 import {
   type CallOptions,
   type Destination,
-  Failure,
   type Position,
   type Result,
   type Sentence,
+  SentenceFailure,
   type ViewOptions,
 } from './results.js';
 import { restOfProof, type State, States } from './states.js';
@@ -287,7 +287,7 @@ export class Session implements AsyncDisposable {
         return { ok: true, messages, ...(await work(deadline, messages)) };
       } catch (error) {
         deadline.throwIfAborted();
-        if (!(error instanceof Failure)) throw error;
+        if (!(error instanceof SentenceFailure)) throw error;
         return { ok: false, error: error.placedIn(new SourceText(text)), messages };
       }
     });

@@ -91,7 +91,7 @@ export class States {
 }
 
 /** From the first sentence to `state`. */
-export function wayTo(state: State): State[] {
+export function pathTo(state: State): State[] {
   const way: State[] = [];
   for (let at = state; at.parent; at = at.parent) way.push(at);
   return way.reverse();

@@ -10,17 +10,17 @@ import {
   withOuterProofs,
 } from '../coq/prover.js';
 import type { Names } from '../extract/names.js';
-import { isProverFault } from '../extract/setbacks.js';
+import { isProverFault } from '../extract/recovery.js';
 import { growingWindows } from '../extract/windows.js';
 import type { Message, Span } from '../model/records.js';
 import type { Deadline } from './deadline.js';
 import type { Driver } from './driver.js';
-import { Failure } from './results.js';
+import { SentenceFailure } from './results.js';
 import { startOfCode, type State, type States } from './states.js';
 
 const SENTENCE_BYTES = 1024;
 
-/** Each of these throws a `Failure` placed in the text that it was given. */
+/** Each of these throws a `SentenceFailure` placed in the text that it was given. */
 export class Stepper {
   constructor(
     private readonly driver: Driver,
@@ -58,7 +58,7 @@ export class Stepper {
       ) {
         const ofFile = await this.step(parent, file, parent.end, deadline).catch(
           (error: unknown) => {
-            throw error instanceof Failure ? error.fault : error;
+            throw error instanceof SentenceFailure ? error.fault : error;
           },
         );
         return ofFile && { state: ofFile.state, end: span.end };
@@ -141,7 +141,7 @@ async function failingAt<T>(span: Span, shift: number, work: () => Promise<T>): 
   try {
     return await work();
   } catch (error) {
-    throw isProverFault(error) ? new Failure(error, span, shift) : error;
+    throw isProverFault(error) ? new SentenceFailure(error, span, shift) : error;
   }
 }
 

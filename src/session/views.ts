@@ -17,7 +17,7 @@ import type { Goal } from '../model/records.js';
 import { SourceText } from '../model/source-text.js';
 import type { TermTable } from '../term/table.js';
 import type { Position, ViewOptions } from './results.js';
-import { type State, wayTo } from './states.js';
+import { pathTo, type State } from './states.js';
 
 export type Records = { [T in 'sentences' | 'comments' | 'proofs' | 'steps']: Row<T>[] };
 
@@ -41,7 +41,7 @@ export function recordsAt(
   { id, source, names }: Pick<OpenFile, 'id' | 'source'> & { names: Names | undefined },
   options: ViewOptions,
 ): Records {
-  const way = wayTo(state);
+  const way = pathTo(state);
   const text = Buffer.alloc(state.end, '\n');
   source.bytes.copy(text, 0, 0, way.find(({ isOwn }) => !isOwn)?.start);
   for (const { bytes, start } of way) bytes.copy(text, start);

@@ -1,13 +1,13 @@
 import { closest, distance } from 'fastest-levenshtein';
 
-const FARTHEST = 3;
+const MAX_EDIT_DISTANCE = 3;
 
 /** A question with a space after it, or nothing if no known word is near. */
 export function didYouMean(word: string, known: readonly string[]): string {
   if (known.length === 0) return '';
   const typed = word.toLowerCase();
   const near = closest(typed, known);
-  const isNear = distance(typed, near) <= Math.min(FARTHEST, near.length / 2);
+  const isNear = distance(typed, near) <= Math.min(MAX_EDIT_DISTANCE, near.length / 2);
   const meant =
     known.find((each) => each.split(' ').includes(typed)) ?? (isNear ? near : undefined);
   return meant === undefined ? '' : `Did you mean "${meant}"? `;

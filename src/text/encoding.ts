@@ -27,7 +27,7 @@ export function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
 }
 
 /** A settings file as any editor may have saved it, with the mark dropped and `\n` line ends. */
-export function decodeHandSaved(bytes: Buffer): string {
+export function decodeTextFile(bytes: Buffer): string {
   const utf16 = utf16Order(bytes);
   const text = utf16
     ? new TextDecoder(utf16).decode(bytes)

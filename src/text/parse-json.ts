@@ -1,7 +1,7 @@
 import jsonc, { type ParseError } from 'jsonc-parser';
 
 /** `JSON.parse`, with an error that starts with the line: "line 3: comma expected". */
-export function parseHandSavedJson(text: string): unknown {
+export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (cause) {

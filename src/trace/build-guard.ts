@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import { type Sandbox, WORK_FOLDER } from '../engine/sandbox.js';
 import type { LogFile } from '../files/log-file.js';
-import { describeLimit, hintToRaise, type Limit, limitOn } from '../host/limits.js';
+import { describeLimit, getLimit, hintToRaise, type Limit } from '../host/limits.js';
 import { delayOf } from '../host/timers.js';
 import { BuildAborted, engineFailure } from '../model/errors.js';
 
@@ -43,7 +43,7 @@ export class BuildGuard implements Disposable {
 
   readonly onOutput = (output: Buffer): void => {
     this.printed += output.length;
-    if (this.printed > limitOn('log')) this.refuse('log');
+    if (this.printed > getLimit('log')) this.refuse('log');
     else this.log.write(output);
   };
 
@@ -88,7 +88,7 @@ export class BuildGuard implements Disposable {
 
   /** Few engines can give a volume a quota. */
   private async watchDisk(): Promise<void> {
-    for (let room = limitOn('disk'); room >= 0; room = await this.roomLeft()) {
+    for (let room = getLimit('disk'); room >= 0; room = await this.roomLeft()) {
       const { least, most } = PAUSE_SECONDS;
       const seconds = Math.min(most, Math.max(least, room / FASTEST_DISK));
       await sleep(seconds * 1000, undefined, { signal: this.ending.signal });
@@ -97,7 +97,7 @@ export class BuildGuard implements Disposable {
   }
 
   private async roomLeft(): Promise<number> {
-    return limitOn('disk') - ((await this.kilobytesBy('du -sk "$1"')) || 0) * 1024;
+    return getLimit('disk') - ((await this.kilobytesBy('du -sk "$1"')) || 0) * 1024;
   }
 
   private async kilobytesBy(script: string): Promise<number> {

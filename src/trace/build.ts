@@ -4,7 +4,7 @@ import { type PlanOptions, planProject } from '../image/plan.js';
 import type { BuildPlan } from '../project/build-systems/build-system.js';
 import { buildProject, type LimitOptions } from './built-project.js';
 import { relativeToProject } from './compiler-calls.js';
-import { type FileOutcome, judgeFiles, judgeRun, type Verdict } from './outcomes.js';
+import { type BuildOutcome, buildOutcome, type FileOutcome, fileOutcomes } from './outcomes.js';
 
 export type BuildOptions = PlanOptions & LimitOptions;
 
@@ -17,7 +17,7 @@ export type TracedFile = FileOutcome & {
   dependencies: string[];
 };
 
-export interface BuildResult extends Verdict {
+export interface BuildResult extends BuildOutcome {
   project: string;
   commit: string | null;
   coq: string;
@@ -39,7 +39,7 @@ export async function build(source: string, options: BuildOptions = {}): Promise
     logFolder,
   });
 
-  const files = judgeFiles(built).map(
+  const files = fileOutcomes(built).map(
     ({ call, path, library, fingerprint, sideEffects, ...outcome }): TracedFile => ({
       ...outcome,
       cwd: call && relativeToProject(call.cwd),
@@ -51,7 +51,7 @@ export async function build(source: string, options: BuildOptions = {}): Promise
     project: project.name,
     commit: project.commit?.id ?? null,
     coq: blueprint.toolchain.coq,
-    ...judgeRun(files, built, plan.advice),
+    ...buildOutcome(files, built, plan.advice),
     image: built.image.name,
     build: plan.build,
     reused: built.reused,

@@ -8,13 +8,13 @@ import { ensureImage } from '../image/ensure-image.js';
 import type { SealedImage } from '../image/labels.js';
 import type { Plan } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { hashInputs } from '../text/hash.js';
 import { withoutCoqFiles } from './listing.js';
 import { runBuild } from './run-build.js';
 import { type BuildReport, Workspace } from './workspace.js';
 
-export interface LimitOptions extends Supervision {
+export interface LimitOptions extends TaskContext {
   /** How many files to work on at once. By default, as many as the engine has cores and memory for. */
   jobs?: number;
   /** In bytes, for the whole container. By default, three quarters of the engine's memory. */
@@ -27,7 +27,7 @@ export interface LimitOptions extends Supervision {
   registry?: string;
 }
 
-export type Limits = Required<Omit<LimitOptions, keyof Supervision | 'rebuild' | 'registry'>>;
+export type Limits = Required<Omit<LimitOptions, keyof TaskContext | 'rebuild' | 'registry'>>;
 
 /** A project after its build, in a container that stays until this is disposed of. */
 export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, AsyncDisposable {
@@ -45,7 +45,7 @@ export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, Asyn
 
 /** Raise this when a report's meaning changes, so that older volumes are not taken. */
 const REPORT_REVISION = 2;
-const LEAST_MEMORY = 64 * 2 ** 20;
+const MIN_MEMORY = 64 * 2 ** 20;
 const MEMORY_PER_JOB = 1.5 * 2 ** 30;
 
 export async function buildProject(
@@ -106,7 +106,7 @@ export async function buildProject(
 export async function settleLimits(engine: Engine, options: LimitOptions): Promise<Limits> {
   const available = await describeEngine(engine);
   const memory = options.memory ?? Math.floor(available.memory * 0.75);
-  if (memory < LEAST_MEMORY) {
+  if (memory < MIN_MEMORY) {
     throw new CoqtainerError('usage', `${memory} bytes of memory are too few for Coq.`, {
       hint: 'Give --memory a size with its unit, such as 512m or 8g.',
     });

@@ -28,7 +28,7 @@ function compilerArguments(program: string, [, ...args]: string[]): string[] | u
 }
 
 /** These describe one run of the build tool, and mean nothing afterwards. */
-const FLEETING = new RegExp(
+const TRANSIENT = new RegExp(
   `^(_|PWD|OLDPWD|SHLVL|TMPDIR|MFLAGS|MAKE(FLAGS|LEVEL|OVERRIDES|_\\w+)|REMAKE_\\w+|${JOBS_VARIABLE})$`,
 );
 
@@ -65,7 +65,7 @@ export class CompilerCalls {
 
     const cwd = env.PWD ?? PROJECT_FOLDER;
     const added = Object.entries(env)
-      .filter(([name, value]) => base[name] !== value && !FLEETING.test(name))
+      .filter(([name, value]) => base[name] !== value && !TRANSIENT.test(name))
       .sort(([a], [b]) => compareText(a, b));
     const calls = parseCompilerArguments(args)
       .files.map((file) => posix.resolve(cwd, file))

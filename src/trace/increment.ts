@@ -13,7 +13,7 @@ import type { CompilerCall } from './compiler-calls.js';
 import { withDependents } from './dependents.js';
 import type { BuiltFile } from './inventory.js';
 import type { Listing } from './listing.js';
-import { judgeFiles } from './outcomes.js';
+import { fileOutcomes } from './outcomes.js';
 import type { BuildReport } from './workspace.js';
 
 export interface Increment {
@@ -89,7 +89,7 @@ export async function planIncrement(
 }
 
 /** Why a clean build might give other rows, as a clause. `called` are the files compiled anew. */
-export function doubtAbout(
+export function reasonToRebuild(
   { earlier, joined, dropped }: Increment,
   report: BuildReport,
   called: Set<string>,
@@ -97,7 +97,7 @@ export function doubtAbout(
 ): string | undefined {
   const before = new Map(earlier.files.map((each) => [each.file, each]));
   const [wasNeeded, isNeeded] = [neededIn(earlier), neededIn(report)];
-  for (const { file, call, fingerprint, status } of judgeFiles(report)) {
+  for (const { file, call, fingerprint, status } of fileOutcomes(report)) {
     const was = before.get(file);
     const isKept = call && !called.has(file);
     if (isKept && fingerprint !== was?.fingerprint) return `${file} changed and was not compiled`;

@@ -8,14 +8,14 @@ import type { BuildReport } from './workspace.js';
 export type FileOutcome =
   { status: 'ok'; reason: null } | { status: 'failed' | 'blocked' | 'not-built'; reason: string };
 
-export type JudgedFile = BuiltFile & FileOutcome;
+export type FileResult = BuiltFile & FileOutcome;
 
 const IGNORED = 'the benchmark ignores it';
 const IGNORED_FAILURE = `${IGNORED}, and its failure`;
 
-export function judgeFiles(
+export function fileOutcomes(
   built: Pick<BuildReport, 'files' | 'exitCode'> & { isIgnored?: (file: string) => boolean },
-): JudgedFile[] {
+): FileResult[] {
   const byName = new Map(built.files.map((file) => [file.file, file]));
   const culprits = new Map<string, string | undefined>();
 
@@ -73,7 +73,7 @@ function outcomeOf(
   }
 }
 
-export interface Verdict {
+export interface BuildOutcome {
   status: 'ok' | 'partial' | 'build-error';
   /** Set unless the status is `ok`. */
   failure?: CoqtainerError;
@@ -84,14 +84,14 @@ interface Ending extends Pick<BuildReport, 'exitCode'> {
   log: LogFile;
 }
 
-export function judgeRun(
-  files: Pick<JudgedFile, 'file' | 'status' | 'reason'>[],
+export function buildOutcome(
+  files: Pick<FileResult, 'file' | 'status' | 'reason'>[],
   { exitCode, limits, log }: Ending,
   advice = '',
-): Verdict {
+): BuildOutcome {
   const failed = files.filter(({ status }) => status === 'failed');
   const anyOk = files.some(({ status }) => status === 'ok');
-  const verdict = (message: string, hint: string, output?: string): Verdict => ({
+  const verdict = (message: string, hint: string, output?: string): BuildOutcome => ({
     status: anyOk ? 'partial' : 'build-error',
     failure: new CoqtainerError('build-failed', message, { hint, log: log.path, output }),
   });

@@ -10,7 +10,7 @@ import type { SourceTree } from '../project/tree.js';
 import { plural } from '../text/wording.js';
 import type { CompilerCall } from './compiler-calls.js';
 import { outputsOf } from './glob.js';
-import { doubtAbout, type Increment, planIncrement } from './increment.js';
+import { type Increment, planIncrement, reasonToRebuild } from './increment.js';
 import { takeInventory } from './inventory.js';
 import { listSources } from './listing.js';
 import { traceBuild, type TraceOptions } from './traced-build.js';
@@ -60,7 +60,7 @@ export async function runBuild(
     // A clean build would only run out of time again.
     if (report.exitCode === null) return finished;
     const doubt = isRepeatable
-      ? doubtAbout(increment, report, called, build.system)
+      ? reasonToRebuild(increment, report, called, build.system)
       : 'it failed by no verdict of Coq';
     if (doubt === undefined) return finished;
     log.write(`# Building again from nothing, because ${doubt}\n`);

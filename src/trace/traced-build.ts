@@ -1,15 +1,15 @@
 import type { Sandbox } from '../engine/sandbox.js';
 import { copyIn, textMember } from '../engine/transfer.js';
 import type { LogFile } from '../files/log-file.js';
-import { limitOn } from '../host/limits.js';
+import { getLimit } from '../host/limits.js';
 import { ENGINE_GONE, engineFailure } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { JOBS_VARIABLE, PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { BuildGuard } from './build-guard.js';
 import { type CompilerCall, CompilerCalls, projectFile } from './compiler-calls.js';
 import { straceCommand, type TraceEvent, TraceReader } from './strace.js';
 
-export interface TraceOptions extends Supervision {
+export interface TraceOptions extends TaskContext {
   jobs: number;
   /** In seconds. */
   timeout: number;
@@ -87,7 +87,7 @@ async function* linesOf(chunks: AsyncIterable<Buffer>, onTooLong: () => void) {
     const lines = [rest + first, ...others];
     rest = lines.pop() ?? '';
     yield* lines;
-    if (rest.length <= limitOn('reply')) continue;
+    if (rest.length <= getLimit('reply')) continue;
     rest = '';
     onTooLong();
   }

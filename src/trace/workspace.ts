@@ -9,7 +9,7 @@ import type { Engine } from '../engine/engine.js';
 import { Sandbox, type SandboxOptions, SEED_FOLDER, WORK_FOLDER } from '../engine/sandbox.js';
 import { findVolumes, removeVolumeIfIdle } from '../engine/volumes.js';
 import type { LogFile } from '../files/log-file.js';
-import { limitOn } from '../host/limits.js';
+import { getLimit } from '../host/limits.js';
 import { IMAGE_LABEL } from '../image/pool.js';
 import { builtFileSchema } from './inventory.js';
 import { listingSchema } from './listing.js';
@@ -65,7 +65,7 @@ export class Workspace implements AsyncDisposable {
       try {
         const report = await readReport(sandbox, WORK_FOLDER);
         if (report) {
-          const argv = ['tail', '-c', String(Math.floor(limitOn('reply') / 2)), LOG_FILE];
+          const argv = ['tail', '-c', String(Math.floor(getLimit('reply') / 2)), LOG_FILE];
           options.log.write((await sandbox.attempt({ argv })).stdout);
           workspace.isSealed = true;
           return { workspace, report };

@@ -7,11 +7,11 @@ import path from 'node:path';
 import type { DatasetQuery } from '../dataset/dataset.js';
 import { shippedPath } from '../files/locations.js';
 import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { dataPath } from './data.js';
 import { PAGE_FILES, Site } from './site.js';
 
-export interface ViewOptions extends DatasetQuery, Pick<Supervision, 'onProgress'> {
+export interface ViewOptions extends DatasetQuery, Pick<TaskContext, 'onProgress'> {
   /** By default 8420, or any free port if that is taken. 0 is any free port. */
   port?: number;
 }

@@ -10,8 +10,8 @@ import {
   runName,
 } from '../dataset/dataset.js';
 import { noSuchRun } from '../dataset/export.js';
-import { type FindingEntry, Findings } from '../dataset/findings.js';
 import { repairRow } from '../dataset/repair-rows.js';
+import { type RepairEntry, RepairStore } from '../dataset/repair-store.js';
 import { fileRecordsSchema, HASH, type StoredRun } from '../dataset/stored.js';
 import { SourceText } from '../model/source-text.js';
 import { termTableSchema } from '../term/schema.js';
@@ -39,7 +39,7 @@ export class Site {
   private constructor(
     private readonly dataset: Dataset,
     private readonly overview: Overview,
-    private readonly repairs: Map<string, FindingEntry>,
+    private readonly repairs: Map<string, RepairEntry>,
     private readonly indexes: RunIndexes,
   ) {
     this.runs = new Map(overview.runs.map((run) => [run.key, run]));
@@ -47,7 +47,7 @@ export class Site {
 
   static async open(query: DatasetQuery, earlier?: Site): Promise<Site> {
     const dataset = await Dataset.open(query.dataset);
-    const entries = await new Findings(dataset).distinct(query);
+    const entries = await new RepairStore(dataset).distinct(query);
     const repairs = new Map(entries.map((entry) => [entry.id, entry]));
     return new Site(
       dataset,
@@ -136,8 +136,8 @@ export class Site {
     },
   };
 
-  private finding(entry: FindingEntry) {
-    return new Findings(this.dataset).read(entry);
+  private finding(entry: RepairEntry) {
+    return new RepairStore(this.dataset).read(entry);
   }
 
   private async withRun<T>(key: string, read: (dataset: Dataset, stored: StoredRun) => Promise<T>) {

@@ -4,11 +4,11 @@ import path from 'node:path';
 import type { DatasetQuery } from '../dataset/dataset.js';
 import { shippedPath } from '../files/locations.js';
 import { writeFolder } from '../files/output-folder.js';
-import type { Supervision } from '../model/progress.js';
+import type { TaskContext } from '../model/progress.js';
 import { dataPath } from './data.js';
 import { PAGE_FILES, Site } from './site.js';
 
-export interface WriteSiteOptions extends DatasetQuery, Supervision {}
+export interface WriteSiteOptions extends DatasetQuery, TaskContext {}
 
 const PROGRESS_EVERY = 200;
 

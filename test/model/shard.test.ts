@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 
 import { parseShard } from '../../src/cli/spread-flags.js';
-import { partOf, spread } from '../../src/model/shard.js';
+import { itemsInShard, shardProjects } from '../../src/model/shard.js';
 
 const upTo = (count) => Array.from({ length: count }, (_, i) => i);
 
@@ -9,7 +9,7 @@ test('shards are even runs of neighbours that cover all, counted from 0 or from 
   for (const size of upTo(20)) {
     for (const count of [1, 2, 3, 7]) {
       const from = (first) =>
-        upTo(count).map((i) => partOf(upTo(size), { index: first + i, count }));
+        upTo(count).map((i) => itemsInShard(upTo(size), { index: first + i, count }));
       expect(from(1).flat()).toEqual(upTo(size));
       expect(
         from(0)
@@ -23,8 +23,8 @@ test('shards are even runs of neighbours that cover all, counted from 0 or from 
 
 test('projects are cut only where there are too few', () => {
   const shard = { index: 2, count: 3 };
-  expect(spread(['a', 'b', 'c'], shard)).toEqual([['b'], undefined]);
-  expect(spread(['a', 'b'], shard)).toEqual([['a', 'b'], shard]);
+  expect(shardProjects(['a', 'b', 'c'], shard)).toEqual([['b'], undefined]);
+  expect(shardProjects(['a', 'b'], shard)).toEqual([['a', 'b'], shard]);
 });
 
 test.for(['4/3', '0/0', '1', '/3', '1.5/3'])('%s is no shard', (text) => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 
-import { judgeFiles } from '../../src/trace/outcomes.js';
+import { fileOutcomes } from '../../src/trace/outcomes.js';
 
 const file = (name, outcome, ...dependencies) => ({
   file: name,
@@ -19,7 +19,7 @@ test('blames the file at the root of the trouble, and ends on a cycle', () => {
     file('Y', null, 'X'),
   ];
   expect(
-    judgeFiles({ files, exitCode: 2 }).map(({ status, reason }) => `${status}: ${reason}`),
+    fileOutcomes({ files, exitCode: 2 }).map(({ status, reason }) => `${status}: ${reason}`),
   ).toEqual([
     'blocked: needs Bad, which failed',
     'blocked: needs Bad, which failed',

@@ -10,7 +10,7 @@ import type { Wishes } from '../../image/follow-manifest.js';
 import { planFor } from '../../image/plan.js';
 import { Manifest } from '../../project/manifest/manifest.js';
 import type { ValueJson } from '../../project/opam/json.js';
-import { loadDescribed, type Project } from '../../project/project.js';
+import { loadFromManifest, type Project } from '../../project/project.js';
 import type { LimitOptions } from '../../trace/built-project.js';
 import { withDependencies } from '../draft/dependency.js';
 import { draftFrom } from '../draft/draft.js';
@@ -48,7 +48,7 @@ export async function checkProject(
 ): Promise<ProjectReport> {
   const { coq, toolchain, ocaml, opamRepos, from } = options;
   const run = runOptionsOf(options);
-  await using project = await loadDescribed(manifest, { ...run, url, packages });
+  await using project = await loadFromManifest(manifest, { ...run, url, packages });
   const declaresNothing = project.packages.length === 0 && !manifest.has('depends');
   const draft = await draftFrom(project, pinnedTo(manifest, project), !saved);
   const subject = {

@@ -9,7 +9,7 @@ import { type Require, scanRequires } from '../../project/requires.js';
 import type { SourceTree } from '../../project/tree.js';
 import { type Library, resolveRequire } from '../../trace/libraries.js';
 
-export interface Guess {
+export interface InferredDependency {
   package: string;
   /** The evidence, as a clause. */
   reason: string;
@@ -38,7 +38,7 @@ const MISSING_PROGRAM =
   /([\w./-]+): (?:(?:command )?not found|No such file or directory)$|Program ([\w.-]+) not found/gim;
 
 /** Before any build: from the files that it is likely to compile. */
-export function guessFromSources(tree: SourceTree): Promise<Guess[]> {
+export function guessFromSources(tree: SourceTree): Promise<InferredDependency[]> {
   const likely = tree.coqFiles.filter((file) => !OPTIONAL.test(file));
   return guessFromRequires(tree, likely, []);
 }
@@ -48,8 +48,8 @@ export async function guessFromRequires(
   tree: SourceTree,
   files: string[],
   libraries: Library[],
-): Promise<Guess[]> {
-  const guesses: Guess[] = [];
+): Promise<InferredDependency[]> {
+  const guesses: InferredDependency[] = [];
   const isOwn = ownership(tree, libraries);
   for (const file of files) {
     const foreign = scanRequires(await tree.readText(file)).filter((each) => !isOwn(each));
@@ -58,7 +58,11 @@ export async function guessFromRequires(
   return distinct(guesses);
 }
 
-export function guessFromLog(log: string, tree: SourceTree, libraries: Library[]): Guess[] {
+export function guessFromLog(
+  log: string,
+  tree: SourceTree,
+  libraries: Library[],
+): InferredDependency[] {
   const isOwn = ownership(tree, libraries);
   const ofCoq = missingLibraries(log)
     .filter((each) => !isOwn(each))
@@ -80,7 +84,7 @@ export function unprovided(log: string): string[] {
   return [...new Set(unknown.map(fullName))];
 }
 
-export function distinct(guesses: Guess[]): Guess[] {
+export function distinct(guesses: InferredDependency[]): InferredDependency[] {
   return guesses.filter((guess, i) => guesses.findIndex((g) => g.package === guess.package) === i);
 }
 
@@ -98,7 +102,7 @@ function ownership(tree: SourceTree, libraries: Library[]): (require: Require) =
 }
 
 /** The longest known start of its name decides. */
-function providerOf(require: Require, evidence: string): Guess[] {
+function providerOf(require: Require, evidence: string): InferredDependency[] {
   const parts = fullName(require).split('.');
   const name = parts
     .map((_, i) => PROVIDERS.libraries.get(parts.slice(0, i + 1).join('.')))

@@ -12,7 +12,7 @@ import { SourceText } from '../../model/source-text.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
 import { scanRequires } from '../../project/requires.js';
 import { compareText } from '../../text/compare.js';
-import { decode, decodeHandSaved } from '../../text/encoding.js';
+import { decode, decodeTextFile } from '../../text/encoding.js';
 import { hashInputs } from '../../text/hash.js';
 import { resolveRequire } from '../../trace/libraries.js';
 import { statementKey } from './statement-key.js';
@@ -52,7 +52,7 @@ const IRRELEVANT =
 /** Nothing if the manifest has changed since, or the record is lost: a check can make another. */
 export async function readRecord(manifest: Manifest): Promise<CheckRecord | undefined> {
   const record = await readFile(recordFile(manifest))
-    .then((bytes) => recordSchema.parse(JSON.parse(decodeHandSaved(bytes))))
+    .then((bytes) => recordSchema.parse(JSON.parse(decodeTextFile(bytes))))
     .catch(() => undefined);
   return record?.settings === settingsHash(manifest) ? record : undefined;
 }

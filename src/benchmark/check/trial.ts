@@ -9,14 +9,20 @@ import { packagesAt, type Wishes } from '../../image/follow-manifest.js';
 import { type Plan, planTry } from '../../image/plan.js';
 import { BuildAborted, CoqtainerError } from '../../model/errors.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
-import type { Context } from '../../project/manifest/overrides.js';
+import type { OverrideContext } from '../../project/manifest/overrides.js';
 import { mentionedIn } from '../../project/opam/depends.js';
 import type { Project } from '../../project/project.js';
 import { buildProject, type BuiltProject, type LimitOptions } from '../../trace/built-project.js';
-import { judgeFiles, judgeRun } from '../../trace/outcomes.js';
+import { buildOutcome, fileOutcomes } from '../../trace/outcomes.js';
 import { withDependencies } from '../draft/dependency.js';
 import { withBuild } from '../draft/draft.js';
-import { distinct, type Guess, guessFromLog, guessFromRequires, unprovided } from './infer.js';
+import {
+  distinct,
+  guessFromLog,
+  guessFromRequires,
+  type InferredDependency,
+  unprovided,
+} from './infer.js';
 
 const RETRIES = 4;
 
@@ -25,7 +31,7 @@ export interface Subject {
   project: Project;
   manifest: Manifest;
   /** What to start from, for a project that declares no dependencies. */
-  guesses: Guess[];
+  guesses: InferredDependency[];
   options: LimitOptions & { host?: string };
 }
 
@@ -33,12 +39,12 @@ export interface Trial {
   /** With the build and the dependencies that were tried. */
   manifest: Manifest;
   toolchain: Toolchain;
-  inferred: Guess[];
+  inferred: InferredDependency[];
   /** How many files compiled. */
   compiled: number;
   failure?: CoqtainerError;
   /** What the failure suggests adding. Absent if there was no image to build in. */
-  suggested?: Guess[];
+  suggested?: InferredDependency[];
 }
 
 export function isBetter(trial: Trial, than: Trial): boolean {
@@ -59,11 +65,15 @@ export async function tryToolchain(subject: Subject, wishes: Wishes): Promise<Tr
   return best;
 }
 
-export function contextOf({ commit }: Project, { coq, ocaml }: Toolchain): Context {
+export function contextOf({ commit }: Project, { coq, ocaml }: Toolchain): OverrideContext {
   return { commit: commit?.id, coq, ocaml };
 }
 
-async function buildOnce(subject: Subject, wishes: Wishes, inferred: Guess[]): Promise<Trial> {
+async function buildOnce(
+  subject: Subject,
+  wishes: Wishes,
+  inferred: InferredDependency[],
+): Promise<Trial> {
   const { engine, project, options } = subject;
   const { manifest, plan } = await planTrial(subject, wishes, inferred);
   const { toolchain } = plan.blueprint;
@@ -95,7 +105,7 @@ async function buildOnce(subject: Subject, wishes: Wishes, inferred: Guess[]): P
 async function planTrial(
   { project, options, ...subject }: Subject,
   wishes: Wishes,
-  inferred: Guess[],
+  inferred: InferredDependency[],
 ): Promise<{ manifest: Manifest; plan: Plan }> {
   const planOf = (manifest: Manifest) => planTry({ ...project, manifest }, options, wishes);
   const context = contextOf(project, (await planOf(subject.manifest)).blueprint.toolchain);
@@ -104,7 +114,11 @@ async function planTrial(
   return { manifest, plan: await planOf(manifest) };
 }
 
-function withInferred(manifest: Manifest, context: Context, inferred: Guess[]): Manifest {
+function withInferred(
+  manifest: Manifest,
+  context: OverrideContext,
+  inferred: InferredDependency[],
+): Manifest {
   if (inferred.length === 0) return manifest;
   const names = inferred.map((guess) => guess.package);
   const earlier = manifest.settingsAt()['x-inferred'] ?? [];
@@ -119,9 +133,9 @@ async function diagnose(
   manifest: Manifest,
   toolchain: Toolchain,
 ): Promise<Pick<Trial, 'compiled' | 'failure' | 'suggested'>> {
-  const files = judgeFiles(built);
+  const files = fileOutcomes(built);
   const compiled = files.filter(({ status }) => status === 'ok').length;
-  const { failure } = judgeRun(files, built);
+  const { failure } = buildOutcome(files, built);
   if (!failure) return { compiled };
 
   const log = await readFile(built.log.path, 'utf8');

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 
 import { CoqtainerError } from '../../model/errors.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
-import type { Context } from '../../project/manifest/overrides.js';
+import type { OverrideContext } from '../../project/manifest/overrides.js';
 import { type ValueJson, valueToJson } from '../../project/opam/json.js';
 import { OpamSyntaxError } from '../../project/opam/lexer.js';
 import { itemsOf, parseValue } from '../../project/opam/parser.js';
@@ -34,7 +34,7 @@ export function dependencyOfFormula(text: string): ValueJson | undefined {
 /** Adds to the `depends` that holds in `context` those items that it lacks. */
 export function withDependencies(
   manifest: Manifest,
-  context: Context,
+  context: OverrideContext,
   items: ValueJson[],
 ): Manifest {
   const declared = itemsOf(manifest.packageAt(context).fields.get('depends')).map(valueToJson);

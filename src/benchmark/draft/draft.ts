@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 
 import { chooseBuild } from '../../project/detect-build.js';
 import { Manifest } from '../../project/manifest/manifest.js';
-import type { Context } from '../../project/manifest/overrides.js';
+import type { OverrideContext } from '../../project/manifest/overrides.js';
 import { mentionedIn, readDepends } from '../../project/opam/depends.js';
 import { OpamDocument } from '../../project/opam/document.js';
 import { variablesOf } from '../../project/opam/evaluate.js';
@@ -48,7 +48,7 @@ export async function draftFrom(
 export async function withBuild(
   project: Project,
   manifest: Manifest,
-  context: Context,
+  context: OverrideContext,
   installed: Record<string, string>,
 ): Promise<Manifest> {
   const described = scriptOfBuild(manifest.packageAt(context));

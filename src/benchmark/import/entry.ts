@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 import { CoqtainerError } from '../../model/errors.js';
-import type { Context } from '../../project/manifest/overrides.js';
+import type { OverrideContext } from '../../project/manifest/overrides.js';
 import type { FieldJson } from '../../project/opam/json.js';
 
 /** One project of a file to import. */
@@ -9,7 +9,7 @@ export interface Entry {
   name: string;
   url?: string;
   commit?: string;
-  settings: { field: string; json: FieldJson; when?: Context }[];
+  settings: { field: string; json: FieldJson; when?: OverrideContext }[];
   /** What was left out or had to be decided, as sentences. */
   notes: string[];
   /** Set if it cannot be imported at all. */

@@ -9,7 +9,7 @@ import { Manifest } from '../../project/manifest/manifest.js';
 import { manifestFile } from '../../project/manifest/names.js';
 import { describeCondition } from '../../project/manifest/overrides.js';
 import { redactCredentials } from '../../project/url.js';
-import { decodeHandSaved } from '../../text/encoding.js';
+import { decodeTextFile } from '../../text/encoding.js';
 import { blankManifest } from '../draft/draft.js';
 import { isSameUrl, withSource } from '../pin.js';
 import type { BenchmarkOptions } from '../report.js';
@@ -46,7 +46,7 @@ export async function benchmarkImport(
       hint: 'Check that path and its permissions.',
     });
   });
-  const text = decodeHandSaved(bytes);
+  const text = decodeTextFile(bytes);
   const format = formatOf(file, text);
   const entries = await READERS[format](file, text);
   if (entries.length === 0) throw badImport(file, 'it has no project');

@@ -1,6 +1,10 @@
 /** Turns PRISM's contexts into overrides that give the same answers. */
 import { groupBy } from '../../collections/group.js';
-import { conditionsOf, type Context, describeCondition } from '../../project/manifest/overrides.js';
+import {
+  conditionsOf,
+  describeCondition,
+  type OverrideContext,
+} from '../../project/manifest/overrides.js';
 import type { FieldJson } from '../../project/opam/json.js';
 import { commandOfLine } from '../draft/commands.js';
 import { dependencyOfFormula } from '../draft/dependency.js';
@@ -73,7 +77,7 @@ function effective(contexts: PrismContext[], field: PrismField): PrismContext[] 
 /** A commit gets the versions that it was last recorded with. */
 function versions(contexts: PrismContext[]): Entry['settings'] {
   const settings = new Map<string, Entry['settings'][number]>();
-  const put = (field: string, json: string | undefined, when: Context) => {
+  const put = (field: string, json: string | undefined, when: OverrideContext) => {
     if (json !== undefined)
       settings.set(`${field} ${describeCondition(when)}`, { field, json, when });
   };
@@ -84,7 +88,7 @@ function versions(contexts: PrismContext[]): Entry['settings'] {
   return [...settings.values()];
 }
 
-function conditionOf({ commit, coq, ocaml }: PrismContext): Context {
+function conditionOf({ commit, coq, ocaml }: PrismContext): OverrideContext {
   return { commit, coq, ocaml };
 }
 

@@ -6,9 +6,9 @@ import { z } from 'zod';
 import { messageOf } from '../../model/errors.js';
 import { PARTS } from '../../model/parts.js';
 import type { ValueJson } from '../../project/opam/json.js';
-import { parseHandSavedJson } from '../../text/parse-json.js';
+import { parseJson } from '../../text/parse-json.js';
 import { commandsOfScript } from '../draft/commands.js';
-import { IMPORTED } from '../split/recipe.js';
+import { IMPORTED } from '../split/settings.js';
 import { badImport, type Entry, firstIssue } from './entry.js';
 
 const files = z.array(z.string());
@@ -24,7 +24,7 @@ const entrySchema = z.looseObject({
 const keepable = z.union([z.string(), z.int(), z.boolean(), files]);
 
 export function readProverbot(file: string, text: string): Entry[] {
-  const { data, error } = z.array(z.unknown()).safeParse(parseJson(file, text));
+  const { data, error } = z.array(z.unknown()).safeParse(readEntries(file, text));
   if (error) throw badImport(file, 'a splits file is a list of projects');
   return data.map(entryOf);
 }
@@ -77,9 +77,9 @@ function entryOf(json: unknown, position: number): Entry {
   return { name, settings, notes };
 }
 
-function parseJson(file: string, text: string): unknown {
+function readEntries(file: string, text: string): unknown {
   try {
-    return parseHandSavedJson(text);
+    return parseJson(text);
   } catch (error) {
     throw badImport(file, messageOf(error));
   }

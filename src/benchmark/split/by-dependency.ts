@@ -2,7 +2,7 @@
 import { type Part, PARTS, type Split } from '../../model/parts.js';
 import { byLevel, type FileNode, graphOf, reach } from './graph.js';
 import type { Member } from './member.js';
-import { allot, draw, type SplitRecipe } from './recipe.js';
+import { allot, draw, type SplitSettings } from './settings.js';
 
 export interface Leak {
   project: string;
@@ -10,13 +10,13 @@ export interface Leak {
   needs: { project: string; file: string };
 }
 
-export function splitByDependency(members: Member[], recipe: SplitRecipe): Map<string, Split> {
+export function splitByDependency(members: Member[], settings: SplitSettings): Map<string, Split> {
   const graph = graphOf(members);
   const open = members.filter(({ split, isPrepared }) => !split && isPrepared);
   const splits = new Map<string, Split>();
   for (const project of usersFirst(graph, open)) {
     const own = graph.filter((node) => node.project === project);
-    place(own, graph, recipe);
+    place(own, graph, settings);
     const filesOf = (part: Part) =>
       own.filter(({ level }) => level === PARTS.indexOf(part)).map(({ file }) => file);
     splits.set(
@@ -52,7 +52,7 @@ function usersFirst(graph: FileNode[], members: Member[]): string[] {
   return names.flatMap(visit).filter((name) => names.includes(name));
 }
 
-function place(own: FileNode[], graph: FileNode[], recipe: SplitRecipe): void {
+function place(own: FileNode[], graph: FileNode[], settings: SplitSettings): void {
   const placed = byLevel(graph);
   const [highestNeeded, lowestUser] = [
     reach(placed.toReversed(), 'neededBy'),
@@ -61,14 +61,14 @@ function place(own: FileNode[], graph: FileNode[], recipe: SplitRecipe): void {
   const floor = (node: FileNode) => highestNeeded.get(node)?.level ?? 0;
   const ceiling = (node: FileNode) => lowestUser.get(node)?.level ?? PARTS.length - 1;
   const preferred = own
-    .map((node) => ({ node, lot: draw(recipe, node.project, node.file) }))
+    .map((node) => ({ node, lot: draw(settings, node.project, node.file) }))
     .sort(
       (a, b) => floor(b.node) - floor(a.node) || ceiling(b.node) - ceiling(a.node) || a.lot - b.lot,
     )
     .map(({ node }) => node);
 
   const order = peel(preferred).filter(({ ok }) => ok);
-  const parts = allot(recipe, order.length).reverse();
+  const parts = allot(settings, order.length).reverse();
   for (const [i, node] of order.entries())
     node.level = Math.min(Math.max(PARTS.indexOf(parts[i] ?? 'train'), floor(node)), ceiling(node));
 }

@@ -15,18 +15,18 @@ import {
 import { findOverlaps, type Overlap } from './overlap.js';
 import { writePeerFiles } from './peer-files.js';
 import {
-  checkRecipe,
-  DEFAULT_RECIPE,
+  checkSplitSettings,
+  DEFAULT_SPLIT,
   IMPORTED,
-  parseRecipe,
-  printRecipe,
-  type SplitRecipe,
-} from './recipe.js';
+  parseSplitSettings,
+  printSplitSettings,
+  type SplitSettings,
+} from './settings.js';
 
 /** What is left out is taken from the benchmark's last split. */
-export interface SplitOptions extends BenchmarkOptions, Partial<SplitRecipe> {}
+export interface SplitOptions extends BenchmarkOptions, Partial<SplitSettings> {}
 
-export interface SplitResult extends SplitRecipe {
+export interface SplitResult extends SplitSettings {
   parts: Record<Part, { projects: string[]; files: number }>;
   /** Statements of `valid` and `test` that also stand in `train`. */
   overlaps: Overlap[];
@@ -42,24 +42,24 @@ export interface SplitResult extends SplitRecipe {
 export async function benchmarkSplit(options: SplitOptions = {}): Promise<SplitResult> {
   const { benchmark: folder = '.', by, ratio, seed } = options;
   const { members: before, problems } = await readMembers(folder);
-  const last = lastRecipe(before);
-  const recipe = { by: by ?? last.by, ratio: ratio ?? last.ratio, seed: seed ?? last.seed };
-  checkRecipe(recipe);
+  const last = lastSettings(before);
+  const settings = { by: by ?? last.by, ratio: ratio ?? last.ratio, seed: seed ?? last.seed };
+  checkSplitSettings(settings);
 
   const isAsked = (by ?? ratio ?? seed) !== undefined;
-  const open = new Set(before.filter((each) => !staysPut(each, recipe, isAsked)));
+  const open = new Set(before.filter((each) => !staysPut(each, settings, isAsked)));
   const splits = assign(
     before.map((each) => (open.has(each) ? { ...each, split: undefined } : each)),
-    recipe,
+    settings,
   );
   const members: SavedMember[] = [];
   for (const member of before) {
     const split = splits.get(member.name);
-    members.push(split ? await saveSplit(member, split, recipe) : member);
+    members.push(split ? await saveSplit(member, split, settings) : member);
     if (!split && open.has(member))
       problems.push({
         project: member.name,
-        error: `It must be prepared for a split by ${recipe.by}.`,
+        error: `It must be prepared for a split by ${settings.by}.`,
       });
   }
 
@@ -70,31 +70,31 @@ export async function benchmarkSplit(options: SplitOptions = {}): Promise<SplitR
     files: members.flatMap((each) => filesIn(each, part)).length,
   });
   return {
-    ...recipe,
+    ...settings,
     parts: { train: partOf('train'), valid: partOf('valid'), test: partOf('test') },
     overlaps: findOverlaps(members),
     unprepared: members.filter(({ isPrepared }) => !isPrepared).map(({ name }) => name),
-    leaks: recipe.by === 'dependency' ? findLeaks(members) : [],
+    leaks: settings.by === 'dependency' ? findLeaks(members) : [],
     problems,
     written: await writePeerFiles(folder, members),
   };
 }
 
 /** The one that most projects have, which after a split that was cut off may not be all. */
-function lastRecipe(members: SavedMember[]): SplitRecipe {
-  const texts = members.map(madeBy).filter((text) => parseRecipe(text));
+function lastSettings(members: SavedMember[]): SplitSettings {
+  const texts = members.map(madeBy).filter((text) => parseSplitSettings(text));
   const count = (text?: string) => texts.filter((each) => each === text).length;
-  return parseRecipe(texts.toSorted((a, b) => count(b) - count(a))[0]) ?? DEFAULT_RECIPE;
+  return parseSplitSettings(texts.toSorted((a, b) => count(b) - count(a))[0]) ?? DEFAULT_SPLIT;
 }
 
-function staysPut(member: SavedMember, recipe: SplitRecipe, isAsked: boolean): boolean {
+function staysPut(member: SavedMember, settings: SplitSettings, isAsked: boolean): boolean {
   const origin = madeBy(member);
   if (!member.split) return false;
   if (origin === undefined) return true;
   if (origin === IMPORTED) return !isAsked;
-  if (origin !== printRecipe(recipe)) return false;
+  if (origin !== printSplitSettings(settings)) return false;
   return (
-    recipe.by === 'project' ||
+    settings.by === 'project' ||
     isDeepStrictEqual(listedFiles(member.split).sort(), goodFiles(member).sort())
   );
 }
@@ -106,13 +106,16 @@ function madeBy({ manifest }: SavedMember): string | undefined {
 async function saveSplit(
   member: SavedMember,
   given: Split,
-  recipe: SplitRecipe,
+  settings: SplitSettings,
 ): Promise<SavedMember> {
   // Of a project that was only imported, the list is all that anyone knows of its files.
   const keepsList = typeof given === 'string' && !member.isPrepared && member.files.length > 0;
   const whole: Split = keepsList ? [[given, goodFiles(member)]] : given;
   const split = typeof whole === 'object' ? whole.filter(([, files]) => files.length > 0) : whole;
-  const manifest = member.manifest.setAll({ 'x-split': split, 'x-split-by': printRecipe(recipe) });
+  const manifest = member.manifest.setAll({
+    'x-split': split,
+    'x-split-by': printSplitSettings(settings),
+  });
   await manifest.write();
   return { ...member, split, manifest };
 }

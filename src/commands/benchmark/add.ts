@@ -36,8 +36,8 @@ export default class BenchmarkAdd extends BaseCommand {
     const { benchmarkAdd } = await this.library();
     const { name, commit, update, build, package: packages, depends, ignore, submodule } = flags;
     const hints = { name, commit, update, build, packages, depends, ignore, submodule };
-    const result = await this.supervise((supervision) =>
-      benchmarkAdd(args.source, { ...checkOptions(flags), ...hints, ...supervision }),
+    const result = await this.runTask((task) =>
+      benchmarkAdd(args.source, { ...checkOptions(flags), ...hints, ...task }),
     );
 
     const { failure, ...report } = result;

@@ -21,10 +21,10 @@ export default class BenchmarkExtract extends ProjectsCommand {
     const { benchmarkExtract, benchmarkExtractOnQueue } = await this.library();
     const { queue, shard } = flags;
     const options = { ...runOptions(flags), ...selection(args, flags), shard };
-    const reports = await this.supervise((supervision) =>
+    const reports = await this.runTask((task) =>
       queue === undefined
-        ? benchmarkExtract({ ...options, ...supervision })
-        : benchmarkExtractOnQueue({ ...options, ...supervision, queue }),
+        ? benchmarkExtract({ ...options, ...task })
+        : benchmarkExtractOnQueue({ ...options, ...task, queue }),
     );
     this.concludeProjects(reports, flags.json);
   }

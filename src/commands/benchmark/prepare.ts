@@ -26,9 +26,7 @@ export default class BenchmarkPrepare extends ProjectsCommand {
     const { args, flags } = await this.parse(BenchmarkPrepare);
     const { benchmarkPrepare } = await this.library();
     const options = { ...checkOptions(flags), ...selection(args, flags), force: flags.force };
-    const reports = await this.supervise((supervision) =>
-      benchmarkPrepare({ ...options, ...supervision }),
-    );
+    const reports = await this.runTask((task) => benchmarkPrepare({ ...options, ...task }));
     this.concludeProjects(reports, flags.json);
   }
 }

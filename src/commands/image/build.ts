@@ -20,9 +20,7 @@ export default class ImageBuild extends BaseCommand {
     const { args, flags } = await this.parse(ImageBuild);
     const { imageBuild } = await this.library();
     const options = { ...planOptions(flags), out: flags.out };
-    const lock = await this.supervise((supervision) =>
-      imageBuild(args.source, { ...options, ...supervision }),
-    );
+    const lock = await this.runTask((task) => imageBuild(args.source, { ...options, ...task }));
     if (flags.json) this.printJson(lock);
     else this.log(lock.image);
   }

@@ -22,8 +22,8 @@ export default class ImageDockerfile extends BaseCommand {
     const { args, flags } = await this.parse(ImageDockerfile);
     const { imageDockerfile } = await this.library();
     const options = { ...planOptions(flags), out: flags.out };
-    const dockerfile = await this.supervise((supervision) =>
-      imageDockerfile(args.source, { ...options, ...supervision }),
+    const dockerfile = await this.runTask((task) =>
+      imageDockerfile(args.source, { ...options, ...task }),
     );
     this.log(flags.json ? JSON.stringify({ dockerfile }) : dockerfile.trimEnd());
   }

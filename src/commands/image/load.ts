@@ -16,9 +16,7 @@ export default class ImageLoad extends BaseCommand {
     const { imageLoad } = await this.library();
     const source = args.file === undefined || args.file === '-' ? process.stdin : args.file;
     if (source === process.stdin && source.isTTY) this.error('Give the archive, or pipe it in.');
-    const images = await this.supervise((supervision) =>
-      imageLoad(source, { ...flags, ...supervision }),
-    );
+    const images = await this.runTask((task) => imageLoad(source, { ...flags, ...task }));
     if (flags.json) this.printJson({ images });
     else this.log(images.join('\n'));
   }

@@ -16,9 +16,7 @@ export default class ImagePull extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(ImagePull);
     const { imagePull } = await this.library();
-    const image = await this.supervise((supervision) =>
-      imagePull(args.image, { ...flags, ...supervision }),
-    );
+    const image = await this.runTask((task) => imagePull(args.image, { ...flags, ...task }));
     if (flags.json) this.printJson({ image });
     else this.log(image);
   }

@@ -17,8 +17,8 @@ export default class ImagePush extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(ImagePush);
     const { imagePush } = await this.library();
-    const image = await this.supervise((supervision) =>
-      imagePush(args.image, args.destination, { ...flags, ...supervision }),
+    const image = await this.runTask((task) =>
+      imagePush(args.image, args.destination, { ...flags, ...task }),
     );
     if (flags.json) this.printJson({ image });
     else this.log(image);

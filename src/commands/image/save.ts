@@ -22,8 +22,8 @@ export default class ImageSave extends BaseCommand {
     const { imageSave } = await this.library();
     if (!flags.out && process.stdout.isTTY)
       this.error('An archive is not for a terminal. Give --out FILE.');
-    await this.supervise((supervision) =>
-      imageSave(args.image, flags.out ?? process.stdout, { ...flags, ...supervision }),
+    await this.runTask((task) =>
+      imageSave(args.image, flags.out ?? process.stdout, { ...flags, ...task }),
     );
   }
 }

@@ -88,10 +88,10 @@ export default class RepairsMine extends BaseCommand {
       return;
     }
 
-    const result = await this.supervise((supervision) =>
+    const result = await this.runTask((task) =>
       queue === undefined
-        ? repairsMine({ ...options, ...supervision })
-        : repairsMineOnQueue({ ...options, ...supervision, queue }),
+        ? repairsMine({ ...options, ...task })
+        : repairsMineOnQueue({ ...options, ...task, queue }),
     );
     if (json) this.printJson(result);
     this.logToStderr(formatMining(result));

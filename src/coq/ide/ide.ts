@@ -2,6 +2,7 @@ import type { Sandbox } from '../../engine/sandbox.js';
 import type { Message, Span } from '../../model/records.js';
 import { decode } from '../../text/encoding.js';
 import { Connection, messagesOf, type ReceivedMessage } from '../connection.js';
+import { FallbackInspector } from '../fallback-inspector.js';
 import { commonKind, kindOfText } from '../kinds.js';
 import { asData } from '../messages.js';
 import { Probe } from '../probe.js';
@@ -20,7 +21,6 @@ import {
   type StateId,
   type Syntax,
 } from '../prover.js';
-import { Unaided } from '../unaided.js';
 import { findSentence, isSyntaxError } from './boundaries.js';
 import * as calls from './calls.js';
 import { IdeFrames } from './frames.js';
@@ -52,7 +52,7 @@ export async function startIde(
 class Ide implements Prover {
   tip: StateId = 0;
   readonly takesBatches = false;
-  readonly inspector: Probe | Unaided;
+  readonly inspector: Probe | FallbackInspector;
   private readonly series: number;
   /** Of the sentence at the tip: its text, what its places count from, and what adding it said. */
   private last: { text: string; origin: number; messages: ReceivedMessage[] } = {
@@ -68,7 +68,7 @@ class Ide implements Prover {
     this.series = installation.series;
     this.inspector = installation.hasProbe
       ? new Probe(this.query)
-      : new Unaided(library, this.query, {
+      : new FallbackInspector(library, this.query, {
           openProofs: async () => readOpenProofs((await this.ask(calls.STATUS)).value),
           goals: async () => readGoals((await this.ask(calls.GOAL)).value),
         });
@@ -88,7 +88,7 @@ class Ide implements Prover {
       const { start, end, result } = found;
       const state = readState(childAt(result.value, 0, 0));
       this.last = { text: decode(sliceOf(text, found).bytes), origin, messages: result.messages };
-      if (this.inspector instanceof Unaided)
+      if (this.inspector instanceof FallbackInspector)
         this.inspector.noteSentence(this.last.text, this.tip, state);
       this.tip = state;
       return { sentences: [{ start, end, state }] };

@@ -1,6 +1,6 @@
 /** Turns saved sertop output into Polish notation. It needs no Coq. */
 import { CoqtainerError } from '../../model/errors.js';
-import type { Supervision } from '../../model/progress.js';
+import type { TaskContext } from '../../model/progress.js';
 import type { Term } from '../../model/term.js';
 import { describeOpaque } from '../../term/opaque.js';
 import { polish, type PolishOptions, polishSexp } from '../../term/polish/polish.js';
@@ -19,7 +19,7 @@ import { ShapeError } from './names.js';
 import { findError } from './replies.js';
 import { readTerm } from './terms.js';
 
-export type RepliesOptions = PolishOptions & Pick<Supervision, 'onProgress'>;
+export type RepliesOptions = PolishOptions & Pick<TaskContext, 'onProgress'>;
 
 type Input = string | Buffer | Iterable<Buffer> | AsyncIterable<Buffer>;
 

@@ -3,6 +3,7 @@ import type { Message, Span } from '../../model/records.js';
 import { constructorOf, itemAt, quoteBytes, type Sexp } from '../../term/sexp.js';
 import { decode } from '../../text/encoding.js';
 import { Connection, messagesOf, type Reply } from '../connection.js';
+import { FallbackInspector } from '../fallback-inspector.js';
 import { commonKind } from '../kinds.js';
 import { asData } from '../messages.js';
 import { Probe } from '../probe.js';
@@ -21,9 +22,8 @@ import {
   type StateId,
   type Syntax,
 } from '../prover.js';
-import { Unaided } from '../unaided.js';
+import { withBufferedOutput } from './buffering.js';
 import { SertopFrames } from './frames.js';
-import { gatheringOutput } from './gathering.js';
 import { planLaunch } from './launch.js';
 import { findError, findSyntax, readNumber, readSpan } from './replies.js';
 import { SertopView } from './view.js';
@@ -43,9 +43,9 @@ export async function startSertop(
   );
   const { hasProbe, hasPerl } = options.installation;
   // Without the probe each sentence waits for the replies about the last.
-  const gathers = options.isUnhurried && hasProbe && hasPerl;
+  const gathers = options.bufferOutput && hasProbe && hasPerl;
   const connection = new Connection(
-    await sandbox.spawn(gathers ? gatheringOutput(command) : command),
+    await sandbox.spawn(gathers ? withBufferedOutput(command) : command),
     new SertopFrames(),
     options.timeout,
   );
@@ -60,7 +60,7 @@ class Sertop implements Prover {
   tip: StateId = INITIAL_STATE;
   /** sertop's own queries print with the notations of the last sentence that ran. */
   readonly takesBatches: boolean;
-  readonly inspector: Probe | Unaided;
+  readonly inspector: Probe | FallbackInspector;
   /** For each sentence, the text that it came in and the state that it follows. */
   private readonly origins = new Map<StateId, { text: Excerpt; parent: StateId }>();
   /** Adding a `Require` or a notation already runs what comes before it, messages and all. */
@@ -74,7 +74,11 @@ class Sertop implements Prover {
     this.takesBatches = hasProbe;
     this.inspector = hasProbe
       ? new Probe(this.query)
-      : new Unaided(options.library, this.query, new SertopView(this.ask, this.query, series));
+      : new FallbackInspector(
+          options.library,
+          this.query,
+          new SertopView(this.ask, this.query, series),
+        );
   }
 
   async add(text: Excerpt, limit?: number): Promise<Addition> {
@@ -91,7 +95,7 @@ class Sertop implements Prover {
 
     for (const sentence of sentences) {
       const { state } = sentence;
-      if (this.inspector instanceof Unaided)
+      if (this.inspector instanceof FallbackInspector)
         this.inspector.noteSentence(decode(sliceOf(text, sentence).bytes), this.tip, state);
       this.origins.set(state, { text, parent: this.tip });
       this.earlyMessages.set(state, []);

@@ -6,7 +6,7 @@ import { z } from 'zod';
 
 import { writeOutput } from '../../files/atomic-write.js';
 import { CoqtainerError, describeError, messageOf } from '../../model/errors.js';
-import { decodeHandSaved } from '../../text/encoding.js';
+import { decodeTextFile } from '../../text/encoding.js';
 import { namingFile, OpamDocument } from '../opam/document.js';
 import {
   type FieldJson,
@@ -20,9 +20,9 @@ import { type OpamPackage, packageOf } from '../opam/packages.js';
 import { manifestFile } from './names.js';
 import {
   conditionsOf,
-  type Context,
   describeCondition,
   type Override,
+  type OverrideContext,
   OVERRIDES,
   overridesAt,
   writeOverride,
@@ -66,7 +66,7 @@ export class Manifest {
         cause,
       });
     });
-    return Manifest.parse(file, decodeHandSaved(bytes));
+    return Manifest.parse(file, decodeTextFile(bytes));
   }
 
   /** The inverse of `toJSON`. The manifest will belong to the benchmark in `folder`. */
@@ -96,19 +96,19 @@ export class Manifest {
   }
 
   /** Each field as the most specific override for `context` has it, or else as it is written. */
-  fieldsAt(context: Context = {}): FieldsJson {
+  fieldsAt(context: OverrideContext = {}): FieldsJson {
     const overridden = overridesAt(this.overrides, context).map(
       ({ field, value }): [string, FieldJson] => [field, valueToJson(value)],
     );
     return { ...this.document.fields, ...Object.fromEntries(overridden) };
   }
 
-  lookup(field: string, context: Context = {}): FieldJson | undefined {
+  lookup(field: string, context: OverrideContext = {}): FieldJson | undefined {
     return new Map(Object.entries(this.fieldsAt(context))).get(field);
   }
 
   /** With the overrides for `context` in place of the fields, and no others left. */
-  at(context: Context): Manifest {
+  at(context: OverrideContext): Manifest {
     return this.setAll({ ...this.fieldsAt(context), [OVERRIDES]: undefined });
   }
 
@@ -120,15 +120,15 @@ export class Manifest {
   }
 
   /** The condition of the override that `lookup` would use. Empty if it would use none. */
-  conditionFor(field: string, context: Context): Context {
+  conditionFor(field: string, context: OverrideContext): OverrideContext {
     return overridesAt(this.overrides, context).findLast((o) => o.field === field)?.when ?? {};
   }
 
-  settingsAt(context: Context = {}): Settings {
+  settingsAt(context: OverrideContext = {}): Settings {
     return settingsSchema.parse(this.fieldsAt(context));
   }
 
-  packageAt(context: Context = {}): OpamPackage {
+  packageAt(context: OverrideContext = {}): OpamPackage {
     const values = Object.entries(this.fieldsAt(context)).flatMap(([field, json]) =>
       isSection(json) ? [] : [[field, valueFromJson(json)] as const],
     );
@@ -136,13 +136,13 @@ export class Manifest {
   }
 
   /** Whether the field has a value under exactly this condition. */
-  has(field: string, when: Context = {}): boolean {
+  has(field: string, when: OverrideContext = {}): boolean {
     if (conditionsOf(when).length === 0) return this.lookup(field) !== undefined;
     return this.indexOf(field, when) >= 0;
   }
 
   /** Gives the field a value under this condition, whether or not it had one. Undefined removes it. */
-  set(field: string, json: FieldJson | undefined, when: Context = {}): Manifest {
+  set(field: string, json: FieldJson | undefined, when: OverrideContext = {}): Manifest {
     if (!fieldsJsonSchema.safeParse({ [field]: json ?? '' }).success)
       throw this.misuse(`cannot hold that as ${field}`, 'Give a name and a value that opam has.');
     if (conditionsOf(when).length === 0) return this.edited((text) => text.with(field, json));
@@ -159,13 +159,13 @@ export class Manifest {
   }
 
   /** Like `set`, but never replaces a value. */
-  insert(field: string, json: FieldJson, when: Context = {}): Manifest {
+  insert(field: string, json: FieldJson, when: OverrideContext = {}): Manifest {
     if (!this.has(field, when)) return this.set(field, json, when);
     throw this.misuse(`has ${label(field, when)} already`, 'Update it instead.');
   }
 
   /** Like `set`, but only replaces a value. */
-  update(field: string, json: FieldJson, when: Context = {}): Manifest {
+  update(field: string, json: FieldJson, when: OverrideContext = {}): Manifest {
     if (this.has(field, when)) return this.set(field, json, when);
     throw this.misuse(`has no ${label(field, when)}`, 'Insert it instead.');
   }
@@ -174,7 +174,7 @@ export class Manifest {
     return Object.entries(fields).reduce<Manifest>((all, each) => all.set(...each), this);
   }
 
-  private indexOf(field: string, when: Context): number {
+  private indexOf(field: string, when: OverrideContext): number {
     return this.overrides.findIndex((each) => label(each.field, each.when) === label(field, when));
   }
 
@@ -188,6 +188,6 @@ export class Manifest {
   }
 }
 
-function label(field: string, when: Context): string {
+function label(field: string, when: OverrideContext): string {
   return [field, describeCondition(when)].filter(Boolean).join(' for ');
 }

@@ -5,7 +5,7 @@ import { VERSION } from '../opam/version.js';
 export const OVERRIDES = 'x-overrides';
 
 /** What a project is built at, or, as a condition, what an override asks of that. */
-export interface Context {
+export interface OverrideContext {
   /** In a condition, its first digits are enough. */
   commit?: string;
   /** In a condition, `8.16` stands for every 8.16.x. */
@@ -16,7 +16,7 @@ export interface Context {
 export interface Override {
   field: string;
   value: Value;
-  when: Context;
+  when: OverrideContext;
 }
 
 /** Each counts for more than all those after it. */
@@ -27,7 +27,7 @@ export function readOverride(item: Value): Override | undefined {
   if (item.type !== 'filtered' || item.value.type !== 'list') return undefined;
   const [field, value, ...extra] = item.value.items;
   const tests = item.options.flatMap(conjuncts).map(readTest);
-  const when: Context = Object.fromEntries(tests.filter((test) => test !== undefined));
+  const when: OverrideContext = Object.fromEntries(tests.filter((test) => test !== undefined));
   const isWhole = tests.length > 0 && Object.keys(when).length === tests.length;
   if (field?.type !== 'string' || !value || extra.length > 0 || !isWhole) return undefined;
   return { field: field.value, value, when };
@@ -48,8 +48,8 @@ export function writeOverride({ field, value, when }: Override): Value {
 }
 
 /** Those that hold in `context`, the most specific last. */
-export function overridesAt(overrides: Override[], context: Context): Override[] {
-  const holds = ([key, wanted]: [keyof Context, string]) =>
+export function overridesAt(overrides: Override[], context: OverrideContext): Override[] {
+  const holds = ([key, wanted]: [keyof OverrideContext, string]) =>
     key === 'commit' ? context.commit?.startsWith(wanted) : isRelease(context[key], wanted);
   return overrides
     .filter(({ when }) => conditionsOf(when).every(holds))
@@ -61,22 +61,22 @@ export function isRelease(version: string | undefined, wanted: string): boolean 
   return version === wanted || ['.', '+'].some((mark) => version?.startsWith(wanted + mark));
 }
 
-export function conditionsOf(when: Context): [keyof Context, string][] {
-  return (['commit', 'coq', 'ocaml'] as const).flatMap((key): [keyof Context, string][] =>
+export function conditionsOf(when: OverrideContext): [keyof OverrideContext, string][] {
+  return (['commit', 'coq', 'ocaml'] as const).flatMap((key): [keyof OverrideContext, string][] =>
     when[key] === undefined ? [] : [[key, when[key]]],
   );
 }
 
-export function describeCondition(when: Context): string {
+export function describeCondition(when: OverrideContext): string {
   const tests = conditionsOf(when).map(([key, wanted]) => `${key} = "${wanted}"`);
   return tests.join(' & ');
 }
 
-function specificity(when: Context): number {
+function specificity(when: OverrideContext): number {
   return KEYS.reduce((sum, key) => 2 * sum + Number(when[key] !== undefined), 0);
 }
 
-function length(when: Context): number {
+function length(when: OverrideContext): number {
   return describeCondition(when).length;
 }
 
@@ -95,3 +95,6 @@ function readTest(test: Value): [string, string] | undefined {
     ? [left.name, wanted]
     : undefined;
 }
+
+/** @deprecated Use `OverrideContext`. */
+export type Context = OverrideContext;

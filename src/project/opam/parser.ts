@@ -1,5 +1,5 @@
 /** The syntax of opam files, with no regard to what the fields mean. */
-import { describeLimit, limitOn } from '../../host/limits.js';
+import { describeLimit, getLimit } from '../../host/limits.js';
 import type { Span } from '../../model/records.js';
 import { OpamSyntaxError, type Token, tokenize } from './lexer.js';
 
@@ -60,7 +60,7 @@ class Parser {
   readonly spans = new Map<Item | Value, Span>();
   private readonly tokens: Token[];
   private position = 0;
-  private readonly deepest = limitOn('nesting');
+  private readonly deepest = getLimit('nesting');
   private depth = 0;
 
   constructor(private readonly text: string) {

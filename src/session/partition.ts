@@ -1,7 +1,7 @@
 import { groupBy } from '../collections/group.js';
 
 /** A share of jobs is done on one session. A file has several only where a core would idle otherwise. */
-export function shareOut<J>(jobs: J[], sessions: number, fileOf: (job: J) => string): J[][] {
+export function partitionByFile<J>(jobs: J[], sessions: number, fileOf: (job: J) => string): J[][] {
   return [...groupBy(jobs, fileOf).values()].flatMap((ofFile) => {
     const count = Math.min(
       ofFile.length,

@@ -5,7 +5,7 @@ import type { OpamPackage } from '../project/opam/packages.js';
 import { type Blueprint, debianPackageSchema } from './blueprint.js';
 import { acceptsCoq, isCoq } from './compiler-bounds.js';
 
-export interface Needs extends Pick<Blueprint, 'debian' | 'opam'> {
+export interface Requirements extends Pick<Blueprint, 'debian' | 'opam'> {
   /** The versions that are known before the image is, by opam name. */
   versions: Record<string, string>;
   warnings: string[];

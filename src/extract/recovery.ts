@@ -6,7 +6,7 @@ import type { Span } from '../model/records.js';
 export type Query = 'terms' | 'goals' | 'syntax tree' | 'qualified names';
 
 /** A failed request, after which the prover is no longer fit for use. */
-export class Setback extends Error {
+export class RequestFailure extends Error {
   constructor(
     /** `batch` is adding many sentences at once, where any of them may be the cause. */
     readonly stage: Query | 'batch' | 'sentence',
@@ -33,7 +33,7 @@ const OUT_OF_RESOURCES = /No space left|Out of memory|Cannot allocate|SIGXFSZ/i;
 const MAX_DEATHS_BY_QUERY = 8;
 const MAX_SENTENCES_STEPPED_OVER = 50;
 
-export class Setbacks {
+export class RecoveryPolicy {
   /** False once a limit was hit, since another run may then get further. */
   repeatable = true;
   /** By what was lost and where, so that a greater loss there can replace a lesser. */
@@ -74,7 +74,7 @@ export class Setbacks {
     if (isLimit || OUT_OF_RESOURCES.test(fault.message)) this.repeatable = false;
   }
 
-  decide({ stage, fault, span }: Setback): 'resume' | 'step over' | 'stop' {
+  decide({ stage, fault, span }: RequestFailure): 'resume' | 'step over' | 'stop' {
     this.noteLimit(fault);
     const attempt = `${stage} ${span.start}`;
     const mayBeChance = fault instanceof ProverDeath && ['crash', 'killed'].includes(fault.manner);

@@ -1,5 +1,5 @@
 /**
- * Mined repairs on disk: a folder for each pair of runs, and in it a file for each finding, named by
+ * Mined repairs on disk: a folder for each pair of runs, and in it a file for each repair, named by
  * its content. So no mining run can replace another's work.
  */
 import { existsSync } from 'node:fs';
@@ -40,7 +40,7 @@ const storedGoalsSchema = z.object({
 });
 export type StoredGoals = z.infer<typeof storedGoalsSchema>;
 
-const findingSchema = repairFieldsSchema.extend({
+const storedRepairSchema = repairFieldsSchema.extend({
   goals: storedGoalsSchema.nullable(),
   old: commandPlaceSchema,
   new: commandPlaceSchema,
@@ -48,10 +48,10 @@ const findingSchema = repairFieldsSchema.extend({
   /** The seconds that did not suffice, if it is `unchecked` for that. */
   budget: z.number().nullable(),
 });
-export type Finding = z.infer<typeof findingSchema>;
+export type StoredRepair = z.infer<typeof storedRepairSchema>;
 
-/** What a finding's path tells of it. */
-export interface FindingEntry {
+/** What a repair's path tells of it. */
+export interface RepairEntry {
   id: string;
   verdict: RepairVerdict;
   detail: Detail;
@@ -59,21 +59,21 @@ export interface FindingEntry {
 }
 
 const PAIR_FILE = 'pair.json';
-const FINDING_NAME = /^(\w+)\.(\w+)\.(\w+)\.\w+\.json$/;
+const REPAIR_FILE_NAME = /^(\w+)\.(\w+)\.(\w+)\.\w+\.json$/;
 
-export class Findings {
+export class RepairStore {
   private readonly folder: string;
 
   constructor({ folder }: Dataset) {
     this.folder = path.join(folder, 'repairs');
   }
 
-  async save(pair: PairId, finding: Finding): Promise<void> {
+  async save(pair: PairId, repair: StoredRepair): Promise<void> {
     const folder = this.folderOf(pair);
-    const name = `${finding.id}.${finding.verdict}.${finding.detail}.${hashInputs(finding).slice(0, 12)}.json`;
+    const name = `${repair.id}.${repair.verdict}.${repair.detail}.${hashInputs(repair).slice(0, 12)}.json`;
     const pairFile = path.join(folder, PAIR_FILE);
     if (!existsSync(pairFile)) await writeJson(pairFile, pair);
-    await writeJson(path.join(folder, name), finding);
+    await writeJson(path.join(folder, name), repair);
   }
 
   /** Those whose new run matches. */
@@ -86,14 +86,14 @@ export class Findings {
     }
   }
 
-  entriesOf(pair: PairId): Promise<FindingEntry[]> {
+  entriesOf(pair: PairId): Promise<RepairEntry[]> {
     return entriesIn(this.folderOf(pair));
   }
 
   /** The same, after removing those that are damaged, so that they are found again. */
-  async wholeEntriesOf(pair: PairId): Promise<FindingEntry[]> {
+  async wholeEntriesOf(pair: PairId): Promise<RepairEntry[]> {
     for (const { file } of await this.entriesOf(pair)) {
-      await readJson(file, findingSchema).catch(async (error: unknown) => {
+      await readJson(file, storedRepairSchema).catch(async (error: unknown) => {
         // A file that cannot be opened just now may well be whole.
         const cause = error instanceof Error && error.cause;
         if (cause instanceof Error && 'syscall' in cause) throw error;
@@ -110,8 +110,8 @@ export class Findings {
       await writeJson(path.join(this.folderOf(pair), PAIR_FILE), { ...pair, ids });
   }
 
-  /** Each finding, and with none each file that is damaged or missing. */
-  async *survey(): AsyncGenerator<{ file: string; finding?: Finding }> {
+  /** Each repair, and with none each file that is damaged or missing. */
+  async *survey(): AsyncGenerator<{ file: string; repair?: StoredRepair }> {
     for (const name of await namesIn(this.folder)) {
       const folder = path.join(this.folder, name);
       const pairFile = path.join(folder, PAIR_FILE);
@@ -121,14 +121,14 @@ export class Findings {
       for (const id of pair?.ids ?? [])
         if (!entries.some((entry) => entry.id === id)) yield { file: path.join(folder, id) };
       for (const { file } of entries)
-        yield { file, finding: await readJsonIfWhole(file, findingSchema) };
+        yield { file, repair: await readJsonIfWhole(file, storedRepairSchema) };
     }
   }
 
-  /** One finding for each repair, by pair: the most telling, and of those the first by its path. */
-  async distinct(filter: RunFilter = {}): Promise<FindingEntry[]> {
-    const best = new Map<string, FindingEntry>();
-    const rank = ({ verdict, detail }: FindingEntry) =>
+  /** One repair for each repair, by pair: the most telling, and of those the first by its path. */
+  async distinct(filter: RunFilter = {}): Promise<RepairEntry[]> {
+    const best = new Map<string, RepairEntry>();
+    const rank = ({ verdict, detail }: RepairEntry) =>
       VERDICTS.indexOf(verdict) * DETAILS.length + DETAILS.indexOf(detail);
     for await (const pair of this.pairs(filter)) {
       for (const entry of await this.entriesOf(pair)) {
@@ -139,8 +139,8 @@ export class Findings {
     return [...best.values()].sort((a, b) => compareText(a.file, b.file));
   }
 
-  read({ file }: FindingEntry): Promise<Finding> {
-    return readJson(file, findingSchema);
+  read({ file }: RepairEntry): Promise<StoredRepair> {
+    return readJson(file, storedRepairSchema);
   }
 
   private folderOf(pair: PairId): string {
@@ -149,9 +149,9 @@ export class Findings {
   }
 }
 
-async function entriesIn(folder: string): Promise<FindingEntry[]> {
+async function entriesIn(folder: string): Promise<RepairEntry[]> {
   return (await namesIn(folder)).flatMap((name) => {
-    const [, id, ...words] = FINDING_NAME.exec(name) ?? [];
+    const [, id, ...words] = REPAIR_FILE_NAME.exec(name) ?? [];
     const verdict = VERDICTS.find((each) => each === words[0]);
     const detail = DETAILS.find((each) => each === words[1]);
     return id && verdict && detail ? { id, verdict, detail, file: path.join(folder, name) } : [];

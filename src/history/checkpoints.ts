@@ -11,7 +11,7 @@ import { redactCredentials } from '../project/url.js';
 import { hashInputs } from '../text/hash.js';
 import type { CommitOptions } from './commit-extractor.js';
 
-export const markSchema = z.object({
+export const checkpointSchema = z.object({
   /** A hash of what was asked. */
   request: z.string(),
   /** The Coq of each run that was stored. */
@@ -20,7 +20,7 @@ export const markSchema = z.object({
   /** A hash of the limits, if one was hit. Under others the commit is done again. */
   limits: z.string().optional(),
 });
-export type Mark = z.infer<typeof markSchema>;
+export type Checkpoint = z.infer<typeof checkpointSchema>;
 
 export interface CommitId {
   project: string;
@@ -47,14 +47,18 @@ export function requestOf(options: CommitOptions, manifest: Manifest | undefined
   return hashInputs([environment, allVersions, detail, files, prover, build, packages, described]);
 }
 
-export function findMark(dataset: Dataset, id: CommitId): Promise<Mark | undefined> {
-  return readJsonIfWhole(markFile(dataset, id), markSchema);
+export function findCheckpoint(dataset: Dataset, id: CommitId): Promise<Checkpoint | undefined> {
+  return readJsonIfWhole(checkpointFile(dataset, id), checkpointSchema);
 }
 
-export function saveMark(dataset: Dataset, id: CommitId, mark: Mark): Promise<void> {
-  return writeJson(markFile(dataset, id), mark);
+export function saveCheckpoint(
+  dataset: Dataset,
+  id: CommitId,
+  checkpoint: Checkpoint,
+): Promise<void> {
+  return writeJson(checkpointFile(dataset, id), checkpoint);
 }
 
-function markFile({ folder }: Dataset, id: CommitId): string {
+function checkpointFile({ folder }: Dataset, id: CommitId): string {
   return path.join(folder, 'history', `${runName({ ...id, coq: 'any' })}.json`);
 }

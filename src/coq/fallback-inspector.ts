@@ -19,7 +19,7 @@ export interface ProtocolView {
 
 const LOCATED = /^(?:Constant|Inductive|Constructor|Notation|Abbreviation)\s+(\S+)/gm;
 
-export class Unaided implements Inspector {
+export class FallbackInspector implements Inspector {
   private readonly scopes = new Map<StateId, Scopes>();
 
   constructor(

@@ -16,6 +16,6 @@ const RELAY = `pipe R, W; fcntl W, ${SET_PIPE_SIZE}, 1 << 20;
  * Passes a command's output on in a few large pieces. sertop writes a dozen times for a sentence,
  * and each write would wake the shim, the engine and us, which costs about as much as the sentence.
  */
-export function gatheringOutput({ argv, ...command }: Command): Command {
+export function withBufferedOutput({ argv, ...command }: Command): Command {
   return { ...command, argv: ['perl', '-e', RELAY, '--', ...argv] };
 }

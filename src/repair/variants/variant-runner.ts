@@ -1,16 +1,16 @@
 /** Runs variants of one file on one prover, which keeps the part that they share with it. */
-import type { GoalDetail, Prover } from '../coq/prover.js';
-import { isProverFault } from '../extract/setbacks.js';
-import type { Goals } from '../model/records.js';
-import { SourceText } from '../model/source-text.js';
-import { Deadline } from '../session/deadline.js';
-import { Driver } from '../session/driver.js';
-import { Navigator } from '../session/navigation.js';
-import { Failure, type SessionError } from '../session/results.js';
-import { type State, States } from '../session/states.js';
-import { Stepper } from '../session/stepper.js';
+import type { GoalDetail, Prover } from '../../coq/prover.js';
+import { isProverFault } from '../../extract/recovery.js';
+import type { Goals } from '../../model/records.js';
+import { SourceText } from '../../model/source-text.js';
+import { Deadline } from '../../session/deadline.js';
+import { Driver } from '../../session/driver.js';
+import { Navigator } from '../../session/navigation.js';
+import { SentenceFailure, type SessionError } from '../../session/results.js';
+import { type State, States } from '../../session/states.js';
+import { Stepper } from '../../session/stepper.js';
 
-export interface Stumble {
+export interface VariantFailure {
   error: SessionError;
   /** Before the sentence that failed. */
   goals: Goals | null;
@@ -40,27 +40,31 @@ export class VariantRunner implements AsyncDisposable {
   }
 
   /** The file's own state before `offset`. Going back costs nothing, so start with the last. */
-  async reach(offset: number): Promise<State | Stumble> {
+  async reach(offset: number): Promise<State | VariantFailure> {
     try {
       const state = await this.navigator.find({ offset }, this.patience);
       await this.driver.reach(state, this.patience);
       return state;
     } catch (error) {
-      if (error instanceof Failure) return { error: error.placedIn(this.source), goals: null };
+      if (error instanceof SentenceFailure)
+        return { error: error.placedIn(this.source), goals: null };
       if (!isProverFault(error)) throw error;
-      return { error: new Failure(error, { start: 0, end: 0 }).placedIn(this.source), goals: null };
+      return {
+        error: new SentenceFailure(error, { start: 0, end: 0 }).placedIn(this.source),
+        goals: null,
+      };
     }
   }
 
   /** Runs the rest of a variant that is the file's own text up to `from`. */
-  async runOn(from: State, variant: Buffer, deadline: Deadline): Promise<State | Stumble> {
+  async runOn(from: State, variant: Buffer, deadline: Deadline): Promise<State | VariantFailure> {
     let [state, offset] = [from, from.end];
     try {
       for (let next; (next = await this.stepper.step(state, variant, offset, deadline));)
         ({ state, end: offset } = next);
       return state;
     } catch (failure) {
-      if (!(failure instanceof Failure)) throw failure;
+      if (!(failure instanceof SentenceFailure)) throw failure;
       const error = failure.placedIn(new SourceText(variant));
       return { error, goals: error.kind === 'coq' ? await this.goalsAt(state) : null };
     }
@@ -72,7 +76,7 @@ export class VariantRunner implements AsyncDisposable {
       const printed = await this.stepper.query(state, `Check @${name}.`, this.patience);
       return printed.map(({ text }) => text).join('\n');
     } catch (error) {
-      if (error instanceof Failure) return undefined;
+      if (error instanceof SentenceFailure) return undefined;
       throw error;
     }
   }

@@ -1,20 +1,20 @@
 /** Tries variants of many files of one commit, side by side. */
-import { findInstallation } from '../coq/installation.js';
-import { backendFor, chooseBackend, startProver } from '../coq/start-prover.js';
-import { LONGEST_SECONDS } from '../host/timers.js';
-import type { Backend, Detail } from '../model/vocabulary.js';
-import { shareOut } from '../session/shares.js';
-import type { BuiltProject } from '../trace/built-project.js';
+import { findInstallation } from '../../coq/installation.js';
+import { backendFor, chooseBackend, startProver } from '../../coq/start-prover.js';
+import { MAX_TIMEOUT_SECONDS } from '../../host/timers.js';
+import type { Backend, Detail } from '../../model/vocabulary.js';
+import { partitionByFile } from '../../session/partition.js';
+import type { BuiltProject } from '../../trace/built-project.js';
 import {
   type CompiledFile,
-  FileTrials,
-  type TrialResult,
-  type TrialSettings,
+  FileTester,
+  type TesterSettings,
   type Variant,
-} from './file-trials.js';
+  type VariantResult,
+} from './file-tester.js';
 import { ScratchTree } from './scratch-tree.js';
 
-export interface TrialOptions {
+export interface VariantOptions {
   /** In seconds, for each candidate. Five minutes by default. */
   timeout?: number;
   /** `text` leaves out syntax trees and terms. */
@@ -23,24 +23,24 @@ export interface TrialOptions {
   signal?: AbortSignal;
 }
 
-export const DEFAULT_TRIAL_TIMEOUT = 300;
+export const DEFAULT_VARIANT_TIMEOUT = 300;
 
-export async function runTrials<V extends Variant>(
+export async function testVariants<V extends Variant>(
   built: BuiltProject,
   variants: V[],
-  { timeout = DEFAULT_TRIAL_TIMEOUT, detail, prover, signal }: TrialOptions,
-  onResult: (variant: V, result: TrialResult) => unknown,
+  { timeout = DEFAULT_VARIANT_TIMEOUT, detail, prover, signal }: VariantOptions,
+  onResult: (variant: V, result: VariantResult) => unknown,
 ): Promise<void> {
   const installation = await findInstallation(built.sandbox, built.image.contents.coq);
   const usual = chooseBackend(installation, prover);
-  const settings: TrialSettings = {
+  const settings: TesterSettings = {
     files: built.files.filter((each): each is CompiledFile => each.call?.outcome === 'compiled'),
     startProver: ({ sandbox }, { call, library }) =>
       startProver(backendFor(call, usual, installation).backend, sandbox, call, {
         installation,
         library,
         asts: false,
-        timeout: LONGEST_SECONDS,
+        timeout: MAX_TIMEOUT_SECONDS,
       }),
     detail: detail === 'text' ? 'text' : 'terms',
     timeout,
@@ -48,7 +48,7 @@ export async function runTrials<V extends Variant>(
   };
 
   const { jobs, memory } = built.limits;
-  const shares = shareOut(variants, jobs, ({ command }) => command.file.stored.file);
+  const shares = partitionByFile(variants, jobs, ({ command }) => command.file.stored.file);
   shares.sort((a, b) => a.length - b.length);
   const workers = Math.min(jobs, shares.length);
   const work = async () => {
@@ -63,8 +63,8 @@ export async function runTrials<V extends Variant>(
           await onResult(each, { verdict: 'unchecked', reason, isOutOfTime: false });
         continue;
       }
-      await using trials = new FileTrials(file, source, tree, settings);
-      for await (const [variant, result] of trials.tryAll(share)) await onResult(variant, result);
+      await using tester = new FileTester(file, source, tree, settings);
+      for await (const [variant, result] of tester.tryAll(share)) await onResult(variant, result);
     }
   };
   const stopAll = (error: unknown) => {

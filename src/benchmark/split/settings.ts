@@ -4,19 +4,19 @@ import { type Part, PARTS } from '../../model/parts.js';
 import { sha256 } from '../../text/hash.js';
 import { type Method, METHODS } from './methods.js';
 
-export interface SplitRecipe {
+export interface SplitSettings {
   by: Method;
   /** The shares of train and test, or of train, valid and test. They need not add up to 1. */
   ratio: number[];
   seed: number;
 }
 
-export const DEFAULT_RECIPE: SplitRecipe = { by: 'project', ratio: [0.9, 0.1], seed: 0 };
+export const DEFAULT_SPLIT: SplitSettings = { by: 'project', ratio: [0.9, 0.1], seed: 0 };
 
 /** What `x-split-by` holds for a split that came from a file. */
 export const IMPORTED = 'import';
 
-export function checkRecipe({ by, ratio, seed }: SplitRecipe): void {
+export function checkSplitSettings({ by, ratio, seed }: SplitSettings): void {
   const refuse = (message: string, hint: string) => new CoqtainerError('usage', message, { hint });
   if (!METHODS.includes(by))
     throw refuse(`There is no split by ${by}.`, `Give --by one of: ${METHODS.join(', ')}.`);
@@ -30,18 +30,18 @@ export function checkRecipe({ by, ratio, seed }: SplitRecipe): void {
   );
 }
 
-export function printRecipe({ by, ratio, seed }: SplitRecipe): string {
+export function printSplitSettings({ by, ratio, seed }: SplitSettings): string {
   return `${by} ratio=${ratio.join(',')} seed=${seed}`;
 }
 
-export function parseRecipe(text = ''): SplitRecipe | undefined {
+export function parseSplitSettings(text = ''): SplitSettings | undefined {
   const [, method, ratio = '', seed] = /^(\w+) ratio=(\S+) seed=(-?\d+)$/.exec(text) ?? [];
   const by = METHODS.find((each) => each === method);
   return by && { by, ratio: ratio.split(',').map(Number), seed: Number(seed) };
 }
 
 /** The parts that get anything, each with its fraction. */
-export function sharesOf({ ratio }: SplitRecipe): [Part, number][] {
+export function sharesOf({ ratio }: SplitSettings): [Part, number][] {
   const total = ratio.reduce((sum, share) => sum + share);
   return PARTS.filter((part) => part !== 'valid' || ratio.length === 3)
     .map((part, i): [Part, number] => [part, (ratio[i] ?? 0) / total])
@@ -49,13 +49,13 @@ export function sharesOf({ ratio }: SplitRecipe): [Part, number][] {
 }
 
 /** A number in [0, 1) that depends on nothing but the seed and the names. */
-export function draw({ seed }: SplitRecipe, ...names: string[]): number {
+export function draw({ seed }: SplitSettings, ...names: string[]): number {
   return parseInt(sha256(JSON.stringify([seed, ...names])).slice(0, 12), 16) / 16 ** 12;
 }
 
 /** The part of each of `count` places, train first. If there are enough, no part is left empty. */
-export function allot(recipe: SplitRecipe, count: number): Part[] {
-  const tally = sharesOf(recipe).map(([part, share]) => ({ part, due: share * count, given: 0 }));
+export function allot(settings: SplitSettings, count: number): Part[] {
+  const tally = sharesOf(settings).map(([part, share]) => ({ part, due: share * count, given: 0 }));
   if (count >= tally.length) for (const each of tally) each.given = 1;
   for (let left = count >= tally.length ? count - tally.length : count; left > 0; left--)
     tally.reduce((a, b) => (b.due - b.given > a.due - a.given ? b : a)).given++;

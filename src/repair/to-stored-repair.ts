@@ -1,17 +1,17 @@
 /** Puts a candidate and what Coq said of it into the form that the dataset keeps. */
 import { posix } from 'node:path';
 
-import type { CommandPlace, Finding, StoredGoals } from '../dataset/findings.js';
 import { GoalTableBuilder } from '../dataset/goal-table.js';
+import type { CommandPlace, StoredGoals, StoredRepair } from '../dataset/repair-store.js';
 import type { StoredRun } from '../dataset/stored.js';
 import { mapGoals } from '../model/goal-groups.js';
 import type { Goals } from '../model/records.js';
 import type { Detail } from '../model/vocabulary.js';
 import { bytesOf, type Candidate, replaced, textOf } from './changes.js';
 import type { Command } from './commands.js';
-import type { TrialResult } from './file-trials.js';
 import { patchBetween } from './patch.js';
 import { argumentTags, dependencyTags, repairTags } from './tags.js';
+import type { VariantResult } from './variants/file-tester.js';
 
 export interface PairContext {
   old: StoredRun['run'];
@@ -23,11 +23,11 @@ export interface PairContext {
   timeout: number;
 }
 
-export async function findingOf(
+export async function toStoredRepair(
   candidate: Candidate,
-  result: TrialResult,
+  result: VariantResult,
   pair: PairContext,
-): Promise<Finding> {
+): Promise<StoredRepair> {
   const { id, old, new: next } = candidate;
   const { stored, source } = next.file;
   const path = posix.join(pair.subfolder, stored.file);

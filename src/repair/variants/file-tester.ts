@@ -1,20 +1,20 @@
 /** Has Coq tell what becomes of a project when one command of one file has another text. */
-import type { GoalDetail, Prover } from '../coq/prover.js';
-import type { RepairError } from '../dataset/tables.js';
-import { copyOut } from '../engine/transfer.js';
-import { compilerComplaint } from '../extract/complaint.js';
-import { type Goals, unplacedError } from '../model/records.js';
-import { SourceText } from '../model/source-text.js';
-import { Deadline } from '../session/deadline.js';
-import type { State } from '../session/states.js';
-import { loadsByFlag } from '../trace/compiler-arguments.js';
-import type { CompilerCall } from '../trace/compiler-calls.js';
-import { withDependents } from '../trace/dependents.js';
-import type { BuiltFile } from '../trace/inventory.js';
-import { replaced } from './changes.js';
-import type { Command } from './commands.js';
+import type { GoalDetail, Prover } from '../../coq/prover.js';
+import type { RepairError } from '../../dataset/tables.js';
+import { copyOut } from '../../engine/transfer.js';
+import { parseCompilerError } from '../../extract/compiler-error.js';
+import { errorWithoutLocation, type Goals } from '../../model/records.js';
+import { SourceText } from '../../model/source-text.js';
+import { Deadline } from '../../session/deadline.js';
+import type { State } from '../../session/states.js';
+import { loadsByFlag } from '../../trace/compiler-arguments.js';
+import type { CompilerCall } from '../../trace/compiler-calls.js';
+import { withDependents } from '../../trace/dependents.js';
+import type { BuiltFile } from '../../trace/inventory.js';
+import { replaced } from '../changes.js';
+import type { Command } from '../commands.js';
 import type { ScratchTree } from './scratch-tree.js';
-import { type Stumble, VariantRunner } from './variant-runner.js';
+import { type VariantFailure, VariantRunner } from './variant-runner.js';
 
 export interface Variant {
   command: Command;
@@ -23,7 +23,7 @@ export interface Variant {
   isHidden: boolean;
 }
 
-export type TrialResult =
+export type VariantResult =
   | { verdict: 'passes' }
   | { verdict: 'fails'; error: RepairError; goals: Goals | null }
   | { verdict: 'unchecked'; reason: string; isOutOfTime: boolean };
@@ -32,7 +32,7 @@ export interface CompiledFile extends BuiltFile {
   call: CompilerCall;
 }
 
-export interface TrialSettings {
+export interface TesterSettings {
   /** Those that the build compiled. */
   files: CompiledFile[];
   startProver: (tree: ScratchTree, file: CompiledFile) => Promise<Prover>;
@@ -46,7 +46,7 @@ export interface TrialSettings {
 const DEFERS_WORK = /\b(Program|Obligations?|Equations)\b/;
 const OF_THE_HOST = /No space left on device|Out of memory|Cannot allocate memory/;
 
-export class FileTrials implements AsyncDisposable {
+export class FileTester implements AsyncDisposable {
   private readonly runner: VariantRunner;
   /** The file itself comes first. */
   private readonly affected: CompiledFile[];
@@ -57,7 +57,7 @@ export class FileTrials implements AsyncDisposable {
     private readonly file: CompiledFile,
     private readonly source: SourceText,
     private readonly tree: ScratchTree,
-    private readonly settings: TrialSettings,
+    private readonly settings: TesterSettings,
   ) {
     this.runner = this.runnerFor(file, source);
     this.defersWork = DEFERS_WORK.test(source.bytes.toString());
@@ -65,7 +65,7 @@ export class FileTrials implements AsyncDisposable {
   }
 
   /** From the end of the file to its start, so that it is run only once. */
-  async *tryAll<V extends Variant>(variants: V[]): AsyncGenerator<[V, TrialResult]> {
+  async *tryAll<V extends Variant>(variants: V[]): AsyncGenerator<[V, VariantResult]> {
     await this.noteOwnTypes(variants);
     for (const variant of variants.toSorted((a, b) => b.command.start - a.command.start))
       yield [variant, await this.tryOne(variant)];
@@ -75,7 +75,7 @@ export class FileTrials implements AsyncDisposable {
     return this.runner[Symbol.asyncDispose]();
   }
 
-  private async tryOne(variant: Variant): Promise<TrialResult> {
+  private async tryOne(variant: Variant): Promise<VariantResult> {
     const { timeout, signal } = this.settings;
     const before = await this.runner.reach(variant.command.start);
     if ('error' in before) {
@@ -119,7 +119,7 @@ export class FileTrials implements AsyncDisposable {
       this.ownTypes.set(command, await this.runner.typeOf(last, command.name ?? ''));
   }
 
-  private async compileAffected(end: number): Promise<TrialResult> {
+  private async compileAffected(end: number): Promise<VariantResult> {
     const secondsLeft = () => (end - performance.now()) / 1000;
     for (const file of this.affected) {
       const { outcome, output } = await this.tree.compile(file.call, secondsLeft());
@@ -135,7 +135,7 @@ export class FileTrials implements AsyncDisposable {
   }
 
   /** coqc shows no goals, so the file that it refused is replayed. */
-  private async explain(file: CompiledFile, output: string): Promise<TrialResult> {
+  private async explain(file: CompiledFile, output: string): Promise<VariantResult> {
     const { timeout, signal } = this.settings;
     for await (const { content } of copyOut(this.tree.sandbox, [file.call.path])) {
       await using runner = this.runnerFor(file, new SourceText(content));
@@ -146,7 +146,7 @@ export class FileTrials implements AsyncDisposable {
           : await runner.runOn(start, content, new Deadline(2 * timeout, [signal]));
       if (last && 'error' in last && last.error.kind === 'coq') return failureAt(file, last);
     }
-    const error = compilerComplaint(output) ?? unplacedError(output.trim());
+    const error = parseCompilerError(output) ?? errorWithoutLocation(output.trim());
     return { verdict: 'fails', error: { ...error, file: file.file }, goals: null };
   }
 
@@ -155,7 +155,7 @@ export class FileTrials implements AsyncDisposable {
     return new VariantRunner(file.file, source, () => startProver(this.tree, file), detail, signal);
   }
 
-  private outOfTime(): TrialResult {
+  private outOfTime(): VariantResult {
     const reason = `Coq took more than ${this.settings.timeout} s (--timeout).`;
     return { verdict: 'unchecked', reason, isOutOfTime: true };
   }
@@ -173,15 +173,15 @@ function affectedBy(file: CompiledFile, files: CompiledFile[]): CompiledFile[] {
   return [file, ...others.filter((each) => !byFlag(each)), ...others.filter(byFlag)];
 }
 
-function shortOfResources(file: string): TrialResult {
+function shortOfResources(file: string): VariantResult {
   const reason = `Coq ran out of memory or disk space on ${file} (--memory).`;
   return { verdict: 'unchecked', reason, isOutOfTime: false };
 }
 
 function failureAt(
   { file }: CompiledFile,
-  { error: { kind, ...error }, goals }: Stumble,
-): TrialResult {
+  { error: { kind, ...error }, goals }: VariantFailure,
+): VariantResult {
   if (OF_THE_HOST.test(error.message)) return shortOfResources(file);
   return { verdict: 'fails', error: { ...error, file }, goals };
 }
