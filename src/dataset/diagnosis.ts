@@ -17,8 +17,6 @@ export const diagnosisSchema = z.object({
 });
 export type Diagnosis = z.infer<typeof diagnosisSchema>;
 
-export const REPLAY_FAILURE = 'coqc accepted it, but the replay could not finish';
-
 const LOGS = {
   'build-error': ['error.log', 'build.log'],
   'extract-error': ['error.log', 'replay.log'],
@@ -32,8 +30,8 @@ export function diagnose(
 ): Diagnosis | null {
   if (run.status === 'ok') return null;
   const failed = files.filter(({ status }) => status === 'failed');
-  const culprit = failed.find(({ reason }) => reason !== REPLAY_FAILURE) ?? failed[0];
-  const ofPartial = culprit?.reason === REPLAY_FAILURE ? 'extract-error' : 'build-error';
+  const culprit = failed.find(({ reason_code }) => reason_code !== 'replay-failed') ?? failed[0];
+  const ofPartial = culprit?.reason_code === 'replay-failed' ? 'extract-error' : 'build-error';
   const kind = run.status === 'partial' ? ofPartial : run.status;
   return {
     class: kind,

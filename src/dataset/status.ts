@@ -7,7 +7,10 @@ import { findOrigin } from './origin.js';
 import type { StoredFile, StoredRun } from './stored.js';
 import type { Row } from './tables.js';
 
-export type FileNote = Pick<StoredFile, 'file' | 'status' | 'reason' | 'error' | 'warnings'>;
+export type FileNote = Pick<
+  StoredFile,
+  'file' | 'status' | 'reason' | 'reason_code' | 'error' | 'warnings'
+>;
 
 /** A run, with an account of every file in it. */
 export interface RunReport extends Row<'runs'> {
@@ -33,10 +36,11 @@ export async function reportRun(dataset: Dataset, { run, files }: StoredRun): Pr
   for (const file of files) counts[file.status]++;
   const notes = files
     .filter((file) => file.status !== 'ok' || file.warnings.length > 0)
-    .map(({ file, status, reason, error, warnings }) => ({
+    .map(({ file, status, reason, reason_code, error, warnings }) => ({
       file,
       status,
       reason,
+      reason_code,
       error,
       warnings,
     }));

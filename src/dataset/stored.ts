@@ -10,6 +10,7 @@ import {
   spanSchema,
 } from '../model/records.js';
 import { fileFieldsSchema, proofStatusSchema, runRowSchema } from './tables.js';
+import { upgradeFile } from './upgrade.js';
 
 export const FORMAT = 1;
 
@@ -83,5 +84,8 @@ export const storedFileSchema = fileFieldsSchema.extend({
 });
 export type StoredFile = z.infer<typeof storedFileSchema>;
 
-export const storedRunSchema = z.object({ run: runRowSchema, files: z.array(storedFileSchema) });
+export const storedRunSchema = z.object({
+  run: runRowSchema,
+  files: z.array(z.preprocess(upgradeFile, storedFileSchema)),
+});
 export type StoredRun = z.infer<typeof storedRunSchema>;

@@ -1,6 +1,7 @@
 /** The rows that `export` gives. Their names are a public contract; docs/dataset.md explains them. */
 import { z } from 'zod';
 
+import { FILE_STATUSES, REASON_CODES } from '../model/file-outcome.js';
 import {
   fileErrorSchema,
   fileNameSchema,
@@ -53,14 +54,17 @@ export const runRowSchema = runIdSchema.extend({
 
 export const fileFieldsSchema = z.object({
   file: fileNameSchema,
-  status: z.enum(['ok', 'failed', 'blocked', 'not-built']),
+  status: z.enum(FILE_STATUSES),
   reason: z.string().nullable(),
+  reason_code: z.enum(REASON_CODES).nullable(),
   error: fileErrorSchema.nullable(),
   warnings: z.array(z.string()),
   library: z.string().nullable(),
   /** Null if it was not replayed. */
   backend: z.string().nullable().default(null),
   generated: z.boolean(),
+  /** Whether the build changed its text. */
+  edited: z.boolean(),
   encoding: z.enum(['utf-8', 'latin-1']).nullable(),
   cwd: z.string().nullable(),
   args: z.array(z.string()).nullable(),

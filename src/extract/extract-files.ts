@@ -7,6 +7,7 @@ import picomatch from 'picomatch';
 import { FORMAT, NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
 import { copyOut } from '../engine/transfer.js';
 import { CoqtainerError, isEngineFault, isSystemError, messageOf } from '../model/errors.js';
+import { outcomeFor } from '../model/file-outcome.js';
 import type { TaskContext } from '../model/progress.js';
 import { errorWithoutLocation } from '../model/records.js';
 import type { SourceTree } from '../project/tree.js';
@@ -64,7 +65,7 @@ export async function extractFiles(
   const files = fileOutcomes(built).map((file): FileResult =>
     isSelected(file.file) || file.status === 'not-built'
       ? file
-      : { ...file, status: 'not-built', reason: '--files leaves it out' },
+      : { ...file, ...outcomeFor('not-selected') },
   );
 
   const sources = new Map<string | null, Buffer>();

@@ -6,7 +6,6 @@ import { findInstallation } from '../coq/installation.js';
 import { DEFAULT_SENTENCE_TIMEOUT } from '../coq/prover.js';
 import { chooseBackend, describeLimitations } from '../coq/start-prover.js';
 import { Dataset } from '../dataset/dataset.js';
-import { REPLAY_FAILURE } from '../dataset/diagnosis.js';
 import { saveOrigin } from '../dataset/origin.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
 import type { StoredFile } from '../dataset/stored.js';
@@ -18,6 +17,7 @@ import { printLock } from '../image/lock.js';
 import { makeLock } from '../image/make-lock.js';
 import { type Plan, planProject } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
+import type { FixedReason } from '../model/file-outcome.js';
 import type { Detail } from '../model/vocabulary.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
 import { buildOutcome, fileOutcomes } from '../trace/outcomes.js';
@@ -38,7 +38,7 @@ export interface ExtractResult extends RunReport {
 }
 
 /** A build that the caller has run and will dispose of, or why there can be none. */
-export type Attempted = { built: BuiltProject } | { failure: CoqtainerError; reason: string };
+export type Attempted = { built: BuiltProject } | { failure: CoqtainerError; reason: FixedReason };
 
 /**
  * A failure of the project is a result, and is recorded as one. This throws only where nothing was
@@ -145,6 +145,6 @@ function verdictOn(
 }
 
 function logReplayFailures(files: StoredFile[], log: LogFile): void {
-  for (const { file, error } of files.filter(({ reason }) => reason === REPLAY_FAILURE))
+  for (const { file, error } of files.filter(({ reason_code }) => reason_code === 'replay-failed'))
     log.write(`${file}${error?.line ? `:${error.line}` : ''}: ${error?.message ?? ''}\n`);
 }

@@ -12,12 +12,10 @@ import {
   isSystemError,
   messageOf,
 } from '../model/errors.js';
+import { type FixedReason, outcomeFor } from '../model/file-outcome.js';
 import type { SourceTree } from '../project/tree.js';
 import { storeFile } from './file-row.js';
 import type { Outcome } from './run-row.js';
-
-export const NO_IMAGE = 'no image could be made for the project';
-export const STOPPED = 'the build was stopped';
 
 export function isImageFailure(error: unknown): error is CoqtainerError {
   return (
@@ -32,8 +30,9 @@ export function outcomeOfFailure(
   logFolder: string,
   error: unknown,
 ): Promise<Outcome> {
-  if (isImageFailure(error)) return unbuilt(dataset, tree, logFolder, error, NO_IMAGE);
-  if (error instanceof BuildAborted) return unbuilt(dataset, tree, logFolder, error, STOPPED);
+  if (isImageFailure(error)) return unbuilt(dataset, tree, logFolder, error, 'no-image');
+  if (error instanceof BuildAborted)
+    return unbuilt(dataset, tree, logFolder, error, 'build-stopped');
   if (isEngineFault(error)) throw engineFailure('extracting', error);
   if (error instanceof CoqtainerError || isSystemError(error)) throw error;
   return outcomeWithout(
@@ -41,7 +40,7 @@ export function outcomeOfFailure(
     tree,
     'extract-error',
     ourFault(error, logFolder),
-    'the run broke off',
+    'internal-error',
   );
 }
 
@@ -51,7 +50,7 @@ export function unbuilt(
   tree: SourceTree,
   logFolder: string,
   failure: CoqtainerError,
-  reason: string,
+  reason: FixedReason,
 ): Promise<Outcome> {
   const { message, output, hint, log } = failure;
   const words = [message, output ?? [], hint].flat().join('\n');
@@ -65,7 +64,7 @@ async function outcomeWithout(
   tree: SourceTree,
   status: Outcome['status'],
   failure: CoqtainerError,
-  reason: string,
+  reason: FixedReason,
 ): Promise<Outcome> {
   const files: StoredFile[] = [];
   for (const file of tree.coqFiles) {
@@ -78,9 +77,7 @@ async function outcomeWithout(
       fingerprint: '',
     };
     const original = await tree.read(file).catch(() => undefined); // Its size may be the failure.
-    files.push(
-      await storeFile(dataset, { ...untouched, status: 'not-built', reason }, { original }),
-    );
+    files.push(await storeFile(dataset, { ...untouched, ...outcomeFor(reason) }, { original }));
   }
   return {
     status,

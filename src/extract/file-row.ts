@@ -1,12 +1,12 @@
 import type { Dataset } from '../dataset/dataset.js';
-import { REPLAY_FAILURE } from '../dataset/diagnosis.js';
 import { NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
+import { outcomeFor } from '../model/file-outcome.js';
 import { errorWithoutLocation } from '../model/records.js';
 import { encodingOf } from '../text/encoding.js';
 import { relativeToProject } from '../trace/compiler-calls.js';
 import type { FileResult } from '../trace/outcomes.js';
 
-export const WAS_EDITED = 'The build edited this file; its rows are of the edited text';
+const EDITED_WARNING = 'The build edited this file; its rows are of the edited text';
 
 export interface FileTexts {
   /** As the build left it, which is what Coq read. */
@@ -23,21 +23,21 @@ export async function storeFile(
   replay?: ReplaySummary,
 ): Promise<StoredFile> {
   const text = built ?? original;
-  const wasEdited = built && original && !built.equals(original);
-  const { status, reason } =
-    file.status === 'ok' && replay?.error
-      ? { status: 'failed' as const, reason: REPLAY_FAILURE }
-      : file;
+  const edited = built !== undefined && original !== undefined && !built.equals(original);
+  const { status, reason, reason_code } =
+    file.status === 'ok' && replay?.error ? outcomeFor('replay-failed') : file;
   const isFailure = status === 'failed' || status === 'blocked';
   return {
     file: file.file,
     status,
     reason,
+    reason_code,
     error: isFailure ? (replay?.error ?? errorWithoutLocation(reason)) : null,
-    warnings: [...(wasEdited ? [WAS_EDITED] : []), ...(replay?.warnings ?? [])],
+    warnings: [...(edited ? [EDITED_WARNING] : []), ...(replay?.warnings ?? [])],
     library: file.call && file.library,
     backend: replay?.backend ?? null,
     generated: built !== undefined && original === undefined,
+    edited,
     encoding: text ? encodingOf(text) : null,
     cwd: file.call && relativeToProject(file.call.cwd),
     args: file.call?.args ?? null,

@@ -3,7 +3,7 @@ import type { Dataset } from '../dataset/dataset.js';
 import { reportRun } from '../dataset/status.js';
 import type { Engine } from '../engine/engine.js';
 import { type Attempted, extractPlan, type ExtractResult } from '../extract/extract.js';
-import { isImageFailure, NO_IMAGE, STOPPED } from '../extract/failed-run.js';
+import { isImageFailure } from '../extract/failed-run.js';
 import type { ExtractOptions } from '../extract/options.js';
 import { runIdOf } from '../extract/run-row.js';
 import { describeToolchain } from '../image/blueprint.js';
@@ -11,6 +11,7 @@ import { UnreachableRepository } from '../image/build-failure.js';
 import { mayFallBackOnDebian, type Wishes } from '../image/follow-manifest.js';
 import { type Plan, planFor, planTry } from '../image/plan.js';
 import { BuildAborted, CoqtainerError } from '../model/errors.js';
+import type { FixedReason } from '../model/file-outcome.js';
 import {
   type Identity,
   type Project,
@@ -130,7 +131,7 @@ export class CommitExtractor {
   private async build(project: Project, wishes: Wishes): Promise<Trial> {
     const plan = await planTry(project, this.options, wishes);
     const image = JSON.stringify([plan.blueprint, plan.unmet?.message]);
-    const unbuilt = (failure: CoqtainerError, reason = NO_IMAGE): Trial => ({
+    const unbuilt = (failure: CoqtainerError, reason: FixedReason = 'no-image'): Trial => ({
       plan,
       wishes,
       attempted: { failure, reason },
@@ -155,7 +156,7 @@ export class CommitExtractor {
         [Symbol.asyncDispose]: () => built[Symbol.asyncDispose](),
       };
     } catch (error) {
-      if (error instanceof BuildAborted) return unbuilt(error, STOPPED);
+      if (error instanceof BuildAborted) return unbuilt(error, 'build-stopped');
       if (!isImageFailure(error)) throw error;
       this.lostImages.set(image, error);
       if (error instanceof UnreachableRepository) this.opamOutage = error;
@@ -170,7 +171,7 @@ export class CommitExtractor {
     // No row may hold a path of this host.
     const message = cause.code === 'no-coq-files' ? 'The commit has no .v file.' : cause.message;
     const failure = new CoqtainerError(cause.code, message, { hint: cause.hint, cause });
-    const reason = 'no build could be planned for the commit';
+    const reason = 'no-plan';
     return this.store(await planFor(project, options), { coq }, { failure, reason });
   }
 

@@ -2,7 +2,6 @@
 import type { Dataset } from '../dataset/dataset.js';
 import { openStoredFile } from '../dataset/open-file.js';
 import type { StoredFile, StoredRun } from '../dataset/stored.js';
-import { WAS_EDITED } from '../extract/file-row.js';
 import { hashInputs } from '../text/hash.js';
 import { align, type Change, type Snapshot } from './align.js';
 import { type Command, commandsOf } from './commands.js';
@@ -91,6 +90,6 @@ function differingFiles(one: StoredRun, other: StoredRun): StoredFile[] {
 }
 
 /** No diff to a text that the build wrote would apply to the commit. */
-function isWhole({ status, generated, warnings }: StoredFile): boolean {
-  return status === 'ok' && !generated && !warnings.includes(WAS_EDITED);
+function isWhole({ status, generated, edited }: StoredFile): boolean {
+  return status === 'ok' && !generated && !edited;
 }

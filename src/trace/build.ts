@@ -1,10 +1,11 @@
 import { connectEngine } from '../engine/connect.js';
 import { logFolderFor } from '../files/locations.js';
 import { type PlanOptions, planProject } from '../image/plan.js';
+import type { FileOutcome } from '../model/file-outcome.js';
 import type { BuildPlan } from '../project/build-systems/build-system.js';
 import { buildProject, type LimitOptions } from './built-project.js';
 import { relativeToProject } from './compiler-calls.js';
-import { type BuildOutcome, buildOutcome, type FileOutcome, fileOutcomes } from './outcomes.js';
+import { type BuildOutcome, buildOutcome, fileOutcomes } from './outcomes.js';
 
 export type BuildOptions = PlanOptions & LimitOptions;
 

@@ -1,17 +1,14 @@
 /** What a build's result means for each file and for the whole. */
 import type { LogFile } from '../files/log-file.js';
 import { CoqtainerError } from '../model/errors.js';
+import { blockedBy, type FileOutcome, OK, outcomeFor } from '../model/file-outcome.js';
 import { plural } from '../text/wording.js';
 import type { BuiltFile } from './inventory.js';
 import type { BuildReport } from './workspace.js';
 
-export type FileOutcome =
-  { status: 'ok'; reason: null } | { status: 'failed' | 'blocked' | 'not-built'; reason: string };
-
 export type FileResult = BuiltFile & FileOutcome;
 
-const IGNORED = 'the benchmark ignores it';
-const IGNORED_FAILURE = `${IGNORED}, and its failure`;
+const REASON_BY_CALL = { failed: 'coq-error', killed: 'killed', unfinished: 'timeout' } as const;
 
 export function fileOutcomes(
   built: Pick<BuildReport, 'files' | 'exitCode'> & { isIgnored?: (file: string) => boolean },
@@ -34,8 +31,7 @@ export function fileOutcomes(
   return built.files.map((file) => {
     const outcome = outcomeOf(file, culprit(file.file), built.exitCode);
     if (!built.isIgnored?.(file.file)) return { ...file, ...outcome };
-    const reason = outcome.status === 'failed' ? IGNORED_FAILURE : IGNORED;
-    return { ...file, status: 'not-built', reason };
+    return { ...file, ...outcomeFor(outcome.status === 'failed' ? 'ignored-failure' : 'ignored') };
   });
 }
 
@@ -44,33 +40,10 @@ function outcomeOf(
   culprit: string | undefined,
   exitCode: number | null,
 ): FileOutcome {
-  if (culprit !== undefined && culprit !== file) {
-    return { status: 'blocked', reason: `needs ${culprit}, which failed` };
-  }
-  switch (call?.outcome) {
-    case 'compiled':
-      return { status: 'ok', reason: null };
-    case 'failed':
-      return { status: 'failed', reason: 'coqc rejected it' };
-    case 'killed':
-      return {
-        status: 'failed',
-        reason: 'coqc was killed, most likely for lack of memory (--memory)',
-      };
-    case 'unfinished':
-      return {
-        status: 'failed',
-        reason: 'coqc was still at it when time ran out (--build-timeout)',
-      };
-    case undefined: {
-      const reason =
-        exitCode === 0 ? 'the build does not compile it' : 'the build ended without compiling it';
-      return {
-        status: 'not-built',
-        reason: path ? reason : 'it is a broken link, or the build removed it',
-      };
-    }
-  }
+  if (culprit !== undefined && culprit !== file) return blockedBy(culprit);
+  if (call) return call.outcome === 'compiled' ? OK : outcomeFor(REASON_BY_CALL[call.outcome]);
+  if (!path) return outcomeFor('missing');
+  return outcomeFor(exitCode === 0 ? 'not-in-build' : 'not-reached');
 }
 
 export interface BuildOutcome {
@@ -79,43 +52,50 @@ export interface BuildOutcome {
   failure?: CoqtainerError;
 }
 
-interface Ending extends Pick<BuildReport, 'exitCode'> {
+interface FinishedBuild extends Pick<BuildReport, 'exitCode'> {
   limits: { buildTimeout: number };
   log: LogFile;
 }
 
 export function buildOutcome(
-  files: Pick<FileResult, 'file' | 'status' | 'reason'>[],
-  { exitCode, limits, log }: Ending,
+  files: Pick<FileResult, 'file' | 'status' | 'reason' | 'reason_code'>[],
+  { exitCode, limits, log }: FinishedBuild,
   advice = '',
 ): BuildOutcome {
   const failed = files.filter(({ status }) => status === 'failed');
   const anyOk = files.some(({ status }) => status === 'ok');
-  const verdict = (message: string, hint: string, output?: string): BuildOutcome => ({
+  const failedWith = (message: string, hint: string, output?: string): BuildOutcome => ({
     status: anyOk ? 'partial' : 'build-error',
     failure: new CoqtainerError('build-failed', message, { hint, log: log.path, output }),
   });
 
   if (exitCode === null) {
-    return verdict(`The build timed out after ${limits.buildTimeout} s.`, 'Raise --build-timeout.');
+    return failedWith(
+      `The build timed out after ${limits.buildTimeout} s.`,
+      'Raise --build-timeout.',
+    );
   }
   if (failed[0]) {
     const others = failed.length > 1 ? ` and ${plural(failed.length - 1, 'other file')}` : '';
     const hint = 'Mend what failed, or pick a commit written for this Coq. The rest is kept.';
-    return verdict(`${failed[0].file}${others} failed.`, advice || hint);
+    return failedWith(`${failed[0].file}${others} failed.`, advice || hint);
   }
   const blocked = files.find(({ status }) => status === 'blocked');
   if (blocked) {
     const hint = 'Mend the ignored file, or ignore those that need it too.';
-    return verdict(`${blocked.file} ${blocked.reason ?? ''}.`, hint);
+    return failedWith(`${blocked.file} ${blocked.reason ?? ''}.`, hint);
   }
   const ownCommand =
     `If another command builds the project, give it with --build. ${advice}`.trim();
-  if (exitCode !== 0 && !files.some(({ reason }) => reason === IGNORED_FAILURE)) {
+  if (exitCode !== 0 && !files.some(({ reason_code }) => reason_code === 'ignored-failure')) {
     const when = anyOk ? 'though coqc rejected no file' : 'before it compiled any file';
-    return verdict(`The build failed with exit code ${exitCode}, ${when}.`, ownCommand, log.tail());
+    return failedWith(
+      `The build failed with exit code ${exitCode}, ${when}.`,
+      ownCommand,
+      log.tail(),
+    );
   }
   return anyOk
     ? { status: 'ok' }
-    : verdict('The build compiled no Coq file.', ownCommand, log.tail());
+    : failedWith('The build compiled no Coq file.', ownCommand, log.tail());
 }
