@@ -3,6 +3,7 @@ import { constants } from 'node:os';
 import type { Exit, SandboxProcess } from '../engine/sandbox.js';
 import { describeLimit, getLimit } from '../host/limits.js';
 import { delayOf } from '../host/timers.js';
+import { faultIn } from '../model/fault.js';
 import type { Message, Span } from '../model/records.js';
 import { lastLines } from '../text/wording.js';
 import { ProverDeath, type ProverProcess, type StateId } from './prover.js';
@@ -109,7 +110,9 @@ export class Connection<A> implements ProverProcess, AsyncDisposable {
 
   private receiveAll(chunk: Buffer): void {
     if (this.bytesOfReply > this.longestReply) {
-      this.fail(new ProverDeath('limit', `sent a reply of more than ${describeLimit('reply')}`));
+      this.fail(
+        new ProverDeath('reply-too-large', `sent a reply of more than ${describeLimit('reply')}`),
+      );
       return;
     }
     this.bytesOfReply += chunk.length;
@@ -176,9 +179,10 @@ function deathBy({ code, stderrTail }: Exit, lastStray: string): ProverDeath {
   }
   // It ends so at the end of its input, which we have not closed.
   if (code === 0 || signal === 'SIGPIPE') return new ProverDeath('killed', 'lost its connection');
-  if (signal) return new ProverDeath('crash', `crashed with ${signal}`);
+  if (signal) return new ProverDeath(faultIn(signal) ?? 'crash', `crashed with ${signal}`);
   const lastWords = lastLines(stderrTail || lastStray, 3)
     .replace(/\s+/g, ' ')
     .trim();
-  return new ProverDeath('crash', `ended with exit code ${code}${lastWords && ` (${lastWords})`}`);
+  const message = `ended with exit code ${code}${lastWords && ` (${lastWords})`}`;
+  return new ProverDeath(faultIn(lastWords) ?? 'crash', message);
 }

@@ -1,4 +1,5 @@
 /** What coqtainer asks of a running Coq, whichever protocol it speaks. */
+import { type Fault, faultIn } from '../model/fault.js';
 import type { Goals, Message, Span } from '../model/records.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import type { Installation } from './installation.js';
@@ -55,23 +56,47 @@ export function withOuterProofs(named: string[], openBefore: string[]): string[]
 
 /** Coq refused a request. The prover is still there. */
 export class CoqError extends Error {
+  /** Set if Coq was interrupted or lacked a resource, so that the text may well be right. */
+  readonly fault: Fault | undefined;
+
   constructor(
     message: string,
     readonly span?: Span,
   ) {
     super(message);
+    this.fault = message.includes('User interrupt') ? 'interrupted' : faultIn(message);
   }
 }
 
 /** The prover is gone, and every request that was under way fails with this. */
 export class ProverDeath extends Error {
   constructor(
-    /** Only a `crash` is sure to happen again under other limits. */
-    readonly manner: 'crash' | 'killed' | 'timeout' | 'limit',
+    readonly fault: Fault,
     message: string,
   ) {
     super(message);
   }
+}
+
+/** What a request to a prover can fail with. */
+export type ProverError = CoqError | ProverDeath;
+
+export function isProverError(error: unknown): error is ProverError {
+  return error instanceof CoqError || error instanceof ProverDeath;
+}
+
+/** Where in `sentence` the error lies. `shift` turns Coq's offsets into those of `sentence`. */
+export function spanOfError(error: ProverError, sentence: Span, shift = 0): Span {
+  if (!(error instanceof CoqError) || !error.span) return sentence;
+  const [start, end] = [error.span.start + shift, error.span.end + shift];
+  // An error inside a tactic can point at the tactic's definition, which is not what failed.
+  return start >= sentence.start && start <= sentence.end ? { start, end } : sentence;
+}
+
+/** As a clause. */
+export function describeProverError(error: ProverError): string {
+  if (error instanceof ProverDeath) return `the prover ${error.message}`;
+  return `Coq said: ${error.message.replace(/\s+/g, ' ').slice(0, 300)}`;
 }
 
 /** Tells what a state holds, with the probe or without it. */

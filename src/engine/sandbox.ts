@@ -6,6 +6,7 @@ import type Docker from 'dockerode';
 
 import { getLimit, hintToRaise, tooLarge } from '../host/limits.js';
 import { BuildAborted, ENGINE_GONE, engineFailure } from '../model/errors.js';
+import { type Fault, faultIn } from '../model/fault.js';
 import { type ContainerOptions, containerSettings, WORK_FOLDER } from './container-settings.js';
 import { type Engine, OWNER_LABEL } from './engine.js';
 import { demultiplex } from './frames.js';
@@ -40,6 +41,13 @@ export interface Exit {
   /** 128 plus the signal's number for a process that was killed. */
   code: number;
   stderrTail: string;
+  /** Set if it failed for lack of a resource. */
+  fault: Fault | undefined;
+}
+
+export function exitWith(code: number, stderrTail: string): Exit {
+  const reported = code === 0 ? undefined : faultIn(stderrTail);
+  return { code, stderrTail, fault: reported ?? (code === KILLED ? 'killed' : undefined) };
 }
 
 export interface SandboxProcess {
@@ -110,7 +118,7 @@ export class Sandbox implements AsyncDisposable {
         stderr = Buffer.concat([stderr, bytes]).subarray(-STDERR_TAIL_BYTES);
         onStderr?.(bytes);
       }),
-      exit: async () => ({ code: await this.exitCode(exec), stderrTail: stderr.toString() }),
+      exit: async () => exitWith(await this.exitCode(exec), stderr.toString()),
       kill: async (signal = 'KILL') => {
         await this.attempt({ argv: ['sh', '-c', `kill -${signal} "$(cat "$1")"`, 'sh', pidFile] });
       },
@@ -194,8 +202,8 @@ function wasNotStarted({ code, stderrTail }: Exit, stdout: Buffer): boolean {
 }
 
 /** For a command that failed though the engine is well. */
-export function failureOf(doing: string, { code, stderrTail }: Exit): Error {
-  if (stderrTail.includes('No space left on device')) return engineFailure(doing, stderrTail);
+export function failureOf(doing: string, { code, stderrTail, fault }: Exit): Error {
+  if (fault === 'disk-full') return engineFailure(doing, stderrTail);
   const cause = code === KILLED ? 'it was killed (--memory)' : `exit code ${code}`;
   return new BuildAborted(`The project's container failed while ${doing}: ${cause}.`, {
     hint: 'Look for what the project has, or its build leaves, that cannot be copied or read.',

@@ -3,6 +3,7 @@ import type { Installation } from '../coq/installation.js';
 import { backendFor, startProver } from '../coq/start-prover.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { ReplaySummary } from '../dataset/stored.js';
+import { isRepeatable } from '../model/fault.js';
 import { errorWithoutLocation, type FileError } from '../model/records.js';
 import { SourceText } from '../model/source-text.js';
 import type { Backend, Detail } from '../model/vocabulary.js';
@@ -104,7 +105,10 @@ export async function extractFile(
       ...(lacksNames ? ['No references, because coqc left no glob'] : []),
     ],
   };
-  return { summary, repeatable: replay.repeatable && ranToItsEnd && !rechecked?.wasKilled };
+  return {
+    summary,
+    repeatable: replay.repeatable && ranToItsEnd && isRepeatable(rechecked?.fault),
+  };
 }
 
 function whyRejected(source: Buffer, replayError: FileError | null, coqcOutput = ''): FileError {

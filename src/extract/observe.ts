@@ -3,12 +3,13 @@ import {
   type AddedSentence,
   CoqError,
   type GoalDetail,
+  isProverError,
   type Prover,
   type StateId,
   type Syntax,
 } from '../coq/prover.js';
 import type { Goals, Message, Span } from '../model/records.js';
-import { isProverFault, type Query, type RecoveryPolicy, RequestFailure } from './recovery.js';
+import { type Query, type RecoveryPolicy, RequestFailure } from './recovery.js';
 
 export interface ReplayedSentence extends Span {
   syntax: Syntax | null;
@@ -64,10 +65,10 @@ export async function* observe(
       try {
         return await reply;
       } catch (error) {
-        if (!isProverFault(error)) throw error;
+        if (!isProverError(error)) throw error;
         if (stage === 'sentence' || !(error instanceof CoqError))
           throw new RequestFailure(stage, error, sentence);
-        recovery.noteLoss(sentence, `no ${stage}`, error);
+        recovery.noteLoss(sentence, stage, error);
         return undefined;
       }
     };

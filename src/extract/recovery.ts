@@ -1,57 +1,52 @@
-/** Decides how a replay goes on when its prover fails, and what the file's warnings say of it. */
-import { CoqError, ProverDeath } from '../coq/prover.js';
+/** Decides how a replay goes on when a request to its prover fails, and words the warnings. */
+
+import { describeProverError, ProverDeath, type ProverError } from '../coq/prover.js';
+import { isRepeatable } from '../model/fault.js';
 import type { Span } from '../model/records.js';
 
 /** What we ask about a sentence. Doing without an answer costs only that field. */
 export type Query = 'terms' | 'goals' | 'syntax tree' | 'qualified names';
 
-/** A failed request, after which the prover is no longer fit for use. */
+/** A failed request, after which the prover must be replaced. */
 export class RequestFailure extends Error {
   constructor(
     /** `batch` is adding many sentences at once, where any of them may be the cause. */
     readonly stage: Query | 'batch' | 'sentence',
-    readonly fault: CoqError | ProverDeath,
+    readonly error: ProverError,
     /** The sentence, or the text that was to be split into sentences. */
     readonly span: Span,
   ) {
-    super(fault.message);
+    super(error.message);
   }
 }
 
-export function isProverFault(error: unknown): error is CoqError | ProverDeath {
-  return error instanceof CoqError || error instanceof ProverDeath;
-}
-
-export function describeFault(fault: CoqError | ProverDeath): string {
-  if (fault instanceof ProverDeath) return `the prover ${fault.message}`;
-  return `Coq said: ${fault.message.replace(/\s+/g, ' ').slice(0, 300)}`;
-}
-
-const OUT_OF_RESOURCES = /No space left|Out of memory|Cannot allocate|SIGXFSZ/i;
-
-/** Each death costs a restart from the top of the file. */
+/** Each death costs a restart from the top of the file, so a query is given up after this many. */
 const MAX_DEATHS_BY_QUERY = 8;
 const MAX_SENTENCES_STEPPED_OVER = 50;
+
+/** What the rows lack: the answer to one query, a whole sentence, or the rest of a proof. */
+type Loss = Query | 'sentence' | 'proof';
 
 export class RecoveryPolicy {
   /** False once a limit was hit, since another run may then get further. */
   repeatable = true;
-  /** By what was lost and where, so that a greater loss there can replace a lesser. */
+  /** Warnings by loss and offset. */
   private readonly losses = new Map<string, string>();
-  private unexplainedDeaths: string[] = [];
+  /** Warnings about the retries since the last loss. */
+  private retryWarnings: string[] = [];
   private readonly retried = new Set<string>();
   private readonly omitted = new Map<Query, Set<number>>();
   private oneAtATimeUntil = 0;
   private steppedOver = 0;
 
-  /** `compiled` tells that coqc accepted the whole file, so that no failure is the file's own. */
+  /** `compiled` means that coqc accepted the whole file, so that every failure is the prover's. */
   constructor(
     private readonly compiled: boolean,
     private readonly lineAt: (offset: number) => number,
   ) {}
 
   get warnings(): string[] {
-    return [...this.losses.values(), ...this.unexplainedDeaths];
+    return [...this.losses.values(), ...this.retryWarnings];
   }
 
   asks(query: Query, sentence: Span): boolean {
@@ -63,32 +58,35 @@ export class RecoveryPolicy {
     return position < this.oneAtATimeUntil;
   }
 
-  noteLoss(at: Span, what: string, fault: CoqError | ProverDeath): void {
-    this.noteLimit(fault);
-    const text = `Line ${this.lineAt(at.start)}: ${what}, because ${describeFault(fault)}`;
-    this.losses.set(`${what.replace('no terms', 'no goals')} ${at.start}`, text);
+  noteLoss(at: Span, loss: Loss, error: ProverError, { isForGood = false } = {}): void {
+    this.noteFault(error);
+    const what = `${describeLoss(loss)}${isForGood ? ' from here on' : ''}`;
+    // Losing the goals includes losing their terms, so that warning replaces the other.
+    const key = [loss === 'terms' ? 'goals' : loss, isForGood, at.start].join();
+    this.losses.set(
+      key,
+      `Line ${this.lineAt(at.start)}: ${what}, because ${describeProverError(error)}`,
+    );
   }
 
-  noteLimit(fault: CoqError | ProverDeath): void {
-    const isLimit = fault instanceof ProverDeath && fault.manner !== 'crash';
-    if (isLimit || OUT_OF_RESOURCES.test(fault.message)) this.repeatable = false;
+  noteFault({ fault }: ProverError): void {
+    this.repeatable &&= isRepeatable(fault);
   }
 
-  decide({ stage, fault, span }: RequestFailure): 'resume' | 'step over' | 'stop' {
-    this.noteLimit(fault);
-    const attempt = `${stage} ${span.start}`;
-    const mayBeChance = fault instanceof ProverDeath && ['crash', 'killed'].includes(fault.manner);
-    if (stage === 'batch' || (mayBeChance && !this.retried.has(attempt))) {
-      this.retried.add(attempt);
+  decide({ stage, error, span }: RequestFailure): 'resume' | 'step over' | 'stop' {
+    this.noteFault(error);
+    const request = `${stage} ${span.start}`;
+    if (stage === 'batch' || (isWorthRetrying(error) && !this.retried.has(request))) {
+      this.retried.add(request);
       if (stage === 'batch') this.oneAtATimeUntil = span.end;
       const line = this.lineAt(span.start);
-      this.unexplainedDeaths.push(
-        `From line ${line}: ${describeFault(fault)}; a second try lost nothing`,
+      this.retryWarnings.push(
+        `From line ${line}: ${describeProverError(error)}; a second try lost nothing`,
       );
       return 'resume';
     }
 
-    this.unexplainedDeaths = [];
+    this.retryWarnings = [];
     if (stage === 'sentence') {
       return this.compiled && this.steppedOver++ < MAX_SENTENCES_STEPPED_OVER
         ? 'step over'
@@ -96,8 +94,17 @@ export class RecoveryPolicy {
     }
     const omitted = (this.omitted.get(stage) ?? new Set<number>()).add(span.start);
     this.omitted.set(stage, omitted);
-    const extent = omitted.size < MAX_DEATHS_BY_QUERY ? '' : ' from here on';
-    this.noteLoss(span, `no ${stage}${extent}`, fault);
+    this.noteLoss(span, stage, error, { isForGood: omitted.size >= MAX_DEATHS_BY_QUERY });
     return 'resume';
   }
+}
+
+/** A death may be bad luck, but the same request would reach one of our own limits again. */
+function isWorthRetrying(error: ProverError): boolean {
+  return error instanceof ProverDeath && !['timeout', 'reply-too-large'].includes(error.fault);
+}
+
+function describeLoss(loss: Loss): string {
+  if (loss === 'proof') return 'no goals or messages up to the end of the proof';
+  return loss === 'sentence' ? 'this sentence was not run' : `no ${loss}`;
 }

@@ -2,9 +2,12 @@
 import {
   type AddedSentence,
   CoqError,
+  describeProverError,
+  isProverError,
   type Prover,
-  type ProverDeath,
+  type ProverError,
   runUnobserved,
+  spanOfError,
   type Syntax,
   withOuterProofs,
 } from '../coq/prover.js';
@@ -13,7 +16,7 @@ import type { SourceText } from '../model/source-text.js';
 import { utf8MarkLength } from '../text/encoding.js';
 import { observe, type ReplayedSentence } from './observe.js';
 import { endingOf } from './proofs.js';
-import { describeFault, isProverFault, RecoveryPolicy, RequestFailure } from './recovery.js';
+import { RecoveryPolicy, RequestFailure } from './recovery.js';
 import { growingWindows } from './windows.js';
 
 export interface ReplayRequest {
@@ -71,11 +74,11 @@ class Replayer {
       try {
         await using prover = await this.request.startProver();
         await runUnobserved(prover, this.history);
-        if (obstacle) await this.stepOver(prover, obstacle.fault);
+        if (obstacle) await this.stepOver(prover, obstacle.error);
         while (await this.advance(prover));
         return null;
       } catch (error) {
-        if (isProverFault(error)) return this.cannotStart(error, obstacle);
+        if (isProverError(error)) return this.cannotStart(error, obstacle);
         if (!(error instanceof RequestFailure)) throw error;
         const decision = this.recovery.decide(error);
         if (decision === 'stop') return this.errorAt(error);
@@ -104,10 +107,10 @@ class Replayer {
       const span = { start: this.startOfNextText(), end: window.offset + window.bytes.length };
       const { sentences, error } = await prover
         .add(window, single ? 1 : undefined)
-        .catch((fault: unknown) => {
-          throw isProverFault(fault)
-            ? new RequestFailure(single ? 'sentence' : 'batch', fault, span)
-            : fault;
+        .catch((cause: unknown) => {
+          throw isProverError(cause)
+            ? new RequestFailure(single ? 'sentence' : 'batch', cause, span)
+            : cause;
         });
       // An error after some sentences, or short of the file's end, may be due to the cut alone.
       if (sentences.length > 0) return sentences;
@@ -120,7 +123,7 @@ class Replayer {
    * Gets past a sentence that coqc ran but the prover cannot. It is only parsed, and so is the rest
    * of the proof that it is in, which is then admitted.
    */
-  private async stepOver(prover: Prover, fault: CoqError | ProverDeath): Promise<void> {
+  private async stepOver(prover: Prover, error: ProverError): Promise<void> {
     const open = this.openProofs;
     const skipped: (Span & Syntax)[] = [];
     let next: Span & Syntax;
@@ -139,11 +142,7 @@ class Replayer {
       const proofs = end === next.end ? open.slice(1) : open;
       this.accept({ start, end, syntax, messages: null, proofs, goals: null, meanings: new Map() });
     }
-    const lost =
-      open.length > 0
-        ? 'no goals or messages up to the end of the proof'
-        : 'this sentence was not run';
-    this.recovery.noteLoss(skipped[0] ?? next, lost, fault);
+    this.recovery.noteLoss(skipped[0] ?? next, open.length > 0 ? 'proof' : 'sentence', error);
   }
 
   private async parseAt(prover: Prover, position: number): Promise<Span & Syntax> {
@@ -168,21 +167,16 @@ class Replayer {
     return at;
   }
 
-  private cannotStart(
-    fault: CoqError | ProverDeath,
-    obstacle: RequestFailure | undefined,
-  ): FileError {
-    this.recovery.noteLimit(fault);
+  private cannotStart(error: ProverError, obstacle: RequestFailure | undefined): FileError {
+    this.recovery.noteFault(error);
     return obstacle
       ? this.errorAt(obstacle)
-      : errorWithoutLocation(`Could not start the replay: ${describeFault(fault)}`);
+      : errorWithoutLocation(`Could not start the replay: ${describeProverError(error)}`);
   }
 
-  private errorAt({ fault, span }: RequestFailure): FileError {
-    // An error inside a tactic can point at the tactic's definition, which is not what failed.
-    const told = fault instanceof CoqError ? fault.span : undefined;
-    const { start, end } = told && told.start >= span.start && told.start <= span.end ? told : span;
-    const message = fault instanceof CoqError ? fault.message : `The prover ${fault.message}.`;
+  private errorAt({ error, span }: RequestFailure): FileError {
+    const { start, end } = spanOfError(error, span);
+    const message = error instanceof CoqError ? error.message : `The prover ${error.message}.`;
     const size = this.request.source.bytes.length;
     return { message, line: this.request.source.lineAt(start), start, end: Math.min(end, size) };
   }

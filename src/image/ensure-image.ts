@@ -4,6 +4,7 @@ import { buildImage, discardIfNameless, ImageJobError } from '../engine/images.j
 import { type ArchiveMember, textMember } from '../engine/transfer.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { CoqtainerError, engineFailure } from '../model/errors.js';
+import { faultIn } from '../model/fault.js';
 import { redactCredentials } from '../project/url.js';
 import { hashInputs } from '../text/hash.js';
 import { ensureBase, type ImageOptions } from './base.js';
@@ -63,7 +64,7 @@ export async function ensureImage(
     // A step that the engine itself fails at prints nothing.
     options.log.write(`Error: ${redactCredentials(error.message)}\n`);
     const output = options.log.tail(60);
-    throw /no space left on device/i.test(output)
+    throw faultIn(output) === 'disk-full'
       ? engineFailure('building an image', output)
       : explainBuildFailure(plan, options.log);
   }

@@ -1,5 +1,7 @@
 import type { z } from 'zod';
 
+import { faultIn } from './fault.js';
+
 export type ErrorCode =
   | 'usage'
   | 'no-engine'
@@ -93,7 +95,7 @@ export function isHostFault(error: unknown): boolean {
 export const ENGINE_GONE = 'it has stopped, or the connection to it was lost';
 
 export function engineFailure(doing: string, cause: unknown): CoqtainerError {
-  const isFull = /no space left on device/i.test(messageOf(cause));
+  const isFull = faultIn(messageOf(cause)) === 'disk-full';
   const isGone = hasErrno(cause, 'ECONNRESET', 'ECONNREFUSED', 'EPIPE') || isRefusedSocket(cause);
   const reason = isGone ? `${ENGINE_GONE} (${messageOf(cause)})` : messageOf(cause);
   const message = `The Docker engine failed while ${doing}: ${isFull ? 'its disk is full.' : reason}`;

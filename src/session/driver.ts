@@ -53,7 +53,7 @@ export class Driver implements AsyncDisposable {
     const ending = work.then(
       () => 'done',
       (error: unknown) =>
-        error instanceof CoqError && /User interrupt/.test(error.message) ? 'interrupted' : 'done',
+        error instanceof CoqError && error.fault === 'interrupted' ? 'interrupted' : 'done',
     );
     const within = (ms: number) => Promise.race([ending, sleep(ms, 'busy', { ref: false })]);
     if ((await within(PATIENCE_MS)) === 'busy') {

@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
 
 import { findInstallation } from '../coq/installation.js';
-import { CoqError, type Prover, ProverDeath, runUnobserved } from '../coq/prover.js';
+import { CoqError, isProverError, type Prover, runUnobserved } from '../coq/prover.js';
 import { chooseBackend, startProver } from '../coq/start-prover.js';
 import { connectEngine } from '../engine/connect.js';
 import { Sandbox } from '../engine/sandbox.js';
@@ -91,7 +91,7 @@ async function termOf(prover: Prover, text: string, variables: string[]): Promis
 }
 
 function explain(error: unknown): unknown {
-  if (!(error instanceof CoqError || error instanceof ProverDeath)) return error;
+  if (!isProverError(error)) return error;
   const message =
     error instanceof CoqError ? `Coq refused it: ${error.message}` : `Coq ${error.message}.`;
   return new CoqtainerError('bad-term', message, {

@@ -1,5 +1,5 @@
 /** What a session's calls take and give. */
-import { CoqError, type ProverDeath } from '../coq/prover.js';
+import { CoqError, type ProverError, spanOfError } from '../coq/prover.js';
 import type { ExportedGoal } from '../dataset/tables.js';
 import type { GoalGroups, Message, Span } from '../model/records.js';
 import type { SourceText } from '../model/source-text.js';
@@ -57,26 +57,23 @@ export interface SessionError {
 export type Result<T> =
   ({ ok: true; messages: Message[] } & T) | { ok: false; error: SessionError; messages: Message[] };
 
-/** A fault of Coq's, with the part of some text that it was working on. */
+/** A prover's error, with the part of the text that it was working on. */
 export class SentenceFailure extends Error {
   constructor(
-    readonly fault: CoqError | ProverDeath,
+    readonly error: ProverError,
     readonly span: Span,
     /** What must be added to one of Coq's places to make it a place in that text. */
     private readonly shift = 0,
   ) {
-    super(fault.message);
+    super(error.message);
   }
 
   placedIn(text: SourceText): SessionError {
-    const { fault, span, shift } = this;
-    const told = fault instanceof CoqError ? fault.span : undefined;
-    // An error inside a tactic can point at the tactic's definition, which is not what failed.
-    const isInside = told && told.start + shift >= span.start && told.start + shift <= span.end;
-    const { start, end } = isInside ? { start: told.start + shift, end: told.end + shift } : span;
+    const { error, span, shift } = this;
+    const { start, end } = spanOfError(error, span, shift);
     const place = { start, end: Math.min(end, text.bytes.length), line: text.lineAt(start) };
-    if (fault instanceof CoqError) return { kind: 'coq', message: fault.message, ...place };
-    const kind = fault.manner === 'timeout' ? 'timeout' : 'crash';
-    return { kind, message: `Coq ${fault.message}.`, ...place };
+    if (error instanceof CoqError) return { kind: 'coq', message: error.message, ...place };
+    const kind = error.fault === 'timeout' ? 'timeout' : 'crash';
+    return { kind, message: `Coq ${error.message}.`, ...place };
   }
 }

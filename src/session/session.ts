@@ -1,9 +1,14 @@
 import pLimit from 'p-limit';
 
-import { DEFAULT_SENTENCE_TIMEOUT, type GoalDetail, type Prover } from '../coq/prover.js';
+import {
+  DEFAULT_SENTENCE_TIMEOUT,
+  describeProverError,
+  type GoalDetail,
+  isProverError,
+  type Prover,
+} from '../coq/prover.js';
 import type { RunId } from '../dataset/tables.js';
 import type { Names } from '../extract/names.js';
-import { describeFault, isProverFault } from '../extract/recovery.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { Message } from '../model/records.js';
 import { SourceText } from '../model/source-text.js';
@@ -311,10 +316,10 @@ export class Session implements AsyncDisposable {
         return await work(deadline);
       } catch (error) {
         deadline.throwIfAborted();
-        if (!isProverFault(error)) throw error;
+        if (!isProverError(error)) throw error;
         throw new CoqtainerError(
           'session-failed',
-          `Coq could not work on ${this.file}: ${describeFault(error)}`,
+          `Coq could not work on ${this.file}: ${describeProverError(error)}`,
           {
             hint: 'If that names a limit, raise it. `coqtainer build` shows how the file is compiled.',
             cause: error,

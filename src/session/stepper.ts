@@ -5,12 +5,12 @@ import {
   CoqError,
   type Excerpt,
   type GoalDetail,
+  isProverError,
   type Prover,
   type Syntax,
   withOuterProofs,
 } from '../coq/prover.js';
 import type { Names } from '../extract/names.js';
-import { isProverFault } from '../extract/recovery.js';
 import { growingWindows } from '../extract/windows.js';
 import type { Message, Span } from '../model/records.js';
 import type { Deadline } from './deadline.js';
@@ -58,7 +58,7 @@ export class Stepper {
       ) {
         const ofFile = await this.step(parent, file, parent.end, deadline).catch(
           (error: unknown) => {
-            throw error instanceof SentenceFailure ? error.fault : error;
+            throw error instanceof SentenceFailure ? error.error : error;
           },
         );
         return ofFile && { state: ofFile.state, end: span.end };
@@ -141,7 +141,7 @@ async function failingAt<T>(span: Span, shift: number, work: () => Promise<T>): 
   try {
     return await work();
   } catch (error) {
-    throw isProverFault(error) ? new SentenceFailure(error, span, shift) : error;
+    throw isProverError(error) ? new SentenceFailure(error, span, shift) : error;
   }
 }
 
@@ -168,8 +168,7 @@ async function firstIn<T>(
 ): Promise<T | undefined> {
   for (const { bytes, offset, reachesEnd } of growingWindows(text, start, SENTENCE_BYTES)) {
     const found = await read({ bytes, offset: offset - shift }).catch((error: unknown) => {
-      if (reachesEnd || !(error instanceof CoqError) || /User interrupt/.test(error.message))
-        throw error;
+      if (reachesEnd || !(error instanceof CoqError) || error.fault === 'interrupted') throw error;
     });
     if (found) return found;
   }

@@ -5,6 +5,7 @@ import type { LogFile } from '../files/log-file.js';
 import { describeLimit, getLimit, hintToRaise, type Limit } from '../host/limits.js';
 import { delayOf } from '../host/timers.js';
 import { BuildAborted, engineFailure } from '../model/errors.js';
+import { type Fault, faultIn } from '../model/fault.js';
 
 /** In bytes a second. The disk is looked at no sooner than one this fast could reach the limit. */
 const FASTEST_DISK = 2 * 2 ** 30;
@@ -58,16 +59,16 @@ export class BuildGuard implements Disposable {
     return (this.stopping ??= this.sandbox.killAll().catch(() => undefined));
   }
 
-  /** Throws if the build, which has ended, did so for want of something. */
-  async explain(exitCode: number | null): Promise<void> {
+  /** The fault that ended the build, if any. It throws if that leaves no results worth taking. */
+  async classify(exitCode: number | null): Promise<Fault | undefined> {
     if (exitCode !== 0 && (await this.roomLeft()) < 0) this.excess ??= 'disk';
     if (this.excess) throw this.aborted(EXCESSES[this.excess], this.excess);
-    if (exitCode === 0) return;
+    if (exitCode === 0) return undefined;
 
-    const output = this.log.tail(Infinity);
-    if (/Cannot fork|fork: (retry: )?Resource temporarily unavailable/i.test(output))
+    const fault = faultIn(this.log.tail(Infinity));
+    if (fault === 'too-many-processes')
       throw this.aborted('needed more processes than', 'processes');
-    if (!output.includes('No space left on device')) return;
+    if (fault !== 'disk-full') return exitCode === null ? 'timeout' : fault;
     const free = await this.kilobytesBy('df -Pk "$1" | awk "END { print \\$4 }"');
     if (free * 1024 < NEARLY_FULL) throw engineFailure('building', 'No space left on device');
     throw new BuildAborted('The build filled its /tmp, which may take half of its memory.', {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 
 import { KILLED } from '../engine/sandbox.js';
+import type { Fault } from '../model/fault.js';
 import type { BuiltProject } from './built-project.js';
 import { parseCompilerArguments } from './compiler-arguments.js';
 import type { CompilerCall } from './compiler-calls.js';
@@ -14,7 +15,7 @@ const ABOUT_OUTPUT = new Set(['-noglob', '-no-glob', '-dump-glob', '-vos', '-vok
 export async function recheck(
   { sandbox, limits }: BuiltProject,
   { path, cwd, args, env, outcome }: CompilerCall,
-): Promise<{ glob: Buffer | undefined; output: string; wasKilled: boolean }> {
+): Promise<{ glob: Buffer | undefined; output: string; fault: Fault | undefined }> {
   const flags = parseCompilerArguments(args)
     .options.filter(({ flag }) => !ABOUT_OUTPUT.has(flag))
     .flatMap(({ flag, values }) => [flag, ...values]);
@@ -25,8 +26,8 @@ export async function recheck(
     status=$?; cat "$glob"; rm -f "$glob"; exit $status`;
   const parameters = [`/tmp/${randomUUID()}.glob`, String(limits.buildTimeout), ...flags, path];
   const argv = ['sh', '-c', script, 'sh', ...parameters];
-  const { code, stdout, stderrTail } = await sandbox.attempt({ argv, cwd, env });
+  const { code, stdout, stderrTail, fault } = await sandbox.attempt({ argv, cwd, env });
   // A glob that was cut short would pass for that of a file with fewer references.
   const isWhole = code === 0 || (outcome === 'failed' && code !== KILLED);
-  return { glob: isWhole ? stdout : undefined, output: stderrTail, wasKilled: code === KILLED };
+  return { glob: isWhole ? stdout : undefined, output: stderrTail, fault };
 }

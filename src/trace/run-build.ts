@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 import { type Sandbox, SEED_FOLDER } from '../engine/sandbox.js';
 import { copyIn } from '../engine/transfer.js';
 import type { Plan } from '../image/plan.js';
+import { isRepeatable } from '../model/fault.js';
 import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { STAGE } from '../project/build-systems/opam.js';
 import type { SourceTree } from '../project/tree.js';
@@ -24,8 +25,6 @@ export interface FinishedBuild {
   isRepeatable: boolean;
 }
 
-const OUT_OF_RESOURCES = /No space left|Out of memory|Cannot allocate|Killed|signal KILL/i;
-
 export async function runBuild(
   sandbox: Sandbox,
   { project: { tree }, build }: Plan,
@@ -36,17 +35,16 @@ export async function runBuild(
   const listing = await listSources(tree, build.script);
 
   const finish = async (kept = new Map<string, CompilerCall>()): Promise<FinishedBuild> => {
-    const { exitCode, calls } = await traceBuild(sandbox, build.script, options);
+    const { exitCode, fault, calls } = await traceBuild(sandbox, build.script, options);
     // dune protects its outputs, but a replayed `Extraction` must write them again.
     await sandbox.attempt({ argv: ['chmod', '-R', 'u+rwX', PROJECT_FOLDER] });
     const inventory = await takeInventory(sandbox, tree, new Map([...kept, ...calls]));
     const outcomes = new Set([...calls.values()].map(({ outcome }) => outcome));
-    const isCoqsVerdict =
-      exitCode !== null && outcomes.has('failed') && !OUT_OF_RESOURCES.test(log.tail(Infinity));
+    const failedOnCoqError = outcomes.has('failed') && isRepeatable(fault);
     return {
       report: { exitCode, ...inventory, listing },
       called: new Set(calls.keys()),
-      isRepeatable: !outcomes.has('killed') && (exitCode === 0 || isCoqsVerdict),
+      isRepeatable: !outcomes.has('killed') && (exitCode === 0 || failedOnCoqError),
     };
   };
 
@@ -56,12 +54,12 @@ export async function runBuild(
     await applyIncrement(sandbox, tree, increment);
     log.write(`# ${plural(increment.kept.size, 'compiled file')} kept from the last build\n`);
     const finished = await finish(increment.kept);
-    const { report, called, isRepeatable } = finished;
+    const { report, called } = finished;
     // A clean build would only run out of time again.
     if (report.exitCode === null) return finished;
-    const doubt = isRepeatable
+    const doubt = finished.isRepeatable
       ? reasonToRebuild(increment, report, called, build.system)
-      : 'it failed by no verdict of Coq';
+      : 'the build failed, but not on a Coq error';
     if (doubt === undefined) return finished;
     log.write(`# Building again from nothing, because ${doubt}\n`);
     await sandbox.run({ argv: ['rm', '-rf', PROJECT_FOLDER, STAGE] });

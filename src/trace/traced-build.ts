@@ -3,6 +3,7 @@ import { copyIn, textMember } from '../engine/transfer.js';
 import type { LogFile } from '../files/log-file.js';
 import { getLimit } from '../host/limits.js';
 import { ENGINE_GONE, engineFailure } from '../model/errors.js';
+import type { Fault } from '../model/fault.js';
 import type { TaskContext } from '../model/progress.js';
 import { JOBS_VARIABLE, PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { BuildGuard } from './build-guard.js';
@@ -19,6 +20,8 @@ export interface TraceOptions extends TaskContext {
 export interface Trace {
   /** Null if the build ran out of time. */
   exitCode: number | null;
+  /** Set if a limit may be why it failed. */
+  fault: Fault | undefined;
   calls: Map<string, CompilerCall>;
 }
 
@@ -72,11 +75,11 @@ export async function traceBuild(
   const { code } = await strace.exit();
   await guard.stop();
   const exitCode = guard.isOutOfTime ? null : ending?.type === 'exit' ? ending.code : code;
-  await guard.explain(exitCode);
+  const fault = await guard.classify(exitCode);
   // Else the files whose calls we missed would pass for ones that the build leaves out.
   const wasCutOff = shell === undefined ? exitCode === 0 : exitCode !== null && exitCode < 128;
   if (!ending && wasCutOff) throw engineFailure('building', ENGINE_GONE);
-  return { exitCode, calls: calls.byFile() };
+  return { exitCode, fault, calls: calls.byFile() };
 }
 
 /** strace writes ASCII. A build can write to the same stream, and need never end its line. */

@@ -3,6 +3,7 @@ import type { GoalDetail, Prover } from '../../coq/prover.js';
 import type { RepairError } from '../../dataset/tables.js';
 import { copyOut } from '../../engine/transfer.js';
 import { parseCompilerError } from '../../extract/compiler-error.js';
+import { isRepeatable } from '../../model/fault.js';
 import { errorWithoutLocation, type Goals } from '../../model/records.js';
 import { SourceText } from '../../model/source-text.js';
 import { Deadline } from '../../session/deadline.js';
@@ -44,7 +45,6 @@ export interface TesterSettings {
 
 /** Only coqc tells whether these have left something undone at the end of a file. */
 const DEFERS_WORK = /\b(Program|Obligations?|Equations)\b/;
-const OF_THE_HOST = /No space left on device|Out of memory|Cannot allocate memory/;
 
 export class FileTester implements AsyncDisposable {
   private readonly runner: VariantRunner;
@@ -124,7 +124,7 @@ export class FileTester implements AsyncDisposable {
     for (const file of this.affected) {
       const { outcome, output } = await this.tree.compile(file.call, secondsLeft());
       if (outcome === 'compiled') continue;
-      if (outcome === 'killed' || OF_THE_HOST.test(output))
+      if (outcome === 'stopped')
         return secondsLeft() < 0.1 ? this.outOfTime() : shortOfResources(file.file);
       const failure = await this.explain(file, output);
       if (await this.tree.isSound(file.call, this.settings.timeout)) return failure;
@@ -180,8 +180,8 @@ function shortOfResources(file: string): VariantResult {
 
 function failureAt(
   { file }: CompiledFile,
-  { error: { kind, ...error }, goals }: VariantFailure,
+  { error: { kind, ...error }, fault, goals }: VariantFailure,
 ): VariantResult {
-  if (OF_THE_HOST.test(error.message)) return shortOfResources(file);
+  if (!isRepeatable(fault)) return shortOfResources(file);
   return { verdict: 'fails', error: { ...error, file }, goals };
 }

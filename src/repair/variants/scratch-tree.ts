@@ -3,12 +3,14 @@ import { posix } from 'node:path';
 
 import { type Sandbox, WORK_FOLDER } from '../../engine/sandbox.js';
 import { copyIn, textMember } from '../../engine/transfer.js';
+import { isRepeatable } from '../../model/fault.js';
 import type { CompilerCall } from '../../trace/compiler-calls.js';
 import { outputsOf } from '../../trace/glob.js';
 import { inSeed } from '../../trace/workspace.js';
 
 export interface Compilation {
-  outcome: 'compiled' | 'failed' | 'killed';
+  /** `stopped` is by a fault, and says nothing about the file. */
+  outcome: 'compiled' | 'failed' | 'stopped';
   output: string;
 }
 
@@ -63,8 +65,9 @@ export class ScratchTree implements AsyncDisposable {
     for (const path of outputsOf(call)) this.touched.add(path);
     const limit = ['timeout', '-s', 'KILL', Math.max(seconds, 0.01).toFixed(2)];
     const argv = ['sh', '-c', '"$@" >/dev/null', 'sh', ...limit, 'coqc', ...args];
-    const { code, stderrTail } = await this.sandbox.attempt({ argv, cwd, env });
-    const outcome = code === 0 ? 'compiled' : REFUSALS.includes(code) ? 'failed' : 'killed';
+    const { code, stderrTail, fault } = await this.sandbox.attempt({ argv, cwd, env });
+    const isRefusal = REFUSALS.includes(code) && isRepeatable(fault);
+    const outcome = code === 0 ? 'compiled' : isRefusal ? 'failed' : 'stopped';
     return { outcome, output: stderrTail };
   }
 

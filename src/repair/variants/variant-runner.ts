@@ -1,6 +1,6 @@
 /** Runs variants of one file on one prover, which keeps the part that they share with it. */
-import type { GoalDetail, Prover } from '../../coq/prover.js';
-import { isProverFault } from '../../extract/recovery.js';
+import { type GoalDetail, isProverError, type Prover } from '../../coq/prover.js';
+import type { Fault } from '../../model/fault.js';
 import type { Goals } from '../../model/records.js';
 import { SourceText } from '../../model/source-text.js';
 import { Deadline } from '../../session/deadline.js';
@@ -12,6 +12,7 @@ import { Stepper } from '../../session/stepper.js';
 
 export interface VariantFailure {
   error: SessionError;
+  fault: Fault | undefined;
   /** Before the sentence that failed. */
   goals: Goals | null;
 }
@@ -46,13 +47,11 @@ export class VariantRunner implements AsyncDisposable {
       await this.driver.reach(state, this.patience);
       return state;
     } catch (error) {
-      if (error instanceof SentenceFailure)
-        return { error: error.placedIn(this.source), goals: null };
-      if (!isProverFault(error)) throw error;
-      return {
-        error: new SentenceFailure(error, { start: 0, end: 0 }).placedIn(this.source),
-        goals: null,
-      };
+      const failure = isProverError(error)
+        ? new SentenceFailure(error, { start: 0, end: 0 })
+        : error;
+      if (!(failure instanceof SentenceFailure)) throw failure;
+      return { error: failure.placedIn(this.source), fault: failure.error.fault, goals: null };
     }
   }
 
@@ -66,7 +65,8 @@ export class VariantRunner implements AsyncDisposable {
     } catch (failure) {
       if (!(failure instanceof SentenceFailure)) throw failure;
       const error = failure.placedIn(new SourceText(variant));
-      return { error, goals: error.kind === 'coq' ? await this.goalsAt(state) : null };
+      const goals = error.kind === 'coq' ? await this.goalsAt(state) : null;
+      return { error, fault: failure.error.fault, goals };
     }
   }
 
@@ -91,7 +91,7 @@ export class VariantRunner implements AsyncDisposable {
       const ask = () => inspector.proofState(tip, this.detail);
       return (await this.driver.limit(this.patience, ask, { canInterrupt: false })).goals;
     } catch (error) {
-      if (isProverFault(error)) return null;
+      if (isProverError(error)) return null;
       throw error;
     }
   }
