@@ -30,4 +30,9 @@ export default defineConfig(
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
     },
   },
+  {
+    files: ['src/**/*.{ts,tsx}'],
+    ignores: ['src/runtime/docker/'],
+    rules: { 'no-restricted-imports': ['error', 'dockerode'] },
+  },
 );

@@ -7,15 +7,14 @@ import { PassThrough } from 'node:stream';
 
 import { findInstallation } from '../dist/coq/installation.js';
 import { startSertop } from '../dist/coq/sertop/sertop.js';
-import { connectEngine } from '../dist/engine/connect.js';
-import { Sandbox } from '../dist/engine/sandbox.js';
 import { replayFile } from '../dist/extract/replay.js';
 import { imageBuild } from '../dist/index.js';
 import { SourceText } from '../dist/model/source-text.js';
+import { connectEngine } from '../dist/runtime/docker/connect.js';
 
 const folder = path.join(import.meta.dirname, '..', 'test', 'fixtures', 'recordings');
 const { image, contents } = await imageBuild(folder, { from: process.argv[2] });
-const sandbox = await Sandbox.start(await connectEngine(), { image, labels: {}, memory: 2 ** 31 });
+const sandbox = await (await connectEngine()).startSandbox({ image, memory: 2 ** 31 });
 const installed = await findInstallation(sandbox, contents.coq);
 
 for (const hasProbe of [true, false]) await record({ ...installed, hasProbe });

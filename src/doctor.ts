@@ -1,9 +1,9 @@
 /** Checks that this machine has what coqtainer needs. */
-import { type EngineOptions, namedEndpoint } from './engine/connect.js';
-import { type EngineStatus, engineStatus } from './engine/control.js';
 import { findProgram, installHint, type Program } from './host/programs.js';
 import { mustBootstrap } from './image/base.js';
 import { CoqtainerError } from './model/errors.js';
+import { type EngineOptions, namedEndpoint } from './runtime/docker/connect.js';
+import { type EngineStatus, engineStatus } from './runtime/docker/control.js';
 
 export interface Check {
   name: string;
@@ -21,7 +21,7 @@ export async function doctor(options: EngineOptions = {}): Promise<Check[]> {
   });
   const hasEngine = !(engine instanceof CoqtainerError);
   const needsPrivate = !hasEngine && !(await namedEndpoint(options).catch(() => true));
-  const bootstraps = mustBootstrap({ isPrivate: hasEngine ? engine.private : needsPrivate });
+  const bootstraps = mustBootstrap({ usesRegistry: !(hasEngine ? engine.private : needsPrivate) });
   return [
     engineCheck(engine),
     ...(needsPrivate ? [await programCheck('dockerd', 'for `coqtainer engine up`', true)] : []),

@@ -35,9 +35,9 @@ export { type Damage, verify, type VerifyOptions, type VerifyResult } from './da
 export { type Detail, type Extra, type Format, type Table, TABLES } from './model/vocabulary.js';
 export { watchStatus } from './dataset/watch.js';
 export { type Check, doctor } from './doctor.js';
-export type { EngineOptions } from './engine/connect.js';
-export { type EngineStatus, engineStatus, engineUp } from './engine/control.js';
-export { stopPrivateEngine as engineDown } from './engine/private-engine.js';
+export type { EngineOptions } from './runtime/docker/connect.js';
+export { type EngineStatus, engineStatus, engineUp } from './runtime/docker/control.js';
+export { stopPrivateEngine as engineDown } from './runtime/docker/private-engine.js';
 export { CoqtainerError, type ErrorCode } from './model/errors.js';
 export { extract, type ExtractResult } from './extract/extract.js';
 export type { ExtractOptions } from './extract/options.js';

@@ -2,13 +2,13 @@ import { randomUUID } from 'node:crypto';
 
 import { imageBuild } from 'coqtainer';
 
-import { connectEngine } from '../../dist/engine/connect.js';
-import { Sandbox } from '../../dist/engine/sandbox.js';
-import { copyIn } from '../../dist/engine/transfer.js';
-import { removeVolumeIfIdle } from '../../dist/engine/volumes.js';
 import { ensureImage } from '../../dist/image/ensure-image.js';
 import { planProject } from '../../dist/image/plan.js';
 import { JOBS_VARIABLE, PROJECT_FOLDER } from '../../dist/project/build-systems/build-system.js';
+import { connectEngine } from '../../dist/runtime/docker/connect.js';
+import { Sandbox } from '../../dist/runtime/docker/sandbox.js';
+import { removeVolumeIfIdle } from '../../dist/runtime/docker/volumes.js';
+import { copyIn } from '../../dist/runtime/transfer.js';
 import { settleLimits } from '../../dist/trace/built-project.js';
 import { readClocks, spentBetween } from './cpu.js';
 
@@ -20,7 +20,7 @@ export async function measurePlainBuild(source, options) {
   const image = await ensureImage(engine, plan, {});
   const { jobs, memory } = await settleLimits(engine, options);
   const volume = `coqtainer-bench-${randomUUID()}`;
-  const sandbox = await Sandbox.start(engine, { image: image.id, volume, memory, labels: {} });
+  const sandbox = await engine.startSandbox({ image: image.id, volume, memory, labels: {} });
   try {
     await copyIn(sandbox, PROJECT_FOLDER, plan.project.tree.archiveMembers());
     const start = readClocks();
@@ -32,7 +32,7 @@ export async function measurePlainBuild(source, options) {
     return spentBetween(start, readClocks());
   } finally {
     await sandbox.close();
-    await removeVolumeIfIdle(engine, volume);
+    await engine.trees.removeIfIdle(volume);
     await plan[Symbol.asyncDispose]();
   }
 }

@@ -4,13 +4,13 @@ import { mkdir, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { createGzip, type Gzip } from 'node:zlib';
 
-import { packArchive } from '../engine/transfer.js';
 import { writeAtomically } from '../files/atomic-write.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { checksumOf } from '../project/checksum.js';
 import { cloneAt, gitIn, isBareRepository, workTreeRoot } from '../project/git.js';
 import { type FetchOptions, fetchSource } from '../project/source.js';
 import type { SourceTree } from '../project/tree.js';
+import { packArchive } from '../runtime/transfer.js';
 import type { Pin } from './pin.js';
 
 const SOURCES = 'sources';

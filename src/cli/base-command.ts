@@ -2,13 +2,7 @@ import { pipeline } from 'node:stream/promises';
 
 import { Command, Errors } from '@oclif/core';
 
-import {
-  CoqtainerError,
-  engineFailure,
-  hasErrno,
-  isEngineFault,
-  messageOf,
-} from '../model/errors.js';
+import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 import { formatFailure } from './format.js';
 import { tuneHeap } from './heap.js';
@@ -91,7 +85,7 @@ export abstract class BaseCommand extends Command {
     if (error instanceof CoqtainerError) {
       return [formatFailure(error), error.code === 'usage' ? EXIT.usage : EXIT.failed];
     }
-    if (isEngineFault(error)) return this.explain(engineFailure('answering', error));
+
     if (error instanceof Errors.CLIError) {
       const [command, flags] = [this.id?.replaceAll(':', ' ') ?? '', Object.keys(this.ctor.flags)];
       return [formatFailure(explainUsage(error.message, command, flags)), EXIT.usage];

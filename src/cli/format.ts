@@ -3,9 +3,9 @@ import { join, quote } from 'shlex';
 
 import { groupBy } from '../collections/group.js';
 import type { FileNote, RunReport } from '../dataset/status.js';
-import type { EngineStatus } from '../engine/control.js';
 import type { PoolImage } from '../image/pool.js';
 import type { FileError } from '../model/records.js';
+import type { EngineStatus } from '../runtime/docker/control.js';
 import { oneLine, plural, titleOf } from '../text/wording.js';
 import type { TracedFile } from '../trace/build.js';
 

@@ -1,10 +1,10 @@
 import { constants } from 'node:os';
 
-import type { Exit, SandboxProcess } from '../engine/sandbox.js';
 import { describeLimit, getLimit } from '../host/limits.js';
 import { delayOf } from '../host/timers.js';
 import { faultIn } from '../model/fault.js';
 import type { Message, Span } from '../model/records.js';
+import type { Exit, SandboxProcess } from '../runtime/sandbox.js';
 import { lastLines } from '../text/wording.js';
 import { ProverDeath, type ProverProcess, type StateId } from './prover.js';
 

@@ -1,5 +1,5 @@
 /** What an image offers for a replay. */
-import type { Sandbox } from '../engine/sandbox.js';
+import type { Sandbox } from '../runtime/sandbox.js';
 
 export interface Installation {
   /** Coq's series as one number, as in 816 and 902. */

@@ -4,7 +4,6 @@
  */
 import { z } from 'zod';
 
-import type { Command } from '../engine/sandbox.js';
 import { mapGoals } from '../model/goal-groups.js';
 import {
   type Goal,
@@ -14,6 +13,7 @@ import {
   hypothesisSchema,
   mapTerms,
 } from '../model/records.js';
+import type { Command } from '../runtime/sandbox.js';
 import { termTableSchema } from '../term/schema.js';
 import { TermTableReader } from '../term/table.js';
 import { LIBRARY_FOLDER, PROBE_FOLDER } from './installation.js';

@@ -1,6 +1,6 @@
-import type { Sandbox } from '../engine/sandbox.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { Backend } from '../model/vocabulary.js';
+import type { Sandbox } from '../runtime/sandbox.js';
 import { startIde } from './ide/ide.js';
 import type { Installation } from './installation.js';
 import type { Invocation, Prover, ProverOptions } from './prover.js';

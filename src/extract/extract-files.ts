@@ -5,12 +5,12 @@ import pLimit from 'p-limit';
 import picomatch from 'picomatch';
 
 import { FORMAT, NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
-import { copyOut } from '../engine/transfer.js';
-import { CoqtainerError, isEngineFault, isSystemError, messageOf } from '../model/errors.js';
+import { CoqtainerError, isSystemError, messageOf } from '../model/errors.js';
 import { outcomeFor } from '../model/file-outcome.js';
 import type { TaskContext } from '../model/progress.js';
 import { errorWithoutLocation } from '../model/records.js';
 import type { SourceTree } from '../project/tree.js';
+import { copyOut } from '../runtime/transfer.js';
 import { hashInputs } from '../text/hash.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import { globPath } from '../trace/glob.js';
@@ -164,7 +164,7 @@ async function replayAll(
 function asFileFailure(error: unknown): FileReplay {
   const isOurs =
     error instanceof Error && !(error instanceof CoqtainerError) && !isSystemError(error);
-  if (!isOurs || isEngineFault(error) || error.name === 'AbortError') throw error;
+  if (!isOurs || error.name === 'AbortError') throw error;
   return failedWith(`coqtainer failed on this file: ${messageOf(error)}`);
 }
 

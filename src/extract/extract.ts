@@ -9,8 +9,6 @@ import { Dataset } from '../dataset/dataset.js';
 import { saveOrigin } from '../dataset/origin.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
 import type { StoredFile } from '../dataset/stored.js';
-import { connectEngine } from '../engine/connect.js';
-import type { Engine } from '../engine/engine.js';
 import { writeAtomically } from '../files/atomic-write.js';
 import { LogFile } from '../files/log-file.js';
 import { printLock } from '../image/lock.js';
@@ -19,6 +17,8 @@ import { type Plan, planProject } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { FixedReason } from '../model/file-outcome.js';
 import type { Detail } from '../model/vocabulary.js';
+import { connectRuntime } from '../runtime/connect.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
 import { buildOutcome, fileOutcomes } from '../trace/outcomes.js';
 import { type ExtractedFiles, extractFiles } from './extract-files.js';
@@ -58,7 +58,7 @@ export async function extractPlan(
   attempted?: Attempted,
 ): Promise<ExtractResult> {
   const { tree } = plan.project;
-  const engine = await connectEngine(options);
+  const runtime = await connectRuntime(options);
   const dataset = await Dataset.openOrCreate(options.dataset);
   const id = runIdOf(plan);
   const logFolder = dataset.logFolder(id);
@@ -69,9 +69,9 @@ export async function extractPlan(
   const work = async () => {
     if (attempted && 'failure' in attempted)
       return unbuilt(dataset, tree, logFolder, attempted.failure, attempted.reason);
-    if (attempted) return replay(engine, plan, attempted.built, dataset, { ...options, detail });
-    await using built = await buildProject(engine, plan, { ...options, logFolder });
-    return await replay(engine, plan, built, dataset, { ...options, detail });
+    if (attempted) return replay(runtime, plan, attempted.built, dataset, { ...options, detail });
+    await using built = await buildProject(runtime, plan, { ...options, logFolder });
+    return await replay(runtime, plan, built, dataset, { ...options, detail });
   };
   const outcome = await work().catch((error: unknown) => {
     options.signal?.throwIfAborted();
@@ -93,7 +93,7 @@ export async function extractPlan(
 }
 
 async function replay(
-  engine: Engine,
+  runtime: Runtime,
   plan: Plan,
   built: BuiltProject,
   dataset: Dataset,
@@ -119,7 +119,7 @@ async function replay(
     ...verdictOn(extracted, built, plan),
     backend,
     warnings,
-    lock: await makeLock(engine, plan, built.image),
+    lock: await makeLock(runtime, plan, built.image),
   };
 }
 

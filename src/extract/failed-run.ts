@@ -4,14 +4,7 @@ import path from 'node:path';
 import type { Dataset } from '../dataset/dataset.js';
 import type { StoredFile } from '../dataset/stored.js';
 import { LogFile } from '../files/log-file.js';
-import {
-  BuildAborted,
-  CoqtainerError,
-  engineFailure,
-  isEngineFault,
-  isSystemError,
-  messageOf,
-} from '../model/errors.js';
+import { BuildAborted, CoqtainerError, isSystemError, messageOf } from '../model/errors.js';
 import { type FixedReason, outcomeFor } from '../model/file-outcome.js';
 import type { SourceTree } from '../project/tree.js';
 import { storeFile } from './file-row.js';
@@ -33,7 +26,7 @@ export function outcomeOfFailure(
   if (isImageFailure(error)) return unbuilt(dataset, tree, logFolder, error, 'no-image');
   if (error instanceof BuildAborted)
     return unbuilt(dataset, tree, logFolder, error, 'build-stopped');
-  if (isEngineFault(error)) throw engineFailure('extracting', error);
+
   if (error instanceof CoqtainerError || isSystemError(error)) throw error;
   return outcomeWithout(
     dataset,

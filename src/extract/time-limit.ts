@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-import type { Sandbox } from '../engine/sandbox.js';
 import { delayOf } from '../host/timers.js';
+import type { Sandbox } from '../runtime/sandbox.js';
 
 const AGAIN_MS = 1000;
 

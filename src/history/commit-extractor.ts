@@ -1,7 +1,6 @@
 /** Extracts commits one after another, each with the first Coq that builds it. */
 import type { Dataset } from '../dataset/dataset.js';
 import { reportRun } from '../dataset/status.js';
-import type { Engine } from '../engine/engine.js';
 import { type Attempted, extractPlan, type ExtractResult } from '../extract/extract.js';
 import { isImageFailure } from '../extract/failed-run.js';
 import type { ExtractOptions } from '../extract/options.js';
@@ -19,6 +18,7 @@ import {
   readProject,
 } from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { buildProject } from '../trace/built-project.js';
 import { buildOutcome, fileOutcomes } from '../trace/outcomes.js';
 import { versionsFor } from './versions.js';
@@ -62,7 +62,7 @@ export class CommitExtractor {
   private readonly options: ExtractOptions;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly runtime: Runtime,
     private readonly dataset: Dataset,
     { coq = [], allVersions = false, ...options }: CommitOptions,
   ) {
@@ -145,7 +145,7 @@ export class CommitExtractor {
 
     try {
       const logFolder = this.dataset.logFolder(runIdOf(plan));
-      const built = await buildProject(this.engine, plan, { ...this.options, logFolder });
+      const built = await buildProject(this.runtime, plan, { ...this.options, logFolder });
       const files = fileOutcomes(built);
       return {
         plan,

@@ -5,10 +5,10 @@ import { Dataset } from '../dataset/dataset.js';
 import type { Diagnosis } from '../dataset/diagnosis.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
 import { lostFilesOf } from '../dataset/verify.js';
-import { connectEngine } from '../engine/connect.js';
 import type { ProgressEvent } from '../model/progress.js';
 import { itemsInShard, type Shard, shardProjects } from '../model/shard.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
+import { connectRuntime } from '../runtime/connect.js';
 import {
   type Checkpoint,
   type CommitId,
@@ -60,7 +60,7 @@ export async function history(
   const project = options.name ?? repository.identity.name;
   const request = requestOf(options, repository.identity.manifest);
   const limits = limitsOf(options);
-  const engine = await connectEngine(options);
+  const runtime = await connectRuntime(options);
   const dataset = await Dataset.openOrCreate(options.dataset);
 
   await using heartbeat = new Heartbeat(dataset);
@@ -72,7 +72,11 @@ export async function history(
     if (event.type !== 'activity') said.add(event.text);
   };
   const { replayTimeout = REPLAY_TIMEOUT } = options;
-  const extractor = new CommitExtractor(engine, dataset, { ...options, replayTimeout, onProgress });
+  const extractor = new CommitExtractor(runtime, dataset, {
+    ...options,
+    replayTimeout,
+    onProgress,
+  });
 
   const reports: CommitReport[] = [];
   for (const commit of commits) {

@@ -3,21 +3,18 @@ import path from 'node:path';
 
 import { execa } from 'execa';
 
-import { describeEngine } from '../engine/control.js';
-import type { Engine } from '../engine/engine.js';
-import { type EngineImage, importImage, inspectImage, pullImage } from '../engine/images.js';
 import type { LogFile } from '../files/log-file.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { requireProgram } from '../host/programs.js';
 import { CoqtainerError, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 import { redactCredentials } from '../project/url.js';
+import type { Image, Runtime } from '../runtime/runtime.js';
 import { hashInputs } from '../text/hash.js';
 import type { Blueprint } from './blueprint.js';
 import type { Contents } from './contents.js';
 import { claimImage } from './exclusive.js';
 import type { AptSettings } from './host-apt.js';
-import { NAME_LABEL } from './labels.js';
 import { type Lock, lockMismatch } from './lock.js';
 
 export interface ImageOptions extends TaskContext {
@@ -29,66 +26,66 @@ type Base = Contents['base'];
 
 /** The user's own image; else Debian's official one where a registry answers; else one made here. */
 export async function ensureBase(
-  engine: Engine,
+  runtime: Runtime,
   { blueprint: { toolchain }, lock }: { blueprint: Blueprint; lock: Lock | undefined },
   apt: AptSettings,
   options: ImageOptions,
 ): Promise<Base> {
   const locked = lock?.contents.base;
   const mayPull = toolchain.kind === 'image' || !process.env.COQTAINER_APT_MIRROR;
-  if (mayPull && locked?.digest.includes('@') && (await obtain(engine, locked.digest, options)))
+  if (mayPull && locked?.digest.includes('@') && (await obtain(runtime, locked.digest, options)))
     return locked;
 
   if (toolchain.kind === 'image') {
-    const image = await inspectImage(engine, toolchain.id);
-    if (image) return { name: toolchain.base, digest: image.digests[0] ?? image.id };
+    const image = await runtime.images.find(toolchain.id);
+    if (image) return { name: toolchain.base, digest: image.digest };
     const difference = `base image ${toolchain.base}: locked ${toolchain.id}, which the engine lacks`;
     throw lockMismatch([difference], 'Load or pull that image, or the one that was built from it.');
   }
 
-  const official = officialName(engine, toolchain.base);
-  const pulled = official && (await obtain(engine, official, options));
-  if (pulled) return { name: official, digest: pulled.digests[0] ?? pulled.id };
+  const official = officialName(runtime, toolchain.base);
+  const pulled = official && (await obtain(runtime, official, options));
+  if (pulled) return { name: official, digest: pulled.digest };
 
   const name = `coqtainer/base:${toolchain.suite}-${hashInputs([apt.mirror, apt.options]).slice(0, 16)}`;
-  await using claim = await claimImage(engine, name, options);
-  if (!(await inspectImage(engine, name)))
-    await bootstrap(engine, name, toolchain.suite, apt, options);
-  return { name, digest: (await inspectImage(engine, name))?.id ?? name };
+  await using claim = await claimImage(runtime, name, options);
+  if (!(await runtime.images.find(name)))
+    await bootstrap(runtime, name, toolchain.suite, apt, options);
+  return { name, digest: (await runtime.images.find(name))?.id ?? name };
 }
 
 /** The official image would use its own mirror, and not one that the user names. */
-export function mustBootstrap(engine: Pick<Engine, 'isPrivate'>): boolean {
-  return avoidsRegistries(engine) || Boolean(process.env.COQTAINER_APT_MIRROR);
+export function mustBootstrap(runtime: Pick<Runtime, 'usesRegistry'>): boolean {
+  return avoidsRegistries(runtime) || Boolean(process.env.COQTAINER_APT_MIRROR);
 }
 
-export function avoidsRegistries(engine: Pick<Engine, 'isPrivate'>): boolean {
+export function avoidsRegistries(runtime: Pick<Runtime, 'usesRegistry'>): boolean {
   const { COQTAINER_REGISTRY } = process.env;
-  return COQTAINER_REGISTRY ? COQTAINER_REGISTRY === 'none' : engine.isPrivate;
+  return COQTAINER_REGISTRY ? COQTAINER_REGISTRY === 'none' : !runtime.usesRegistry;
 }
 
-function officialName(engine: Engine, base: string): string | undefined {
+function officialName(runtime: Runtime, base: string): string | undefined {
   const { COQTAINER_REGISTRY } = process.env;
-  if (mustBootstrap(engine)) return undefined;
+  if (mustBootstrap(runtime)) return undefined;
   return COQTAINER_REGISTRY ? `${COQTAINER_REGISTRY}/library/${base}` : base;
 }
 
 async function obtain(
-  engine: Engine,
+  runtime: Runtime,
   name: string,
   options: ImageOptions,
-): Promise<EngineImage | undefined> {
-  const present = await inspectImage(engine, name);
-  if (present || avoidsRegistries(engine)) return present;
+): Promise<Image | undefined> {
+  const present = await runtime.images.find(name);
+  if (present || avoidsRegistries(runtime)) return present;
   options.onProgress?.({ type: 'activity', text: `Pulling ${name}` });
   try {
-    await pullImage(engine, name, options.signal);
+    await runtime.images.pull(name, options.signal);
   } catch (error) {
     options.signal?.throwIfAborted();
     options.log.write(`Could not pull ${name}: ${messageOf(error)}\n`);
     options.onProgress?.({ type: 'info', text: `No registry gave ${name}` });
   }
-  return inspectImage(engine, name);
+  return runtime.images.find(name);
 }
 
 /** The engine may be another machine's, so it is asked. It gives the kernel's word. */
@@ -104,7 +101,7 @@ export function debianArchitecture(machine: string): string {
 }
 
 async function bootstrap(
-  engine: Engine,
+  runtime: Runtime,
   name: string,
   suite: string,
   apt: AptSettings,
@@ -127,7 +124,7 @@ async function bootstrap(
   const tarball = path.join(scratch.path, 'base.tar');
   const args = [
     '--variant=apt',
-    `--architectures=${debianArchitecture((await describeEngine(engine)).architecture)}`,
+    `--architectures=${debianArchitecture((await runtime.machine()).architecture)}`,
     ...apt.options.map((option) => `--aptopt=${option}`),
     ...(apt.mirror?.startsWith('https:') ? ['--include=ca-certificates'] : []),
     ...[suite, tarball, apt.mirror ?? []].flat(),
@@ -150,5 +147,5 @@ async function bootstrap(
       output: log.tail(),
     });
   }
-  await importImage(engine, name, tarball, { [NAME_LABEL]: name });
+  await runtime.images.importRoot(name, tarball);
 }

@@ -1,10 +1,8 @@
 /** What is really installed in an image. */
 import { z } from 'zod';
 
-import type { Engine } from '../engine/engine.js';
-import { runOnce } from '../engine/run-once.js';
-import { engineFailure } from '../model/errors.js';
 import { parseOpam } from '../project/opam/parser.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { compareText } from '../text/compare.js';
 import { imageNameSchema } from './blueprint.js';
 
@@ -32,11 +30,11 @@ const LIST = `
   fi`;
 
 export async function readContents(
-  engine: Engine,
+  runtime: Runtime,
   image: string,
   base: Contents['base'],
 ): Promise<Contents> {
-  const rows = (await look(engine, image, LIST)).split('\n').map((line) => line.split(/\s+/));
+  const rows = (await look(runtime, image, LIST)).split('\n').map((line) => line.split(/\s+/));
   const versionsIn = (source: string) =>
     rows
       .filter(([first]) => first === source)
@@ -47,7 +45,7 @@ export async function readContents(
   const opam = versionsIn('opam');
   const commits =
     opam.length > 0
-      ? pinnedCommits(await readSwitchExport(engine, image))
+      ? pinnedCommits(await readSwitchExport(runtime, image))
       : new Map<string, string>();
   return {
     coq: inFull(coq),
@@ -71,8 +69,8 @@ export function inFull(version: string): string {
 }
 
 /** What `opam switch export --freeze` wrote: every package's definition, with pins at their commits. */
-export function readSwitchExport(engine: Engine, image: string): Promise<string> {
-  return look(engine, image, `cat ${SWITCH_EXPORT}`);
+export function readSwitchExport(runtime: Runtime, image: string): Promise<string> {
+  return look(runtime, image, `cat ${SWITCH_EXPORT}`);
 }
 
 function pinnedCommits(switchExport: string): Map<string, string> {
@@ -115,8 +113,8 @@ export function differences(
   ];
 }
 
-async function look(engine: Engine, image: string, script: string): Promise<string> {
-  const { succeeded, stdout, stderr } = await runOnce(engine, image, script);
-  if (!succeeded) throw engineFailure('looking into an image', stderr || 'no answer');
+async function look(runtime: Runtime, image: string, script: string): Promise<string> {
+  const { succeeded, stdout, stderr } = await runtime.images.run(image, script);
+  if (!succeeded) throw runtime.failure('looking into an image', stderr || 'no answer');
   return stdout;
 }

@@ -1,22 +1,21 @@
 /** Gets the image of a plan, building only what the engine lacks. */
-import type { Engine } from '../engine/engine.js';
-import { buildImage, discardIfNameless, ImageJobError } from '../engine/images.js';
-import { type ArchiveMember, textMember } from '../engine/transfer.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
-import { CoqtainerError, engineFailure } from '../model/errors.js';
+import { CoqtainerError } from '../model/errors.js';
 import { faultIn } from '../model/fault.js';
 import { redactCredentials } from '../project/url.js';
+import { ImageBuildError, type Runtime } from '../runtime/runtime.js';
+import { type ArchiveMember, textMember } from '../runtime/transfer.js';
 import { hashInputs } from '../text/hash.js';
 import { ensureBase, type ImageOptions } from './base.js';
 import { explainBuildFailure } from './build-failure.js';
 import { type Contents, differences, opamPackages, readContents } from './contents.js';
 import { claimImage } from './exclusive.js';
 import { readHostApt } from './host-apt.js';
-import { findImage, seal, type SealedImage } from './labels.js';
 import { lockMismatch } from './lock.js';
+import { findOwnImage, type OwnImage, publishImage } from './metadata.js';
 import { fetchRepositories } from './opam-repositories.js';
 import type { Plan } from './plan.js';
-import { closestImage, noteUse } from './pool.js';
+import { closestImage } from './pool.js';
 import { debianRequests, dockerfileOf, type Layer, refitLayer, renderRecipe } from './recipe.js';
 import { pullInto } from './share.js';
 
@@ -49,36 +48,36 @@ export async function contextOf(
 }
 
 export async function ensureImage(
-  engine: Engine,
+  runtime: Runtime,
   plan: Plan,
   options: ImageOptions,
-): Promise<SealedImage> {
+): Promise<OwnImage> {
   try {
-    const image = await new ImageMaker(engine, plan, options).ensure(recipeOf(plan));
-    await noteUse(engine, image);
+    const image = await new ImageMaker(runtime, plan, options).ensure(recipeOf(plan));
+    await runtime.images.markUsed(image);
     return image;
   } catch (error) {
     options.signal?.throwIfAborted();
     if (error instanceof CoqtainerError) throw error;
-    if (!(error instanceof ImageJobError)) throw engineFailure('building an image', error);
+    if (!(error instanceof ImageBuildError)) throw runtime.failure('building an image', error);
     // A step that the engine itself fails at prints nothing.
     options.log.write(`Error: ${redactCredentials(error.message)}\n`);
     const output = options.log.tail(60);
     throw faultIn(output) === 'disk-full'
-      ? engineFailure('building an image', output)
+      ? runtime.failure('building an image', output)
       : explainBuildFailure(plan, options.log);
   }
 }
 
 class ImageMaker {
   constructor(
-    private readonly engine: Engine,
+    private readonly runtime: Runtime,
     private readonly plan: Plan,
     private readonly options: ImageOptions,
   ) {}
 
   /** The image of the last of `layers`. `isFinal` is false where more will be built on it. */
-  async ensure(layers: Layer[], isFinal = true): Promise<SealedImage> {
+  async ensure(layers: Layer[], isFinal = true): Promise<OwnImage> {
     const layer = layers.at(-1);
     if (!layer) throw new RangeError('A recipe has at least one layer.');
     const ready = (await this.find(layer, isFinal)) ?? (await this.pull(layer, isFinal));
@@ -90,21 +89,21 @@ class ImageMaker {
     const toBuild = elder ? refitLayer(layer) : layer;
     const parent =
       elder ?? (layers.length > 1 ? await this.ensure(layers.slice(0, -1), false) : undefined);
-    await using claim = await claimImage(this.engine, layer.name, this.options);
+    await using claim = await claimImage(this.runtime, layer.name, this.options);
     return (await this.find(layer, isFinal)) ?? (await this.build(toBuild, parent, isFinal));
   }
 
-  private async find(layer: Layer, isFinal: boolean): Promise<SealedImage | undefined> {
+  private async find(layer: Layer, isFinal: boolean): Promise<OwnImage | undefined> {
     const lockedName = this.lockedName(layer);
     const usual = await this.findNamed(layer.name, isFinal);
     return usual ?? (lockedName === undefined ? undefined : this.findNamed(lockedName, isFinal));
   }
 
-  private async pull(layer: Layer, isFinal: boolean): Promise<SealedImage | undefined> {
+  private async pull(layer: Layer, isFinal: boolean): Promise<OwnImage | undefined> {
     const { registry, onProgress, signal } = this.options;
     if (registry === undefined) return undefined;
     try {
-      await pullInto(this.engine, `${registry.replace(/\/$/, '')}/${layer.name}`, this.options);
+      await pullInto(this.runtime, `${registry.replace(/\/$/, '')}/${layer.name}`, this.options);
     } catch (error) {
       signal?.throwIfAborted();
       if (!(error instanceof CoqtainerError && error.code === 'registry-failed')) throw error;
@@ -113,26 +112,26 @@ class ImageMaker {
     return this.find(layer, isFinal);
   }
 
-  private async findNamed(name: string, isFinal: boolean): Promise<SealedImage | undefined> {
-    const image = await findImage(this.engine, name);
+  private async findNamed(name: string, isFinal: boolean): Promise<OwnImage | undefined> {
+    const image = await findOwnImage(this.runtime, name);
     return image && this.departures(image.contents, isFinal).length === 0 ? image : undefined;
   }
 
   private async build(
     layer: Layer,
-    parent: SealedImage | undefined,
+    parent: OwnImage | undefined,
     isFinal: boolean,
-  ): Promise<SealedImage> {
-    const { engine, plan, options } = this;
+  ): Promise<OwnImage> {
+    const { runtime, plan, options } = this;
     const apt = await readHostApt();
-    const base = parent?.contents.base ?? (await ensureBase(engine, plan, apt, options));
+    const base = parent?.contents.base ?? (await ensureBase(runtime, plan, apt, options));
     const mayUsePool = parent && isFinal && !plan.lock;
-    const closest = mayUsePool ? await closestImage(engine, parent, plan.blueprint) : undefined;
+    const closest = mayUsePool ? await closestImage(runtime, parent, plan.blueprint) : undefined;
     if (closest) options.onProgress?.({ type: 'info', text: `Starting from ${closest.name}` });
 
     options.onProgress?.({ type: 'activity', text: `Building image ${layer.name} (once)` });
     await using scratch = await createScratchFolder();
-    const id = await buildImage(engine, {
+    const id = await runtime.images.build({
       context: await contextOf(
         [layer],
         (closest ?? parent)?.id ?? base.digest,
@@ -142,26 +141,26 @@ class ImageMaker {
       // Docker keeps the proxy arguments out of an image's history.
       buildArguments: apt.proxies,
       // The engine's cache may hold the very packages that were just found to differ.
-      afresh: plan.lock !== undefined,
+      noCache: plan.lock !== undefined,
       onOutput: (text) => options.log.write(redactCredentials(text)),
       signal: options.signal,
     });
 
     try {
-      const contents = await readContents(engine, id, base);
+      const contents = await readContents(runtime, id, base);
       this.verify(contents, isFinal);
       // Other runs go on using an image that merely differs from the lock.
-      const isTaken = (await findImage(engine, layer.name)) !== undefined;
+      const isTaken = (await findOwnImage(runtime, layer.name)) !== undefined;
       const name = (isTaken && this.lockedName(layer)) || layer.name;
       const requested = isFinal ? debianRequests(plan.blueprint) : [];
-      return await seal(engine, id, {
+      return await publishImage(runtime, id, {
         name,
         parent: parent?.name ?? base.name,
         requested,
         contents,
       });
     } catch (error) {
-      await discardIfNameless(engine, id).catch(() => undefined);
+      await runtime.images.discard(id).catch(() => undefined);
       throw error;
     }
   }

@@ -3,10 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import lockfile from 'proper-lockfile';
 
-import type { Engine } from '../engine/engine.js';
 import { statePath } from '../files/locations.js';
 import { hasErrno } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { hashInputs } from '../text/hash.js';
 
 const POLL_MS = 500;
@@ -21,14 +21,17 @@ const LOCKING = {
 
 /** Waits until no other request, in any process, is making this image, and keeps them waiting. */
 export async function claimImage(
-  { host }: Engine,
+  runtime: Runtime,
   name: string,
   { onProgress, signal }: TaskContext,
 ): Promise<AsyncDisposable> {
   await mkdir(statePath('claims'), { recursive: true });
   for (let attempt = 0; ; attempt++) {
     try {
-      const release = await lockfile.lock(statePath('claims', hashInputs([host, name])), LOCKING);
+      const release = await lockfile.lock(
+        statePath('claims', hashInputs([runtime.id, name])),
+        LOCKING,
+      );
       return { [Symbol.asyncDispose]: () => release().catch(() => undefined) };
     } catch (error) {
       if (!hasErrno(error, 'ELOCKED')) throw error;

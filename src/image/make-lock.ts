@@ -1,12 +1,12 @@
-import type { Engine } from '../engine/engine.js';
 import { redactCredentials } from '../project/url.js';
+import type { Runtime } from '../runtime/runtime.js';
 import type { Blueprint } from './blueprint.js';
 import { readSwitchExport } from './contents.js';
-import type { SealedImage } from './labels.js';
 import { type Lock, LOCK_FORMAT } from './lock.js';
+import type { OwnImage } from './metadata.js';
 import type { Plan } from './plan.js';
 
-export async function makeLock(engine: Engine, plan: Plan, image: SealedImage): Promise<Lock> {
+export async function makeLock(runtime: Runtime, plan: Plan, image: OwnImage): Promise<Lock> {
   const { project } = plan;
   const hasSwitch = Object.keys(image.contents.opam).length > 0;
   return {
@@ -16,7 +16,7 @@ export async function makeLock(engine: Engine, plan: Plan, image: SealedImage): 
     build: plan.build,
     blueprint: withoutCredentials(plan.blueprint),
     contents: image.contents,
-    switch_export: hasSwitch ? await readSwitchExport(engine, image.id) : null,
+    switch_export: hasSwitch ? await readSwitchExport(runtime, image.id) : null,
   };
 }
 

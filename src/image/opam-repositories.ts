@@ -3,12 +3,12 @@ import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import path from 'node:path';
 
-import type { ArchiveMember } from '../engine/transfer.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { CoqtainerError } from '../model/errors.js';
 import { readFolder } from '../project/folder.js';
 import { cloneAt } from '../project/git.js';
 import { isUrl, redactCredentials } from '../project/url.js';
+import type { ArchiveMember } from '../runtime/transfer.js';
 import { opamNameSchema, type Repository } from './blueprint.js';
 
 /** Applies `NAME=URL[#COMMIT]` settings: each replaces the repository of that name, or adds one. */

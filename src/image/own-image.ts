@@ -1,10 +1,8 @@
 /** Makes a toolchain of the user's own image, by looking at what it has. */
-import type { Engine } from '../engine/engine.js';
-import { type EngineImage, inspectImage, pullImage } from '../engine/images.js';
-import { runOnce } from '../engine/run-once.js';
 import { CoqtainerError, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 import type { OpamPackage } from '../project/opam/packages.js';
+import type { Image, Runtime } from '../runtime/runtime.js';
 import { lastLines } from '../text/wording.js';
 import { avoidsRegistries } from './base.js';
 import {
@@ -42,13 +40,13 @@ const SURVEY = `
   env`;
 
 export async function adoptImage(
-  engine: Engine,
+  runtime: Runtime,
   packages: OpamPackage[],
   options: ToolchainOptions & { from: string },
 ): Promise<ToolchainChoice> {
   const { from: base } = options;
-  const { id } = await obtain(engine, base, options);
-  const facts = await survey(engine, base, id);
+  const { id } = await obtain(runtime, base, options);
+  const facts = await survey(runtime, base, id);
   const [coq = '', ocaml = ''] = facts.get('version')?.split(' ').map(inFull) ?? [];
   if (options.coq !== undefined && ![coq, seriesOf(coq)].includes(options.coq)) {
     throw new CoqtainerError(
@@ -97,36 +95,30 @@ export async function adoptImage(
 }
 
 async function obtain(
-  engine: Engine,
+  runtime: Runtime,
   name: string,
   { signal, onProgress }: TaskContext,
-): Promise<EngineImage> {
+): Promise<Image> {
   const lacking = (why: string) =>
     new CoqtainerError('no-toolchain', `The engine has no image ${name}${why}.`, {
       hint: 'Check the name, and fetch the image with `coqtainer image pull` or `coqtainer image load`.',
     });
   if (!imageNameSchema.safeParse(name).success) throw lacking(', nor can it have');
 
-  if (!(await inspectImage(engine, name)) && !avoidsRegistries(engine)) {
+  if (!(await runtime.images.find(name)) && !avoidsRegistries(runtime)) {
     onProgress?.({ type: 'activity', text: `Pulling ${name}` });
-    await pullImage(engine, name, signal).catch((error: unknown) => {
+    await runtime.images.pull(name, signal).catch((error: unknown) => {
       signal?.throwIfAborted();
       throw lacking(`, and could not pull it: ${messageOf(error)}`);
     });
   }
-  const image = await inspectImage(engine, name);
+  const image = await runtime.images.find(name);
   if (!image) throw lacking('');
   return image;
 }
 
-async function survey(engine: Engine, name: string, id: string): Promise<Map<string, string>> {
-  const { succeeded, stdout, stderr } = await runOnce(engine, id, SURVEY).catch(
-    (error: unknown) => ({
-      succeeded: false,
-      stdout: '',
-      stderr: messageOf(error),
-    }),
-  );
+async function survey(runtime: Runtime, name: string, id: string): Promise<Map<string, string>> {
+  const { succeeded, stdout, stderr } = await runtime.images.run(id, SURVEY);
   if (!succeeded) {
     throw new CoqtainerError('no-toolchain', `No working Coq was found in ${name}.`, {
       hint: "Give --from an image that has sh, and coqc on its PATH or in its user's opam switch.",

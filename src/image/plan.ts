@@ -1,10 +1,11 @@
-import { connectEngine, type EngineOptions } from '../engine/connect.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { BuildPlan } from '../project/build-systems/build-system.js';
 import { detectBuild } from '../project/detect-build.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import { loadProject, type Project, type ProjectOptions } from '../project/project.js';
 import { isTarballUrl, isUrl } from '../project/url.js';
+import { connectRuntime } from '../runtime/connect.js';
+import type { EngineOptions } from '../runtime/docker/connect.js';
 import { type Blueprint, describeToolchain } from './blueprint.js';
 import {
   chooseToolchain,
@@ -116,7 +117,7 @@ async function choose(
       hint: 'Drop --from, or else --toolchain and --ocaml.',
     });
   }
-  return adoptImage(await connectEngine(options), packages, { ...options, from });
+  return adoptImage(await connectRuntime(options), packages, { ...options, from });
 }
 
 function announce({ blueprint, reason, warnings, build }: Plan, { onProgress }: PlanOptions): void {

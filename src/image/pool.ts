@@ -1,17 +1,12 @@
 /** The images of ours that an engine has: which is closest to a request, and which to evict. */
-import { connectEngine, type EngineOptions } from '../engine/connect.js';
-import type { Engine } from '../engine/engine.js';
-import { type EngineImage, imagesWithLabel, removeImage, tagImage } from '../engine/images.js';
-import { runOnce } from '../engine/run-once.js';
-import { findVolumes, removeVolumeIfIdle } from '../engine/volumes.js';
+import { connectRuntime } from '../runtime/connect.js';
+import type { EngineOptions } from '../runtime/docker/connect.js';
+import type { Image, Runtime } from '../runtime/runtime.js';
 import { compareText } from '../text/compare.js';
 import type { Blueprint } from './blueprint.js';
 import { type Contents, opamPackages } from './contents.js';
-import { NAME_LABEL, type SealedImage, unseal } from './labels.js';
+import { asOwnImage, type OwnImage } from './metadata.js';
 import { debianRequests } from './recipe.js';
-
-/** Marks a volume with the id of the image that built it. */
-export const IMAGE_LABEL = 'coqtainer.image';
 
 export interface PoolImage {
   name: string;
@@ -34,32 +29,27 @@ export interface PruneOptions extends EngineOptions {
   maxSize: number;
 }
 
-/** The engine notes when an image was last tagged, and so keeps the time for all of its clients. */
-export async function noteUse(engine: Engine, { id, name }: SealedImage): Promise<void> {
-  await tagImage(engine, id, name);
-}
-
 /**
  * The image on `parent` that has most of what a request needs and nothing else. One with more would
  * let a build use what it never declared, and its result would depend on the pool.
  */
 export async function closestImage(
-  engine: Engine,
-  parent: SealedImage,
+  runtime: Runtime,
+  parent: OwnImage,
   blueprint: Blueprint,
-): Promise<SealedImage | undefined> {
+): Promise<OwnImage | undefined> {
   const requested = debianRequests(blueprint);
-  const siblings = (await ownImages(engine))
-    .flatMap((image) => unseal(image) ?? [])
+  const siblings = (await runtime.images.listOwn())
+    .flatMap((image) => asOwnImage(image) ?? [])
     .filter((image) => image.parent === parent.name && image.name.startsWith('coqtainer/project:'))
     .filter((image) => image.requested.every((name) => requested.includes(name)));
   if (siblings.length === 0) return undefined;
 
   const solution = new Set([
     ...opamPackages(parent.contents),
-    ...(await solve(engine, parent, blueprint)),
+    ...(await solve(runtime, parent, blueprint)),
   ]);
-  const count = ({ contents }: SealedImage) =>
+  const count = ({ contents }: OwnImage) =>
     Object.keys(contents.debian).length + Object.keys(contents.opam).length;
   return siblings
     .filter((image) => opamPackages(image.contents).every((each) => solution.has(each)))
@@ -68,81 +58,71 @@ export async function closestImage(
 
 /** Most recently used first. */
 export async function imageList(options: EngineOptions = {}): Promise<PoolImage[]> {
-  return survey(await connectEngine(options));
+  return survey(await connectRuntime(options));
 }
 
 /** Evicts the least recently used images, and the built trees that need them. */
 export async function imagePrune(
   options: PruneOptions,
 ): Promise<{ removed: PoolImage[]; size: number }> {
-  const engine = await connectEngine(options);
+  const runtime = await connectRuntime(options);
   const removed: PoolImage[] = [];
   const spared = new Set<string>();
   for (;;) {
-    const pool = await survey(engine);
+    const pool = await survey(runtime);
     const size = pool.reduce((sum, image) => sum + image.own_size, 0);
     // An image sorts before all that are under it, since removing those first would free nothing.
     const victim = pool.findLast(({ name, in_use }) => !in_use && !spared.has(name));
     if (size <= options.maxSize || !victim) return { removed, size };
-    if (!(await removeImage(engine, victim.name))) {
+    if (!(await runtime.images.remove(victim.name))) {
       spared.add(victim.name);
       continue;
     }
     removed.push(victim);
-    for (const volume of await findVolumes(engine, IMAGE_LABEL, victim.id))
-      await removeVolumeIfIdle(engine, volume);
+    for (const tree of await runtime.trees.find({ image: victim.id }))
+      await runtime.trees.removeIfIdle(tree);
   }
 }
 
-async function survey(engine: Engine): Promise<PoolImage[]> {
-  const images = await ownImages(engine);
-  const inContainers = new Set(
-    (await engine.docker.listContainers({ all: true })).map(({ ImageID }) => ImageID),
-  );
-  const isUnder = (lower: EngineImage, upper: EngineImage) =>
+async function survey(runtime: Runtime): Promise<PoolImage[]> {
+  const images = await runtime.images.listOwn();
+  const inContainers = await runtime.images.inUse();
+  const isUnder = (lower: Image, upper: Image) =>
     lower.layers.every((layer, i) => upper.layers[i] === layer);
 
   return images
     .map((image) => {
       const above = images.filter((other) => isUnder(image, other));
       const below = images.filter((other) => isUnder(other, image) && !above.includes(other));
-      const sealed = unseal(image);
+      const own = asOwnImage(image);
       const toolchain = below
-        .map(unseal)
+        .map(asOwnImage)
         .find((other) => other?.name.startsWith('coqtainer/toolchain:'));
       const added =
-        sealed && toolchain
-          ? opamPackages(sealed.contents).filter(
-              (p) => !opamPackages(toolchain.contents).includes(p),
-            )
+        own && toolchain
+          ? opamPackages(own.contents).filter((p) => !opamPackages(toolchain.contents).includes(p))
           : [];
       return {
-        name: image.labels[NAME_LABEL] ?? '',
+        name: image.name,
         id: image.id,
         size: image.size,
         own_size: image.size - Math.max(0, ...below.map(({ size }) => size)),
         last_used: new Date(
-          Math.max(...above.map(({ lastTagged }) => lastTagged.getTime())),
+          Math.max(...above.map(({ lastUsed }) => lastUsed.getTime())),
         ).toISOString(),
         in_use: above.some(({ id }) => inContainers.has(id)),
-        dependencies: [...(sealed?.requested ?? []), ...added],
-        contents: sealed?.contents ?? null,
+        dependencies: [...(own?.requested ?? []), ...added],
+        contents: own?.contents ?? null,
       };
     })
     .sort((a, b) => compareText(b.last_used, a.last_used) || a.size - b.size);
 }
 
-/** An image that only inherits our labels does not have the name that they give. */
-async function ownImages(engine: Engine): Promise<EngineImage[]> {
-  const labelled = await imagesWithLabel(engine, NAME_LABEL);
-  return labelled.filter(({ names, labels }) => names.includes(labels[NAME_LABEL] ?? ''));
-}
-
 /** Empty if there is no solution; the build will then say why. */
-async function solve(engine: Engine, parent: SealedImage, { opam }: Blueprint): Promise<string[]> {
+async function solve(runtime: Runtime, parent: OwnImage, { opam }: Blueprint): Promise<string[]> {
   if (!opam) return [];
   const script =
     'printf %s "$1" >/opt/coqtainer/opam/request.opam && sh /opt/coqtainer/opam.sh solve';
-  const { succeeded, stdout } = await runOnce(engine, parent.id, script, [opam.request]);
+  const { succeeded, stdout } = await runtime.images.run(parent.id, script, [opam.request]);
   return succeeded ? stdout.split('\n') : [];
 }

@@ -3,12 +3,12 @@ import { existsSync } from 'node:fs';
 import { mkdir, readFile, rm, symlink, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 
-import { connectEngine } from '../engine/connect.js';
-import type { ArchiveMember } from '../engine/transfer.js';
 import { logFolderFor } from '../files/locations.js';
 import { LogFile } from '../files/log-file.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { CoqtainerError } from '../model/errors.js';
+import { connectRuntime } from '../runtime/connect.js';
+import type { ArchiveMember } from '../runtime/transfer.js';
 import { contextOf, ensureImage, recipeOf } from './ensure-image.js';
 import { type Lock, LOCK_FILE, printLock } from './lock.js';
 import { makeLock } from './make-lock.js';
@@ -23,9 +23,9 @@ export interface ImageBuildOptions extends PlanOptions {
 /** Builds a project's image unless the engine has it. With `out`, the lock goes there too. */
 export async function imageBuild(source: string, options: ImageBuildOptions = {}): Promise<Lock> {
   await using plan = await planProject(source, options);
-  const engine = await connectEngine(options);
+  const runtime = await connectRuntime(options);
   const log = new LogFile(path.join(logFolderFor(plan.project.origin), 'image.log'));
-  const lock = await makeLock(engine, plan, await ensureImage(engine, plan, { ...options, log }));
+  const lock = await makeLock(runtime, plan, await ensureImage(runtime, plan, { ...options, log }));
   if (options.out !== undefined) {
     await writeContext({ ...plan, lock }, options.out, options.signal);
     await writeFile(path.join(options.out, LOCK_FILE), printLock(lock));

@@ -5,25 +5,15 @@ import { PassThrough, type Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 
-import { connectEngine, type EngineOptions } from '../engine/connect.js';
-import { registryOf } from '../engine/docker-config.js';
-import type { Engine } from '../engine/engine.js';
-import {
-  type EngineImage,
-  inspectImage,
-  loadImages,
-  pullImage,
-  pushImage,
-  removeImage,
-  splitTag,
-  tagImage,
-} from '../engine/images.js';
-import { wholeArchive } from '../engine/whole-archive.js';
 import { writeOutput } from '../files/atomic-write.js';
-import { CoqtainerError, engineFailure, hasErrno, messageOf } from '../model/errors.js';
+import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
+import { connectRuntime } from '../runtime/connect.js';
+import type { EngineOptions } from '../runtime/docker/connect.js';
+import { registryOf, splitTag } from '../runtime/image-name.js';
+import type { Image, Runtime } from '../runtime/runtime.js';
 import { imageNameSchema } from './blueprint.js';
-import { unseal } from './labels.js';
+import { asOwnImage } from './metadata.js';
 
 export type ShareOptions = EngineOptions & TaskContext;
 
@@ -33,12 +23,12 @@ export async function imageSave(
   target: string | Writable,
   options: ShareOptions = {},
 ): Promise<void> {
-  const engine = await connectEngine(options);
-  await existing(engine, name);
+  const runtime = await connectRuntime(options);
+  await existing(runtime, name);
   options.onProgress?.({ type: 'activity', text: `Saving ${name}` });
   const { signal } = options;
   try {
-    const archive = wholeArchive(await engine.docker.getImage(name).get());
+    const archive = runtime.images.save(name);
     if (typeof target !== 'string') {
       await pipeline(archive, target, { signal, end: false });
       return;
@@ -49,7 +39,7 @@ export async function imageSave(
     signal?.throwIfAborted();
     // A fault on our side of the connection, such as a full disk, speaks for itself.
     const isLocal = error instanceof Error && 'syscall' in error && !hasErrno(error, 'ECONNRESET');
-    throw isLocal ? error : engineFailure(`saving ${name}`, error);
+    throw isLocal ? error : runtime.failure(`saving ${name}`, error);
   }
 }
 
@@ -59,12 +49,11 @@ export async function imageLoad(
   options: ShareOptions = {},
 ): Promise<string[]> {
   const what = typeof source === 'string' ? source : 'the archive';
-  const engine = await connectEngine(options);
+  const runtime = await connectRuntime(options);
   options.onProgress?.({ type: 'activity', text: `Loading ${what}` });
   try {
     if (typeof source === 'string') await access(source);
-    const names = await loadImages(
-      engine,
+    const names = await runtime.images.load(
       typeof source === 'string' ? createReadStream(source, options) : source,
     );
     if (names.length === 0) throw new Error('it holds no image');
@@ -84,8 +73,8 @@ export async function imagePush(
   destination: string,
   options: ShareOptions = {},
 ): Promise<string> {
-  const engine = await connectEngine(options);
-  const { id } = await existing(engine, name);
+  const runtime = await connectRuntime(options);
+  const { id } = await existing(runtime, name);
   const repository = checked(destination).replace(/\/$/, '');
   const isRegistry = !repository.includes('/') && registryOf(`${repository}/`) !== undefined;
   const { tag = 'latest' } = splitTag(name);
@@ -96,49 +85,42 @@ export async function imagePush(
       : `${repository}:${tag}`;
 
   options.onProgress?.({ type: 'activity', text: `Pushing ${remote}` });
-  // The engine pushes only by a local name, which must not outlast the push.
-  const before = await inspectImage(engine, remote);
   try {
-    await tagImage(engine, id, remote);
-    await pushImage(engine, remote, options.signal);
+    await runtime.images.push(id, remote, options.signal);
     return remote;
   } catch (error) {
     options.signal?.throwIfAborted();
     throw registryFailure(`push ${remote}`, error);
-  } finally {
-    await (before ? tagImage(engine, before.id, remote) : removeImage(engine, remote)).catch(
-      () => undefined,
-    );
   }
 }
 
 /** Returns the image's local name: for one of ours, the name under which requests look for it. */
 export async function imagePull(remote: string, options: ShareOptions = {}): Promise<string> {
-  return pullInto(await connectEngine(options), remote, options);
+  return pullInto(await connectRuntime(options), remote, options);
 }
 
 export async function pullInto(
-  engine: Engine,
+  runtime: Runtime,
   remote: string,
   options: TaskContext,
 ): Promise<string> {
-  const before = await inspectImage(engine, checked(remote));
+  const before = await runtime.images.find(checked(remote));
   options.onProgress?.({ type: 'activity', text: `Pulling ${remote}` });
-  await pullImage(engine, remote, options.signal).catch((error: unknown) => {
+  await runtime.images.pull(remote, options.signal).catch((error: unknown) => {
     options.signal?.throwIfAborted();
     throw registryFailure(`pull ${remote}`, error);
   });
 
-  const ours = unseal(await inspectImage(engine, remote));
+  const ours = asOwnImage(await runtime.images.find(remote));
   if (!ours) return remote;
-  await tagImage(engine, ours.id, ours.name);
+  await runtime.images.addName(ours.id, ours.name);
   // A second name would keep `image prune` from freeing it.
-  if (!before && remote !== ours.name) await removeImage(engine, remote);
+  if (!before && remote !== ours.name) await runtime.images.remove(remote);
   return ours.name;
 }
 
-async function existing(engine: Engine, name: string): Promise<EngineImage> {
-  const image = await inspectImage(engine, checked(name));
+async function existing(runtime: Runtime, name: string): Promise<Image> {
+  const image = await runtime.images.find(checked(name));
   if (image) return image;
   throw new CoqtainerError('no-image', `The engine has no image ${name}.`, {
     hint: '`coqtainer image list` shows the images, and `coqtainer image build SOURCE` makes one.',

@@ -1,6 +1,4 @@
-import type { z } from 'zod';
-
-import { faultIn } from './fault.js';
+import { z } from 'zod';
 
 export type ErrorCode =
   | 'usage'
@@ -79,42 +77,15 @@ export function isSystemError(error: unknown): boolean {
   return error instanceof Error && 'syscall' in error;
 }
 
-/** Whether an engine refused a request, or the connection to it broke. */
-export function isEngineFault(error: unknown): boolean {
-  if (!(error instanceof Error)) return false;
-  return isRefusedSocket(error) || 'statusCode' in error || hasErrno(error, 'ECONNRESET');
-}
-
 /** Whether the engine, the disk or a program of this host failed, as it would for any other project. */
 export function isHostFault(error: unknown): boolean {
   const codes: ErrorCode[] = ['no-engine', 'engine-failed', 'missing-program'];
   if (error instanceof CoqtainerError) return codes.includes(error.code);
-  return isEngineFault(error) || hasErrno(error, 'ENOSPC', 'EDQUOT');
-}
-
-export const ENGINE_GONE = 'it has stopped, or the connection to it was lost';
-
-export function engineFailure(doing: string, cause: unknown): CoqtainerError {
-  const isFull = faultIn(messageOf(cause)) === 'disk-full';
-  const isGone = hasErrno(cause, 'ECONNRESET', 'ECONNREFUSED', 'EPIPE') || isRefusedSocket(cause);
-  const reason = isGone ? `${ENGINE_GONE} (${messageOf(cause)})` : messageOf(cause);
-  const message = `The Docker engine failed while ${doing}: ${isFull ? 'its disk is full.' : reason}`;
-  const remedy = isFull
-    ? 'Make room, as `coqtainer image prune` does'
-    : 'Check it with `coqtainer doctor`';
-  const hint = `${remedy}, then run the command again; finished work is kept.`;
-  return new CoqtainerError('engine-failed', message, { hint, cause });
-}
-
-function isRefusedSocket(error: unknown): boolean {
-  return error instanceof Error && 'syscall' in error && error.syscall === 'connect';
+  return hasErrno(error, 'ENOSPC', 'EDQUOT');
 }
 
 /** Like `messageOf`, but names the fields that a schema refused. */
 export function describeError(error: unknown): string {
-  // By name, so that `--help` need not load zod.
-  if (!(error instanceof Error) || error.name !== 'ZodError') return messageOf(error);
-  return (error as z.ZodError).issues
-    .map((issue) => `${issue.path.join('.')}: ${issue.message}`)
-    .join('; ');
+  if (!(error instanceof z.ZodError)) return messageOf(error);
+  return error.issues.map((issue) => `${issue.path.join('.')}: ${issue.message}`).join('; ');
 }

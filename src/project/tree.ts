@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
 
-import type { ArchiveMember } from '../engine/transfer.js';
+import type { ArchiveMember } from '../runtime/transfer.js';
 import { compareText } from '../text/compare.js';
 import { decodeTextFile } from '../text/encoding.js';
 import { hashInputs } from '../text/hash.js';

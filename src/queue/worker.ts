@@ -6,12 +6,13 @@ import type * as Bull from 'bullmq';
 
 import { benchmarkExtract } from '../benchmark/extract.js';
 import { Dataset } from '../dataset/dataset.js';
-import { connectEngine, type EngineOptions } from '../engine/connect.js';
 import { history } from '../history/history.js';
 import { delayOf } from '../host/timers.js';
 import { CoqtainerError, describeError, isHostFault, messageOf } from '../model/errors.js';
 import type { ProgressEvent } from '../model/progress.js';
 import { repairsMine } from '../repair/mine.js';
+import { connectRuntime } from '../runtime/connect.js';
+import type { EngineOptions } from '../runtime/docker/connect.js';
 import type { LimitOptions } from '../trace/built-project.js';
 import { QUEUE_NAME, QueueConnection, type QueueOptions } from './connection.js';
 import { type Job, jobSchema, resultSchemas } from './jobs.js';
@@ -39,7 +40,7 @@ const MAX_LOST_WORKERS = 3;
 export async function runWorker(options: WorkerOptions): Promise<{ done: number; failed: number }> {
   const { onProgress, untilEmpty, lease: leaseSeconds = 30 } = options;
   await using connection = await QueueConnection.open(options);
-  await connectEngine(options);
+  await connectRuntime(options);
   if (options.dataset !== undefined) await Dataset.openOrCreate(options.dataset);
   const { bull, queue, redis } = connection;
   const breakdown = new AbortController();

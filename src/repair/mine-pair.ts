@@ -1,10 +1,10 @@
 /** Mines one pair of runs. Each finding is stored as it is made, so that a stop loses none. */
 import type { Dataset } from '../dataset/dataset.js';
 import { type RepairEntry, RepairStore } from '../dataset/repair-store.js';
-import type { EngineOptions } from '../engine/connect.js';
 import type { Repository } from '../history/repository.js';
 import type { CoqtainerError } from '../model/errors.js';
 import type { Detail, RepairVerdict } from '../model/vocabulary.js';
+import type { EngineOptions } from '../runtime/docker/connect.js';
 import type { LimitOptions } from '../trace/built-project.js';
 import { bytesOf, type Candidate, findCandidates, unpairedFiles } from './changes.js';
 import type { CommitRun } from './pairs.js';

@@ -2,7 +2,6 @@ import { existsSync } from 'node:fs';
 
 import type { Dataset } from '../dataset/dataset.js';
 import type { StoredRun } from '../dataset/stored.js';
-import { connectEngine, type EngineOptions } from '../engine/connect.js';
 import { logFolderFor } from '../files/locations.js';
 import type { Repository } from '../history/repository.js';
 import { readLock } from '../image/lock.js';
@@ -10,6 +9,8 @@ import { planFor } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
 import { projectWithoutOpamFiles } from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
+import { connectRuntime } from '../runtime/connect.js';
+import type { EngineOptions } from '../runtime/docker/connect.js';
 import { buildProject, type BuiltProject, type LimitOptions } from '../trace/built-project.js';
 import type { CommitRun } from './pairs.js';
 
@@ -35,7 +36,7 @@ export async function rebuild(
   const { jobs, memory, buildTimeout, registry, onProgress, signal } = options;
   const logFolder = logFolderFor(origin);
   const settings = { jobs, memory, buildTimeout, registry, onProgress, signal, logFolder };
-  const built = await buildProject(await connectEngine(options), plan, settings);
+  const built = await buildProject(await connectRuntime(options), plan, settings);
 
   // A file that is missing now could not be seen to break.
   const compiled = new Set(

@@ -5,8 +5,6 @@ import path from 'node:path';
 import { findInstallation } from '../coq/installation.js';
 import { CoqError, isProverError, type Prover, runUnobserved } from '../coq/prover.js';
 import { chooseBackend, startProver } from '../coq/start-prover.js';
-import { connectEngine } from '../engine/connect.js';
-import { Sandbox } from '../engine/sandbox.js';
 import { logFolderFor } from '../files/locations.js';
 import { LogFile } from '../files/log-file.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
@@ -15,6 +13,7 @@ import { type PlanOptions, planProject } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { Term } from '../model/term.js';
 import type { Backend } from '../model/vocabulary.js';
+import { connectRuntime } from '../runtime/connect.js';
 import { settleLimits } from '../trace/built-project.js';
 
 export interface ElaborateOptions extends Pick<
@@ -35,16 +34,11 @@ export async function elaborate(text: string, options: ElaborateOptions = {}): P
   await using scratch = await createScratchFolder();
   await writeFile(path.join(scratch.path, 'Top.v'), '');
   await using plan = await planProject(scratch.path, { ...options, onProgress: undefined });
-  const engine = await connectEngine(options);
+  const runtime = await connectRuntime(options);
   const log = new LogFile(path.join(logFolderFor('terms'), 'image.log'));
-  const image = await ensureImage(engine, plan, { log, signal, onProgress });
-  const { memory } = await settleLimits(engine, {});
-  await using sandbox = await Sandbox.start(engine, {
-    image: image.id,
-    labels: {},
-    memory,
-    signal,
-  });
+  const image = await ensureImage(runtime, plan, { log, signal, onProgress });
+  const { memory } = await settleLimits(runtime, {});
+  await using sandbox = await runtime.startSandbox({ image: image.id, memory, signal });
 
   const installation = await findInstallation(sandbox, plan.blueprint.toolchain.coq);
   const backend = chooseBackend(installation, options.prover);

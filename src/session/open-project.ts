@@ -5,8 +5,6 @@ import { posix } from 'node:path';
 import { findInstallation, type Installation } from '../coq/installation.js';
 import { backendFor, chooseBackend, startProver } from '../coq/start-prover.js';
 import type { RunId } from '../dataset/tables.js';
-import { connectEngine } from '../engine/connect.js';
-import { copyOut } from '../engine/transfer.js';
 import { Names } from '../extract/names.js';
 import { runIdOf } from '../extract/run-row.js';
 import { logFolderFor } from '../files/locations.js';
@@ -15,6 +13,8 @@ import { planProject } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
 import { SourceText } from '../model/source-text.js';
 import type { Backend } from '../model/vocabulary.js';
+import { connectRuntime } from '../runtime/connect.js';
+import { copyOut } from '../runtime/transfer.js';
 import type { BuildOptions } from '../trace/build.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
 import { globPath, parseGlob } from '../trace/glob.js';
@@ -33,7 +33,7 @@ export async function openProject(
 ): Promise<OpenProject> {
   await using plan = await planProject(source, options);
   const logFolder = logFolderFor(plan.project.origin);
-  const built = await buildProject(await connectEngine(options), plan, { ...options, logFolder });
+  const built = await buildProject(await connectRuntime(options), plan, { ...options, logFolder });
   return await openBuilt(runIdOf(plan), built, options, plan.advice);
 }
 

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-import { type Sandbox, WORK_FOLDER } from '../engine/sandbox.js';
 import type { LogFile } from '../files/log-file.js';
 import { describeLimit, getLimit, hintToRaise, type Limit } from '../host/limits.js';
 import { delayOf } from '../host/timers.js';
-import { BuildAborted, engineFailure } from '../model/errors.js';
+import { BuildAborted } from '../model/errors.js';
 import { type Fault, faultIn } from '../model/fault.js';
+import { type Sandbox, WORK_FOLDER } from '../runtime/sandbox.js';
 
 /** In bytes a second. The disk is looked at no sooner than one this fast could reach the limit. */
 const FASTEST_DISK = 2 * 2 ** 30;
@@ -70,7 +70,8 @@ export class BuildGuard implements Disposable {
       throw this.aborted('needed more processes than', 'processes');
     if (fault !== 'disk-full') return exitCode === null ? 'timeout' : fault;
     const free = await this.kilobytesBy('df -Pk "$1" | awk "END { print \\$4 }"');
-    if (free * 1024 < NEARLY_FULL) throw engineFailure('building', 'No space left on device');
+    if (free * 1024 < NEARLY_FULL)
+      throw this.sandbox.runtimeFailure('building', 'No space left on device');
     throw new BuildAborted('The build filled its /tmp, which may take half of its memory.', {
       hint: 'Raise --memory.',
       log: this.log.path,

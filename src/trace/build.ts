@@ -1,8 +1,8 @@
-import { connectEngine } from '../engine/connect.js';
 import { logFolderFor } from '../files/locations.js';
 import { type PlanOptions, planProject } from '../image/plan.js';
 import type { FileOutcome } from '../model/file-outcome.js';
 import type { BuildPlan } from '../project/build-systems/build-system.js';
+import { connectRuntime } from '../runtime/connect.js';
 import { buildProject, type LimitOptions } from './built-project.js';
 import { relativeToProject } from './compiler-calls.js';
 import { type BuildOutcome, buildOutcome, fileOutcomes } from './outcomes.js';
@@ -35,7 +35,7 @@ export async function build(source: string, options: BuildOptions = {}): Promise
   await using plan = await planProject(source, options);
   const { project, blueprint } = plan;
   const logFolder = logFolderFor(project.origin);
-  await using built = await buildProject(await connectEngine(options), plan, {
+  await using built = await buildProject(await connectRuntime(options), plan, {
     ...options,
     logFolder,
   });

@@ -1,14 +1,13 @@
 import path from 'node:path';
 
-import { describeEngine } from '../engine/control.js';
-import type { Engine } from '../engine/engine.js';
-import type { Sandbox } from '../engine/sandbox.js';
 import { LogFile } from '../files/log-file.js';
 import { ensureImage } from '../image/ensure-image.js';
-import type { SealedImage } from '../image/labels.js';
+import type { OwnImage } from '../image/metadata.js';
 import type { Plan } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
+import type { Runtime } from '../runtime/runtime.js';
+import type { Sandbox } from '../runtime/sandbox.js';
 import { hashInputs } from '../text/hash.js';
 import { withoutCoqFiles } from './listing.js';
 import { runBuild } from './run-build.js';
@@ -31,7 +30,7 @@ export type Limits = Required<Omit<LimitOptions, keyof TaskContext | 'rebuild' |
 
 /** A project after its build, in a container that stays until this is disposed of. */
 export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, AsyncDisposable {
-  image: SealedImage;
+  image: OwnImage;
   sandbox: Sandbox;
   limits: Limits;
   log: LogFile;
@@ -49,14 +48,14 @@ const MIN_MEMORY = 64 * 2 ** 20;
 const MEMORY_PER_JOB = 1.5 * 2 ** 30;
 
 export async function buildProject(
-  engine: Engine,
+  runtime: Runtime,
   plan: Plan,
   options: LimitOptions & { logFolder: string },
 ): Promise<BuiltProject> {
   const { project, blueprint } = plan;
   const { onProgress, signal } = options;
-  const limits = await settleLimits(engine, options);
-  const image = await ensureImage(engine, plan, {
+  const limits = await settleLimits(runtime, options);
+  const image = await ensureImage(runtime, plan, {
     log: new LogFile(path.join(options.logFolder, 'image.log')),
     registry: options.registry,
     onProgress,
@@ -65,10 +64,12 @@ export async function buildProject(
   const log = new LogFile(path.join(options.logFolder, 'build.log'));
   const { script } = plan.build;
   const settings = {
-    image: image.id,
-    inputs: hashInputs([REPORT_REVISION, image.id, project.tree.digest(), script]),
-    recipe: hashInputs([REPORT_REVISION, image.id, withoutCoqFiles(script)]),
-    origin: `${project.origin} with Coq ${blueprint.toolchain.coq}`,
+    key: {
+      origin: `${project.origin} with Coq ${blueprint.toolchain.coq}`,
+      image: image.id,
+      inputs: hashInputs([REPORT_REVISION, image.id, project.tree.digest(), script]),
+      setup: hashInputs([REPORT_REVISION, image.id, withoutCoqFiles(script)]),
+    },
     memory: limits.memory,
     log,
     signal,
@@ -86,12 +87,12 @@ export async function buildProject(
     [Symbol.asyncDispose]: () => workspace[Symbol.asyncDispose](),
   });
 
-  const earlier = options.rebuild ? undefined : await Workspace.reopen(engine, settings);
+  const earlier = options.rebuild ? undefined : await Workspace.reopen(runtime, settings);
   if (earlier) {
     onProgress?.({ type: 'info', text: 'Nothing has changed since the last build; reusing it' });
     return built(earlier.workspace, earlier.report, true);
   }
-  const workspace = await Workspace.create(engine, settings, !options.rebuild);
+  const workspace = await Workspace.create(runtime, settings, !options.rebuild);
   try {
     const tracing = { jobs: limits.jobs, timeout: limits.buildTimeout, log, onProgress };
     const { report, isRepeatable } = await runBuild(workspace.sandbox, plan, tracing);
@@ -103,8 +104,8 @@ export async function buildProject(
   }
 }
 
-export async function settleLimits(engine: Engine, options: LimitOptions): Promise<Limits> {
-  const available = await describeEngine(engine);
+export async function settleLimits(runtime: Runtime, options: LimitOptions): Promise<Limits> {
+  const available = await runtime.machine();
   const memory = options.memory ?? Math.floor(available.memory * 0.75);
   if (memory < MIN_MEMORY) {
     throw new CoqtainerError('usage', `${memory} bytes of memory are too few for Coq.`, {

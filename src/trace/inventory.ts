@@ -3,13 +3,13 @@ import { posix } from 'node:path';
 
 import { z } from 'zod';
 
-import type { Sandbox } from '../engine/sandbox.js';
-import { copyOut } from '../engine/transfer.js';
 import { fileNameSchema } from '../model/records.js';
 import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { codeOnly } from '../project/comments.js';
 import { scanRequires } from '../project/requires.js';
 import type { SourceTree } from '../project/tree.js';
+import type { Sandbox } from '../runtime/sandbox.js';
+import { copyOut } from '../runtime/transfer.js';
 import { compareText } from '../text/compare.js';
 import { decode } from '../text/encoding.js';
 import { hashInputs, sha256 } from '../text/hash.js';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 
-import { KILLED } from '../engine/sandbox.js';
 import type { Fault } from '../model/fault.js';
+import { KILLED } from '../runtime/sandbox.js';
 import type { BuiltProject } from './built-project.js';
 import { parseCompilerArguments } from './compiler-arguments.js';
 import type { CompilerCall } from './compiler-calls.js';

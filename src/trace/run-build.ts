@@ -1,13 +1,13 @@
 /** Runs the build in a new workspace: from the last one's outputs where that is safe, or else clean. */
 import { posix } from 'node:path';
 
-import { type Sandbox, SEED_FOLDER } from '../engine/sandbox.js';
-import { copyIn } from '../engine/transfer.js';
 import type { Plan } from '../image/plan.js';
 import { isRepeatable } from '../model/fault.js';
 import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { STAGE } from '../project/build-systems/opam.js';
 import type { SourceTree } from '../project/tree.js';
+import { type Sandbox, SEED_FOLDER } from '../runtime/sandbox.js';
+import { copyIn } from '../runtime/transfer.js';
 import { plural } from '../text/wording.js';
 import type { CompilerCall } from './compiler-calls.js';
 import { outputsOf } from './glob.js';

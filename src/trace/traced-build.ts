@@ -1,11 +1,10 @@
-import type { Sandbox } from '../engine/sandbox.js';
-import { copyIn, textMember } from '../engine/transfer.js';
 import type { LogFile } from '../files/log-file.js';
 import { getLimit } from '../host/limits.js';
-import { ENGINE_GONE, engineFailure } from '../model/errors.js';
 import type { Fault } from '../model/fault.js';
 import type { TaskContext } from '../model/progress.js';
 import { JOBS_VARIABLE, PROJECT_FOLDER } from '../project/build-systems/build-system.js';
+import type { Sandbox } from '../runtime/sandbox.js';
+import { copyIn, textMember } from '../runtime/transfer.js';
 import { BuildGuard } from './build-guard.js';
 import { type CompilerCall, CompilerCalls, projectFile } from './compiler-calls.js';
 import { straceCommand, type TraceEvent, TraceReader } from './strace.js';
@@ -78,7 +77,7 @@ export async function traceBuild(
   const fault = await guard.classify(exitCode);
   // Else the files whose calls we missed would pass for ones that the build leaves out.
   const wasCutOff = shell === undefined ? exitCode === 0 : exitCode !== null && exitCode < 128;
-  if (!ending && wasCutOff) throw engineFailure('building', ENGINE_GONE);
+  if (!ending && wasCutOff) throw sandbox.runtimeFailure('building');
   return { exitCode, fault, calls: calls.byFile() };
 }
 

@@ -1,22 +1,17 @@
-/** Keeps a built tree in a volume, so that later commands need not build it again. */
+/** Keeps a project's built tree, so that later commands need not build it again. */
 import { randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { posix } from 'node:path';
 
 import { z } from 'zod';
 
-import type { Engine } from '../engine/engine.js';
-import { Sandbox, type SandboxOptions, SEED_FOLDER, WORK_FOLDER } from '../engine/sandbox.js';
-import { findVolumes, removeVolumeIfIdle } from '../engine/volumes.js';
 import type { LogFile } from '../files/log-file.js';
 import { getLimit } from '../host/limits.js';
-import { IMAGE_LABEL } from '../image/pool.js';
+import type { Runtime, SandboxOptions, TreeKey } from '../runtime/runtime.js';
+import { type Sandbox, SEED_FOLDER, WORK_FOLDER } from '../runtime/sandbox.js';
 import { builtFileSchema } from './inventory.js';
 import { listingSchema } from './listing.js';
 
-const INPUTS_LABEL = 'coqtainer.inputs';
-const RECIPE_LABEL = 'coqtainer.recipe';
-export const ORIGIN_LABEL = 'coqtainer.origin';
 const REPORT_FILE = 'report.json';
 const LOG_FILE = 'build.log';
 
@@ -30,37 +25,33 @@ const buildReportSchema = z.object({
 });
 export type BuildReport = z.infer<typeof buildReportSchema>;
 
-export interface WorkspaceOptions extends Pick<SandboxOptions, 'image' | 'memory' | 'signal'> {
-  /** A hash of all that decides the build. */
-  inputs: string;
-  /** A hash of that without the sources. A build may start from another with the same. */
-  recipe: string;
-  /** Where the project came from. Only its latest build is kept. */
-  origin: string;
+export interface WorkspaceOptions extends Pick<SandboxOptions, 'memory' | 'signal'> {
+  key: TreeKey;
   log: LogFile;
 }
 
-/** A sandbox on a volume. Once that is sealed, no build runs in it again. */
+/** A sandbox on a tree. Once that is sealed, no build runs in it again. */
 export class Workspace implements AsyncDisposable {
   isSealed = false;
 
   private constructor(
     readonly sandbox: Sandbox,
-    private readonly volume: string,
-    private readonly engine: Engine,
+    private readonly tree: string,
+    private readonly runtime: Runtime,
     private readonly options: WorkspaceOptions,
   ) {}
 
   /** That of a finished build with these inputs, if there is one. */
   static async reopen(
-    engine: Engine,
+    runtime: Runtime,
     options: WorkspaceOptions,
   ): Promise<{ workspace: Workspace; report: BuildReport } | undefined> {
-    const own = await findVolumes(engine, ORIGIN_LABEL, options.origin);
-    const same = await findVolumes(engine, INPUTS_LABEL, options.inputs);
+    const { origin, inputs } = options.key;
+    const own = await runtime.trees.find({ origin });
+    const same = await runtime.trees.find({ inputs });
     // Its own first: the next build of the project can start only from that.
-    for (const volume of new Set([...own.filter((each) => same.includes(each)), ...same])) {
-      const workspace = await Workspace.start(engine, volume, options);
+    for (const tree of new Set([...own.filter((each) => same.includes(each)), ...same])) {
+      const workspace = await Workspace.start(runtime, tree, options);
       const { sandbox } = workspace;
       try {
         const report = await readReport(sandbox, WORK_FOLDER);
@@ -79,36 +70,38 @@ export class Workspace implements AsyncDisposable {
 
   /** An empty one. With `isSeeded`, it sees the project's last build at `SEED_FOLDER`. */
   static async create(
-    engine: Engine,
+    runtime: Runtime,
     options: WorkspaceOptions,
     isSeeded: boolean,
   ): Promise<Workspace> {
-    const earlier = await findVolumes(engine, ORIGIN_LABEL, options.origin);
-    const alike = isSeeded ? await findVolumes(engine, RECIPE_LABEL, options.recipe) : [];
+    const { origin, setup } = options.key;
+    const earlier = await runtime.trees.find({ origin });
+    const alike = isSeeded ? await runtime.trees.find({ setup }) : [];
     // The oldest: one after it is left by a build that was cut short.
-    const seed = earlier.find((volume) => alike.includes(volume));
-    for (const volume of earlier) if (volume !== seed) await removeVolumeIfIdle(engine, volume);
+    const seed = earlier.find((tree) => alike.includes(tree));
+    for (const tree of earlier) if (tree !== seed) await runtime.trees.removeIfIdle(tree);
     // A name of its own, so that two processes never build in one tree.
-    return Workspace.start(engine, `coqtainer-${Date.now()}-${randomUUID()}`, options, seed);
+    return Workspace.start(runtime, `coqtainer-${Date.now()}-${randomUUID()}`, options, seed);
   }
 
   private static async start(
-    engine: Engine,
-    volume: string,
+    runtime: Runtime,
+    tree: string,
     options: WorkspaceOptions,
     seed?: string,
   ): Promise<Workspace> {
-    const labels = {
-      [INPUTS_LABEL]: options.inputs,
-      [RECIPE_LABEL]: options.recipe,
-      [ORIGIN_LABEL]: options.origin,
-      [IMAGE_LABEL]: options.image,
-    };
-    const sandbox = await Sandbox.start(engine, { ...options, volume, seed, labels });
-    return new Workspace(sandbox, volume, engine, options);
+    const { key, memory, signal } = options;
+    const sandbox = await runtime.startSandbox({
+      image: key.image,
+      tree: { id: tree, key },
+      seed,
+      memory,
+      signal,
+    });
+    return new Workspace(sandbox, tree, runtime, options);
   }
 
-  /** Marks the build as finished. Until then no other command takes the volume. */
+  /** Marks the build as finished. Until then no other command takes the tree. */
   async seal(report: BuildReport): Promise<void> {
     const save = (file: string) => ({
       argv: ['sh', '-c', 'cat >"$1.part" && mv "$1.part" "$1"', 'sh', file],
@@ -120,10 +113,13 @@ export class Workspace implements AsyncDisposable {
 
   /** A sandbox on a copy of the tree, which goes with it. The original is at `SEED_FOLDER`. */
   async fork(memory: number): Promise<Sandbox> {
-    const { image, signal } = this.options;
-    const labels = { [IMAGE_LABEL]: image };
-    const settings = { image, signal, memory, labels, seed: this.volume };
-    const sandbox = await Sandbox.start(this.engine, settings);
+    const { key, signal } = this.options;
+    const sandbox = await this.runtime.startSandbox({
+      image: key.image,
+      seed: this.tree,
+      memory,
+      signal,
+    });
     try {
       // Not the project alone: its packages may be installed beside it, for one another.
       await copyFromSeed(sandbox, WORK_FOLDER);
@@ -134,14 +130,14 @@ export class Workspace implements AsyncDisposable {
     }
   }
 
-  /** Leaves one volume of the project: this, or if it is of no use, the one that it started from. */
+  /** Leaves one tree of the project: this, or if it is of no use, the one that it started from. */
   async [Symbol.asyncDispose](): Promise<void> {
     await this.sandbox.close();
     try {
-      const all = await findVolumes(this.engine, ORIGIN_LABEL, this.options.origin);
-      const others = all.filter((volume) => volume !== this.volume);
-      for (const volume of this.isSealed || others.length === 0 ? others : [this.volume])
-        await removeVolumeIfIdle(this.engine, volume);
+      const all = await this.runtime.trees.find({ origin: this.options.key.origin });
+      const others = all.filter((tree) => tree !== this.tree);
+      for (const tree of this.isSealed || others.length === 0 ? others : [this.tree])
+        await this.runtime.trees.removeIfIdle(tree);
     } catch {
       // The next build of the project removes what is left.
     }

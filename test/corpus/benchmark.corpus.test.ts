@@ -4,10 +4,8 @@ import path from 'node:path';
 import { execaSync } from 'execa';
 import { expect, test } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
-import { findVolumes, removeVolumeIfIdle } from '../../src/engine/volumes.js';
 import { benchmarkAdd, benchmarkExtract } from '../../src/index.js';
-import { ORIGIN_LABEL } from '../../src/trace/workspace.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { hashOfExports } from '../support/exports.js';
 import { freshPath } from '../support/files.js';
 import { expectLintClean } from '../support/opam-lint.js';
@@ -33,8 +31,8 @@ test('a copy of the folder alone gives the same data, from new builds', async ()
   rmSync(at.benchmark, { recursive: true });
   const engine = await connectEngine();
   for (const { file } of reports) {
-    for (const volume of await findVolumes(engine, ORIGIN_LABEL, `${file} with Coq 8.20.1`))
-      await removeVolumeIfIdle(engine, volume);
+    for (const volume of await engine.trees.find({ origin: `${file} with Coq 8.20.1` }))
+      await engine.trees.removeIfIdle(volume);
   }
 
   const again = await benchmarkExtract(copy);

@@ -1,10 +1,10 @@
 import { execaSync } from 'execa';
 import { expect, test } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
 import { planProject } from '../../src/image/plan.js';
 import { history, repairsMine, repairsStats } from '../../src/index.js';
 import { JOBS_VARIABLE, PROJECT_FOLDER } from '../../src/project/build-systems/build-system.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { buildProject } from '../../src/trace/built-project.js';
 import { rowsOf } from '../support/extraction.js';
 import { freshPath, writeFiles } from '../support/files.js';

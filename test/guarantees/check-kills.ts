@@ -4,9 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import { describe, expect, test, vi } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
-import { removeVolumeIfIdle } from '../../src/engine/volumes.js';
 import { verify } from '../../src/index.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { sha256 } from '../../src/text/hash.js';
 import { coqtainer } from '../support/cli.js';
 import { containersOf, volumesOf } from '../support/containers.js';
@@ -59,7 +58,7 @@ export function checkKills(kills) {
     const dataset = freshPath('dataset');
     if (startsFrom) cpSync(unbroken[startsFrom].dataset, dataset, { recursive: true });
     const engine = await connectEngine();
-    for (const volume of await volumesOf(source, COQ)) await removeVolumeIfIdle(engine, volume);
+    for (const volume of await volumesOf(source, COQ)) await engine.trees.removeIfIdle(volume);
     return { dataset, run: () => coqtainer([...args(), '--dataset', dataset, '--json']) };
   }
 

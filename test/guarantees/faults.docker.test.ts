@@ -6,12 +6,11 @@ import Docker from 'dockerode';
 import { execa } from 'execa';
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
-import { OWN_LABELS } from '../../src/engine/reap.js';
-import { Sandbox } from '../../src/engine/sandbox.js';
-import { copyOut } from '../../src/engine/transfer.js';
 import { PROCESS_TAG } from '../../src/host/process-tag.js';
 import { extract, history, imageBuild, status, verify } from '../../src/index.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
+import { CONTAINER_LABELS } from '../../src/runtime/docker/labels.js';
+import { copyOut } from '../../src/runtime/transfer.js';
 import { BIN, coqtainer, STACK_FRAME } from '../support/cli.js';
 import { containersOf } from '../support/containers.js';
 import { proxyToEngine } from '../support/engine-proxy.js';
@@ -40,7 +39,7 @@ async function expectRecovery(dataset, reused) {
 
 async function startSandbox(host) {
   const settings = { image, memory: 2 ** 28, labels: {} };
-  const sandbox = await Sandbox.start(await connectEngine({ host }), settings);
+  const sandbox = await (await connectEngine({ host })).startSandbox(settings);
   onTestFinished(() => sandbox.close());
   return sandbox;
 }
@@ -187,7 +186,7 @@ test("the next command reaps what a killed one left, and nothing of a live one's
   };
   const left = {};
   for (const [name, tag] of Object.entries(tags)) {
-    const Labels = { ...OWN_LABELS, 'coqtainer.process': tag };
+    const Labels = { ...CONTAINER_LABELS, 'coqtainer.process': tag };
     const container = await docker.createContainer({ Image: image, Cmd: ['true'], Labels });
     const folder = path.join(tmpdir(), `coqtainer-${tag}-left`);
     mkdirSync(folder);

@@ -3,9 +3,9 @@ import path from 'node:path';
 
 import { afterEach, describe, expect, test, vi } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
 import { build, extract, history } from '../../src/index.js';
 import { SourceTree } from '../../src/project/tree.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { listSources } from '../../src/trace/listing.js';
 import { extractAll } from '../support/extraction.js';
 import { freshPath, writeFiles } from '../support/files.js';

@@ -13,9 +13,9 @@ import { gzipSync } from 'node:zlib';
 
 import { afterEach, describe, expect, test, vi } from 'vitest';
 
-import { packArchive, textMember } from '../../src/engine/transfer.js';
 import { imageSave } from '../../src/index.js';
 import { loadProject } from '../../src/project/project.js';
+import { packArchive, textMember } from '../../src/runtime/transfer.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { commit, git, repository } from '../support/git.js';
 import { serve } from '../support/loopback.js';

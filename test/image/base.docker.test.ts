@@ -1,11 +1,12 @@
 import { expect, test, vi } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
-import { inspectImage, pushImage, removeImage } from '../../src/engine/images.js';
 import { LogFile } from '../../src/files/log-file.js';
 import { ensureBase, mustBootstrap } from '../../src/image/base.js';
 import { chooseToolchain } from '../../src/image/choose-toolchain.js';
 import { readHostApt } from '../../src/image/host-apt.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
+import { DockerEngine } from '../../src/runtime/docker/engine.js';
+import { privateEngineLayout } from '../../src/runtime/docker/private-layout.js';
 import { freshPath } from '../support/files.js';
 import { importTinyImage } from '../support/images.js';
 import { serve, startRegistry } from '../support/loopback.js';
@@ -30,8 +31,8 @@ test('bootstraps a base where the registry lacks one, and pulls it where it has 
   const official = `${address}/library/debian:trixie-slim`;
   const publish = async () => {
     const id = await importTinyImage(engine, official);
-    await pushImage(engine, official);
-    await removeImage(engine, official);
+    await engine.images.push(id, official);
+    await engine.images.remove(official);
     return id;
   };
   const first = await publish();
@@ -40,18 +41,22 @@ test('bootstraps a base where the registry lacks one, and pulls it where it has 
     name: official,
     digest: expect.stringContaining('/library/debian@sha256:'),
   });
-  await removeImage(engine, official);
+  await engine.images.remove(official);
 
   // A lock gets the same base after the tag has moved.
   await publish();
   const { digest } = await baseWith({}, { contents: { base } });
-  expect((await inspectImage(engine, digest)).id).toBe(first);
-  await removeImage(engine, digest);
+  expect((await engine.images.find(digest)).id).toBe(first);
+  await engine.images.remove(digest);
 });
 
 test('tries no registry on the private engine', () => {
   vi.stubEnv('COQTAINER_REGISTRY', '');
-  expect([true, false].map((isPrivate) => mustBootstrap({ isPrivate }))).toEqual([true, false]);
+  expect([true, false].map((usesRegistry) => mustBootstrap({ usesRegistry }))).toEqual([
+    false,
+    true,
+  ]);
+  expect(new DockerEngine({}, `unix://${privateEngineLayout().socket}`).usesRegistry).toBe(false);
 });
 
 test('explains a mirror that has no Debian, and refuses one with credentials', async () => {

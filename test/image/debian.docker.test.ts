@@ -3,13 +3,12 @@ import { readFileSync } from 'node:fs';
 import { execa } from 'execa';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
-import { removeImage } from '../../src/engine/images.js';
 import { LogFile } from '../../src/files/log-file.js';
 import { readContents } from '../../src/image/contents.js';
 import { ensureImage } from '../../src/image/ensure-image.js';
 import { planProject } from '../../src/image/plan.js';
 import { extract, imageBuild, imageDockerfile } from '../../src/index.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { coqtainer } from '../support/cli.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture, freshPath, readFiles, writeFiles } from '../support/files.js';
@@ -28,7 +27,7 @@ const needing = (...names) =>
   writeFiles({ 'A.v': 'Check 0.', opam: `depexts: [[${names.map((n) => `"${n}"`).join(' ')}]]` });
 
 afterAll(async () => {
-  for (const name of made.reverse()) await removeImage(engine, name);
+  for (const name of made.reverse()) await engine.images.remove(name);
 });
 
 describe('the pool', () => {

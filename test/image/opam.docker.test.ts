@@ -3,10 +3,8 @@ import { createReadStream, readFileSync } from 'node:fs';
 
 import { afterAll, beforeAll, expect, test } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
-import { removeImage } from '../../src/engine/images.js';
-import { runOnce } from '../../src/engine/run-once.js';
 import { imageBuild, imageList } from '../../src/index.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { extractAll } from '../support/extraction.js';
 import { freshPath, readFiles, writeFiles } from '../support/files.js';
 import { commit, git, repository } from '../support/git.js';
@@ -61,7 +59,7 @@ afterAll(async () => {
   const ours = (await imageList()).filter(
     ({ name, contents }) => !before.includes(name) && contents?.opam.coq,
   );
-  for (const { name } of ours.sort((a, b) => b.size - a.size)) await removeImage(engine, name);
+  for (const { name } of ours.sort((a, b) => b.size - a.size)) await engine.images.remove(name);
 });
 
 test('installs a dependency from a repository at a commit, wherever its head moves', async () => {
@@ -75,7 +73,7 @@ test('installs a dependency from a repository at a commit, wherever its head mov
   });
 
   const head = commit(local.folder, opamPackages({ 'coq-answer.3': library(3) }));
-  for (const name of builtImages(first.events).reverse()) await removeImage(engine, name);
+  for (const name of builtImages(first.events).reverse()) await engine.images.remove(name);
   const again = await extractAll(source, options);
   expect(builtImages(again.events)).toEqual(builtImages(first.events));
   expect(JSON.stringify(again.tables)).toBe(JSON.stringify(first.tables));
@@ -93,7 +91,7 @@ test('starts from the closest image, and ends with what a build from the lock ha
   expect(startedFrom(pooled.events)).toEqual([closest.image]);
   expect(pooled.switch_export).toContain('package "coq-answer"');
 
-  await removeImage(engine, pooled.image);
+  await engine.images.remove(pooled.image);
   const locked = await watching(imageBuild, source, { lock: `${out}/coqtainer.lock.json` });
   expect([builtImages(locked.events), startedFrom(locked.events)]).toEqual([[pooled.image], []]);
   expect(locked.contents).toEqual(pooled.contents);
@@ -130,7 +128,7 @@ test('fetches a public repository at its commit, and finds a repository inside t
     sh /opt/coqtainer/opam.sh add-repository coq-released >&2
     opam list --safe --short --repos coq-released --all
     ! sh /opt/coqtainer/opam.sh fetch gone file:///tmp/gone $commit`;
-  expect(await runOnce(engine, toolchain, script)).toMatchObject({
+  expect(await engine.images.run(toolchain, script)).toMatchObject({
     succeeded: true,
     stdout: 'pinned\nE: Could not fetch the repository gone.\n',
   });
@@ -166,7 +164,8 @@ test("keeps a repository's credentials out of every layer, lock and log", async 
   ];
   expect(JSON.stringify(everything)).not.toContain('s3cret');
   expect(
-    (await runOnce(engine, data.result.image, '! grep -rs s3cret /opt /etc /root /tmp')).succeeded,
+    (await engine.images.run(data.result.image, '! grep -rs s3cret /opt /etc /root /tmp'))
+      .succeeded,
   ).toBe(true);
 });
 
@@ -191,6 +190,6 @@ test("works from an image that, like Coq's official ones, has its Coq in a user'
       coq: '8.20.1',
     });
   } finally {
-    await removeImage(engine, 'test/with-switch');
+    await engine.images.remove('test/with-switch');
   }
 });

@@ -1,11 +1,9 @@
 /** On an engine of its own, since pruning would take other tests' images. */
 import { expect, test } from 'vitest';
 
-import { inspectImage } from '../../src/engine/images.js';
-import { startPrivateEngine } from '../../src/engine/private-engine.js';
-import { findVolumes } from '../../src/engine/volumes.js';
-import { IMAGE_LABEL, noteUse } from '../../src/image/pool.js';
 import { imageList, imagePrune } from '../../src/index.js';
+import { treeLabels } from '../../src/runtime/docker/labels.js';
+import { startPrivateEngine } from '../../src/runtime/docker/private-engine.js';
 import { coqtainer } from '../support/cli.js';
 import { imageFrom, importTinyImage, MEBIBYTE, sealedImage } from '../support/images.js';
 import { useOwnPrivateEngine } from '../support/second-engine.js';
@@ -24,8 +22,8 @@ test('lists images and evicts the least recently used, but none in use and none 
   await importTinyImage(engine, 'coqtainer/project:impostor');
   await imageFrom(engine, 'mine', `FROM ${fresh.name}\nCOPY Dockerfile /`);
   const container = await engine.docker.createContainer({ Image: busy.name, Cmd: ['none'] });
-  await engine.docker.createVolume({ Name: 'tree', Labels: { [IMAGE_LABEL]: stale.id } });
-  for (const image of [stale, old, fresh]) await noteUse(engine, image);
+  await engine.docker.createVolume({ Name: 'tree', Labels: treeLabels({ image: stale.id }) });
+  for (const image of [stale, old, fresh]) await engine.images.markUsed(image);
 
   const listed = await imageList({ host });
   expect(listed.map(({ name }) => name)).toEqual(
@@ -44,10 +42,10 @@ test('lists images and evicts the least recently used, but none in use and none 
   const prune = async (mebibytes) =>
     (await imagePrune({ host, maxSize: mebibytes * MEBIBYTE })).removed.map(({ name }) => name);
   expect(await prune(4.5)).toEqual([stale.name]);
-  expect(await findVolumes(engine, IMAGE_LABEL, stale.id)).toEqual([]);
+  expect(await engine.trees.find({ image: stale.id })).toEqual([]);
   expect(await prune(0)).toEqual([old.name, fresh.name]);
   await container.remove();
   expect(await prune(0)).toEqual([busy.name, toolchain.name]);
   for (const name of ['mine', 'coqtainer/project:impostor'])
-    expect(await inspectImage(engine, name)).toBeDefined();
+    expect(await engine.images.find(name)).toBeDefined();
 });

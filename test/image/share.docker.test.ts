@@ -4,13 +4,12 @@ import { Readable } from 'node:stream';
 import { execa } from 'execa';
 import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
-import { inspectImage, removeImage } from '../../src/engine/images.js';
-import { startPrivateEngine } from '../../src/engine/private-engine.js';
 import { LogFile } from '../../src/files/log-file.js';
 import { ensureImage } from '../../src/image/ensure-image.js';
 import { planProject } from '../../src/image/plan.js';
 import { imageList, imageLoad, imagePull, imagePush, imageSave } from '../../src/index.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
+import { startPrivateEngine } from '../../src/runtime/docker/private-engine.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture, freshPath, writeFiles } from '../support/files.js';
 import { sealedImage } from '../support/images.js';
@@ -28,7 +27,7 @@ beforeAll(async () => {
 
 async function smallImage(tag) {
   const image = await sealedImage(first, `coqtainer/toolchain:${tag}`);
-  onTestFinished(() => removeImage(first, image.name));
+  onTestFinished(() => first.images.remove(image.name));
   return image;
 }
 
@@ -67,7 +66,7 @@ test('pushes to a registry and pulls from it, with stored credentials and with a
   useConfig({ auths: { [registry]: { auth: btoa('me:s3cret') } } });
   const remote = await imagePush(image.name, `${registry}/team/coq`, first);
   expect(remote).toBe(`${registry}/team/coq:pushed`);
-  expect((await inspectImage(first, image.id)).names).toEqual([image.name]);
+  expect((await first.images.find(image.id)).names).toEqual([image.name]);
 
   const helper = `#!/bin/sh\necho '{"Username": "me", "Secret": "s3cret"}'`;
   vi.stubEnv('PATH', `${writeFiles({ 'docker-credential-test': helper })}:${process.env.PATH}`);
@@ -83,10 +82,10 @@ test('pulls the image of a plan from a named registry, and builds nothing', asyn
   await using plan = await planProject(fixture('proofs'), { coq: '8.20' });
   const { id, name } = await sealedImage(second, here.result.image);
   await imagePush(name, registry, second);
-  await removeImage(second, name);
-  expect(await inspectImage(second, id)).toBeUndefined();
+  await second.images.remove(name);
+  expect(await second.images.find(id)).toBeUndefined();
 
   const log = new LogFile(freshPath('image.log'));
   expect(await ensureImage(second, plan, { log, registry })).toMatchObject({ id, name });
-  await removeImage(second, name);
+  await second.images.remove(name);
 });

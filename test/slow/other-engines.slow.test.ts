@@ -3,9 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import { beforeAll, expect, test, vi } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
-import { startPrivateEngine, stopPrivateEngine } from '../../src/engine/private-engine.js';
 import { extract } from '../../src/index.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
+import { startPrivateEngine, stopPrivateEngine } from '../../src/runtime/docker/private-engine.js';
 import { BIN, coqtainer } from '../support/cli.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture, freshPath, writeFiles } from '../support/files.js';

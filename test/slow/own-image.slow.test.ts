@@ -1,8 +1,7 @@
 import { afterAll, expect, test } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
-import { removeImage } from '../../src/engine/images.js';
 import { imageBuild } from '../../src/index.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture, writeFiles } from '../support/files.js';
 import { builtImages, imageFrom } from '../support/images.js';
@@ -11,7 +10,7 @@ const engine = await connectEngine();
 const made = [];
 
 afterAll(async () => {
-  for (const name of made.reverse()) await removeImage(engine, name);
+  for (const name of made.reverse()) await engine.images.remove(name);
 });
 
 test("--from detects an image's Coq, and adds the tools and dependencies that it lacks", async () => {

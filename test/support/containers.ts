@@ -1,6 +1,4 @@
-import { connectEngine } from '../../src/engine/connect.js';
-import { findVolumes } from '../../src/engine/volumes.js';
-import { ORIGIN_LABEL } from '../../src/trace/workspace.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
 
 const originOf = (source, coq) => `${source} with Coq ${coq}`;
 
@@ -9,10 +7,10 @@ export async function containersOf(source, coq = '9.2.0') {
   const { docker } = await connectEngine();
   return docker.listContainers({
     all: true,
-    filters: { label: [`${ORIGIN_LABEL}=${originOf(source, coq)}`] },
+    filters: { label: [`coqtainer.origin=${originOf(source, coq)}`] },
   });
 }
 
 export async function volumesOf(source, coq) {
-  return findVolumes(await connectEngine(), ORIGIN_LABEL, originOf(source, coq));
+  return (await connectEngine()).trees.find({ origin: originOf(source, coq) });
 }

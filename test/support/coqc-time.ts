@@ -1,8 +1,8 @@
 import pLimit from 'p-limit';
 import { expect } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
 import { planProject } from '../../src/image/plan.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { buildProject } from '../../src/trace/built-project.js';
 import { freshPath } from './files.js';
 

@@ -3,7 +3,7 @@ import { connect, createServer } from 'node:net';
 
 import { onTestFinished } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
 
 /** The way to the real engine, as a network that can fail. `cutsAt` ends a connection that carries it. */
 export async function proxyToEngine() {

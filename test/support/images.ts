@@ -1,16 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import { createReadStream } from 'node:fs';
 
 import { execa } from 'execa';
 
-import {
-  buildImage,
-  importImage,
-  inspectImage,
-  removeImage,
-  tagImage,
-} from '../../src/engine/images.js';
-import { textMember } from '../../src/engine/transfer.js';
-import { seal } from '../../src/image/labels.js';
+import { publishImage } from '../../src/image/metadata.js';
+import { followEvents } from '../../src/runtime/docker/image-replies.js';
+import { textMember } from '../../src/runtime/transfer.js';
 import { freshPath, writeFiles } from './files.js';
 
 export const MEBIBYTE = 2 ** 20;
@@ -19,16 +14,16 @@ export const MEBIBYTE = 2 ** 20;
 export async function importTinyImage(engine, name) {
   const tarball = freshPath('root.tar');
   await execa`tar -cf ${tarball} -C ${writeFiles({ unique: randomUUID() })} .`;
-  await importImage(engine, name, tarball);
-  return (await inspectImage(engine, name)).id;
+  await followEvents(await engine.docker.importImage(createReadStream(tarball), { repo: name }));
+  return (await engine.images.find(name)).id;
 }
 
 export async function imageFrom(engine, name, dockerfile, files = {}) {
   const context = Object.entries({ Dockerfile: dockerfile, ...files }).map(([path, text]) =>
     textMember(path, text),
   );
-  const id = await buildImage(engine, { context });
-  if (name) await tagImage(engine, id, name);
+  const id = await engine.images.build({ context });
+  if (name) await engine.images.addName(id, name);
   return id;
 }
 
@@ -49,13 +44,13 @@ export async function sealedImage(engine, name, parent) {
     debian: {},
     opam: {},
   };
-  const image = await seal(engine, id, {
+  const image = await publishImage(engine, id, {
     name,
     parent: parent?.name ?? 'x',
     requested: parent ? ['cppo'] : [],
     contents,
   });
-  await removeImage(engine, `root-of/${name}`);
+  await engine.images.remove(`root-of/${name}`);
   return image;
 }
 

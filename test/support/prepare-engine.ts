@@ -1,7 +1,5 @@
-import { connectEngine } from '../../src/engine/connect.js';
-import { OWNER_LABEL } from '../../src/engine/engine.js';
-import { findVolumes, removeVolumeIfIdle } from '../../src/engine/volumes.js';
 import { imageBuild } from '../../src/index.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
 
 /** Builds the common toolchains once for all workers, and afterwards removes the volumes that they made. */
 export default async function prepareEngine() {
@@ -12,10 +10,10 @@ export default async function prepareEngine() {
     ['8.20', '9.2', '8.16'].map((coq) => imageBuild('examples/sorting', { coq, onProgress })),
   );
 
-  const before = await findVolumes(engine, OWNER_LABEL, '');
+  const before = await engine.trees.find({});
   return async () => {
-    for (const volume of await findVolumes(engine, OWNER_LABEL, '')) {
-      if (!before.includes(volume)) await removeVolumeIfIdle(engine, volume);
+    for (const volume of await engine.trees.find({})) {
+      if (!before.includes(volume)) await engine.trees.removeIfIdle(volume);
     }
   };
 }

@@ -5,8 +5,8 @@ import { userInfo } from 'node:os';
 import { execa } from 'execa';
 import { onTestFinished, vi } from 'vitest';
 
-import { daemonFlags } from '../../src/engine/private-engine.js';
-import { privateEngineLayout } from '../../src/engine/private-layout.js';
+import { daemonFlags } from '../../src/runtime/docker/private-engine.js';
+import { privateEngineLayout } from '../../src/runtime/docker/private-layout.js';
 import { writeFiles } from './files.js';
 import { freePort } from './loopback.js';
 import { asRoot } from './second-engine.js';

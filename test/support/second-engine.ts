@@ -1,8 +1,8 @@
 import { execa } from 'execa';
 import { afterAll, beforeAll, vi } from 'vitest';
 
-import { stopPrivateEngine } from '../../src/engine/private-engine.js';
-import { privateEngineLayout } from '../../src/engine/private-layout.js';
+import { stopPrivateEngine } from '../../src/runtime/docker/private-engine.js';
+import { privateEngineLayout } from '../../src/runtime/docker/private-layout.js';
 import { freshPath } from './files.js';
 
 export const asRoot = (...argv) => (process.getuid() === 0 ? execa`${argv}` : execa`sudo ${argv}`);

@@ -1,4 +1,4 @@
-import { connectEngine } from '../../src/engine/connect.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { containersOf } from './containers.js';
 
 export const VERSIONS = [

@@ -1,5 +1,5 @@
-import { connectEngine } from '../../src/engine/connect.js';
 import { imageBuild } from '../../src/index.js';
+import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { imageFrom } from './images.js';
 
 /** Each way in which a file can be replayed here, and what its rows then have. */

@@ -3,7 +3,6 @@ import { existsSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 
 import { Dataset } from '../../dataset/dataset.js';
-import { connectEngine, type EngineOptions } from '../../engine/connect.js';
 import { extractPlan } from '../../extract/extract.js';
 import type { ExtractOptions } from '../../extract/options.js';
 import type { Wishes } from '../../image/follow-manifest.js';
@@ -11,6 +10,8 @@ import { planFor } from '../../image/plan.js';
 import { Manifest } from '../../project/manifest/manifest.js';
 import type { ValueJson } from '../../project/opam/json.js';
 import { loadFromManifest, type Project } from '../../project/project.js';
+import { connectRuntime } from '../../runtime/connect.js';
+import type { EngineOptions } from '../../runtime/docker/connect.js';
 import type { LimitOptions } from '../../trace/built-project.js';
 import { withDependencies } from '../draft/dependency.js';
 import { draftFrom } from '../draft/draft.js';
@@ -52,7 +53,7 @@ export async function checkProject(
   const declaresNothing = project.packages.length === 0 && !manifest.has('depends');
   const draft = await draftFrom(project, pinnedTo(manifest, project), !saved);
   const subject = {
-    engine: await connectEngine(options),
+    runtime: await connectRuntime(options),
     project,
     manifest: withDependencies(draft, { commit: project.commit?.id }, depends),
     guesses: declaresNothing ? await guessFromSources(project.tree) : [],

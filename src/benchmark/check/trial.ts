@@ -1,7 +1,6 @@
 /** Builds a project with one toolchain, adding the dependencies that its failures point to. */
 import { readFile } from 'node:fs/promises';
 
-import type { Engine } from '../../engine/engine.js';
 import { isImageFailure } from '../../extract/failed-run.js';
 import { statePath } from '../../files/locations.js';
 import { describeToolchain, type Toolchain } from '../../image/blueprint.js';
@@ -12,6 +11,7 @@ import type { Manifest } from '../../project/manifest/manifest.js';
 import type { OverrideContext } from '../../project/manifest/overrides.js';
 import { mentionedIn } from '../../project/opam/depends.js';
 import type { Project } from '../../project/project.js';
+import type { Runtime } from '../../runtime/runtime.js';
 import { buildProject, type BuiltProject, type LimitOptions } from '../../trace/built-project.js';
 import { buildOutcome, fileOutcomes } from '../../trace/outcomes.js';
 import { withDependencies } from '../draft/dependency.js';
@@ -27,7 +27,7 @@ import {
 const RETRIES = 4;
 
 export interface Subject {
-  engine: Engine;
+  runtime: Runtime;
   project: Project;
   manifest: Manifest;
   /** What to start from, for a project that declares no dependencies. */
@@ -74,7 +74,7 @@ async function buildOnce(
   wishes: Wishes,
   inferred: InferredDependency[],
 ): Promise<Trial> {
-  const { engine, project, options } = subject;
+  const { runtime, project, options } = subject;
   const { manifest, plan } = await planTrial(subject, wishes, inferred);
   const { toolchain } = plan.blueprint;
   const extras = inferred.length > 0 ? ` and ${inferred.map((g) => g.package).join(', ')}` : '';
@@ -87,7 +87,7 @@ async function buildOnce(
     `${toolchain.kind}-${toolchain.coq}`,
   );
   try {
-    await using built = await buildProject(engine, plan, { ...options, logFolder });
+    await using built = await buildProject(runtime, plan, { ...options, logFolder });
     return {
       manifest,
       toolchain,

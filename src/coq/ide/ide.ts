@@ -1,5 +1,5 @@
-import type { Sandbox } from '../../engine/sandbox.js';
 import type { Message, Span } from '../../model/records.js';
+import type { Sandbox } from '../../runtime/sandbox.js';
 import { decode } from '../../text/encoding.js';
 import { Connection, messagesOf, type ReceivedMessage } from '../connection.js';
 import { FallbackInspector } from '../fallback-inspector.js';

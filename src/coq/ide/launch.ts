@@ -1,5 +1,5 @@
 /** coqidetop takes coqc's own flags, all but those about compiling. */
-import type { Command } from '../../engine/sandbox.js';
+import type { Command } from '../../runtime/sandbox.js';
 import { parseCompilerArguments } from '../../trace/compiler-arguments.js';
 import type { Installation } from '../installation.js';
 import { findingProbe, probeLoading } from '../probe.js';

@@ -1,4 +1,4 @@
-import type { Command } from '../../engine/sandbox.js';
+import type { Command } from '../../runtime/sandbox.js';
 
 const SET_PIPE_SIZE = 1031;
 const PAUSE_SECONDS = 0.01;

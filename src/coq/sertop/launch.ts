@@ -1,7 +1,7 @@
 /** Turns a coqc call into a sertop that is in the same state as that coqc at its first sentence. */
 import { posix } from 'node:path';
 
-import type { Command } from '../../engine/sandbox.js';
+import type { Command } from '../../runtime/sandbox.js';
 import { printSexp, type Sexp } from '../../term/sexp.js';
 import { parseCompilerArguments } from '../../trace/compiler-arguments.js';
 import type { Installation } from '../installation.js';

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 
 import { z } from 'zod';
 
-import { WORK_FOLDER } from '../../engine/sandbox.js';
+import { WORK_FOLDER } from '../../runtime/sandbox.js';
 import type { OpamPackage } from '../opam/packages.js';
 import type { SourceTree } from '../tree.js';
 

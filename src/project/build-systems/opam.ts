@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 
 import { quote } from 'shlex';
 
-import { WORK_FOLDER } from '../../engine/sandbox.js';
+import { WORK_FOLDER } from '../../runtime/sandbox.js';
 import { type EnvironmentUpdate, readCommands, readEnvironment } from '../opam/commands.js';
 import { mentionedIn } from '../opam/depends.js';
 import { type Variables, variablesOf } from '../opam/evaluate.js';

@@ -1,11 +1,11 @@
 /** Has Coq tell what becomes of a project when one command of one file has another text. */
 import type { GoalDetail, Prover } from '../../coq/prover.js';
 import type { RepairError } from '../../dataset/tables.js';
-import { copyOut } from '../../engine/transfer.js';
 import { parseCompilerError } from '../../extract/compiler-error.js';
 import { isRepeatable } from '../../model/fault.js';
 import { errorWithoutLocation, type Goals } from '../../model/records.js';
 import { SourceText } from '../../model/source-text.js';
+import { copyOut } from '../../runtime/transfer.js';
 import { Deadline } from '../../session/deadline.js';
 import type { State } from '../../session/states.js';
 import { loadsByFlag } from '../../trace/compiler-arguments.js';

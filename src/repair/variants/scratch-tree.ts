@@ -1,9 +1,9 @@
 /** A copy of a built project, in which one file at a time is replaced and compiled. */
 import { posix } from 'node:path';
 
-import { type Sandbox, WORK_FOLDER } from '../../engine/sandbox.js';
-import { copyIn, textMember } from '../../engine/transfer.js';
 import { isRepeatable } from '../../model/fault.js';
+import { type Sandbox, WORK_FOLDER } from '../../runtime/sandbox.js';
+import { copyIn, textMember } from '../../runtime/transfer.js';
 import type { CompilerCall } from '../../trace/compiler-calls.js';
 import { outputsOf } from '../../trace/glob.js';
 import { inSeed } from '../../trace/workspace.js';

@@ -1,11 +1,10 @@
 import { beforeEach, expect, test, vi } from 'vitest';
 
-import { connectEngine } from '../../src/engine/connect.js';
-import { credentialsFor } from '../../src/engine/docker-config.js';
-import { Sandbox } from '../../src/engine/sandbox.js';
-import { sha256 } from '../../src/text/hash.js';
-import { writeFiles } from '../support/files.js';
-import { serve } from '../support/loopback.js';
+import { connectEngine } from '../../../src/runtime/docker/connect.js';
+import { credentialsFor } from '../../../src/runtime/docker/docker-config.js';
+import { sha256 } from '../../../src/text/hash.js';
+import { writeFiles } from '../../support/files.js';
+import { serve } from '../../support/loopback.js';
 
 /** Only the first exchange with an engine, for versions that are not the one installed here. */
 async function engineSpeaking(MinAPIVersion, ApiVersion) {
@@ -123,7 +122,7 @@ test('closes the connection when an engine refuses to attach', async () => {
   });
   const engine = await connectEngine({ host: `tcp://${address}` });
   await expect(
-    Sandbox.start(engine, { image: 'i', volume: 'v', labels: {}, memory: 1 }),
+    engine.startSandbox({ image: 'i', tree: { id: 'v', key: {} }, memory: 1 }),
   ).rejects.toThrow('409');
   await expect.poll(() => attached.destroyed, { timeout: 2000 }).toBe(true);
 });

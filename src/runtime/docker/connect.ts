@@ -3,10 +3,10 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import path from 'node:path';
 
-import { CoqtainerError } from '../model/errors.js';
+import { CoqtainerError } from '../../model/errors.js';
 import { configFolder, contextEndpoint, currentContextName } from './docker-config.js';
 import type { Endpoint } from './endpoint.js';
-import { type Engine, reachEngine } from './engine.js';
+import { type DockerEngine, reachEngine } from './engine.js';
 import { privateEngineLayout } from './private-layout.js';
 
 export interface EngineOptions {
@@ -14,14 +14,14 @@ export interface EngineOptions {
   host?: string;
 }
 
-export async function connectEngine(options: EngineOptions = {}): Promise<Engine> {
+export async function connectEngine(options: EngineOptions = {}): Promise<DockerEngine> {
   const named = await namedEndpoint(options);
   if (named) {
     const engine = await reachEngine(named);
-    if (!('fault' in engine)) return engine;
+    if (!('problem' in engine)) return engine;
     throw new CoqtainerError(
       'no-engine',
-      `No Docker engine answers at ${named.host}: ${engine.fault}.`,
+      `No Docker engine answers at ${named.host}: ${engine.problem}.`,
       {
         hint: 'Start that engine; or drop --host, DOCKER_HOST and DOCKER_CONTEXT, and run `coqtainer engine up`.',
       },
@@ -30,13 +30,13 @@ export async function connectEngine(options: EngineOptions = {}): Promise<Engine
 
   // DOCKER_CONTEXT=default names no endpoint, but sets the current context aside all the same.
   const current = await contextEndpoint(process.env.DOCKER_CONTEXT || (await currentContextName()));
-  const faults: string[] = [];
+  const problems: string[] = [];
   for (const endpoint of [...(current ? [current] : []), ...localEndpoints()]) {
     const engine = await reachEngine(endpoint);
-    if (!('fault' in engine)) return engine;
-    faults.push(` Tried ${endpoint.host}: ${engine.fault}.`);
+    if (!('problem' in engine)) return engine;
+    problems.push(` Tried ${endpoint.host}: ${engine.problem}.`);
   }
-  throw new CoqtainerError('no-engine', `No Docker engine is running.${faults.join('')}`, {
+  throw new CoqtainerError('no-engine', `No Docker engine is running.${problems.join('')}`, {
     hint: 'Start your own, or a private one with `coqtainer engine up`.',
   });
 }

@@ -2,12 +2,12 @@ import { readFileSync } from 'node:fs';
 
 import { expect, test } from 'vitest';
 
-import { reachEngine } from '../../src/engine/engine.js';
-import { startPrivateEngine } from '../../src/engine/private-engine.js';
-import { privateEngineLayout } from '../../src/engine/private-layout.js';
-import { findVolumes } from '../../src/engine/volumes.js';
-import { coqtainer } from '../support/cli.js';
-import { asRoot, useOwnPrivateEngine } from '../support/second-engine.js';
+import { reachEngine } from '../../../src/runtime/docker/engine.js';
+import { treeLabels } from '../../../src/runtime/docker/labels.js';
+import { startPrivateEngine } from '../../../src/runtime/docker/private-engine.js';
+import { privateEngineLayout } from '../../../src/runtime/docker/private-layout.js';
+import { coqtainer } from '../../support/cli.js';
+import { asRoot, useOwnPrivateEngine } from '../../support/second-engine.js';
 
 useOwnPrivateEngine();
 
@@ -16,7 +16,7 @@ const pid = () => readFileSync(pidFile(), 'utf8');
 
 test('starts once, and starts again with its data after being killed', async () => {
   const engine = await startPrivateEngine();
-  await engine.docker.createVolume({ Name: 'kept', Labels: { mark: 'x' } });
+  await engine.docker.createVolume({ Name: 'kept', Labels: treeLabels({ origin: 'x' }) });
   const first = pid();
   await startPrivateEngine();
   expect(pid()).toBe(first);
@@ -24,10 +24,10 @@ test('starts once, and starts again with its data after being killed', async () 
   await asRoot('kill', '-9', first);
   await expect
     .poll(() => reachEngine(engine), { timeout: 30_000 })
-    .toEqual({ fault: 'nothing listens there' });
+    .toEqual({ problem: 'nothing listens there' });
   // As after a reboot, the number in the pid file is now that of another process.
   await asRoot('sh', '-c', `printf ${process.pid} >${pidFile()}`);
-  expect(await findVolumes(await startPrivateEngine(), 'mark', 'x')).toEqual(['kept']);
+  expect(await (await startPrivateEngine()).trees.find({ origin: 'x' })).toEqual(['kept']);
 });
 
 test('is reported by engine status, and stopped by engine down', async () => {

@@ -1,65 +1,39 @@
 import { randomUUID } from 'node:crypto';
-import type { Duplex, Writable } from 'node:stream';
+import type { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import type Docker from 'dockerode';
 
-import { getLimit, hintToRaise, tooLarge } from '../host/limits.js';
-import { BuildAborted, ENGINE_GONE, engineFailure } from '../model/errors.js';
-import { type Fault, faultIn } from '../model/fault.js';
-import { type ContainerOptions, containerSettings, WORK_FOLDER } from './container-settings.js';
-import { type Engine, OWNER_LABEL } from './engine.js';
+import type { CoqtainerError } from '../../model/errors.js';
+import type { SandboxOptions } from '../runtime.js';
+import {
+  type Command,
+  type CommandResult,
+  type Exit,
+  exitWith,
+  type Input,
+  KILLED,
+  Sandbox,
+  type SandboxProcess,
+  WORK_FOLDER,
+} from '../sandbox.js';
+import { containerSettings } from './container-settings.js';
+import { ENGINE_GONE, engineFailure } from './failure.js';
 import { demultiplex } from './frames.js';
 import { hijack } from './hijack.js';
+import { treeLabels } from './labels.js';
 import { Lifeline } from './lifeline.js';
 import { reapContainers } from './reap.js';
-
-export { SEED_FOLDER, WORK_FOLDER } from './container-settings.js';
 
 const STDERR_TAIL_BYTES = 16 * 1024;
 /** The engine's code for a command that it could not start, with the reason on stdout. */
 const NOT_STARTED = 126;
-export const KILLED = 128 + 9;
+
 /** A connection that drops looks like the end of the output, and the command may still succeed. */
 const END_MARK = '<end of output>';
 const MARKING_END = ['sh', '-c', `"$@"; code=$?; printf '${END_MARK}'; exit $code`, 'sh'];
 
-export interface SandboxOptions extends ContainerOptions {
-  signal?: AbortSignal;
-}
-
-export interface Command {
-  argv: string[];
-  cwd?: string;
-  env?: Record<string, string>;
-  onStderr?: (bytes: Buffer) => void;
-}
-
-export type Input = Iterable<Buffer | string> | AsyncIterable<Buffer>;
-
-export interface Exit {
-  /** 128 plus the signal's number for a process that was killed. */
-  code: number;
-  stderrTail: string;
-  /** Set if it failed for lack of a resource. */
-  fault: Fault | undefined;
-}
-
-export function exitWith(code: number, stderrTail: string): Exit {
-  const reported = code === 0 ? undefined : faultIn(stderrTail);
-  return { code, stderrTail, fault: reported ?? (code === KILLED ? 'killed' : undefined) };
-}
-
-export interface SandboxProcess {
-  stdin: Writable;
-  stdout: AsyncIterable<Buffer>;
-  /** Call it once `stdout` has ended. */
-  exit(): Promise<Exit>;
-  kill(signal?: 'KILL' | 'INT'): Promise<void>;
-}
-
-/** A container for untrusted code. */
-export class Sandbox implements AsyncDisposable {
+export class DockerSandbox extends Sandbox {
   private lifeline: Lifeline | undefined;
   private closing: Promise<void> | undefined;
   private readonly closeOnAbort = () => void this.close();
@@ -67,20 +41,23 @@ export class Sandbox implements AsyncDisposable {
   private constructor(
     private readonly container: Docker.Container,
     private readonly signal: AbortSignal | undefined,
-  ) {}
+  ) {
+    super();
+  }
 
-  static async start(engine: Engine, options: SandboxOptions): Promise<Sandbox> {
-    const { docker } = engine;
-    const labels = { [OWNER_LABEL]: '', ...options.labels };
-    const settings = containerSettings({ ...options, labels });
+  static async start(docker: Docker, options: SandboxOptions): Promise<DockerSandbox> {
+    const { image, tree } = options;
+    const labels = treeLabels(tree?.key ?? { image });
+    const settings = containerSettings(options, labels);
     options.signal?.throwIfAborted();
-    let sandbox: Sandbox | undefined;
+
+    let sandbox: DockerSandbox | undefined;
     try {
-      await reapContainers(engine);
+      await reapContainers(docker);
       // Podman gives no labels to a volume that it makes for a container.
-      if (options.volume) await docker.createVolume({ Name: options.volume, Labels: labels });
+      if (tree) await docker.createVolume({ Name: tree.id, Labels: labels });
       const container = await docker.createContainer(settings);
-      sandbox = new Sandbox(container, options.signal);
+      sandbox = new DockerSandbox(container, options.signal);
       sandbox.lifeline = await Lifeline.attach(container);
       await container.start();
       options.signal?.throwIfAborted();
@@ -125,27 +102,27 @@ export class Sandbox implements AsyncDisposable {
     };
   }
 
-  /** Runs a command to its end, whatever that is. */
-  async attempt(command: Command, input: Input = []): Promise<Exit & { stdout: Buffer }> {
-    const child = await this.spawn({ ...command, argv: [...MARKING_END, ...command.argv] });
-    const [output] = await Promise.all([collect(child, command), feed(child.stdin, input)]);
-    const exit = await child.exit();
-    if (output.subarray(-END_MARK.length).toString() === END_MARK)
-      return { ...exit, stdout: output.subarray(0, -END_MARK.length) };
-    if (wasNotStarted(exit, output) || exit.code === KILLED) return { ...exit, stdout: output };
-    throw engineFailure('running a command in a container', ENGINE_GONE);
+  override async attempt(command: Command, input: Input = []): Promise<CommandResult> {
+    const marked = { ...command, argv: [...MARKING_END, ...command.argv] };
+    const result = await this.complete(marked, command.argv[0] ?? '', input);
+    const { stdout } = result;
+    if (stdout.subarray(-END_MARK.length).toString() === END_MARK)
+      return { ...result, stdout: stdout.subarray(0, -END_MARK.length) };
+    if (wasNotStarted(result) || result.code === KILLED) return result;
+    throw this.runtimeFailure('running a command in a container');
   }
 
-  /** Runs a command that only a lack of room, or what a project has done, can make fail. */
-  async run(command: Command, input?: Input): Promise<Buffer> {
-    const { stdout, ...exit } = await this.attempt(command, input);
-    if (exit.code === 0) return stdout;
-    const doing = `running ${command.argv.join(' ')}`;
-    if (exit.code === NOT_STARTED && !exit.stderrTail) throw engineFailure(doing, stdout);
-    throw failureOf(doing, exit);
+  override commandFailure(doing: string, exit: Exit & { stdout?: Buffer }): CoqtainerError {
+    const wasRefused = exit.code === NOT_STARTED && !exit.stderrTail;
+    return wasRefused
+      ? engineFailure(doing, exit.stdout ?? ENGINE_GONE)
+      : super.commandFailure(doing, exit);
   }
 
-  /** Kills every process but the container's first, and so whatever a build has left running. */
+  runtimeFailure(doing: string, cause: unknown = ENGINE_GONE): CoqtainerError {
+    return engineFailure(doing, cause);
+  }
+
   async killAll(): Promise<void> {
     if (await this.lifeline?.send('kill')) return;
     await this.close();
@@ -156,10 +133,6 @@ export class Sandbox implements AsyncDisposable {
   close(): Promise<void> {
     this.signal?.removeEventListener('abort', this.closeOnAbort);
     return (this.closing ??= this.remove());
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.close();
   }
 
   private async remove(): Promise<void> {
@@ -196,44 +169,9 @@ export class Sandbox implements AsyncDisposable {
 }
 
 /** The engine gives the same code when it could not send a command's output. */
-function wasNotStarted({ code, stderrTail }: Exit, stdout: Buffer): boolean {
+function wasNotStarted({ code, stderrTail, stdout }: CommandResult): boolean {
   if (code !== NOT_STARTED) return false;
   return stdout.length > 0 ? /OCI runtime|cannot exec/.test(stdout.toString()) : stderrTail !== '';
-}
-
-/** For a command that failed though the engine is well. */
-export function failureOf(doing: string, { code, stderrTail, fault }: Exit): Error {
-  if (fault === 'disk-full') return engineFailure(doing, stderrTail);
-  const cause = code === KILLED ? 'it was killed (--memory)' : `exit code ${code}`;
-  return new BuildAborted(`The project's container failed while ${doing}: ${cause}.`, {
-    hint: 'Look for what the project has, or its build leaves, that cannot be copied or read.',
-    output: stderrTail,
-  });
-}
-
-async function collect(child: SandboxProcess, { argv: [program = ''] }: Command): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let room = getLimit('reply');
-  for await (const chunk of child.stdout) {
-    if ((room -= chunk.length) < 0)
-      throw new BuildAborted(tooLarge(`What ${program} prints`, 'reply'), {
-        hint: hintToRaise('reply'),
-      });
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
-}
-
-/** A command may end without reading its input, so only input that cannot be had is a failure. */
-async function feed(stdin: Writable, input: Input): Promise<void> {
-  try {
-    for await (const chunk of input) {
-      if (stdin.destroyed) return;
-      await new Promise((written) => stdin.write(chunk, written));
-    }
-  } finally {
-    stdin.end();
-  }
 }
 
 async function* stdoutOf(

@@ -5,23 +5,23 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import { execa } from 'execa';
 
-import { requireProgram } from '../host/programs.js';
-import { CoqtainerError, messageOf } from '../model/errors.js';
-import { lastLines } from '../text/wording.js';
-import { type Engine, reachEngine } from './engine.js';
+import { requireProgram } from '../../host/programs.js';
+import { CoqtainerError, messageOf } from '../../model/errors.js';
+import { lastLines } from '../../text/wording.js';
+import { type DockerEngine, reachEngine } from './engine.js';
 import { type PrivateEngineLayout, privateEngineLayout } from './private-layout.js';
 
 const PATIENCE_MS = 90_000;
 const POLL_MS = 200;
 
 /** Starts the private engine, unless it runs already, and waits until it answers. */
-export async function startPrivateEngine(): Promise<Engine> {
+export async function startPrivateEngine(): Promise<DockerEngine> {
   const layout = privateEngineLayout();
   if ((await daemonPid(layout)) === undefined) await launch(layout);
 
   for (const deadline = Date.now() + PATIENCE_MS; ;) {
     const engine = await reachEngine({ host: `unix://${layout.socket}` });
-    if (!('fault' in engine)) return engine;
+    if (!('problem' in engine)) return engine;
     await sleep(POLL_MS);
     if (Date.now() > deadline || (await daemonPid(layout)) === undefined) {
       throw new CoqtainerError('engine-failed', 'The private Docker engine did not start.', {

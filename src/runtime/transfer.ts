@@ -6,8 +6,8 @@ import { pipeline } from 'node:stream/promises';
 import tar from 'tar-stream';
 
 import { getLimit, hintToRaise, type Limit, tooLarge } from '../host/limits.js';
-import { BuildAborted, engineFailure } from '../model/errors.js';
-import { failureOf, KILLED, type Sandbox } from './sandbox.js';
+import { BuildAborted } from '../model/errors.js';
+import { KILLED, type Sandbox } from './sandbox.js';
 import { wholeArchive } from './whole-archive.js';
 
 export type ArchiveMember =
@@ -83,10 +83,12 @@ export async function* copyOut(
   } catch (error) {
     if (error instanceof BuildAborted) throw error;
     const exit = await child.exit();
-    throw exit.code === KILLED ? failureOf(doing, exit) : engineFailure(doing, error);
+    throw exit.code === KILLED
+      ? sandbox.commandFailure(doing, exit)
+      : sandbox.runtimeFailure(doing, error);
   }
   const exit = await child.exit();
-  if (exit.code !== 0) throw failureOf(doing, exit);
+  if (exit.code !== 0) throw sandbox.commandFailure(doing, exit);
 }
 
 function refuseAbove(limit: Limit, size: number, what: string): void {

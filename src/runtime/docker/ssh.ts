@@ -5,7 +5,7 @@ import { Duplex } from 'node:stream';
 
 import { join } from 'shlex';
 
-import { lastLines } from '../text/wording.js';
+import { lastLines } from '../../text/wording.js';
 
 /**
  * Reaches an engine as the docker command does, through the system's ssh. dockerode's own transport

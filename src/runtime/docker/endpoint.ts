@@ -5,7 +5,7 @@ import path from 'node:path';
 
 import type Docker from 'dockerode';
 
-import { CoqtainerError } from '../model/errors.js';
+import { CoqtainerError } from '../../model/errors.js';
 import { SshAgent } from './ssh.js';
 
 export interface Endpoint {

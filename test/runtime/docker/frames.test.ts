@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 
-import { demultiplex } from '../../src/engine/frames.js';
+import { demultiplex } from '../../../src/runtime/docker/frames.js';
 
 const frame = (stream, text) =>
   Buffer.from([stream, 0, 0, 0, 0, 0, 0, text.length, ...Buffer.from(text)]);

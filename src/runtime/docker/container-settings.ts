@@ -1,30 +1,19 @@
 /** What confines a sandbox: no root, no capabilities, no network, bounded resources. */
 import type Docker from 'dockerode';
 
-import { getLimit } from '../host/limits.js';
+import { getLimit } from '../../host/limits.js';
+import type { SandboxOptions } from '../runtime.js';
+import { SEED_FOLDER, WORK_FOLDER } from '../sandbox.js';
+import { CONTAINER_LABELS } from './labels.js';
 import { FIRST_PROCESS } from './lifeline.js';
-import { OWN_LABELS } from './reap.js';
-
-/** Where the sandbox's volume is mounted. Nothing else but /tmp can be written. */
-export const WORK_FOLDER = '/work';
-export const SEED_FOLDER = '/seed';
 
 const USER = '1000:1000';
 
-export interface ContainerOptions {
-  image: string;
-  /** Made if it does not exist. Without one, only /tmp can be written. */
-  volume?: string;
-  /** A volume to read at `SEED_FOLDER`. Given alone, it brings a nameless one that goes with the container. */
-  seed?: string;
-  /** For the container, and for the volume if it is new. */
-  labels: Record<string, string>;
-  /** In bytes, for all processes together. */
-  memory: number;
-}
-
-export function containerSettings(options: ContainerOptions): Docker.ContainerCreateOptions {
-  const { image, volume, seed, memory, labels } = options;
+/** `labels` are for the container, and for its volume if that is new. */
+export function containerSettings(
+  { image, tree, seed, memory }: SandboxOptions,
+  labels: Record<string, string>,
+): Docker.ContainerCreateOptions {
   const mount = (Source: string, Target: string): Docker.MountSettings => ({
     Type: 'volume',
     Source,
@@ -46,7 +35,7 @@ export function containerSettings(options: ContainerOptions): Docker.ContainerCr
     User: USER,
     Hostname: 'coqtainer',
     Env: ['HOME=/tmp', 'LANG=C.UTF-8'],
-    Labels: { ...labels, ...OWN_LABELS },
+    Labels: { ...labels, ...CONTAINER_LABELS },
     HostConfig: {
       AutoRemove: true,
       NetworkMode: 'none',
@@ -62,7 +51,7 @@ export function containerSettings(options: ContainerOptions): Docker.ContainerCr
       // A build could fill the engine's disk through the first process's output.
       LogConfig: { Type: 'none', Config: {} },
       Mounts: [
-        ...((volume ?? seed) ? [mount(volume ?? '', WORK_FOLDER)] : []),
+        ...((tree ?? seed) ? [mount(tree?.id ?? '', WORK_FOLDER)] : []),
         ...(seed ? [mount(seed, SEED_FOLDER)] : []),
       ],
     },

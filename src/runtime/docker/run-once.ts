@@ -1,24 +1,26 @@
 import { Readable } from 'node:stream';
 
-import type { Engine } from './engine.js';
+import type Docker from 'dockerode';
+
+import type { ScriptResult } from '../runtime.js';
 import { demultiplex } from './frames.js';
-import { OWN_LABELS } from './reap.js';
+import { CONTAINER_LABELS } from './labels.js';
 
 /** The container removes itself, even if we are killed, so its exit code must come in its output. */
 const SUCCESS_MARK = '\nsucceeded\n';
 
 /** Runs a script of ours to look into an image, as the image's own user and with no network. */
 export async function runOnce(
-  { docker }: Engine,
+  docker: Docker,
   image: string,
   script: string,
   parameters: string[] = [],
-): Promise<{ succeeded: boolean; stdout: string; stderr: string }> {
+): Promise<ScriptResult> {
   const container = await docker.createContainer({
     Image: image,
     Entrypoint: ['sh', '-c', `(${script}\n) && printf '${SUCCESS_MARK}'`, 'sh', ...parameters],
     Cmd: [],
-    Labels: OWN_LABELS,
+    Labels: CONTAINER_LABELS,
     HostConfig: { AutoRemove: true, NetworkMode: 'none' },
   });
   let socket: Readable | undefined;

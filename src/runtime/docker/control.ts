@@ -1,17 +1,8 @@
-import { z } from 'zod';
-
-import { CoqtainerError } from '../model/errors.js';
+import { CoqtainerError } from '../../model/errors.js';
 import { connectEngine, type EngineOptions, namedEndpoint } from './connect.js';
-import type { Engine } from './engine.js';
+import type { DockerEngine } from './engine.js';
 import { startPrivateEngine } from './private-engine.js';
 import { privateEngineLayout } from './private-layout.js';
-
-const infoSchema = z.object({
-  ServerVersion: z.string(),
-  Architecture: z.string(),
-  NCPU: z.int(),
-  MemTotal: z.number(),
-});
 
 export interface EngineStatus {
   host: string;
@@ -24,16 +15,14 @@ export interface EngineStatus {
   memory: number;
 }
 
-export async function describeEngine(engine: Engine): Promise<EngineStatus> {
-  const info = infoSchema.parse(await engine.docker.info());
+async function describeEngine(engine: DockerEngine): Promise<EngineStatus> {
+  const { version, ...machine } = await engine.machine();
   return {
     host: engine.host,
     private: engine.isPrivate,
-    version: info.ServerVersion,
+    version,
     api: engine.apiVersion,
-    architecture: info.Architecture,
-    cpus: info.NCPU,
-    memory: info.MemTotal,
+    ...machine,
   };
 }
 

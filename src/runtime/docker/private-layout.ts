@@ -1,7 +1,7 @@
 import path from 'node:path';
 
-import { statePath } from '../files/locations.js';
-import { sha256 } from '../text/hash.js';
+import { statePath } from '../../files/locations.js';
+import { sha256 } from '../../text/hash.js';
 
 export interface PrivateEngineLayout {
   /** Images and volumes. */

@@ -7,9 +7,10 @@ import path from 'node:path';
 import { execa } from 'execa';
 import { z } from 'zod';
 
-import { CoqtainerError, describeError, hasErrno } from '../model/errors.js';
-import { decodeTextFile } from '../text/encoding.js';
-import { sha256 } from '../text/hash.js';
+import { CoqtainerError, describeError, hasErrno } from '../../model/errors.js';
+import { decodeTextFile } from '../../text/encoding.js';
+import { sha256 } from '../../text/hash.js';
+import { registryOf } from '../image-name.js';
 import type { Endpoint } from './endpoint.js';
 
 const configSchema = z.object({
@@ -80,13 +81,6 @@ export async function credentialsFor(image: string): Promise<Credentials> {
   const [, username, password] =
     /^(.*?):(.*)$/s.exec(Buffer.from(stored?.auth ?? '', 'base64').toString()) ?? [];
   return { serveraddress, username, password, identitytoken: stored?.identitytoken };
-}
-
-/** The host at the start of an image's name. Nothing for Docker Hub. */
-export function registryOf(image: string): string | undefined {
-  const [first = '', ...rest] = image.split('/');
-  const isHost = rest.length > 0 && (first === 'localhost' || /[.:]/.test(first));
-  return isHost && !/^(index\.)?docker\.io$/.test(first) ? first : undefined;
 }
 
 async function askHelper(helper: string, server: string): Promise<Partial<Credentials>> {

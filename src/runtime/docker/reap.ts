@@ -1,14 +1,13 @@
 /** A running container ends with its owner. One whose owner was killed before starting it stays. */
-import { hasEnded, PROCESS_TAG } from '../host/process-tag.js';
-import { type Engine, OWNER_LABEL } from './engine.js';
+import type Docker from 'dockerode';
 
-const PROCESS_LABEL = 'coqtainer.process';
+import { hasEnded } from '../../host/process-tag.js';
+import { PROCESS_LABEL } from './labels.js';
+
 /** For owners on other hosts. A start takes a second, but the engine's clock may be far from ours. */
 const GRACE_SECONDS = 24 * 3600;
 
-export const OWN_LABELS = { [OWNER_LABEL]: '', [PROCESS_LABEL]: PROCESS_TAG };
-
-export async function reapContainers({ docker }: Engine): Promise<void> {
+export async function reapContainers(docker: Docker): Promise<void> {
   const filters = { label: [PROCESS_LABEL], status: ['created', 'exited'] };
   for (const { Id, Labels, Created } of await docker.listContainers({ all: true, filters })) {
     const isOld = Date.now() / 1000 - Created > GRACE_SECONDS;

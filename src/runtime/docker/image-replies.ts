@@ -1,0 +1,76 @@
+/** Reads what the Docker API says about images. */
+import { createInterface } from 'node:readline';
+
+import { z } from 'zod';
+
+import { type Image, ImageBuildError } from '../runtime.js';
+import { METADATA_LABEL } from './labels.js';
+
+const eventSchema = z.object({
+  stream: z.string().optional(),
+  error: z.string().optional(),
+  aux: z.object({ ID: z.string().optional() }).optional(),
+});
+
+export const namesSchema = z
+  .array(z.string())
+  .nullish()
+  // Podman writes a registry in front of every name.
+  .transform((names) => (names ?? []).map((name) => name.replace(/^(localhost|docker\.io)\//, '')));
+
+const inspectionSchema = z.object({
+  Id: z.string(),
+  RepoTags: namesSchema,
+  RepoDigests: namesSchema,
+  Size: z.number(),
+  Created: z.string(),
+  Metadata: z.object({ LastTagTime: z.string().optional() }).nullish(),
+  Config: z.object({ Labels: z.record(z.string(), z.string()).nullish() }).nullish(),
+  RootFS: z.object({ Layers: z.array(z.string()).default([]) }),
+});
+
+const metadataSchema = z.looseObject({ topLayer: z.string() });
+
+export interface DockerImage extends Image {
+  names: string[];
+  labels: Record<string, string>;
+}
+
+export function readImage(inspection: unknown): DockerImage {
+  const image = inspectionSchema.parse(inspection);
+  const labels = image.Config?.Labels ?? {};
+  const lastTagged = Date.parse(image.Metadata?.LastTagTime ?? '') || 0;
+  return {
+    id: image.Id,
+    digest: image.RepoDigests[0] ?? image.Id,
+    size: image.Size,
+    lastUsed: new Date(Math.max(Date.parse(image.Created), lastTagged)),
+    layers: image.RootFS.Layers,
+    metadata: readMetadata(labels[METADATA_LABEL], image.RootFS.Layers),
+    names: image.RepoTags,
+    labels,
+  };
+}
+
+/** An image that was built on ours inherits its labels, but has another top layer. */
+function readMetadata(label: string | undefined, layers: string[]): unknown {
+  try {
+    const { topLayer, ...metadata } = metadataSchema.parse(JSON.parse(label ?? ''));
+    return topLayer === layers.at(-1) ? metadata : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A long request answers 200 at once, and reports a failure later as an event in its stream. */
+export async function followEvents(
+  events: NodeJS.ReadableStream,
+  onEvent?: (event: z.infer<typeof eventSchema>) => void,
+): Promise<void> {
+  for await (const line of createInterface({ input: events })) {
+    if (!line.trim()) continue;
+    const event = eventSchema.parse(JSON.parse(line));
+    onEvent?.(event);
+    if (event.error !== undefined) throw new ImageBuildError(event.error);
+  }
+}

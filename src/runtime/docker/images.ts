@@ -1,0 +1,182 @@
+import { createReadStream } from 'node:fs';
+import type { Readable } from 'node:stream';
+
+import type Docker from 'dockerode';
+
+import { messageOf } from '../../model/errors.js';
+import { splitTag } from '../image-name.js';
+import type { Image, ImageBuild, ImageStore, NamedImage, ScriptResult } from '../runtime.js';
+import { packArchive, textMember } from '../transfer.js';
+import { wholeArchive } from '../whole-archive.js';
+import { credentialsFor } from './docker-config.js';
+import { askEngine, engineFailure, hasStatusCode, isDisconnection } from './failure.js';
+import { type DockerImage, followEvents, namesSchema, readImage } from './image-replies.js';
+import { METADATA_LABEL, NAME_LABEL } from './labels.js';
+import { runOnce } from './run-once.js';
+
+/** An engine's images. Ours carry their name and metadata in labels. */
+export class DockerImages implements ImageStore {
+  constructor(private readonly docker: Docker) {}
+
+  find(name: string): Promise<DockerImage | undefined> {
+    return askEngine('looking for an image', async () => {
+      try {
+        return readImage(await this.docker.getImage(name).inspect());
+      } catch (error) {
+        if (hasStatusCode(error, 404)) return undefined;
+        throw error;
+      }
+    });
+  }
+
+  async listOwn(): Promise<NamedImage[]> {
+    const listed = await askEngine('listing images', () =>
+      this.docker.listImages({ filters: { label: [NAME_LABEL] } }),
+    );
+    const ids = [...new Set(listed.map(({ Id }) => Id))];
+    return (await Promise.all(ids.map((id) => this.find(id)))).flatMap((image) => {
+      // An image that only inherits our labels does not have the name that they give.
+      const name = image?.labels[NAME_LABEL] ?? '';
+      return image?.names.includes(name) ? { ...image, name } : [];
+    });
+  }
+
+  async inUse(): Promise<Set<string>> {
+    const containers = await askEngine('listing containers', () =>
+      this.docker.listContainers({ all: true }),
+    );
+    return new Set(containers.map(({ ImageID }) => ImageID));
+  }
+
+  build(build: ImageBuild): Promise<string> {
+    return this.buildWithLabels(build, {});
+  }
+
+  async publish(draft: string, name: string, metadata: object): Promise<Image> {
+    const topLayer = (await this.find(draft))?.layers.at(-1);
+    const id = await this.buildWithLabels(
+      { context: [textMember('Dockerfile', `FROM ${draft}\n`)] },
+      { [NAME_LABEL]: name, [METADATA_LABEL]: JSON.stringify({ ...metadata, topLayer }) },
+    );
+    await this.addName(id, name);
+    const image = await this.find(name);
+    if (image?.metadata) return image;
+    throw engineFailure('naming an image', `${name} did not keep its labels`);
+  }
+
+  async discard(draft: string): Promise<void> {
+    if ((await this.find(draft))?.names.length === 0) await this.remove(draft);
+  }
+
+  importRoot(name: string, tarball: string): Promise<void> {
+    const options = { repo: name, changes: `LABEL ${NAME_LABEL}=${JSON.stringify(name)}` };
+    return askEngine('importing an image', async () =>
+      followEvents(await this.docker.importImage(createReadStream(tarball), options)),
+    );
+  }
+
+  run(image: string, script: string, parameters: string[] = []): Promise<ScriptResult> {
+    return runOnce(this.docker, image, script, parameters).catch((error: unknown) => {
+      if (isDisconnection(error)) throw engineFailure('looking into an image', error);
+      // The engine refuses to start an image that has no shell.
+      return { succeeded: false, stdout: '', stderr: messageOf(error) };
+    });
+  }
+
+  addName(id: string, name: string): Promise<void> {
+    return askEngine('naming an image', () => this.tag(id, name));
+  }
+
+  /** The engine notes when an image was last tagged, and so keeps the time for all of its clients. */
+  markUsed({ id, name }: NamedImage): Promise<void> {
+    return this.addName(id, name);
+  }
+
+  remove(name: string): Promise<boolean> {
+    return askEngine('removing an image', async () => {
+      try {
+        await this.docker.getImage(name).remove();
+        return true;
+      } catch (error) {
+        if (hasStatusCode(error, 404, 409)) return false;
+        throw error;
+      }
+    });
+  }
+
+  async pull(remote: string, abortSignal?: AbortSignal): Promise<void> {
+    // With no tag the engine would pull every one.
+    const exact = splitTag(remote).tag ? remote : `${remote}:latest`;
+    const authconfig = await credentialsFor(remote);
+    await followEvents(await this.docker.pull(exact, { authconfig, abortSignal }));
+  }
+
+  /** The engine pushes only by a local name, which must not outlast the push. */
+  async push(id: string, remote: string, abortSignal?: AbortSignal): Promise<void> {
+    const before = await this.find(remote);
+    try {
+      await this.tag(id, remote);
+      const authconfig = await credentialsFor(remote);
+      await followEvents(await this.docker.getImage(remote).push({ authconfig, abortSignal }));
+    } finally {
+      await (before ? this.tag(before.id, remote) : this.remove(remote)).catch(() => undefined);
+    }
+  }
+
+  async *save(name: string): AsyncGenerator<Buffer> {
+    yield* wholeArchive(await this.docker.getImage(name).get());
+  }
+
+  async load(archive: Readable): Promise<string[]> {
+    const names: string[] = [];
+    await followEvents(await this.docker.loadImage(archive, { quiet: true }), ({ stream = '' }) => {
+      names.push(...(/^Loaded image(?: ID|\(s\))?: (\S+)/.exec(stream)?.slice(1) ?? []));
+    });
+    return namesSchema.parse(names);
+  }
+
+  private async tag(id: string, name: string): Promise<void> {
+    const { repo, tag = 'latest' } = splitTag(name);
+    await this.docker.getImage(id).tag({ repo, tag });
+  }
+
+  private async buildWithLabels(
+    build: ImageBuild,
+    labels: Record<string, string>,
+  ): Promise<string> {
+    let id: string | undefined;
+    const steps: string[] = [];
+    try {
+      await askEngine('building an image', async () =>
+        followEvents(await this.startBuild(build, labels), ({ stream = '', aux }) => {
+          id = aux?.ID ?? id;
+          steps.push(...(/^ ---> ([0-9a-f]{12})$/m.exec(stream)?.slice(1) ?? []));
+          if (stream) build.onOutput?.(stream);
+        }),
+      );
+      if (!id) throw engineFailure('building an image', 'the build broke off');
+      return id;
+    } catch (error) {
+      // The first step is the parent, which is not ours to remove.
+      const last = steps.slice(1).at(-1);
+      if (last) await this.discard(last).catch(() => undefined);
+      throw error;
+    }
+  }
+
+  private async startBuild(
+    build: ImageBuild,
+    labels: Record<string, string>,
+  ): Promise<NodeJS.ReadableStream> {
+    // An engine without a bridge, such as the private one, reaches apt only through the host.
+    const hasBridge = (await this.docker.listNetworks()).some(({ Driver }) => Driver === 'bridge');
+    return this.docker.buildImage(packArchive(build.context), {
+      buildargs: build.buildArguments ?? {},
+      labels,
+      ...(hasBridge ? {} : { networkmode: 'host' }),
+      nocache: build.noCache ?? false,
+      forcerm: true,
+      abortSignal: build.signal,
+    });
+  }
+}

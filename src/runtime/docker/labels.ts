@@ -1,0 +1,27 @@
+/** The labels by which our containers, volumes and images are found. Released ones must not change. */
+
+import { PROCESS_TAG } from '../../host/process-tag.js';
+import type { TreeKey } from '../runtime.js';
+
+/** On every container and volume that coqtainer makes. */
+export const OWNER_LABEL = 'coqtainer';
+export const PROCESS_LABEL = 'coqtainer.process';
+export const CONTAINER_LABELS = { [OWNER_LABEL]: '', [PROCESS_LABEL]: PROCESS_TAG };
+
+export const NAME_LABEL = 'coqtainer.name';
+export const METADATA_LABEL = 'coqtainer.seal';
+
+const TREE_LABELS: Record<keyof TreeKey, string> = {
+  origin: 'coqtainer.origin',
+  image: 'coqtainer.image',
+  inputs: 'coqtainer.inputs',
+  setup: 'coqtainer.recipe',
+};
+
+export function treeLabels(key: Partial<TreeKey>): Record<string, string> {
+  const labels = Object.entries(key).map(([field, value]): [string, string] => [
+    TREE_LABELS[field as keyof TreeKey],
+    value,
+  ]);
+  return { [OWNER_LABEL]: '', ...Object.fromEntries(labels) };
+}

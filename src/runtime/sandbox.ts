@@ -1,0 +1,123 @@
+/** Runs untrusted code: as no root, with no network, and with bounded memory and processes. */
+import type { Writable } from 'node:stream';
+
+import { getLimit, hintToRaise, tooLarge } from '../host/limits.js';
+import { BuildAborted, type CoqtainerError } from '../model/errors.js';
+import { type Fault, faultIn } from '../model/fault.js';
+
+/** Where a sandbox has its tree. Nothing else but /tmp can be written. */
+export const WORK_FOLDER = '/work';
+export const SEED_FOLDER = '/seed';
+
+/** The exit code of a process that SIGKILL ended. */
+export const KILLED = 128 + 9;
+
+export interface Command {
+  argv: string[];
+  /** `WORK_FOLDER` by default. */
+  cwd?: string;
+  env?: Record<string, string>;
+  onStderr?: (bytes: Buffer) => void;
+}
+
+export type Input = Iterable<Buffer | string> | AsyncIterable<Buffer>;
+
+export interface Exit {
+  /** 128 plus the signal's number for a process that was killed. */
+  code: number;
+  stderrTail: string;
+  /** Set if it was killed, or failed for lack of a resource. */
+  fault: Fault | undefined;
+}
+
+export interface CommandResult extends Exit {
+  stdout: Buffer;
+}
+
+export interface SandboxProcess {
+  stdin: Writable;
+  stdout: AsyncIterable<Buffer>;
+  /** Call it once `stdout` has ended. */
+  exit(): Promise<Exit>;
+  kill(signal?: 'KILL' | 'INT'): Promise<void>;
+}
+
+export abstract class Sandbox implements AsyncDisposable {
+  abstract spawn(command: Command): Promise<SandboxProcess>;
+
+  /** Kills every process in it, also those that a build has left running. */
+  abstract killAll(): Promise<void>;
+
+  /** It never throws, and may be called again. */
+  abstract close(): Promise<void>;
+
+  /** The error for a failure of the runtime. With no `cause`, the sandbox has vanished. */
+  abstract runtimeFailure(doing: string, cause?: unknown): CoqtainerError;
+
+  /** Runs a command to its end, whatever its exit code. */
+  attempt(command: Command, input: Input = []): Promise<CommandResult> {
+    return this.complete(command, command.argv[0] ?? '', input);
+  }
+
+  /** Runs a command that only a full disk, or what a project has done, can make fail. */
+  async run(command: Command, input?: Input): Promise<Buffer> {
+    const result = await this.attempt(command, input);
+    if (result.code === 0) return result.stdout;
+    throw this.commandFailure(`running ${command.argv.join(' ')}`, result);
+  }
+
+  /** The error for a command of ours that failed. */
+  commandFailure(doing: string, { code, stderrTail, fault }: Exit): CoqtainerError {
+    if (fault === 'disk-full') return this.runtimeFailure(doing, stderrTail);
+    const cause = code === KILLED ? 'it was killed (--memory)' : `exit code ${code}`;
+    return new BuildAborted(`The project's container failed while ${doing}: ${cause}.`, {
+      hint: 'Look for a file in the project, or made by its build, that cannot be copied or read.',
+      output: stderrTail,
+    });
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  /** `program` names the command in an error. */
+  protected async complete(
+    command: Command,
+    program: string,
+    input: Input,
+  ): Promise<CommandResult> {
+    const child = await this.spawn(command);
+    const [stdout] = await Promise.all([collect(child, program), feed(child.stdin, input)]);
+    return { ...(await child.exit()), stdout };
+  }
+}
+
+export function exitWith(code: number, stderrTail: string): Exit {
+  const reported = code === 0 ? undefined : faultIn(stderrTail);
+  return { code, stderrTail, fault: reported ?? (code === KILLED ? 'killed' : undefined) };
+}
+
+async function collect(child: SandboxProcess, program: string): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let room = getLimit('reply');
+  for await (const chunk of child.stdout) {
+    if ((room -= chunk.length) < 0)
+      throw new BuildAborted(tooLarge(`What ${program} prints`, 'reply'), {
+        hint: hintToRaise('reply'),
+      });
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+/** A command may end without reading its input, so only an error in the input itself is thrown. */
+async function feed(stdin: Writable, input: Input): Promise<void> {
+  try {
+    for await (const chunk of input) {
+      if (stdin.destroyed) return;
+      await new Promise((written) => stdin.write(chunk, written));
+    }
+  } finally {
+    stdin.end();
+  }
+}
