@@ -2,7 +2,8 @@
 import { findProgram, installHint, type Program } from './host/programs.js';
 import { mustBootstrap } from './image/base.js';
 import { CoqtainerError } from './model/errors.js';
-import { type EngineOptions, namedEndpoint } from './runtime/docker/connect.js';
+import type { EngineOptions } from './options/pipeline.js';
+import { namedEndpoint } from './runtime/docker/connect.js';
 import { type EngineStatus, engineStatus } from './runtime/docker/control.js';
 
 export interface Check {

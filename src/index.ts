@@ -18,8 +18,7 @@ export {
   parseAttempts,
   type RepairAttempt,
 } from './check/attempts.js';
-export { check } from './check/check.js';
-export type { CheckOptions } from './check/repairs.js';
+export { check, type CheckOptions } from './check/check.js';
 export type { Backend } from './model/vocabulary.js';
 export { polishReplies, type RepliesOptions } from './coq/sertop/polish-replies.js';
 export { readTerm } from './coq/sertop/terms.js';
@@ -35,12 +34,11 @@ export { type Damage, verify, type VerifyOptions, type VerifyResult } from './da
 export { type Detail, type Extra, type Format, type Table, TABLES } from './model/vocabulary.js';
 export { watchStatus } from './dataset/watch.js';
 export { type Check, doctor } from './doctor.js';
-export type { EngineOptions } from './runtime/docker/connect.js';
+export type { EngineOptions } from './options/pipeline.js';
 export { type EngineStatus, engineStatus, engineUp } from './runtime/docker/control.js';
 export { stopPrivateEngine as engineDown } from './runtime/docker/private-engine.js';
 export { CoqtainerError, type ErrorCode } from './model/errors.js';
-export { extract, type ExtractResult } from './extract/extract.js';
-export type { ExtractOptions } from './extract/options.js';
+export { extract, type ExtractOptions, type ExtractResult } from './extract/extract.js';
 export {
   benchmarkHistory,
   type BenchmarkHistory,

@@ -1,26 +1,27 @@
 import { randomUUID } from 'node:crypto';
+import { devNull } from 'node:os';
 
-import { imageBuild } from 'coqtainer';
-
+import { LogFile } from '../../dist/files/log-file.js';
 import { ensureImage } from '../../dist/image/ensure-image.js';
 import { planProject } from '../../dist/image/plan.js';
+import { parseOptions } from '../../dist/options/parse.js';
+import { BUILD_OPTIONS } from '../../dist/options/pipeline.js';
 import { JOBS_VARIABLE, PROJECT_FOLDER } from '../../dist/project/build-systems/build-system.js';
-import { connectEngine } from '../../dist/runtime/docker/connect.js';
-import { Sandbox } from '../../dist/runtime/docker/sandbox.js';
-import { removeVolumeIfIdle } from '../../dist/runtime/docker/volumes.js';
+import { runtimeContext } from '../../dist/runtime/context.js';
 import { copyIn } from '../../dist/runtime/transfer.js';
 import { settleLimits } from '../../dist/trace/built-project.js';
 import { readClocks, spentBetween } from './cpu.js';
 
 /** The project's build script alone, untraced, in the image and the limits that `extract` uses. */
 export async function measurePlainBuild(source, options) {
-  await imageBuild(source, options);
-  const engine = await connectEngine(options);
-  const plan = await planProject(source, options);
-  const image = await ensureImage(engine, plan, {});
-  const { jobs, memory } = await settleLimits(engine, options);
-  const volume = `coqtainer-bench-${randomUUID()}`;
-  const sandbox = await engine.startSandbox({ image: image.id, volume, memory, labels: {} });
+  const settings = parseOptions(BUILD_OPTIONS, options);
+  const context = runtimeContext(settings);
+  const runtime = await context.runtime();
+  const plan = await planProject(source, settings, context);
+  const image = await ensureImage(plan, new LogFile(devNull), context);
+  const { jobs, memory } = await settleLimits(runtime, settings.limits);
+  const tree = { id: `coqtainer-bench-${randomUUID()}`, key: { image: image.id } };
+  const sandbox = await runtime.startSandbox({ image: image.id, tree, memory });
   try {
     await copyIn(sandbox, PROJECT_FOLDER, plan.project.tree.archiveMembers());
     const start = readClocks();
@@ -32,7 +33,7 @@ export async function measurePlainBuild(source, options) {
     return spentBetween(start, readClocks());
   } finally {
     await sandbox.close();
-    await engine.trees.removeIfIdle(volume);
+    await runtime.trees.removeIfIdle(tree.id);
     await plan[Symbol.asyncDispose]();
   }
 }

@@ -2,59 +2,49 @@ import { existsSync } from 'node:fs';
 import { realpath, rm, rmdir } from 'node:fs/promises';
 import path from 'node:path';
 
+import { type CommandContext, commandContext } from '../dataset/context.js';
 import { CoqtainerError } from '../model/errors.js';
+import type { TaskContext } from '../model/progress.js';
+import { type AddSettings, BENCHMARK_ADD_OPTIONS } from '../options/benchmark.js';
+import { type OptionsOf, parseOptions } from '../options/parse.js';
 import { upstreamOf } from '../project/manifest/location.js';
 import { isManifestPath, Manifest } from '../project/manifest/manifest.js';
 import { manifestFile, nameLike } from '../project/manifest/names.js';
 import { isRelease } from '../project/manifest/overrides.js';
 import { isTarballUrl, isUrl, nameAtEndOf, redactCredentials } from '../project/url.js';
-import { checkProject, type CheckProjectOptions } from './check/check.js';
+import { checkProject } from './check/check.js';
 import { readRecord } from './check/record.js';
 import { commandsOfScript } from './draft/commands.js';
 import { dependencyOf, withDependencies } from './draft/dependency.js';
 import { blankManifest } from './draft/draft.js';
 import { copyLocalSource, type LocalCopy } from './local-copy.js';
 import { isSameUrl, urlOf, withSource } from './pin.js';
-import { type BenchmarkOptions, type ProjectReport, reportOf } from './report.js';
+import { type ProjectReport, reportOf } from './report.js';
 import { recordSubmodule } from './submodule.js';
 
-export interface AddOptions extends BenchmarkOptions, CheckProjectOptions {
-  /** By default, the last part of the source's path. */
-  name?: string;
-  /** The commit, branch or tag to pin. */
-  commit?: string;
-  /** Move the pin of a project that is there already to what the source has now. */
-  update?: boolean;
-  /** A shell command to build with, in place of the detected one. */
-  build?: string;
-  /** Of several opam packages, take these and what they need. */
-  packages?: string[];
-  /** Dependencies that neither the project nor inference gives, as `NAME` or `NAME.VERSION`. */
-  depends?: string[];
-  /** Globs of files that are to give no data, and whose failure is to count for nothing. */
-  ignore?: string[];
-  /** Also record a Git project in the benchmark's `.gitmodules`. */
-  submodule?: boolean;
-}
+export interface AddOptions extends OptionsOf<typeof BENCHMARK_ADD_OPTIONS>, TaskContext {}
 
 /** A project that compiles no file is a `failed` result, and changes no manifest. */
 export async function benchmarkAdd(
   source: string,
   options: AddOptions = {},
 ): Promise<ProjectReport> {
-  const { benchmark: folder = '.' } = options;
+  const settings = parseOptions(BENCHMARK_ADD_OPTIONS, options);
+  const context = commandContext(settings, options);
+  const { add } = settings;
+  const { benchmark: folder, commit } = add;
   await refuseUnfit(source, folder);
   const url = urlOf(source);
-  const name = options.name ?? nameLike(nameAtEndOf(isUrl(source) ? url : path.resolve(source)));
+  const name = add.name ?? nameLike(nameAtEndOf(isUrl(source) ? url : path.resolve(source)));
   const file = manifestFile(folder, name);
   const saved = existsSync(file) ? await Manifest.read(file) : undefined;
 
   const isLocal = !isUrl(source);
   const { made, ...pin }: LocalCopy = isLocal
-    ? await copyLocalSource(source, { folder, name }, options)
-    : { commit: options.commit };
+    ? await copyLocalSource(source, { folder, name }, { ...context, commit })
+    : { commit };
   try {
-    if (options.submodule && (pin.checksum !== undefined || isTarballUrl(source))) {
+    if (add.submodule && (pin.checksum !== undefined || isTarballUrl(source))) {
       throw new CoqtainerError(
         'usage',
         `${redactCredentials(source)} is not exactly a Git commit.`,
@@ -64,10 +54,10 @@ export async function benchmarkAdd(
       );
     }
     const placed =
-      keepsPin(saved, url, pin, options) ?? withSource(saved ?? blankManifest(file), url, pin);
-    const report = await checkUnlessDone(withHints(placed, options), saved, source, options);
-    if (options.submodule && report.status !== 'failed')
-      await recordSubmodule(await Manifest.read(file), options);
+      keepsPin(saved, url, pin, add, context) ?? withSource(saved ?? blankManifest(file), url, pin);
+    const report = await checkUnlessDone(withHints(placed, add), saved, source, settings, context);
+    if (add.submodule && report.status !== 'failed')
+      await recordSubmodule(await Manifest.read(file), context);
     return report;
   } finally {
     if (made) await dropIfUnused(made, file);
@@ -78,21 +68,24 @@ async function checkUnlessDone(
   manifest: Manifest,
   saved: Manifest | undefined,
   source: string,
-  options: AddOptions,
+  settings: AddSettings,
+  context: CommandContext,
 ): Promise<ProjectReport> {
-  const record = saved && agreesWith(manifest, options) ? await readRecord(manifest) : undefined;
+  const maySkip = saved && !settings.limits.rebuild && agreesWith(manifest, settings);
+  const record = maySkip ? await readRecord(manifest) : undefined;
   if (record?.status === 'ok') return { ...reportOf(manifest.file, record), skipped: true };
 
   const hasCredentials = isUrl(source) && redactCredentials(source) !== source;
   if (hasCredentials) {
     const text = `${manifest.file} gets the URL without its credentials or query; later fetches must work without them.`;
-    options.onProgress?.({ type: 'warning', text });
+    context.onProgress?.({ type: 'warning', text });
   }
-  const { packages, depends = [] } = options;
+  const { packages, depends = [] } = settings.add;
   const url = hasCredentials ? source : undefined;
   return checkProject(
     { manifest, saved, url, packages, depends: depends.map(dependencyOf) },
-    options,
+    settings,
+    context,
   );
 }
 
@@ -114,7 +107,8 @@ function keepsPin(
   saved: Manifest | undefined,
   url: string,
   pin: LocalCopy,
-  { update, commit, onProgress }: AddOptions,
+  { update, commit }: AddSettings['add'],
+  { onProgress }: TaskContext,
 ): Manifest | undefined {
   const upstream = saved && upstreamOf(saved);
   if (!saved || !upstream || update) return undefined;
@@ -139,7 +133,7 @@ function keepsPin(
   return saved;
 }
 
-function withHints(manifest: Manifest, { build, ignore = [] }: AddOptions): Manifest {
+function withHints(manifest: Manifest, { build, ignore = [] }: AddSettings['add']): Manifest {
   const ignored = manifest.settingsAt()['x-ignore'] ?? [];
   const more = ignore.filter((glob) => !ignored.includes(glob));
   return manifest.setAll({
@@ -149,8 +143,11 @@ function withHints(manifest: Manifest, { build, ignore = [] }: AddOptions): Mani
 }
 
 /** Whether the flags ask for nothing but what the manifest has. */
-function agreesWith(manifest: Manifest, options: AddOptions): boolean {
-  const { coq, ocaml, from, toolchain = 'auto', opamRepos = [], depends = [] } = options;
+function agreesWith(
+  manifest: Manifest,
+  { add: { depends = [] }, toolchain: asked }: AddSettings,
+): boolean {
+  const { coq, ocaml, from, toolchain, opamRepos = [] } = asked;
   const context = { commit: upstreamOf(manifest)?.commit };
   const settings = manifest.settingsAt(context);
   return (

@@ -1,23 +1,26 @@
-import { Dataset } from '../dataset/dataset.js';
+import { type CommandContext, commandContext } from '../dataset/context.js';
+import type { Dataset } from '../dataset/dataset.js';
 import { rowsOfRun, type RunTable } from '../dataset/export.js';
 import { hashesIn, type StoredRun } from '../dataset/stored.js';
 import type { Row } from '../dataset/tables.js';
-import { extract } from '../extract/extract.js';
+import { extractSource } from '../extract/extract.js';
 import type { CoqtainerError } from '../model/errors.js';
+import type { TaskContext } from '../model/progress.js';
 import type { Extra } from '../model/vocabulary.js';
+import {
+  BENCHMARK_EXTRACT_OPTIONS,
+  type BenchmarkRunSettings,
+  type Selection,
+} from '../options/benchmark.js';
+import { type OptionsOf, parseOptions } from '../options/parse.js';
+import type { ProverSettings } from '../options/pipeline.js';
 import { isPinned, upstreamOf } from '../project/manifest/location.js';
 import type { Manifest } from '../project/manifest/manifest.js';
-import { openProject } from '../session/open-project.js';
+import { openSource } from '../session/open-project.js';
 import type { Session } from '../session/session.js';
-import { type RunOptions, runOptionsOf } from './check/check.js';
+import { settingsForManifest } from './check/check.js';
 import { type CheckRecord, fingerprintOf, readRecord, surveyRun } from './check/record.js';
-import {
-  CallbackError,
-  forEachProject,
-  type ProjectReport,
-  reportOf,
-  type SelectionOptions,
-} from './report.js';
+import { CallbackError, forEachProject, type ProjectReport, reportOf } from './report.js';
 
 /** All the rows of one file. */
 export interface FileRows {
@@ -29,7 +32,7 @@ export interface FileRows {
 }
 
 /** The functions run for each `ok` file, one at a time, also where its data was there already. */
-export interface BenchmarkExtractOptions extends SelectionOptions, RunOptions {
+export interface FileCallbacks {
   onRecords?: (rows: FileRows) => unknown;
   /** The large fields that those rows get. */
   with?: Extra[];
@@ -37,25 +40,40 @@ export interface BenchmarkExtractOptions extends SelectionOptions, RunOptions {
   onSession?: (session: Session) => unknown;
 }
 
+export interface BenchmarkExtractOptions
+  extends OptionsOf<typeof BENCHMARK_EXTRACT_OPTIONS>, FileCallbacks, TaskContext {}
+
 export async function benchmarkExtract(
   options: BenchmarkExtractOptions = {},
 ): Promise<ProjectReport[]> {
-  return forEachProject(options, async (manifest) => {
+  const settings = parseOptions(BENCHMARK_EXTRACT_OPTIONS, options);
+  return extractBenchmark(settings, commandContext(settings, options), options);
+}
+
+export function extractBenchmark(
+  settings: BenchmarkRunSettings & { selection: Selection },
+  context: CommandContext,
+  callbacks: FileCallbacks = {},
+): Promise<ProjectReport[]> {
+  return forEachProject(settings.selection, context, async (manifest) => {
     const record = await readRecord(manifest);
     if (record ? record.status === 'failed' : !isSettled(manifest)) {
       const error = record?.error ?? 'It has not been through `coqtainer benchmark prepare`.';
       return reportOf(manifest.file, { status: 'unprepared', error, run: null, files: [] });
     }
-    const dataset = await Dataset.openOrCreate(options.dataset);
-    const done = await finishedRun(dataset, record, options);
+    const visit = (stored: StoredRun) => visitFiles(manifest, stored, callbacks, settings, context);
+    const dataset = await context.dataset();
+    const done = settings.limits.rebuild
+      ? undefined
+      : await finishedRun(dataset, record, settings.prover);
     if (done && record) {
-      await visitFiles(manifest, dataset, done, options);
+      await visit(done);
       return { ...reportOf(manifest.file, record), skipped: true };
     }
 
-    const result = await extract(manifest.file, runOptionsOf(options));
+    const result = await extractSource(manifest.file, settingsForManifest(settings), context);
     const stored = (await dataset.findRun(result)) ?? { run: result, files: [] };
-    await visitFiles(manifest, dataset, stored, options);
+    await visit(stored);
     return reportOfRun(manifest, dataset, stored, result.failure);
   });
 }
@@ -70,7 +88,7 @@ function isSettled(manifest: Manifest): boolean {
 async function finishedRun(
   dataset: Dataset,
   record: CheckRecord | undefined,
-  { detail = 'full', prover }: RunOptions,
+  { detail, prover }: ProverSettings,
 ): Promise<StoredRun | undefined> {
   const stored = record?.run ? await dataset.findRun(record.run) : undefined;
   if (stored?.run.status !== 'ok' || fingerprintOf(stored) !== record?.run?.fingerprint)
@@ -88,26 +106,27 @@ async function reportOfRun(
   failure: CoqtainerError | undefined,
 ): Promise<ProjectReport> {
   const { status, error } = stored.run;
-  const verdict = status === 'ok' || status === 'partial' ? status : 'failed';
+  const outcome = status === 'ok' || status === 'partial' ? status : 'failed';
   return {
-    ...reportOf(file, { status: verdict, error, ...(await surveyRun(dataset, stored)) }),
+    ...reportOf(file, { status: outcome, error, ...(await surveyRun(dataset, stored)) }),
     failure,
   };
 }
 
 async function visitFiles(
   manifest: Manifest,
-  dataset: Dataset,
   { run, files }: StoredRun,
-  options: BenchmarkExtractOptions,
+  { onRecords, onSession, with: extras }: FileCallbacks,
+  { limits, prover }: BenchmarkRunSettings,
+  context: CommandContext,
 ): Promise<void> {
-  const { onRecords, onSession, signal } = options;
+  const dataset = await context.dataset();
   const good = files.filter(({ status }) => status === 'ok');
   for (const stored of onRecords ? good : []) {
-    signal?.throwIfAborted();
+    context.signal?.throwIfAborted();
     const rows = async <T extends RunTable>(table: T) => {
       const all: Row<T>[] = [];
-      for await (const row of rowsOfRun(table, dataset, { run, files: [stored] }, options))
+      for await (const row of rowsOfRun(table, dataset, { run, files: [stored] }, { with: extras }))
         all.push(row);
       return all;
     };
@@ -118,7 +137,9 @@ async function visitFiles(
     }
   }
   if (!onSession || good.length === 0) return;
-  await using project = await openProject(manifest.file, runOptionsOf(options));
+  // If a rebuild was asked for, the extraction has just done it.
+  const settings = settingsForManifest({ limits: { ...limits, rebuild: false }, prover });
+  await using project = await openSource(manifest.file, { ...settings, session: prover }, context);
   for (const { file } of good) {
     await using session = await project.open(file);
     await runCallback(() => onSession(session));

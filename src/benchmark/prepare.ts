@@ -1,17 +1,21 @@
-import { checkProject, type CheckProjectOptions } from './check/check.js';
+import { commandContext } from '../dataset/context.js';
+import type { TaskContext } from '../model/progress.js';
+import { BENCHMARK_PREPARE_OPTIONS } from '../options/benchmark.js';
+import { type OptionsOf, parseOptions } from '../options/parse.js';
+import { checkProject } from './check/check.js';
 import { readRecord } from './check/record.js';
-import { forEachProject, type ProjectReport, reportOf, type SelectionOptions } from './report.js';
+import { forEachProject, type ProjectReport, reportOf } from './report.js';
 
-export interface PrepareOptions extends SelectionOptions, CheckProjectOptions {
-  /** Also check the projects that are known to work. */
-  force?: boolean;
-}
+export interface PrepareOptions extends OptionsOf<typeof BENCHMARK_PREPARE_OPTIONS>, TaskContext {}
 
 /** Checks each project as `benchmarkAdd` does. One that fails is a result, and stops no other. */
-export function benchmarkPrepare(options: PrepareOptions = {}): Promise<ProjectReport[]> {
-  return forEachProject(options, async (manifest) => {
-    const record = options.force ? undefined : await readRecord(manifest);
+export async function benchmarkPrepare(options: PrepareOptions = {}): Promise<ProjectReport[]> {
+  const settings = parseOptions(BENCHMARK_PREPARE_OPTIONS, options);
+  const context = commandContext(settings, options);
+  const checksAll = settings.prepare.force === true || settings.limits.rebuild === true;
+  return forEachProject(settings.selection, context, async (manifest) => {
+    const record = checksAll ? undefined : await readRecord(manifest);
     if (record?.status === 'ok') return { ...reportOf(manifest.file, record), skipped: true };
-    return checkProject({ manifest, saved: manifest }, options);
+    return checkProject({ manifest, saved: manifest }, settings, context);
   });
 }

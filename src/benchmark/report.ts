@@ -3,23 +3,18 @@ import path from 'node:path';
 
 import { CoqtainerError, isHostFault, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
-import { itemsInShard, type Shard } from '../model/shard.js';
+import { itemsInShard } from '../model/shard.js';
+import type { benchmarkOptions, Selection, selectionOptions } from '../options/benchmark.js';
+import type { GroupOptions } from '../options/parse.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
 import { Manifest } from '../project/manifest/manifest.js';
-import type { InferredDependency } from './check/infer.js';
+import type { ToolchainAttempt } from '../resolve/candidate.js';
+import type { InferredDependency } from '../resolve/infer.js';
 import type { CheckRecord } from './check/record.js';
-import type { Search } from './check/search.js';
 
-export interface BenchmarkOptions extends TaskContext {
-  /** The benchmark's folder; the current one by default. */
-  benchmark?: string;
-}
+export interface BenchmarkOptions extends GroupOptions<typeof benchmarkOptions>, TaskContext {}
 
-export interface SelectionOptions extends BenchmarkOptions {
-  /** By name. All by default. */
-  projects?: string[];
-  shard?: Shard;
-}
+export interface SelectionOptions extends GroupOptions<typeof selectionOptions>, TaskContext {}
 
 export interface ProjectReport {
   project: string;
@@ -36,7 +31,7 @@ export interface ProjectReport {
   tactics: number;
   /** The dependencies that this check added. */
   inferred: InferredDependency[];
-  attempts: Search['attempts'];
+  attempts: ToolchainAttempt[];
   error: string | null;
   failure?: CoqtainerError;
 }
@@ -77,22 +72,20 @@ export function failedReport(file: string, failure: CoqtainerError): ProjectRepo
 }
 
 export async function forEachProject(
-  options: SelectionOptions,
-  job: (manifest: Manifest) => Promise<ProjectReport>,
+  { benchmark, projects, shard }: Selection,
+  task: TaskContext,
+  visit: (manifest: Manifest) => Promise<ProjectReport>,
 ): Promise<ProjectReport[]> {
   const reports: ProjectReport[] = [];
-  const files = itemsInShard(
-    await listManifestFiles(options.benchmark, options.projects),
-    options.shard,
-  );
+  const files = itemsInShard(await listManifestFiles(benchmark, projects), shard);
   for (const file of files) {
-    options.signal?.throwIfAborted();
+    task.signal?.throwIfAborted();
     const report = await Manifest.read(file)
-      .then(job)
-      .catch((error: unknown) => failedReport(file, asProjectFailure(error, options)));
+      .then(visit)
+      .catch((error: unknown) => failedReport(file, asProjectFailure(error, task)));
     reports.push(report);
     const text = `[${reports.length}/${files.length}] ${report.project}: ${report.error ?? report.status}`;
-    options.onProgress?.({ type: 'info', text });
+    task.onProgress?.({ type: 'info', text });
   }
   return reports;
 }

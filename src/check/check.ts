@@ -1,4 +1,8 @@
 /** Judges many candidate proofs and repairs of a project. */
+import { commandContext } from '../dataset/context.js';
+import type { TaskContext } from '../model/progress.js';
+import { type OptionsOf, parseOptions } from '../options/parse.js';
+import { CHECK_OPTIONS } from '../options/sessions.js';
 import { rejected } from '../session/judge.js';
 import {
   type Attempt,
@@ -8,7 +12,9 @@ import {
   type Settling,
 } from './attempts.js';
 import { judgeProofs } from './proofs.js';
-import { type CheckOptions, judgeRepairs } from './repairs.js';
+import { judgeRepairs } from './repairs.js';
+
+export interface CheckOptions extends OptionsOf<typeof CHECK_OPTIONS>, TaskContext {}
 
 const PROGRESS_STEPS = 100;
 
@@ -18,6 +24,7 @@ export async function* check(
   attempts: Iterable<Attempt | RepairAttempt | Error>,
   options: CheckOptions = {},
 ): AsyncGenerator<Judgement> {
+  const settings = parseOptions(CHECK_OPTIONS, options);
   const proofs: (Attempt & Settling)[] = [];
   const repairs: (RepairAttempt & Settling)[] = [];
   const nowhere = { file: null, name: null };
@@ -46,10 +53,11 @@ export async function* check(
   // A caller that stops reading stops the work too.
   const ending = new AbortController();
   const signal = options.signal ? AbortSignal.any([options.signal, ending.signal]) : ending.signal;
+  const context = commandContext(settings, { signal, onProgress: options.onProgress }, 'existing');
   const work = (async () => {
     if (proofs.length > 0 || repairs.length === 0)
-      await judgeProofs(source, proofs, { ...options, signal });
-    if (repairs.length > 0) await judgeRepairs(source, repairs, { ...options, signal });
+      await judgeProofs(source, proofs, settings, context);
+    if (repairs.length > 0) await judgeRepairs(source, repairs, settings, context);
   })();
   const broken = work.then(() => new Promise<never>(() => undefined));
   broken.catch(() => undefined);

@@ -2,8 +2,10 @@
 import pLimit from 'p-limit';
 
 import { CoqtainerError } from '../model/errors.js';
-import { type Budget, judge, rejected } from '../session/judge.js';
-import { type OpenProject, openProject, type OpenProjectOptions } from '../session/open-project.js';
+import type { AttemptLimits, CheckSettings, SessionSettings } from '../options/sessions.js';
+import type { RuntimeContext } from '../runtime/context.js';
+import { judge, rejected } from '../session/judge.js';
+import { type OpenProject, openSource } from '../session/open-project.js';
 import { partitionByFile } from '../session/partition.js';
 import type { Session } from '../session/session.js';
 import type { Attempt, Settling } from './attempts.js';
@@ -13,24 +15,29 @@ type Job = Attempt & Settling;
 export async function judgeProofs(
   source: string,
   jobs: Job[],
-  options: Omit<OpenProjectOptions, 'detail'> & Budget,
+  settings: CheckSettings,
+  context: RuntimeContext,
 ): Promise<void> {
-  // The limit on an attempt's sentences is not for the file's own.
-  await using project = await openProject(source, {
-    ...options,
-    detail: 'none',
-    sentenceTimeout: undefined,
-  });
+  await using project = await openSource(
+    source,
+    { ...settings, session: sessionSettingsOf(settings) },
+    context,
+  );
   const limit = pLimit(project.jobs);
   const shares = partitionByFile(jobs, project.jobs, ({ file }) => file);
   try {
-    await Promise.all(shares.map((share) => limit(judgeShare, project, share, options)));
+    await Promise.all(shares.map((share) => limit(judgeShare, project, share, settings.attempt)));
   } finally {
     limit.clearQueue();
   }
 }
 
-async function judgeShare(project: OpenProject, jobs: Job[], budget: Budget): Promise<void> {
+/** Judging needs no goals, and the limit on an attempt's sentences is not for the file's own. */
+export function sessionSettingsOf({ prover }: CheckSettings): SessionSettings {
+  return { ...prover, detail: 'none' };
+}
+
+async function judgeShare(project: OpenProject, jobs: Job[], budget: AttemptLimits): Promise<void> {
   await using coq = await project.open(jobs[0]?.file ?? '').catch((error: unknown) => {
     for (const job of jobs) refuse(job, error);
     return undefined;

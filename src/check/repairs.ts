@@ -1,24 +1,22 @@
 /** Judges a model's repairs: each takes the place of a command in the commit that repaired it. */
 import { groupBy } from '../collections/group.js';
-import { Dataset } from '../dataset/dataset.js';
+import type { CommandContext } from '../dataset/context.js';
+import type { Dataset } from '../dataset/dataset.js';
 import { RepairStore, type StoredRepair } from '../dataset/repair-store.js';
 import { Repository } from '../history/repository.js';
+import { DEFAULT_VARIANT_TIMEOUT } from '../options/history.js';
+import type { CheckSettings } from '../options/sessions.js';
 import { readCommands } from '../repair/changes.js';
 import type { Command } from '../repair/commands.js';
 import type { CommitRun } from '../repair/pairs.js';
 import { affectsOnlyOneCommit, rebuild } from '../repair/rebuild.js';
 import type { Variant, VariantResult } from '../repair/variants/file-tester.js';
-import { DEFAULT_VARIANT_TIMEOUT, testVariants } from '../repair/variants/test-variants.js';
-import { type Budget, DEFAULT_ATTEMPT_TIMEOUT, rejected, type Verdict } from '../session/judge.js';
-import { openBuilt, type OpenProjectOptions } from '../session/open-project.js';
+import { testVariants } from '../repair/variants/test-variants.js';
+import { rejected, type Verdict } from '../session/judge.js';
+import { openBuilt } from '../session/open-project.js';
 import type { RepairAttempt, Settling } from './attempts.js';
-import { refuse } from './proofs.js';
+import { refuse, sessionSettingsOf } from './proofs.js';
 import { type Repair, vetRepair } from './vet-repair.js';
-
-export interface CheckOptions extends Omit<OpenProjectOptions, 'detail'>, Budget {
-  /** The dataset that has the repairs; `dataset` by default. */
-  dataset?: string;
-}
 
 type Job = RepairAttempt & Settling;
 type PlacedJob = Job & Repair;
@@ -26,14 +24,15 @@ type PlacedJob = Job & Repair;
 export async function judgeRepairs(
   source: string,
   jobs: Job[],
-  options: CheckOptions,
+  settings: CheckSettings,
+  context: CommandContext,
 ): Promise<void> {
-  const dataset = await Dataset.open(options.dataset);
-  await using repository = await Repository.open(source, options);
+  const dataset = await context.dataset();
+  await using repository = await Repository.open(source, context);
   for (const [run, ofRun] of await groupByRun(
     dataset,
     jobs,
-    options.name ?? repository.identity.name,
+    settings.source.name ?? repository.identity.name,
   )) {
     const refuseAll = (reason: string) => {
       for (const job of ofRun) job.settle(rejected(reason), false);
@@ -42,7 +41,7 @@ export async function judgeRepairs(
       refuseAll(`${repository.identity.origin} lacks the repair's commit, ${run.commit}.`);
       continue;
     }
-    await judgeInCommit(dataset, repository, run, ofRun, options).catch((error: unknown) => {
+    await judgeInCommit(repository, run, ofRun, settings, context).catch((error: unknown) => {
       if (!affectsOnlyOneCommit(error)) throw error;
       refuseAll(`${error.message} ${error.hint}`);
     });
@@ -104,22 +103,15 @@ async function locate(dataset: Dataset, finding: StoredRepair) {
 }
 
 async function judgeInCommit(
-  dataset: Dataset,
   repository: Repository,
   run: CommitRun,
   jobs: PlacedJob[],
-  options: CheckOptions,
+  settings: CheckSettings,
+  context: CommandContext,
 ): Promise<void> {
-  const built = await rebuild(dataset, repository, run, options);
-  await using project = await openBuilt(run, built, {
-    ...options,
-    detail: 'none',
-    sentenceTimeout: undefined,
-  });
-  const budget = {
-    timeout: options.timeout ?? DEFAULT_ATTEMPT_TIMEOUT,
-    sentenceTimeout: options.sentenceTimeout,
-  };
+  const built = await rebuild(repository, run, settings.limits, context);
+  await using project = await openBuilt(run, built, sessionSettingsOf(settings), context);
+  const budget = settings.attempt;
 
   const variants: (Variant & Settling)[] = [];
   for (const [file, ofFile] of groupBy(jobs, (job) => job.new.file.stored.file)) {
@@ -140,8 +132,11 @@ async function judgeInCommit(
   }
   // The rest of the project is not on the attempt's time.
   const timeout = Math.max(budget.timeout, DEFAULT_VARIANT_TIMEOUT);
-  await testVariants(built, variants, { ...options, timeout, detail: 'text' }, (variant, result) =>
-    variant.settle(verdictOf(result), true),
+  await testVariants(
+    built,
+    variants,
+    { ...settings.prover, timeout, detail: 'text', signal: context.signal },
+    (variant, result) => variant.settle(verdictOf(result), true),
   );
 }
 

@@ -1,15 +1,9 @@
 /** Holds a model's text for a command to the rules of a proof, before the project is tried with it. */
+import type { AttemptLimits } from '../options/sessions.js';
 import { type Command, declaredBy, isOpaqueScript } from '../repair/commands.js';
 import { keyOf } from '../repair/tokens.js';
 import type { Variant } from '../repair/variants/file-tester.js';
-import {
-  type Budget,
-  judge,
-  placeIn,
-  rejected,
-  startAttempt,
-  type Verdict,
-} from '../session/judge.js';
+import { judge, placeIn, rejected, startAttempt, type Verdict } from '../session/judge.js';
 import { objectionTo } from '../session/rules.js';
 import type { Session } from '../session/session.js';
 
@@ -23,7 +17,7 @@ export async function vetRepair(
   coq: Session,
   repair: Repair,
   script: string,
-  budget: Budget,
+  budget: AttemptLimits,
 ): Promise<Variant | Verdict> {
   // Past the command first, so that the judge knows the commit's own proof.
   for (const offset of [repair.new.end, repair.new.start]) {
@@ -38,7 +32,7 @@ async function vetProof(
   coq: Session,
   { old, new: command }: Repair,
   script: string,
-  budget: Budget,
+  budget: AttemptLimits,
 ): Promise<Variant | Verdict> {
   const { limit, failure } = startAttempt(script, budget);
   const first = await coq.parse(script, limit());
@@ -65,7 +59,7 @@ async function vetCommand(
   coq: Session,
   { old, new: command }: Repair,
   script: string,
-  budget: Budget,
+  budget: AttemptLimits,
 ): Promise<Variant | Verdict> {
   const { limit, failure } = startAttempt(script, budget);
   const declared: (string | undefined)[] = [];

@@ -4,15 +4,10 @@ import { buffer } from 'node:stream/consumers';
 import { Args } from '@oclif/core';
 
 import { BaseCommand, EXIT } from '../cli/base-command.js';
-import {
-  buildFlags,
-  buildOptions,
-  datasetFlag,
-  proverFlag,
-  secondsFlag,
-  sourceArgument,
-} from '../cli/flags.js';
+import { jsonFlag, sourceArgument } from '../cli/flags.js';
 import { formatVerdicts } from '../cli/format.js';
+import { flagsOf, optionsFrom } from '../cli/option-flags.js';
+import { CHECK_OPTIONS } from '../options/sessions.js';
 
 export default class Check extends BaseCommand {
   static override summary = 'Judge candidate proofs or repairs, and print a line of JSON for each';
@@ -25,13 +20,7 @@ export default class Check extends BaseCommand {
       ignoreStdin: true,
     }),
   };
-  static override flags = {
-    ...buildFlags,
-    ...proverFlag,
-    ...datasetFlag,
-    timeout: secondsFlag({ description: 'For each attempt (default: one minute)' }),
-    'sentence-timeout': secondsFlag({ description: 'For each sentence of an attempt' }),
-  };
+  static override flags = { ...flagsOf(CHECK_OPTIONS), ...jsonFlag };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Check);
@@ -39,8 +28,7 @@ export default class Check extends BaseCommand {
     const attempts = parseAttempts(
       await (args.attempts === '-' ? buffer(process.stdin) : readFile(args.attempts)),
     );
-    const { dataset, prover, timeout, 'sentence-timeout': sentenceTimeout } = flags;
-    const options = { ...buildOptions(flags), dataset, prover, timeout, sentenceTimeout };
+    const options = optionsFrom(CHECK_OPTIONS, flags);
 
     const verdicts: string[] = [];
     await this.runTask(async (task, hideProgress) => {

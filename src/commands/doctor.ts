@@ -1,15 +1,17 @@
 import { BaseCommand, EXIT } from '../cli/base-command.js';
-import { hostFlag, jsonFlag } from '../cli/flags.js';
+import { jsonFlag } from '../cli/flags.js';
+import { flagsOf, optionsFrom } from '../cli/option-flags.js';
+import { HOST_OPTIONS } from '../options/pipeline.js';
 
 export default class Doctor extends BaseCommand {
   static override summary = 'Say what this machine lacks and how to mend it';
   static override examples = ['<%= config.bin %> doctor'];
-  static override flags = { ...hostFlag, ...jsonFlag };
+  static override flags = { ...flagsOf(HOST_OPTIONS), ...jsonFlag };
 
   async run(): Promise<void> {
     const { flags } = await this.parse(Doctor);
     const { doctor } = await this.library();
-    const checks = await doctor(flags);
+    const checks = await doctor(optionsFrom(HOST_OPTIONS, flags));
     if (checks.some(({ state }) => state === 'missing')) process.exitCode = EXIT.failed;
     if (flags.json) {
       this.printJson(checks);

@@ -52,7 +52,7 @@ export default class Export extends BaseCommand {
   private async exportAll(out: string | undefined, options: ExportAllOptions, json: boolean) {
     if (!out) this.error('`export all` writes a folder. Give --out DIR.');
     const { exportAll } = await this.library();
-    const result = await this.runTask((watch) => exportAll(out, { ...options, ...watch }));
+    const result = await this.runTask((task) => exportAll(out, { ...options, ...task }));
     this.log(json ? JSON.stringify(result) : formatExport(result));
     if (!result.is_split)
       this.logToStderr('All rows are in "train". For splits, name a --benchmark that has them.');

@@ -1,19 +1,26 @@
-import { Args, Errors, Flags } from '@oclif/core';
+import { Args, Errors } from '@oclif/core';
 
 import { BaseCommand, EXIT } from '../cli/base-command.js';
-import { selectionFlag } from '../cli/benchmark-flags.js';
-import {
-  buildFlags,
-  buildOptions,
-  listFlag,
-  replayFlags,
-  replayOptions,
-  replayTimeoutFlag,
-} from '../cli/flags.js';
+import { jsonFlag } from '../cli/flags.js';
 import { formatHistory } from '../cli/format-history.js';
-import { batchFlag, spreadFlags } from '../cli/spread-flags.js';
+import { flagsOf, optionsFrom } from '../cli/option-flags.js';
+import { DEFAULT_DATASET } from '../model/vocabulary.js';
+import { selectionOptions } from '../options/benchmark.js';
+import { batchOptions, queueOptions } from '../options/distribution.js';
+import { HISTORY_OPTIONS } from '../options/history.js';
+import { location } from '../options/option.js';
 
-const { coq, commit, lock, ...sharedFlags } = buildFlags;
+const OPTIONS = {
+  ...HISTORY_OPTIONS,
+  selection: {
+    benchmark: location({
+      description: "In place of SOURCE: all this benchmark's projects",
+      placeholder: 'DIR',
+    }),
+    projects: selectionOptions.projects,
+  },
+  queue: { ...queueOptions, ...batchOptions },
+};
 
 export default class History extends BaseCommand {
   static override summary = "Extract many commits of a project's Git history into a dataset";
@@ -28,67 +35,26 @@ export default class History extends BaseCommand {
       ignoreStdin: true,
     }),
   };
-  static override flags = {
-    range: Flags.string({ description: 'Only the commits in this range', helpValue: 'OLD..NEW' }),
-    commit: listFlag({ description: 'These commits, branches or tags', helpValue: 'REV' }),
-    'max-commits': Flags.integer({
-      description: 'Only so many of the newest',
-      helpValue: 'N',
-      min: 1,
-    }),
-    'first-parent': Flags.boolean({ description: 'Leave out the commits of merged branches' }),
-    coq: listFlag({ description: 'Try only these versions, newest first', helpValue: 'VERSION' }),
-    'all-versions': Flags.boolean({
-      description: 'Keep a run for every version, not the first that builds',
-    }),
-    files: listFlag({ description: 'Replay only the files that match', helpValue: 'GLOB' }),
-    retry: Flags.boolean({ description: 'Do again the commits that failed' }),
-    benchmark: Flags.string({
-      description: "In place of SOURCE: all this benchmark's projects",
-      helpValue: 'DIR',
-    }),
-    ...selectionFlag,
-    ...spreadFlags,
-    ...batchFlag,
-    ...sharedFlags,
-    ...replayFlags,
-    ...replayTimeoutFlag('four hours'),
-  };
+  static override flags = { ...flagsOf(OPTIONS), ...jsonFlag };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(History);
     const { source } = args;
-    if ((source === undefined) === (flags.benchmark === undefined))
+    const { queue, ...options } = optionsFrom(OPTIONS, flags);
+    if ((source === undefined) === (options.benchmark === undefined))
       throw new Errors.CLIError('Give either a SOURCE or --benchmark DIR.');
-    if (source === undefined ? flags.name !== undefined : flags.project !== undefined)
+    if (source === undefined ? options.name !== undefined : options.projects !== undefined)
       throw new Errors.CLIError('--name goes with a SOURCE, and --project with --benchmark.');
     const { history, benchmarkHistory, historyOnQueue } = await this.library();
-    const options = {
-      ...buildOptions({ ...flags, coq: undefined, commit: undefined, lock: undefined }),
-      ...replayOptions(flags),
-      range: flags.range,
-      commits: flags.commit,
-      maxCommits: flags['max-commits'],
-      firstParent: flags['first-parent'],
-      coq: flags.coq?.flatMap((versions) => versions.split(',')),
-      allVersions: flags['all-versions'],
-      files: flags.files,
-      retry: flags.retry,
-      shard: flags.shard,
-      benchmark: flags.benchmark,
-      projects: flags.project,
-      replayTimeout: flags['replay-timeout'],
-    };
 
     const result = await this.runTask(async (task) => {
-      const { queue, batch } = flags;
-      const supervised = { ...options, ...task };
-      if (queue !== undefined) return historyOnQueue(source, { ...supervised, queue, batch });
-      if (source === undefined) return benchmarkHistory(supervised);
-      return { commits: await history(source, supervised), failures: [] };
+      const all = { ...options, ...task };
+      if (queue !== undefined) return historyOnQueue(source, { ...all, queue });
+      if (source === undefined) return benchmarkHistory(all);
+      return { commits: await history(source, all), failures: [] };
     });
     if (flags.json) this.printJson(result);
-    this.logToStderr(formatHistory(result, flags.dataset));
+    this.logToStderr(formatHistory(result, options.dataset ?? DEFAULT_DATASET));
     if (result.failures.length > 0)
       process.exitCode = result.commits.length > 0 ? EXIT.partial : EXIT.failed;
   }

@@ -1,8 +1,11 @@
 import { Args } from '@oclif/core';
 
 import { BaseCommand, EXIT } from '../cli/base-command.js';
-import { datasetFlag, jsonFlag } from '../cli/flags.js';
+import { jsonFlag } from '../cli/flags.js';
 import { formatMerge } from '../cli/format-history.js';
+import { flagsOf, optionsFrom } from '../cli/option-flags.js';
+import { DEFAULT_DATASET } from '../model/vocabulary.js';
+import { datasetOptions } from '../options/pipeline.js';
 
 export default class Merge extends BaseCommand {
   static override summary = 'Add other datasets to this one';
@@ -11,16 +14,15 @@ export default class Merge extends BaseCommand {
   static override args = {
     datasets: Args.string({ description: 'Their folders', required: true, ignoreStdin: true }),
   };
-  static override flags = { ...datasetFlag, ...jsonFlag };
+  static override flags = { ...flagsOf({ datasetOptions }), ...jsonFlag };
 
   async run(): Promise<void> {
     const { argv, flags } = await this.parse(Merge);
     const { merge } = await this.library();
-    const result = await this.runTask((task) =>
-      merge(argv.map(String), { dataset: flags.dataset, ...task }),
-    );
+    const { dataset = DEFAULT_DATASET } = optionsFrom({ datasetOptions }, flags);
+    const result = await this.runTask((task) => merge(argv.map(String), { dataset, ...task }));
     if (flags.json) this.printJson(result);
-    this.logToStderr(formatMerge(result, flags.dataset));
+    this.logToStderr(formatMerge(result, dataset));
     if (result.conflicts.length > 0) process.exitCode = EXIT.partial;
   }
 }

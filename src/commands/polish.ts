@@ -3,10 +3,10 @@ import { createReadStream } from 'node:fs';
 import { Args, Flags } from '@oclif/core';
 
 import { BaseCommand } from '../cli/base-command.js';
-import { hostFlag, listFlag, planFlags, polishFlags, proverFlag } from '../cli/flags.js';
+import { polishFlags } from '../cli/flags.js';
+import { flagsOf, optionsFrom } from '../cli/option-flags.js';
 import type { ProgressEvent } from '../model/progress.js';
-
-const { toolchain, from } = planFlags;
+import { ELABORATE_OPTIONS } from '../options/sessions.js';
 
 export default class Polish extends BaseCommand {
   static override summary = 'Print a term or a goal reply in Polish notation';
@@ -24,15 +24,7 @@ export default class Polish extends BaseCommand {
   static override flags = {
     ...polishFlags,
     term: Flags.string({ description: 'Have Coq elaborate this instead', helpValue: 'TEXT' }),
-    prelude: listFlag({ description: 'A sentence to run before --term', helpValue: 'SENTENCE' }),
-    coq: Flags.string({
-      description: 'The Coq for --term (default: the newest)',
-      helpValue: 'VERSION',
-    }),
-    toolchain,
-    from,
-    ...proverFlag,
-    ...hostFlag,
+    ...flagsOf(ELABORATE_OPTIONS),
     json: Flags.boolean({ description: 'Print each as a line of JSON; for --term, with the term' }),
   };
 
@@ -46,7 +38,9 @@ export default class Polish extends BaseCommand {
     const { elaborate, polish, polishReplies, toJson } = await this.library();
 
     if (term !== undefined) {
-      const tree = await this.runTask((watch) => elaborate(term, { ...flags, ...watch }));
+      const tree = await this.runTask((task) =>
+        elaborate(term, { ...optionsFrom(ELABORATE_OPTIONS, flags), ...task }),
+      );
       const line = polish(tree, flags);
       this.log(flags.json ? toJson({ polish: line, term: tree }) : line);
       return;

@@ -1,7 +1,9 @@
 import { Args, Flags } from '@oclif/core';
 
 import { BaseCommand } from '../cli/base-command.js';
-import { jsonFlag, runFilterFlags } from '../cli/flags.js';
+import { jsonFlag } from '../cli/flags.js';
+import { flagsOf, optionsFrom } from '../cli/option-flags.js';
+import { DATASET_QUERY_OPTIONS } from '../options/dataset.js';
 import { plural } from '../text/wording.js';
 
 export default class Restore extends BaseCommand {
@@ -11,7 +13,7 @@ export default class Restore extends BaseCommand {
     dir: Args.string({ description: 'The folder to write to', required: true }),
   };
   static override flags = {
-    ...runFilterFlags,
+    ...flagsOf(DATASET_QUERY_OPTIONS),
     force: Flags.boolean({ description: 'Replace files that are there with other content' }),
     ...jsonFlag,
   };
@@ -19,7 +21,10 @@ export default class Restore extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Restore);
     const { restore } = await this.library();
-    const files = await restore(args.dir, flags);
+    const files = await restore(args.dir, {
+      ...optionsFrom(DATASET_QUERY_OPTIONS, flags),
+      force: flags.force,
+    });
     if (flags.json) this.printJson({ files });
     else this.logToStderr(`Wrote ${plural(files.length, 'file')} to ${args.dir}`);
   }

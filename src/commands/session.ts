@@ -1,10 +1,11 @@
 import { createInterface } from 'node:readline';
 
-import { Args, Flags } from '@oclif/core';
+import { Args } from '@oclif/core';
 
 import { BaseCommand } from '../cli/base-command.js';
-import { buildFlags, buildOptions, proverFlag, secondsFlag, sourceArgument } from '../cli/flags.js';
-import { DETAILS } from '../model/vocabulary.js';
+import { jsonFlag, sourceArgument, unusedDatasetFlag } from '../cli/flags.js';
+import { flagsOf, optionsFrom } from '../cli/option-flags.js';
+import { SESSION_OPTIONS } from '../options/sessions.js';
 
 export default class Session extends BaseCommand {
   static override summary = 'Drive a live Coq on one file, by lines of JSON on stdin and stdout';
@@ -19,25 +20,14 @@ export default class Session extends BaseCommand {
       ignoreStdin: true,
     }),
   };
-  static override flags = {
-    ...buildFlags,
-    ...proverFlag,
-    detail: Flags.option({
-      description: '"text" leaves out syntax trees and terms',
-      options: DETAILS,
-      default: 'full',
-    })(),
-    'sentence-timeout': secondsFlag({
-      description: 'For requests that name no timeout (default: ten minutes)',
-    }),
-  };
+  static override flags = { ...flagsOf(SESSION_OPTIONS), ...unusedDatasetFlag, ...jsonFlag };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Session);
     const { openProject, serveSession } = await this.library();
-    const { prover, detail, 'sentence-timeout': sentenceTimeout } = flags;
+
     await this.runTask(async (task, hideProgress) => {
-      const options = { ...buildOptions(flags), prover, detail, sentenceTimeout, ...task };
+      const options = { ...optionsFrom(SESSION_OPTIONS, flags), ...task };
       await using project = await openProject(args.source, options);
       await using session = await project.open(args.file);
       hideProgress();

@@ -1,10 +1,12 @@
 import { Flags } from '@oclif/core';
 
 import { BaseCommand } from '../cli/base-command.js';
-import { jsonFlag, runFilterFlags } from '../cli/flags.js';
+import { jsonFlag } from '../cli/flags.js';
 import { formatStatus } from '../cli/format.js';
 import { formatQueue } from '../cli/format-history.js';
+import { flagsOf, optionsFrom } from '../cli/option-flags.js';
 import type { DatasetQuery } from '../dataset/dataset.js';
+import { DATASET_QUERY_OPTIONS } from '../options/dataset.js';
 import { compareText } from '../text/compare.js';
 import { plural } from '../text/wording.js';
 
@@ -15,7 +17,7 @@ export default class Status extends BaseCommand {
     '<%= config.bin %> status --watch',
   ];
   static override flags = {
-    ...runFilterFlags,
+    ...flagsOf(DATASET_QUERY_OPTIONS),
     watch: Flags.boolean({ description: 'Go on showing runs as they are stored, until Ctrl-C' }),
     queue: Flags.string({
       description: "Show this Redis server's jobs, and not the runs",
@@ -27,14 +29,15 @@ export default class Status extends BaseCommand {
 
   async run(): Promise<void> {
     const { flags } = await this.parse(Status);
-    if (flags.watch) return this.watch(flags, flags.json);
+    const query = optionsFrom(DATASET_QUERY_OPTIONS, flags);
+    if (flags.watch) return this.watch(query, flags.json);
     const { status, queueStatus } = await this.library();
     if (flags.queue !== undefined) {
       const jobs = await queueStatus({ queue: flags.queue });
       this.log(flags.json ? JSON.stringify(jobs) : formatQueue(jobs));
       return;
     }
-    const runs = await status(flags);
+    const runs = await status(query);
     if (flags.json) {
       this.printJson(runs);
       return;

@@ -1,17 +1,21 @@
 import { BaseCommand, EXIT } from '../cli/base-command.js';
-import { datasetFlag, jsonFlag } from '../cli/flags.js';
+import { jsonFlag } from '../cli/flags.js';
 import { formatFailure } from '../cli/format.js';
+import { flagsOf, optionsFrom } from '../cli/option-flags.js';
+import { DEFAULT_DATASET } from '../model/vocabulary.js';
+import { datasetOptions } from '../options/pipeline.js';
 import { plural } from '../text/wording.js';
 
 export default class Verify extends BaseCommand {
   static override summary = "Check a dataset's files against their hashes";
   static override examples = ['<%= config.bin %> verify --dataset stdpp-data'];
-  static override flags = { ...datasetFlag, ...jsonFlag };
+  static override flags = { ...flagsOf({ datasetOptions }), ...jsonFlag };
 
   async run(): Promise<void> {
     const { flags } = await this.parse(Verify);
     const { verify } = await this.library();
-    const result = await this.runTask((task) => verify({ ...flags, ...task }));
+    const { dataset = DEFAULT_DATASET } = optionsFrom({ datasetOptions }, flags);
+    const result = await this.runTask((task) => verify({ dataset, ...task }));
     const { runs, repairs, damage } = result;
 
     if (flags.json) this.printJson(result);
@@ -21,7 +25,7 @@ export default class Verify extends BaseCommand {
       this.logToStderr(`${plural(runs, 'run')} and ${plural(repairs, 'repair')} are whole.`);
       return;
     }
-    const message = `${flags.dataset} has lost ${plural(damage.length, 'file')}.`;
+    const message = `${dataset} has lost ${plural(damage.length, 'file')}.`;
     const hint = 'Run the extract, history, repairs mine or merge that made them again.';
     this.logToStderr(formatFailure({ message, hint }));
     process.exitCode = EXIT.failed;

@@ -1,7 +1,9 @@
 import { Flags } from '@oclif/core';
 
 import { BaseCommand } from '../cli/base-command.js';
-import { hostFlag, jsonFlag, limitFlags, secondsFlag } from '../cli/flags.js';
+import { jsonFlag } from '../cli/flags.js';
+import { flagsOf, optionsFrom } from '../cli/option-flags.js';
+import { WORKER_OPTIONS } from '../options/distribution.js';
 import { plural } from '../text/wording.js';
 
 export default class Worker extends BaseCommand {
@@ -15,21 +17,7 @@ export default class Worker extends BaseCommand {
       helpValue: 'URL',
       required: true,
     }),
-    dataset: Flags.string({
-      description: "Write here, for `merge`, and not to the job's dataset",
-      helpValue: 'DIR',
-    }),
-    registry: Flags.string({
-      description: 'Pull images from here before building them',
-      helpValue: 'HOST',
-    }),
-    'until-empty': Flags.boolean({ description: 'End when no job waits or runs' }),
-    lease: secondsFlag({
-      description: 'After this long in silence, its job goes to another (default: 30)',
-    }),
-    jobs: limitFlags.jobs,
-    memory: limitFlags.memory,
-    ...hostFlag,
+    ...flagsOf(WORKER_OPTIONS),
     ...jsonFlag,
   };
 
@@ -37,7 +25,7 @@ export default class Worker extends BaseCommand {
     const { flags } = await this.parse(Worker);
     const { runWorker } = await this.library();
     const counts = await this.runTask((task) =>
-      runWorker({ ...flags, untilEmpty: flags['until-empty'], ...task }),
+      runWorker({ ...optionsFrom(WORKER_OPTIONS, flags), queue: flags.queue, ...task }),
     );
     if (flags.json) this.printJson(counts);
     this.logToStderr(`${plural(counts.done, 'job')} done, ${counts.failed} failed`);

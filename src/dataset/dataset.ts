@@ -8,6 +8,8 @@ import { writeAtomically, writeOnce } from '../files/atomic-write.js';
 import { DATASET_MARKER } from '../files/locations.js';
 import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
 import { DEFAULT_DATASET } from '../model/vocabulary.js';
+import type { DATASET_QUERY_OPTIONS, runFilterOptions } from '../options/dataset.js';
+import type { GroupOptions, OptionsOf } from '../options/parse.js';
 import { hashInputs } from '../text/hash.js';
 import { namesIn, readJson, readJsonIfWhole, withChecksum, writeJson } from './json-files.js';
 import { ObjectStore } from './objects.js';
@@ -21,18 +23,8 @@ import {
 } from './stored.js';
 import type { RunId } from './tables.js';
 
-export interface RunFilter {
-  project?: string;
-  /** A commit's id, or its first digits. */
-  commit?: string;
-  /** `8.20` or `8.20.1`. */
-  coq?: string;
-}
-
-export interface DatasetQuery extends RunFilter {
-  /** The dataset's folder; `dataset` by default. */
-  dataset?: string;
-}
+export type RunFilter = GroupOptions<typeof runFilterOptions>;
+export type DatasetQuery = OptionsOf<typeof DATASET_QUERY_OPTIONS>;
 
 const NAME_LENGTH = 60;
 const markerSchema = z.object({ format: z.int() });

@@ -1,21 +1,17 @@
 import { CoqtainerError } from '../model/errors.js';
-import type { Part } from '../model/parts.js';
 import type { Extra, Table } from '../model/vocabulary.js';
+import type { ROW_OPTIONS } from '../options/dataset.js';
+import type { OptionsOf } from '../options/parse.js';
 import { type Membership, membershipOf } from '../project/manifest/folder.js';
 import { toJson } from '../text/json.js';
-import { Dataset, type DatasetQuery, narrows } from './dataset.js';
+import { Dataset, narrows } from './dataset.js';
 import { commentRows, type OpenFile, proofRows, sentenceRows, stepRows } from './file-rows.js';
 import { openStoredFile, type RowOptions } from './open-file.js';
-import { type RepairFilter, repairRows } from './repair-rows.js';
+import { repairRows } from './repair-rows.js';
 import type { StoredFile, StoredRun } from './stored.js';
 import type { Row, RunId } from './tables.js';
 
-export interface ExportOptions extends DatasetQuery, RowOptions, RepairFilter {
-  /** Only the files that the benchmark has in this part. */
-  split?: Part;
-  /** The benchmark's folder; the current one by default. */
-  benchmark?: string;
-}
+export interface ExportOptions extends OptionsOf<typeof ROW_OPTIONS>, RowOptions {}
 
 const CHUNK_LENGTH = 64 * 1024;
 

@@ -3,6 +3,8 @@ import picomatch from 'picomatch';
 
 import { mapGoals } from '../model/goal-groups.js';
 import type { RepairVerdict } from '../model/vocabulary.js';
+import type { repairFilterOptions } from '../options/dataset.js';
+import type { GroupOptions } from '../options/parse.js';
 import { compareText } from '../text/compare.js';
 import { Dataset, type DatasetQuery } from './dataset.js';
 import { goalsAfterEach, type OpenFile } from './file-rows.js';
@@ -12,12 +14,8 @@ import { goalExtrasOf, openStoredFile, type RowOptions } from './open-file.js';
 import { type CommandPlace, RepairStore, type StoredRepair } from './repair-store.js';
 import type { CommandRow, Row, RunId } from './tables.js';
 
-export interface RepairFilter {
-  /** Globs, each of which some tag must match, with or without its `repair:` or `error:`. */
-  tag?: string[];
-  /** Also those that do not fail. */
-  all?: boolean;
-}
+/** A repair must match each glob of `tag`, with or without the tag's `repair:` or `error:`. */
+export type RepairFilter = GroupOptions<typeof repairFilterOptions>;
 
 export interface RepairStats extends Record<RepairVerdict, number> {
   total: number;

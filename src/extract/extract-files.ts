@@ -9,6 +9,7 @@ import { CoqtainerError, isSystemError, messageOf } from '../model/errors.js';
 import { outcomeFor } from '../model/file-outcome.js';
 import type { TaskContext } from '../model/progress.js';
 import { errorWithoutLocation } from '../model/records.js';
+import type { ReplaySettings } from '../options/pipeline.js';
 import type { SourceTree } from '../project/tree.js';
 import { copyOut } from '../runtime/transfer.js';
 import { hashInputs } from '../text/hash.js';
@@ -21,15 +22,6 @@ import { TimeLimit } from './time-limit.js';
 
 /** Raise this when the same file would get other records, so that the cache is not used. */
 const RECORDS_REVISION = 2;
-
-export interface FileSelection extends TaskContext {
-  /** Replay only the files that match one of these globs. */
-  files?: string[];
-  /** Whether it is no error if none does. */
-  mayMatchNothing?: boolean;
-  /** In seconds, for all files together. Those that are not done by then fail. No limit by default. */
-  replayTimeout?: number;
-}
 
 export interface ExtractedFiles {
   files: StoredFile[];
@@ -49,7 +41,8 @@ interface PendingFile {
 export async function extractFiles(
   extraction: Extraction,
   tree: SourceTree,
-  selection: FileSelection,
+  selection: ReplaySettings,
+  task: TaskContext,
 ): Promise<ExtractedFiles> {
   const { built, backend, dataset, detail } = extraction;
   const isSelected = selection.files ? picomatch(selection.files, { dot: true }) : () => true;
@@ -96,7 +89,7 @@ export async function extractFiles(
     else if (file.call && source) pending.push({ file, call: file.call, source, cacheKey });
   }
   const reused = summaries.size;
-  const replays = await replayAll(extraction, pending, selection);
+  const replays = await replayAll(extraction, pending, selection, task);
   for (const [file, { summary }] of replays) summaries.set(file, summary);
   const limited = !built.isRepeatable || [...replays.values()].some((each) => !each.repeatable);
 
@@ -111,7 +104,8 @@ export async function extractFiles(
 async function replayAll(
   extraction: Extraction,
   pending: PendingFile[],
-  { onProgress, replayTimeout }: FileSelection,
+  { replayTimeout }: ReplaySettings,
+  { onProgress }: TaskContext,
 ): Promise<Map<FileResult, FileReplay>> {
   const { built, dataset } = extraction;
   // One copy for all spares an exec for each file. Globs are many times the size of their sources.

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { findInstallation } from '../coq/installation.js';
 import { DEFAULT_SENTENCE_TIMEOUT } from '../coq/prover.js';
 import { chooseBackend, describeLimitations } from '../coq/start-prover.js';
-import { Dataset } from '../dataset/dataset.js';
+import { type CommandContext, commandContext } from '../dataset/context.js';
 import { saveOrigin } from '../dataset/origin.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
 import type { StoredFile } from '../dataset/stored.js';
@@ -15,17 +15,17 @@ import { printLock } from '../image/lock.js';
 import { makeLock } from '../image/make-lock.js';
 import { type Plan, planProject } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
-import type { FixedReason } from '../model/file-outcome.js';
-import type { Detail } from '../model/vocabulary.js';
-import { connectRuntime } from '../runtime/connect.js';
-import type { Runtime } from '../runtime/runtime.js';
+import type { TaskContext } from '../model/progress.js';
+import { type OptionsOf, parseOptions } from '../options/parse.js';
+import { EXTRACT_OPTIONS, type ExtractSettings, type RunSettings } from '../options/pipeline.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
 import { buildOutcome, fileOutcomes } from '../trace/outcomes.js';
 import { type ExtractedFiles, extractFiles } from './extract-files.js';
 import { outcomeOfFailure, unbuilt } from './failed-run.js';
-import type { ExtractOptions } from './options.js';
 import { originOf } from './origin-of-run.js';
 import { type Outcome, runIdOf, runRow } from './run-row.js';
+
+export interface ExtractOptions extends OptionsOf<typeof EXTRACT_OPTIONS>, TaskContext {}
 
 export interface ExtractResult extends RunReport {
   /** Counts of files. */
@@ -37,9 +37,6 @@ export interface ExtractResult extends RunReport {
   failure?: CoqtainerError;
 }
 
-/** A build that the caller has run and will dispose of, or why there can be none. */
-export type Attempted = { built: BuiltProject } | { failure: CoqtainerError; reason: FixedReason };
-
 /**
  * A failure of the project is a result, and is recorded as one. This throws only where nothing was
  * learnt of the project: for a bad source or lock, a failing engine, or an aborted `signal`.
@@ -48,83 +45,90 @@ export async function extract(
   source: string,
   options: ExtractOptions = {},
 ): Promise<ExtractResult> {
-  await using plan = await planProject(source, options);
-  return await extractPlan(plan, options);
+  const settings = parseOptions(EXTRACT_OPTIONS, options);
+  return extractSource(source, settings, commandContext(settings, options));
 }
 
+export async function extractSource(
+  source: string,
+  settings: ExtractSettings,
+  context: CommandContext,
+): Promise<ExtractResult> {
+  await using plan = await planProject(source, settings, context);
+  return await extractPlan(plan, settings, context);
+}
+
+/** `build` is one that the caller has run and will dispose of, or why there can be none. */
 export async function extractPlan(
   plan: Plan,
-  options: ExtractOptions,
-  attempted?: Attempted,
+  settings: RunSettings,
+  context: CommandContext,
+  build?: BuiltProject | CoqtainerError,
 ): Promise<ExtractResult> {
   const { tree } = plan.project;
-  const runtime = await connectRuntime(options);
-  const dataset = await Dataset.openOrCreate(options.dataset);
+  await context.runtime(); // First, so that a missing engine leaves no empty dataset behind.
+  const dataset = await context.dataset();
   const id = runIdOf(plan);
   const logFolder = dataset.logFolder(id);
-  const detail = options.detail ?? 'full';
+
   for (const name of ['error.log', 'replay.log'])
     await rm(path.join(logFolder, name), { force: true });
 
   const work = async () => {
-    if (attempted && 'failure' in attempted)
-      return unbuilt(dataset, tree, logFolder, attempted.failure, attempted.reason);
-    if (attempted) return replay(runtime, plan, attempted.built, dataset, { ...options, detail });
-    await using built = await buildProject(runtime, plan, { ...options, logFolder });
-    return await replay(runtime, plan, built, dataset, { ...options, detail });
+    if (build instanceof CoqtainerError) return unbuilt(dataset, tree, logFolder, build);
+    if (build) return replay(plan, build, settings, context);
+    await using built = await buildProject(plan, settings.limits, logFolder, context);
+    return await replay(plan, built, settings, context);
   };
   const outcome = await work().catch((error: unknown) => {
-    options.signal?.throwIfAborted();
+    context.signal?.throwIfAborted();
     return outcomeOfFailure(dataset, tree, logFolder, error);
   });
 
-  const stored = { run: runRow(id, plan, detail, outcome), files: outcome.files };
+  const stored = { run: runRow(id, plan, settings.prover.detail, outcome), files: outcome.files };
   if (outcome.lock) await writeAtomically(dataset.lockFile(id), printLock(outcome.lock));
   logReplayFailures(outcome.files, new LogFile(path.join(logFolder, 'replay.log')));
   const earlier = await dataset.saveRun(stored);
   // After the run, so that `verify` can tell a lost run by its origin.
-  await saveOrigin(dataset, id, originOf(plan, options, outcome.lock && dataset.lockFile(id)));
+  await saveOrigin(dataset, id, originOf(plan, settings, outcome.lock && dataset.lockFile(id)));
   if (earlier && earlier.environment.source !== stored.run.environment.source) {
     const text = `This replaces a run of other sources that was also called ${id.project}; --name keeps runs apart`;
-    options.onProgress?.({ type: 'info', text });
+    context.onProgress?.({ type: 'info', text });
   }
   const { replayed, reused, limited, failure } = outcome;
   return { ...(await reportRun(dataset, stored)), replayed, reused, limited, failure };
 }
 
 async function replay(
-  runtime: Runtime,
   plan: Plan,
   built: BuiltProject,
-  dataset: Dataset,
-  options: ExtractOptions & { detail: Detail },
+  settings: RunSettings,
+  context: CommandContext,
 ): Promise<Outcome> {
-  const sentenceTimeout =
-    options.sentenceTimeout ?? Math.min(DEFAULT_SENTENCE_TIMEOUT, built.limits.buildTimeout);
+  const {
+    detail,
+    prover,
+    sentenceTimeout = Math.min(DEFAULT_SENTENCE_TIMEOUT, built.limits.buildTimeout),
+  } = settings.prover;
   const installation = await findInstallation(built.sandbox, plan.blueprint.toolchain.coq);
-  const backend = chooseBackend(installation, options.prover);
-  const warnings = describeLimitations(backend, installation, options.detail === 'full');
-  for (const text of warnings) options.onProgress?.({ type: 'warning', text });
-  const extraction = {
-    built,
-    installation,
-    dataset,
-    backend,
-    detail: options.detail,
-    sentenceTimeout,
-  };
-  const extracted = await extractFiles(extraction, plan.project.tree, options);
+  const backend = chooseBackend(installation, prover);
+  const warnings = describeLimitations(backend, installation, detail === 'full');
+  for (const text of warnings) context.onProgress?.({ type: 'warning', text });
+
+  const dataset = await context.dataset();
+  const extraction = { built, installation, dataset, backend, detail, sentenceTimeout };
+  const extracted = await extractFiles(extraction, plan.project.tree, settings.replay, context);
   return {
     ...extracted,
-    ...verdictOn(extracted, built, plan),
+    ...outcomeOf(extracted, built, plan),
     backend,
     warnings,
-    lock: await makeLock(runtime, plan, built.image),
+    lock: await makeLock(await context.runtime(), plan, built.image),
   };
 }
 
-/** The build's own verdict, unless that is good and only the replay failed. */
-function verdictOn(
+/** The build's own outcome, unless that is good and only the replay failed. */
+function outcomeOf(
   { files }: ExtractedFiles,
   built: BuiltProject,
   { advice }: Plan,

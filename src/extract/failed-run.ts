@@ -4,17 +4,12 @@ import path from 'node:path';
 import type { Dataset } from '../dataset/dataset.js';
 import type { StoredFile } from '../dataset/stored.js';
 import { LogFile } from '../files/log-file.js';
+import { isImageFailure } from '../image/build-failure.js';
 import { BuildAborted, CoqtainerError, isSystemError, messageOf } from '../model/errors.js';
 import { type FixedReason, outcomeFor } from '../model/file-outcome.js';
 import type { SourceTree } from '../project/tree.js';
 import { storeFile } from './file-row.js';
 import type { Outcome } from './run-row.js';
-
-export function isImageFailure(error: unknown): error is CoqtainerError {
-  return (
-    error instanceof CoqtainerError && ['missing-dependency', 'image-failed'].includes(error.code)
-  );
-}
 
 /** It throws what says nothing about the project, which must not replace an earlier run. */
 export function outcomeOfFailure(
@@ -23,9 +18,8 @@ export function outcomeOfFailure(
   logFolder: string,
   error: unknown,
 ): Promise<Outcome> {
-  if (isImageFailure(error)) return unbuilt(dataset, tree, logFolder, error, 'no-image');
-  if (error instanceof BuildAborted)
-    return unbuilt(dataset, tree, logFolder, error, 'build-stopped');
+  if (isImageFailure(error) || error instanceof BuildAborted)
+    return unbuilt(dataset, tree, logFolder, error);
 
   if (error instanceof CoqtainerError || isSystemError(error)) throw error;
   return outcomeWithout(
@@ -37,19 +31,20 @@ export function outcomeOfFailure(
   );
 }
 
-/** For a project that got no environment. `reason` goes to each of its files. */
+/** For a project that got no plan, no image or no finished build. */
 export function unbuilt(
   dataset: Dataset,
   tree: SourceTree,
   logFolder: string,
   failure: CoqtainerError,
-  reason: FixedReason,
 ): Promise<Outcome> {
   const { message, output, hint, log } = failure;
   const words = [message, output ?? [], hint].flat().join('\n');
   if (!log) new LogFile(path.join(logFolder, 'error.log')).write(`${words}\n`);
-  const status = failure instanceof BuildAborted ? 'build-error' : 'other-error';
-  return outcomeWithout(dataset, tree, status, failure, reason);
+  if (failure instanceof BuildAborted)
+    return outcomeWithout(dataset, tree, 'build-error', failure, 'build-stopped');
+  const reason = isImageFailure(failure) ? 'no-image' : 'no-plan';
+  return outcomeWithout(dataset, tree, 'other-error', failure, reason);
 }
 
 async function outcomeWithout(

@@ -6,17 +6,18 @@ import { z } from 'zod';
 import { type Dataset, runName } from '../dataset/dataset.js';
 import { readJsonIfWhole, writeJson } from '../dataset/json-files.js';
 import { allLimits } from '../host/limits.js';
+import type { CommitSettings } from '../options/history.js';
 import type { Manifest } from '../project/manifest/manifest.js';
 import { redactCredentials } from '../project/url.js';
+import { attemptSchema } from '../resolve/candidate.js';
 import { hashInputs } from '../text/hash.js';
-import type { CommitOptions } from './commit-extractor.js';
 
 export const checkpointSchema = z.object({
   /** A hash of what was asked. */
   request: z.string(),
   /** The Coq of each run that was stored. */
   runs: z.array(z.string()),
-  attempts: z.array(z.object({ toolchain: z.string(), error: z.string().nullable() })),
+  attempts: z.array(attemptSchema),
   /** A hash of the limits, if one was hit. Under others the commit is done again. */
   limits: z.string().optional(),
 });
@@ -27,24 +28,38 @@ export interface CommitId {
   commit: string;
 }
 
-export function limitsOf(options: CommitOptions): string {
-  const { jobs, memory, buildTimeout, sentenceTimeout, replayTimeout } = options;
-  return hashInputs([jobs, memory, buildTimeout, sentenceTimeout, replayTimeout, allLimits()]);
+/** The order is that of the first release, whose checkpoints stay valid. Later options go last. */
+export function limitsOf({ limits, prover, replay }: CommitSettings): string {
+  const { jobs, memory, buildTimeout, rebuild, ...later } = limits;
+  const released = [
+    jobs,
+    memory,
+    buildTimeout,
+    prover.sentenceTimeout,
+    replay.replayTimeout,
+    allLimits(),
+  ];
+  return hashInputs([...released, ...Object.entries(later)]);
 }
 
-/** Limits are no part of it, since most commits meet none. */
-export function requestOf(options: CommitOptions, manifest: Manifest | undefined): string {
-  const { coq = [], allVersions = false, detail = 'full', toolchain = 'auto' } = options;
-  const { files, prover, build, from, ocaml, packages, opamRepos } = options;
-  const environment = [
-    [coq].flat().sort(),
-    toolchain,
-    from,
-    ocaml,
-    opamRepos?.map(redactCredentials),
-  ];
+/** The same for all other options. Limits are apart, since most commits reach none. */
+export function requestOf(settings: CommitSettings, manifest: Manifest | undefined): string {
+  const all = {
+    ...settings.history,
+    ...settings.source,
+    ...settings.toolchain,
+    ...settings.build,
+    ...settings.prover,
+    ...settings.replay,
+  };
+  const { retry, name, sentenceTimeout, replayTimeout, ...relevant } = all;
+  const { coq = [], toolchain, from, ocaml, opamRepos, ...others } = relevant;
+  const { allVersions = false, detail, files, prover, build, packages, ...later } = others;
+
+  const environment = [coq.toSorted(), toolchain, from, ocaml, opamRepos?.map(redactCredentials)];
   const described = manifest?.set('x-split', undefined).fieldsAt();
-  return hashInputs([environment, allVersions, detail, files, prover, build, packages, described]);
+  const released = [environment, allVersions, detail, files, prover, build, packages, described];
+  return hashInputs([...released, ...Object.entries(later)]);
 }
 
 export function findCheckpoint(dataset: Dataset, id: CommitId): Promise<Checkpoint | undefined> {

@@ -1,16 +1,13 @@
 /** Extracts commits one after another, each with the first Coq that builds it. */
-import type { Dataset } from '../dataset/dataset.js';
+
+import type { CommandContext } from '../dataset/context.js';
 import { reportRun } from '../dataset/status.js';
-import { type Attempted, extractPlan, type ExtractResult } from '../extract/extract.js';
-import { isImageFailure } from '../extract/failed-run.js';
-import type { ExtractOptions } from '../extract/options.js';
+import { extractPlan, type ExtractResult } from '../extract/extract.js';
 import { runIdOf } from '../extract/run-row.js';
-import { describeToolchain } from '../image/blueprint.js';
-import { UnreachableRepository } from '../image/build-failure.js';
-import { mayFallBackOnDebian, type Wishes } from '../image/follow-manifest.js';
-import { type Plan, planFor, planTry } from '../image/plan.js';
-import { BuildAborted, CoqtainerError } from '../model/errors.js';
-import type { FixedReason } from '../model/file-outcome.js';
+import { type Plan, planFor } from '../image/plan.js';
+import { askedBy, requestFrom, type ToolchainRequest } from '../image/request.js';
+import { CoqtainerError, type ErrorCode } from '../model/errors.js';
+import type { CommitSettings } from '../options/history.js';
 import {
   type Identity,
   type Project,
@@ -18,57 +15,39 @@ import {
   readProject,
 } from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
-import type { Runtime } from '../runtime/runtime.js';
-import { buildProject } from '../trace/built-project.js';
-import { buildOutcome, fileOutcomes } from '../trace/outcomes.js';
-import { versionsFor } from './versions.js';
-
-export interface CommitOptions extends Omit<
-  ExtractOptions,
-  'coq' | 'commit' | 'lock' | 'mayMatchNothing'
-> {
-  /** Try only these versions. By default, all that a commit allows. */
-  coq?: string | string[];
-  /** Keep a run for each version, and not only for the first that builds. */
-  allVersions?: boolean;
-}
+import {
+  attemptOf,
+  type Candidate,
+  type ToolchainAttempt,
+  wasLimited,
+} from '../resolve/candidate.js';
+import { type SearchTarget, ToolchainSearch } from '../resolve/search.js';
+import { versionsToTry } from '../resolve/versions.js';
 
 export interface ExtractedCommit {
   runs: ExtractResult[];
-  /** Each toolchain that was tried, and what came of it. */
-  attempts: { toolchain: string; error: string | null }[];
+  /** Each version that was tried, and what came of it. */
+  attempts: ToolchainAttempt[];
   /** Whether a limit or a fault had a part in that. */
   limited: boolean;
 }
 
-interface Trial extends AsyncDisposable {
-  plan: Plan;
-  wishes: Wishes;
-  attempted: Attempted;
-  failure: CoqtainerError | undefined;
-  /** How many files compiled, or -1 without a finished build. */
-  score: number;
-}
+/** These are faults of the commit itself, and not of the flags or of this host. */
+const ERRORS_OF_A_COMMIT: ErrorCode[] = ['bad-opam-file', 'no-toolchain'];
 
-/** What is wrong with the commit itself, and not with the flags or this host. */
-const OF_THE_COMMIT = ['bad-opam-file', 'no-toolchain'];
+/** In seconds. One endless commit must not hold up a whole history. */
+const DEFAULT_REPLAY_TIMEOUT = 4 * 3600;
 
 export class CommitExtractor {
-  /** An image that could not be made is not tried again for every commit. */
-  private readonly lostImages = new Map<string, CoqtainerError>();
-  private opamOutage: CoqtainerError | undefined;
-  private readonly asked: string[];
-  private readonly keepsAll: boolean;
-  private readonly options: ExtractOptions;
+  private readonly search: ToolchainSearch;
+  private readonly request: ToolchainRequest;
 
   constructor(
-    private readonly runtime: Runtime,
-    private readonly dataset: Dataset,
-    { coq = [], allVersions = false, ...options }: CommitOptions,
+    private readonly settings: CommitSettings,
+    private readonly context: CommandContext,
   ) {
-    this.keepsAll = allVersions;
-    this.asked = [coq].flat();
-    this.options = { ...options, mayMatchNothing: true };
+    this.search = new ToolchainSearch(settings.limits, context);
+    this.request = requestFrom(settings.toolchain);
   }
 
   async extract(
@@ -78,111 +57,75 @@ export class CommitExtractor {
     let read: Project | undefined;
     try {
       if (lack) throw lack;
-      read = await readProject(fetched, identity, this.options);
-      return await this.search(read);
+      read = await readProject(fetched, identity, this.settings.source);
+      return await this.extractProject(read);
     } catch (error) {
       // Whatever keeps it from being read is of this commit, such as a --package that it lacks.
-      if (!(error instanceof CoqtainerError) || (read && !OF_THE_COMMIT.includes(error.code)))
+      if (!(error instanceof CoqtainerError) || (read && !ERRORS_OF_A_COMMIT.includes(error.code)))
         throw error;
       const project = projectWithoutOpamFiles(fetched, { ...identity, manifest: undefined });
       // A limit on the source may be why, and reading it again costs little.
-      return { runs: [await this.recordUnplanned(project, error)], attempts: [], limited: true };
+      return { runs: [await this.storeUnplanned(project, error)], attempts: [], limited: true };
     }
   }
 
-  private async search(project: Project): Promise<ExtractedCommit> {
-    const { runs, attempts }: Omit<ExtractedCommit, 'limited'> = { runs: [], attempts: [] };
-    let limited = false;
-    const store = async ({ plan, wishes, attempted }: Trial) =>
-      runs.push(await this.store(plan, wishes, attempted));
+  private async extractProject(project: Project): Promise<ExtractedCommit> {
+    const dataset = await this.context.dataset();
+    const tried: Candidate[] = [];
+    const target: SearchTarget = {
+      project,
+      request: this.request,
+      versions: this.versionsFor(project),
+      plan: (request) => this.plan(project, request),
+      logFolder: (plan) => dataset.logFolder(runIdOf(plan)),
+      onResult: (candidate) => tried.push(candidate),
+    };
 
-    // Of the failures, only the one that got furthest is replayed.
-    let best: Trial | undefined;
-    try {
-      for (const coq of versionsFor(project, this.asked, this.options)) {
-        const trial = await this.tryVersion(project, coq);
-        const toolchain = describeToolchain(trial.plan.blueprint.toolchain);
-        attempts.push({ toolchain, error: trial.failure?.message ?? null });
-        limited ||=
-          'built' in trial.attempted
-            ? !trial.attempted.built.isRepeatable
-            : trial.failure instanceof BuildAborted;
-        const isBest = !best || this.keepsAll || !trial.failure || trial.score > best.score;
-        await (isBest ? best : trial)?.[Symbol.asyncDispose]();
-        if (isBest) best = trial;
-        if (this.keepsAll) await store(trial);
-        else if (!trial.failure) break;
-      }
-      if (best && !this.keepsAll) await store(best);
-    } finally {
-      await best?.[Symbol.asyncDispose]();
-    }
-    return { runs, attempts, limited: limited || runs.some((run) => run.limited) };
+    const runs: ExtractResult[] = [];
+    const kept = this.settings.history.allVersions
+      ? this.search.each(target)
+      : [await this.search.best(target)];
+    for await (await using candidate of kept)
+      runs.push(await this.store(candidate.plan, candidate.build));
+
+    const limited = tried.some(wasLimited) || runs.some((run) => run.limited);
+    return { runs, attempts: tried.map(attemptOf), limited };
   }
 
-  private async tryVersion(project: Project, coq: string | undefined): Promise<Trial> {
-    const trial = await this.build(project, { coq });
-    const mayFallBack = mayFallBackOnDebian(project, { ...this.options, coq });
-    return trial.failure instanceof UnreachableRepository && mayFallBack
-      ? this.build(project, { coq, toolchain: 'debian' })
-      : trial;
+  private versionsFor(project: Project): SearchTarget['versions'] {
+    const asked = (this.settings.history.coq ?? []).flatMap((coq) => askedBy('flag', coq) ?? []);
+    return versionsToTry(project, asked, this.request);
   }
 
-  private async build(project: Project, wishes: Wishes): Promise<Trial> {
-    const plan = await planTry(project, this.options, wishes);
-    const image = JSON.stringify([plan.blueprint, plan.unmet?.message]);
-    const unbuilt = (failure: CoqtainerError, reason: FixedReason = 'no-image'): Trial => ({
-      plan,
-      wishes,
-      attempted: { failure, reason },
-      failure,
-      score: -1,
-      [Symbol.asyncDispose]: () => Promise.resolve(),
-    });
-    const { kind } = plan.blueprint.toolchain;
-    const lost = this.lostImages.get(image) ?? (kind === 'opam' ? this.opamOutage : undefined);
-    if (lost) return unbuilt(lost);
-
-    try {
-      const logFolder = this.dataset.logFolder(runIdOf(plan));
-      const built = await buildProject(this.runtime, plan, { ...this.options, logFolder });
-      const files = fileOutcomes(built);
-      return {
-        plan,
-        wishes,
-        attempted: { built },
-        failure: buildOutcome(files, built).failure,
-        score: files.filter(({ status }) => status === 'ok').length,
-        [Symbol.asyncDispose]: () => built[Symbol.asyncDispose](),
-      };
-    } catch (error) {
-      if (error instanceof BuildAborted) return unbuilt(error, 'build-stopped');
-      if (!isImageFailure(error)) throw error;
-      this.lostImages.set(image, error);
-      if (error instanceof UnreachableRepository) this.opamOutage = error;
-      return unbuilt(error);
-    }
+  private plan(project: Project, toolchain: ToolchainRequest): Promise<Plan> {
+    return planFor(project, { toolchain, build: this.settings.build }, this.context);
   }
 
-  /** A run needs a Coq for its name, so this one has that which would have been tried first. */
-  private async recordUnplanned(project: Project, cause: CoqtainerError): Promise<ExtractResult> {
-    const [coq] = versionsFor(project, this.asked, this.options);
-    const options = { ...this.options, coq };
+  /** A run needs a Coq for its name, so this one gets the Coq that would have been tried first. */
+  private async storeUnplanned(project: Project, cause: CoqtainerError): Promise<ExtractResult> {
+    const [coq] = this.versionsFor(project);
     // No row may hold a path of this host.
     const message = cause.code === 'no-coq-files' ? 'The commit has no .v file.' : cause.message;
     const failure = new CoqtainerError(cause.code, message, { hint: cause.hint, cause });
-    const reason = 'no-plan';
-    return this.store(await planFor(project, options), { coq }, { failure, reason });
+    return this.store(await this.plan(project, { ...this.request, coq }), failure);
   }
 
-  /** An environment that cannot be had today is no reason to lose rows that were made in it. */
-  private async store(plan: Plan, wishes: Wishes, attempted: Attempted): Promise<ExtractResult> {
-    const extract = () => extractPlan(plan, { ...this.options, ...wishes }, attempted);
-    if ('built' in attempted) return extract();
-    const earlier = await this.dataset.findRun(runIdOf(plan)).catch(() => undefined);
-    if (!earlier?.run.sentences) return extract();
-    const text = `${attempted.failure.message} The commit's earlier run is kept.`;
-    this.options.onProgress?.({ type: 'warning', text });
-    return { ...(await reportRun(this.dataset, earlier)), replayed: 0, reused: 0, limited: false };
+  private async store(plan: Plan, build: Candidate['build']): Promise<ExtractResult> {
+    // An environment that cannot be had today is no reason to lose rows that were made in it.
+    if (build instanceof CoqtainerError) {
+      const dataset = await this.context.dataset();
+      const earlier = await dataset.findRun(runIdOf(plan)).catch(() => undefined);
+      if (earlier?.run.sentences) {
+        const text = `${build.message} The commit's earlier run is kept.`;
+        this.context.onProgress?.({ type: 'warning', text });
+        return { ...(await reportRun(dataset, earlier)), replayed: 0, reused: 0, limited: false };
+      }
+    }
+    const replay = {
+      replayTimeout: DEFAULT_REPLAY_TIMEOUT,
+      ...this.settings.replay,
+      mayMatchNothing: true,
+    };
+    return extractPlan(plan, { ...this.settings, replay }, this.context, build);
   }
 }

@@ -1,14 +1,17 @@
 /** Extracts many commits of a project, or of a benchmark's projects. */
 import { asProjectFailure, type SelectionOptions } from '../benchmark/report.js';
 import { Heartbeat } from '../dataset/activity.js';
-import { Dataset } from '../dataset/dataset.js';
+import { type CommandContext, commandContext } from '../dataset/context.js';
+import type { Dataset } from '../dataset/dataset.js';
 import type { Diagnosis } from '../dataset/diagnosis.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
 import { lostFilesOf } from '../dataset/verify.js';
-import type { ProgressEvent } from '../model/progress.js';
-import { itemsInShard, type Shard, shardProjects } from '../model/shard.js';
+import type { ProgressEvent, TaskContext } from '../model/progress.js';
+import { itemsInShard, shardProjects } from '../model/shard.js';
+import { selectionOptions } from '../options/benchmark.js';
+import { HISTORY_OPTIONS, type HistorySettings } from '../options/history.js';
+import { type OptionsOf, parseOptions } from '../options/parse.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
-import { connectRuntime } from '../runtime/connect.js';
 import {
   type Checkpoint,
   type CommitId,
@@ -17,15 +20,15 @@ import {
   requestOf,
   saveCheckpoint,
 } from './checkpoints.js';
-import { CommitExtractor, type CommitOptions } from './commit-extractor.js';
+import { CommitExtractor } from './commit-extractor.js';
 import { manifestOverTime } from './manifest-over-time.js';
 import { Repository } from './repository.js';
-import { type CommitSelection, selectCommits } from './select-commits.js';
+import { selectCommits } from './select-commits.js';
 
-export interface HistoryOptions extends CommitOptions, CommitSelection {
-  /** Do again the commits that failed. */
-  retry?: boolean;
-  shard?: Shard;
+export interface HistoryOptions
+  extends Omit<OptionsOf<typeof HISTORY_OPTIONS>, 'coq'>, TaskContext {
+  /** Try only these versions. By default, all that a commit allows. */
+  coq?: string | string[];
 }
 
 export interface CommitReport extends Pick<Checkpoint, 'attempts'> {
@@ -47,50 +50,56 @@ export interface BenchmarkHistory {
   failures: { file: string; error: string; hint: string }[];
 }
 
-const REPLAY_TIMEOUT = 4 * 3600;
-
 /** Oldest first. A commit that fails is a result; this throws only what would stop them all. */
 export async function history(
   source: string,
   options: HistoryOptions = {},
 ): Promise<CommitReport[]> {
-  await using repository = await Repository.open(source, options);
-  const commits = itemsInShard(await selectCommits(repository, options), options.shard);
+  const settings = parseOptions(HISTORY_OPTIONS, options);
+  return extractHistory(source, settings, commandContext(settings, options));
+}
+
+export async function extractHistory(
+  source: string,
+  settings: HistorySettings,
+  context: CommandContext,
+): Promise<CommitReport[]> {
+  await using repository = await Repository.open(source, context);
+  const commits = itemsInShard(
+    await selectCommits(repository, settings.commits, context),
+    settings.shard.shard,
+  );
   const manifestAt = await manifestOverTime(repository);
-  const project = options.name ?? repository.identity.name;
-  const request = requestOf(options, repository.identity.manifest);
-  const limits = limitsOf(options);
-  const runtime = await connectRuntime(options);
-  const dataset = await Dataset.openOrCreate(options.dataset);
+  const project = settings.source.name ?? repository.identity.name;
+  const request = requestOf(settings, repository.identity.manifest);
+  const limits = limitsOf(settings);
+
+  await context.runtime(); // First, so that a missing engine leaves no empty dataset behind.
+  const dataset = await context.dataset();
 
   await using heartbeat = new Heartbeat(dataset);
   const said = new Set<string>();
   // What holds for every commit is said once.
   const onProgress = (event: ProgressEvent) => {
-    if (event.type === 'activity') options.onProgress?.(heartbeat.note(event));
-    else if (!said.has(event.text)) options.onProgress?.(event);
+    if (event.type === 'activity') context.onProgress?.(heartbeat.note(event));
+    else if (!said.has(event.text)) context.onProgress?.(event);
     if (event.type !== 'activity') said.add(event.text);
   };
-  const { replayTimeout = REPLAY_TIMEOUT } = options;
-  const extractor = new CommitExtractor(runtime, dataset, {
-    ...options,
-    replayTimeout,
-    onProgress,
-  });
+  const extractor = new CommitExtractor(settings, { ...context, onProgress });
 
   const reports: CommitReport[] = [];
   for (const commit of commits) {
-    options.signal?.throwIfAborted();
+    context.signal?.throwIfAborted();
     heartbeat.heading = `[${reports.length + 1}/${commits.length}] ${project} ${commit.slice(0, 12)}`;
     const id = { project, commit };
     const checkpoint = await findCheckpoint(dataset, id);
     const earlier = await runsOf(dataset, id, checkpoint);
     const isDone =
-      !options.rebuild &&
+      !settings.limits.rebuild &&
       checkpoint?.request === request &&
       (checkpoint.limits ?? limits) === limits &&
       earlier.length === checkpoint.runs.length &&
-      (!options.retry || earlier.every(({ status }) => status === 'ok'));
+      (!settings.history.retry || earlier.every(({ status }) => status === 'ok'));
     if (isDone) {
       reports.push(reportOf(id, earlier, checkpoint.attempts, true));
       continue;
@@ -111,7 +120,7 @@ export async function history(
     });
     reports.push(reportOf(id, runs, attempts, false));
     const outcomes = runs.map(({ status, coq }) => `${status} on Coq ${coq}`).join(', ');
-    options.onProgress?.({ type: 'info', text: `${heartbeat.heading}: ${outcomes}` });
+    context.onProgress?.({ type: 'info', text: `${heartbeat.heading}: ${outcomes}` });
   }
   return reports;
 }
@@ -120,18 +129,22 @@ export async function history(
 export async function benchmarkHistory(
   options: Omit<HistoryOptions, 'name'> & SelectionOptions = {},
 ): Promise<BenchmarkHistory> {
+  const settings = parseOptions({ ...HISTORY_OPTIONS, selection: selectionOptions }, options);
+  const context = commandContext(settings, options);
+  const { selection } = settings;
   const { commits, failures }: BenchmarkHistory = { commits: [], failures: [] };
   const [files, shard] = shardProjects(
-    await listManifestFiles(options.benchmark, options.projects),
-    options.shard,
+    await listManifestFiles(selection.benchmark, selection.projects),
+    selection.shard,
   );
   for (const file of files) {
     try {
-      for (const report of await history(file, { ...options, shard })) commits.push(report);
+      for (const report of await extractHistory(file, { ...settings, shard: { shard } }, context))
+        commits.push(report);
     } catch (error) {
-      const { message, hint } = asProjectFailure(error, options);
+      const { message, hint } = asProjectFailure(error, context);
       failures.push({ file, error: message, hint });
-      options.onProgress?.({ type: 'warning', text: message });
+      context.onProgress?.({ type: 'warning', text: message });
     }
   }
   return { commits, failures };

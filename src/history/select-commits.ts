@@ -1,23 +1,14 @@
 import { CoqtainerError } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
+import type { CommitSelection } from '../options/history.js';
 import { gitErrorMessage } from '../project/git.js';
 import type { Repository } from './repository.js';
-
-export interface CommitSelection extends TaskContext {
-  /** As Git writes it: `v1.0..main`, or one revision for all that leads to it. */
-  range?: string;
-  /** These commits, and without `range` no others. */
-  commits?: string[];
-  /** Only so many of the newest. */
-  maxCommits?: number;
-  /** Leave out the commits of the branches that were merged. */
-  firstParent?: boolean;
-}
 
 /** Parents first, and a branch's commits together, so that each build starts near the last. */
 export async function selectCommits(
   repository: Repository,
-  { range, commits = [], maxCommits, firstParent, onProgress }: CommitSelection,
+  { range, commits = [], maxCommits, firstParent }: CommitSelection,
+  { onProgress }: TaskContext = {},
 ): Promise<string[]> {
   const { origin } = repository.identity;
   const isShallow = await repository.isShallow();

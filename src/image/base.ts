@@ -19,7 +19,6 @@ import { type Lock, lockMismatch } from './lock.js';
 
 export interface ImageOptions extends TaskContext {
   log: LogFile;
-  registry?: string;
 }
 
 type Base = Contents['base'];

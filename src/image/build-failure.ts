@@ -8,6 +8,13 @@ import type { Plan } from './plan.js';
 /** It says nothing about the project, and every other image from opam would fail alike. */
 export class UnreachableRepository extends CoqtainerError {}
 
+/** Whether the project's own needs, or a package source, kept an image from being made. */
+export function isImageFailure(error: unknown): error is CoqtainerError {
+  return (
+    error instanceof CoqtainerError && ['missing-dependency', 'image-failed'].includes(error.code)
+  );
+}
+
 export function explainBuildFailure({ blueprint, reason }: Plan, log: LogFile): CoqtainerError {
   const output = log.tail(60);
   const failure = (message: string, hint: string, shown = log.tail()) =>

@@ -1,24 +1,15 @@
 /** Picks one of the pinned toolchains for a project. It needs no engine. */
 import { CoqtainerError } from '../model/errors.js';
-import type { TaskContext } from '../model/progress.js';
+import type { ToolchainOptions } from '../options/pipeline.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import { type OpamToolchain, type Toolchain, versionSchema } from './blueprint.js';
 import { boundsCoq, objectionToCoq, ocamlFor } from './compiler-bounds.js';
 import { requirementsFromDebian } from './debian-dependencies.js';
 import { requirementsFromOpam } from './opam-dependencies.js';
 import { overrideRepositories } from './opam-repositories.js';
+import { type ToolchainRequest, valuesOf, whoAsked } from './request.js';
 import type { Requirements } from './requirements.js';
 import { type Definition, listSeries, listToolchains, releasesOf, seriesOf } from './toolchains.js';
-
-export interface ToolchainOptions extends TaskContext {
-  /** A version such as `8.20` or `8.20.0`. It overrides the opam file's bounds. */
-  coq?: string;
-  toolchain?: 'auto' | 'debian' | 'opam';
-  /** For opam: a version, or `system` for Debian's. */
-  ocaml?: string;
-  /** For opam: `NAME=URL[#COMMIT]`, to replace or add a repository. */
-  opamRepos?: string[];
-}
 
 export interface ToolchainChoice extends Requirements {
   toolchain: Toolchain;
@@ -30,49 +21,54 @@ export interface ToolchainChoice extends Requirements {
 
 export async function chooseToolchain(
   packages: OpamPackage[],
-  options: ToolchainOptions = {},
+  request: ToolchainRequest,
+  signal?: AbortSignal,
 ): Promise<ToolchainChoice> {
-  const { candidates, reason, advice } = chooseSeries(packages, options);
+  const { candidates, reason, advice } = chooseSeries(packages, request);
   const debian = candidates.find((each) => each.kind === 'debian');
   const opam = candidates.find((each) => each.kind === 'opam');
 
-  let whyOpam =
-    options.toolchain === 'opam' ? '--toolchain asks for opam' : 'Debian does not have it';
+  const whoChose = whoAsked(request, 'toolchain');
+  let whyOpam = request.toolchain ? `${whoChose} asks for opam` : 'Debian does not have it';
   if (debian) {
     const { libraries, ...toolchain } = debian;
     const { shortfall, ...needs } = requirementsFromDebian(packages, debian);
-    const obstacle = opamOnlyFlag(options) ?? shortfall;
+    const obstacle = whyOnlyOpam(request) ?? shortfall;
     if (!opam || obstacle === undefined) {
-      const why = opam ? 'Debian has all that the project needs' : '--toolchain asks for Debian';
+      const why = opam ? 'Debian has all that the project needs' : `${whoChose} asks for Debian`;
       return { ...needs, toolchain, reason: `${reason}, and ${why}`, advice };
     }
     whyOpam = obstacle;
   }
   if (!opam) throw new Error('images/ lacks an opam toolchain that it should have.');
 
-  const toolchain = await customize(opam, packages, options);
+  const toolchain = await customize(opam, packages, valuesOf(request), signal);
   const needs = requirementsFromOpam(packages, toolchain, {
-    ocamlIsForced: options.ocaml !== undefined,
+    ocamlIsForced: request.ocaml !== undefined,
   });
   return { ...needs, toolchain, reason: `${reason}, and ${whyOpam}`, advice };
 }
 
 /** The series that the packages allow, newest first. It throws if there is none. */
-export function seriesAllowedBy(packages: OpamPackage[], options: ToolchainOptions): string[] {
-  return chooseSeries(packages, { ...options, coq: undefined }).allowed;
+export function seriesAllowedBy(packages: OpamPackage[], request: ToolchainRequest): string[] {
+  return chooseSeries(packages, { ...request, coq: undefined }).allowed;
 }
 
 /** The definitions of one series that fit, and why it is that series. */
 function chooseSeries(
   packages: OpamPackage[],
-  options: ToolchainOptions,
+  request: ToolchainRequest,
 ): { candidates: Definition[]; allowed: string[]; reason: string; advice?: string } {
-  const { coq, toolchain: kind = 'auto' } = options;
-  const flag = opamOnlyFlag(options);
-  if (kind === 'debian' && flag) {
-    throw new CoqtainerError('usage', `${flag}, but --toolchain asks for Debian.`, {
-      hint: 'Drop one of the two.',
-    });
+  const { coq, toolchain: kind = 'auto' } = valuesOf(request);
+  const needForOpam = whyOnlyOpam(request);
+  if (kind === 'debian' && needForOpam) {
+    throw new CoqtainerError(
+      'usage',
+      `${needForOpam}, but ${whoAsked(request, 'toolchain')} asks for Debian.`,
+      {
+        hint: 'Drop one of the two.',
+      },
+    );
   }
   const known = listToolchains().filter((each) => kind === 'auto' || each.kind === kind);
   const releases = known.flatMap(releasesOf);
@@ -85,7 +81,7 @@ function chooseSeries(
       return {
         candidates: allowed.length > 0 ? allowed : candidates,
         allowed: [seriesOf(coq)],
-        reason: '--coq asks for it',
+        reason: `${whoAsked(request, 'coq')} asks for it`,
       };
     }
     throw new CoqtainerError(
@@ -121,15 +117,16 @@ function chooseSeries(
   };
 }
 
-function opamOnlyFlag({ ocaml, opamRepos = [] }: ToolchainOptions): string | undefined {
-  if (ocaml !== undefined) return '--ocaml needs opam';
-  return opamRepos.length > 0 ? '--opam-repo needs opam' : undefined;
+function whyOnlyOpam(request: ToolchainRequest): string | undefined {
+  const setting = (['ocaml', 'opamRepos'] as const).find((name) => request[name]);
+  return setting && `${whoAsked(request, setting)} needs opam`;
 }
 
 async function customize(
   definition: OpamToolchain,
   packages: OpamPackage[],
-  { ocaml, opamRepos = [], signal }: ToolchainOptions,
+  { ocaml, opamRepos = [] }: ToolchainOptions,
+  signal: AbortSignal | undefined,
 ): Promise<OpamToolchain> {
   if (
     ocaml !== undefined &&

@@ -1,8 +1,10 @@
 /** Gets the image of a plan, building only what the engine lacks. */
+import type { LogFile } from '../files/log-file.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { CoqtainerError } from '../model/errors.js';
 import { faultIn } from '../model/fault.js';
 import { redactCredentials } from '../project/url.js';
+import type { RuntimeContext } from '../runtime/context.js';
 import { ImageBuildError, type Runtime } from '../runtime/runtime.js';
 import { type ArchiveMember, textMember } from '../runtime/transfer.js';
 import { hashInputs } from '../text/hash.js';
@@ -48,10 +50,12 @@ export async function contextOf(
 }
 
 export async function ensureImage(
-  runtime: Runtime,
   plan: Plan,
-  options: ImageOptions,
+  log: LogFile,
+  context: RuntimeContext,
 ): Promise<OwnImage> {
+  const runtime = await context.runtime();
+  const options = { ...context, log };
   try {
     const image = await new ImageMaker(runtime, plan, options).ensure(recipeOf(plan));
     await runtime.images.markUsed(image);
@@ -73,7 +77,7 @@ class ImageMaker {
   constructor(
     private readonly runtime: Runtime,
     private readonly plan: Plan,
-    private readonly options: ImageOptions,
+    private readonly options: ImageOptions & RuntimeContext,
   ) {}
 
   /** The image of the last of `layers`. `isFinal` is false where more will be built on it. */

@@ -1,20 +1,19 @@
 /** Applies a benchmark's manifest to the choice of a toolchain. Flags come before what it says. */
-import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 
 import picomatch from 'picomatch';
 
 import type { Manifest } from '../project/manifest/manifest.js';
 import { isRelease, type OverrideContext } from '../project/manifest/overrides.js';
-import type { Settings } from '../project/manifest/settings.js';
+import type { ManifestSettings } from '../project/manifest/settings.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import type { Project } from '../project/project.js';
 import { repositoriesOf } from './blueprint.js';
-import type { ToolchainChoice, ToolchainOptions } from './choose-toolchain.js';
+import type { ToolchainChoice } from './choose-toolchain.js';
+import { askedBy, type ToolchainRequest } from './request.js';
 import { listToolchains, releasesOf, seriesOf } from './toolchains.js';
 
-export type Wishes = Omit<ToolchainOptions, 'signal' | 'onProgress'> & { from?: string };
-type Chooser = (packages: OpamPackage[], wishes: Wishes) => Promise<ToolchainChoice>;
+type Chooser = (packages: OpamPackage[], request: ToolchainRequest) => Promise<ToolchainChoice>;
 
 export interface Followed {
   choice: ToolchainChoice;
@@ -30,23 +29,22 @@ const ROUNDS = 3;
 
 export async function followManifest(
   project: Project,
-  flags: Wishes,
+  given: ToolchainRequest,
   choose: Chooser,
 ): Promise<Followed> {
   const { manifest, packages } = project;
   if (!manifest) {
-    const choice = await choose(packages, {});
+    const choice = await choose(packages, given);
     return { choice, packages, buildable: project, isIgnored: () => false };
   }
 
   const commit = project.commit?.id;
-  const asked = flags.coq ?? manifest.settingsAt({ commit })['x-coq'];
-  let context: OverrideContext = { commit, coq: asked, ocaml: flags.ocaml };
+  const asked = given.coq?.value ?? manifest.settingsAt({ commit })['x-coq'];
+  let context: OverrideContext = { commit, coq: asked, ocaml: given.ocaml?.value };
   // Overrides depend on the toolchain and it on them, so the choice is made until it stands.
   for (let round = 1; ; round++) {
     const needed = packagesAt(project, manifest, context);
-    const wishes = wishesAt(manifest, context, flags);
-    const choice = await choose(needed, wishes);
+    const choice = await choose(needed, requestAt(manifest, context, given));
     const { coq, ocaml } = choice.toolchain;
     const before = manifest.fieldsAt(context);
     context = { commit, coq, ocaml };
@@ -54,7 +52,7 @@ export async function followManifest(
 
     const hasBuild = manifest.lookup('build', context) !== undefined;
     return {
-      choice: flags.coq === undefined && asked ? inWordsOf(manifest, choice) : choice,
+      choice,
       packages: needed,
       buildable: hasBuild
         ? { ...project, buildFolder: '.', packages: [manifest.packageAt(context)] }
@@ -77,43 +75,57 @@ export function packagesAt(
   return [...project.packages.map((each) => ({ ...each, ...bare })), described];
 }
 
-export function wishesAt(manifest: Manifest, context: OverrideContext, flags: Wishes): Wishes {
+/** `given`, with the manifest's settings where it leaves a choice open. */
+export function requestAt(
+  manifest: Manifest,
+  context: OverrideContext,
+  given: ToolchainRequest,
+): ToolchainRequest {
   const settings = manifest.settingsAt(context);
-  const { coq } = context;
-  const givenKind = flags.toolchain === 'auto' ? undefined : flags.toolchain;
-  const needsOpam = flags.ocaml !== undefined || Boolean(flags.opamRepos?.length);
+  const itself = { manifest: manifest.file };
+
   // These were found for the manifest's own Coq, and may not suit another.
   const own = settings['x-coq'];
-  const suits = own === undefined || isRelease(own, coq ?? own) || isRelease(coq, own);
-  const found = suits && flags.from === undefined ? settings : {};
+  const suits =
+    own === undefined || isRelease(own, context.coq ?? own) || isRelease(context.coq, own);
+  const found = suits && !given.from ? settings : {};
 
-  const from = flags.from ?? (givenKind ? undefined : found['x-from']);
-  const opamRepos = [...ownRepositories(settings), ...(flags.opamRepos ?? [])];
-  if (from !== undefined) return { from, coq: flags.coq, opamRepos };
+  const repositories = [...ownRepositories(settings), ...(given.opamRepos?.value ?? [])];
+  const opamRepos = askedBy(
+    given.opamRepos?.by ?? itself,
+    repositories.length > 0 ? repositories : undefined,
+  );
+  const from = given.from ?? (given.toolchain ? undefined : askedBy(itself, found['x-from']));
+  if (from) return { ...given, from, opamRepos };
 
-  const kind = givenKind ?? (needsOpam ? undefined : found['x-toolchain']);
-  const hasOwnKind = found['x-toolchain'] === undefined || found['x-toolchain'] === 'opam';
-  if (kind === 'debian' && (givenKind || isInDebian(coq)))
-    return { coq, toolchain: kind, opamRepos: flags.opamRepos };
+  const coq = askedBy(given.coq?.by ?? itself, context.coq);
+  const needsOpam = given.ocaml ?? given.opamRepos;
+  const toolchain =
+    given.toolchain ?? (needsOpam ? undefined : askedBy(itself, found['x-toolchain']));
+  if (toolchain?.value === 'debian' && (given.toolchain ?? isInDebian(context.coq)))
+    return { ...given, coq, toolchain };
+
+  const ownOcaml = found['x-toolchain'] === 'debian' ? undefined : found['x-ocaml'];
   return {
+    ...given,
     coq,
-    toolchain: kind === 'opam' ? kind : 'auto',
-    ocaml: flags.ocaml ?? (hasOwnKind ? found['x-ocaml'] : undefined),
+    toolchain: toolchain?.value === 'opam' ? toolchain : undefined,
+    ocaml: given.ocaml ?? askedBy(itself, ownOcaml),
     opamRepos,
   };
 }
 
 /** Whether Debian's Coq may stand in where opam's repositories cannot be reached. */
-export function mayFallBackOnDebian({ manifest, commit }: Project, flags: Wishes): boolean {
-  const {
-    coq,
-    toolchain = 'auto',
-    ocaml,
-    opamRepos = [],
-    from,
-  } = manifest ? wishesAt(manifest, { commit: commit?.id, coq: flags.coq }, flags) : flags;
-  const asksForOpam = toolchain === 'opam' || (ocaml ?? from) !== undefined || opamRepos.length > 0;
-  return !asksForOpam && (flags.toolchain ?? 'auto') === 'auto' && isInDebian(coq);
+export function mayFallBackOnDebian(
+  { manifest, commit }: Project,
+  given: ToolchainRequest,
+): boolean {
+  const context = { commit: commit?.id, coq: given.coq?.value };
+  const { coq, toolchain, ocaml, opamRepos, from } = manifest
+    ? requestAt(manifest, context, given)
+    : given;
+  const isOpen = !(given.toolchain ?? ocaml ?? opamRepos ?? from) && toolchain?.value !== 'opam';
+  return isOpen && isInDebian(coq?.value);
 }
 
 function isInDebian(coq: string | undefined): boolean {
@@ -123,7 +135,10 @@ function isInDebian(coq: string | undefined): boolean {
 }
 
 /** One that coqtainer pins at the same commit is no setting, and the usual image serves. */
-function ownRepositories({ 'x-repositories': settings = [], 'x-coq': coq }: Settings): string[] {
+function ownRepositories({
+  'x-repositories': settings = [],
+  'x-coq': coq,
+}: ManifestSettings): string[] {
   const shipped = listToolchains()
     .filter((each) => seriesOf(each.coq) === seriesOf(coq ?? ''))
     .flatMap(repositoriesOf)
@@ -131,12 +146,7 @@ function ownRepositories({ 'x-repositories': settings = [], 'x-coq': coq }: Sett
   return settings.filter((each) => !shipped.includes(each));
 }
 
-function inWordsOf({ file }: Manifest, choice: ToolchainChoice): ToolchainChoice {
-  const reason = choice.reason.replace(/--(coq|toolchain|ocaml|opam-repo)\b/g, path.basename(file));
-  return { ...choice, reason };
-}
-
-function ignoredBy(settings: Settings): (file: string) => boolean {
+function ignoredBy(settings: ManifestSettings): (file: string) => boolean {
   const { 'x-ignore': globs = [], 'x-ignore-regex': sources = [] } = settings;
   const inside = globs.map((glob) => `${glob.replace(/\/$/, '')}/**`);
   const isGlobbed =

@@ -1,5 +1,6 @@
+import type { ToolchainOptions } from '../options/pipeline.js';
 import { repositoriesOf, type Repository } from './blueprint.js';
-import type { ToolchainChoice, ToolchainOptions } from './choose-toolchain.js';
+import type { ToolchainChoice } from './choose-toolchain.js';
 import { type Lock, lockMismatch } from './lock.js';
 import { overrideRepositories } from './opam-repositories.js';
 import { seriesOf } from './toolchains.js';
@@ -7,7 +8,8 @@ import { seriesOf } from './toolchains.js';
 /** The toolchain of a lock. A flag may agree with it, or tell where a repository is now. */
 export async function chooseLocked(
   { blueprint, contents }: Lock,
-  options: ToolchainOptions & { from?: string },
+  options: ToolchainOptions,
+  signal: AbortSignal | undefined,
 ): Promise<ToolchainChoice> {
   const { toolchain } = blueprint;
   const locked = repositoriesOf(toolchain);
@@ -22,7 +24,7 @@ export async function chooseLocked(
   const repositories = await overrideRepositories(
     locked,
     (options.opamRepos ?? []).map(atLockedCommit),
-    options.signal,
+    signal,
   );
 
   const clash = (what: string, asked: string | undefined, ...accepted: string[]) =>
@@ -32,7 +34,7 @@ export async function chooseLocked(
   const clashes = [
     clash('Coq', options.coq, toolchain.coq, seriesOf(toolchain.coq)),
     clash('OCaml', options.ocaml, toolchain.ocaml),
-    clash('toolchain', options.toolchain, toolchain.kind, 'auto'),
+    clash('toolchain', options.toolchain, toolchain.kind),
     clash('base image', options.from, toolchain.base),
     ...[...new Set([...locked, ...repositories].map(({ name }) => name))].map((name) =>
       clash(

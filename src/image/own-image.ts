@@ -2,6 +2,7 @@
 import { CoqtainerError, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 import type { OpamPackage } from '../project/opam/packages.js';
+import type { RuntimeContext } from '../runtime/context.js';
 import type { Image, Runtime } from '../runtime/runtime.js';
 import { lastLines } from '../text/wording.js';
 import { avoidsRegistries } from './base.js';
@@ -11,11 +12,12 @@ import {
   variableSchema,
   versionSchema,
 } from './blueprint.js';
-import type { ToolchainChoice, ToolchainOptions } from './choose-toolchain.js';
+import type { ToolchainChoice } from './choose-toolchain.js';
 import { inFull } from './contents.js';
 import { requirementsFromDebian } from './debian-dependencies.js';
 import { requirementsFromOpam } from './opam-dependencies.js';
 import { overrideRepositories } from './opam-repositories.js';
+import { type ToolchainRequest, valuesOf, whoAsked } from './request.js';
 import type { Requirements } from './requirements.js';
 import { listToolchains, seriesOf } from './toolchains.js';
 
@@ -40,18 +42,20 @@ const SURVEY = `
   env`;
 
 export async function adoptImage(
-  runtime: Runtime,
+  base: string,
   packages: OpamPackage[],
-  options: ToolchainOptions & { from: string },
+  request: ToolchainRequest,
+  context: RuntimeContext,
 ): Promise<ToolchainChoice> {
-  const { from: base } = options;
-  const { id } = await obtain(runtime, base, options);
+  const options = valuesOf(request);
+  const runtime = await context.runtime();
+  const { id } = await obtain(runtime, base, context);
   const facts = await survey(runtime, base, id);
   const [coq = '', ocaml = ''] = facts.get('version')?.split(' ').map(inFull) ?? [];
   if (options.coq !== undefined && ![coq, seriesOf(coq)].includes(options.coq)) {
     throw new CoqtainerError(
       'usage',
-      `${base} has Coq ${coq}, but --coq asks for ${options.coq}.`,
+      `${base} has Coq ${coq}, but ${whoAsked(request, 'coq')} asks for ${options.coq}.`,
       {
         hint: 'Drop --coq, or choose another image.',
       },
@@ -82,7 +86,7 @@ export async function adoptImage(
       ],
       opam: manager === 'opam' && facts.has('lacks prover') ? ['coqide-server'] : [],
     },
-    repositories: await overrideRepositories([], options.opamRepos ?? [], options.signal),
+    repositories: await overrideRepositories([], options.opamRepos ?? [], context.signal),
   };
 
   let needs: Requirements = { debian: {}, opam: null, versions: {}, warnings: [] };
@@ -91,7 +95,7 @@ export async function adoptImage(
   else if (manager === 'apt' && debian) needs = requirementsFromDebian(packages, debian);
   else if (packages.length > 0)
     needs.warnings.push(`No dependency is installed, so ${base} must have them all.`);
-  return { ...needs, toolchain, reason: '--from asks for it' };
+  return { ...needs, toolchain, reason: `${whoAsked(request, 'from')} asks for it` };
 }
 
 async function obtain(

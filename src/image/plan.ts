@@ -1,36 +1,34 @@
 import { CoqtainerError } from '../model/errors.js';
+import type { TaskContext } from '../model/progress.js';
+import type { BuildSettings, PlanSettings } from '../options/pipeline.js';
 import type { BuildPlan } from '../project/build-systems/build-system.js';
 import { detectBuild } from '../project/detect-build.js';
 import type { OpamPackage } from '../project/opam/packages.js';
-import { loadProject, type Project, type ProjectOptions } from '../project/project.js';
+import { loadProject, type Project } from '../project/project.js';
 import { isTarballUrl, isUrl } from '../project/url.js';
-import { connectRuntime } from '../runtime/connect.js';
-import type { EngineOptions } from '../runtime/docker/connect.js';
+import type { RuntimeContext } from '../runtime/context.js';
 import { type Blueprint, describeToolchain } from './blueprint.js';
-import {
-  chooseToolchain,
-  type ToolchainChoice,
-  type ToolchainOptions,
-} from './choose-toolchain.js';
+import { chooseToolchain, type ToolchainChoice } from './choose-toolchain.js';
 import { objectionToCoq } from './compiler-bounds.js';
-import { followManifest, type Wishes } from './follow-manifest.js';
+import { followManifest } from './follow-manifest.js';
 import { type Lock, readLock } from './lock.js';
 import { chooseLocked } from './locked-choice.js';
 import { adoptImage } from './own-image.js';
+import { requestFrom, type ToolchainRequest, valuesOf } from './request.js';
 
-export interface PlanOptions extends ProjectOptions, ToolchainOptions, EngineOptions {
-  /** The user's own image with Coq, in place of a pinned toolchain. */
-  from?: string;
-  /** A lock file, whose environment is used exactly or not at all. */
-  lock?: string;
-  /** A shell command to build with, in place of the detected one. */
-  build?: string;
+/** What a plan was asked to use, before a manifest has its say. */
+export interface PlanRequest {
+  toolchain: ToolchainRequest;
+  build: BuildSettings;
 }
 
 /** All that is decided about a project before its image is built. */
 export interface Plan
   extends Pick<ToolchainChoice, 'reason' | 'warnings' | 'advice' | 'unmet'>, AsyncDisposable {
   project: Project;
+  request: PlanRequest;
+  /** The opam packages whose dependencies count. */
+  packages: OpamPackage[];
   blueprint: Blueprint;
   /** The versions that are known before the image is, by opam name. */
   installed: Record<string, string>;
@@ -42,17 +40,25 @@ export interface Plan
 
 const SHOWN_SCRIPT_LENGTH = 100;
 
-/** Only `from` needs an engine for this. */
-export async function planProject(source: string, options: PlanOptions = {}): Promise<Plan> {
-  const lock = options.lock === undefined ? undefined : await readLock(options.lock);
+/** It needs a runtime only to look into the user's own image. */
+export async function planProject(
+  source: string,
+  settings: PlanSettings,
+  context: RuntimeContext,
+): Promise<Plan> {
+  const { build } = settings;
+  const lock = build.lock === undefined ? undefined : await readLock(build.lock);
   const lockedCommit = isUrl(source) && !isTarballUrl(source) ? lock?.source.commit : undefined;
-  const project = await loadProject(source, {
-    ...options,
-    commit: options.commit ?? lockedCommit ?? undefined,
-  });
+  const commit = settings.source.commit ?? lockedCommit ?? undefined;
+  const project = await loadProject(source, { ...settings.source, commit }, context);
   try {
-    const plan = await planFor(project, options, lock);
-    announce(plan, options);
+    const plan = await planFor(
+      project,
+      { toolchain: requestFrom(settings.toolchain), build },
+      context,
+      lock,
+    );
+    announce(plan, context);
     return plan;
   } catch (error) {
     await project[Symbol.asyncDispose]();
@@ -60,26 +66,35 @@ export async function planProject(source: string, options: PlanOptions = {}): Pr
   }
 }
 
-/** Disposing of the plan disposes of the project, so one of many plans for it need not be. */
-export async function planFor(project: Project, options: PlanOptions, lock?: Lock): Promise<Plan> {
+/** Disposing of the plan disposes of the project. A search, which makes many plans, disposes of none. */
+export async function planFor(
+  project: Project,
+  request: PlanRequest,
+  context: RuntimeContext,
+  lock?: Lock,
+): Promise<Plan> {
+  const { build: command } = request.build;
   const { choice, packages, buildable, isIgnored } = await followManifest(
     project,
-    options,
-    (needed, settings) => choose(needed, lock, lock ? options : { ...options, ...settings }),
+    request.toolchain,
+    (needed, asked) =>
+      lock
+        ? chooseLocked(lock, valuesOf(request.toolchain), context.signal)
+        : choose(needed, asked, context),
   );
   const { toolchain, debian, opam, versions, warnings, reason, advice, unmet } = choice;
   const objection = objectionToCoq(packages, toolchain.coq);
   const isLockedSource = lock?.source.digest === project.tree.digest();
   const keepsLockedBuild =
-    lock && options.build === undefined && (isLockedSource || lock.build.system === 'custom');
+    lock && command === undefined && (isLockedSource || lock.build.system === 'custom');
   const installed = { ...versions, coq: toolchain.coq, ocaml: toolchain.ocaml };
   return {
     project,
+    request,
+    packages,
     blueprint: { toolchain, debian, opam },
     installed,
-    build: keepsLockedBuild
-      ? lock.build
-      : await detectBuild(buildable, { command: options.build, installed }),
+    build: keepsLockedBuild ? lock.build : await detectBuild(buildable, { command, installed }),
     isIgnored,
     lock,
     reason,
@@ -95,32 +110,22 @@ export async function planFor(project: Project, options: PlanOptions, lock?: Loc
   };
 }
 
-/** One of several tries, whose `wishes` must not be told as the user's flags. */
-export async function planTry(project: Project, flags: PlanOptions, wishes: Wishes): Promise<Plan> {
-  const plan = await planFor(project, { ...flags, ...wishes });
-  const reason = plan.reason.replace(/--(coq|ocaml|toolchain)\b/g, (flag, name: keyof Wishes) =>
-    flags[name] === wishes[name] || wishes[name] === undefined ? flag : 'the search for a version',
-  );
-  return { ...plan, reason };
-}
-
 async function choose(
   packages: OpamPackage[],
-  lock: Lock | undefined,
-  options: PlanOptions,
+  request: ToolchainRequest,
+  context: RuntimeContext,
 ): Promise<ToolchainChoice> {
-  const { from, ocaml, toolchain = 'auto' } = options;
-  if (lock) return chooseLocked(lock, options);
-  if (from === undefined) return chooseToolchain(packages, options);
-  if (ocaml !== undefined || toolchain !== 'auto') {
+  const { from, ocaml, toolchain } = request;
+  if (!from) return chooseToolchain(packages, request, context.signal);
+  if (ocaml ?? toolchain) {
     throw new CoqtainerError('usage', 'The image of --from has its own toolchain and OCaml.', {
       hint: 'Drop --from, or else --toolchain and --ocaml.',
     });
   }
-  return adoptImage(await connectRuntime(options), packages, { ...options, from });
+  return adoptImage(from.value, packages, request, context);
 }
 
-function announce({ blueprint, reason, warnings, build }: Plan, { onProgress }: PlanOptions): void {
+function announce({ blueprint, reason, warnings, build }: Plan, { onProgress }: TaskContext): void {
   onProgress?.({
     type: 'info',
     text: `${describeToolchain(blueprint.toolchain)}, because ${reason}`,

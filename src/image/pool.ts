@@ -1,6 +1,6 @@
 /** The images of ours that an engine has: which is closest to a request, and which to evict. */
-import { connectRuntime } from '../runtime/connect.js';
-import type { EngineOptions } from '../runtime/docker/connect.js';
+import type { EngineOptions } from '../options/pipeline.js';
+import { connectRuntime } from '../runtime/context.js';
 import type { Image, Runtime } from '../runtime/runtime.js';
 import { compareText } from '../text/compare.js';
 import type { Blueprint } from './blueprint.js';

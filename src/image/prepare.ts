@@ -7,25 +7,29 @@ import { logFolderFor } from '../files/locations.js';
 import { LogFile } from '../files/log-file.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { CoqtainerError } from '../model/errors.js';
-import { connectRuntime } from '../runtime/connect.js';
+import type { TaskContext } from '../model/progress.js';
+import { type OptionsOf, parseOptions } from '../options/parse.js';
+import { PLAN_OPTIONS } from '../options/pipeline.js';
+import { runtimeContext } from '../runtime/context.js';
 import type { ArchiveMember } from '../runtime/transfer.js';
 import { contextOf, ensureImage, recipeOf } from './ensure-image.js';
 import { type Lock, LOCK_FILE, printLock } from './lock.js';
 import { makeLock } from './make-lock.js';
-import { type Plan, type PlanOptions, planProject } from './plan.js';
+import { type Plan, planProject } from './plan.js';
 import { DOCKERFILE_MARK, dockerfileOf } from './recipe.js';
 
-export interface ImageBuildOptions extends PlanOptions {
+export interface ImageBuildOptions extends OptionsOf<typeof PLAN_OPTIONS>, TaskContext {
   /** A folder to write the Dockerfile to, with the files that it copies. */
   out?: string;
 }
 
 /** Builds a project's image unless the engine has it. With `out`, the lock goes there too. */
 export async function imageBuild(source: string, options: ImageBuildOptions = {}): Promise<Lock> {
-  await using plan = await planProject(source, options);
-  const runtime = await connectRuntime(options);
+  const settings = parseOptions(PLAN_OPTIONS, options);
+  const context = runtimeContext(settings, options);
+  await using plan = await planProject(source, settings, context);
   const log = new LogFile(path.join(logFolderFor(plan.project.origin), 'image.log'));
-  const lock = await makeLock(runtime, plan, await ensureImage(runtime, plan, { ...options, log }));
+  const lock = await makeLock(await context.runtime(), plan, await ensureImage(plan, log, context));
   if (options.out !== undefined) {
     await writeContext({ ...plan, lock }, options.out, options.signal);
     await writeFile(path.join(options.out, LOCK_FILE), printLock(lock));
@@ -37,7 +41,8 @@ export async function imageDockerfile(
   source: string,
   options: ImageBuildOptions = {},
 ): Promise<string> {
-  await using plan = await planProject(source, options);
+  const settings = parseOptions(PLAN_OPTIONS, options);
+  await using plan = await planProject(source, settings, runtimeContext(settings, options));
   if (options.out !== undefined) await writeContext(plan, options.out, options.signal);
   return dockerfileOf(recipeOf(plan), baseOf(plan));
 }

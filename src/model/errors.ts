@@ -87,5 +87,7 @@ export function isHostFault(error: unknown): boolean {
 /** Like `messageOf`, but names the fields that a schema refused. */
 export function describeError(error: unknown): string {
   if (!(error instanceof z.ZodError)) return messageOf(error);
-  return error.issues.map((issue) => `${issue.path.join('.')}: ${issue.message}`).join('; ');
+  return error.issues
+    .map(({ path, message }) => (path.length > 0 ? `${path.join('.')}: ${message}` : message))
+    .join('; ');
 }

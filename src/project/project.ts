@@ -2,12 +2,14 @@ import path, { posix } from 'node:path';
 
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { CoqtainerError } from '../model/errors.js';
+import type { TaskContext } from '../model/progress.js';
+import type { SourceSettings } from '../options/pipeline.js';
 import { PROJECT_FILES } from './build-systems/project-files.js';
 import type { Commit } from './git.js';
 import { locate, type Location } from './manifest/location.js';
 import { isManifestPath, Manifest } from './manifest/manifest.js';
 import { isOpamFile, type OpamPackage, readOpamPackages } from './opam/packages.js';
-import { type FetchedSource, type FetchOptions, fetchSource } from './source.js';
+import { type FetchedSource, fetchSource } from './source.js';
 import { checkFileSize } from './source-size.js';
 import type { SourceTree } from './tree.js';
 import { isUrl, nameAtEndOf, redactCredentials } from './url.js';
@@ -30,41 +32,40 @@ export interface Project extends AsyncDisposable {
 
 export type Identity = Pick<Project, 'origin' | 'name' | 'manifest'>;
 
-export interface ProjectOptions extends FetchOptions {
-  /** The name in the dataset. By default, the last part of the source's path. */
-  name?: string;
-  /** Of several opam packages, build only these and what they need. */
-  packages?: string[];
-}
-
 const BUILD_FILE = /^(dune-project|configure(\.sh|\.ac|\.in)?|(GNUm|M|m)akefile)$/;
 
-export async function loadProject(source: string, options: ProjectOptions = {}): Promise<Project> {
-  if (isManifestPath(source)) return loadFromManifest(await Manifest.read(source), options);
+export async function loadProject(
+  source: string,
+  settings: SourceSettings = {},
+  task: TaskContext = {},
+): Promise<Project> {
+  if (isManifestPath(source)) return loadFromManifest(await Manifest.read(source), settings, task);
   const origin = isUrl(source) ? redactCredentials(source) : path.resolve(source);
-  return load({ source }, { origin, name: nameAtEndOf(origin) }, options);
+  return load({ source }, { origin, name: nameAtEndOf(origin) }, settings, task);
 }
 
 /** `url` stands in for the manifest's, which has no credentials. */
 export async function loadFromManifest(
   manifest: Manifest,
-  options: ProjectOptions & { url?: string } = {},
+  settings: SourceSettings & { url?: string },
+  task: TaskContext,
 ): Promise<Project> {
   const location = await locate(manifest);
   const identity = { origin: path.resolve(manifest.file), name: manifest.name, manifest };
-  return load({ ...location, source: options.url ?? location.source }, identity, options);
+  return load({ ...location, source: settings.url ?? location.source }, identity, settings, task);
 }
 
 async function load(
   { source, ...pin }: Location,
   identity: Identity,
-  options: ProjectOptions,
+  settings: SourceSettings,
+  { signal, onProgress }: TaskContext,
 ): Promise<Project> {
   const scratch = await createScratchFolder();
   try {
-    const wanted = { ...options, ...pin, commit: options.commit ?? pin.commit };
+    const wanted = { ...pin, commit: settings.commit ?? pin.commit, signal, onProgress };
     const fetched = await fetchSource(source, scratch.path, wanted);
-    const project = await readProject(fetched, identity, options);
+    const project = await readProject(fetched, identity, settings);
     return { ...project, [Symbol.asyncDispose]: () => scratch[Symbol.asyncDispose]() };
   } catch (error) {
     await scratch[Symbol.asyncDispose]();
@@ -76,7 +77,7 @@ async function load(
 export async function readProject(
   fetched: FetchedSource,
   identity: Identity,
-  options: ProjectOptions,
+  settings: SourceSettings,
 ): Promise<Project> {
   const { tree } = fetched;
   const { origin, name, manifest } = identity;
@@ -89,10 +90,10 @@ export async function readProject(
     );
   }
   for (const file of tree.coqFiles.flatMap((each) => tree.fileAt(each) ?? [])) checkFileSize(file);
-  const project = projectWithoutOpamFiles(fetched, { ...identity, name: options.name ?? name });
+  const project = projectWithoutOpamFiles(fetched, { ...identity, name: settings.name ?? name });
   // Such a manifest also serves a project whose own opam files are broken.
   if (['build', 'depends'].every((field) => manifest?.lookup(field) !== undefined)) return project;
-  const packages = await readOpamPackages(tree.under(project.buildFolder), options.packages);
+  const packages = await readOpamPackages(tree.under(project.buildFolder), settings.packages);
   return { ...project, packages };
 }
 

@@ -1,32 +1,30 @@
 /** `history`, `benchmark extract` and `repairs mine`, cut into jobs for workers. */
 import path from 'node:path';
 
-import type { BenchmarkExtractOptions } from '../benchmark/extract.js';
+import type { BenchmarkExtractOptions, FileCallbacks } from '../benchmark/extract.js';
 import {
   asProjectFailure,
   type ProjectReport,
   reportOf,
   type SelectionOptions,
 } from '../benchmark/report.js';
-import { Dataset } from '../dataset/dataset.js';
+import { commandContext } from '../dataset/context.js';
 import type { BenchmarkHistory, HistoryOptions } from '../history/history.js';
 import { Repository } from '../history/repository.js';
 import { selectCommits } from '../history/select-commits.js';
-import { DEFAULT_DATASET } from '../model/vocabulary.js';
+import { selectionOptions } from '../options/benchmark.js';
+import { batchOptions } from '../options/distribution.js';
+import { commitOptions, MINE_OPTIONS } from '../options/history.js';
+import { type GroupOptions, parseOptions, withPathsMapped } from '../options/parse.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
 import { isUrl } from '../project/url.js';
 import { addUp, type MineOptions, type MineResult } from '../repair/mine.js';
 import { eachProject } from '../repair/projects.js';
 import type { QueueOptions } from './connection.js';
-import { type Job, resultSchemas, settingsSchemas, titleOf } from './jobs.js';
+import { type Job, JOB_OPTIONS, resultSchemas, titleOf } from './jobs.js';
 import { submit } from './submit.js';
 
-export interface BatchOptions extends QueueOptions {
-  /** How many neighbouring commits make one job, which starts with a clean build. 50 by default. */
-  batch?: number;
-}
-
-const DEFAULT_BATCH = 50;
+export interface BatchOptions extends QueueOptions, GroupOptions<typeof batchOptions> {}
 const AGAIN = 'Mend that, and run the same command again. What is done is passed over.';
 
 /** With no `source`, of the benchmark's projects. */
@@ -34,16 +32,22 @@ export async function historyOnQueue(
   source: string | undefined,
   options: HistoryOptions & SelectionOptions & BatchOptions,
 ): Promise<BenchmarkHistory> {
-  const settings = settingsSchemas.history.parse(withAbsolutePaths(options));
+  const settings = jobSettings('history', options);
+  const { selection, commits: wanted } = parseOptions(
+    { selection: selectionOptions, commits: commitOptions },
+    options,
+  );
   const { commits, failures }: BenchmarkHistory = { commits: [], failures: [] };
   const jobs: Job[] = [];
   const sources =
-    source === undefined ? await listManifestFiles(options.benchmark, options.projects) : [source];
+    source === undefined
+      ? await listManifestFiles(selection.benchmark, selection.projects)
+      : [source];
   for (const file of sources) {
     try {
       await using repository = await Repository.open(file, options);
       const project = options.name ?? repository.identity.name;
-      for (const commits of batches(await selectCommits(repository, options), options))
+      for (const commits of batches(await selectCommits(repository, wanted, options), options))
         jobs.push({ kind: 'history', project, source: absolute(file), commits, settings });
     } catch (error) {
       if (source !== undefined) throw error;
@@ -59,16 +63,19 @@ export async function historyOnQueue(
 }
 
 export async function benchmarkExtractOnQueue(
-  options: Omit<BenchmarkExtractOptions, 'onRecords' | 'onSession' | 'with'> & QueueOptions,
+  options: Omit<BenchmarkExtractOptions, keyof FileCallbacks> & QueueOptions,
 ): Promise<ProjectReport[]> {
-  const settings = settingsSchemas.extract.parse(withAbsolutePaths(options));
-  const benchmark = path.resolve(options.benchmark ?? '.');
-  const jobs = (await listManifestFiles(options.benchmark, options.projects)).map((file): Job => ({
-    kind: 'extract',
-    project: path.basename(file, '.opam'),
-    benchmark,
-    settings,
-  }));
+  const settings = jobSettings('extract', options);
+  const { selection } = parseOptions({ selection: selectionOptions }, options);
+  const benchmark = path.resolve(selection.benchmark);
+  const jobs = (await listManifestFiles(selection.benchmark, selection.projects)).map(
+    (file): Job => ({
+      kind: 'extract',
+      project: path.basename(file, '.opam'),
+      benchmark,
+      settings,
+    }),
+  );
   return (await submit(jobs, resultSchemas.extract, options)).flatMap<ProjectReport>((outcome) => {
     if ('result' in outcome) return outcome.result;
     const file = path.join(benchmark, `${outcome.job.project}.opam`);
@@ -77,12 +84,12 @@ export async function benchmarkExtractOnQueue(
 }
 
 export async function repairsMineOnQueue(options: MineOptions & BatchOptions): Promise<MineResult> {
-  const source = options.source && absolute(options.source);
-  const settings = settingsSchemas.mine.parse({ ...withAbsolutePaths(options), source });
+  const settings = jobSettings('mine', options);
+  const mining = parseOptions(MINE_OPTIONS, options);
   const jobs: Job[] = [];
   const failures = await eachProject(
-    await Dataset.open(options.dataset),
-    options,
+    mining,
+    commandContext(mining, options, 'existing'),
     ({ project, commits }) => {
       for (const batch of batches(commits, options))
         jobs.push({ kind: 'mine', project, commits: batch, settings });
@@ -105,18 +112,16 @@ export async function repairsMineOnQueue(options: MineOptions & BatchOptions): P
   return { ...total, failures: [...distinct.values()] };
 }
 
-function batches(commits: string[], { batch = DEFAULT_BATCH }: BatchOptions): string[][] {
+function batches(commits: string[], options: BatchOptions): string[][] {
+  const { batch } = parseOptions({ batching: batchOptions }, options).batching;
   return Array.from({ length: Math.ceil(commits.length / batch) }, (_, i) =>
     commits.slice(i * batch, (i + 1) * batch),
   );
 }
 
-/** A worker runs in another folder. */
-function withAbsolutePaths<T extends { dataset?: string; opamRepos?: string[] }>(options: T): T {
-  const opamRepos = options.opamRepos?.map((setting) =>
-    setting.replace(/(?<=^[^=]*=(?:git\+)?)(?!git\+)[^#]+/, absolute),
-  );
-  return { ...options, opamRepos, dataset: path.resolve(options.dataset ?? DEFAULT_DATASET) };
+/** With absolute paths, since a worker runs in another folder. */
+function jobSettings(kind: Job['kind'], options: object): Job['settings'] {
+  return withPathsMapped(JOB_OPTIONS[kind], options, absolute);
 }
 
 function absolute(source: string): string {

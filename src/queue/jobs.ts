@@ -3,56 +3,22 @@ import { z } from 'zod';
 
 import { diagnosisSchema } from '../dataset/diagnosis.js';
 import { runRowSchema } from '../dataset/tables.js';
-import { checkpointSchema } from '../history/checkpoints.js';
-import { BACKENDS, DETAILS } from '../model/vocabulary.js';
+import { BENCHMARK_RUN_OPTIONS } from '../options/benchmark.js';
+import { COMMIT_RUN_OPTIONS, MINE_RUN_OPTIONS } from '../options/history.js';
+import { attemptSchema } from '../resolve/candidate.js';
 
 const [text, texts, flag, amount] = [z.string(), z.array(z.string()), z.boolean(), z.number()];
-const { attempts } = checkpointSchema.shape;
+const attempts = z.array(attemptSchema);
 
-const shared = {
-  dataset: text,
-  detail: z.enum(DETAILS),
-  prover: z.enum(BACKENDS),
-  jobs: amount,
-  memory: amount,
-  buildTimeout: amount,
+/** The options that each kind of job carries. None belongs to one process, as its engine does. */
+export const JOB_OPTIONS = {
+  history: COMMIT_RUN_OPTIONS,
+  extract: BENCHMARK_RUN_OPTIONS,
+  mine: MINE_RUN_OPTIONS,
 };
 
-/** Parsing options with these leaves out all that belongs to one process, such as its engine. */
-export const settingsSchemas = {
-  history: z
-    .object({
-      ...shared,
-      name: text,
-      coq: z.union([text, texts]),
-      toolchain: z.enum(['auto', 'debian', 'opam']),
-      from: text,
-      ocaml: text,
-      opamRepos: texts,
-      build: text,
-      packages: texts,
-      files: texts,
-      allVersions: flag,
-      retry: flag,
-      rebuild: flag,
-      replayTimeout: amount,
-      sentenceTimeout: amount,
-    })
-    .partial(),
-  extract: z.object({ ...shared, sentenceTimeout: amount }).partial(),
-  mine: z
-    .object({
-      ...shared,
-      source: text,
-      coq: text,
-      files: texts,
-      partial: flag,
-      verify: flag,
-      retry: flag,
-      timeout: amount,
-    })
-    .partial(),
-};
+/** A worker parses them as a command does its own. */
+const settings = z.record(z.string(), z.unknown());
 
 export const jobSchema = z.discriminatedUnion('kind', [
   z.object({
@@ -60,19 +26,19 @@ export const jobSchema = z.discriminatedUnion('kind', [
     project: text,
     source: text,
     commits: texts,
-    settings: settingsSchemas.history,
+    settings,
   }),
   z.object({
     kind: z.literal('extract'),
     project: text,
     benchmark: text,
-    settings: settingsSchemas.extract,
+    settings,
   }),
   z.object({
     kind: z.literal('mine'),
     project: text,
     commits: texts,
-    settings: settingsSchemas.mine,
+    settings,
   }),
 ]);
 export type Job = z.infer<typeof jobSchema>;

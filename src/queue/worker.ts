@@ -4,31 +4,26 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import type * as Bull from 'bullmq';
 
-import { benchmarkExtract } from '../benchmark/extract.js';
+import { extractBenchmark } from '../benchmark/extract.js';
+import { withDataset } from '../dataset/context.js';
 import { Dataset } from '../dataset/dataset.js';
-import { history } from '../history/history.js';
+import { extractHistory } from '../history/history.js';
 import { delayOf } from '../host/timers.js';
 import { CoqtainerError, describeError, isHostFault, messageOf } from '../model/errors.js';
-import type { ProgressEvent } from '../model/progress.js';
-import { repairsMine } from '../repair/mine.js';
-import { connectRuntime } from '../runtime/connect.js';
-import type { EngineOptions } from '../runtime/docker/connect.js';
-import type { LimitOptions } from '../trace/built-project.js';
+import type { ProgressEvent, TaskContext } from '../model/progress.js';
+import { BENCHMARK_EXTRACT_OPTIONS } from '../options/benchmark.js';
+import { WORKER_OPTIONS } from '../options/distribution.js';
+import { HISTORY_OPTIONS, MINE_OPTIONS } from '../options/history.js';
+import { type OptionsOf, parseOptions, type SettingsOf } from '../options/parse.js';
+import { datasetOptions } from '../options/pipeline.js';
+import { mineDataset } from '../repair/mine.js';
+import { type RuntimeContext, runtimeContext } from '../runtime/context.js';
 import { QUEUE_NAME, QueueConnection, type QueueOptions } from './connection.js';
 import { type Job, jobSchema, resultSchemas } from './jobs.js';
 
-/** These come before what a job says. */
-interface HostSettings extends EngineOptions, Pick<LimitOptions, 'jobs' | 'memory' | 'registry'> {
-  /** A dataset of this worker's own, for `merge`. By default, the job's. */
-  dataset?: string;
-}
+export interface WorkerOptions extends QueueOptions, OptionsOf<typeof WORKER_OPTIONS> {}
 
-export interface WorkerOptions extends QueueOptions, HostSettings {
-  /** Return once no job waits or runs, and not only when `signal` is aborted. */
-  untilEmpty?: boolean;
-  /** After so many seconds without a sign of this worker, another gets its job. 30 by default. */
-  lease?: number;
-}
+type Overrides = SettingsOf<typeof WORKER_OPTIONS>['overrides'];
 
 const POLL_MS = 500;
 const PROGRESS_MS = 1000;
@@ -38,10 +33,16 @@ const MAX_LOST_WORKERS = 3;
 
 /** It gives its job back when it is stopped, and when its own engine or disk fails; that it then throws. */
 export async function runWorker(options: WorkerOptions): Promise<{ done: number; failed: number }> {
-  const { onProgress, untilEmpty, lease: leaseSeconds = 30 } = options;
+  const settings = parseOptions(WORKER_OPTIONS, options);
+  const context = runtimeContext(settings, options);
+  const {
+    overrides,
+    worker: { untilEmpty, lease: leaseSeconds },
+  } = settings;
+  const { onProgress } = context;
   await using connection = await QueueConnection.open(options);
-  await connectRuntime(options);
-  if (options.dataset !== undefined) await Dataset.openOrCreate(options.dataset);
+  await context.runtime();
+  if (overrides.dataset !== undefined) await Dataset.openOrCreate(overrides.dataset);
   const { bull, queue, redis } = connection;
   const breakdown = new AbortController();
   const signal = AbortSignal.any([breakdown.signal, ...(options.signal ? [options.signal] : [])]);
@@ -56,8 +57,8 @@ export async function runWorker(options: WorkerOptions): Promise<{ done: number;
       );
     onProgress?.({ type: 'info', text: `Taking ${queued.name}` });
     try {
-      const result = await (running = runJob(job, {
-        ...options,
+      const result = await (running = runJob(job, overrides, {
+        ...context,
         signal: AbortSignal.any([signal, lost ?? signal]),
         onProgress: relay(queued, options),
       }));
@@ -115,30 +116,34 @@ export async function runWorker(options: WorkerOptions): Promise<{ done: number;
   return counts;
 }
 
-async function runJob(job: Job, options: WorkerOptions): Promise<unknown> {
-  const { host, registry, signal, onProgress } = options;
-  const {
-    dataset = job.settings.dataset,
-    jobs = job.settings.jobs,
-    memory = job.settings.memory,
-  } = options;
-  const own = { host, registry, signal, onProgress, dataset, jobs, memory };
+async function runJob(job: Job, overrides: Overrides, context: RuntimeContext): Promise<unknown> {
+  const options = { ...job.settings, ...overrides };
+  const { dataset } = parseOptions({ dataset: datasetOptions }, options).dataset;
   switch (job.kind) {
-    case 'history':
-      return history(job.source, { ...job.settings, ...own, commits: job.commits });
-    case 'mine':
-      return repairsMine({ ...job.settings, ...own, project: job.project, commits: job.commits });
+    case 'history': {
+      const settings = parseOptions(HISTORY_OPTIONS, { ...options, commits: job.commits });
+      return extractHistory(job.source, settings, withDataset(context, dataset));
+    }
+    case 'mine': {
+      const settings = parseOptions(MINE_OPTIONS, {
+        ...options,
+        project: job.project,
+        commits: job.commits,
+      });
+      return mineDataset(settings, withDataset(context, dataset, 'existing'));
+    }
     case 'extract': {
       const selection = { benchmark: job.benchmark, projects: [job.project] };
+      const settings = parseOptions(BENCHMARK_EXTRACT_OPTIONS, { ...options, ...selection });
       return resultSchemas.extract.parse(
-        await benchmarkExtract({ ...job.settings, ...own, ...selection }),
+        await extractBenchmark(settings, withDataset(context, dataset)),
       );
     }
   }
 }
 
 /** Shows progress here, and now and then to `status`. */
-function relay(queued: Bull.Job<unknown>, { onProgress }: WorkerOptions) {
+function relay(queued: Bull.Job<unknown>, { onProgress }: TaskContext) {
   let last = 0;
   return (event: ProgressEvent) => {
     onProgress?.(event);

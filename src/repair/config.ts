@@ -6,54 +6,24 @@ import path from 'node:path';
 import { z } from 'zod';
 
 import { writeOutput } from '../files/atomic-write.js';
-import { MAX_TIMEOUT_SECONDS } from '../host/timers.js';
 import { CoqtainerError, describeError } from '../model/errors.js';
-import { BACKENDS, DEFAULT_DATASET, DETAILS } from '../model/vocabulary.js';
+import { MINE_RUN_OPTIONS } from '../options/history.js';
+import { flagName } from '../options/option.js';
+import { entriesOf, withPathsMapped } from '../options/parse.js';
+import { runtimeOptions } from '../options/pipeline.js';
 import { isUrl } from '../project/url.js';
 import { didYouMean } from '../text/did-you-mean.js';
 import { decodeTextFile } from '../text/encoding.js';
 import { parseJson } from '../text/parse-json.js';
-import { bytesOfSize } from '../text/size.js';
 import type { MineOptions } from './mine.js';
-import { DEFAULT_VARIANT_TIMEOUT } from './variants/test-variants.js';
 
-const text = z.string().min(1);
-const seconds = z
-  .number()
-  .positive()
-  .transform((value) => Math.min(value, MAX_TIMEOUT_SECONDS));
-const size = z.union([z.number(), text]).transform((value) => bytesOfSize(String(value)));
-
-const configSchema = z
-  .object({
-    dataset: text,
-    source: text,
-    project: text,
-    commit: text,
-    coq: z.string('expected a version in quotes, such as "8.20"'),
-    files: z.union([text.transform((glob) => [glob]), z.array(text).min(1)]),
-    partial: z.boolean(),
-    verify: z.boolean(),
-    retry: z.boolean(),
-    timeout: seconds,
-    detail: z.enum(DETAILS),
-    prover: z.enum(BACKENDS),
-    jobs: z.int().positive(),
-    memory: size.pipe(z.number('expected a size such as "8g"')),
-    'build-timeout': seconds,
-    host: text,
-  })
-  .partial();
-
-const KEYS = Object.keys(configSchema.shape);
-const DEFAULTS = {
-  dataset: DEFAULT_DATASET,
-  partial: false,
-  verify: true,
-  retry: false,
-  timeout: DEFAULT_VARIANT_TIMEOUT,
-  detail: 'full',
-};
+const CONFIG_OPTIONS = { ...MINE_RUN_OPTIONS, runtime: runtimeOptions };
+const ENTRIES = entriesOf(CONFIG_OPTIONS).map(([name, option]) => ({
+  name,
+  option,
+  key: flagName(name, option),
+}));
+const KEYS = ENTRIES.map(({ key }) => key);
 
 /** A key that is null is not set. Paths start at the file's folder. */
 export async function readMineConfig(file: string): Promise<MineOptions> {
@@ -66,25 +36,28 @@ export async function readMineConfig(file: string): Promise<MineOptions> {
     const json = parseJson(decodeTextFile(await readFile(file)));
     given = z.record(z.string(), z.unknown()).parse(json);
   } catch (cause) {
-    throw refuse(`cannot be read: ${describeError(cause).replace(/^: /, '')}`, start, cause);
+    throw refuse(`cannot be read: ${describeError(cause)}`, start, cause);
   }
   const unknown = Object.keys(given).find((key) => !KEYS.includes(key));
   if (unknown !== undefined) {
     const guess = didYouMean(unknown, KEYS);
     throw refuse(`has the unknown key "${unknown}"`, `${guess}The keys are: ${KEYS.join(', ')}.`);
   }
-  const set = Object.entries(given).filter(([, value]) => value !== null);
-  const { data, error } = configSchema.safeParse(Object.fromEntries(set));
-  if (error) throw refuse(`has a wrong value for ${describeError(error)}`, start, error);
+  const wrongValue = (key: string, problem: string) =>
+    refuse(`has a wrong value for ${key}: ${problem}`, start);
+  const empty = KEYS.find((key) => ['0', '""', '[]'].includes(JSON.stringify(given[key])));
+  if (empty !== undefined) throw wrongValue(empty, 'expected a value, or null for the default');
 
-  const { 'build-timeout': buildTimeout, dataset, source, ...rest } = data;
+  const options: Record<string, unknown> = {};
   const placed = (at: string) => (isUrl(at) ? at : path.resolve(path.dirname(file), at));
-  return {
-    ...rest,
-    buildTimeout,
-    dataset: dataset && placed(dataset),
-    source: source && placed(source),
-  };
+  for (const { name, option, key } of ENTRIES.filter(
+    (each) => (given[each.key] ?? null) !== null,
+  )) {
+    const { data, error } = option.schema.safeParse(given[key]);
+    if (error) throw wrongValue(key, describeError(error));
+    options[name] = option.mapPaths?.(data, placed) ?? data;
+  }
+  return options;
 }
 
 /** Every key, with its default unless `options` has a value. It replaces no file. */
@@ -96,14 +69,11 @@ export async function writeMineConfig(file: string, options: MineOptions = {}): 
   }
   const placed = (at: string) =>
     isUrl(at) || path.isAbsolute(at) ? at : path.relative(path.dirname(file), at) || '.';
-  const { dataset = DEFAULT_DATASET, source, buildTimeout } = options;
-  const paths = { dataset: placed(dataset), source: source && placed(source) };
   const values = new Map<string, unknown>(
-    Object.entries({ ...options, ...paths, 'build-timeout': buildTimeout }),
+    Object.entries(withPathsMapped(CONFIG_OPTIONS, options, placed)),
   );
-  const defaults = new Map<string, unknown>(Object.entries(DEFAULTS));
   const config = Object.fromEntries(
-    KEYS.map((key) => [key, values.get(key) ?? defaults.get(key) ?? null]),
+    ENTRIES.map(({ name, option, key }) => [key, values.get(name) ?? option.default ?? null]),
   );
   await writeOutput(file, `${JSON.stringify(config, null, 2)}\n`);
 }

@@ -1,28 +1,16 @@
 /** Mines one pair of runs. Each finding is stored as it is made, so that a stop loses none. */
-import type { Dataset } from '../dataset/dataset.js';
+import type { CommandContext } from '../dataset/context.js';
 import { type RepairEntry, RepairStore } from '../dataset/repair-store.js';
 import type { Repository } from '../history/repository.js';
 import type { CoqtainerError } from '../model/errors.js';
 import type { Detail, RepairVerdict } from '../model/vocabulary.js';
-import type { EngineOptions } from '../runtime/docker/connect.js';
-import type { LimitOptions } from '../trace/built-project.js';
+import type { MineSettings } from '../options/history.js';
 import { bytesOf, type Candidate, findCandidates, unpairedFiles } from './changes.js';
 import type { CommitRun } from './pairs.js';
 import { affectsOnlyOneCommit, readRun, rebuild } from './rebuild.js';
 import { toStoredRepair } from './to-stored-repair.js';
 import type { VariantResult } from './variants/file-tester.js';
-import {
-  DEFAULT_VARIANT_TIMEOUT,
-  testVariants,
-  type VariantOptions,
-} from './variants/test-variants.js';
-
-export interface PairOptions extends VariantOptions, Omit<LimitOptions, 'rebuild'>, EngineOptions {
-  /** If false, Coq is not asked, and every verdict is `unchecked`. */
-  verify?: boolean;
-  /** Try again what ran out of time, though `timeout` is no higher. */
-  retry?: boolean;
-}
+import { testVariants } from './variants/test-variants.js';
 
 export interface PairReport extends Record<RepairVerdict, number> {
   /** How many of those an earlier call had found. */
@@ -42,15 +30,17 @@ export interface PairToMine {
 }
 
 export async function minePair(
-  dataset: Dataset,
   repository: Repository,
   toMine: PairToMine,
-  options: PairOptions,
+  { mining, prover, limits }: MineSettings,
+  context: CommandContext,
 ): Promise<PairReport> {
-  const { verify = true, timeout = DEFAULT_VARIANT_TIMEOUT, onProgress } = options;
+  const { verify, timeout } = mining;
+  const { onProgress, signal } = context;
+  const dataset = await context.dataset();
   const [old, next] = [await readRun(dataset, toMine.old), await readRun(dataset, toMine.new)];
   const others = await Promise.all(toMine.otherParents.map((run) => readRun(dataset, run)));
-  const detail: Detail = [options, old.run, next.run].some((each) => each.detail === 'text')
+  const detail: Detail = [prover, old.run, next.run].some((each) => each.detail === 'text')
     ? 'text'
     : 'full';
   const store = new RepairStore(dataset);
@@ -70,7 +60,7 @@ export async function minePair(
     const earlier = entries.filter(
       (each) => each.id === candidate.id && (each.detail === 'full' || detail === 'text'),
     );
-    const verdict = await standingVerdict(store, earlier, { ...options, verify, timeout });
+    const verdict = await standingVerdict(store, earlier, mining);
     if (verdict) {
       report[verdict]++;
       report.reused++;
@@ -80,9 +70,9 @@ export async function minePair(
   }
 
   const total = open.size;
-  const context = { old: old.run, new: next.run, subfolder: repository.subfolder, detail, timeout };
+  const facts = { old: old.run, new: next.run, subfolder: repository.subfolder, detail, timeout };
   const record = async (candidate: Candidate, result: VariantResult) => {
-    await store.save(pair, await toStoredRepair(candidate, result, context));
+    await store.save(pair, await toStoredRepair(candidate, result, facts));
     report[result.verdict]++;
     open.delete(candidate);
     onProgress?.({ type: 'activity', text: 'Trying old texts', done: total - open.size, total });
@@ -90,10 +80,13 @@ export async function minePair(
 
   if (verify && total > 0) {
     try {
-      await using built = await rebuild(dataset, repository, toMine.new, options);
+      await using built = await rebuild(repository, toMine.new, limits, context);
       const variants = [...open].map(variantOf);
-      await testVariants(built, variants, { ...options, detail }, ({ candidate }, result) =>
-        record(candidate, result),
+      await testVariants(
+        built,
+        variants,
+        { ...prover, detail, timeout, signal },
+        ({ candidate }, result) => record(candidate, result),
       );
     } catch (error) {
       if (!affectsOnlyOneCommit(error)) throw error;
@@ -117,7 +110,7 @@ function variantOf(candidate: Candidate) {
 async function standingVerdict(
   store: RepairStore,
   entries: RepairEntry[],
-  { verify, retry, timeout }: PairOptions & { timeout: number },
+  { verify, retry, timeout }: MineSettings['mining'],
 ): Promise<RepairVerdict | undefined> {
   const settled = entries.find(({ verdict }) => verdict !== 'unchecked');
   if (settled || !verify) return (settled ?? entries[0])?.verdict;

@@ -2,21 +2,15 @@
 import picomatch from 'picomatch';
 
 import { Heartbeat } from '../dataset/activity.js';
-import { Dataset } from '../dataset/dataset.js';
-import type { ProgressEvent } from '../model/progress.js';
+import { type CommandContext, commandContext } from '../dataset/context.js';
+import type { ProgressEvent, TaskContext } from '../model/progress.js';
 import { VERDICTS } from '../model/vocabulary.js';
-import { minePair, type PairOptions, type PairReport, type PairToMine } from './mine-pair.js';
-import {
-  eachProject,
-  type MiningFailure,
-  type ProjectSelection,
-  type ProjectToMine,
-} from './projects.js';
+import { MINE_OPTIONS, type MineSettings } from '../options/history.js';
+import { type OptionsOf, parseOptions } from '../options/parse.js';
+import { minePair, type PairReport, type PairToMine } from './mine-pair.js';
+import { eachProject, type MiningFailure, type ProjectToMine } from './projects.js';
 
-export interface MineOptions extends ProjectSelection, PairOptions {
-  /** Only the repairs in files that match one of these globs. */
-  files?: string[];
-}
+export interface MineOptions extends OptionsOf<typeof MINE_OPTIONS>, TaskContext {}
 
 export interface MineResult extends Omit<PairReport, 'failure' | 'unpaired'> {
   pairs: number;
@@ -24,11 +18,18 @@ export interface MineResult extends Omit<PairReport, 'failure' | 'unpaired'> {
 }
 
 export async function repairsMine(options: MineOptions = {}): Promise<MineResult> {
-  const dataset = await Dataset.open(options.dataset);
-  await using heartbeat = new Heartbeat(dataset);
+  const settings = parseOptions(MINE_OPTIONS, options);
+  return mineDataset(settings, commandContext(settings, options, 'existing'));
+}
+
+export async function mineDataset(
+  settings: MineSettings,
+  context: CommandContext,
+): Promise<MineResult> {
+  await using heartbeat = new Heartbeat(await context.dataset());
   const results: MineResult[] = [];
-  const failures = await eachProject(dataset, options, async (project) => {
-    results.push(await mineProject(dataset, project, options, heartbeat));
+  const failures = await eachProject(settings, context, async (project) => {
+    results.push(await mineProject(project, settings, context, heartbeat));
   });
   return addUp([{ failures }, ...results]);
 }
@@ -47,12 +48,13 @@ export function addUp(results: Partial<MineResult>[]): MineResult {
 }
 
 async function mineProject(
-  dataset: Dataset,
   { project, repository, steps, chosen }: ProjectToMine,
-  options: MineOptions,
+  settings: MineSettings,
+  context: CommandContext,
   heartbeat: Heartbeat,
 ): Promise<MineResult> {
-  const wantsFile = options.files ? picomatch(options.files, { dot: true }) : () => true;
+  const { files } = settings.mining;
+  const wantsFile = files ? picomatch(files, { dot: true }) : () => true;
   const pairs: PairToMine[] = chosen.flatMap(({ run, parents }) =>
     parents.map((old) => ({
       old,
@@ -62,15 +64,15 @@ async function mineProject(
     })),
   );
   const onProgress = (event: ProgressEvent) => {
-    if (event.type === 'activity') options.onProgress?.(heartbeat.note(event));
+    if (event.type === 'activity') context.onProgress?.(heartbeat.note(event));
   };
   let result = addUp([]);
   for (const [done, pair] of pairs.entries()) {
-    options.signal?.throwIfAborted();
+    context.signal?.throwIfAborted();
     const { commit } = pair.new;
     heartbeat.heading = `[${done + 1}/${pairs.length}] ${project} ${pair.old.commit.slice(0, 8)}..${commit.slice(0, 8)}`;
-    const { failure, unpaired, ...counts } = await minePair(dataset, repository, pair, {
-      ...options,
+    const { failure, unpaired, ...counts } = await minePair(repository, pair, settings, {
+      ...context,
       onProgress,
     });
     if (unpaired.length > 0) {
@@ -82,7 +84,7 @@ async function mineProject(
     result = addUp([result, { ...counts, pairs: 1, failures }]);
     const found = VERDICTS.flatMap((each) => (counts[each] > 0 ? `${counts[each]} ${each}` : []));
     if (found.length > 0)
-      options.onProgress?.({ type: 'info', text: `${heartbeat.heading}: ${found.join(', ')}` });
+      context.onProgress?.({ type: 'info', text: `${heartbeat.heading}: ${found.join(', ')}` });
   }
   return result;
 }

@@ -1,28 +1,19 @@
 /** Finds the projects of a dataset that can be mined, their repositories and their pairs of commits. */
 import { existsSync } from 'node:fs';
 
-import { type Dataset, type DatasetQuery, matches } from '../dataset/dataset.js';
+import type { CommandContext } from '../dataset/context.js';
+import { type Dataset, matches } from '../dataset/dataset.js';
 import { noSuchRun } from '../dataset/export.js';
 import { findOrigin } from '../dataset/origin.js';
 import { Repository } from '../history/repository.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
-import { itemsInShard, type Shard, shardProjects } from '../model/shard.js';
+import { itemsInShard, shardProjects } from '../model/shard.js';
+import type { MineSettings } from '../options/history.js';
 import { isUrl } from '../project/url.js';
 import { plural } from '../text/wording.js';
 import { type CommitRun, pairByAncestry, type Step } from './pairs.js';
 import { checkOutRun, readRun } from './rebuild.js';
-
-/** `commit`, `commits` and `coq` choose by the newer run of a pair. */
-export interface ProjectSelection extends DatasetQuery, TaskContext {
-  /** The repository, if it is no longer where `history` found it. */
-  source?: string;
-  /** By their full ids. */
-  commits?: string[];
-  /** Also pair the runs in which some files failed, by their other files. */
-  partial?: boolean;
-  shard?: Shard;
-}
 
 export interface ProjectToMine {
   project: string;
@@ -45,18 +36,24 @@ const OF_A_SOURCE = ['bad-source', 'no-history', 'bad-opam-file'];
 
 /** Of several projects, one whose repository cannot be had costs no other. */
 export async function eachProject(
-  dataset: Dataset,
-  options: ProjectSelection,
+  settings: MineSettings,
+  context: CommandContext,
   visit: (project: ProjectToMine) => unknown,
 ): Promise<MiningFailure[]> {
   const failures: MiningFailure[] = [];
-  const all = [...(await builtRuns(dataset, options))];
-  const [projects, shard] = shardProjects(all, options.shard);
+  const {
+    filter,
+    share,
+    repository: { source },
+  } = settings;
+  const dataset = await context.dataset();
+  const all = [...(await builtRuns(dataset, settings, context))];
+  const [projects, shard] = shardProjects(all, share.shard);
   for (const [project, runs] of projects) {
     try {
       await using repository = await Repository.open(
-        options.source ?? (await sourceOf(dataset, runs)),
-        options,
+        source ?? (await sourceOf(dataset, runs)),
+        context,
       );
       const { steps, unknown } = await pairByAncestry(repository, runs);
       if (unknown[0]) {
@@ -70,11 +67,12 @@ export async function eachProject(
         });
       }
       // Without a build, nothing else would notice a folder that gives every diff a wrong path.
-      if (options.source !== undefined && steps[0])
+      if (source !== undefined && steps[0])
         await checkOutRun(repository, await readRun(dataset, steps[0].run));
 
+      // The filter chooses by the newer run of a pair.
       const wanted = steps.filter(
-        ({ run }) => matches(run, options) && options.commits?.includes(run.commit) !== false,
+        ({ run }) => matches(run, filter) && share.commits?.includes(run.commit) !== false,
       );
       const commits = itemsInShard([...new Set(wanted.map(({ run }) => run.commit))], shard);
       const chosen = wanted.filter(({ run }) => commits.includes(run.commit));
@@ -94,15 +92,15 @@ export async function eachProject(
 /** Of the projects that have two commits to pair. */
 async function builtRuns(
   dataset: Dataset,
-  options: ProjectSelection,
+  { filter, mining, repository: { source } }: MineSettings,
+  { onProgress }: TaskContext,
 ): Promise<Map<string, CommitRun[]>> {
   const byProject = new Map<string, CommitRun[]>();
   let anyMatches = false;
-  for await (const { run } of dataset.runs({ project: options.project })) {
+  for await (const { run } of dataset.runs({ project: filter.project })) {
     const { project, commit, coq, status } = run;
-    anyMatches ||= matches(run, options);
-    if (commit === null || !(status === 'ok' || (options.partial && status === 'partial')))
-      continue;
+    anyMatches ||= matches(run, filter);
+    if (commit === null || !(status === 'ok' || (mining.partial && status === 'partial'))) continue;
     const runs = byProject.get(project) ?? [];
     runs.push({ project, commit, coq });
     byProject.set(project, runs);
@@ -113,9 +111,9 @@ async function builtRuns(
 
   if (byProject.size === 0) {
     const text = `No project in ${dataset.folder} has two commits that built. \`coqtainer history SOURCE\` extracts more, and --partial also takes those that built in part.`;
-    options.onProgress?.({ type: 'warning', text });
+    onProgress?.({ type: 'warning', text });
   }
-  if (options.source !== undefined && byProject.size > 1) {
+  if (source !== undefined && byProject.size > 1) {
     throw new CoqtainerError(
       'usage',
       `${dataset.folder} has several projects, and a source is of one.`,

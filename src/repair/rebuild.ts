@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 
+import type { CommandContext } from '../dataset/context.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { StoredRun } from '../dataset/stored.js';
 import { logFolderFor } from '../files/locations.js';
@@ -7,20 +8,20 @@ import type { Repository } from '../history/repository.js';
 import { readLock } from '../image/lock.js';
 import { planFor } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
+import type { LimitSettings } from '../options/pipeline.js';
 import { projectWithoutOpamFiles } from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
-import { connectRuntime } from '../runtime/connect.js';
-import type { EngineOptions } from '../runtime/docker/connect.js';
-import { buildProject, type BuiltProject, type LimitOptions } from '../trace/built-project.js';
+import { buildProject, type BuiltProject } from '../trace/built-project.js';
 import type { CommitRun } from './pairs.js';
 
 /** Builds a run's commit again, in exactly the run's environment. */
 export async function rebuild(
-  dataset: Dataset,
   repository: Repository,
   run: CommitRun,
-  options: LimitOptions & EngineOptions,
+  limits: LimitSettings,
+  context: CommandContext,
 ): Promise<BuiltProject> {
+  const dataset = await context.dataset();
   const lockFile = dataset.lockFile(run);
   if (!existsSync(lockFile)) {
     throw new CoqtainerError('bad-lock', `${lockFile} is missing.`, {
@@ -32,11 +33,8 @@ export async function rebuild(
   const fetched = await checkOutRun(repository, stored);
   const { origin } = repository.identity;
   const project = projectWithoutOpamFiles(fetched, { origin, name: run.project });
-  const plan = await planFor(project, {}, lock);
-  const { jobs, memory, buildTimeout, registry, onProgress, signal } = options;
-  const logFolder = logFolderFor(origin);
-  const settings = { jobs, memory, buildTimeout, registry, onProgress, signal, logFolder };
-  const built = await buildProject(await connectRuntime(options), plan, settings);
+  const plan = await planFor(project, { toolchain: {}, build: {} }, context, lock);
+  const built = await buildProject(plan, limits, logFolderFor(origin), context);
 
   // A file that is missing now could not be seen to break.
   const compiled = new Set(

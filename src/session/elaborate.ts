@@ -9,49 +9,50 @@ import { logFolderFor } from '../files/locations.js';
 import { LogFile } from '../files/log-file.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { ensureImage } from '../image/ensure-image.js';
-import { type PlanOptions, planProject } from '../image/plan.js';
+import { planProject } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
+import type { TaskContext } from '../model/progress.js';
 import type { Term } from '../model/term.js';
-import type { Backend } from '../model/vocabulary.js';
-import { connectRuntime } from '../runtime/connect.js';
+import { type OptionsOf, parseOptions } from '../options/parse.js';
+import { ELABORATE_OPTIONS } from '../options/sessions.js';
+import { runtimeContext } from '../runtime/context.js';
 import { settleLimits } from '../trace/built-project.js';
 
-export interface ElaborateOptions extends Pick<
-  PlanOptions,
-  'coq' | 'toolchain' | 'from' | 'host' | 'signal' | 'onProgress'
-> {
-  /** Sentences to run first, one to each text, such as `Require Import ZArith.` */
-  prelude?: string[];
-  prover?: Backend;
-}
+export interface ElaborateOptions extends OptionsOf<typeof ELABORATE_OPTIONS>, TaskContext {}
 
 const TIMEOUT_SECONDS = 60;
 const UNKNOWN_NAME = /^The (?:reference|variable)\s+([^\s.]+)\s+was not found/;
 
 /** A name that Coq does not know is taken for a variable, so that `n = n + n` needs no `forall`. */
 export async function elaborate(text: string, options: ElaborateOptions = {}): Promise<Term> {
-  const { signal, onProgress } = options;
+  const settings = parseOptions(ELABORATE_OPTIONS, options);
+  const context = runtimeContext(settings, options);
+  const { signal, onProgress } = context;
   await using scratch = await createScratchFolder();
   await writeFile(path.join(scratch.path, 'Top.v'), '');
-  await using plan = await planProject(scratch.path, { ...options, onProgress: undefined });
-  const runtime = await connectRuntime(options);
+  const planned = { source: {}, toolchain: settings.toolchain, build: {} };
+  await using plan = await planProject(scratch.path, planned, {
+    ...context,
+    onProgress: undefined,
+  });
+  const runtime = await context.runtime();
   const log = new LogFile(path.join(logFolderFor('terms'), 'image.log'));
-  const image = await ensureImage(runtime, plan, { log, signal, onProgress });
+  const image = await ensureImage(plan, log, context);
   const { memory } = await settleLimits(runtime, {});
   await using sandbox = await runtime.startSandbox({ image: image.id, memory, signal });
 
   const installation = await findInstallation(sandbox, plan.blueprint.toolchain.coq);
-  const backend = chooseBackend(installation, options.prover);
-  const settings = { installation, library: 'Top', asts: false, timeout: TIMEOUT_SECONDS };
+  const backend = chooseBackend(installation, settings.term.prover);
+  const setup = { installation, library: 'Top', asts: false, timeout: TIMEOUT_SECONDS };
   for (const variables: string[] = []; ;) {
     try {
       await using prover = await startProver(
         backend,
         sandbox,
         { cwd: '/tmp', args: [], env: {} },
-        settings,
+        setup,
       );
-      await runUnobserved(prover, options.prelude ?? []);
+      await runUnobserved(prover, settings.term.prelude ?? []);
       const term = await termOf(prover, text, variables);
       if (variables.length > 0)
         onProgress?.({ type: 'info', text: `Taken for variables: ${variables.join(', ')}` });

@@ -1,5 +1,6 @@
 /** Judges one script, on a session that stands just after the statement. */
 import { SourceText } from '../model/source-text.js';
+import type { AttemptLimits } from '../options/sessions.js';
 import { oneLine } from '../text/wording.js';
 import type { SessionError } from './results.js';
 import { closesProof, objectionTo } from './rules.js';
@@ -12,14 +13,6 @@ export interface Verdict {
   error: SessionError | null;
 }
 
-export interface Budget {
-  /** In seconds, for a whole attempt. One minute by default. */
-  timeout?: number;
-  /** In seconds, for each of its sentences. */
-  sentenceTimeout?: number;
-}
-
-export const DEFAULT_ATTEMPT_TIMEOUT = 60;
 const QUOTED_LENGTH = 80;
 
 export function rejected(reason: string): Verdict {
@@ -29,7 +22,7 @@ export function rejected(reason: string): Verdict {
 /** Starts a script's clock. `limit` is for its next call, and `failure` judges one that failed in `rest`. */
 export function startAttempt(
   script: string,
-  { timeout = DEFAULT_ATTEMPT_TIMEOUT, sentenceTimeout = timeout }: Budget,
+  { timeout, sentenceTimeout = timeout }: AttemptLimits,
 ) {
   const end = performance.now() + timeout * 1000;
   const limit = () => ({
@@ -45,7 +38,7 @@ export function startAttempt(
   return { limit, failure };
 }
 
-export async function judge(coq: Session, script: string, budget: Budget): Promise<Verdict> {
+export async function judge(coq: Session, script: string, budget: AttemptLimits): Promise<Verdict> {
   const { proofs: open } = await coq.position();
   // This also brings Coq back to the statement, which is not on the attempt's time.
   let trusted = await coq.trust();

@@ -11,49 +11,64 @@ import { logFolderFor } from '../files/locations.js';
 import { MAX_TIMEOUT_SECONDS } from '../host/timers.js';
 import { planProject } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
+import type { TaskContext } from '../model/progress.js';
 import { SourceText } from '../model/source-text.js';
 import type { Backend } from '../model/vocabulary.js';
-import { connectRuntime } from '../runtime/connect.js';
+import { type OptionsOf, parseOptions } from '../options/parse.js';
+import type { LimitSettings, PlanSettings } from '../options/pipeline.js';
+import { SESSION_OPTIONS, type SessionSettings } from '../options/sessions.js';
+import { type RuntimeContext, runtimeContext } from '../runtime/context.js';
 import { copyOut } from '../runtime/transfer.js';
-import type { BuildOptions } from '../trace/build.js';
 import { buildProject, type BuiltProject } from '../trace/built-project.js';
 import { globPath, parseGlob } from '../trace/glob.js';
 import { buildOutcome, fileOutcomes, type FileResult } from '../trace/outcomes.js';
 import { Session, type SessionOptions } from './session.js';
 
 /** Aborting `signal` closes the project. The options of a session are the defaults for `open`. */
-export interface OpenProjectOptions extends BuildOptions, Omit<SessionOptions, 'signal'> {
-  prover?: Backend;
-}
+export interface OpenProjectOptions extends OptionsOf<typeof SESSION_OPTIONS>, TaskContext {}
 
 /** Builds a project, unless that is done. It throws if no file can be opened. */
 export async function openProject(
   source: string,
   options: OpenProjectOptions = {},
 ): Promise<OpenProject> {
-  await using plan = await planProject(source, options);
-  const logFolder = logFolderFor(plan.project.origin);
-  const built = await buildProject(await connectRuntime(options), plan, { ...options, logFolder });
-  return await openBuilt(runIdOf(plan), built, options, plan.advice);
+  const settings = parseOptions(SESSION_OPTIONS, options);
+  return openSource(source, settings, runtimeContext(settings, options));
+}
+
+export async function openSource(
+  source: string,
+  settings: PlanSettings & { limits: LimitSettings; session: SessionSettings },
+  context: RuntimeContext,
+): Promise<OpenProject> {
+  await using plan = await planProject(source, settings, context);
+  const built = await buildProject(
+    plan,
+    settings.limits,
+    logFolderFor(plan.project.origin),
+    context,
+  );
+  return await openBuilt(runIdOf(plan), built, settings.session, context, plan.advice);
 }
 
 /** It takes over `built`, and disposes of it. */
 export async function openBuilt(
   id: RunId,
   built: BuiltProject,
-  options: OpenProjectOptions,
+  settings: SessionSettings,
+  { signal, onProgress }: TaskContext,
   advice?: string,
 ): Promise<OpenProject> {
   try {
     const files = fileOutcomes(built);
     const { failure } = buildOutcome(files, built, advice);
     if (failure && !files.some(canOpen)) throw failure;
-    if (failure) options.onProgress?.({ type: 'warning', text: failure.message });
+    if (failure) onProgress?.({ type: 'warning', text: failure.message });
 
     const installation = await findInstallation(built.sandbox, id.coq);
-    const provers = { installation, backend: chooseBackend(installation, options.prover) };
-    options.signal?.throwIfAborted();
-    return new OpenProject(id, built, files, provers, options);
+    const provers = { installation, backend: chooseBackend(installation, settings.prover) };
+    signal?.throwIfAborted();
+    return new OpenProject(id, built, files, provers, { ...settings, signal });
   } catch (error) {
     await built[Symbol.asyncDispose]();
     throw error;
@@ -75,7 +90,7 @@ export class OpenProject implements AsyncDisposable {
     private readonly built: BuiltProject,
     private readonly judged: FileResult[],
     private readonly provers: { installation: Installation; backend: Backend },
-    private readonly options: OpenProjectOptions,
+    private readonly options: SessionOptions,
   ) {
     this.files = judged.filter(canOpen).map(({ file }) => file);
     setMaxListeners(0, this.ending.signal);

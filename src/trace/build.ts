@@ -1,13 +1,16 @@
 import { logFolderFor } from '../files/locations.js';
-import { type PlanOptions, planProject } from '../image/plan.js';
+import { planProject } from '../image/plan.js';
 import type { FileOutcome } from '../model/file-outcome.js';
+import type { TaskContext } from '../model/progress.js';
+import { type OptionsOf, parseOptions } from '../options/parse.js';
+import { BUILD_OPTIONS } from '../options/pipeline.js';
 import type { BuildPlan } from '../project/build-systems/build-system.js';
-import { connectRuntime } from '../runtime/connect.js';
-import { buildProject, type LimitOptions } from './built-project.js';
+import { runtimeContext } from '../runtime/context.js';
+import { buildProject } from './built-project.js';
 import { relativeToProject } from './compiler-calls.js';
 import { type BuildOutcome, buildOutcome, fileOutcomes } from './outcomes.js';
 
-export type BuildOptions = PlanOptions & LimitOptions;
+export interface BuildOptions extends OptionsOf<typeof BUILD_OPTIONS>, TaskContext {}
 
 /** A file and how it was compiled. `cwd`, `args` and `env` are null if it never was. */
 export type TracedFile = FileOutcome & {
@@ -32,13 +35,12 @@ export interface BuildResult extends BuildOutcome {
 
 /** Makes the image and runs the traced build, which later commands then reuse. */
 export async function build(source: string, options: BuildOptions = {}): Promise<BuildResult> {
-  await using plan = await planProject(source, options);
+  const settings = parseOptions(BUILD_OPTIONS, options);
+  const context = runtimeContext(settings, options);
+  await using plan = await planProject(source, settings, context);
   const { project, blueprint } = plan;
   const logFolder = logFolderFor(project.origin);
-  await using built = await buildProject(await connectRuntime(options), plan, {
-    ...options,
-    logFolder,
-  });
+  await using built = await buildProject(plan, settings.limits, logFolder, context);
 
   const files = fileOutcomes(built).map(
     ({ call, path, library, fingerprint, sideEffects, ...outcome }): TracedFile => ({

@@ -5,7 +5,8 @@ import { ensureImage } from '../image/ensure-image.js';
 import type { OwnImage } from '../image/metadata.js';
 import type { Plan } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
-import type { TaskContext } from '../model/progress.js';
+import type { LimitSettings } from '../options/pipeline.js';
+import type { RuntimeContext } from '../runtime/context.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Sandbox } from '../runtime/sandbox.js';
 import { hashInputs } from '../text/hash.js';
@@ -13,20 +14,8 @@ import { withoutCoqFiles } from './listing.js';
 import { runBuild } from './run-build.js';
 import { type BuildReport, Workspace } from './workspace.js';
 
-export interface LimitOptions extends TaskContext {
-  /** How many files to work on at once. By default, as many as the engine has cores and memory for. */
-  jobs?: number;
-  /** In bytes, for the whole container. By default, three quarters of the engine's memory. */
-  memory?: number;
-  /** In seconds. By default, four hours. */
-  buildTimeout?: number;
-  /** Build from nothing, whatever an earlier build has left. */
-  rebuild?: boolean;
-  /** Where `image push` has put images. One that the engine lacks is pulled before it is built. */
-  registry?: string;
-}
-
-export type Limits = Required<Omit<LimitOptions, keyof TaskContext | 'rebuild' | 'registry'>>;
+/** With the defaults for this runtime filled in. */
+export type Limits = Required<Omit<LimitSettings, 'rebuild'>>;
 
 /** A project after its build, in a container that stays until this is disposed of. */
 export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, AsyncDisposable {
@@ -48,20 +37,18 @@ const MIN_MEMORY = 64 * 2 ** 20;
 const MEMORY_PER_JOB = 1.5 * 2 ** 30;
 
 export async function buildProject(
-  runtime: Runtime,
   plan: Plan,
-  options: LimitOptions & { logFolder: string },
+  given: LimitSettings,
+  logFolder: string,
+  context: RuntimeContext,
 ): Promise<BuiltProject> {
   const { project, blueprint } = plan;
-  const { onProgress, signal } = options;
-  const limits = await settleLimits(runtime, options);
-  const image = await ensureImage(runtime, plan, {
-    log: new LogFile(path.join(options.logFolder, 'image.log')),
-    registry: options.registry,
-    onProgress,
-    signal,
-  });
-  const log = new LogFile(path.join(options.logFolder, 'build.log'));
+  const { onProgress, signal } = context;
+  const runtime = await context.runtime();
+  const limits = await settleLimits(runtime, given);
+  const image = await ensureImage(plan, new LogFile(path.join(logFolder, 'image.log')), context);
+
+  const log = new LogFile(path.join(logFolder, 'build.log'));
   const { script } = plan.build;
   const settings = {
     key: {
@@ -87,12 +74,12 @@ export async function buildProject(
     [Symbol.asyncDispose]: () => workspace[Symbol.asyncDispose](),
   });
 
-  const earlier = options.rebuild ? undefined : await Workspace.reopen(runtime, settings);
+  const earlier = given.rebuild ? undefined : await Workspace.reopen(runtime, settings);
   if (earlier) {
     onProgress?.({ type: 'info', text: 'Nothing has changed since the last build; reusing it' });
     return built(earlier.workspace, earlier.report, true);
   }
-  const workspace = await Workspace.create(runtime, settings, !options.rebuild);
+  const workspace = await Workspace.create(runtime, settings, !given.rebuild);
   try {
     const tracing = { jobs: limits.jobs, timeout: limits.buildTimeout, log, onProgress };
     const { report, isRepeatable } = await runBuild(workspace.sandbox, plan, tracing);
@@ -104,7 +91,7 @@ export async function buildProject(
   }
 }
 
-export async function settleLimits(runtime: Runtime, options: LimitOptions): Promise<Limits> {
+export async function settleLimits(runtime: Runtime, options: LimitSettings): Promise<Limits> {
   const available = await runtime.machine();
   const memory = options.memory ?? Math.floor(available.memory * 0.75);
   if (memory < MIN_MEMORY) {

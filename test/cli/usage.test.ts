@@ -2,7 +2,7 @@ import path from 'node:path';
 
 import { expect, test } from 'vitest';
 
-import { parseSize } from '../../src/cli/flags.js';
+import { parseSize } from '../../src/cli/option-flags.js';
 import { coqtainer, STACK_FRAME } from '../support/cli.js';
 import { fixture, freshPath, readFiles, writeFiles } from '../support/files.js';
 import { repository } from '../support/git.js';

@@ -1,14 +1,12 @@
 import { execaSync } from 'execa';
 import { expect, test } from 'vitest';
 
-import { planProject } from '../../src/image/plan.js';
 import { history, repairsMine, repairsStats } from '../../src/index.js';
 import { JOBS_VARIABLE, PROJECT_FOLDER } from '../../src/project/build-systems/build-system.js';
-import { connectEngine } from '../../src/runtime/docker/connect.js';
-import { buildProject } from '../../src/trace/built-project.js';
 import { rowsOf } from '../support/extraction.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { commit, git } from '../support/git.js';
+import { buildOf, planOf } from '../support/plans.js';
 import { download, PROJECTS } from './download.js';
 import { expectFilesOf } from './expected.js';
 
@@ -43,8 +41,8 @@ test("after each of 20 sampled `break_diff`s, the project's own build fails in t
   const rows = await rowsOf('repairs', { dataset, coq: '9.2' });
   const sample = rows.toSorted((a, b) => a.id.localeCompare(b.id)).slice(0, 20);
   expect(sample).toHaveLength(20);
-  await using plan = await planProject(folder, { coq: '9.2' });
-  await using built = await buildProject(await connectEngine(), plan, { logFolder: freshPath() });
+  await using plan = await planOf(folder, { coq: '9.2' });
+  await using built = await buildOf(plan);
   for (const { break_diff, error } of sample) {
     await using copy = await built.fork(built.limits.memory);
     await copy.run({ argv: ['git', 'apply'], cwd: PROJECT_FOLDER }, [break_diff]);

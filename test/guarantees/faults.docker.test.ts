@@ -38,7 +38,7 @@ async function expectRecovery(dataset, reused) {
 }
 
 async function startSandbox(host) {
-  const settings = { image, memory: 2 ** 28, labels: {} };
+  const settings = { image, memory: 2 ** 28 };
   const sandbox = await (await connectEngine({ host })).startSandbox(settings);
   onTestFinished(() => sandbox.close());
   return sandbox;

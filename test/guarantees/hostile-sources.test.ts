@@ -23,7 +23,7 @@ import { serve } from '../support/loopback.js';
 const GOOD = { 'A.v': 'Check 0.\n' };
 
 async function filesOf(source, options) {
-  await using project = await loadProject(source, options);
+  await using project = await loadProject(source, options, options);
   const { tree } = project;
   return Object.fromEntries(
     await Promise.all(tree.paths.map(async (at) => [at, (await tree.read(at))?.toString()])),
@@ -125,9 +125,13 @@ test("a tarball's URL may hold a login, which goes to the server and nowhere els
   );
   const events = [];
   const onProgress = (event) => events.push(event);
-  await using project = await loadProject(`http://me:s3cret@${address}/a.tgz?k=1:s3cret`, {
-    onProgress,
-  });
+  await using project = await loadProject(
+    `http://me:s3cret@${address}/a.tgz?k=1:s3cret`,
+    {},
+    {
+      onProgress,
+    },
+  );
   expect(project.tree.paths).toEqual(['A.v']);
   expect(JSON.stringify([events, project])).not.toContain('s3cret');
 });

@@ -27,7 +27,7 @@ const nameOf = (commitId) => Object.keys(ids).find((name) => ids[name] === commi
 
 async function select(source, options) {
   await using opened = await Repository.open(source, {});
-  return (await selectCommits(opened, options)).map(nameOf).join(' ');
+  return (await selectCommits(opened, options, options)).map(nameOf).join(' ');
 }
 
 describe.each([

@@ -4,6 +4,7 @@ import { LogFile } from '../../src/files/log-file.js';
 import { ensureBase, mustBootstrap } from '../../src/image/base.js';
 import { chooseToolchain } from '../../src/image/choose-toolchain.js';
 import { readHostApt } from '../../src/image/host-apt.js';
+import { requestFrom } from '../../src/image/request.js';
 import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { DockerEngine } from '../../src/runtime/docker/engine.js';
 import { privateEngineLayout } from '../../src/runtime/docker/private-layout.js';
@@ -11,7 +12,7 @@ import { freshPath } from '../support/files.js';
 import { importTinyImage } from '../support/images.js';
 import { serve, startRegistry } from '../support/loopback.js';
 
-const blueprint = await chooseToolchain([], { coq: '8.20' });
+const blueprint = await chooseToolchain([], requestFrom({ coq: '8.20' }));
 const engine = await connectEngine();
 const apt = await readHostApt();
 

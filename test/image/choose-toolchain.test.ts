@@ -2,12 +2,16 @@ import { expect, test } from 'vitest';
 
 import { describeToolchain } from '../../src/image/blueprint.js';
 import { chooseToolchain } from '../../src/image/choose-toolchain.js';
+import { requestFrom } from '../../src/image/request.js';
 import { listSeries, listToolchains } from '../../src/image/toolchains.js';
 import { readOpamPackage } from '../../src/project/opam/packages.js';
 import { repository } from '../support/git.js';
 
 const choose = (depends, options, more = '') =>
-  chooseToolchain([readOpamPackage('p.opam', `depends: [${depends}] ${more}`)], options);
+  chooseToolchain(
+    [readOpamPackage('p.opam', `depends: [${depends}] ${more}`)],
+    requestFrom(options ?? {}),
+  );
 
 test('has a valid definition for every version', () => {
   const ofKind = (kind) => listSeries(listToolchains().filter((each) => each.kind === kind));

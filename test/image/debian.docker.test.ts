@@ -6,7 +6,6 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { LogFile } from '../../src/files/log-file.js';
 import { readContents } from '../../src/image/contents.js';
 import { ensureImage } from '../../src/image/ensure-image.js';
-import { planProject } from '../../src/image/plan.js';
 import { extract, imageBuild, imageDockerfile } from '../../src/index.js';
 import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { coqtainer } from '../support/cli.js';
@@ -20,6 +19,7 @@ import {
   startedFrom,
   watching,
 } from '../support/images.js';
+import { contextFor, planOf } from '../support/plans.js';
 
 const engine = await connectEngine();
 const made = [];
@@ -140,12 +140,12 @@ describe('a lock', () => {
 });
 
 test('refuses an image whose Coq is not the pinned one', async () => {
-  await using plan = await planProject(fixture('proofs'), { coq: '8.20' });
+  await using plan = await planOf(fixture('proofs'), { coq: '8.20' });
   const moved = {
     ...plan,
     blueprint: { ...plan.blueprint, toolchain: { ...plan.blueprint.toolchain, coq: '8.20.0' } },
   };
-  await expect(ensureImage(engine, moved, { log: new LogFile(freshPath()) })).rejects.toThrow(
+  await expect(ensureImage(moved, new LogFile(freshPath()), contextFor())).rejects.toThrow(
     'has Coq 8.20.1, not 8.20.0',
   );
 });

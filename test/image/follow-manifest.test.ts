@@ -3,18 +3,20 @@ import { readFileSync, symlinkSync } from 'node:fs';
 import { execaSync } from 'execa';
 import { expect, test } from 'vitest';
 
-import { planProject, planTry } from '../../src/image/plan.js';
+import { chooseToolchain } from '../../src/image/choose-toolchain.js';
+import { askedBy } from '../../src/image/request.js';
 import { sha256 } from '../../src/text/hash.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { commit, repository } from '../support/git.js';
 import { serve } from '../support/loopback.js';
+import { planOf } from '../support/plans.js';
 
 const repo = repository({ 'A.v': '', 'own.opam': 'depends: ["coq-flocq"] build: [make "own"]' });
 const later = commit(repo.folder, { 'B.v': '' });
 const url = `url { src: "git+${repo.url}#${repo.id}" }`;
 
 async function plan(text, options = {}, folder = freshPath()) {
-  await using made = await planProject(`${writeFiles({ 'p.opam': text }, folder)}/p.opam`, options);
+  await using made = await planOf(`${writeFiles({ 'p.opam': text }, folder)}/p.opam`, options);
   return { ...made, ...made.blueprint, script: made.build.script };
 }
 
@@ -27,11 +29,23 @@ test("takes its name, commit, Coq, build and dependencies, in place of the proje
   expect(reason).toMatch(/^p\.opam asks for it/);
 });
 
-test('a version that a search tries is told as a flag only if the user gave it', async () => {
-  await using first = await planProject(writeFiles({ 'A.v': '' }));
-  const reasonWith = async (flags) => (await planTry(first.project, flags, { coq: '8.16' })).reason;
-  expect(await reasonWith({})).toMatch(/^the search for a version asks for it/);
-  expect(await reasonWith({ coq: '8.16' })).toMatch(/^--coq asks for it/);
+test.for([
+  ['flag', '--coq asks for it, and --toolchain asks for Debian'],
+  ['search', 'the search for a version asks for it, and the search for a version asks for Debian'],
+  [{ manifest: '/b/p.opam' }, 'p.opam asks for it, and p.opam asks for Debian'],
+])('a setting by %j is put down to who asked for it', async ([by, reason]) => {
+  const request = { coq: askedBy(by, '8.16'), toolchain: askedBy(by, 'debian') };
+  expect((await chooseToolchain([], request)).reason).toBe(reason);
+});
+
+test('a flag beside a manifest, and an override in it, are each named rightly', async () => {
+  const text = `${url} x-coq: "8.20" x-overrides: [["x-toolchain" "opam"] {coq = "8.16"}]`;
+  expect((await plan(text, { toolchain: 'opam' })).reason).toBe(
+    'p.opam asks for it, and --toolchain asks for opam',
+  );
+  expect((await plan(text.replace('"8.20"', '"8.16"'), { coq: '8.16' })).reason).toBe(
+    '--coq asks for it, and p.opam asks for opam',
+  );
 });
 
 test("falls back on the project's own for what it does not say", async () => {

@@ -2,15 +2,15 @@ import { expect, test } from 'vitest';
 
 import { debianArchitecture } from '../../src/image/base.js';
 import { recipeOf } from '../../src/image/ensure-image.js';
-import { planProject } from '../../src/image/plan.js';
 import { listToolchains } from '../../src/image/toolchains.js';
 import { imageDockerfile } from '../../src/index.js';
 import { freshPath, readFiles, writeFiles } from '../support/files.js';
+import { planOf } from '../support/plans.js';
 
 const projectWith = (opam) => writeFiles({ 'A.v': '', 'p.opam': opam });
 
 async function recipeFor(opam, options = { toolchain: 'debian', coq: '8.20' }) {
-  await using plan = await planProject(projectWith(opam), options);
+  await using plan = await planOf(projectWith(opam), options);
   return recipeOf(plan);
 }
 

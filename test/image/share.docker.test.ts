@@ -6,7 +6,6 @@ import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 
 import { LogFile } from '../../src/files/log-file.js';
 import { ensureImage } from '../../src/image/ensure-image.js';
-import { planProject } from '../../src/image/plan.js';
 import { imageList, imageLoad, imagePull, imagePush, imageSave } from '../../src/index.js';
 import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { startPrivateEngine } from '../../src/runtime/docker/private-engine.js';
@@ -14,6 +13,7 @@ import { extractAll } from '../support/extraction.js';
 import { fixture, freshPath, writeFiles } from '../support/files.js';
 import { sealedImage } from '../support/images.js';
 import { startRegistry } from '../support/loopback.js';
+import { contextFor, planOf } from '../support/plans.js';
 import { useOwnPrivateEngine } from '../support/second-engine.js';
 
 const first = await connectEngine();
@@ -79,13 +79,16 @@ test('pushes to a registry and pulls from it, with stored credentials and with a
 
 test('pulls the image of a plan from a named registry, and builds nothing', async () => {
   const registry = await startRegistry();
-  await using plan = await planProject(fixture('proofs'), { coq: '8.20' });
+  await using plan = await planOf(fixture('proofs'), { coq: '8.20' });
   const { id, name } = await sealedImage(second, here.result.image);
   await imagePush(name, registry, second);
   await second.images.remove(name);
   expect(await second.images.find(id)).toBeUndefined();
 
   const log = new LogFile(freshPath('image.log'));
-  expect(await ensureImage(second, plan, { log, registry })).toMatchObject({ id, name });
+  expect(await ensureImage(plan, log, contextFor({ host: second.host, registry }))).toMatchObject({
+    id,
+    name,
+  });
   await second.images.remove(name);
 });

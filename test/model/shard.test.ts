@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 
-import { parseShard } from '../../src/cli/spread-flags.js';
+import { parseShard } from '../../src/cli/option-flags.js';
 import { itemsInShard, shardProjects } from '../../src/model/shard.js';
 
 const upTo = (count) => Array.from({ length: count }, (_, i) => i);

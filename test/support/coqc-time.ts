@@ -1,10 +1,7 @@
 import pLimit from 'p-limit';
 import { expect } from 'vitest';
 
-import { planProject } from '../../src/image/plan.js';
-import { connectEngine } from '../../src/runtime/docker/connect.js';
-import { buildProject } from '../../src/trace/built-project.js';
-import { freshPath } from './files.js';
+import { buildOf, planOf } from './plans.js';
 
 /** Older versions time no sentence that their document manager carries out by itself. */
 const UNTIMED = {
@@ -14,10 +11,8 @@ const UNTIMED = {
 
 /** The spans that `coqc -time` prints for each compiled file: an oracle that owes nothing to sertop. */
 async function spansByCoqc(source, options = {}) {
-  await using plan = await planProject(source, options);
-  await using built = await buildProject(await connectEngine(), plan, {
-    logFolder: freshPath(),
-  });
+  await using plan = await planOf(source, options);
+  await using built = await buildOf(plan);
 
   const spansOf = async ({ file, call: { cwd, args, env } }) => {
     const output = await built.sandbox.run({ argv: ['coqc', '-time', '-vok', ...args], cwd, env });

@@ -2,36 +2,30 @@
 import { existsSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 
-import { Dataset } from '../../dataset/dataset.js';
+import type { CommandContext } from '../../dataset/context.js';
 import { extractPlan } from '../../extract/extract.js';
-import type { ExtractOptions } from '../../extract/options.js';
-import type { Wishes } from '../../image/follow-manifest.js';
 import { planFor } from '../../image/plan.js';
+import { requestFrom } from '../../image/request.js';
+import type { BenchmarkRunSettings } from '../../options/benchmark.js';
+import { parseOptions } from '../../options/parse.js';
+import {
+  EXTRACT_OPTIONS,
+  type ExtractSettings,
+  type ToolchainOptions,
+} from '../../options/pipeline.js';
 import { Manifest } from '../../project/manifest/manifest.js';
 import type { ValueJson } from '../../project/opam/json.js';
 import { loadFromManifest, type Project } from '../../project/project.js';
-import { connectRuntime } from '../../runtime/connect.js';
-import type { EngineOptions } from '../../runtime/docker/connect.js';
-import type { LimitOptions } from '../../trace/built-project.js';
+import { attemptOf, hadImage } from '../../resolve/candidate.js';
+import { guessFromSources } from '../../resolve/infer.js';
 import { withDependencies } from '../draft/dependency.js';
 import { draftFrom } from '../draft/draft.js';
 import { pinnedTo } from '../pin.js';
 import { failedReport, type ProjectReport, reportOf } from '../report.js';
-import { guessFromSources } from './infer.js';
+import { findToolchain, type FoundToolchain } from './find-toolchain.js';
 import { settingsHash, surveyRun, writeRecord } from './record.js';
-import { searchToolchains, settled } from './search.js';
-import type { Trial } from './trial.js';
 
-/** How projects are extracted. None of it is written into a manifest. */
-export interface RunOptions
-  extends
-    LimitOptions,
-    EngineOptions,
-    Pick<ExtractOptions, 'dataset' | 'detail' | 'prover' | 'sentenceTimeout'> {}
-
-export interface CheckProjectOptions extends RunOptions, Wishes {}
-
-export interface Candidate {
+export interface ProjectToCheck {
   /** What to check, with any edits that the caller wants. They are saved only if it works. */
   manifest: Manifest;
   /** What the file held before those edits. Absent if there is no file yet. */
@@ -44,86 +38,65 @@ export interface Candidate {
 }
 
 export async function checkProject(
-  { manifest, saved, url, packages, depends = [] }: Candidate,
-  options: CheckProjectOptions,
+  { manifest, saved, url, packages, depends = [] }: ProjectToCheck,
+  settings: BenchmarkRunSettings & { toolchain: ToolchainOptions },
+  context: CommandContext,
 ): Promise<ProjectReport> {
-  const { coq, toolchain, ocaml, opamRepos, from } = options;
-  const run = runOptionsOf(options);
-  await using project = await loadFromManifest(manifest, { ...run, url, packages });
+  await using project = await loadFromManifest(manifest, { url, packages }, context);
   const declaresNothing = project.packages.length === 0 && !manifest.has('depends');
   const draft = await draftFrom(project, pinnedTo(manifest, project), !saved);
-  const subject = {
-    runtime: await connectRuntime(options),
-    project,
+  const described = {
+    ...project,
     manifest: withDependencies(draft, { commit: project.commit?.id }, depends),
-    guesses: declaresNothing ? await guessFromSources(project.tree) : [],
-    options: run,
   };
-  const { best, attempts } = await searchToolchains(subject, {
-    coq,
-    toolchain,
-    ocaml,
-    opamRepos,
-    from,
-  });
-  if (best.failure && best.compiled === 0) {
-    const kind = toolchain === 'auto' ? undefined : toolchain;
-    const wasHinted = [coq, kind, ocaml, from, opamRepos?.[0], depends[0]].some(
-      (hint) => hint !== undefined,
-    );
-    if (saved && !wasHinted && settingsHash(saved) === settingsHash(manifest))
-      await writeRecord(saved, {
-        status: 'failed',
-        error: best.failure.message,
-        run: null,
-        files: [],
-      });
-    return { ...failedReport(manifest.file, best.failure), attempts };
-  }
-  return { ...(await prove(project, best, saved, run)), attempts };
+  const guesses = declaresNothing ? await guessFromSources(project.tree) : [];
+
+  const found = await findToolchain(described, guesses, settings, context);
+  const { best, tried } = found;
+  const attempts = tried.map(attemptOf);
+  // With no image at all, the first failure is the cause, and the rest are of its fallbacks.
+  const { failure } = hadImage(best) ? best : (tried[0] ?? best);
+  if (!failure || best.compiled > 0)
+    return { ...(await confirm(project, found, saved, settings, context)), attempts };
+
+  const wasHinted =
+    depends.length > 0 || Object.values(requestFrom(settings.toolchain)).some(Boolean);
+  if (saved && !wasHinted && settingsHash(saved) === settingsHash(manifest))
+    await writeRecord(saved, { status: 'failed', error: failure.message, run: null, files: [] });
+  return { ...failedReport(manifest.file, failure), attempts };
 }
 
-export function runOptionsOf(options: RunOptions): RunOptions {
-  const { jobs, memory, buildTimeout, host, registry, onProgress, signal } = options;
-  const { dataset, detail, prover, sentenceTimeout } = options;
-  return {
-    jobs,
-    memory,
-    buildTimeout,
-    host,
-    registry,
-    onProgress,
-    signal,
-    dataset,
-    detail,
-    prover,
-    sentenceTimeout,
-  };
+/** The settings that extract a project from its manifest alone, with no hint. */
+export function settingsForManifest({ limits, prover }: BenchmarkRunSettings): ExtractSettings {
+  return { ...parseOptions(EXTRACT_OPTIONS, {}), limits, prover };
 }
 
-/** With no flag but the manifest, as everyone after us will. */
-async function prove(
+/** Extracts the project from the new manifest, as its users will, and saves that if it works. */
+async function confirm(
   project: Project,
-  trial: Trial,
+  { manifest, best }: FoundToolchain,
   saved: Manifest | undefined,
-  options: RunOptions,
+  { limits, prover }: BenchmarkRunSettings,
+  context: CommandContext,
 ): Promise<ProjectReport> {
-  const manifest = settled(trial, project);
-  const result = await extractPlan(await planFor({ ...project, manifest }, options), options);
+  const plan = await planFor({ ...project, manifest }, { toolchain: {}, build: {} }, context);
+  // If a rebuild was asked for, the search has just done it.
+  const settings = settingsForManifest({ limits: { ...limits, rebuild: false }, prover });
+  const result = await extractPlan(plan, settings, context);
   if (result.failure && result.status !== 'partial')
     return failedReport(manifest.file, result.failure);
 
-  const dataset = await Dataset.open(options.dataset);
+  const dataset = await context.dataset();
   const stored = await dataset.findRun(result);
   const survey = stored ? await surveyRun(dataset, stored) : { run: null, files: [] };
-  const failure = result.failure && (trial.failure ?? result.failure);
+  const failure = result.failure && (best.failure ?? result.failure);
   await save(manifest, saved);
   const record = await writeRecord(manifest, {
     status: failure ? 'partial' : 'ok',
     error: failure?.message ?? null,
     ...survey,
   });
-  return { ...reportOf(manifest.file, record), inferred: trial.inferred, failure };
+  return { ...reportOf(manifest.file, record), inferred: best.inferred, failure };
 }
 
 /** A check can take hours. What was edited meanwhile stays, and the next check will see it. */

@@ -1,9 +1,10 @@
-import { Args, Flags } from '@oclif/core';
+import { Args } from '@oclif/core';
 
 import { BaseCommand } from '../../cli/base-command.js';
-import { checkFlags, checkOptions } from '../../cli/benchmark-flags.js';
-import { listFlag, planFlags } from '../../cli/flags.js';
+import { jsonFlag } from '../../cli/flags.js';
 import { formatAdded } from '../../cli/format-benchmark.js';
+import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
+import { BENCHMARK_ADD_OPTIONS } from '../../options/benchmark.js';
 
 export default class BenchmarkAdd extends BaseCommand {
   static override summary =
@@ -19,26 +20,13 @@ export default class BenchmarkAdd extends BaseCommand {
       ignoreStdin: true,
     }),
   };
-  static override flags = {
-    name: Flags.string({ description: "The project's name", helpValue: 'PROJECT' }),
-    commit: planFlags.commit,
-    update: Flags.boolean({ description: 'Move an earlier pin to what SOURCE has now' }),
-    build: planFlags.build,
-    package: planFlags.package,
-    depends: listFlag({ description: 'A further dependency', helpValue: 'NAME[.VERSION]' }),
-    ignore: listFlag({ description: 'Files that give no data and may fail', helpValue: 'GLOB' }),
-    submodule: Flags.boolean({ description: 'Also record it in .gitmodules' }),
-    ...checkFlags,
-  };
+  static override flags = { ...flagsOf(BENCHMARK_ADD_OPTIONS), ...jsonFlag };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(BenchmarkAdd);
     const { benchmarkAdd } = await this.library();
-    const { name, commit, update, build, package: packages, depends, ignore, submodule } = flags;
-    const hints = { name, commit, update, build, packages, depends, ignore, submodule };
-    const result = await this.runTask((task) =>
-      benchmarkAdd(args.source, { ...checkOptions(flags), ...hints, ...task }),
-    );
+    const options = optionsFrom(BENCHMARK_ADD_OPTIONS, flags);
+    const result = await this.runTask((task) => benchmarkAdd(args.source, { ...options, ...task }));
 
     const { failure, ...report } = result;
     if (flags.json) this.printJson(report);

@@ -1,8 +1,10 @@
-import { Args, Flags } from '@oclif/core';
+import { Args } from '@oclif/core';
 
 import { BaseCommand } from '../../cli/base-command.js';
-import { benchmarkFlag, jsonFlag } from '../../cli/flags.js';
+import { jsonFlag, unusedDatasetFlag } from '../../cli/flags.js';
 import { formatImport } from '../../cli/format-benchmark.js';
+import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
+import { BENCHMARK_OPTIONS } from '../../options/benchmark.js';
 
 export default class BenchmarkImport extends BaseCommand {
   static override summary =
@@ -16,16 +18,15 @@ export default class BenchmarkImport extends BaseCommand {
     }),
   };
   static override flags = {
-    ...benchmarkFlag,
-    // Accepted so that the flags of `benchmark add` serve here too.
-    dataset: Flags.string({ hidden: true }),
+    ...flagsOf(BENCHMARK_OPTIONS),
+    ...unusedDatasetFlag,
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(BenchmarkImport);
     const { benchmarkImport } = await this.library();
-    const result = await benchmarkImport(args.file, flags);
+    const result = await benchmarkImport(args.file, optionsFrom(BENCHMARK_OPTIONS, flags));
     if (flags.json) this.printJson(result);
     else this.log(formatImport(result));
     const { projects } = result;

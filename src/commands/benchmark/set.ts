@@ -1,8 +1,9 @@
 import { Args, Errors, Flags } from '@oclif/core';
 
 import { BaseCommand } from '../../cli/base-command.js';
-import { contextFlags, nameArgument } from '../../cli/benchmark-flags.js';
-import { benchmarkFlag, jsonFlag } from '../../cli/flags.js';
+import { jsonFlag, nameArgument, overrideFlags } from '../../cli/flags.js';
+import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
+import { BENCHMARK_OPTIONS } from '../../options/benchmark.js';
 
 export default class BenchmarkSet extends BaseCommand {
   static override summary = 'Set a field of a project, or override it for a commit, Coq or OCaml';
@@ -19,9 +20,9 @@ export default class BenchmarkSet extends BaseCommand {
     }),
   };
   static override flags = {
-    ...contextFlags,
+    ...overrideFlags,
     remove: Flags.boolean({ description: 'Remove the field or the override' }),
-    ...benchmarkFlag,
+    ...flagsOf(BENCHMARK_OPTIONS),
     ...jsonFlag,
   };
 
@@ -33,11 +34,15 @@ export default class BenchmarkSet extends BaseCommand {
     const { readManifest } = await this.library();
     const { field, value } = args;
     const json = value === undefined || /^[\w+.~-]+$/.test(value) ? value : { opam: value };
-    const manifest = (await readManifest(args.name, flags)).set(field, json, {
-      commit,
-      coq,
-      ocaml,
-    });
+    const manifest = (await readManifest(args.name, optionsFrom(BENCHMARK_OPTIONS, flags))).set(
+      field,
+      json,
+      {
+        commit,
+        coq,
+        ocaml,
+      },
+    );
     await manifest.write();
     if (flags.json) this.printJson(manifest);
   }

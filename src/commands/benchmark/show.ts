@@ -1,8 +1,9 @@
 import { Args } from '@oclif/core';
 
 import { BaseCommand } from '../../cli/base-command.js';
-import { contextFlags, nameArgument } from '../../cli/benchmark-flags.js';
-import { benchmarkFlag, jsonFlag } from '../../cli/flags.js';
+import { jsonFlag, nameArgument, overrideFlags } from '../../cli/flags.js';
+import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
+import { BENCHMARK_OPTIONS } from '../../options/benchmark.js';
 
 export default class BenchmarkShow extends BaseCommand {
   static override summary = "Print a project's settings, with the overrides that apply";
@@ -14,13 +15,13 @@ export default class BenchmarkShow extends BaseCommand {
     ...nameArgument,
     field: Args.string({ description: 'Only this field', ignoreStdin: true }),
   };
-  static override flags = { ...contextFlags, ...benchmarkFlag, ...jsonFlag };
+  static override flags = { ...overrideFlags, ...flagsOf(BENCHMARK_OPTIONS), ...jsonFlag };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(BenchmarkShow);
     const { readManifest } = await this.library();
     const { commit, coq, ocaml } = flags;
-    const whole = await readManifest(args.name, flags);
+    const whole = await readManifest(args.name, optionsFrom(BENCHMARK_OPTIONS, flags));
     const manifest =
       (commit ?? coq ?? ocaml) === undefined ? whole : whole.at({ commit, coq, ocaml });
     const shown = args.field === undefined ? manifest : manifest.only(args.field);

@@ -2,8 +2,10 @@ import { Errors, Flags } from '@oclif/core';
 
 import { METHODS } from '../../benchmark/split/methods.js';
 import { BaseCommand, EXIT } from '../../cli/base-command.js';
-import { benchmarkFlag, jsonFlag } from '../../cli/flags.js';
+import { jsonFlag, unusedDatasetFlag } from '../../cli/flags.js';
 import { formatSplit } from '../../cli/format-benchmark.js';
+import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
+import { BENCHMARK_OPTIONS } from '../../options/benchmark.js';
 
 const ratioFlag = Flags.custom<number[]>({
   helpValue: 'TRAIN,[VALID,]TEST',
@@ -28,16 +30,15 @@ export default class BenchmarkSplit extends BaseCommand {
       description: 'Another seed gives another split (default: 0)',
       helpValue: 'N',
     }),
-    ...benchmarkFlag,
-    // Accepted so that the flags of `benchmark add` serve here too.
-    dataset: Flags.string({ hidden: true }),
+    ...flagsOf(BENCHMARK_OPTIONS),
+    ...unusedDatasetFlag,
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
     const { flags } = await this.parse(BenchmarkSplit);
     const { benchmarkSplit } = await this.library();
-    const result = await benchmarkSplit(flags);
+    const result = await benchmarkSplit({ ...flags, ...optionsFrom(BENCHMARK_OPTIONS, flags) });
     if (flags.json) this.printJson(result);
     else this.log(formatSplit(result));
     if (result.problems.length + result.leaks.length > 0) process.exitCode = EXIT.partial;

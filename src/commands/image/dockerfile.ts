@@ -1,7 +1,9 @@
 import { Flags } from '@oclif/core';
 
 import { BaseCommand } from '../../cli/base-command.js';
-import { jsonFlag, planFlags, planOptions, sourceArgument } from '../../cli/flags.js';
+import { jsonFlag, sourceArgument, unusedDatasetFlag } from '../../cli/flags.js';
+import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
+import { PLAN_OPTIONS } from '../../options/pipeline.js';
 
 export default class ImageDockerfile extends BaseCommand {
   static override summary = "Print a project's Dockerfile, with no engine";
@@ -10,7 +12,8 @@ export default class ImageDockerfile extends BaseCommand {
   ];
   static override args = sourceArgument;
   static override flags = {
-    ...planFlags,
+    ...flagsOf(PLAN_OPTIONS),
+    ...unusedDatasetFlag,
     out: Flags.string({
       description: 'Also write it here, with the files that it copies',
       helpValue: 'DIR',
@@ -21,7 +24,7 @@ export default class ImageDockerfile extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(ImageDockerfile);
     const { imageDockerfile } = await this.library();
-    const options = { ...planOptions(flags), out: flags.out };
+    const options = { ...optionsFrom(PLAN_OPTIONS, flags), out: flags.out };
     const dockerfile = await this.runTask((task) =>
       imageDockerfile(args.source, { ...options, ...task }),
     );

@@ -1,7 +1,9 @@
 import { Args } from '@oclif/core';
 
 import { BaseCommand } from '../../cli/base-command.js';
-import { hostFlag, jsonFlag } from '../../cli/flags.js';
+import { jsonFlag } from '../../cli/flags.js';
+import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
+import { HOST_OPTIONS } from '../../options/pipeline.js';
 
 export default class ImageLoad extends BaseCommand {
   static override summary = 'Read an image from an archive and print its name';
@@ -9,14 +11,16 @@ export default class ImageLoad extends BaseCommand {
   static override args = {
     file: Args.string({ description: 'The archive; stdin if it is left out', ignoreStdin: true }),
   };
-  static override flags = { ...hostFlag, ...jsonFlag };
+  static override flags = { ...flagsOf(HOST_OPTIONS), ...jsonFlag };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(ImageLoad);
     const { imageLoad } = await this.library();
     const source = args.file === undefined || args.file === '-' ? process.stdin : args.file;
     if (source === process.stdin && source.isTTY) this.error('Give the archive, or pipe it in.');
-    const images = await this.runTask((task) => imageLoad(source, { ...flags, ...task }));
+    const images = await this.runTask((task) =>
+      imageLoad(source, { ...optionsFrom(HOST_OPTIONS, flags), ...task }),
+    );
     if (flags.json) this.printJson({ images });
     else this.log(images.join('\n'));
   }

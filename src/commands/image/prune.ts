@@ -1,23 +1,31 @@
+import { Flags } from '@oclif/core';
+
 import { BaseCommand } from '../../cli/base-command.js';
-import { hostFlag, jsonFlag, sizeFlag } from '../../cli/flags.js';
+import { jsonFlag } from '../../cli/flags.js';
 import { formatSize } from '../../cli/format.js';
+import { flagsOf, optionsFrom, parseSize } from '../../cli/option-flags.js';
+import { HOST_OPTIONS } from '../../options/pipeline.js';
 
 export default class ImagePrune extends BaseCommand {
   static override summary = "Remove the least recently used of coqtainer's images";
   static override examples = ['<%= config.bin %> image prune --max-size 20g'];
   static override flags = {
-    'max-size': sizeFlag({
+    'max-size': Flags.custom<number>({ parse: (text) => Promise.resolve(parseSize(text)) })({
+      helpValue: 'SIZE',
       description: 'How much may stay; 0 removes all that are not in use',
       required: true,
     }),
-    ...hostFlag,
+    ...flagsOf(HOST_OPTIONS),
     ...jsonFlag,
   };
 
   async run(): Promise<void> {
     const { flags } = await this.parse(ImagePrune);
     const { imagePrune } = await this.library();
-    const result = await imagePrune({ host: flags.host, maxSize: flags['max-size'] });
+    const result = await imagePrune({
+      ...optionsFrom(HOST_OPTIONS, flags),
+      maxSize: flags['max-size'],
+    });
     if (flags.json) {
       this.printJson(result);
       return;

@@ -1,7 +1,9 @@
 import { Args } from '@oclif/core';
 
 import { BaseCommand } from '../../cli/base-command.js';
-import { hostFlag, jsonFlag } from '../../cli/flags.js';
+import { jsonFlag } from '../../cli/flags.js';
+import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
+import { HOST_OPTIONS } from '../../options/pipeline.js';
 
 export default class ImagePull extends BaseCommand {
   static override summary = 'Fetch an image from a registry and print its name here';
@@ -11,12 +13,14 @@ export default class ImagePull extends BaseCommand {
   static override args = {
     image: Args.string({ description: "The image's name in the registry", required: true }),
   };
-  static override flags = { ...hostFlag, ...jsonFlag };
+  static override flags = { ...flagsOf(HOST_OPTIONS), ...jsonFlag };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(ImagePull);
     const { imagePull } = await this.library();
-    const image = await this.runTask((task) => imagePull(args.image, { ...flags, ...task }));
+    const image = await this.runTask((task) =>
+      imagePull(args.image, { ...optionsFrom(HOST_OPTIONS, flags), ...task }),
+    );
     if (flags.json) this.printJson({ image });
     else this.log(image);
   }

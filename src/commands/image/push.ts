@@ -1,7 +1,9 @@
 import { Args } from '@oclif/core';
 
 import { BaseCommand } from '../../cli/base-command.js';
-import { hostFlag, imageArgument, jsonFlag } from '../../cli/flags.js';
+import { imageArgument, jsonFlag } from '../../cli/flags.js';
+import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
+import { HOST_OPTIONS } from '../../options/pipeline.js';
 
 export default class ImagePush extends BaseCommand {
   static override summary = 'Send an image to a registry and print its name there';
@@ -12,13 +14,13 @@ export default class ImagePush extends BaseCommand {
     ...imageArgument,
     destination: Args.string({ description: 'REGISTRY[/REPOSITORY[:TAG]]', required: true }),
   };
-  static override flags = { ...hostFlag, ...jsonFlag };
+  static override flags = { ...flagsOf(HOST_OPTIONS), ...jsonFlag };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(ImagePush);
     const { imagePush } = await this.library();
     const image = await this.runTask((task) =>
-      imagePush(args.image, args.destination, { ...flags, ...task }),
+      imagePush(args.image, args.destination, { ...optionsFrom(HOST_OPTIONS, flags), ...task }),
     );
     if (flags.json) this.printJson({ image });
     else this.log(image);

@@ -1,7 +1,9 @@
 import { Flags } from '@oclif/core';
 
 import { BaseCommand } from '../../cli/base-command.js';
-import { hostFlag, imageArgument } from '../../cli/flags.js';
+import { imageArgument } from '../../cli/flags.js';
+import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
+import { HOST_OPTIONS } from '../../options/pipeline.js';
 
 export default class ImageSave extends BaseCommand {
   static override summary = 'Write an image to an archive';
@@ -14,7 +16,7 @@ export default class ImageSave extends BaseCommand {
       description: 'Write to this file, not to stdout; .gz compresses it',
       helpValue: 'FILE',
     }),
-    ...hostFlag,
+    ...flagsOf(HOST_OPTIONS),
   };
 
   async run(): Promise<void> {
@@ -23,7 +25,10 @@ export default class ImageSave extends BaseCommand {
     if (!flags.out && process.stdout.isTTY)
       this.error('An archive is not for a terminal. Give --out FILE.');
     await this.runTask((task) =>
-      imageSave(args.image, flags.out ?? process.stdout, { ...flags, ...task }),
+      imageSave(args.image, flags.out ?? process.stdout, {
+        ...optionsFrom(HOST_OPTIONS, flags),
+        ...task,
+      }),
     );
   }
 }

@@ -1,18 +1,13 @@
 import { Args, Flags } from '@oclif/core';
 
 import { BaseCommand, EXIT } from '../../cli/base-command.js';
-import {
-  hostFlag,
-  jsonFlag,
-  limitFlags,
-  listFlag,
-  proverFlag,
-  runFilterFlags,
-  secondsFlag,
-} from '../../cli/flags.js';
+import { jsonFlag } from '../../cli/flags.js';
 import { formatMining } from '../../cli/format-history.js';
-import { batchFlag, spreadFlags } from '../../cli/spread-flags.js';
-import { DETAILS } from '../../model/vocabulary.js';
+import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
+import { batchOptions, queueOptions } from '../../options/distribution.js';
+import { MINE_OPTIONS } from '../../options/history.js';
+
+const OPTIONS = { ...MINE_OPTIONS, queue: { ...queueOptions, ...batchOptions } };
 
 export default class RepairsMine extends BaseCommand {
   static override summary =
@@ -24,11 +19,11 @@ export default class RepairsMine extends BaseCommand {
   ];
   static override args = {
     source: Args.string({
-      description: 'The repository, if it is no longer where `history` found it',
+      description: MINE_OPTIONS.repository.source.description,
       ignoreStdin: true,
     }),
   };
-  // None has a default here, since that would override the config.
+
   static override flags = {
     config: Flags.string({
       description: 'Settings as JSON. Flags come before them',
@@ -38,28 +33,7 @@ export default class RepairsMine extends BaseCommand {
       description: 'Write a config to start from, and mine nothing',
       helpValue: 'FILE',
     }),
-    ...runFilterFlags,
-    dataset: Flags.string({
-      description: "The dataset's folder (default: dataset)",
-      helpValue: 'DIR',
-    }),
-    files: listFlag({ description: 'Only the files that match', helpValue: 'GLOB' }),
-    partial: Flags.boolean({
-      description: 'Also pair the commits that built in part',
-      allowNo: true,
-    }),
-    verify: Flags.boolean({ description: 'Run each broken state (default: yes)', allowNo: true }),
-    timeout: secondsFlag({ description: 'For each candidate (default: five minutes)' }),
-    retry: Flags.boolean({ description: 'Try again what ran out of time', allowNo: true }),
-    detail: Flags.option({
-      description: '"text" leaves out syntax trees and terms',
-      options: DETAILS,
-    })(),
-    ...proverFlag,
-    ...limitFlags,
-    ...spreadFlags,
-    ...batchFlag,
-    ...hostFlag,
+    ...flagsOf(OPTIONS),
     ...jsonFlag,
   };
 
@@ -67,21 +41,10 @@ export default class RepairsMine extends BaseCommand {
     const { args, flags } = await this.parse(RepairsMine);
     const { readMineConfig, repairsMine, repairsMineOnQueue, writeMineConfig } =
       await this.library();
-    const {
-      config,
-      'write-config': draft,
-      json,
-      queue,
-      'build-timeout': buildTimeout,
-      ...given
-    } = flags;
-    const settings = config === undefined ? {} : await readMineConfig(config);
-    const options = {
-      ...settings,
-      ...given,
-      source: args.source ?? settings.source,
-      buildTimeout: buildTimeout ?? settings.buildTimeout,
-    };
+    const { config, 'write-config': draft, json } = flags;
+    const { queue, ...given } = optionsFrom(OPTIONS, flags);
+    const saved = config === undefined ? {} : await readMineConfig(config);
+    const options = { ...saved, ...given, source: args.source ?? saved.source };
     if (draft !== undefined) {
       await writeMineConfig(draft, options);
       this.logToStderr(`Wrote ${draft}. Mine with \`coqtainer repairs mine --config ${draft}\`.`);

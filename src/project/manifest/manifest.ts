@@ -27,7 +27,7 @@ import {
   overridesAt,
   writeOverride,
 } from './overrides.js';
-import { type Settings, settingsSchema } from './settings.js';
+import { type ManifestSettings, settingsSchema } from './settings.js';
 import { validatedOverrides } from './validate.js';
 
 const jsonSchema = z.strictObject({
@@ -124,7 +124,7 @@ export class Manifest {
     return overridesAt(this.overrides, context).findLast((o) => o.field === field)?.when ?? {};
   }
 
-  settingsAt(context: OverrideContext = {}): Settings {
+  settingsAt(context: OverrideContext = {}): ManifestSettings {
     return settingsSchema.parse(this.fieldsAt(context));
   }
 

@@ -42,7 +42,7 @@ export const settingsSchema = z
     'x-proverbot': z.array(z.tuple([text, z.json()])),
   })
   .partial();
-export type Settings = z.infer<typeof settingsSchema>;
+export type ManifestSettings = z.infer<typeof settingsSchema>;
 
 function isRegularExpression(source: string): boolean {
   try {

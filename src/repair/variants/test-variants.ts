@@ -2,7 +2,7 @@
 import { findInstallation } from '../../coq/installation.js';
 import { backendFor, chooseBackend, startProver } from '../../coq/start-prover.js';
 import { MAX_TIMEOUT_SECONDS } from '../../host/timers.js';
-import type { Backend, Detail } from '../../model/vocabulary.js';
+import type { ProverSettings } from '../../options/pipeline.js';
 import { partitionByFile } from '../../session/partition.js';
 import type { BuiltProject } from '../../trace/built-project.js';
 import {
@@ -14,21 +14,16 @@ import {
 } from './file-tester.js';
 import { ScratchTree } from './scratch-tree.js';
 
-export interface VariantOptions {
-  /** In seconds, for each candidate. Five minutes by default. */
-  timeout?: number;
-  /** `text` leaves out syntax trees and terms. */
-  detail?: Detail;
-  prover?: Backend;
-  signal?: AbortSignal;
+export interface VariantOptions extends Pick<ProverSettings, 'detail' | 'prover'> {
+  /** In seconds, for each variant. */
+  timeout: number;
+  signal: AbortSignal | undefined;
 }
-
-export const DEFAULT_VARIANT_TIMEOUT = 300;
 
 export async function testVariants<V extends Variant>(
   built: BuiltProject,
   variants: V[],
-  { timeout = DEFAULT_VARIANT_TIMEOUT, detail, prover, signal }: VariantOptions,
+  { timeout, detail, prover, signal }: VariantOptions,
   onResult: (variant: V, result: VariantResult) => unknown,
 ): Promise<void> {
   const installation = await findInstallation(built.sandbox, built.image.contents.coq);

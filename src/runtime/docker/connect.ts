@@ -4,15 +4,11 @@ import { homedir } from 'node:os';
 import path from 'node:path';
 
 import { CoqtainerError } from '../../model/errors.js';
+import type { EngineOptions } from '../../options/pipeline.js';
 import { configFolder, contextEndpoint, currentContextName } from './docker-config.js';
 import type { Endpoint } from './endpoint.js';
 import { type DockerEngine, reachEngine } from './engine.js';
 import { privateEngineLayout } from './private-layout.js';
-
-export interface EngineOptions {
-  /** The engine's address, as for `DOCKER_HOST`, which it overrides. */
-  host?: string;
-}
 
 export async function connectEngine(options: EngineOptions = {}): Promise<DockerEngine> {
   const named = await namedEndpoint(options);

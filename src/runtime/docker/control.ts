@@ -1,5 +1,6 @@
 import { CoqtainerError } from '../../model/errors.js';
-import { connectEngine, type EngineOptions, namedEndpoint } from './connect.js';
+import type { EngineOptions } from '../../options/pipeline.js';
+import { connectEngine, namedEndpoint } from './connect.js';
 import type { DockerEngine } from './engine.js';
 import { startPrivateEngine } from './private-engine.js';
 import { privateEngineLayout } from './private-layout.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 
-import { guessFromLog, guessFromSources, unprovided } from '../../src/benchmark/check/infer.js';
 import { readFolder } from '../../src/project/folder.js';
+import { guessFromLog, guessFromSources, unprovided } from '../../src/resolve/infer.js';
 import { writeFiles } from '../support/files.js';
 
 const names = (guesses) => guesses.map((guess) => guess.package);

@@ -3,11 +3,11 @@ import { readFileSync } from 'node:fs';
 
 import { z } from 'zod';
 
-import { shippedPath } from '../../files/locations.js';
-import { opamNameSchema } from '../../image/blueprint.js';
-import { type Require, scanRequires } from '../../project/requires.js';
-import type { SourceTree } from '../../project/tree.js';
-import { type Library, resolveRequire } from '../../trace/libraries.js';
+import { shippedPath } from '../files/locations.js';
+import { opamNameSchema } from '../image/blueprint.js';
+import { type Require, scanRequires } from '../project/requires.js';
+import type { SourceTree } from '../project/tree.js';
+import { type Library, resolveRequire } from '../trace/libraries.js';
 
 export interface InferredDependency {
   package: string;

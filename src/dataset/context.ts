@@ -1,0 +1,32 @@
+/** What every stage that reads or writes a dataset is given. One command makes one. */
+
+import type { TaskContext } from '../model/progress.js';
+import type { RuntimeSettings } from '../options/pipeline.js';
+import { type RuntimeContext, runtimeContext } from '../runtime/context.js';
+import { Dataset } from './dataset.js';
+
+export interface CommandContext extends RuntimeContext {
+  /** Opens it at the first call, so that a command that fails early creates no dataset. */
+  dataset: () => Promise<Dataset>;
+}
+
+/** Whether a command makes a dataset that is not there, or fails. */
+type Access = 'create' | 'existing';
+
+export function commandContext(
+  settings: { runtime: RuntimeSettings; dataset: { dataset: string } },
+  task: TaskContext,
+  access: Access = 'create',
+): CommandContext {
+  return withDataset(runtimeContext(settings, task), settings.dataset.dataset, access);
+}
+
+export function withDataset(
+  context: RuntimeContext,
+  folder: string,
+  access: Access = 'create',
+): CommandContext {
+  let opening: Promise<Dataset> | undefined;
+  const open = () => (access === 'create' ? Dataset.openOrCreate(folder) : Dataset.open(folder));
+  return { ...context, dataset: () => (opening ??= open()) };
+}

@@ -1,0 +1,49 @@
+/** The options of the commands that read a dataset. */
+import { z } from 'zod';
+
+import { PARTS } from '../model/parts.js';
+import { type Extra, EXTRAS } from '../model/vocabulary.js';
+import { choice, list, location, type Option, text, toggle, version } from './option.js';
+import { datasetOptions } from './pipeline.js';
+
+export const runFilterOptions = {
+  project: text({ description: 'Only runs of this project', placeholder: 'PROJECT' }),
+  commit: text({
+    description: 'Only runs of the commit whose id starts with this',
+    placeholder: 'ID',
+  }),
+  coq: version({ description: 'Only runs with this Coq' }),
+};
+
+export const DATASET_QUERY_OPTIONS = { dataset: datasetOptions, filter: runFilterOptions };
+
+export const repairFilterOptions = {
+  tag: list({
+    description: 'Only the repairs with this tag; * stands for any text',
+    placeholder: 'TAG',
+  }),
+  all: toggle({ description: 'Also the repairs whose broken state does not fail' }),
+};
+
+export const splitOptions = {
+  split: choice(PARTS, { description: 'Only the files in this part of the benchmark' }),
+  benchmark: location({
+    description: "The benchmark's folder (default: the current one)",
+    placeholder: 'DIR',
+  }),
+};
+
+const extras: Option<Extra[]> = {
+  kind: 'list',
+  schema: z.array(z.enum(EXTRAS)),
+  description: 'Add these large fields',
+  choices: EXTRAS,
+  separator: ',',
+};
+
+export const ROW_OPTIONS = {
+  ...DATASET_QUERY_OPTIONS,
+  split: splitOptions,
+  repairs: repairFilterOptions,
+  fields: { with: extras },
+};

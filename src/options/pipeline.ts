@@ -1,0 +1,142 @@
+/** The options of the stages from a source to its rows, and of the commands that run them. */
+
+import { BACKENDS, DEFAULT_DATASET, DETAILS } from '../model/vocabulary.js';
+import {
+  choice,
+  count,
+  list,
+  location,
+  type Option,
+  seconds,
+  size,
+  text,
+  toggle,
+  version,
+  withDefault,
+  without,
+} from './option.js';
+import type { GroupOptions, GroupSettings, OptionsOf, SettingsOf } from './parse.js';
+
+export const runtimeOptions = {
+  host: text({
+    description: "The Docker engine's address, as for DOCKER_HOST",
+    char: 'H',
+    placeholder: 'URL',
+  }),
+  registry: text({
+    description: 'Pull an image from this registry before building it',
+    placeholder: 'HOST',
+  }),
+};
+export type RuntimeSettings = GroupSettings<typeof runtimeOptions>;
+
+/** For the commands that reach the runtime and build nothing. */
+export const HOST_OPTIONS = { runtime: without(runtimeOptions, 'registry') };
+
+export type EngineOptions = OptionsOf<typeof HOST_OPTIONS>;
+
+export const datasetOptions = {
+  dataset: withDefault(
+    location({ description: "The dataset's folder", placeholder: 'DIR' }),
+    DEFAULT_DATASET,
+  ),
+};
+
+export const sourceOptions = {
+  commit: text({ description: 'The commit, branch or tag to take', placeholder: 'REV' }),
+  name: text({
+    description: "The project's name (default: the last part of its path)",
+    placeholder: 'PROJECT',
+  }),
+  packages: list({
+    description: 'Of several opam packages, build this one and what it needs',
+    flag: 'package',
+    placeholder: 'NAME',
+  }),
+};
+export type SourceSettings = GroupSettings<typeof sourceOptions>;
+
+const opamRepos: Option<string[]> = {
+  ...list({
+    description: 'Replace or add an opam repository',
+    flag: 'opam-repo',
+    placeholder: 'NAME=URL[#COMMIT]',
+  }),
+  mapPaths: (settings, convert) =>
+    settings.map((each) => each.replace(/(?<=^[^=]*=(?:git\+)?)(?!git\+)[^#]+/, convert)),
+};
+
+export const toolchainOptions = {
+  coq: version({ description: "The Coq to use, whatever the opam file's bounds" }),
+  toolchain: withDefault(
+    choice(['auto', 'debian', 'opam'], { description: 'Where Coq comes from' }),
+    'auto',
+  ),
+  from: text({ description: 'Take Coq from this image of your own', placeholder: 'IMAGE' }),
+  ocaml: version({ description: 'The OCaml for opam to build, or "system"' }),
+  opamRepos,
+};
+export type ToolchainOptions = GroupOptions<typeof toolchainOptions>;
+
+export const buildOptions = {
+  lock: location({ description: 'Use exactly the environment of this lock', placeholder: 'FILE' }),
+  build: text({ description: 'The shell command that builds the project', placeholder: 'COMMAND' }),
+};
+export type BuildSettings = GroupSettings<typeof buildOptions>;
+
+export const limitOptions = {
+  jobs: count({
+    description: 'Files to work on at once (default: as cores and memory allow)',
+    char: 'j',
+  }),
+  memory: size({
+    description: "The container's memory, such as 8g (default: 3/4 of the engine's)",
+  }),
+  buildTimeout: seconds({ description: 'Stop the build after this long (default: four hours)' }),
+  rebuild: toggle({ description: 'Build from scratch, and reuse no earlier build' }),
+};
+export type LimitSettings = GroupSettings<typeof limitOptions>;
+
+export const proverOptions = {
+  detail: withDefault(
+    choice(DETAILS, { description: '"text" leaves out syntax trees and terms' }),
+    'full',
+  ),
+  prover: choice(BACKENDS, {
+    description: 'What runs the sentences (default: sertop where the image has it)',
+  }),
+  sentenceTimeout: seconds({
+    description: 'Give up on a sentence after this long in the replay (default: ten minutes)',
+  }),
+};
+export type ProverSettings = GroupSettings<typeof proverOptions>;
+
+export const replayOptions = {
+  files: list({ description: 'Replay only the files that match', placeholder: 'GLOB' }),
+  mayMatchNothing: toggle({ description: 'Do not fail if `files` matches no file', flag: false }),
+  replayTimeout: seconds({
+    description: 'Stop the replay of all files after this long (default: never)',
+  }),
+};
+export type ReplaySettings = GroupSettings<typeof replayOptions>;
+
+export const PLAN_OPTIONS = {
+  source: sourceOptions,
+  toolchain: toolchainOptions,
+  build: buildOptions,
+  runtime: runtimeOptions,
+};
+export type PlanSettings = Omit<SettingsOf<typeof PLAN_OPTIONS>, 'runtime'>;
+
+export const BUILD_OPTIONS = { ...PLAN_OPTIONS, limits: limitOptions };
+
+export const EXTRACT_OPTIONS = {
+  ...BUILD_OPTIONS,
+  prover: proverOptions,
+  replay: replayOptions,
+  dataset: datasetOptions,
+};
+export type ExtractSettings = Omit<SettingsOf<typeof EXTRACT_OPTIONS>, 'runtime' | 'dataset'>;
+
+/** Those that still count once a project has its plan. */
+export type RunSettings = Omit<ExtractSettings, 'toolchain' | 'build'>;

@@ -1,0 +1,25 @@
+/** What every stage that needs containers is given. One command makes one. */
+
+import type { TaskContext } from '../model/progress.js';
+import type { EngineOptions, RuntimeSettings } from '../options/pipeline.js';
+import { connectEngine } from './docker/connect.js';
+import type { Runtime } from './runtime.js';
+
+export interface RuntimeContext extends TaskContext {
+  /** Connects at the first call, so that a command that needs no container needs no engine. */
+  runtime: () => Promise<Runtime>;
+  /** Where `image push` has put images. One that is missing here is pulled before it is built. */
+  registry?: string;
+}
+
+export function runtimeContext(
+  { runtime: { host, registry } }: { runtime: RuntimeSettings },
+  { signal, onProgress }: TaskContext = {},
+): RuntimeContext {
+  let connecting: Promise<Runtime> | undefined;
+  return { runtime: () => (connecting ??= connectRuntime({ host })), registry, signal, onProgress };
+}
+
+export function connectRuntime(options: EngineOptions): Promise<Runtime> {
+  return connectEngine(options);
+}
