@@ -19,7 +19,7 @@ const LAYERS = [
   'benchmark',
   'history',
   'repair',
-  'check',
+  'judge',
   'queue',
   'publish',
   'view',

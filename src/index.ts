@@ -17,8 +17,8 @@ export {
   type Judgement,
   parseAttempts,
   type RepairAttempt,
-} from './check/attempts.js';
-export { check, type CheckOptions } from './check/check.js';
+} from './judge/attempts.js';
+export { check, type CheckOptions } from './judge/check.js';
 export type { Backend } from './model/vocabulary.js';
 export { polishReplies, type RepliesOptions } from './coq/sertop/polish-replies.js';
 export { readTerm } from './coq/sertop/terms.js';

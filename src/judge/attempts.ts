@@ -1,9 +1,9 @@
 /** What `check` takes and gives. */
 import { z } from 'zod';
 
-import { describeError } from '../model/errors.js';
-import type { Verdict } from '../session/judge.js';
+import { CoqtainerError, describeError } from '../model/errors.js';
 import { decodeTextFile } from '../text/encoding.js';
+import { rejected, type Verdict } from './verdict.js';
 
 const proofAttemptSchema = z.object({
   file: z.string(),
@@ -36,8 +36,16 @@ export interface Judgement extends Verdict {
   tried: boolean;
 }
 
-export interface Settling {
+/** An attempt whose judgement a caller is waiting for. */
+export interface Pending {
   settle(verdict: Verdict & Partial<Pick<Judgement, 'file' | 'name'>>, tried: boolean): void;
+}
+
+/** Rejects an attempt for what is wrong with it or its file. Any other error would hit all, and is thrown. */
+export function refuse(attempt: Pending, error: unknown): void {
+  if (!(error instanceof CoqtainerError) || !['usage', 'session-failed'].includes(error.code))
+    throw error;
+  attempt.settle(rejected(error.message), false);
 }
 
 /** The attempt, or the error that says why it is none. */

@@ -12,18 +12,18 @@ import type { CommitRun } from '../repair/pairs.js';
 import { affectsOnlyOneCommit, rebuild } from '../repair/rebuild.js';
 import type { Variant, VariantResult } from '../repair/variants/file-tester.js';
 import { testVariants } from '../repair/variants/test-variants.js';
-import { rejected, type Verdict } from '../session/judge.js';
 import { openBuilt } from '../session/open-project.js';
-import type { RepairAttempt, Settling } from './attempts.js';
-import { refuse, sessionSettingsOf } from './proofs.js';
+import { type Pending, refuse, type RepairAttempt } from './attempts.js';
+import { sessionSettingsOf } from './check-proofs.js';
+import { rejected, type Verdict, verdict } from './verdict.js';
 import { type Repair, vetRepair } from './vet-repair.js';
 
-type Job = RepairAttempt & Settling;
-type PlacedJob = Job & Repair;
+type PendingRepair = RepairAttempt & Pending;
+type LocatedAttempt = PendingRepair & Repair;
 
 export async function judgeRepairs(
   source: string,
-  jobs: Job[],
+  attempts: PendingRepair[],
   settings: CheckSettings,
   context: CommandContext,
 ): Promise<void> {
@@ -31,11 +31,11 @@ export async function judgeRepairs(
   await using repository = await Repository.open(source, context);
   for (const [run, ofRun] of await groupByRun(
     dataset,
-    jobs,
+    attempts,
     settings.source.name ?? repository.identity.name,
   )) {
     const refuseAll = (reason: string) => {
-      for (const job of ofRun) job.settle(rejected(reason), false);
+      for (const attempt of ofRun) attempt.settle(rejected(reason), false);
     };
     if (!(await repository.has(run.commit))) {
       refuseAll(`${repository.identity.origin} lacks the repair's commit, ${run.commit}.`);
@@ -51,24 +51,24 @@ export async function judgeRepairs(
 /** It settles those that name no repair. Where forks share one, that of `project` is meant. */
 async function groupByRun(
   dataset: Dataset,
-  jobs: Job[],
+  attempts: PendingRepair[],
   project: string,
-): Promise<[CommitRun, PlacedJob[]][]> {
+): Promise<[CommitRun, LocatedAttempt[]][]> {
   const findings = new RepairStore(dataset);
   const all = [...(await findings.distinct()), ...(await findings.distinct({ project }))];
   const entries = new Map(all.map((entry) => [entry.id, entry]));
   const known = new Map<string, { run: CommitRun; repair: Repair | undefined }>();
-  const groups = new Map<string, [CommitRun, PlacedJob[]]>();
+  const groups = new Map<string, [CommitRun, LocatedAttempt[]]>();
 
-  for (const job of jobs) {
-    const entry = entries.get(job.repair);
+  for (const attempt of attempts) {
+    const entry = entries.get(attempt.repair);
     if (entry && !known.has(entry.id))
       known.set(entry.id, await locate(dataset, await findings.read(entry)));
-    const { run, repair } = known.get(job.repair) ?? {};
+    const { run, repair } = known.get(attempt.repair) ?? {};
     if (!run || !repair) {
-      job.settle(
+      attempt.settle(
         rejected(
-          `${dataset.folder} has no repair ${job.repair}${entry ? ' with both of its runs' : ''}.`,
+          `${dataset.folder} has no repair ${attempt.repair}${entry ? ' with both of its runs' : ''}.`,
         ),
         false,
       );
@@ -78,9 +78,9 @@ async function groupByRun(
     const group = groups.get(JSON.stringify(run)) ?? [run, []];
     groups.set(JSON.stringify(run), group);
     group[1].push({
-      ...job,
+      ...attempt,
       ...repair,
-      settle: (verdict, tried) => job.settle({ ...where, ...verdict }, tried),
+      settle: (verdict, tried) => attempt.settle({ ...where, ...verdict }, tried),
     });
   }
   return [...groups.values()];
@@ -105,33 +105,35 @@ async function locate(dataset: Dataset, finding: StoredRepair) {
 async function judgeInCommit(
   repository: Repository,
   run: CommitRun,
-  jobs: PlacedJob[],
+  attempts: LocatedAttempt[],
   settings: CheckSettings,
   context: CommandContext,
 ): Promise<void> {
   const built = await rebuild(repository, run, settings.limits, context);
   await using project = await openBuilt(run, built, sessionSettingsOf(settings), context);
-  const budget = settings.attempt;
+  const limits = settings.attempt;
 
-  const variants: (Variant & Settling)[] = [];
-  for (const [file, ofFile] of groupBy(jobs, (job) => job.new.file.stored.file)) {
-    await using coq = await project.open(file).catch((error: unknown) => {
-      for (const job of ofFile) refuse(job, error);
+  const variants: (Variant & Pending)[] = [];
+  for (const [file, ofFile] of groupBy(attempts, (attempt) => attempt.new.file.stored.file)) {
+    await using session = await project.open(file).catch((error: unknown) => {
+      for (const attempt of ofFile) refuse(attempt, error);
       return undefined;
     });
-    if (!coq) continue;
-    for (const job of ofFile.sort((a, b) => b.new.start - a.new.start)) {
-      const vetted = await vetRepair(coq, job, job.script, budget).catch((error: unknown) => {
-        refuse(job, error);
-        return undefined;
-      });
+    if (!session) continue;
+    for (const attempt of ofFile.sort((a, b) => b.new.start - a.new.start)) {
+      const vetted = await vetRepair(session, attempt, attempt.script, limits).catch(
+        (error: unknown) => {
+          refuse(attempt, error);
+          return undefined;
+        },
+      );
       if (!vetted) continue;
-      if ('verdict' in vetted) job.settle(vetted, true);
-      else variants.push({ ...vetted, settle: (verdict, tried) => job.settle(verdict, tried) });
+      if ('verdict' in vetted) attempt.settle(vetted, true);
+      else variants.push({ ...vetted, settle: (verdict, tried) => attempt.settle(verdict, tried) });
     }
   }
   // The rest of the project is not on the attempt's time.
-  const timeout = Math.max(budget.timeout, DEFAULT_VARIANT_TIMEOUT);
+  const timeout = Math.max(limits.timeout, DEFAULT_VARIANT_TIMEOUT);
   await testVariants(
     built,
     variants,
@@ -143,20 +145,12 @@ async function judgeInCommit(
 function verdictOf(result: VariantResult): Verdict {
   switch (result.verdict) {
     case 'passes':
-      return { verdict: 'proved', reason: 'The project compiles with it.', error: null };
+      return verdict('proved', 'The project compiles with it.');
     case 'unchecked':
-      return {
-        verdict: result.isOutOfTime ? 'timeout' : 'failed',
-        reason: result.reason,
-        error: null,
-      };
+      return verdict(result.isOutOfTime ? 'timeout' : 'failed', result.reason);
     case 'fails': {
       const { file, line, message } = result.error;
-      return {
-        verdict: 'failed',
-        reason: `With it, ${file}${line ? `:${line}` : ''} fails: ${message}`,
-        error: null,
-      };
+      return verdict('failed', `With it, ${file}${line ? `:${line}` : ''} fails: ${message}`);
     }
   }
 }

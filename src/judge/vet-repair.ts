@@ -3,9 +3,11 @@ import type { AttemptLimits } from '../options/sessions.js';
 import { type Command, declaredBy, isOpaqueScript } from '../repair/commands.js';
 import { keyOf } from '../repair/tokens.js';
 import type { Variant } from '../repair/variants/file-tester.js';
-import { judge, placeIn, rejected, startAttempt, type Verdict } from '../session/judge.js';
-import { objectionTo } from '../session/rules.js';
 import type { Session } from '../session/session.js';
+import { AttemptClock } from './attempt-clock.js';
+import { judgeProof } from './judge-proof.js';
+import { runScript } from './run-script.js';
+import { placeIn, rejected, type Verdict } from './verdict.js';
 
 export interface Repair {
   old: Command;
@@ -14,41 +16,43 @@ export interface Repair {
 
 /** The variant to try, or else the verdict. */
 export async function vetRepair(
-  coq: Session,
+  session: Session,
   repair: Repair,
   script: string,
-  budget: AttemptLimits,
+  limits: AttemptLimits,
 ): Promise<Variant | Verdict> {
   // Past the command first, so that the judge knows the commit's own proof.
   for (const offset of [repair.new.end, repair.new.start]) {
-    const reached = await coq.goTo({ offset });
+    const reached = await session.goTo({ offset });
     if (!reached.ok)
-      return rejected(`${coq.file} fails at line ${reached.error.line}: ${reached.error.message}`);
+      return rejected(
+        `${session.file} fails at line ${reached.error.line}: ${reached.error.message}`,
+      );
   }
-  return (repair.new.isProof ? vetProof : vetCommand)(coq, repair, script, budget);
+  return (repair.new.isProof ? vetProof : vetCommand)(session, repair, script, limits);
 }
 
 async function vetProof(
-  coq: Session,
+  session: Session,
   { old, new: command }: Repair,
   script: string,
-  budget: AttemptLimits,
+  limits: AttemptLimits,
 ): Promise<Variant | Verdict> {
-  const { limit, failure } = startAttempt(script, budget);
-  const first = await coq.parse(script, limit());
+  const clock = new AttemptClock(limits);
+  const first = await session.parse(script, clock.nextCall());
   const given = first.ok && first.sentence ? { ...first.sentence, rest: first.rest } : undefined;
   const isKnown = given && [old.headKey, command.headKey].includes(keyOf(given.text));
   if (given && !isKnown && declaredBy(given.text) !== undefined && given.kind === command.kind)
     return rejected('The statement is neither that of the old commit nor that of the new.');
 
   const [statement, proof] = isKnown ? [given.text, given.rest] : [command.head, script];
-  const stated = await coq.execute(statement, limit());
+  const stated = await session.execute(statement, clock.nextCall());
   // The commit's own statement has no place in the script.
-  if (!stated.ok) return { ...failure(stated.error, script), ...(!isKnown && { error: null }) };
-  const verdict = await judge(coq, proof, budget);
+  if (!stated.ok) return { ...clock.verdictOn(stated.error), ...(!isKnown && { error: null }) };
+  const verdict = await judgeProof(session, proof, limits);
   if (verdict.verdict !== 'proved') return withErrorIn(script, proof, verdict);
   const text = Buffer.from(isKnown ? script : `${statement}\n${script}`);
-  const { sentences } = await coq.records();
+  const { sentences } = await session.records();
   const [head, ...steps] = sentences.slice(command.first);
   const isHidden =
     command.isOpaque && keyOf(head?.text ?? '') === command.headKey && isOpaqueScript(steps);
@@ -56,31 +60,18 @@ async function vetProof(
 }
 
 async function vetCommand(
-  coq: Session,
+  session: Session,
   { old, new: command }: Repair,
   script: string,
-  budget: AttemptLimits,
+  limits: AttemptLimits,
 ): Promise<Variant | Verdict> {
-  const { limit, failure } = startAttempt(script, budget);
   const declared: (string | undefined)[] = [];
-  for (let rest = script; ;) {
-    const parsed = await coq.parse(rest, limit());
-    if (!parsed.ok) return failure(parsed.error, rest);
-    if (!parsed.sentence) break;
-    const { text } = parsed.sentence;
-    const isCommits = [old.headKey, command.headKey].includes(keyOf(text));
-    const objection = isCommits
-      ? undefined
-      : objectionTo(parsed.sentence, { ownKind: command.kind });
-    if (objection) return rejected(`\`${text}\` ${objection}.`);
-
-    const result = await coq.execute(rest.slice(0, rest.length - parsed.rest.length), limit());
-    if (!result.ok) return failure(result.error, rest);
-    if (!isCommits && result.sentences.some(({ assumes }) => assumes))
-      return rejected(`\`${text}\` admits a goal, adds an axiom or runs with a kernel check off.`);
-    declared.push(declaredBy(text));
-    rest = parsed.rest;
-  }
+  const stopped = await runScript(session, script, limits, {
+    ownKind: command.kind,
+    isTrusted: (text) => [old.headKey, command.headKey].includes(keyOf(text)),
+    afterRun: ({ text }) => void declared.push(declaredBy(text)),
+  });
+  if (stopped) return stopped;
   const name = declaredBy(command.head);
   if (
     name !== undefined &&

@@ -3,16 +3,16 @@ import { commandContext } from '../dataset/context.js';
 import type { TaskContext } from '../model/progress.js';
 import { type OptionsOf, parseOptions } from '../options/parse.js';
 import { CHECK_OPTIONS } from '../options/sessions.js';
-import { rejected } from '../session/judge.js';
 import {
   type Attempt,
   type Judgement,
+  type Pending,
   readAttempt,
   type RepairAttempt,
-  type Settling,
 } from './attempts.js';
-import { judgeProofs } from './proofs.js';
-import { judgeRepairs } from './repairs.js';
+import { judgeProofs } from './check-proofs.js';
+import { judgeRepairs } from './check-repairs.js';
+import { rejected } from './verdict.js';
 
 export interface CheckOptions extends OptionsOf<typeof CHECK_OPTIONS>, TaskContext {}
 
@@ -25,8 +25,8 @@ export async function* check(
   options: CheckOptions = {},
 ): AsyncGenerator<Judgement> {
   const settings = parseOptions(CHECK_OPTIONS, options);
-  const proofs: (Attempt & Settling)[] = [];
-  const repairs: (RepairAttempt & Settling)[] = [];
+  const proofs: (Attempt & Pending)[] = [];
+  const repairs: (RepairAttempt & Pending)[] = [];
   const nowhere = { file: null, name: null };
   const judgements = [...attempts].map(
     (given) =>

@@ -21,6 +21,11 @@ export function closesProof(kind: string | null): boolean {
   return kind === 'VernacEndProof' || kind === 'VernacExactProof';
 }
 
+export interface ScriptSentence {
+  text: string;
+  kind: string;
+}
+
 export interface Allowances {
   /** The sentences of the file's own proof. */
   written?: string[];
@@ -29,8 +34,8 @@ export interface Allowances {
 }
 
 /** Why a sentence must not even be run, if there is a reason. */
-export function objectionTo(
-  { text, kind }: { text: string; kind: string },
+export function violationIn(
+  { text, kind }: ScriptSentence,
   { written = [], ownKind }: Allowances = {},
 ): string | undefined {
   const { prefixes, command } = splitCommand(text);

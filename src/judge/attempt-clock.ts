@@ -1,0 +1,30 @@
+import type { AttemptLimits } from '../options/sessions.js';
+import type { CallOptions, SessionError } from '../session/results.js';
+import type { Verdict } from './verdict.js';
+
+/** The time that one attempt has left. It starts when it is made. */
+export class AttemptClock {
+  private readonly end: number;
+  private readonly timeout: number;
+  private readonly sentenceTimeout: number;
+
+  constructor({ timeout, sentenceTimeout = timeout }: AttemptLimits) {
+    this.end = performance.now() + timeout * 1000;
+    this.timeout = timeout;
+    this.sentenceTimeout = sentenceTimeout;
+  }
+
+  /** The options for the attempt's next call to its session. */
+  nextCall(): CallOptions {
+    const left = (this.end - performance.now()) / 1000;
+    return { timeout: Math.max(0.001, Math.min(this.sentenceTimeout, left)) };
+  }
+
+  /** The verdict on a call that failed. A timeout names the limit that was reached. */
+  verdictOn(error: SessionError): Verdict {
+    if (error.kind !== 'timeout') return { verdict: 'failed', reason: error.message, error };
+    const limit = performance.now() < this.end ? this.sentenceTimeout : this.timeout;
+    const message = `Coq took more than ${limit} s.`;
+    return { verdict: 'timeout', reason: message, error: { ...error, message } };
+  }
+}

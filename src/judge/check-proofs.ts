@@ -1,0 +1,79 @@
+/** Judges candidate proofs of a project's statements. */
+import pLimit from 'p-limit';
+
+import type { AttemptLimits, CheckSettings, SessionSettings } from '../options/sessions.js';
+import type { RuntimeContext } from '../runtime/context.js';
+import { type OpenProject, openSource } from '../session/open-project.js';
+import { partitionByFile } from '../session/partition.js';
+import type { Session } from '../session/session.js';
+import { type Attempt, type Pending, refuse } from './attempts.js';
+import { judgeProof } from './judge-proof.js';
+import { rejected } from './verdict.js';
+
+type PendingProof = Attempt & Pending;
+
+export async function judgeProofs(
+  source: string,
+  attempts: PendingProof[],
+  settings: CheckSettings,
+  context: RuntimeContext,
+): Promise<void> {
+  await using project = await openSource(
+    source,
+    { ...settings, session: sessionSettingsOf(settings) },
+    context,
+  );
+  const limit = pLimit(project.jobs);
+  const shares = partitionByFile(attempts, project.jobs, ({ file }) => file);
+  try {
+    await Promise.all(shares.map((share) => limit(judgeShare, project, share, settings.attempt)));
+  } finally {
+    limit.clearQueue();
+  }
+}
+
+/** Judging needs no goals, and the limit on an attempt's sentences is not for the file's own. */
+export function sessionSettingsOf({ prover }: CheckSettings): SessionSettings {
+  return { ...prover, detail: 'none' };
+}
+
+async function judgeShare(
+  project: OpenProject,
+  attempts: PendingProof[],
+  limits: AttemptLimits,
+): Promise<void> {
+  await using session = await project.open(attempts[0]?.file ?? '').catch((error: unknown) => {
+    for (const attempt of attempts) refuse(attempt, error);
+    return undefined;
+  });
+  if (!session) return;
+
+  const placed: { attempt: PendingProof; statement: number }[] = [];
+  for (const attempt of attempts) {
+    const statement = await findStatement(session, attempt);
+    if (statement !== undefined) placed.push({ attempt, statement });
+  }
+  // Last first, since Coq goes back for nothing and would have to run the file again to go forward.
+  for (const { attempt, statement } of placed.sort((a, b) => b.statement - a.statement)) {
+    await session.restore(statement);
+    await judgeProof(session, attempt.script, limits).then(
+      (verdict) => attempt.settle(verdict, true),
+      (error: unknown) => refuse(attempt, error),
+    );
+  }
+}
+
+async function findStatement(session: Session, attempt: PendingProof): Promise<number | undefined> {
+  try {
+    const reached = await session.goTo({ name: attempt.name, start: attempt.start });
+    if (reached.ok) return reached.state;
+    const { line, message } = reached.error;
+    attempt.settle(
+      rejected(`${attempt.file} fails at line ${line}, before any ${attempt.name}: ${message}`),
+      false,
+    );
+  } catch (error) {
+    refuse(attempt, error);
+  }
+  return undefined;
+}
