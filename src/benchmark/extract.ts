@@ -1,8 +1,9 @@
 import { type CommandContext, commandContext } from '../dataset/context.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { rowsOfRun, type RunTable } from '../dataset/export.js';
+import { openStoredFile } from '../dataset/open-file.js';
 import { hashesIn, type StoredRun } from '../dataset/stored.js';
-import type { Row } from '../dataset/tables.js';
+import { filesTable } from '../dataset/tables/files.js';
+import { allRowsOf, type Row, type RowsOfFile } from '../dataset/tables/registry.js';
 import { extractSource } from '../extract/extract.js';
 import type { CoqtainerError } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
@@ -23,12 +24,8 @@ import { type CheckRecord, fingerprintOf, readRecord, surveyRun } from './check/
 import { CallbackError, forEachProject, type ProjectReport, reportOf } from './report.js';
 
 /** All the rows of one file. */
-export interface FileRows {
+export interface FileRows extends RowsOfFile {
   file: Row<'files'>;
-  sentences: Row<'sentences'>[];
-  comments: Row<'comments'>[];
-  proofs: Row<'proofs'>[];
-  steps: Row<'steps'>[];
 }
 
 /** The functions run for each `ok` file, one at a time, also where its data was there already. */
@@ -124,17 +121,9 @@ async function visitFiles(
   const good = files.filter(({ status }) => status === 'ok');
   for (const stored of onRecords ? good : []) {
     context.signal?.throwIfAborted();
-    const rows = async <T extends RunTable>(table: T) => {
-      const all: Row<T>[] = [];
-      for await (const row of rowsOfRun(table, dataset, { run, files: [stored] }, { with: extras }))
-        all.push(row);
-      return all;
-    };
-    for (const file of await rows('files')) {
-      const [sentences, comments] = [await rows('sentences'), await rows('comments')];
-      const [proofs, steps] = [await rows('proofs'), await rows('steps')];
-      await runCallback(() => onRecords?.({ file, sentences, comments, proofs, steps }));
-    }
+    const rows = allRowsOf(await openStoredFile(dataset, run, stored, { with: extras }));
+    for (const file of filesTable.rowsOfRun({ run, files: [stored] }))
+      await runCallback(() => onRecords?.({ file, ...rows }));
   }
   if (!onSession || good.length === 0) return;
   // If a rebuild was asked for, the extraction has just done it.

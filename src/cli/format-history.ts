@@ -1,6 +1,6 @@
 /** The results of `history`, `repairs`, `merge` and the queue as people read them. */
+import type { RepairStats } from '../dataset/find-repairs.js';
 import type { MergeResult } from '../dataset/merge.js';
-import type { RepairStats } from '../dataset/repair-rows.js';
 import type { BenchmarkHistory } from '../history/history.js';
 import { type RepairVerdict, VERDICTS } from '../model/vocabulary.js';
 import type { QueueStatus } from '../queue/status.js';

@@ -3,8 +3,9 @@ import { Args, Flags } from '@oclif/core';
 import { BaseCommand } from '../cli/base-command.js';
 import { formatExport } from '../cli/format-rows.js';
 import { rowFlags, rowOptions } from '../cli/row-flags.js';
+import { type Table, TABLES } from '../dataset/tables/registry.js';
 import type { ProgressEvent } from '../model/progress.js';
-import { FORMATS, type Table, TABLES } from '../model/vocabulary.js';
+import { FORMATS } from '../model/vocabulary.js';
 import type { ExportAllOptions } from '../publish/export-all.js';
 
 export default class Export extends BaseCommand {

@@ -11,6 +11,7 @@ import { DEFAULT_DATASET } from '../model/vocabulary.js';
 import type { DATASET_QUERY_OPTIONS, runFilterOptions } from '../options/dataset.js';
 import type { GroupOptions, OptionsOf } from '../options/parse.js';
 import { hashInputs } from '../text/hash.js';
+import type { RunId } from './fields.js';
 import { namesIn, readJson, readJsonIfWhole, withChecksum, writeJson } from './json-files.js';
 import { ObjectStore } from './objects.js';
 import {
@@ -21,7 +22,6 @@ import {
   type StoredRun,
   storedRunSchema,
 } from './stored.js';
-import type { RunId } from './tables.js';
 
 export type RunFilter = GroupOptions<typeof runFilterOptions>;
 export type DatasetQuery = OptionsOf<typeof DATASET_QUERY_OPTIONS>;

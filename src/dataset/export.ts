@@ -1,38 +1,17 @@
 import { CoqtainerError } from '../model/errors.js';
-import type { Extra, Table } from '../model/vocabulary.js';
 import type { ROW_OPTIONS } from '../options/dataset.js';
 import type { OptionsOf } from '../options/parse.js';
 import { type Membership, membershipOf } from '../project/manifest/folder.js';
 import { toJson } from '../text/json.js';
 import { Dataset, narrows } from './dataset.js';
-import { commentRows, type OpenFile, proofRows, sentenceRows, stepRows } from './file-rows.js';
-import { openStoredFile, type RowOptions } from './open-file.js';
-import { repairRows } from './repair-rows.js';
+import { findRepairs } from './find-repairs.js';
+import { type OpenFile, openStoredFile, type RowOptions } from './open-file.js';
 import type { StoredFile, StoredRun } from './stored.js';
-import type { Row, RunId } from './tables.js';
+import { definitionOf, type Row, type Table, type TableDefinition } from './tables/registry.js';
 
 export interface ExportOptions extends OptionsOf<typeof ROW_OPTIONS>, RowOptions {}
 
 const CHUNK_LENGTH = 64 * 1024;
-
-export type RunTable = Exclude<Table, 'repairs'>;
-
-type RowReader<T extends RunTable> = (
-  dataset: Dataset,
-  stored: StoredRun,
-  options: ExportOptions,
-) => Iterable<Row<T>> | AsyncIterable<Row<T>>;
-
-const READERS: { [T in RunTable]: RowReader<T> } = {
-  runs: (_, { run }) => [run],
-  files: (_, { run, files }) => files.map(({ objects, ...file }) => ({ ...idOf(run), ...file })),
-  sentences: (dataset, stored, options) =>
-    fromRecords(dataset, stored, sentenceRows, only(['ast'], options)),
-  comments: (dataset, stored) => fromRecords(dataset, stored, commentRows),
-  proofs: (dataset, stored) => fromRecords(dataset, stored, proofRows),
-  steps: (dataset, stored, options) =>
-    fromRecords(dataset, stored, stepRows, only(['terms', 'polish'], options)),
-};
 
 /** A table's rows, by run, file and place. Only two files are in memory at a time. */
 export function readRows<T extends Table>(
@@ -53,36 +32,35 @@ export async function* readRowsWhere(
   options: ExportOptions,
   isInPart?: Membership,
 ): AsyncGenerator<Row<Table>> {
-  if (table !== 'repairs' && (options.all || options.tag?.length)) {
+  const definition = definitionOf(table);
+  if (!('rowOfRepair' in definition) && (options.all || options.tag?.length)) {
     throw new CoqtainerError('usage', `The table ${table} has no tags and no verdicts.`, {
       hint: '--tag and --all are for `export repairs`.',
     });
   }
   const dataset = await Dataset.open(options.dataset);
   let found = false;
-  for await (const row of table === 'repairs' ? repairRows(dataset, options) : []) {
-    found = true;
-    if (!isInPart || isInPart(row.project, row.file)) yield row;
+  if ('rowOfRepair' in definition) {
+    for await (const repair of findRepairs(dataset, options)) {
+      found = true;
+      if (isInPart?.(repair.project, repair.file) ?? true)
+        yield await definition.rowOfRepair(dataset, repair, options);
+    }
+    if (found) return;
   }
-  if (found) return;
+
   for await (const { run, files: all } of dataset.runs(options)) {
     found = true;
-    if (table === 'repairs') break;
+    if ('rowOfRepair' in definition) break;
     const files = isInPart ? all.filter(({ file }) => isInPart(run.project, file)) : all;
-    if (!isInPart || files.length > 0) yield* rowsOfRun(table, dataset, { run, files }, options);
+    if (isInPart && files.length === 0) continue;
+    if ('rowsOfRun' in definition) yield* definition.rowsOfRun({ run, files });
+    else {
+      for await (const file of openFiles(dataset, { run, files }, neededBy(definition, options)))
+        yield* definition.rowsOfFile(file);
+    }
   }
-  if (!found && narrows(options)) {
-    throw noSuchRun(dataset);
-  }
-}
-
-export function rowsOfRun<T extends RunTable>(
-  table: T,
-  dataset: Dataset,
-  stored: StoredRun,
-  options: ExportOptions = {},
-): Iterable<Row<T>> | AsyncIterable<Row<T>> {
-  return READERS[table](dataset, stored, options);
+  if (!found && narrows(options)) throw noSuchRun(dataset);
 }
 
 /** A table as JSON Lines, in pieces that each end with a line. */
@@ -121,12 +99,11 @@ export function noSuchRun({ folder }: Dataset): CoqtainerError {
   });
 }
 
-async function* fromRecords<R>(
+async function* openFiles(
   dataset: Dataset,
   { run, files }: StoredRun,
-  rowsOf: (file: OpenFile) => Iterable<R>,
-  options?: RowOptions,
-): AsyncGenerator<R> {
+  options: RowOptions,
+): AsyncGenerator<OpenFile> {
   const open = (file: StoredFile | undefined) => {
     const opening = file && openStoredFile(dataset, run, file, options);
     opening?.catch(() => undefined); // It is awaited in its turn, unless the reader stops before.
@@ -136,15 +113,12 @@ async function* fromRecords<R>(
   for (let i = 1, next = open(files[0]); next; i++) {
     const opened = await next;
     next = open(files[i]);
-    if (opened) yield* rowsOf(opened);
+    if (opened) yield opened;
   }
 }
 
 /** What a table has no field for is not read. */
-function only(extras: Extra[], options: ExportOptions): ExportOptions {
+function neededBy({ largeFields = {} }: TableDefinition, options: RowOptions): RowOptions {
+  const extras = Object.values(largeFields).flat();
   return { ...options, with: options.with?.filter((extra) => extras.includes(extra)) };
-}
-
-function idOf({ project, commit, coq }: RunId): RunId {
-  return { project, commit, coq };
 }

@@ -1,9 +1,34 @@
 /** Expands a file's stored goals, with the terms and Polish forms that were asked for. */
+import { z } from 'zod';
+
+import { goalGroupsSchema, goalSchema, hypothesisSchema } from '../model/records.js';
+import type { Extra } from '../model/vocabulary.js';
 import { polish, type PolishOptions } from '../term/polish/polish.js';
+import { termSchema } from '../term/schema.js';
 import { type TermTable, TermTableReader } from '../term/table.js';
 import { itemOf } from './item-of.js';
 import type { GoalTable } from './stored.js';
-import type { ExportedGoal } from './tables.js';
+
+const polishSchema = z.string().nullish();
+const exportedHypothesisSchema = hypothesisSchema(termSchema).extend({
+  polish: polishSchema,
+  body_polish: polishSchema,
+});
+const exportedGoalSchema = goalSchema(exportedHypothesisSchema, termSchema).extend({
+  polish: polishSchema,
+});
+export type ExportedGoal = z.infer<typeof exportedGoalSchema>;
+
+export const exportedGoalsSchema = goalGroupsSchema(exportedGoalSchema).nullable();
+export type ExportedGoals = z.infer<typeof exportedGoalsSchema>;
+
+/** The fields of a goal that need an extra. */
+export const LARGE_GOAL_FIELDS: Record<string, Extra[]> = {
+  term: ['terms'],
+  body_term: ['terms'],
+  polish: ['polish'],
+  body_polish: ['polish'],
+};
 
 export interface GoalExtras {
   nodes: TermTable;

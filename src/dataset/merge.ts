@@ -8,10 +8,10 @@ import { writeOnce } from '../files/atomic-write.js';
 import type { TaskContext } from '../model/progress.js';
 import { compareText } from '../text/compare.js';
 import { Dataset } from './dataset.js';
+import type { RunId } from './fields.js';
 import { namesIn } from './json-files.js';
 import { type PairId, RepairStore } from './repair-store.js';
 import { hashesIn, type StoredRun } from './stored.js';
-import type { RunId } from './tables.js';
 import { lostFilesOf } from './verify.js';
 
 export interface MergeOptions extends TaskContext {

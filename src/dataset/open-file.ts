@@ -1,14 +1,15 @@
 /** Reads as much of a stored file as its rows will need. */
+import { mapGoals } from '../model/goal-groups.js';
 import { SourceText } from '../model/source-text.js';
 import type { Extra } from '../model/vocabulary.js';
 import type { PolishOptions } from '../term/polish/polish.js';
 import { termTableSchema } from '../term/schema.js';
 import type { TermTable } from '../term/table.js';
 import type { Dataset } from './dataset.js';
-import type { OpenFile } from './file-rows.js';
-import type { GoalExtras } from './goal-rows.js';
-import { astsSchema, fileRecordsSchema, type StoredFile } from './stored.js';
-import type { RunId } from './tables.js';
+import type { RunId } from './fields.js';
+import { expandGoals, type ExportedGoals, type GoalExtras } from './goal-rows.js';
+import { itemOf } from './item-of.js';
+import { astsSchema, type FileRecords, fileRecordsSchema, type StoredFile } from './stored.js';
 
 export interface RowOptions {
   with?: Extra[];
@@ -16,7 +17,16 @@ export interface RowOptions {
   polish?: PolishOptions;
 }
 
-/** Nothing if it was not replayed. */
+export interface OpenFile {
+  id: RunId & { file: string };
+  source: SourceText;
+  records: FileRecords;
+  /** Set only if the rows are to have an `ast`. */
+  asts?: (string | null)[];
+  goalExtras: GoalExtras;
+}
+
+/** Undefined if the file was not replayed. */
 export async function openStoredFile(
   { objects: store }: Dataset,
   { project, commit, coq }: RunId,
@@ -45,4 +55,24 @@ export function goalExtrasOf(
 ): GoalExtras {
   const terms = extras.includes('terms');
   return { nodes, terms, polish: extras.includes('polish') ? polish : undefined };
+}
+
+/** The name of the proof that each sentence is part of, by the sentence's index. */
+export function ownersOf(proofs: FileRecords['proofs']): Map<number | null, string> {
+  const owners = new Map<number | null, string>();
+  for (const { name, statement, steps, closing } of proofs)
+    for (const index of [statement, ...steps, closing]) owners.set(index, name);
+  return owners;
+}
+
+/** Gives the goals after the sentence at an index. */
+export function goalsAfterEach({
+  records,
+  goalExtras,
+}: OpenFile): (index: number) => ExportedGoals {
+  const goals = expandGoals(records.goalTable, goalExtras);
+  return (index) => {
+    const positions = itemOf(records.sentences, index).goals;
+    return positions && mapGoals(positions, (position) => itemOf(goals, position));
+  };
 }

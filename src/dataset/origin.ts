@@ -2,8 +2,8 @@
 import { z } from 'zod';
 
 import type { Dataset } from './dataset.js';
+import type { RunId } from './fields.js';
 import { readJsonIfWhole, writeJson } from './json-files.js';
-import type { RunId } from './tables.js';
 
 const originSchema = z.object({
   /** An absolute path, or a URL without credentials. */

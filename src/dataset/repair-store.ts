@@ -14,9 +14,9 @@ import { termTableSchema } from '../term/schema.js';
 import { compareText } from '../text/compare.js';
 import { hashInputs } from '../text/hash.js';
 import { type Dataset, matches, type RunFilter, runName } from './dataset.js';
+import { repairFieldsSchema, runIdSchema } from './fields.js';
 import { namesIn, readJson, readJsonIfWhole, writeJson } from './json-files.js';
 import { goalTableSchema, storedFileSchema } from './stored.js';
-import { repairFieldsSchema, runIdSchema } from './tables.js';
 
 const pairSchema = z.object({ old: runIdSchema, new: runIdSchema });
 export type PairId = z.infer<typeof pairSchema>;

@@ -5,7 +5,7 @@ import { diagnose, type Diagnosis } from './diagnosis.js';
 import { namesIn } from './json-files.js';
 import { findOrigin } from './origin.js';
 import type { StoredFile, StoredRun } from './stored.js';
-import type { Row } from './tables.js';
+import type { Row } from './tables/registry.js';
 
 export type FileNote = Pick<
   StoredFile,

@@ -9,7 +9,7 @@ import {
   messageSchema,
   spanSchema,
 } from '../model/records.js';
-import { fileFieldsSchema, proofStatusSchema, runRowSchema } from './tables.js';
+import { fileFieldsSchema, proofStatusSchema, runRowSchema } from './fields.js';
 import { upgradeFile } from './upgrade.js';
 
 export const FORMAT = 1;

@@ -1,7 +1,7 @@
 /** Groups sentences into proofs, by what Coq says is open after each. */
 import { splitCommand } from '../coq/command-text.js';
+import type { ProofStatus } from '../dataset/fields.js';
 import type { FileRecords } from '../dataset/stored.js';
-import type { ProofStatus } from '../dataset/tables.js';
 import type { Span } from '../model/records.js';
 import type { SourceText } from '../model/source-text.js';
 

@@ -1,4 +1,5 @@
-import type { Row, RunId } from '../dataset/tables.js';
+import type { RunId } from '../dataset/fields.js';
+import type { Row } from '../dataset/tables/registry.js';
 import { repositoriesOf } from '../image/blueprint.js';
 import type { Lock } from '../image/lock.js';
 import type { Plan } from '../image/plan.js';

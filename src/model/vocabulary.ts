@@ -2,17 +2,6 @@
 
 export const DEFAULT_DATASET = 'dataset';
 
-export const TABLES = [
-  'runs',
-  'files',
-  'sentences',
-  'comments',
-  'proofs',
-  'steps',
-  'repairs',
-] as const;
-export type Table = (typeof TABLES)[number];
-
 export const DETAILS = ['full', 'text'] as const;
 export type Detail = (typeof DETAILS)[number];
 

@@ -1,8 +1,8 @@
 /** A table's typed columns, derived from the schema of its rows. */
 import { z } from 'zod';
 
-import { rowSchemas } from '../dataset/tables.js';
-import type { Extra, Table } from '../model/vocabulary.js';
+import { definitionOf, type Table } from '../dataset/tables/registry.js';
+import type { Extra } from '../model/vocabulary.js';
 import { termSchema } from '../term/schema.js';
 
 /** `json` is a text of JSON, for terms, which are recursive, and for maps, which some readers lack. */
@@ -16,39 +16,34 @@ export interface Column {
   type: ColumnType;
 }
 
-/** The fields that a row has only with one of these extras. */
-const BROUGHT_BY: Record<string, Extra[] | undefined> = {
-  ast: ['ast'],
-  term: ['terms'],
-  body_term: ['terms'],
-  polish: ['polish'],
-  body_polish: ['polish'],
-  old_command: ['commands', 'ast'],
-  new_command: ['commands', 'ast'],
-};
+type IsWanted = (field: string) => boolean;
 
 export function columnsOf(table: Table, extras: Extra[] = []): Column[] {
-  return fieldsOf(rowSchemas[table], extras);
+  const { schema, largeFields = {} } = definitionOf(table);
+  return fieldsOf(
+    schema,
+    (field) => largeFields[field]?.some((extra) => extras.includes(extra)) ?? true,
+  );
 }
 
-function fieldsOf(object: z.ZodObject<z.ZodRawShape>, extras: Extra[]): Column[] {
+function fieldsOf(object: z.ZodObject<z.ZodRawShape>, isWanted: IsWanted): Column[] {
   return Object.entries(object.shape)
-    .filter(([name]) => BROUGHT_BY[name]?.some((extra) => extras.includes(extra)) ?? true)
-    .map(([name, schema]) => ({ name, type: typeOf(schema, extras) }));
+    .filter(([name]) => isWanted(name))
+    .map(([name, schema]) => ({ name, type: typeOf(schema, isWanted) }));
 }
 
-function typeOf(schema: z.core.$ZodType, extras: Extra[]): ColumnType {
+function typeOf(schema: z.core.$ZodType, isWanted: IsWanted): ColumnType {
   if (schema === termSchema || schema instanceof z.ZodRecord) return { kind: 'json' };
   if (
     schema instanceof z.ZodOptional ||
     schema instanceof z.ZodNullable ||
     schema instanceof z.ZodDefault
   )
-    return typeOf(schema.unwrap(), extras);
+    return typeOf(schema.unwrap(), isWanted);
   if (schema instanceof z.ZodString || schema instanceof z.ZodEnum) return { kind: 'text' };
   if (schema instanceof z.ZodNumber && schema.format === 'safeint') return { kind: 'integer' };
   if (schema instanceof z.ZodBoolean) return { kind: 'boolean' };
-  if (schema instanceof z.ZodArray) return { kind: 'list', item: typeOf(schema.element, extras) };
-  if (schema instanceof z.ZodObject) return { kind: 'struct', fields: fieldsOf(schema, extras) };
+  if (schema instanceof z.ZodArray) return { kind: 'list', item: typeOf(schema.element, isWanted) };
+  if (schema instanceof z.ZodObject) return { kind: 'struct', fields: fieldsOf(schema, isWanted) };
   throw new TypeError(`No type of column holds a ${schema._zod.def.type}.`);
 }

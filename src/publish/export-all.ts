@@ -3,12 +3,12 @@ import { rm } from 'node:fs/promises';
 import path from 'node:path';
 
 import { Dataset } from '../dataset/dataset.js';
+import { type Table, TABLES } from '../dataset/tables/registry.js';
 import { writeAtomically } from '../files/atomic-write.js';
 import { writeFolder } from '../files/output-folder.js';
 import { CoqtainerError } from '../model/errors.js';
 import { PARTS } from '../model/parts.js';
 import type { TaskContext } from '../model/progress.js';
-import { type Table, TABLES } from '../model/vocabulary.js';
 import { type Membership, type PartFinder, partsOf } from '../project/manifest/folder.js';
 import { cardOf, type DataFile, UNASSIGNED } from './card.js';
 import { encodeRows, type ExportTableOptions } from './export-table.js';

@@ -1,8 +1,8 @@
 import { type ExportOptions, linesOf, readRows } from '../dataset/export.js';
-import type { Row } from '../dataset/tables.js';
+import { definitionOf, type Row, type Table } from '../dataset/tables/registry.js';
 import { writeOutput } from '../files/atomic-write.js';
 import type { TaskContext } from '../model/progress.js';
-import type { Format, Table } from '../model/vocabulary.js';
+import type { Format } from '../model/vocabulary.js';
 import { columnsOf } from './columns.js';
 
 export interface ExportTableOptions extends ExportOptions, Pick<TaskContext, 'onProgress'> {
@@ -47,7 +47,5 @@ export async function* encodeRows(
 }
 
 function whyNone(table: Table): string {
-  return table === 'repairs'
-    ? '`coqtainer repairs stats` counts those that were mined.'
-    : '`coqtainer status` tells what each run gave.';
+  return definitionOf(table).ifEmpty ?? '`coqtainer status` tells what each run gave.';
 }

@@ -5,11 +5,11 @@ import type { DuckDBConnection, DuckDBValueConverter, Json } from '@duckdb/node-
 
 import { Dataset } from '../dataset/dataset.js';
 import type { ExportOptions } from '../dataset/export.js';
+import { type Table, TABLES } from '../dataset/tables/registry.js';
 import { writeOutput } from '../files/atomic-write.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { CoqtainerError, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
-import { type Table, TABLES } from '../model/vocabulary.js';
 import { membershipOf } from '../project/manifest/folder.js';
 import { encodeRows } from './export-table.js';
 import { tableRows } from './table-rows.js';

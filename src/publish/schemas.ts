@@ -1,7 +1,6 @@
 import { z } from 'zod';
 
-import { rowSchemas } from '../dataset/tables.js';
-import type { Table } from '../model/vocabulary.js';
+import { rowSchemas, type Table } from '../dataset/tables/registry.js';
 import { termSchema } from '../term/schema.js';
 
 export type JsonSchema = z.core.JSONSchema.JSONSchema;

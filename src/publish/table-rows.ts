@@ -1,7 +1,6 @@
 import { type ExportOptions, readRowsWhere } from '../dataset/export.js';
-import type { Row } from '../dataset/tables.js';
+import { definitionOf, type Row, type Table } from '../dataset/tables/registry.js';
 import type { TaskContext } from '../model/progress.js';
-import type { Table } from '../model/vocabulary.js';
 import type { Membership } from '../project/manifest/folder.js';
 
 /** One table's rows, under options that are meant for several tables. */
@@ -10,7 +9,7 @@ export async function* tableRows(
   { tag, all, signal, ...options }: ExportOptions & TaskContext,
   isWanted: Membership | undefined,
 ): AsyncGenerator<Row<Table>> {
-  const filter = table === 'repairs' ? { ...options, tag, all } : options;
+  const filter = 'rowOfRepair' in definitionOf(table) ? { ...options, tag, all } : options;
   for await (const row of readRowsWhere(table, filter, isWanted)) {
     signal?.throwIfAborted();
     yield row;

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 
 import { diagnosisSchema } from '../dataset/diagnosis.js';
-import { runRowSchema } from '../dataset/tables.js';
+import { runRowSchema } from '../dataset/fields.js';
 import { BENCHMARK_RUN_OPTIONS } from '../options/benchmark.js';
 import { COMMIT_RUN_OPTIONS, MINE_RUN_OPTIONS } from '../options/history.js';
 import { attemptSchema } from '../resolve/candidate.js';

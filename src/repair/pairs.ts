@@ -1,6 +1,6 @@
 /** Pairs each run with those of its nearest ancestors that built. */
 import { groupBy } from '../collections/group.js';
-import type { RunId } from '../dataset/tables.js';
+import type { RunId } from '../dataset/fields.js';
 import type { Repository } from '../history/repository.js';
 import { compareVersions } from '../project/opam/version.js';
 

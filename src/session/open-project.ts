@@ -4,7 +4,7 @@ import { posix } from 'node:path';
 
 import { findInstallation, type Installation } from '../coq/installation.js';
 import { backendFor, chooseBackend, startProver } from '../coq/start-prover.js';
-import type { RunId } from '../dataset/tables.js';
+import type { RunId } from '../dataset/fields.js';
 import { Names } from '../extract/names.js';
 import { runIdOf } from '../extract/run-row.js';
 import { logFolderFor } from '../files/locations.js';

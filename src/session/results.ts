@@ -1,6 +1,6 @@
 /** What a session's calls take and give. */
 import { CoqError, type ProverError, spanOfError } from '../coq/prover.js';
-import type { ExportedGoal } from '../dataset/tables.js';
+import type { ExportedGoal } from '../dataset/goal-rows.js';
 import type { GoalGroups, Message, Span } from '../model/records.js';
 import type { SourceText } from '../model/source-text.js';
 import type { Extra } from '../model/vocabulary.js';

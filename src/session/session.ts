@@ -7,7 +7,8 @@ import {
   isProverError,
   type Prover,
 } from '../coq/prover.js';
-import type { RunId } from '../dataset/tables.js';
+import type { RunId } from '../dataset/fields.js';
+import type { RowsOfFile } from '../dataset/tables/registry.js';
 import type { Names } from '../extract/names.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { Message } from '../model/records.js';
@@ -29,7 +30,7 @@ import {
 } from './results.js';
 import { restOfProof, type State, States } from './states.js';
 import { Stepper } from './stepper.js';
-import { positionAt, type Records, recordsAt } from './views.js';
+import { positionAt, recordsAt } from './views.js';
 
 export interface SessionOptions {
   /** `text` leaves out syntax trees and terms, and `none` goals too. Each is quicker. */
@@ -243,7 +244,7 @@ export class Session implements AsyncDisposable {
   }
 
   /** The dataset's rows for all that leads to the current state. */
-  records(options: ViewOptions = {}): Promise<Records> {
+  records(options: ViewOptions = {}): Promise<RowsOfFile> {
     return this.call({}, () => recordsAt(this.current, this.opened, options));
   }
 

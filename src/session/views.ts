@@ -1,25 +1,16 @@
 /** Shows a session's states in the dataset's shapes. */
-import {
-  commentRows,
-  type OpenFile,
-  proofRows,
-  sentenceRows,
-  stepRows,
-} from '../dataset/file-rows.js';
 import { expandGoals } from '../dataset/goal-rows.js';
 import { GoalTableBuilder } from '../dataset/goal-table.js';
 import { itemOf } from '../dataset/item-of.js';
-import type { Row } from '../dataset/tables.js';
+import { goalExtrasOf, type OpenFile } from '../dataset/open-file.js';
+import { allRowsOf, type RowsOfFile } from '../dataset/tables/registry.js';
 import { assembleRecords } from '../extract/assemble.js';
 import type { Names } from '../extract/names.js';
 import { mapGoals } from '../model/goal-groups.js';
 import type { Goal } from '../model/records.js';
 import { SourceText } from '../model/source-text.js';
-import type { TermTable } from '../term/table.js';
 import type { Position, ViewOptions } from './results.js';
 import { pathTo, type State } from './states.js';
-
-export type Records = { [T in 'sentences' | 'comments' | 'proofs' | 'steps']: Row<T>[] };
 
 export function positionAt({ id, proofs, goals }: State, options: ViewOptions): Position {
   if (!goals) return { state: id, proofs, goals };
@@ -27,7 +18,7 @@ export function positionAt({ id, proofs, goals }: State, options: ViewOptions): 
     return { state: id, proofs, goals: mapGoals(goals, asText) };
   const builder = new GoalTableBuilder();
   const positions = mapGoals(goals, builder.add);
-  const expanded = expandGoals(builder.table, extrasOf(builder.terms.nodes, options));
+  const expanded = expandGoals(builder.table, goalExtrasOf(builder.terms.nodes, options));
   return {
     state: id,
     proofs,
@@ -40,7 +31,7 @@ export function recordsAt(
   state: State,
   { id, source, names }: Pick<OpenFile, 'id' | 'source'> & { names: Names | undefined },
   options: ViewOptions,
-): Records {
+): RowsOfFile {
   const way = pathTo(state);
   const text = Buffer.alloc(state.end, '\n');
   source.bytes.copy(text, 0, 0, way.find(({ isOwn }) => !isOwn)?.start);
@@ -51,13 +42,13 @@ export function recordsAt(
   const asts = options.with?.includes('ast')
     ? way.map(({ syntax }) => syntax?.ast ?? null)
     : undefined;
-  const file = { id, source: written, records, asts, goalExtras: extrasOf(terms, options) };
-  return {
-    sentences: [...sentenceRows(file)],
-    comments: [...commentRows(file)],
-    proofs: [...proofRows(file)],
-    steps: [...stepRows(file)],
-  };
+  return allRowsOf({
+    id,
+    source: written,
+    records,
+    asts,
+    goalExtras: goalExtrasOf(terms, options),
+  });
 }
 
 function asText({ id, hypotheses, conclusion }: Goal): Goal {
@@ -65,16 +56,5 @@ function asText({ id, hypotheses, conclusion }: Goal): Goal {
     id,
     hypotheses: hypotheses.map(({ names, type, body }) => ({ names, type, body })),
     conclusion,
-  };
-}
-
-function extrasOf(
-  nodes: TermTable,
-  { with: extras = [], polish = {} }: ViewOptions,
-): OpenFile['goalExtras'] {
-  return {
-    nodes,
-    terms: extras.includes('terms'),
-    polish: extras.includes('polish') ? polish : undefined,
   };
 }

@@ -1,7 +1,7 @@
 /** What the page is given, by the path that it asks for. The page shares this file, so it has only types and names. */
 import type { RunReport } from '../dataset/status.js';
 import type { GoalTable, StoredFile } from '../dataset/stored.js';
-import type { Row } from '../dataset/tables.js';
+import type { Row } from '../dataset/tables/registry.js';
 import type { GoalGroups, Message, Span } from '../model/records.js';
 import type { TermTable } from '../term/table.js';
 

@@ -1,7 +1,7 @@
 /** Where a file declares each global, so that premises can link there. */
 import { splitCommand } from '../coq/command-text.js';
 import { Scopes } from '../coq/scopes.js';
-import type { OpenFile } from '../dataset/file-rows.js';
+import type { OpenFile } from '../dataset/open-file.js';
 
 const NAME = String.raw`[\p{L}_][\p{L}\p{N}_']*`;
 const pattern = (source: string) => new RegExp(source.replaceAll('NAME', NAME), 'gu');

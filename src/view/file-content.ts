@@ -1,4 +1,4 @@
-import { ownersOf } from '../dataset/file-rows.js';
+import { ownersOf } from '../dataset/open-file.js';
 import type { FileRecords } from '../dataset/stored.js';
 import type { SourceText } from '../model/source-text.js';
 import { findComments } from '../project/comments.js';

@@ -10,9 +10,9 @@ import {
   runName,
 } from '../dataset/dataset.js';
 import { noSuchRun } from '../dataset/export.js';
-import { repairRow } from '../dataset/repair-rows.js';
 import { type RepairEntry, RepairStore } from '../dataset/repair-store.js';
 import { fileRecordsSchema, HASH, type StoredRun } from '../dataset/stored.js';
+import { repairsTable } from '../dataset/tables/repairs.js';
 import { SourceText } from '../model/source-text.js';
 import { termTableSchema } from '../term/schema.js';
 import {
@@ -117,7 +117,7 @@ export class Site {
     repairs: async () => {
       const summaries: Resources['repairs'] = [];
       for (const entry of this.repairs.values()) {
-        const { id, project, file, name, new_commit, verdict, tags } = await this.finding(entry);
+        const { id, project, file, name, new_commit, verdict, tags } = await this.repair(entry);
         summaries.push({ id, project, file, name, new_commit, verdict, tags });
       }
       return summaries;
@@ -125,7 +125,7 @@ export class Site {
     repair: async (id) => {
       const entry = this.repairs.get(id);
       if (!entry) return undefined;
-      const row = await repairRow(this.dataset, await this.finding(entry));
+      const row = await repairsTable.rowOfRepair(this.dataset, await this.repair(entry), {});
       const { project } = row;
       const old = runName({ project, commit: row.old_commit, coq: row.old_coq });
       return {
@@ -136,7 +136,7 @@ export class Site {
     },
   };
 
-  private finding(entry: RepairEntry) {
+  private repair(entry: RepairEntry) {
     return new RepairStore(this.dataset).read(entry);
   }
 

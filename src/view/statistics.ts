@@ -1,6 +1,6 @@
 import { splitCommand } from '../coq/command-text.js';
-import type { OpenFile } from '../dataset/file-rows.js';
 import { itemOf } from '../dataset/item-of.js';
+import type { OpenFile } from '../dataset/open-file.js';
 import { compareText } from '../text/compare.js';
 import type { Statistics } from './data.js';
 

@@ -5,8 +5,8 @@ import path from 'node:path';
 import { z } from 'zod';
 
 import type { Dataset } from '../../dataset/dataset.js';
+import { runIdSchema } from '../../dataset/fields.js';
 import { fileRecordsSchema, type StoredFile, type StoredRun } from '../../dataset/stored.js';
-import { runIdSchema } from '../../dataset/tables.js';
 import { writeAtomically } from '../../files/atomic-write.js';
 import { SourceText } from '../../model/source-text.js';
 import type { Manifest } from '../../project/manifest/manifest.js';

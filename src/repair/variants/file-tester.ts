@@ -1,6 +1,6 @@
 /** Has Coq tell what becomes of a project when one command of one file has another text. */
 import type { GoalDetail, Prover } from '../../coq/prover.js';
-import type { RepairError } from '../../dataset/tables.js';
+import type { RepairError } from '../../dataset/fields.js';
 import { parseCompilerError } from '../../extract/compiler-error.js';
 import { isRepeatable } from '../../model/fault.js';
 import { errorWithoutLocation, type Goals } from '../../model/records.js';

@@ -1,19 +1,10 @@
-/** The rows that `export` gives. Their names are a public contract; docs/dataset.md explains them. */
+/** The fields of runs, files and repairs that are exported as they are stored. Their names are a public contract. */
 import { z } from 'zod';
 
 import { FILE_STATUSES, REASON_CODES } from '../model/file-outcome.js';
-import {
-  fileErrorSchema,
-  fileNameSchema,
-  goalGroupsSchema,
-  goalSchema,
-  hypothesisSchema,
-  messageSchema,
-  spanSchema,
-} from '../model/records.js';
-import { DETAILS, type Table, VERDICTS } from '../model/vocabulary.js';
+import { fileErrorSchema, fileNameSchema, spanSchema } from '../model/records.js';
+import { DETAILS, VERDICTS } from '../model/vocabulary.js';
 import { buildPlanSchema } from '../project/build-systems/build-system.js';
-import { termSchema } from '../term/schema.js';
 
 export const runIdSchema = z.object({
   project: z.string(),
@@ -76,14 +67,6 @@ export const fileFieldsSchema = z.object({
 export const proofStatusSchema = z.enum(['qed', 'defined', 'admitted', 'aborted', 'failed']);
 export type ProofStatus = z.infer<typeof proofStatusSchema>;
 
-const placed = runIdSchema.extend({ file: z.string(), ...spanSchema.shape, line: z.int() });
-const names = z.array(z.string()).nullable();
-const polish = z.string().nullish();
-const hypothesis = hypothesisSchema(termSchema).extend({ polish, body_polish: polish });
-const goal = goalSchema(hypothesis, termSchema).extend({ polish });
-export type ExportedGoal = z.infer<typeof goal>;
-const goals = goalGroupsSchema(goal).nullable();
-
 /** Where a broken state fails, which may be in a file that depends on the broken one. */
 const repairErrorSchema = fileErrorSchema.extend({ file: z.string() });
 export type RepairError = z.infer<typeof repairErrorSchema>;
@@ -111,58 +94,3 @@ export const repairFieldsSchema = z.object({
   break_diff: z.string(),
   repair_diff: z.string(),
 });
-
-const commandSchema = z.object({
-  file: z.string(),
-  name: z.string().nullable(),
-  sentences: z.array(
-    spanSchema.extend({
-      line: z.int(),
-      text: z.string(),
-      kind: z.string().nullable(),
-      /** After the sentence. */
-      goals,
-      ast: z.string().nullable().optional(),
-    }),
-  ),
-});
-export type CommandRow = z.infer<typeof commandSchema>;
-
-export const rowSchemas = {
-  runs: runRowSchema,
-  files: runIdSchema.extend(fileFieldsSchema.shape),
-  sentences: placed.extend({
-    index: z.int(),
-    text: z.string(),
-    kind: z.string().nullable(),
-    proof: z.string().nullable(),
-    messages: z.array(messageSchema).nullable(),
-    references: names,
-    ast: z.string().nullable().optional(),
-  }),
-  comments: placed.extend({ text: z.string() }),
-  proofs: placed.extend({
-    name: z.string(),
-    mutual: z.array(z.string()),
-    status: proofStatusSchema,
-    statement: z.string(),
-    script: z.string(),
-    premises: names,
-  }),
-  steps: placed.extend({
-    proof: z.string(),
-    index: z.int(),
-    sentence: z.int(),
-    tactic: z.string(),
-    premises: names,
-    before: goals,
-    after: goals,
-  }),
-  repairs: repairFieldsSchema.extend({
-    goals,
-    old_command: commandSchema.nullish(),
-    new_command: commandSchema.nullish(),
-  }),
-};
-
-export type Row<T extends Table> = z.infer<(typeof rowSchemas)[T]>;

@@ -1,0 +1,59 @@
+/** Finds and counts the stored repairs that a query asks for. */
+import picomatch from 'picomatch';
+
+import type { RepairVerdict } from '../model/vocabulary.js';
+import type { repairFilterOptions } from '../options/dataset.js';
+import type { GroupOptions } from '../options/parse.js';
+import { compareText } from '../text/compare.js';
+import { Dataset, type DatasetQuery } from './dataset.js';
+import { RepairStore, type StoredRepair } from './repair-store.js';
+
+/** A repair must match each glob of `tag`, with or without the tag's `repair:` or `error:`. */
+export type RepairFilter = GroupOptions<typeof repairFilterOptions>;
+
+export interface RepairStats extends Record<RepairVerdict, number> {
+  total: number;
+  projects: Record<string, Record<RepairVerdict, number>>;
+  tags: Record<string, Record<RepairVerdict, number>>;
+}
+
+export async function repairsStats(
+  options: DatasetQuery & Pick<RepairFilter, 'tag'> = {},
+): Promise<RepairStats> {
+  const none = () => ({ fails: 0, passes: 0, unchecked: 0 });
+  const all = none();
+  const [projects, tags] = [new Map<string, typeof all>(), new Map<string, typeof all>()];
+  const dataset = await Dataset.open(options.dataset);
+  for await (const repair of findRepairs(dataset, { ...options, all: true })) {
+    const count = (groups: typeof tags, key: string) => {
+      const counts = groups.get(key) ?? none();
+      counts[repair.verdict]++;
+      groups.set(key, counts);
+    };
+    all[repair.verdict]++;
+    count(projects, repair.project);
+    for (const tag of repair.tags) count(tags, tag);
+  }
+  const sorted = (groups: typeof tags) =>
+    Object.fromEntries([...groups].sort(([a], [b]) => compareText(a, b)));
+  const total = all.fails + all.passes + all.unchecked;
+  return { total, ...all, projects: sorted(projects), tags: sorted(tags) };
+}
+
+export async function* findRepairs(
+  dataset: Dataset,
+  filter: DatasetQuery & RepairFilter,
+): AsyncGenerator<StoredRepair> {
+  const store = new RepairStore(dataset);
+  const tests = (filter.tag ?? []).map(tagTest);
+  for (const entry of await store.distinct(filter)) {
+    if (!filter.all && entry.verdict !== 'fails') continue;
+    const repair = await store.read(entry);
+    if (tests.every((test) => repair.tags.some(test))) yield repair;
+  }
+}
+
+function tagTest(glob: string): (tag: string) => boolean {
+  const matches = glob.includes('*') ? picomatch(glob, { bash: true, dot: true }) : () => false;
+  return (tag) => [tag, tag.replace(/^\w+:/, '')].some((form) => form === glob || matches(form));
+}

@@ -1,0 +1,83 @@
+import { z } from 'zod';
+
+import { mapGoals } from '../../model/goal-groups.js';
+import { spanSchema } from '../../model/records.js';
+import type { Extra } from '../../model/vocabulary.js';
+import type { Dataset } from '../dataset.js';
+import { repairFieldsSchema, type RunId } from '../fields.js';
+import { expandGoals, exportedGoalsSchema, LARGE_GOAL_FIELDS } from '../goal-rows.js';
+import { itemOf } from '../item-of.js';
+import { goalExtrasOf, goalsAfterEach, openStoredFile, type RowOptions } from '../open-file.js';
+import type { CommandPlace } from '../repair-store.js';
+import { placeOf, type RepairTableDefinition } from './table.js';
+
+const commandSchema = z.object({
+  file: z.string(),
+  name: z.string().nullable(),
+  sentences: z.array(
+    spanSchema.extend({
+      line: z.int(),
+      text: z.string(),
+      kind: z.string().nullable(),
+      /** After the sentence. */
+      goals: exportedGoalsSchema,
+      ast: z.string().nullable().optional(),
+    }),
+  ),
+});
+export type CommandRow = z.infer<typeof commandSchema>;
+
+const schema = repairFieldsSchema.extend({
+  goals: exportedGoalsSchema,
+  old_command: commandSchema.nullish(),
+  new_command: commandSchema.nullish(),
+});
+
+/** A repair's syntax trees are in its commands. */
+const WITH_COMMANDS: Extra[] = ['commands', 'ast'];
+
+export const repairsTable: RepairTableDefinition<'repairs', typeof schema> = {
+  name: 'repairs',
+  schema,
+  largeFields: {
+    ...LARGE_GOAL_FIELDS,
+    ast: ['ast'],
+    old_command: WITH_COMMANDS,
+    new_command: WITH_COMMANDS,
+  },
+  ifEmpty: '`coqtainer repairs stats` counts those that were mined.',
+
+  async rowOfRepair(dataset, { goals, old, new: next, detail, budget, ...fields }, options) {
+    const expanded = goals && expandGoals(goals.table, goalExtrasOf(goals.terms, options));
+    const { project, old_commit, old_coq, new_commit, new_coq } = fields;
+    const expand = (place: CommandPlace, id: RunId) => commandRow(dataset, place, id, options);
+    return {
+      ...fields,
+      goals: expanded && mapGoals(goals.groups, (position) => itemOf(expanded, position)),
+      ...(options.with?.some((extra) => WITH_COMMANDS.includes(extra)) && {
+        old_command: await expand(old, { project, commit: old_commit, coq: old_coq }),
+        new_command: await expand(next, { project, commit: new_commit, coq: new_coq }),
+      }),
+    };
+  },
+};
+
+async function commandRow(
+  dataset: Dataset,
+  { file, name, first, last, objects }: CommandPlace,
+  run: RunId,
+  options: RowOptions,
+): Promise<CommandRow | null> {
+  const opened = await openStoredFile(dataset, run, { file, objects }, options);
+  if (!opened) return null;
+  const { source, records, asts } = opened;
+  const goalsAfter = goalsAfterEach(opened);
+  const sentences = records.sentences.slice(first, last + 1).map((sentence, i) => ({
+    ...placeOf(source, sentence),
+    text: source.textOf(sentence),
+    kind: sentence.kind,
+    goals: goalsAfter(first + i),
+    ...(asts && { ast: asts[first + i] ?? null }),
+  }));
+  return { file, name, sentences };
+}
