@@ -1,4 +1,4 @@
 # Coq {{coq}} from Debian {{suite}}, with what it takes to trace a build.
 {{>apt-install}}
 
-{{>equip}}
+{{>user}}

@@ -4,6 +4,5 @@
 {{/debian.length}}
 {{#opamStep}}
 COPY{{#opamFiles}} {{.}}{{/opamFiles}} /opt/coqtainer/opam/
-RUN sh /opt/coqtainer/opam.sh {{opamStep}} \
- && sh /opt/coqtainer/tools/equip.sh
+RUN sh /opt/coqtainer/opam.sh {{opamStep}}
 {{/opamStep}}

@@ -13,4 +13,4 @@ COPY opam.sh /opt/coqtainer/
 RUN sh /opt/coqtainer/opam.sh adopt{{#packages}} {{.}}{{/packages}}
 {{/hasOpam}}
 
-{{>equip}}
+{{>user}}

@@ -15,4 +15,4 @@ COPY opam.sh /opt/coqtainer/
 RUN sh /opt/coqtainer/opam.sh init
 RUN sh /opt/coqtainer/opam.sh toolchain{{#packages}} {{.}}{{/packages}}
 
-{{>equip}}
+{{>user}}

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Makes an image that has Coq fit for tracing and replay. Running it again is harmless, and mends
-# what a reinstalled Coq has undone.
+# Makes an image that has Coq fit for tracing and replay. Running it again is harmless, and
+# replaces the tools of an earlier run.
 set -eu
 tools=$(dirname "$0")
 
@@ -33,9 +33,6 @@ if ! sh "$tools/probe/install.sh" /opt/coqtainer/lib >/opt/coqtainer/probe.log 2
   tail -n 20 /opt/coqtainer/probe.log
 fi
 
-if ! grep -q '^[^:]*:[^:]*:1000:' /etc/passwd; then
-  echo 'coq:x:1000:1000::/tmp:/bin/sh' >>/etc/passwd
-fi
 install -d /opt/coqtainer/top
 install -d -o 1000 -g 1000 /work
 

@@ -22,7 +22,7 @@ export type Contents = z.infer<typeof contentsSchema>;
 const SWITCH_EXPORT = '/opt/coqtainer/opam/switch.export';
 
 const LIST = `
-  echo "coq $(coqc --print-version)"
+  echo "coq $("$(command -v coqc || command -v rocq)" --print-version)"
   dpkg-query --show --showformat '\${db:Status-Status} \${Package} \${Version}\\n' 2>/dev/null |
     sed -n 's/^installed /debian /p'
   if [ -e ${SWITCH_EXPORT} ]; then

@@ -12,13 +12,21 @@ import { ensureBase, type ImageOptions } from './base.js';
 import { explainBuildFailure } from './build-failure.js';
 import { type Contents, differences, opamPackages, readContents } from './contents.js';
 import { claimImage } from './exclusive.js';
-import { readHostApt } from './host-apt.js';
+import { NO_APT_SETTINGS, readHostApt } from './host-apt.js';
 import { lockMismatch } from './lock.js';
 import { findOwnImage, type OwnImage, publishImage } from './metadata.js';
 import { fetchRepositories } from './opam-repositories.js';
 import type { Plan } from './plan.js';
-import { closestImage } from './pool.js';
-import { debianRequests, dockerfileOf, type Layer, refitLayer, renderRecipe } from './recipe.js';
+import { closestImage, imagesWithToolsOn } from './pool.js';
+import {
+  debianRequests,
+  dockerfileOf,
+  hasRole,
+  hasTools,
+  type Layer,
+  renderRecipe,
+  toolsLayerOn,
+} from './recipe.js';
 import { pullInto } from './share.js';
 
 export function recipeOf({ blueprint, lock, unmet }: Plan): Layer[] {
@@ -55,122 +63,146 @@ export async function ensureImage(
   context: RuntimeContext,
 ): Promise<OwnImage> {
   const runtime = await context.runtime();
-  const options = { ...context, log };
   try {
-    const image = await new ImageMaker(runtime, plan, options).ensure(recipeOf(plan));
+    const image = await new ImageMaker(runtime, plan, { ...context, log }).ensure(recipeOf(plan));
     await runtime.images.markUsed(image);
     return image;
   } catch (error) {
-    options.signal?.throwIfAborted();
+    context.signal?.throwIfAborted();
     if (error instanceof CoqtainerError) throw error;
     if (!(error instanceof ImageBuildError)) throw runtime.failure('building an image', error);
-    // A step that the engine itself fails at prints nothing.
-    options.log.write(`Error: ${redactCredentials(error.message)}\n`);
-    const output = options.log.tail(60);
+    // A step that the runtime itself fails at prints nothing.
+    log.write(`Error: ${redactCredentials(error.message)}\n`);
+    const output = log.tail(60);
     throw faultIn(output) === 'disk-full'
       ? runtime.failure('building an image', output)
-      : explainBuildFailure(plan, options.log);
+      : explainBuildFailure(plan, log);
   }
 }
 
+/** A layer of a recipe, and whether every package of the plan is in it or under it. */
+interface Step extends Layer {
+  isComplete: boolean;
+}
+
 class ImageMaker {
+  private hasWarnedOfRegistry = false;
+
   constructor(
     private readonly runtime: Runtime,
     private readonly plan: Plan,
     private readonly options: ImageOptions & RuntimeContext,
   ) {}
 
-  /** The image of the last of `layers`. `isFinal` is false where more will be built on it. */
-  async ensure(layers: Layer[], isFinal = true): Promise<OwnImage> {
-    const layer = layers.at(-1);
-    if (!layer) throw new RangeError('A recipe has at least one layer.');
-    const ready = (await this.find(layer, isFinal)) ?? (await this.pull(layer, isFinal));
+  ensure(recipe: Layer[]): Promise<OwnImage> {
+    // The last layer adds no package, so the one under it is complete too.
+    return this.ensureLast(
+      recipe.map((layer, i) => ({ ...layer, isComplete: i >= recipe.length - 2 })),
+    );
+  }
+
+  private async ensureLast(steps: Step[]): Promise<OwnImage> {
+    const step = steps.at(-1);
+    if (!step) throw new RangeError('A recipe has at least one layer.');
+    const ready = (await this.find(step)) ?? (await this.pull(step));
     if (ready) return ready;
 
-    // Another version of coqtainer gives the same environment another name.
+    // Another version of coqtainer gives the locked image another name. It lacks only our tools.
     const { lock } = this.plan;
-    const elder = lock && isFinal ? await this.findNamed(lock.image, true) : undefined;
-    const toBuild = elder ? refitLayer(layer) : layer;
+    const locked = lock && hasTools(step.name) ? await this.findNamed(lock.image, step) : undefined;
     const parent =
-      elder ?? (layers.length > 1 ? await this.ensure(layers.slice(0, -1), false) : undefined);
-    await using claim = await claimImage(this.runtime, layer.name, this.options);
-    return (await this.find(layer, isFinal)) ?? (await this.build(toBuild, parent, isFinal));
+      locked ?? (steps.length > 1 ? await this.ensureLast(steps.slice(0, -1)) : undefined);
+
+    await using claim = await claimImage(this.runtime, step.name, this.options);
+    return (await this.find(step)) ?? (await this.build(step, parent));
   }
 
-  private async find(layer: Layer, isFinal: boolean): Promise<OwnImage | undefined> {
-    const lockedName = this.lockedName(layer);
-    const usual = await this.findNamed(layer.name, isFinal);
-    return usual ?? (lockedName === undefined ? undefined : this.findNamed(lockedName, isFinal));
+  private async find(step: Step): Promise<OwnImage | undefined> {
+    for (const name of [step.name, this.lockedName(step) ?? []].flat()) {
+      const image = await this.findNamed(name, step);
+      if (image) return image;
+    }
+    if (hasTools(step.name)) return undefined;
+
+    // An image that was loaded or pulled comes without those under it, and can stand in for its parent.
+    const standIns = await imagesWithToolsOn(this.runtime, step.name);
+    const standIn = standIns.find(({ contents }) => this.departures(contents, step).length === 0);
+    return standIn && { ...standIn, name: step.name };
   }
 
-  private async pull(layer: Layer, isFinal: boolean): Promise<OwnImage | undefined> {
+  private async findNamed(name: string, step: Step): Promise<OwnImage | undefined> {
+    const image = await findOwnImage(this.runtime, name);
+    return image && this.departures(image.contents, step).length === 0 ? image : undefined;
+  }
+
+  private async pull(step: Step): Promise<OwnImage | undefined> {
     const { registry, onProgress, signal } = this.options;
     if (registry === undefined) return undefined;
-    try {
-      await pullInto(this.runtime, `${registry.replace(/\/$/, '')}/${layer.name}`, this.options);
-    } catch (error) {
-      signal?.throwIfAborted();
-      if (!(error instanceof CoqtainerError && error.code === 'registry-failed')) throw error;
-      onProgress?.({ type: 'warning', text: `${error.message}; building it here` });
+    const standIn = hasTools(step.name)
+      ? []
+      : toolsLayerOn(step.name, this.plan.blueprint.toolchain).name;
+    for (const name of [step.name, standIn].flat()) {
+      try {
+        await pullInto(this.runtime, `${registry.replace(/\/$/, '')}/${name}`, this.options);
+        return await this.find(step);
+      } catch (error) {
+        signal?.throwIfAborted();
+        if (!(error instanceof CoqtainerError && error.code === 'registry-failed')) throw error;
+        if (!this.hasWarnedOfRegistry)
+          onProgress?.({ type: 'warning', text: `${error.message}; building it here` });
+        this.hasWarnedOfRegistry = true;
+      }
     }
-    return this.find(layer, isFinal);
+    return undefined;
   }
 
-  private async findNamed(name: string, isFinal: boolean): Promise<OwnImage | undefined> {
-    const image = await findOwnImage(this.runtime, name);
-    return image && this.departures(image.contents, isFinal).length === 0 ? image : undefined;
-  }
-
-  private async build(
-    layer: Layer,
-    parent: OwnImage | undefined,
-    isFinal: boolean,
-  ): Promise<OwnImage> {
+  private async build(step: Step, parent: OwnImage | undefined): Promise<OwnImage> {
     const { runtime, plan, options } = this;
-    const apt = await readHostApt();
+    const isTools = hasTools(step.name);
+    // Our tools need no network, and reading the host's settings for apt takes a while.
+    const apt = isTools ? NO_APT_SETTINGS : await readHostApt();
     const base = parent?.contents.base ?? (await ensureBase(runtime, plan, apt, options));
-    const mayUsePool = parent && isFinal && !plan.lock;
+    const mayUsePool = parent && hasRole(step.name, 'dependencies') && !plan.lock;
     const closest = mayUsePool ? await closestImage(runtime, parent, plan.blueprint) : undefined;
     if (closest) options.onProgress?.({ type: 'info', text: `Starting from ${closest.name}` });
 
-    options.onProgress?.({ type: 'activity', text: `Building image ${layer.name} (once)` });
+    options.onProgress?.({ type: 'activity', text: `Building image ${step.name} (once)` });
     await using scratch = await createScratchFolder();
-    const id = await runtime.images.build({
+    const draft = await runtime.images.build({
       context: await contextOf(
-        [layer],
+        [step],
         (closest ?? parent)?.id ?? base.digest,
         scratch.path,
         options.signal,
       ),
       // Docker keeps the proxy arguments out of an image's history.
       buildArguments: apt.proxies,
-      // The engine's cache may hold the very packages that were just found to differ.
-      noCache: plan.lock !== undefined,
+      // The runtime's cache may hold the very packages that were just found to differ.
+      noCache: plan.lock !== undefined && !isTools,
       onOutput: (text) => options.log.write(redactCredentials(text)),
       signal: options.signal,
     });
 
     try {
-      const contents = await readContents(runtime, id, base);
-      this.verify(contents, isFinal);
+      const contents =
+        isTools && parent ? parent.contents : await readContents(runtime, draft, base);
+      this.verify(contents, step);
       // Other runs go on using an image that merely differs from the lock.
-      const isTaken = (await findOwnImage(runtime, layer.name)) !== undefined;
-      const name = (isTaken && this.lockedName(layer)) || layer.name;
-      const requested = isFinal ? debianRequests(plan.blueprint) : [];
-      return await publishImage(runtime, id, {
-        name,
+      const isTaken = (await findOwnImage(runtime, step.name)) !== undefined;
+      return await publishImage(runtime, draft, {
+        name: (isTaken && this.lockedName(step)) || step.name,
         parent: parent?.name ?? base.name,
-        requested,
+        requested: step.isComplete ? debianRequests(plan.blueprint) : [],
         contents,
       });
     } catch (error) {
-      await runtime.images.discard(id).catch(() => undefined);
+      await runtime.images.discard(draft).catch(() => undefined);
       throw error;
     }
   }
 
-  private verify(contents: Contents, isFinal: boolean): void {
-    const found = this.departures(contents, isFinal);
+  private verify(contents: Contents, step: Step): void {
+    const found = this.departures(contents, step);
     if (found.length > 0) {
       throw lockMismatch(
         found,
@@ -189,10 +221,11 @@ class ImageMaker {
     );
   }
 
-  private departures(contents: Contents, isFinal: boolean): string[] {
+  /** How the contents differ from what the lock, if there is one, wants at this step. */
+  private departures(contents: Contents, { isComplete }: Step): string[] {
     const { lock } = this.plan;
     if (!lock) return [];
-    if (isFinal) return differences(lock.contents, contents);
+    if (isComplete) return differences(lock.contents, contents);
     // The frozen switch will set opam's packages right, but nothing downgrades Debian's.
     return differences(lock.contents, { ...contents, opam: {} }, { mayLack: true });
   }

@@ -10,6 +10,8 @@ export interface AptSettings {
   proxies: Record<string, string>;
 }
 
+export const NO_APT_SETTINGS: AptSettings = { mirror: undefined, options: [], proxies: {} };
+
 const ABOUT_THE_HOST_ALONE = /^Acquire::(IndexTargets|Changelogs|cdrom|CompressionTypes|Snapshots)/;
 
 export async function readHostApt(): Promise<AptSettings> {

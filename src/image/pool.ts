@@ -6,7 +6,7 @@ import { compareText } from '../text/compare.js';
 import type { Blueprint } from './blueprint.js';
 import { type Contents, opamPackages } from './contents.js';
 import { asOwnImage, type OwnImage } from './metadata.js';
-import { debianRequests } from './recipe.js';
+import { debianRequests, hasRole, hasTools } from './recipe.js';
 
 export interface PoolImage {
   name: string;
@@ -29,6 +29,14 @@ export interface PruneOptions extends EngineOptions {
   maxSize: number;
 }
 
+/** The images that are the layer called `name` with some version of our tools, the thinnest first. */
+export async function imagesWithToolsOn(runtime: Runtime, name: string): Promise<OwnImage[]> {
+  return (await runtime.images.listOwn())
+    .flatMap((image) => asOwnImage(image) ?? [])
+    .filter((image) => image.parent === name && hasTools(image.name))
+    .sort((a, b) => a.layers.length - b.layers.length);
+}
+
 /**
  * The image on `parent` that has most of what a request needs and nothing else. One with more would
  * let a build use what it never declared, and its result would depend on the pool.
@@ -41,7 +49,7 @@ export async function closestImage(
   const requested = debianRequests(blueprint);
   const siblings = (await runtime.images.listOwn())
     .flatMap((image) => asOwnImage(image) ?? [])
-    .filter((image) => image.parent === parent.name && image.name.startsWith('coqtainer/project:'))
+    .filter((image) => image.parent === parent.name && hasRole(image.name, 'dependencies'))
     .filter((image) => image.requested.every((name) => requested.includes(name)));
   if (siblings.length === 0) return undefined;
 
@@ -97,7 +105,7 @@ async function survey(runtime: Runtime): Promise<PoolImage[]> {
       const own = asOwnImage(image);
       const toolchain = below
         .map(asOwnImage)
-        .find((other) => other?.name.startsWith('coqtainer/toolchain:'));
+        .find((other) => other && hasRole(other.name, 'coq', 'toolchain'));
       const added =
         own && toolchain
           ? opamPackages(own.contents).filter((p) => !opamPackages(toolchain.contents).includes(p))

@@ -8,6 +8,12 @@ import { hashInputs } from '../text/hash.js';
 import { type Blueprint, repositoriesOf, type Repository, type Toolchain } from './blueprint.js';
 import { seriesOf } from './toolchains.js';
 
+/**
+ * What a layer adds. The last one adds our tools, and is named for what it completes: a bare
+ * `toolchain`, or a `project`'s dependencies.
+ */
+export type LayerRole = 'coq' | 'sources' | 'dependencies' | 'toolchain' | 'project';
+
 export interface Layer {
   /** Ends in a hash of this layer and those under it, so equal inputs are built once. */
   name: string;
@@ -25,7 +31,7 @@ export interface FrozenSwitch {
   packages: string[];
 }
 
-type Draft = Omit<Layer, 'name'> & { role: string };
+type Draft = Omit<Layer, 'name'> & { role: LayerRole };
 
 export const DOCKERFILE_MARK = '# Written by coqtainer.';
 
@@ -36,29 +42,32 @@ const OPAM_HOST = `opam autoconf automake bzip2 ca-certificates curl g++ git m4 
 /** Each layer is built on the one before, and the first on the base. */
 export function renderRecipe(blueprint: Blueprint, frozen?: FrozenSwitch): Layer[] {
   const { toolchain } = blueprint;
-  const drafts = [
-    toolchainLayer(toolchain),
-    ...sourcesLayer(blueprint),
-    ...dependenciesLayer(blueprint),
-  ];
+  const drafts = [coqLayer(toolchain), ...sourcesLayer(blueprint), ...dependenciesLayer(blueprint)];
   let parent = toolchain.base;
-  return drafts.map(({ role, ...layer }): Layer => {
-    const hash = hashInputs([parent, layer.steps, layer.files]).slice(0, 16);
-    parent = `coqtainer/${role}:${seriesOf(toolchain.coq)}-${hash}`;
+  const layers = drafts.map((draft) => {
+    const layer = named(draft, parent, toolchain);
+    parent = layer.name;
     // A frozen switch is another way to the same image, so it has no part in the name.
-    const [locked] = role === 'project' && frozen ? dependenciesLayer(blueprint, frozen) : [];
-    return { ...layer, ...(locked && { steps: locked.steps, files: locked.files }), name: parent };
+    const [locked] =
+      draft.role === 'dependencies' && frozen ? dependenciesLayer(blueprint, frozen) : [];
+    return { ...layer, ...(locked && { steps: locked.steps, files: locked.files }) };
   });
+  return [...layers, toolsLayerOn(parent, toolchain)];
 }
 
-/** Puts this coqtainer's tools into an image that another version made. It needs no network. */
-export function refitLayer({ name }: Layer): Layer {
-  return {
-    name,
-    steps: render('equip', {}),
-    files: shippedFiles(toolFiles()),
-    ownRepositories: [],
-  };
+/** The launcher and the probe, on the layer called `parent`. Building it needs no network. */
+export function toolsLayerOn(parent: string, toolchain: Toolchain): Layer {
+  const role = hasRole(parent, 'coq') ? 'toolchain' : 'project';
+  const files = shippedFiles(toolFiles());
+  return named({ role, steps: render('tools', {}), files, ownRepositories: [] }, parent, toolchain);
+}
+
+export function hasRole(name: string, ...roles: LayerRole[]): boolean {
+  return roles.some((role) => name.startsWith(`coqtainer/${role}:`));
+}
+
+export function hasTools(name: string): boolean {
+  return hasRole(name, 'toolchain', 'project');
 }
 
 /** One Dockerfile for `layers`, as plain `docker build` takes it. */
@@ -69,17 +78,22 @@ export function dockerfileOf(layers: Layer[], base: string): string {
   ].join('\n');
 }
 
-function toolchainLayer(toolchain: Toolchain): Draft {
+function named({ role, ...layer }: Draft, parent: string, { coq }: Toolchain): Layer {
+  const hash = hashInputs([parent, layer.steps, layer.files]).slice(0, 16);
+  return { ...layer, name: `coqtainer/${role}:${seriesOf(coq)}-${hash}` };
+}
+
+function coqLayer(toolchain: Toolchain): Draft {
   const template = `${toolchain.kind}-toolchain`;
   const layer = (view: object, hasOpam: boolean, repositories: Repository[] = []): Draft => ({
-    role: 'toolchain',
+    role: 'coq',
     steps: render(template, {
       ...toolchain,
       ...view,
       hasOpam,
       repositories: repositories.map(forTemplate),
     }),
-    files: shippedFiles([...toolFiles(), ...(hasOpam ? ['opam.sh'] : [])]),
+    files: shippedFiles(hasOpam ? ['opam.sh'] : []),
     ownRepositories: repositories.filter(({ own }) => own),
   });
 
@@ -134,7 +148,9 @@ function dependenciesLayer(blueprint: Blueprint, frozen?: FrozenSwitch): Draft[]
   else if (opam) files = { 'request.opam': opam.request };
   const opamStep = opam && (frozen ? 'locked' : 'dependencies');
   const view = { debian, opamStep, opamFiles: Object.keys(files) };
-  return [{ role: 'project', steps: render('dependencies', view), files, ownRepositories: [] }];
+  return [
+    { role: 'dependencies', steps: render('dependencies', view), files, ownRepositories: [] },
+  ];
 }
 
 /** The Debian packages that a project asks for beyond its toolchain. */
