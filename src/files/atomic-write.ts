@@ -19,14 +19,14 @@ export function writeAtomically(file: string, content: Content): Promise<void> {
   return withDraft(file, content, (draft) => rename(draft, file));
 }
 
-/** The same, but a file that is there stays. It tells whether there was none. */
+/** Like `writeAtomically`, but keeps an existing file. Returns whether it wrote the file. */
 export function writeOnce(file: string, content: Content): Promise<boolean> {
   return withDraft(file, content, async (draft) => {
     try {
       await link(draft, file);
     } catch (error) {
       if (hasErrno(error, 'EEXIST') || existsSync(file)) return false;
-      await rename(draft, file); // Some file systems have no links.
+      await rename(draft, file); // Some file systems have no hard links.
     }
     return true;
   });

@@ -6,7 +6,7 @@ import { lastLines } from '../text/wording.js';
 
 const TAIL_BYTES = 32 * 1024;
 
-/** A log that replaces its predecessor at the first write, so a step that is skipped keeps it. */
+/** A log that is truncated only at the first write, so that a skipped step keeps its old log. */
 export class LogFile {
   private started = false;
   private recent = Buffer.alloc(0);

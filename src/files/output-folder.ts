@@ -7,8 +7,8 @@ import { CoqtainerError } from '../model/errors.js';
 const MARKER = '.coqtainer-output';
 
 /**
- * Has `fill` write `entries` in a draft, and then moves them into `folder`. It replaces those that
- * an earlier call put there, and nothing else: the folder may be a Git clone that is published.
+ * Lets `fill` write `entries` in a temporary folder, and then moves them into `folder`. It replaces
+ * only what an earlier call put there, since the folder may be a Git clone that gets published.
  */
 export async function writeFolder<T>(
   folder: string,
@@ -23,7 +23,7 @@ export async function writeFolder<T>(
     throw new CoqtainerError('usage', message, { hint: 'Give --out a new or empty folder.' });
   }
 
-  // By a fixed name, so that what a killed command has left is removed by the next.
+  // The name is fixed, so that the next command removes what a killed one left behind.
   const draft = path.join(folder, '.coqtainer-draft');
   await remove(draft);
   const created = await mkdir(draft, { recursive: true });

@@ -16,7 +16,7 @@ export async function createScratchFolder(): Promise<ScratchFolder> {
   return { path: folder, [Symbol.asyncDispose]: () => remove(folder) };
 }
 
-/** A killed command leaves its clone, which can be large. One of another user's stays. */
+/** Removes what killed commands left, which can be large clones. Other users' folders stay. */
 async function removeAbandoned(): Promise<void> {
   for (const name of await readdir(tmpdir()).catch(() => [])) {
     const [, tag = ''] = /^coqtainer-([\w.]+)-\w+$/.exec(name) ?? [];

@@ -25,7 +25,7 @@ export function getLimit(limit: Limit): number {
   });
 }
 
-/** As `64m (COQTAINER_MAX_FILE)`. */
+/** For example, `64m (COQTAINER_MAX_FILE)`. */
 export function describeLimit(limit: Limit): string {
   return `${settingOf(limit)} (${variableOf(limit)})`;
 }
@@ -38,7 +38,7 @@ export function tooLarge(what: string, limit: Limit): string {
   return `${what} is larger than ${describeLimit(limit)}.`;
 }
 
-/** All that a run has been allowed, to tell whether another is allowed the same. */
+/** The current value of every limit, to check whether two runs had the same limits. */
 export function allLimits(): number[] {
   return (Object.keys(DEFAULTS) as Limit[]).map(getLimit);
 }

@@ -1,11 +1,14 @@
-/** Names this process, so that what it leaves when killed can be told from a live one's. */
+/** Tags this process, so that a killed process's leftovers can be told from a live one's files. */
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 
 import { hasErrno } from '../model/errors.js';
 import { hashInputs } from '../text/hash.js';
 
-/** Where a process id has its meaning. Containers can share a host's name, engine and /tmp. */
+/**
+ * Identifies the PID namespace. The host name is not enough, since containers can share a host's
+ * name, engine and /tmp.
+ */
 function idSpace(): string {
   try {
     const boot = readFileSync('/proc/sys/kernel/random/boot_id', 'utf8');
@@ -18,7 +21,7 @@ function idSpace(): string {
 const SPACE = idSpace().slice(0, 12);
 export const PROCESS_TAG = `${SPACE}.${process.pid}`;
 
-/** False where it cannot be known, as for a process of another host. */
+/** Whether the tagged process has ended. False if that is unknown, as for one on another host. */
 export function hasEnded(tag: string): boolean {
   const [, space, pid] = /^(\w+)\.([1-9]\d*)$/.exec(tag) ?? [];
   if (space !== SPACE) return false;

@@ -1,4 +1,4 @@
-/** Node's timers hold no more, and fire at once if they are given it. */
+/** Node's timers overflow a little above this value, and then fire at once. */
 export const MAX_TIMEOUT_SECONDS = 2_000_000;
 
 export function delayOf(seconds: number): number {

@@ -31,14 +31,14 @@ export type ErrorCode =
 interface ErrorDetails {
   /** What the user can do next. */
   hint: string;
-  /** The file that tells the whole story. */
+  /** The path of the log with the full details. */
   log?: string;
-  /** The last words of the program that failed. They vary from run to run, so no row holds them. */
+  /** The last output of the program that failed. It varies between runs, so no row stores it. */
   output?: string;
   cause?: unknown;
 }
 
-/** A failure that the user can act on. Anything else that is thrown is a fault of ours. */
+/** A failure that the user can act on. Any other error that is thrown is a bug in coqtainer. */
 export class CoqtainerError extends Error {
   override readonly name = 'CoqtainerError';
   readonly hint: string;
@@ -57,7 +57,7 @@ export class CoqtainerError extends Error {
   }
 }
 
-/** A build that was stopped, or whose results cannot be taken. It costs its own run and no other. */
+/** A build that was stopped, or whose results cannot be collected. It fails only its own run. */
 export class BuildAborted extends CoqtainerError {
   constructor(message: string, details: ErrorDetails) {
     super('build-failed', message, details);

@@ -1,9 +1,9 @@
 /**
  * Why a process failed, when the cause is not the Coq text that it was given. The sandbox and the
- * prover class each fault as they report it, and later stages read only the kind.
+ * prover classify each fault when they report it, and later stages read only this value.
  */
 export type Fault =
-  /** It died by itself, as of a segmentation fault or an uncaught exception. */
+  /** It died by itself, for example from a segmentation fault or an uncaught exception. */
   | 'crash'
   /** It was ended from outside, most often by the kernel for lack of memory. */
   | 'killed'
@@ -21,7 +21,7 @@ const SYMPTOMS: [Fault, RegExp][] = [
   ['disk-full', /No space left on device/i],
   ['out-of-memory', /Out of memory|Cannot allocate/i],
   ['file-too-large', /SIGXFSZ/],
-  // Not the bare word, which a Coq error may quote as a name.
+  // The bare word is not matched, since a Coq error may quote it as a name.
   ['killed', /^Killed$|(\]|: +\d+|error:) Killed\b|signal KILL/m],
 ];
 

@@ -13,7 +13,10 @@ export function allGoals<T>({ focused, background, shelved, given_up }: GoalGrou
   return [...focused, ...background, ...shelved, ...given_up];
 }
 
-/** Goals out of focus, as Coq keeps them: for each focus, the innermost first, those on either side. */
+/**
+ * Flattens Coq's focus stack into document order. The stack has an entry for each focus, innermost
+ * first, with the goals before it (in reverse) and after it.
+ */
 export function inDocumentOrder<T>(stack: [before: T[], after: T[]][]): T[] {
   return stack.reduce<T[]>(
     (inner, [before, after]) => [...before.toReversed(), ...inner, ...after],

@@ -1,4 +1,4 @@
-/** In the order that dependencies may run: a file may need those of its own part or an earlier one. */
+/** In dependency order: a file may depend on files of its own part or of an earlier one. */
 export const PARTS = ['train', 'valid', 'test'] as const;
 export type Part = (typeof PARTS)[number];
 

@@ -15,12 +15,12 @@ export const fileNameSchema = z
     'not a plain relative path',
   );
 
-/** `T` stands for a term. Terms are absent unless asked for, and null where they could not be had. */
+/** `T` is the type of a term. Terms are absent unless requested, and null if unavailable. */
 export interface Hypothesis<T = Term> {
   names: string[];
   type: string;
   body: string | null;
-  /** Of the type. */
+  /** The kernel term of `type`. */
   term?: T | null;
   body_term?: T | null;
 }

@@ -1,6 +1,6 @@
 /** Splits work between machines that cannot talk to each other. */
 
-/** Part `index` of `count`. 0 is the same part as `count`, so arrays may start at either. */
+/** Shard `index` of `count`. Index 0 is the same as `count`, so job arrays may start at 0 or 1. */
 export interface Shard {
   index: number;
   count: number;
@@ -15,8 +15,8 @@ export function itemsInShard<T>(items: T[], shard: Shard | undefined): T[] {
 }
 
 /**
- * Whole projects where there are enough, since each part of one starts with a clean build. Otherwise
- * every project, and the shard that is left to apply within it.
+ * Shards by project if there are enough projects, since every shard within a project starts with a
+ * clean build. Otherwise returns all projects, and the shard to apply within each of them.
  */
 export function shardProjects<T>(
   projects: T[],

@@ -15,7 +15,7 @@ export class SourceText {
     return decode(this.bytes.subarray(start, end));
   }
 
-  /** Nothing if there is no such line. */
+  /** Undefined if there is no such line. */
   startOfLine(line: number): number | undefined {
     return this.lineStarts[line - 1];
   }

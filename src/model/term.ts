@@ -55,7 +55,10 @@ export interface Recursion<T> {
   kind: 'fix' | 'cofix';
   /** Which of the functions this term is, from 0. */
   selected: number;
-  /** Each body is under the names of all. `decreasing` counts from 0, and is null in a `cofix`. */
+  /**
+   * Every function's name is bound in every body. `decreasing` counts from 0, and is null in a
+   * `cofix`.
+   */
   functions: { name: Binder; decreasing: number | null; type: T; body: T }[];
 }
 
@@ -75,7 +78,7 @@ export interface Cast<T> {
 export interface Evar<T> {
   kind: 'evar';
   id: number;
-  /** What stands for each of its hypotheses, oldest first. Null is the hypothesis itself. */
+  /** The term substituted for each hypothesis, oldest first. Null is the hypothesis itself. */
   args: (T | null)[];
 }
 
@@ -99,7 +102,7 @@ export type Node<T> =
   | Evar<T>
   | PrimitiveArray<T>;
 
-/** `Node<Term>`, which TypeScript cannot define in those words. Equal subterms may be one object. */
+/** `Node<Term>`, spelled out since TypeScript rejects that alias. Equal subterms may be shared. */
 export type Term =
   | Leaf
   | Application<Term>
@@ -112,7 +115,7 @@ export type Term =
   | Evar<Term>
   | PrimitiveArray<Term>;
 
-/** A float in one spelling, whichever way OCaml or Coq wrote it. */
+/** Normalizes the spelling of a float that OCaml or Coq wrote. */
 export function floatText(written: string): string {
   if (/inf/i.test(written)) return /^(-|neg)/.test(written) ? '-Infinity' : 'Infinity';
   const value = Number(written);

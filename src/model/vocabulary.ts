@@ -9,7 +9,7 @@ export type Detail = (typeof DETAILS)[number];
 export const EXTRAS = ['ast', 'terms', 'polish', 'commands'] as const;
 export type Extra = (typeof EXTRAS)[number];
 
-/** Of a repair's broken state. Each tells more than those after it. */
+/** The outcomes of checking a repair's broken state, from most to least informative. */
 export const VERDICTS = ['fails', 'passes', 'unchecked'] as const;
 export type RepairVerdict = (typeof VERDICTS)[number];
 

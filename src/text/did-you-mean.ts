@@ -2,7 +2,7 @@ import { closest, distance } from 'fastest-levenshtein';
 
 const MAX_EDIT_DISTANCE = 3;
 
-/** A question with a space after it, or nothing if no known word is near. */
+/** Returns `Did you mean "x"? `, or an empty string if no known word is close. */
 export function didYouMean(word: string, known: readonly string[]): string {
   if (known.length === 0) return '';
   const typed = word.toLowerCase();

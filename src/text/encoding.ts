@@ -26,7 +26,7 @@ export function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   return undefined;
 }
 
-/** A settings file as any editor may have saved it, with the mark dropped and `\n` line ends. */
+/** Decodes a settings file from any editor, dropping a byte-order mark and using `\n` line ends. */
 export function decodeTextFile(bytes: Buffer): string {
   const utf16 = utf16Order(bytes);
   const text = utf16

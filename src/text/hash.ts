@@ -4,7 +4,7 @@ export function sha256(content: Uint8Array | string): string {
   return createHash('sha256').update(content).digest('hex');
 }
 
-/** Names a set of inputs. The order of keys and items counts, so sort what has no order. */
+/** Hashes inputs as JSON. The order of keys and items matters, so sort unordered collections. */
 export function hashInputs(inputs: object): string {
   return sha256(JSON.stringify(inputs));
 }

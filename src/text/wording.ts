@@ -1,10 +1,10 @@
-/** Phrases for people. The viewer's page shares this file, so it imports nothing. */
+/** Helpers for user-facing text. The viewer's page shares this file, so it imports nothing. */
 
 export function plural(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** With no line breaks or control characters, and cut after `length`. */
+/** Replaces line breaks and control characters with spaces, and truncates after `length`. */
 export function oneLine(text: string, length: number): string {
   const line = text.replace(/[\s\p{Cc}]+/gu, ' ');
   return line.length > length ? `${line.slice(0, length)}...` : line;
