@@ -18,7 +18,7 @@ function* commentsIn(text: string): Generator<Span, undefined> {
   }
 }
 
-/** Where the first thing starts that is neither blank nor a whole comment. */
+/** The offset of the first character that is neither whitespace nor in a closed comment. */
 export function skipComments(text: string): number {
   for (let at = 0; ;) {
     at += text.slice(at).search(/[^ \t\r\n]|$/);

@@ -11,7 +11,7 @@ import { opam } from './build-systems/opam.js';
 import { normalizeProjectFiles } from './build-systems/project-files.js';
 import type { Project } from './project.js';
 
-/** The first that fits wins. A project that fits none is a set of bare files. */
+/** The first match wins. A project that matches none is built as a set of bare `.v` files. */
 const BUILD_SYSTEMS = [opam, dune, configure, make, coqProject];
 
 export interface DetectOptions extends Pick<BuildContext, 'installed'> {
@@ -24,7 +24,7 @@ type Buildable = Pick<Project, 'tree' | 'buildFolder' | 'packages'>;
 export async function detectBuild(project: Buildable, options: DetectOptions): Promise<BuildPlan> {
   const plan = await chooseBuild(project, options);
   const preparation = [
-    // That plan writes its own.
+    // The `coq-project` plan writes its own clean copy of the project file.
     ...(plan.system === 'coq-project' ? [] : await normalizeProjectFiles(project.tree)),
     ...(await refreshGeneratedMakefiles(project.tree)),
   ];

@@ -32,7 +32,7 @@ function requestFor(url: URL): Request {
   const login = decodeURIComponent(`${url.username}:${url.password}`);
   const authorization = `Basic ${Buffer.from(login).toString('base64')}`;
   url.username = url.password = '';
-  // fetch would undo a compression on the way, and a checksum is of the file as it is stored.
+  // fetch would decompress a content encoding, but the checksum is of the file as stored.
   const headers = { 'accept-encoding': 'identity', ...(login !== ':' && { authorization }) };
   return new Request(url, { headers });
 }

@@ -13,7 +13,7 @@ export interface Commit {
   message: string;
 }
 
-/** The user's own means of reaching a remote. Others, such as GIT_DIR, would redirect our work. */
+/** The variables that configure access to remotes. Others, such as GIT_DIR, would redirect Git. */
 const ACCESS_VARIABLES = [
   'GIT_ASKPASS',
   'GIT_CONFIG_GLOBAL',
@@ -25,15 +25,18 @@ const ACCESS_VARIABLES = [
   'SSH_ASKPASS',
 ];
 
-/** What simple-git takes from the environment only if it is told to. */
+/** The variables that simple-git passes on only if they are explicitly allowed. */
 const GUARDED = /^(GIT_.*|EDITOR|VISUAL|PAGER|PREFIX|SSH_ASKPASS)$/i;
 
-/** For a repository that may be someone else's, whose settings can make a fetch run any command. */
+/**
+ * Git with no access to remotes, since an untrusted repository's config can make a fetch run any
+ * command.
+ */
 export function gitIn(folder: string, signal?: AbortSignal): SimpleGit {
   return guardedGit(folder, signal, [], { GIT_ALLOW_PROTOCOL: 'none' });
 }
 
-/** Git with nothing that would run a repository's own code or change the bytes of its files. */
+/** Git without the features that would run a repository's code or change the bytes of its files. */
 function guardedGit(
   folder: string,
   signal: AbortSignal | undefined,
@@ -81,7 +84,7 @@ export async function cloneAt(
   return commit;
 }
 
-const TRY_IT = 'Check the URL, and that `git clone` works for it here.';
+const CLONE_HINT = 'Check the URL, and that `git clone` works for it here.';
 
 /** A repository of our own, in which any commit can be checked out. */
 export class Clone {
@@ -99,7 +102,7 @@ export class Clone {
   static async make(url: string, folder: string, signal?: AbortSignal): Promise<Clone> {
     await requireProgram('git', 'to fetch a repository');
     const clone = new Clone(url, folder, signal);
-    await clone.attempt(`clone ${url}`, TRY_IT, [
+    await clone.attempt(`clone ${url}`, CLONE_HINT, [
       'clone',
       '--quiet',
       '--no-checkout',
@@ -123,7 +126,7 @@ export class Clone {
   }
 
   async checkOut(id: string): Promise<Commit> {
-    await this.attempt(`check out ${id}`, TRY_IT, ['checkout', '--force', '--detach', id]);
+    await this.attempt(`check out ${id}`, CLONE_HINT, ['checkout', '--force', '--detach', id]);
     return readCommit(this.git, id);
   }
 

@@ -10,8 +10,8 @@ const FILES = [
 ];
 
 /**
- * Whether a path is left from version control or an earlier build. Such files stay out of the
- * copy that is built: make would take a stale `.vo` for work done, and the trace would miss it.
+ * Whether a path is left over from version control or an earlier build. Such files are not copied
+ * for the build: make would treat a stale `.vo` as up to date, and the trace would miss its file.
  */
 export function isLeftover(path: string, isFolder: boolean): boolean {
   const parts = path.split('/');

@@ -5,7 +5,7 @@ import type { Project } from './project.js';
 
 const LICENCE_FILE = /^(LICEN[CS]E|COPYING)/i;
 
-/** What its opam files state, or else the name of the file that does. */
+/** The licence that the project's opam files state, or else a pointer to its licence file. */
 export function licenceOf({ manifest, packages, tree, buildFolder }: Project): string | null {
   const stated = [manifest?.packageAt() ?? [], packages]
     .flat()

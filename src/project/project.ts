@@ -24,9 +24,9 @@ export interface Project extends AsyncDisposable {
   buildFolder: string;
   /** The opam packages to build, each after those that it needs. */
   packages: OpamPackage[];
-  /** Of a tarball, as `sha256=...`. */
+  /** The checksum, as `sha256=...`, if the source is a tarball. */
   checksum?: string;
-  /** The benchmark's file that it was named by. What that says comes before what the tree does. */
+  /** The benchmark manifest that it was loaded from, whose settings override the source tree's. */
   manifest?: Manifest;
 }
 
@@ -44,7 +44,7 @@ export async function loadProject(
   return load({ source }, { origin, name: nameAtEndOf(origin) }, settings, task);
 }
 
-/** `url` stands in for the manifest's, which has no credentials. */
+/** `url` replaces the manifest's URL, which has no credentials. */
 export async function loadFromManifest(
   manifest: Manifest,
   settings: SourceSettings & { url?: string },
@@ -73,7 +73,7 @@ async function load(
   }
 }
 
-/** The project in a tree that the caller keeps. */
+/** Reads a project from a fetched tree, which the caller still owns and cleans up. */
 export async function readProject(
   fetched: FetchedSource,
   identity: Identity,
@@ -91,13 +91,13 @@ export async function readProject(
   }
   for (const file of tree.coqFiles.flatMap((each) => tree.fileAt(each) ?? [])) checkFileSize(file);
   const project = projectWithoutOpamFiles(fetched, { ...identity, name: settings.name ?? name });
-  // Such a manifest also serves a project whose own opam files are broken.
+  // Such a manifest does not need the project's own opam files, which may be broken.
   if (['build', 'depends'].every((field) => manifest?.lookup(field) !== undefined)) return project;
   const packages = await readOpamPackages(tree.under(project.buildFolder), settings.packages);
   return { ...project, packages };
 }
 
-/** The same without its opam files, for where they are broken or a lock says all. */
+/** Like `readProject`, but ignores the opam files, in case they are broken or a lock is used. */
 export function projectWithoutOpamFiles(fetched: FetchedSource, identity: Identity): Project {
   return {
     ...fetched,
@@ -108,7 +108,10 @@ export function projectWithoutOpamFiles(fetched: FetchedSource, identity: Identi
   };
 }
 
-/** The root if it has a build file; else the outermost folder with one and half of the Coq files. */
+/**
+ * The root if it has a build file. Otherwise the outermost folder that has one and holds at least
+ * half of the Coq files.
+ */
 function findBuildFolder(tree: SourceTree): string {
   const isBuildFile = (name: string) =>
     BUILD_FILE.test(name) || PROJECT_FILES.includes(name) || isOpamFile(name);
@@ -122,6 +125,6 @@ function findBuildFolder(tree: SourceTree): string {
   const [outermost = '.', ...rest] = [...new Set(folders)]
     .filter(holdsHalf)
     .sort((a, b) => a.length - b.length);
-  // Of two projects side by side, neither is the project.
+  // If two such folders are side by side, use the root instead of picking one.
   return rest.every((folder) => folder.startsWith(`${outermost}/`)) ? outermost : '.';
 }

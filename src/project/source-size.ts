@@ -1,7 +1,7 @@
 import { getLimit, hintToRaise, type Limit, tooLarge } from '../host/limits.js';
 import { CoqtainerError } from '../model/errors.js';
 
-/** What a disk gives even an empty file, so that no number of them is free. */
+/** Every file counts as at least one disk block, so that many empty files also reach the limit. */
 const BLOCK_BYTES = 4096;
 
 /** Adds up a source while it is read, so that one too large is refused before it is copied. */

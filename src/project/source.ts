@@ -24,7 +24,7 @@ import { commitOfFolder } from './work-tree.js';
 export interface FetchedSource {
   tree: SourceTree;
   commit: Commit | null;
-  /** Of a tarball, as `sha256=...`. */
+  /** The checksum, as `sha256=...`, if the source is a tarball. */
   checksum?: string;
 }
 
@@ -34,7 +34,7 @@ export interface FetchOptions extends TaskContext {
 }
 
 interface PinnedFetch extends FetchOptions {
-  /** What a tarball must have. */
+  /** The checksums that a tarball must match. */
   checksums?: string[];
 }
 

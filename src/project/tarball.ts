@@ -23,8 +23,8 @@ const MAGIC_NUMBERS = [
 ] as const;
 
 /**
- * Reads a tarball, dropping its top folder if it has one. Contents go into `scratch` under numbers,
- * so no name in the archive ever becomes a path on the host.
+ * Reads a tarball, dropping its top folder if it has one. Contents go into numbered files in
+ * `scratch`, so no name in the archive ever becomes a path on the host.
  */
 export async function readTarball(
   file: string,
@@ -42,13 +42,13 @@ export async function readTarball(
     if (ours instanceof CoqtainerError || hasErrno(ours, 'ENOSPC')) throw ours;
     const cause = messageOf(error).split('\n')[0] ?? '';
     throw new CoqtainerError('bad-source', `${shownName} cannot be read as a tarball: ${cause}`, {
-      hint: 'Give a whole .tar, .tar.gz, .tar.bz2, .tar.xz or .tar.zst file, a folder or a Git URL.',
+      hint: 'Give a complete .tar, .tar.gz, .tar.bz2, .tar.xz or .tar.zst file, a folder or a Git URL.',
       cause: error,
     });
   }
 }
 
-/** Goes by content, since downloads are often misnamed. */
+/** Detects the compression from the content, since downloads are often misnamed. */
 async function decompression(file: string, shownName: string): Promise<Readable[]> {
   await using handle = await open(file);
   const head = (await handle.read(Buffer.alloc(8), 0, 8, 0)).buffer.toString('hex');

@@ -49,7 +49,7 @@ export class SourceTree {
     return this.paths.filter((path) => path.endsWith('.v'));
   }
 
-  /** What a build will not find, though the user may think it part of the source. */
+  /** Warnings about files that a build will not see, though the user may expect it to. */
   get omissions(): string[] {
     const leadsOut = (entry: TreeEntry) =>
       entry.type === 'symlink' && /^(\/|\.\.(\/|$))/.test(linkDestination(entry));
@@ -91,7 +91,7 @@ export class SourceTree {
     );
   }
 
-  /** The same for the same files, whether they came in a folder, a tarball or a commit. */
+  /** A hash of the files, the same whether they came from a folder, a tarball or a commit. */
   digest(): string {
     return hashInputs(
       this.entries.flatMap((entry) => {

@@ -15,7 +15,7 @@ export function isTarballUrl(url: string): boolean {
   return /^https?:/.test(url) && TARBALL_SUFFIX.test(withoutQuery(url));
 }
 
-/** A password may hold a slash, but what follows a host's colon may also be a port and a path. */
+/** A password may contain a slash, so take care not to mistake `host:port/path` for a login. */
 const LOGIN = /(?<=:\/\/)(?:[^/\s]*|[^/\s:@]*:(?!\d+\/)[^\s@]*)@/g;
 const QUERY = /((?:https?|ftps?):\/\/[^\s?'"]*)\?[^\s'"]*?(?=[:.]?(?:[\s'"]|$))/gi;
 

@@ -8,14 +8,14 @@ import { isLeftover } from './leftovers.js';
 import type { SourceTree, TreeEntry } from './tree.js';
 
 /**
- * The commit that a folder is exactly, if there is one. Files that Git ignores may lie beside it,
+ * The HEAD commit, if the folder matches it exactly. Extra files that Git ignores are allowed,
  * unless they are Coq files. `git status` would write to the folder and run its filters, so this
- * compares contents by itself.
+ * compares the contents itself.
  */
 export async function commitOfFolder(folder: string, tree: SourceTree): Promise<Commit | null> {
   if (!existsSync(path.join(folder, '.git')) || !(await findProgram('git'))) return null;
   const id = await resolveCommit(gitIn(folder), 'HEAD');
-  // A repository that lacks some of the commit cannot vouch for the folder.
+  // If the repository lacks some of the commit's objects, treat the folder as different.
   const isEqual = id && (await equalsCommit(folder, tree, id).catch(() => false));
   return isEqual ? readCommit(gitIn(folder), id) : null;
 }

@@ -1,4 +1,4 @@
-/** Between shell commands and the `build` field of an opam file. */
+/** Converts between shell commands and the `build` field of an opam file. */
 import { join } from 'shlex';
 
 import { JOBS } from '../../project/build-systems/build-system.js';
@@ -12,19 +12,19 @@ const PLAIN_WORDS = /^[\w./+-]+( +[\w./=:,+@%\0-]+)*$/;
 const BUILT_IN =
   /^(cd|export|pushd|popd|source|\.|set|unset|exit|exec|eval|umask|ulimit|time)( |$)/;
 
-/** A command for each side of `&&` where all are plain words, and else one for the shell. */
+/** Splits a script at `&&` if every step is plain words. Otherwise returns one `sh -c` command. */
 export function commandsOfScript(script: string): ValueJson[] {
   const marked = script.trim().replaceAll(JOBS, JOBS_MARK);
   const steps = marked.split('&&').map((step) => step.trim());
   return steps.every(isPlain) ? steps.map(wordsOf) : [['sh', '-c', escaped(marked)]];
 }
 
-/** One command, which bash runs by itself. */
+/** Converts one line to one command, which runs in its own bash unless it is plain words. */
 export function commandOfLine(line: string): ValueJson {
   return isPlain(line.trim()) ? wordsOf(line.trim()) : ['bash', '-c', escaped(line)];
 }
 
-/** The build as one line for a shell, without a number of jobs. */
+/** The `build` field as one shell line, without the `-j` options. */
 export function scriptOfBuild(opamPackage: OpamPackage): string | undefined {
   const variables = variablesOf(opamPackage, { jobs: JOBS_MARK });
   const commands = readCommands(opamPackage.fields.get('build'), variables);
@@ -41,8 +41,11 @@ export function scriptOfBuild(opamPackage: OpamPackage): string | undefined {
   return lines.join(' && ') || undefined;
 }
 
-/** The usual `install` and `clean` of the tool that a build runs. coqtainer itself runs neither. */
-export function companionsOf(script: string): { install?: ValueJson[]; clean?: ValueJson[] } {
+/** Guesses the `install` and `clean` commands from the build tool. coqtainer runs neither. */
+export function guessInstallAndClean(script: string): {
+  install?: ValueJson[];
+  clean?: ValueJson[];
+} {
   const folder = /^cd (\S+) \|\| exit\n/.exec(script)?.[1];
   const tool = /(\.\/remake|\bdune|\bmake( -[fC] [\w./-]+)*)(?![\w./-])(?![^]*\b(re)?make )/.exec(
     script,

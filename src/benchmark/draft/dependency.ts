@@ -9,17 +9,17 @@ import { itemsOf, parseValue } from '../../project/opam/parser.js';
 
 const NAME_AND_VERSION = /^(\w[\w+-]*)(?:\.(\w[\w+.~-]*))?$/;
 
-/** `NAME` or `NAME.VERSION`, as `opam install` takes them, as an item of `depends`. */
+/** Converts `NAME` or `NAME.VERSION`, as `opam install` takes them, to an item of `depends`. */
 export function dependencyOf(request: string): ValueJson {
   const [, name, version] = NAME_AND_VERSION.exec(request.trim()) ?? [];
   if (name !== undefined)
     return version === undefined ? name : { opam: `"${name}" {= "${version}"}` };
-  throw new CoqtainerError('usage', `"${request}" is no opam package.`, {
+  throw new CoqtainerError('usage', `"${request}" is not an opam package.`, {
     hint: 'Give NAME or NAME.VERSION, such as coq-stdpp.1.11.0.',
   });
 }
 
-/** An item of `depends` as opam writes it. Nothing if it names no package. */
+/** Parses an item of `depends` in opam's syntax. Undefined if it does not name a package. */
 export function dependencyOfFormula(text: string): ValueJson | undefined {
   try {
     const value = parseValue(text);
@@ -31,7 +31,7 @@ export function dependencyOfFormula(text: string): ValueJson | undefined {
   }
 }
 
-/** Adds to the `depends` that holds in `context` those items that it lacks. */
+/** Adds any missing `items` to the `depends` field that applies in `context`. */
 export function withDependencies(
   manifest: Manifest,
   context: OverrideContext,

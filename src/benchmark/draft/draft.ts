@@ -1,4 +1,4 @@
-/** Fills in what a manifest does not say yet, from the project's own files. */
+/** Fills in a manifest's missing fields from the project's own files. */
 import { posix } from 'node:path';
 
 import { chooseBuild } from '../../project/detect-build.js';
@@ -11,7 +11,7 @@ import { type FieldsJson, type ValueJson, valueToJson } from '../../project/opam
 import type { OpamPackage } from '../../project/opam/packages.js';
 import { itemsOf } from '../../project/opam/parser.js';
 import type { Project } from '../../project/project.js';
-import { commandsOfScript, companionsOf, scriptOfBuild } from './commands.js';
+import { commandsOfScript, guessInstallAndClean, scriptOfBuild } from './commands.js';
 import { lintClean, requiredFields } from './lint-clean.js';
 
 export const OF_BUILD = ['name', 'version', 'build', 'build-env', 'install'];
@@ -44,7 +44,7 @@ export async function draftFrom(
   return withAbsent(manifest, Object.fromEntries(fields));
 }
 
-/** Writes down the detected build, which may depend on what is `installed`. */
+/** Records the detected build in the manifest. Detection may depend on what is `installed`. */
 export async function withBuild(
   project: Project,
   manifest: Manifest,
@@ -53,9 +53,9 @@ export async function withBuild(
 ): Promise<Manifest> {
   const described = scriptOfBuild(manifest.packageAt(context));
   const script = described ?? (await chooseBuild(project, { installed })).script;
-  const { install, clean } = companionsOf(script);
+  const { install, clean } = guessInstallAndClean(script);
   const built = described ? manifest : manifest.set('build', commandsOfScript(script));
-  // Once a project is settled, a field that is missing was removed on purpose.
+  // Once a project has its toolchain, a missing field was removed on purpose.
   if (described && manifest.has('x-toolchain')) return built;
   return withAbsent(built, { ...(install && { install }), ...(clean && { 'x-clean': clean }) });
 }
@@ -65,7 +65,7 @@ function withAbsent(manifest: Manifest, fields: FieldsJson): Manifest {
   return manifest.setAll(Object.fromEntries(absent));
 }
 
-/** The first package's file, made to stand for the whole tree. */
+/** The first package's opam file, adapted to describe the whole source tree. */
 async function ownDocument({
   tree,
   buildFolder,
@@ -76,7 +76,7 @@ async function ownDocument({
   const file = main.file.replace(/\.locked$/, '');
   const text = await tree.readText(posix.join(buildFolder, file));
   let document = lintClean(withoutRepeats(new OpamDocument(text)));
-  // `dune build -p name` must go on meaning the project's package.
+  // Keep the name, so that `dune build -p name` still refers to the project's package.
   if (main.name !== 'opam' && /^[\w+-]+$/.test(main.name))
     document = document.with('name', main.name);
   if (packages.length > 1 || buildFolder !== '.') {
@@ -84,20 +84,20 @@ async function ownDocument({
       document = document.with(field, undefined);
   }
   if (packages.length === 1 && file === main.file) return document;
-  return Object.entries(sharedNeeds(packages)).reduce(
+  return Object.entries(combinedDependencies(packages)).reduce(
     (all, [field, items]) => all.with(field, items.length > 0 ? items : undefined),
     document,
   );
 }
 
-/** Of a field that is given twice, a build takes the last. */
+/** Keeps only the last of each repeated field, since that is the one that a build uses. */
 function withoutRepeats(document: OpamDocument): OpamDocument {
   const names = document.items.flatMap(({ type, name }) => (type === 'field' ? name : []));
   const repeat = names.find((name, i) => names.includes(name, i + 1));
   return repeat === undefined ? document : withoutRepeats(document.with(repeat, undefined));
 }
 
-function sharedNeeds(packages: OpamPackage[]): Record<string, ValueJson[]> {
+function combinedDependencies(packages: OpamPackage[]): Record<string, ValueJson[]> {
   const siblings = new Set(packages.map(({ name }) => name));
   const outside = (field: string) =>
     packages.flatMap((each) =>

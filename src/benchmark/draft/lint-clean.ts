@@ -1,4 +1,4 @@
-/** Mends what `opam lint` would call an error. What cannot be mended is kept as `x-own-FIELD`. */
+/** Fixes `opam lint` errors. A field that cannot be fixed is kept as `x-own-FIELD`. */
 import { OVERRIDES } from '../../project/manifest/overrides.js';
 import { settingsSchema } from '../../project/manifest/settings.js';
 import type { OpamDocument } from '../../project/opam/document.js';
@@ -44,9 +44,9 @@ const RESERVED = new Set([...Object.keys(settingsSchema.shape), OVERRIDES, 'x-cl
 export function lintClean(own: OpamDocument): OpamDocument {
   let document = own;
   for (const [key, json] of Object.entries(own.fields)) {
-    const mended = mend(key, json);
-    document = document.with(key, mended);
-    if (mended === undefined && !isSection(json) && !isBlank(json))
+    const fixed = fixField(key, json);
+    document = document.with(key, fixed);
+    if (fixed === undefined && !isSection(json) && !isBlank(json))
       document = document.with(`x-own-${key.replace(/\W/g, '-')}`, json);
   }
   return document;
@@ -57,7 +57,7 @@ export function requiredFields(name: string): Record<string, string> {
   return { 'opam-version': '2.0', synopsis: `The Coq project ${name}`, maintainer: 'unknown' };
 }
 
-function mend(key: string, json: FieldJson): FieldJson | undefined {
+function fixField(key: string, json: FieldJson): FieldJson | undefined {
   if (RESERVED.has(key)) return undefined;
   if (key.startsWith('x-')) return json;
   if (!KEPT.has(key.split(' ')[0] ?? '') || isBlank(json)) return undefined;

@@ -4,13 +4,13 @@ import { CoqtainerError } from '../../model/errors.js';
 import type { OverrideContext } from '../../project/manifest/overrides.js';
 import type { FieldJson } from '../../project/opam/json.js';
 
-/** One project of a file to import. */
+/** One project in the file that is being imported. */
 export interface Entry {
   name: string;
   url?: string;
   commit?: string;
   settings: { field: string; json: FieldJson; when?: OverrideContext }[];
-  /** What was left out or had to be decided, as sentences. */
+  /** Sentences for the user about what was left out or had to be decided. */
   notes: string[];
   /** Set if it cannot be imported at all. */
   error?: string;
@@ -18,7 +18,7 @@ export interface Entry {
 
 export function badImport(place: string, problem: string): CoqtainerError {
   return new CoqtainerError('bad-import', `${place}: ${problem.replace(/\.$/, '')}.`, {
-    hint: "Mend the file. It can be PRISM's metadata YAML, a Proverbot9001 splits file or a .gitmodules.",
+    hint: "Fix the file. It can be PRISM's metadata YAML, a Proverbot9001 splits file or a .gitmodules.",
   });
 }
 

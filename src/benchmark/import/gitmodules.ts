@@ -1,4 +1,4 @@
-/** A `.gitmodules` has URLs. The commits are in the index of the repository that it belongs to. */
+/** Imports a `.gitmodules`. It has only the URLs; the commits come from its repository's index. */
 import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import path, { posix } from 'node:path';
@@ -30,7 +30,7 @@ export async function readGitmodules(file: string, text: string): Promise<Entry[
   });
 }
 
-/** Git reads it, as only Git knows all of the syntax. */
+/** Runs Git to parse the file, since only Git knows all of the syntax. */
 export async function parseGitmodules(file: string, text: string): Promise<Submodule[]> {
   await requireProgram('git', `to read ${file}`);
   await using scratch = await createScratchFolder();

@@ -35,7 +35,7 @@ export interface ImportResult {
   projects: ImportedProject[];
 }
 
-/** A project that is there already only gains the fields that it lacks. It needs no network. */
+/** Imports projects without using the network. An existing project only gains missing fields. */
 export async function benchmarkImport(
   file: string,
   options: BenchmarkOptions = {},
@@ -111,7 +111,7 @@ function withUrl(manifest: Manifest, { url, commit }: Entry, notes: string[]): M
 function withSettings(start: Manifest, { settings }: Entry, notes: string[]): Manifest {
   let manifest = start;
   for (const { field, json, when = {} } of settings) {
-    // A split that someone set by hand must not come to look imported.
+    // A split that was set by hand must not be marked as imported.
     if (field === 'x-split-by' && start.has('x-split')) continue;
     if (!start.has(field, when)) manifest = manifest.set(field, json, when);
     else if (!isDeepStrictEqual(start.lookup(field, when), json)) {

@@ -1,4 +1,4 @@
-/** PRISM's `metadata.yml`, with its pools and numbered contexts looked up. */
+/** Reads PRISM's `metadata.yml` and resolves its references to pools and numbered contexts. */
 import { parse, YAMLError } from 'yaml';
 import { z } from 'zod';
 

@@ -1,4 +1,4 @@
-/** Turns PRISM's contexts into overrides that give the same answers. */
+/** Converts PRISM's contexts to manifest overrides for which lookups give the same results. */
 import { groupBy } from '../../collections/group.js';
 import {
   conditionsOf,
@@ -61,7 +61,8 @@ function entryOf(name: string, all: PrismContext[]): Entry {
 
 /**
  * The contexts whose `field` some lookup can reach. In PRISM a URL outranks both versions, and a
- * manifest has only one URL, so a context without it is dead where one with it also applies.
+ * manifest has only one URL, so a context without the URL is unreachable if one with it also
+ * applies.
  */
 function effective(contexts: PrismContext[], field: PrismField): PrismContext[] {
   const having = contexts.filter(({ fields }) => fields[field] !== undefined);

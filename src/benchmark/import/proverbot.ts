@@ -1,4 +1,4 @@
-/** A splits file of Proverbot9001: for each project its files, its switch and its build. */
+/** Reads a Proverbot9001 splits file, which has each project's files, opam switch and build. */
 import { posix } from 'node:path';
 
 import { z } from 'zod';
@@ -56,7 +56,7 @@ function entryOf(json: unknown, position: number): Entry {
     .map(([part, some]) => [part, some]);
   const coq = /^coq-(\d+\.\d+(?:\.\d+)?)$/.exec(data.switch ?? '')?.[1];
 
-  // A key is kept as it is unless the other fields give it back.
+  // A key is kept in `x-proverbot` unless it can be reconstructed from the other fields.
   const notes =
     data.switch !== undefined && !coq ? [`Its switch ${data.switch} names no version of Coq.`] : [];
   const kept: ValueJson[] = [['position', position]];

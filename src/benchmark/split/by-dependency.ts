@@ -1,8 +1,8 @@
-/** Places files so that none needs, even indirectly, a file of a later part. */
+/** Assigns files to parts so that none depends, even indirectly, on a file of a later part. */
 import { type Part, PARTS, type Split } from '../../model/parts.js';
 import { byLevel, type FileNode, graphOf, reach } from './graph.js';
 import type { Member } from './member.js';
-import { allot, draw, type SplitSettings } from './settings.js';
+import { allot, seededRandom, type SplitSettings } from './settings.js';
 
 export interface Leak {
   project: string;
@@ -12,9 +12,9 @@ export interface Leak {
 
 export function splitByDependency(members: Member[], settings: SplitSettings): Map<string, Split> {
   const graph = graphOf(members);
-  const open = members.filter(({ split, isPrepared }) => !split && isPrepared);
+  const unassigned = members.filter(({ split, isPrepared }) => !split && isPrepared);
   const splits = new Map<string, Split>();
-  for (const project of usersFirst(graph, open)) {
+  for (const project of usersFirst(graph, unassigned)) {
     const own = graph.filter((node) => node.project === project);
     place(own, graph, settings);
     const filesOf = (part: Part) =>
@@ -27,7 +27,7 @@ export function splitByDependency(members: Member[], settings: SplitSettings): M
   return splits;
 }
 
-/** The files that need one of a later part. Only parts that were there before can cause any. */
+/** The files that depend on one of a later part. Only earlier assignments can cause such leaks. */
 export function findLeaks(members: Member[]): Leak[] {
   const placed = byLevel(graphOf(members));
   const highest = reach(placed.toReversed(), 'neededBy');
@@ -39,7 +39,10 @@ export function findLeaks(members: Member[]): Leak[] {
   });
 }
 
-/** A library goes last: else one test file of its own could draw all its users into the test part. */
+/**
+ * Orders each library after its users. Otherwise one test file in the library could force all its
+ * users into the test part.
+ */
 function usersFirst(graph: FileNode[], members: Member[]): string[] {
   const seen = new Set<string>();
   const visit = (project: string): string[] => {
@@ -61,20 +64,21 @@ function place(own: FileNode[], graph: FileNode[], settings: SplitSettings): voi
   const floor = (node: FileNode) => highestNeeded.get(node)?.level ?? 0;
   const ceiling = (node: FileNode) => lowestUser.get(node)?.level ?? PARTS.length - 1;
   const preferred = own
-    .map((node) => ({ node, lot: draw(settings, node.project, node.file) }))
+    .map((node) => ({ node, random: seededRandom(settings, node.project, node.file) }))
     .sort(
-      (a, b) => floor(b.node) - floor(a.node) || ceiling(b.node) - ceiling(a.node) || a.lot - b.lot,
+      (a, b) =>
+        floor(b.node) - floor(a.node) || ceiling(b.node) - ceiling(a.node) || a.random - b.random,
     )
     .map(({ node }) => node);
 
-  const order = peel(preferred).filter(({ ok }) => ok);
+  const order = dependentsFirst(preferred).filter(({ ok }) => ok);
   const parts = allot(settings, order.length).reverse();
   for (const [i, node] of order.entries())
     node.level = Math.min(Math.max(PARTS.indexOf(parts[i] ?? 'train'), floor(node)), ceiling(node));
 }
 
-/** Takes, again and again, the first of `nodes` that no remaining one needs. */
-function peel(nodes: FileNode[]): FileNode[] {
+/** A topological sort: repeatedly takes the first of `nodes` that no remaining node depends on. */
+function dependentsFirst(nodes: FileNode[]): FileNode[] {
   const remaining = new Set(nodes);
   const order: FileNode[] = [];
   const isFree = (node: FileNode) => !node.neededBy.some((user) => remaining.has(user));

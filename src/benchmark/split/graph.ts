@@ -1,4 +1,4 @@
-/** Which file of a benchmark needs which, also from project to project. */
+/** The dependency graph of a benchmark's files, including dependencies between projects. */
 import { groupBy } from '../../collections/group.js';
 import { PARTS } from '../../model/parts.js';
 import { resolveRequire } from '../../trace/libraries.js';
@@ -10,7 +10,7 @@ export interface FileNode {
   ok: boolean;
   needs: FileNode[];
   neededBy: FileNode[];
-  /** Its part's place in `PARTS`, once it has one. */
+  /** The index of its part in `PARTS`, once it has one. */
   level?: number;
 }
 
@@ -36,7 +36,7 @@ export function graphOf(members: Member[]): FileNode[] {
     const inside = checked.dependencies.flatMap(
       (file) => byPath.get(`${node.project}/${file}`) ?? [],
     );
-    // Where several projects have the library, as two releases do, each counts.
+    // If several projects have the library, such as two releases of it, depend on all of them.
     const outside = checked.requires.flatMap(([from, name]) =>
       (byLastName.get(lastName(name)) ?? [])
         .filter((library) => library.name.includes('.') && library.node.project !== node.project)
@@ -49,7 +49,7 @@ export function graphOf(members: Member[]): FileNode[] {
   return entries.map(({ node }) => node);
 }
 
-/** For each node that `edges` lead to from a placed one, the first in `sources` that reaches it. */
+/** Maps each node that is reachable along `edges` to the first of `sources` that reaches it. */
 export function reach(sources: FileNode[], edges: 'needs' | 'neededBy'): Map<FileNode, FileNode> {
   const origins = new Map<FileNode, FileNode>();
   for (const source of sources) {
@@ -63,7 +63,7 @@ export function reach(sources: FileNode[], edges: 'needs' | 'neededBy'): Map<Fil
   return origins;
 }
 
-/** The placed nodes, from train to test. */
+/** The nodes that have a part, ordered from train to test. */
 export function byLevel(nodes: FileNode[]): FileNode[] {
   return PARTS.flatMap((_, level) => nodes.filter((node) => node.level === level));
 }

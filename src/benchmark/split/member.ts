@@ -6,13 +6,13 @@ import { listManifestFiles } from '../../project/manifest/folder.js';
 import { Manifest } from '../../project/manifest/manifest.js';
 import { type CheckedFile, readRecord } from '../check/record.js';
 
-/** A project as a split sees it. */
+/** What splitting needs to know about a project. */
 export interface Member {
   name: string;
-  /** If not, `files` has only the names that its split lists, as after an import. */
+  /** If false, as after an import, `files` has only the names that the project's split lists. */
   isPrepared: boolean;
   files: CheckedFile[];
-  /** Absent if it is yet to be placed. */
+  /** Undefined if the project has not been assigned yet. */
   split: Split | undefined;
 }
 
@@ -62,8 +62,8 @@ export function filesIn(member: Member, part: Part): string[] {
   return split === part ? goodFiles(member) : [];
 }
 
-/** The part that has all of it, if there is one. */
-export function wholePart({ split }: Member): Part | undefined {
+/** The part that holds all of the project's files, if there is one. */
+export function onlyPartOf({ split }: Member): Part | undefined {
   if (typeof split !== 'object') return split;
   const parts = new Set(split.filter(([, files]) => files.length > 0).map(([part]) => part));
   return parts.size === 1 ? [...parts][0] : undefined;

@@ -10,7 +10,7 @@ export interface StatementPlace {
 
 export interface Overlap extends StatementPlace {
   part: Part;
-  /** The first place in training with the same statement. */
+  /** The first occurrence of the same statement in the training part. */
   train: StatementPlace;
 }
 

@@ -6,14 +6,14 @@ import { seriesOf } from '../../image/toolchains.js';
 import { type Part, PARTS } from '../../model/parts.js';
 import { upstreamOf } from '../../project/manifest/location.js';
 import { scriptOfBuild } from '../draft/commands.js';
-import { filesIn, type SavedMember, wholePart } from './member.js';
+import { filesIn, type SavedMember, onlyPartOf } from './member.js';
 
-/** Returns the two files. */
+/** Returns the paths of the two files that it wrote. */
 export async function writePeerFiles(folder: string, members: SavedMember[]): Promise<string[]> {
   const placed = members.filter(({ split }) => split);
   const nameLists = PARTS.map((part): [string, string[]] => [
     `projs_${part}`,
-    placed.filter((each) => wholePart(each) === part).map(({ name }) => name),
+    placed.filter((each) => onlyPartOf(each) === part).map(({ name }) => name),
   ]);
   const entries = placed.toSorted((a, b) => positionOf(a) - positionOf(b)).map(proverbotEntry);
   const files = {
@@ -45,7 +45,7 @@ function proverbotEntry(member: SavedMember): Record<string, unknown> {
   };
 }
 
-/** What an imported entry had that no other field holds. */
+/** The keys of an imported Proverbot9001 entry that no other manifest field holds. */
 function keptKeys({ manifest }: SavedMember): Record<string, unknown> {
   return Object.fromEntries(manifest.settingsAt()['x-proverbot'] ?? []);
 }

@@ -21,11 +21,11 @@ export function checkSplitSettings({ by, ratio, seed }: SplitSettings): void {
   if (!METHODS.includes(by))
     throw refuse(`There is no split by ${by}.`, `Give --by one of: ${METHODS.join(', ')}.`);
   if (!Number.isSafeInteger(seed))
-    throw refuse(`${seed} is no seed.`, 'Give --seed a whole number.');
+    throw refuse(`${seed} is not a valid seed.`, 'Give --seed a whole number.');
   const areShares = ratio.every((share) => share >= 0 && share < Infinity) && ratio.some(Boolean);
   if (areShares && [2, 3].includes(ratio.length)) return;
   throw refuse(
-    `${ratio.join(',')} is no ratio.`,
+    `${ratio.join(',')} is not a valid ratio.`,
     'Give --ratio as TRAIN,TEST or TRAIN,VALID,TEST, such as 0.9,0.1 or 0.8,0.1,0.1.',
   );
 }
@@ -40,7 +40,7 @@ export function parseSplitSettings(text = ''): SplitSettings | undefined {
   return by && { by, ratio: ratio.split(',').map(Number), seed: Number(seed) };
 }
 
-/** The parts that get anything, each with its fraction. */
+/** The parts with a non-zero share, each with its fraction of the total. */
 export function sharesOf({ ratio }: SplitSettings): [Part, number][] {
   const total = ratio.reduce((sum, share) => sum + share);
   return PARTS.filter((part) => part !== 'valid' || ratio.length === 3)
@@ -49,11 +49,11 @@ export function sharesOf({ ratio }: SplitSettings): [Part, number][] {
 }
 
 /** A number in [0, 1) that depends on nothing but the seed and the names. */
-export function draw({ seed }: SplitSettings, ...names: string[]): number {
+export function seededRandom({ seed }: SplitSettings, ...names: string[]): number {
   return parseInt(sha256(JSON.stringify([seed, ...names])).slice(0, 12), 16) / 16 ** 12;
 }
 
-/** The part of each of `count` places, train first. If there are enough, no part is left empty. */
+/** Divides `count` slots among the parts, train first. With enough slots, no part is left empty. */
 export function allot(settings: SplitSettings, count: number): Part[] {
   const tally = sharesOf(settings).map(([part, share]) => ({ part, due: share * count, given: 0 }));
   if (count >= tally.length) for (const each of tally) each.given = 1;

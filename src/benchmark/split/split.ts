@@ -23,16 +23,16 @@ import {
   type SplitSettings,
 } from './settings.js';
 
-/** What is left out is taken from the benchmark's last split. */
+/** Omitted settings default to those of the benchmark's last split. */
 export interface SplitOptions extends BenchmarkOptions, Partial<SplitSettings> {}
 
 export interface SplitResult extends SplitSettings {
   parts: Record<Part, { projects: string[]; files: number }>;
-  /** Statements of `valid` and `test` that also stand in `train`. */
+  /** Statements of `valid` and `test` that also occur in `train`. */
   overlaps: Overlap[];
   /** The projects whose files and statements are not known yet. */
   unprepared: string[];
-  /** By dependency: files that need a later part, because of parts that were fixed before. */
+  /** In a split by dependency, the files that depend on a later part due to earlier assignments. */
   leaks: Leak[];
   /** The projects that could not be read or placed. */
   problems: Problem[];
@@ -46,17 +46,19 @@ export async function benchmarkSplit(options: SplitOptions = {}): Promise<SplitR
   const settings = { by: by ?? last.by, ratio: ratio ?? last.ratio, seed: seed ?? last.seed };
   checkSplitSettings(settings);
 
-  const isAsked = (by ?? ratio ?? seed) !== undefined;
-  const open = new Set(before.filter((each) => !staysPut(each, settings, isAsked)));
+  const hasExplicitSettings = (by ?? ratio ?? seed) !== undefined;
+  const toAssign = new Set(
+    before.filter((each) => !keepsItsSplit(each, settings, hasExplicitSettings)),
+  );
   const splits = assign(
-    before.map((each) => (open.has(each) ? { ...each, split: undefined } : each)),
+    before.map((each) => (toAssign.has(each) ? { ...each, split: undefined } : each)),
     settings,
   );
   const members: SavedMember[] = [];
   for (const member of before) {
     const split = splits.get(member.name);
     members.push(split ? await saveSplit(member, split, settings) : member);
-    if (!split && open.has(member))
+    if (!split && toAssign.has(member))
       problems.push({
         project: member.name,
         error: `It must be prepared for a split by ${settings.by}.`,
@@ -80,18 +82,22 @@ export async function benchmarkSplit(options: SplitOptions = {}): Promise<SplitR
   };
 }
 
-/** The one that most projects have, which after a split that was cut off may not be all. */
+/** The settings that most projects have. They can differ after an interrupted split. */
 function lastSettings(members: SavedMember[]): SplitSettings {
   const texts = members.map(madeBy).filter((text) => parseSplitSettings(text));
   const count = (text?: string) => texts.filter((each) => each === text).length;
   return parseSplitSettings(texts.toSorted((a, b) => count(b) - count(a))[0]) ?? DEFAULT_SPLIT;
 }
 
-function staysPut(member: SavedMember, settings: SplitSettings, isAsked: boolean): boolean {
+function keepsItsSplit(
+  member: SavedMember,
+  settings: SplitSettings,
+  hasExplicitSettings: boolean,
+): boolean {
   const origin = madeBy(member);
   if (!member.split) return false;
   if (origin === undefined) return true;
-  if (origin === IMPORTED) return !isAsked;
+  if (origin === IMPORTED) return !hasExplicitSettings;
   if (origin !== printSplitSettings(settings)) return false;
   return (
     settings.by === 'project' ||
@@ -108,7 +114,7 @@ async function saveSplit(
   given: Split,
   settings: SplitSettings,
 ): Promise<SavedMember> {
-  // Of a project that was only imported, the list is all that anyone knows of its files.
+  // If a project was only imported, this list is the only record of its files.
   const keepsList = typeof given === 'string' && !member.isPrepared && member.files.length > 0;
   const whole: Split = keepsList ? [[given, goodFiles(member)]] : given;
   const split = typeof whole === 'object' ? whole.filter(([, files]) => files.length > 0) : whole;

@@ -25,7 +25,7 @@ export const buildPlanSchema = z.object({
   system: z.enum(['custom', 'opam', 'dune', 'configure', 'make', 'coq-project', 'bare']),
   /** Why this build was chosen, as a clause. */
   reason: z.string(),
-  /** For `sh`, in the project's root. */
+  /** A script for `sh`, which runs in the project's root. */
   script: z.string(),
 });
 export type BuildPlan = z.infer<typeof buildPlanSchema>;

@@ -32,12 +32,12 @@ function filesInListedFolders(settings: string, tree: SourceTree): string[] {
   return makeableFiles(tree).filter((file) => folders.some((folder) => file.startsWith(folder)));
 }
 
-/** One name that make cannot spell would stop it from building any file. */
+/** The `.v` files whose names make can handle. One bad name would stop the whole build. */
 export function makeableFiles(tree: SourceTree): string[] {
   return tree.coqFiles.filter((file) => /^[\p{L}\p{N}_][\p{L}\p{N}_'./+-]*$/u.test(file));
 }
 
-/** Writes the settings anew, since coq_makefile misreads a byte-order mark or UTF-16. */
+/** Writes the settings to a new file, since coq_makefile misreads a byte-order mark or UTF-16. */
 export function coqMakefileScript(settings: string[]): string {
   const file = '_CoqProject.coqtainer';
   return `printf '%s\\n' ${quote(settings.join('\n'))} >${file} && ${buildFrom(file)}`;

@@ -4,7 +4,7 @@ export const make: BuildSystem = async ({ tree }) => {
   const makefile = firstPresent(tree, ['GNUmakefile', 'makefile', 'Makefile']);
   if (!makefile) return undefined;
 
-  // Rules written by hand often rest on their order, so they run one at a time. Where one recipe
+  // Hand-written rules often depend on their order, so they run serially. If one make recipe
   // compiles several files, only --ignore-errors gets past the first that fails.
   const knowsDependencies = /(coq|rocq)[_ ]makefile/i.test(await tree.readText(makefile));
   return {

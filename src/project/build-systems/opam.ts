@@ -9,7 +9,7 @@ import { type Variables, variablesOf } from '../opam/evaluate.js';
 import type { OpamPackage } from '../opam/packages.js';
 import { type BuildContext, type BuildSystem, JOBS } from './build-system.js';
 
-/** Where a package is installed for the sake of others in the same tree. */
+/** Where a package is installed so that other packages in the same tree can use it. */
 export const STAGE = posix.join(WORK_FOLDER, 'stage');
 
 const USE_STAGE = [
@@ -19,7 +19,10 @@ const USE_STAGE = [
   'mkdir -p "$COQPATH"',
 ];
 
-/** These stand for what only the container knows, until a word is quoted. No argument has a NUL. */
+/**
+ * Placeholders for values that only the container knows; `shellWord` expands them. They cannot
+ * clash with a real argument, which never has a NUL.
+ */
 const JOBS_MARK = '\0jobs\0';
 const SWITCH_MARK = '\0switch\0';
 const FOLDER_MARK = '\0folder\0';
@@ -48,7 +51,7 @@ function scriptFor(packages: OpamPackage[], context: BuildContext): string {
     const together = `dune build -p ${quote(packages.map(({ name }) => name).join(','))} -j ${JOBS}`;
     const before = builds.flatMap((commands) => commands.slice(0, commands.findIndex(isDune)));
     const lines = [...new Set(before.map(commandLine)), together];
-    return [...new Set(environment), ...goingOnPastFailures(lines)].join('\n');
+    return [...new Set(environment), ...continuingOnFailure(lines)].join('\n');
   }
 
   const needed = new Set(packages.flatMap((each) => mentionedIn(each.depends)).map((d) => d.name));
@@ -60,7 +63,7 @@ function scriptFor(packages: OpamPackage[], context: BuildContext): string {
   return [
     ...(packages.some(isStaged) ? USE_STAGE : []),
     ...environment,
-    ...goingOnPastFailures(commands.map(commandLine)),
+    ...continuingOnFailure(commands.map(commandLine)),
   ].join('\n');
 }
 
@@ -127,8 +130,8 @@ function exportLine({ name, value, action }: EnvironmentUpdate): string {
   return `export ${name}=${before}${shellWord(value)}${after}`;
 }
 
-/** A file that fails in one command must not cost the files of the next. */
-function goingOnPastFailures(lines: string[]): string[] {
+/** Runs every command even if one fails, so that one bad file does not block later commands. */
+function continuingOnFailure(lines: string[]): string[] {
   if (lines.length === 1) return lines;
   return [...lines.map((line) => `${line} || failed=$?`), 'exit "${failed:-0}"'];
 }

@@ -12,12 +12,12 @@ export function isProjectFile(path: string): boolean {
 }
 
 /**
- * Script lines that write anew each `_CoqProject` with a byte-order mark or CRLF. coq_makefile
- * would take the mark for part of the first word, and a Makefile the `\r` for part of a name.
+ * Script lines that rewrite each `_CoqProject` that has a byte-order mark or CRLF. coq_makefile
+ * would read the mark as part of the first word, and a Makefile would read `\r` as part of a name.
  */
 export async function normalizeProjectFiles(tree: SourceTree): Promise<string[]> {
   const lines: string[] = [];
-  // Also the templates that some builds make one from, such as _CoqProject.in.
+  // This includes the templates that some builds generate one from, such as _CoqProject.in.
   for (const path of tree.paths.filter((each) =>
     isProjectFile(each.replace(/(?<=Project)[.-][^/]*$/, '')),
   )) {

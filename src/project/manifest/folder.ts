@@ -7,7 +7,7 @@ import { type Part, partFinder, PARTS } from '../../model/parts.js';
 import { compareText } from '../../text/compare.js';
 import { Manifest } from './manifest.js';
 
-/** By name. It throws if there are none, or if one of `wanted` is not there. */
+/** The manifest paths, sorted by name. Throws if there are none, or one of `wanted` is missing. */
 export async function listManifestFiles(folder = '.', wanted: string[] = []): Promise<string[]> {
   const hint =
     'Name its folder with --benchmark, or start one with `coqtainer benchmark add SOURCE`.';
@@ -43,7 +43,7 @@ export async function readManifest(
 
 export type Membership = (project: string, file: string) => boolean;
 
-/** Tells whether the benchmark has a project's file in `part`. */
+/** Returns a test for whether the benchmark has a project's file in `part`. */
 export async function membershipOf(part: Part, folder = '.'): Promise<Membership> {
   if (!PARTS.includes(part)) {
     throw new CoqtainerError('usage', `A split has no part "${part}".`, {

@@ -16,7 +16,7 @@ export interface Location {
   checksums?: string[];
 }
 
-/** What the manifest's `url` says. Nothing if it has none. */
+/** The location in the manifest's `url` section. Undefined if it has none. */
 export function upstreamOf(manifest: Manifest): (Location & { checksums: string[] }) | undefined {
   const { url, 'x-checksum': more = [] } = manifest.settingsAt();
   if (!url) return undefined;
@@ -29,7 +29,7 @@ export function isPinned(manifest: Manifest): boolean {
   return /^[0-9a-f]{40,}$/.test(commit) || checksums.length > 0;
 }
 
-/** The benchmark's own copy comes before the URL. */
+/** Prefers the benchmark's own copy of the source (`x-copy`) to the URL. */
 export async function locate(manifest: Manifest): Promise<Location> {
   const upstream = upstreamOf(manifest);
   const copy = await copyOf(manifest);
@@ -42,7 +42,7 @@ export async function locate(manifest: Manifest): Promise<Location> {
   const { source, commit } = upstream;
   if (!isUrl(source))
     return { ...upstream, source: path.resolve(path.dirname(manifest.file), source) };
-  // opam names a local tarball by such a URL too, and Git could not clone that.
+  // opam also uses `file://` URLs for local tarballs, which Git cannot clone.
   const isLocalFile =
     source.startsWith('file:///') && commit === undefined && upstream.checksums.length > 0;
   return isLocalFile ? { ...upstream, source: fileURLToPath(source) } : upstream;
@@ -60,7 +60,8 @@ async function copyOf(manifest: Manifest): Promise<string | undefined> {
       hint: 'Put the copy in the folder sources, or remove the field.',
     });
   }
-  // The URL of a folder leads to whatever is there now, which no checksum can vouch for.
+  // Do not fall back on the URL of a folder: its contents may have changed, and the checksum only
+  // covers the copy.
   if (!isThere && manifest.has('x-checksum')) {
     throw new CoqtainerError('bad-source', `${written} is missing.`, {
       hint: "Copy it with the benchmark's folder, or add the project again with --update.",

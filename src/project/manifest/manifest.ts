@@ -7,7 +7,7 @@ import { z } from 'zod';
 import { writeOutput } from '../../files/atomic-write.js';
 import { CoqtainerError, describeError, messageOf } from '../../model/errors.js';
 import { decodeTextFile } from '../../text/encoding.js';
-import { namingFile, OpamDocument } from '../opam/document.js';
+import { withFileInErrors, OpamDocument } from '../opam/document.js';
 import {
   type FieldJson,
   type FieldsJson,
@@ -33,7 +33,7 @@ import { validatedOverrides } from './validate.js';
 const jsonSchema = z.strictObject({
   name: z.string(),
   fields: fieldsJsonSchema,
-  /** Only for the layout and the comments: where it differs from `fields`, they win. */
+  /** Used only for layout and comments. Where it differs from `fields`, `fields` wins. */
   text: z.string().optional(),
 });
 export type ManifestJson = z.infer<typeof jsonSchema>;
@@ -42,7 +42,7 @@ export function isManifestPath(source: string): boolean {
   return source.endsWith('.opam') && statSync(source, { throwIfNoEntry: false })?.isFile() === true;
 }
 
-/** A benchmark's `NAME.opam`. It never changes: an edit returns another, which `write` saves. */
+/** A benchmark's `NAME.opam`. It is immutable: an edit returns a new one, which `write` saves. */
 export class Manifest {
   readonly name: string;
   private readonly overrides: Override[];
@@ -56,7 +56,7 @@ export class Manifest {
   }
 
   static parse(file: string, text: string): Manifest {
-    return namingFile(file, () => new Manifest(file, new OpamDocument(text)));
+    return withFileInErrors(file, () => new Manifest(file, new OpamDocument(text)));
   }
 
   static async read(file: string): Promise<Manifest> {
@@ -95,7 +95,7 @@ export class Manifest {
     return writeOutput(this.file, this.toString());
   }
 
-  /** Each field as the most specific override for `context` has it, or else as it is written. */
+  /** All fields, with the most specific override for `context` applied to each. */
   fieldsAt(context: OverrideContext = {}): FieldsJson {
     const overridden = overridesAt(this.overrides, context).map(
       ({ field, value }): [string, FieldJson] => [field, valueToJson(value)],
@@ -107,12 +107,12 @@ export class Manifest {
     return new Map(Object.entries(this.fieldsAt(context))).get(field);
   }
 
-  /** With the overrides for `context` in place of the fields, and no others left. */
+  /** A manifest with the overrides for `context` applied, and `x-overrides` removed. */
   at(context: OverrideContext): Manifest {
     return this.setAll({ ...this.fieldsAt(context), [OVERRIDES]: undefined });
   }
 
-  /** With one field alone. It throws if there is no such field. */
+  /** A manifest with only this field. Throws if there is no such field. */
   only(field: string): Manifest {
     const json = this.lookup(field);
     if (json !== undefined) return Manifest.parse(this.file, '').set(field, json);
@@ -141,10 +141,13 @@ export class Manifest {
     return this.indexOf(field, when) >= 0;
   }
 
-  /** Gives the field a value under this condition, whether or not it had one. Undefined removes it. */
+  /** Sets the field under this condition, replacing any value. Undefined removes it. */
   set(field: string, json: FieldJson | undefined, when: OverrideContext = {}): Manifest {
     if (!fieldsJsonSchema.safeParse({ [field]: json ?? '' }).success)
-      throw this.misuse(`cannot hold that as ${field}`, 'Give a name and a value that opam has.');
+      throw this.misuse(
+        `cannot hold that as ${field}`,
+        'Give a field name and a value that are valid in an opam file.',
+      );
     if (conditionsOf(when).length === 0) return this.edited((text) => text.with(field, json));
     if (isSection(json)) throw this.misuse(`cannot override ${field}`, 'Give it no condition.');
 
@@ -179,7 +182,7 @@ export class Manifest {
   }
 
   private edited(edit: (document: OpamDocument) => OpamDocument): Manifest {
-    const document = namingFile(`The value for ${this.file}`, () => edit(this.document));
+    const document = withFileInErrors(`The value for ${this.file}`, () => edit(this.document));
     return document === this.document ? this : new Manifest(this.file, document);
   }
 

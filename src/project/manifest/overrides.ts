@@ -4,9 +4,9 @@ import { VERSION } from '../opam/version.js';
 
 export const OVERRIDES = 'x-overrides';
 
-/** What a project is built at, or, as a condition, what an override asks of that. */
+/** The commit and versions that a project is built with, or an override's condition on them. */
 export interface OverrideContext {
-  /** In a condition, its first digits are enough. */
+  /** In a condition, a prefix of the id is enough. */
   commit?: string;
   /** In a condition, `8.16` stands for every 8.16.x. */
   coq?: string;
@@ -19,17 +19,17 @@ export interface Override {
   when: OverrideContext;
 }
 
-/** Each counts for more than all those after it. */
+/** By specificity: each key outweighs all the later ones together. */
 const KEYS = ['commit', 'ocaml', 'coq'] as const;
 
-/** Nothing if `item` has not the form of one. */
+/** Undefined if `item` is not a well-formed override. */
 export function readOverride(item: Value): Override | undefined {
   if (item.type !== 'filtered' || item.value.type !== 'list') return undefined;
   const [field, value, ...extra] = item.value.items;
   const tests = item.options.flatMap(conjuncts).map(readTest);
   const when: OverrideContext = Object.fromEntries(tests.filter((test) => test !== undefined));
-  const isWhole = tests.length > 0 && Object.keys(when).length === tests.length;
-  if (field?.type !== 'string' || !value || extra.length > 0 || !isWhole) return undefined;
+  const isValidCondition = tests.length > 0 && Object.keys(when).length === tests.length;
+  if (field?.type !== 'string' || !value || extra.length > 0 || !isValidCondition) return undefined;
   return { field: field.value, value, when };
 }
 
@@ -47,7 +47,7 @@ export function writeOverride({ field, value, when }: Override): Value {
   };
 }
 
-/** Those that hold in `context`, the most specific last. */
+/** The overrides that apply in `context`, the most specific last. */
 export function overridesAt(overrides: Override[], context: OverrideContext): Override[] {
   const holds = ([key, wanted]: [keyof OverrideContext, string]) =>
     key === 'commit' ? context.commit?.startsWith(wanted) : isRelease(context[key], wanted);

@@ -1,4 +1,4 @@
-/** Checks all of a manifest when it is read, so that a mistake is told with its line. */
+/** Validates a whole manifest when it is read, so that a mistake is reported with its line. */
 import { CoqtainerError } from '../../model/errors.js';
 import type { OpamDocument } from '../opam/document.js';
 import { type FieldJson, itemToJson, keyOf, valueToJson } from '../opam/json.js';
@@ -6,13 +6,13 @@ import { type Item, itemsOf, type Value } from '../opam/parser.js';
 import { describeCondition, type Override, OVERRIDES, readOverride } from './overrides.js';
 import { settingsSchema } from './settings.js';
 
-/** These say which source is meant, and where it stands in the benchmark. */
+/** These fields cannot be overridden: they identify the source and its place in the benchmark. */
 const FIXED = [OVERRIDES, 'url', 'x-checksum', 'x-copy', 'x-split', 'x-split-by', 'x-proverbot'];
 
 export function validatedOverrides(file: string, document: OpamDocument): Override[] {
   const refuse = (place: Item | Value, problem: string) =>
     new CoqtainerError('bad-opam-file', `${file}, line ${document.lineOf(place)}: ${problem}.`, {
-      hint: 'Mend that line; docs/benchmarks.md lists the fields.',
+      hint: 'Fix that line; docs/benchmarks.md lists the fields.',
     });
   const seen = new Set<string>();
   const check = (place: Item | Value, field: string, json: FieldJson, label = field) => {

@@ -25,14 +25,14 @@ export function mentionedIn(formula: Formula): Dependency[] {
   return formula.type === 'package' ? [formula] : formula.parts.flatMap(mentionedIn);
 }
 
-/** Puts in what `verdict` knows of each package, and returns what is left to decide. */
+/** Simplifies a formula with what `truthOf` knows of each package, and returns what is left. */
 export function decide(
   formula: Formula,
-  verdict: (dependency: Dependency) => boolean | undefined,
+  truthOf: (dependency: Dependency) => boolean | undefined,
 ): Formula | boolean {
-  if (formula.type === 'package') return verdict(formula) ?? formula;
+  if (formula.type === 'package') return truthOf(formula) ?? formula;
   const decisive = formula.type === 'or';
-  const decided = formula.parts.map((part) => decide(part, verdict));
+  const decided = formula.parts.map((part) => decide(part, truthOf));
   if (decided.includes(decisive)) return decisive;
   const parts = decided.filter((part) => typeof part !== 'boolean');
   return parts.length > 1 ? { type: formula.type, parts } : (parts[0] ?? !decisive);
@@ -91,7 +91,7 @@ function formulas(value: Value, variables: Variables): Formula[] {
   }
 }
 
-/** Braces mix filters, which can be decided now, with bounds, which wait for a version. */
+/** Braces mix filters, which are evaluated here, with version bounds, which are kept. */
 function reduce(value: Value, variables: Variables): Bounds | boolean {
   switch (value.type) {
     case 'bound': {

@@ -36,7 +36,7 @@ export class OpamDocument {
     return this.edit([], key, json);
   }
 
-  /** Has exactly these fields. */
+  /** Edits the document to have exactly these fields. */
   withOnly(fields: FieldsJson): OpamDocument {
     return this.editAll([], fields);
   }
@@ -81,12 +81,12 @@ export class OpamDocument {
     const [first, last] = [dropped[0], dropped.at(-1)];
     if (first && last)
       return this.splice(field, { ...this.spanOf(first), end: this.spanOf(last).end }, text);
-    // After any comment on the last item, which then stays on its line.
+    // Append after any comment on the last item, so that the comment stays on that item's line.
     const at = next ? this.spanOf(next).start : this.text.slice(0, whole.end - 1).trimEnd().length;
     return this.splice(field, { start: at, end: at }, next ? text + gap : gap + text);
   }
 
-  /** The comments in what goes are put before `owner`. */
+  /** Replaces a span. Any comments in the replaced text are moved to before `owner`. */
   private splice(owner: Item, { start, end }: Span, replacement: string): OpamDocument {
     const { text } = this;
     const ownerStart = this.spanOf(owner).start;
@@ -120,14 +120,14 @@ export class OpamDocument {
 }
 
 /** Turns a syntax error in `read` into one that names the file and the place. */
-export function namingFile<T>(file: string, read: () => T): T {
+export function withFileInErrors<T>(file: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
     if (!(error instanceof OpamSyntaxError)) throw error;
     const place = `${file}, line ${error.line}, column ${error.column}`;
     throw new CoqtainerError('bad-opam-file', `${place}: ${error.message}.`, {
-      hint: 'Mend the file; `opam lint` checks it.',
+      hint: 'Fix the file; `opam lint` checks it.',
       cause: error,
     });
   }
@@ -139,7 +139,10 @@ function printItem(key: string, json: FieldJson, indent: string): string {
   return `${indent}${key} {\n${inner.join('')}${indent}}\n`;
 }
 
-/** What lies between the two ends that both lists have. `next` is the old item after it. */
+/**
+ * What differs between two lists once their common prefix and suffix are removed. `next` is the
+ * first old item of the suffix.
+ */
 function difference(olds: Value[], news: Value[]) {
   const shortest = Math.min(olds.length, news.length);
   let [head, tail] = [0, 0];

@@ -8,7 +8,7 @@ export type Variables = (name: string) => string | undefined;
 /** What holds for every package that coqtainer builds: Debian, and no tests or documentation. */
 const FIXED: Record<string, string> = {
   os: 'linux',
-  // The engine's would be better, but a project is planned before any engine is asked.
+  // The engine's architecture would be better, but planning happens before it is contacted.
   arch: process.arch === 'x64' ? 'x86_64' : process.arch,
   'os-family': 'debian',
   'os-distribution': 'debian',
@@ -38,7 +38,7 @@ export function variablesOf(
   };
 }
 
-/** Undefined spreads, except through `false & x` and `true | x`. */
+/** Undefined propagates, except through `false & x` and `true | x`. */
 export function evaluate(value: Value, variables: Variables): string | undefined {
   const truthOf = (operand: Value) => asBoolean(evaluate(operand, variables));
   switch (value.type) {

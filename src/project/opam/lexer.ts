@@ -87,7 +87,7 @@ export function tokenize(text: string): Token[] {
   return tokens;
 }
 
-/** What stands between the tokens, other than space. */
+/** The comments in opam text, found as the non-blank gaps between tokens. */
 export function commentsIn(text: string): string[] {
   const tokens = tokenize(text);
   return [0, ...tokens.map(({ end }) => end)]

@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { CoqtainerError } from '../../model/errors.js';
 import type { SourceTree } from '../tree.js';
 import { type Dependency, type Formula, mentionedIn, readDepends } from './depends.js';
-import { namingFile } from './document.js';
+import { withFileInErrors } from './document.js';
 import { evaluate, selected, variablesOf } from './evaluate.js';
 import { itemsOf, parseOpam, type Value } from './parser.js';
 
@@ -66,7 +66,7 @@ async function readWithLock(tree: SourceTree, file: string): Promise<OpamPackage
 }
 
 export function readOpamPackage(file: string, text: string): OpamPackage {
-  const items = namingFile(file, () => parseOpam(text));
+  const items = withFileInErrors(file, () => parseOpam(text));
   const fields = items.flatMap((item) => (item.type === 'field' ? item : []));
   return packageOf(file, new Map(fields.map(({ name, value }) => [name, value])));
 }

@@ -38,7 +38,7 @@ export function parseOpamWithSpans(text: string): { items: Item[]; spans: Spans 
   return { items: parser.file(), spans: parser.spans };
 }
 
-/** What may follow the colon of a field. */
+/** Parses a single value, as it would follow the colon of a field. */
 export function parseValue(text: string): Value {
   return new Parser(text).loneValue();
 }
@@ -60,7 +60,7 @@ class Parser {
   readonly spans = new Map<Item | Value, Span>();
   private readonly tokens: Token[];
   private position = 0;
-  private readonly deepest = getLimit('nesting');
+  private readonly maxDepth = getLimit('nesting');
   private depth = 0;
 
   constructor(private readonly text: string) {
@@ -89,18 +89,21 @@ class Parser {
     return { type: 'section', name, label, items: this.until('}', () => this.item()) };
   }
 
-  /** A long chain of operators costs this parser no stack, but would cost its readers. */
+  /**
+   * Also limits the depth of operator chains, which this parser reads in a loop but callers recurse
+   * on.
+   */
   private wholeValue(): Value {
     const { offset } = this.next;
     const value = this.disjunction();
     let level = [value];
     for (let depth = 0; level.length > 0; level = level.flatMap(partsOf))
-      if (++depth > this.deepest) throw this.tooDeep(offset);
+      if (++depth > this.maxDepth) throw this.tooDeep(offset);
     return value;
   }
 
   private nested<T>(parse: () => T): T {
-    if (++this.depth > this.deepest) throw this.tooDeep(this.next.offset);
+    if (++this.depth > this.maxDepth) throw this.tooDeep(this.next.offset);
     const parsed = parse();
     this.depth--;
     return parsed;

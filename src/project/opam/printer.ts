@@ -1,4 +1,4 @@
-/** Values as opam text. What the parser gave prints to something that parses to the same. */
+/** Prints values as opam text. A parsed value is unchanged by printing and parsing it again. */
 import type { Value } from './parser.js';
 
 const WIDTH = 80;
@@ -37,7 +37,7 @@ export function printValue(value: Value): string {
   }
 }
 
-/** For people to read: a long list, or one of lists, has a line for each item. */
+/** Pretty-prints a value. A long list, or a list of lists, gets one line for each item. */
 export function layOut(value: Value, indent = ''): string {
   if (value.type === 'string' && value.value.includes('\n')) return printLines(value.value);
   if (value.type === 'filtered')
