@@ -42,7 +42,10 @@ function nodeSchema<T>(child: z.ZodType<T>): z.ZodType<Node<T>> {
   ]);
 }
 
-/** Describes the tree. zod recurses, so what comes from outside is checked as a table of nodes. */
+/**
+ * Describes a nested term. zod recurses and terms can be deep, so input is validated with
+ * `termTableSchema` instead.
+ */
 export const termSchema: z.ZodType<Term> = nodeSchema(z.lazy(() => termSchema));
 
 export const termTableSchema = z.array(nodeSchema(z.int()));

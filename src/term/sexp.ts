@@ -80,7 +80,7 @@ export class SexpReader {
     return this.top.splice(0);
   }
 
-  /** Goes on with an atom at `from`, and returns the place after it. */
+  /** Continues reading an atom at `from`, and returns the offset after it. */
   private readAtom(text: string, from: number, atom: NonNullable<SexpReader['atom']>): number {
     const { isQuoted } = atom;
     const end = isQuoted ? this.endOfQuoted(text, from) : endOfBare(text, from);
@@ -118,7 +118,7 @@ function endOfBare(text: string, from: number): number {
   return text.length;
 }
 
-/** It works in place on bytes, since a reply of the probe is JSON with an escape at each quote. */
+/** Writes into one buffer for speed, since a probe reply is JSON with an escape at every quote. */
 function unescaped(text: string): string {
   if (!text.includes('\\')) return decodeByteString(text);
   const bytes = Buffer.allocUnsafe(text.length);

@@ -21,7 +21,7 @@ export class TermTableBuilder {
   }
 }
 
-/** Takes a table whole or in parts. The terms that it gives share their equal subterms. */
+/** Rebuilds terms from a table, which may arrive in parts. Equal subterms are shared. */
 export class TermTableReader {
   private readonly terms: Term[] = [];
 

@@ -1,4 +1,4 @@
-/** Ways through a term that do not recurse, since terms can be deeper than the stack. */
+/** Term traversals that do not recurse, since terms can be deeper than the stack. */
 import type { Binder, Node, Term } from '../model/term.js';
 import { each, type Recursive, unwind } from './recursion.js';
 

@@ -1,4 +1,4 @@
-/** The words of the exact form: `kind:field:field/arity`, with `%XX` for what could mislead. */
+/** The words of the exact form: `kind:field:field/arity`, with special characters as `%XX`. */
 import type { Binder } from '../../model/term.js';
 import { type Operation, operation } from './layout.js';
 

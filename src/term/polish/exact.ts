@@ -1,17 +1,17 @@
-/** A term with nothing left out. `parse-exact.ts` is the way back. */
+/** The lossless form of a term. `parse-exact.ts` reads it back. */
 import type { Binder, Case, Leaf, Recursion, Term } from '../../model/term.js';
 import { each, type Recursive, type Step, unwind } from '../recursion.js';
 import { binderLabel, escapeField, word } from './exact-words.js';
 import type { Operation } from './layout.js';
 
 export function exact(term: Term): Operation {
-  return unwind(new Spelling().of(term));
+  return unwind(new ExactWriter().of(term));
 }
 
-class Spelling {
-  /** Of the variables in scope, the nearest last. */
+class ExactWriter {
+  /** The labels of the variables in scope, the innermost last. */
   private readonly labels: string[] = [];
-  private readonly namesakes = new Map<Binder, number>();
+  private readonly bindersPerName = new Map<Binder, number>();
 
   *of(term: Term): Recursive<Operation> {
     switch (term.kind) {
@@ -82,12 +82,13 @@ class Spelling {
     terms: Term[],
   ): Step<Operation, { labels: string[]; bodies: Operation[] }> {
     for (const binder of binders) {
-      const shadowed = this.namesakes.get(binder) ?? 0;
-      this.namesakes.set(binder, shadowed + 1);
+      const shadowed = this.bindersPerName.get(binder) ?? 0;
+      this.bindersPerName.set(binder, shadowed + 1);
       this.labels.push(binderLabel(binder, shadowed));
     }
     const bodies = yield* this.all(terms);
-    for (const binder of binders) this.namesakes.set(binder, (this.namesakes.get(binder) ?? 1) - 1);
+    for (const binder of binders)
+      this.bindersPerName.set(binder, (this.bindersPerName.get(binder) ?? 1) - 1);
     return { labels: this.labels.splice(this.labels.length - binders.length), bodies };
   }
 

@@ -4,13 +4,13 @@ import { foldTerm } from '../walk.js';
 
 export interface BoundVariable {
   readonly wanted: Binder;
-  /** An anonymous variable gets one only when it is used. */
+  /** An anonymous variable gets a name only when it is used. */
   name: string | undefined;
   isUsed: boolean;
 }
 
-/** The operators that Coq would allow as a name. */
-const OWN_WORDS = ['mod', 'pair', 'array', 'opaque'];
+/** Our own operators that are also valid Coq names, and that no variable may be given. */
+const RESERVED_WORDS = ['mod', 'pair', 'array', 'opaque'];
 
 export class Naming {
   private readonly shortNames = new Map<string, string>();
@@ -28,10 +28,10 @@ export class Naming {
       if (node.kind === 'case') for (const { name } of node.branches) globals.add(name);
     });
     this.shorten(globals);
-    for (const word of OWN_WORDS) this.taken.add(word);
+    for (const word of RESERVED_WORDS) this.taken.add(word);
   }
 
-  /** The last part of a full name, with as many more as it takes to tell it from the others. */
+  /** The shortest suffix of a full name that distinguishes it from the term's other names. */
   global(name: string): string {
     return this.shortNames.get(name) ?? name;
   }

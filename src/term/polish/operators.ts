@@ -34,7 +34,7 @@ const BY_NAME = new Map<string, Operator>([
   ['Init.Datatypes.app', binary('++', 1)],
 ]);
 
-/** By the name that `Nat`, `Pos`, `N` and `Z` give it, and then by those of `Q` and `R`. */
+/** Each symbol's name in `Nat`, `Pos`, `N` and `Z`, followed by its names in `Q` and `R`. */
 const ARITHMETIC = new Map(
   Object.entries({
     '+': 'add Qplus Rplus',
@@ -79,7 +79,7 @@ const NUMERAL_STEPS = new Map<string, (inner: bigint) => bigint>([
   ['Reals.Rdefinitions.IZR', (n) => n],
 ]);
 
-/** The number that a global is, by itself or applied to another number. */
+/** The number that a global denotes, by itself or applied to another number. */
 export function numeralFor(name: string, operands: (string | bigint)[]): bigint | undefined {
   const inner = withinStandardLibrary(name) ?? '';
   const [only] = operands;

@@ -21,10 +21,10 @@ interface Phrase extends Word {
 
 /** `options` are those that the text was written with. */
 export function parseExactPolish(text: string, options: LayoutOptions = {}): Term {
-  return unwind(new Parsing().term(intoPhrases(text, options)));
+  return unwind(new ExactParser().term(intoPhrases(text, options)));
 }
 
-/** Each word has its arity, so delimiters tell nothing more. */
+/** Delimiters are dropped, since each word carries its arity. */
 function intoPhrases(text: string, options: LayoutOptions): Phrase {
   const words = delimitersOf(options)
     .filter((delimiter) => delimiter.trim() !== '')
@@ -62,7 +62,7 @@ function isDecodable(text: string): boolean {
   }
 }
 
-class Parsing {
+class ExactParser {
   /** For each label in scope, how many binders stand outside it. */
   private readonly depths = new Map<string, number>();
   private depth = 0;

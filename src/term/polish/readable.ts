@@ -6,10 +6,10 @@ import { type BoundVariable, Naming } from './naming.js';
 import { numeralFor, operatorFor, withinStandardLibrary } from './operators.js';
 
 export function readable(term: Term): Operation {
-  return unwind(new Reading(new Naming(term)).of(term));
+  return unwind(new ReadableWriter(new Naming(term)).of(term));
 }
 
-/** One word, whatever the text holds. */
+/** Quotes a text as a single word, by escaping its whitespace too. */
 export function quoted(text: string): string {
   const escape = (blank: string) => `\\u${blank.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return JSON.stringify(text).replace(/\s/g, escape);
@@ -17,8 +17,8 @@ export function quoted(text: string): string {
 
 const nameOf = ({ name }: BoundVariable) => operation(name ?? '_');
 
-/** What is left out is still read, since a variable that only it mentions is in use all the same. */
-class Reading {
+/** Omitted subterms are still visited, since a variable that occurs only there counts as used. */
+class ReadableWriter {
   constructor(private readonly naming: Naming) {}
 
   *of(term: Term): Recursive<Operation> {
