@@ -8,29 +8,29 @@ import type { Exit, SandboxProcess } from '../runtime/sandbox.js';
 import { lastLines } from '../text/wording.js';
 import { ProverDeath, type ProverProcess, type StateId } from './prover.js';
 
-/** What a prover says, in either protocol. `A` is the protocol's form of an answer. */
+/** A unit of a prover's output, in either protocol. `A` is the protocol's type of answer. */
 export type Frame<A> =
   | { type: 'answer'; answer: A }
-  /** The oldest request has had all its answers. */
+  /** The oldest pending request has received all its answers. */
   | { type: 'completed' }
   | { type: 'started' | 'finished'; state: StateId }
   | { type: 'message'; state: StateId; message: Message; span: Span | undefined }
-  /** Coq has taken something on trust. */
+  /** Coq accepted an axiom, an `admit`, or a declaration with a kernel check off. */
   | { type: 'axiom' }
-  /** Text that is no part of the protocol, as when a plugin prints it. */
+  /** Text that is not part of the protocol, such as a plugin's own output. */
   | { type: 'stray'; text: string };
 
-/** Takes a prover's output in chunks that may be cut anywhere. */
+/** Parses a prover's output into frames. Chunks may be cut anywhere. */
 export interface FrameReader<A> {
   push(chunk: Buffer): Iterable<Frame<A>>;
-  /** What has come since the last frame. */
+  /** The text received since the last complete frame. */
   rest(): string;
 }
 
 export interface ReceivedMessage extends Message {
-  /** The sentence that was running. None is while Coq parses, or answers a query. */
+  /** The sentence that was running. Undefined while Coq parses or answers a query. */
   state: StateId | undefined;
-  /** From the start of the text in which it lies. */
+  /** Relative to the start of the text that the message is about. */
   span: Span | undefined;
 }
 
@@ -53,7 +53,7 @@ export class Connection<A> implements ProverProcess, AsyncDisposable {
   private readonly reading: Promise<void>;
   private failure: Error | undefined;
   private readonly longestReply = getLimit('reply');
-  /** Since the last request was completed, to within a chunk. */
+  /** Bytes received since the last request completed, accurate to within a chunk. */
   private bytesOfReply = 0;
 
   /** `timeout` is in seconds. */
@@ -81,7 +81,7 @@ export class Connection<A> implements ProverProcess, AsyncDisposable {
   request(command: string): Promise<Reply<A>> {
     if (this.failure) return Promise.reject(this.failure);
     if (this.waiting.length === 0) this.watchdog.refresh();
-    // Requests made in one go leave in one write.
+    // Requests made in the same tick are sent in one write.
     this.prover.stdin.cork();
     this.prover.stdin.write(`${command}\n`, 'latin1');
     process.nextTick(() => this.prover.stdin.uncork());
@@ -93,7 +93,7 @@ export class Connection<A> implements ProverProcess, AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     const isBusy = this.waiting.length > 0 || this.failure !== undefined;
     this.fail(new ProverDeath('killed', 'was closed'));
-    // An idle prover ends with its input, which spares the exec that a kill costs.
+    // An idle prover exits when its input is closed, which saves the exec that a kill needs.
     if (isBusy) await this.prover.kill().catch(() => undefined);
     this.prover.stdin.end();
     await this.reading;
@@ -102,7 +102,7 @@ export class Connection<A> implements ProverProcess, AsyncDisposable {
   private async read(): Promise<void> {
     try {
       for await (const chunk of this.prover.stdout) if (!this.failure) this.receiveAll(chunk);
-      if (!this.failure) this.fail(deathBy(await this.prover.exit(), this.frames.rest()));
+      if (!this.failure) this.fail(errorForExit(await this.prover.exit(), this.frames.rest()));
     } catch (error) {
       this.fail(error as Error);
     }
@@ -119,7 +119,7 @@ export class Connection<A> implements ProverProcess, AsyncDisposable {
     try {
       for (const frame of this.frames.push(chunk)) this.receive(frame);
     } catch {
-      // A reply that makes no sense may have been the one that a request waits for.
+      // The unreadable reply may be the one that a request is waiting for.
       this.fail(new ProverDeath('crash', 'sent a reply that could not be read'));
     }
   }
@@ -166,23 +166,26 @@ export class Connection<A> implements ProverProcess, AsyncDisposable {
   }
 }
 
-/** `Qed` runs again the commands inside its proof, whose messages are not its own. */
+/**
+ * The messages that belong to one sentence. `Qed` reruns the commands inside its proof, and their
+ * messages are left out.
+ */
 export function messagesOf(own: StateId, messages: ReceivedMessage[]): Message[] {
   return messages.filter(({ state = own }) => state === own);
 }
 
-function deathBy({ code, stderrTail }: Exit, lastStray: string): ProverDeath {
+function errorForExit({ code, stderrTail }: Exit, lastStray: string): ProverDeath {
   const [signal] =
     Object.entries(constants.signals).find(([, number]) => number === code - 128) ?? [];
   if (signal === 'SIGKILL') {
     return new ProverDeath('killed', 'was killed, most likely for lack of memory (--memory)');
   }
-  // It ends so at the end of its input, which we have not closed.
+  // A prover exits like this when its input or output is closed, and we closed neither.
   if (code === 0 || signal === 'SIGPIPE') return new ProverDeath('killed', 'lost its connection');
   if (signal) return new ProverDeath(faultIn(signal) ?? 'crash', `crashed with ${signal}`);
-  const lastWords = lastLines(stderrTail || lastStray, 3)
+  const lastOutput = lastLines(stderrTail || lastStray, 3)
     .replace(/\s+/g, ' ')
     .trim();
-  const message = `ended with exit code ${code}${lastWords && ` (${lastWords})`}`;
-  return new ProverDeath(faultIn(lastWords) ?? 'crash', message);
+  const message = `ended with exit code ${code}${lastOutput && ` (${lastOutput})`}`;
+  return new ProverDeath(faultIn(lastOutput) ?? 'crash', message);
 }

@@ -1,4 +1,4 @@
-/** Inspects a prover that has no probe, with what its protocol and Coq's own commands tell. */
+/** Inspects a prover that has no probe, using only its protocol and Coq's own commands. */
 import type { Goals } from '../model/records.js';
 import {
   CoqError,
@@ -10,9 +10,9 @@ import {
 } from './prover.js';
 import { Scopes } from './scopes.js';
 
-/** What only the protocol can say. Both answer for the tip, which `state` must be. */
+/** The queries that depend on the protocol. `state` must be the prover's tip. */
 export interface ProtocolView {
-  /** Their short names, innermost first. */
+  /** The short names of the open proofs, innermost first. */
   openProofs(state: StateId): Promise<string[]>;
   goals(state: StateId, detail: Exclude<GoalDetail, 'none'>): Promise<Goals | null>;
 }

@@ -7,7 +7,7 @@ export interface Installation {
   hasSertop: boolean;
   /** The program's name, which depends on the version. */
   coqidetop: string | undefined;
-  /** False where it did not compile. */
+  /** False if the probe did not compile for this Coq. */
   hasProbe: boolean;
   hasPerl: boolean;
 }
@@ -15,13 +15,15 @@ export interface Installation {
 export const LIBRARY_FOLDER = '/opt/coqtainer/lib';
 export const PROBE_FOLDER = `${LIBRARY_FOLDER}/coqtainer-probe`;
 
-const SURVEY = `for program in sertop coqidetop.opt coqidetop perl; do
+const DETECTION_SCRIPT = `for program in sertop coqidetop.opt coqidetop perl; do
     if command -v $program >/dev/null; then echo $program; fi
   done
   if [ -e ${PROBE_FOLDER}/META ]; then echo probe; fi`;
 
 export async function findInstallation(sandbox: Sandbox, coq: string): Promise<Installation> {
-  const found = (await sandbox.run({ argv: ['sh', '-c', SURVEY] })).toString().split('\n');
+  const found = (await sandbox.run({ argv: ['sh', '-c', DETECTION_SCRIPT] }))
+    .toString()
+    .split('\n');
   const [major = 0, minor = 0] = coq.split(/\D/).map(Number);
   return {
     series: 100 * major + minor,

@@ -1,4 +1,4 @@
-/** One vocabulary for what kind of sentence something is: the constructors of Coq 8.20. */
+/** Names the kinds of sentences the same way for every version, by the constructors of Coq 8.20. */
 import { splitCommand } from './command-text.js';
 
 const RENAMED = new Map([
@@ -10,13 +10,13 @@ const RENAMED = new Map([
   ['VernacUnsetOption', 'VernacSetOption'],
 ]);
 
-/** Older versions have one constructor where 8.20 has this and another. */
+/** Maps a constructor of older versions to the one that 8.20 has split off from it. */
 const SPLIT_OFF = new Map([
   ['VernacInstance', 'VernacDeclareInstance'],
   ['VernacScheme', 'VernacSchemeEquality'],
 ]);
 
-/** `own` is what this Coq calls the sentence, if it could be asked. */
+/** `own` is this Coq version's name for the kind, or null if Coq could not be asked. */
 export function commonKind(own: string | null, text: () => string): string {
   if (own === null) return kindOfText(text());
   const narrower = SPLIT_OFF.get(own);
@@ -25,7 +25,7 @@ export function commonKind(own: string | null, text: () => string): string {
 
 const SELECTOR = String.raw`(?:(?:\d[\d ,-]*|all|!|\[[^\]]*\]) ?: ?)?`;
 
-/** The first that matches counts. What none matches is a tactic, or a command of some plugin. */
+/** The first match wins. A sentence that matches none is a tactic or a plugin's command. */
 const BY_FIRST_WORDS = Object.entries({
   Extend: String.raw`(Print|Locate) (Ltac2?|Rewrite HintDb|Extraction|Firstorder|Equivalent|Rings|Fields)|Show (Ltac|Obligation|Extraction|Zify|Lia)|Hint (Rewrite|View)|Set Firstorder Solver|Derive|Declare (Left|Right|Equivalent|Morphism)|Add (Parametric|Relation|Setoid|Morphism|Ring|Field|Zify)|Proof (using .* )?with`,
   Bullet: String.raw`[-+*]+$`,
@@ -105,7 +105,10 @@ const BY_FIRST_WORDS = Object.entries({
     pattern: new RegExp(String.raw`^(?:${words})(?:(?<!\w)|(?![\w']))`),
   }));
 
-/** Where Coq cannot be asked. It can be wrong about a plugin's command that starts like Coq's own. */
+/**
+ * Guesses the kind when Coq cannot be asked. It can be wrong about a plugin's command that starts
+ * like one of Coq's own.
+ */
 export function kindOfText(sentence: string): string {
   const { command } = splitCommand(sentence);
   return BY_FIRST_WORDS.find(({ pattern }) => pattern.test(command))?.kind ?? 'VernacExtend';

@@ -1,6 +1,6 @@
 import type { Message } from '../model/records.js';
 
-/** About the prover's own set-up, and never shown by coqc. */
+/** Messages about the prover's own set-up, which coqc never shows. */
 const PROVER_CHATTER = [
   /^Serlib plugin: /,
   /^\[Loading ML file /,
@@ -8,11 +8,11 @@ const PROVER_CHATTER = [
   /^Use IDE navigation instead/,
 ];
 
-/** `Print ML Modules`, `ML Path`, `LoadPath` and `Grammar` would give the probe away. */
+/** The output of `Print ML Modules`, `ML Path`, `LoadPath` and `Grammar` mentions the probe. */
 const LISTING = /^(Loaded ML Modules|ML Load Path|(Installed \/ )?Logical Path|Entry |\/)/;
 const LINE_ABOUT_PROBE = /\n?^.*(coqtainer[-_]probe|IDENT "Coqtainer_|\/opt\/coqtainer\/).*/gm;
 
-/** These differ from run to run, and the data must not. */
+/** Timings differ from run to run, and the dataset must be reproducible. */
 const MEASUREMENTS = [
   /^Finished (failing )?transaction in /,
   /^(Tactic call|Timer)\b.* ran for [\d.]+ secs/s,
@@ -20,8 +20,8 @@ const MEASUREMENTS = [
   /^(Finished (failing )?transaction|Failure).* instructions/,
 ];
 
-/** The messages as coqc would give them, less those that no run repeats. */
-export function asData(messages: Message[]): Message[] {
+/** The messages as coqc would print them, without those that differ from run to run. */
+export function normalizeMessages(messages: Message[]): Message[] {
   return (
     messages
       // An error is reported as the failure of its request.

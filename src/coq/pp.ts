@@ -1,4 +1,4 @@
-/** Coq's documents of boxes and breaks, in which both protocols send text. */
+/** Coq's pretty-printing documents, made of boxes and breaks. Both protocols send text this way. */
 import { type Recursive, unwind } from '../term/recursion.js';
 
 interface Box {
@@ -13,7 +13,7 @@ export type Pp =
   | { type: 'break'; spaces: number; indent: number }
   | { type: 'newline' };
 
-/** As OCaml lays it out on a page of no fixed width, which is also what the probe does. */
+/** Lays a document out as OCaml would with unlimited width, which is also what the probe does. */
 export function printPp(document: Pp): string {
   if (typeof document === 'string') return document;
   let finished = '';

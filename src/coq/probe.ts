@@ -1,6 +1,7 @@
 /**
- * The other end of `images/tools/probe`, a Coq plugin. No protocol gives all four groups of goals as
- * text, coqidetop has no terms, and sertop 8.20 crashes on goals that hold a projection.
+ * The client of `images/tools/probe`, a Coq plugin. It is needed because no protocol gives all four
+ * groups of goals as text, coqidetop has no terms, and sertop 8.20 crashes on goals that hold a
+ * projection.
  */
 import { z } from 'zod';
 
@@ -28,7 +29,7 @@ import {
 
 const MARK = 'coqtainer ';
 
-/** A hypothesis is checked when it is first seen. */
+/** Hypotheses are left unchecked here. `withTerms` validates each one when it is first seen. */
 const contentsSchema = goalSchema(z.unknown(), z.int()).omit({ id: true });
 const sentHypothesisSchema = hypothesisSchema(z.int());
 const stateSchema = z.object({
@@ -52,18 +53,18 @@ export function probeLoading(series: number): { flags: string[]; sentence: strin
     : { flags: ['-I', PROBE_FOLDER], sentence: 'Declare ML Module "coqtainer_probe".' };
 }
 
-/** Lets findlib see the probe and `folders`, beside what the image or the build has it see. */
-export function findingProbe({ argv, ...command }: Command, folders: string[] = []): Command {
+/** Adds the probe's folder and `folders` to the OCAMLPATH that the image or the build has set. */
+export function withProbeOnPath({ argv, ...command }: Command, folders: string[] = []): Command {
   const extendPath =
     'OCAMLPATH=$1${OCAMLPATH:+:$OCAMLPATH} && export OCAMLPATH && shift && exec "$@"';
   const path = [...folders, LIBRARY_FOLDER].join(':');
   return { ...command, argv: ['sh', '-c', extendPath, 'sh', path, ...argv] };
 }
 
-/** Serves one prover, since a reply leaves out the nodes and the goals that earlier ones had. */
+/** Use one instance per prover, since a reply omits the nodes and goals of earlier replies. */
 export class Probe implements Inspector {
   private readonly terms = new TermTableReader();
-  /** Most hypotheses are in many goals, which a replay keeps until its file ends. */
+  /** Interned, because most hypotheses occur in many goals and a replay keeps all of a file's. */
   private readonly hypotheses = new Map<string, Hypothesis>();
   private previous = new Map<number, Goal>();
   private mustForget = false;
@@ -88,7 +89,7 @@ export class Probe implements Inspector {
     return { proofs, goals: whole };
   }
 
-  /** On another branch, an evar in a goal that seems unchanged may have another value. */
+  /** Call after a rewind: an evar in an unchanged goal may now have another value. */
   forgetGoals(): void {
     this.mustForget = true;
   }
@@ -101,7 +102,7 @@ export class Probe implements Inspector {
     return this.ask(state, 'Coqtainer_trust.', z.string());
   }
 
-  /** Coq's own name for the sentence that led to `state`, if Coq has kept its tree. */
+  /** Coq's name for the kind of the sentence that led to `state`, if Coq kept its syntax tree. */
   kind(state: StateId): Promise<string | null> {
     return this.ask(state, `Coqtainer_kind ${state}.`, kindSchema);
   }

@@ -14,7 +14,7 @@ export function sliceOf({ bytes, offset }: Excerpt, { start, end }: Span): Excer
   return { bytes: bytes.subarray(start - offset, end - offset), offset: start };
 }
 
-/** No token. Ltac's parser can look ahead for ever at the end of a text, but stops at this. */
+/** An invalid token. Ltac's parser can look ahead forever at the end of a text, but stops here. */
 const STOP = Buffer.from(' \x01');
 
 /** Makes a text that may end inside a sentence safe to parse. */
@@ -36,7 +36,7 @@ export interface Syntax {
   ast: string | null;
 }
 
-/** How much to tell of the goals. `terms` includes `text`. */
+/** How much detail to report about goals. `terms` includes `text`. */
 export type GoalDetail = 'terms' | 'text' | 'none';
 
 export interface ProofState {
@@ -46,7 +46,10 @@ export interface ProofState {
   goals: Goals | null;
 }
 
-/** Coq 8.16 and its neighbours name only the innermost proof, and so does sertop by itself. */
+/**
+ * Restores the outer open proofs from the previous state. Coq 8.16 and nearby versions name only
+ * the innermost proof, and so does sertop without the probe.
+ */
 export function withOuterProofs(named: string[], openBefore: string[]): string[] {
   const [innermost, outer] = named;
   if (innermost === undefined || outer !== undefined) return named;
@@ -54,9 +57,9 @@ export function withOuterProofs(named: string[], openBefore: string[]): string[]
   return depth < 0 ? [innermost, ...openBefore] : openBefore.slice(depth);
 }
 
-/** Coq refused a request. The prover is still there. */
+/** Coq rejected a request. The prover is still running. */
 export class CoqError extends Error {
-  /** Set if Coq was interrupted or lacked a resource, so that the text may well be right. */
+  /** Set if Coq was interrupted or ran out of a resource, in which case the text may be correct. */
   readonly fault: Fault | undefined;
 
   constructor(
@@ -68,7 +71,7 @@ export class CoqError extends Error {
   }
 }
 
-/** The prover is gone, and every request that was under way fails with this. */
+/** The prover's process has ended or is unusable. Every pending request fails with this error. */
 export class ProverDeath extends Error {
   constructor(
     readonly fault: Fault,
@@ -93,29 +96,29 @@ export function spanOfError(error: ProverError, sentence: Span, shift = 0): Span
   return start >= sentence.start && start <= sentence.end ? { start, end } : sentence;
 }
 
-/** As a clause. */
+/** Describes the error as a clause, for use inside a longer message. */
 export function describeProverError(error: ProverError): string {
   if (error instanceof ProverDeath) return `the prover ${error.message}`;
   return `Coq said: ${error.message.replace(/\s+/g, ' ').slice(0, 300)}`;
 }
 
-/** Tells what a state holds, with the probe or without it. */
+/** Reports what a state contains, with or without the probe. */
 export interface Inspector {
   proofState(state: StateId, detail: GoalDetail): Promise<ProofState>;
-  /** For each name, the full names of what it may stand for, the visible one first. */
+  /** For each name, the full names that it may refer to, the visible one first. */
   locate(state: StateId, names: string[]): Promise<string[][]>;
-  /** A text that changes with the kernel's checks and, given the probe, with its axioms. */
+  /** A fingerprint of the kernel's typing flags and, with the probe, of its number of axioms. */
   trust(state: StateId): Promise<string>;
 }
 
-/** Runs a command at a state, which it leaves unchanged, and gives what the command prints. */
+/** Runs a command at a state without changing it, and returns what the command prints. */
 export type Query = (state: StateId, command: string) => Promise<Message[]>;
 
 export interface ProverProcess {
   readonly isAlive: boolean;
   /** How often Coq has reported an axiom, an `admit`, or a declaration with a kernel check off. */
   readonly axiomsAdded: number;
-  /** Makes the request that is under way fail. With none under way, it may spoil a later one. */
+  /** Makes the current request fail. If there is none, a later request may fail instead. */
   interrupt(): Promise<void>;
 }
 
@@ -129,13 +132,13 @@ export interface Prover extends AsyncDisposable {
   readonly query: Query;
   /** The state after the last sentence that was added. */
   readonly tip: StateId;
-  /** If not, `add` takes one sentence, and all about it must be known before the next is added. */
+  /** If false, `add` takes one sentence, which must be run and inspected before the next `add`. */
   readonly takesBatches: boolean;
   /** Splits text into sentences and puts them after the tip, up to the first that does not parse. */
   add(text: Excerpt, limit?: number): Promise<Addition>;
   /** Parses the first sentence of the text as if it came after the tip, and changes nothing. */
   parse(text: Excerpt): Promise<(Span & Syntax) | undefined>;
-  /** Runs the document up to and including a sentence, and gives that sentence's messages. */
+  /** Runs the document up to and including a sentence, and returns that sentence's messages. */
   execute(sentence: AddedSentence): Promise<Message[]>;
   syntax(sentence: AddedSentence): Promise<Syntax>;
   /** Drops every sentence after `state`, which becomes the tip. */
@@ -164,7 +167,7 @@ export interface ProverOptions {
   bufferOutput?: boolean;
 }
 
-/** Runs sentences, one to each text, of which nothing is to be known. */
+/** Runs texts of one sentence each, without collecting their goals or messages. */
 export async function runUnobserved(prover: Prover, texts: (Buffer | string)[]): Promise<void> {
   const lines = texts.map((text) => Buffer.concat([Buffer.from(text), Buffer.from('\n')]));
   for (const bytes of prover.takesBatches && lines.length > 0 ? [Buffer.concat(lines)] : lines) {
@@ -174,8 +177,8 @@ export async function runUnobserved(prover: Prover, texts: (Buffer | string)[]):
   }
 }
 
-/** Hands a prover on once `setUp` has worked, and else ends it. */
-export async function settingUp<P extends Prover>(
+/** Runs `setUp` and returns the prover. If `setUp` fails, the prover is closed. */
+export async function setUpOrClose<P extends Prover>(
   prover: P,
   setUp: () => Promise<void>,
 ): Promise<P> {

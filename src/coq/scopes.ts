@@ -1,4 +1,4 @@
-/** The modules and sections that are open, followed through a file's sentences. */
+/** Tracks which modules and sections are open, from the text of a file's sentences. */
 import { splitCommand } from './command-text.js';
 
 interface Scope {
@@ -26,7 +26,7 @@ export class Scopes {
     if (/^End\s+([^\s.]+)/.exec(code)?.[1] === (this.open.at(-1)?.name ?? ''))
       return new Scopes(this.library, this.open.slice(0, -1));
     const [, keyword, name] = OPENING.exec(code) ?? [];
-    // Each of those has its `:=`. One more gives the module its body, and so it is closed at once.
+    // Each inner definition has one `:=`. An extra one is the module's body, so no scope opens.
     const hasBody = code.split(':=').length > code.split(INNER_DEFINITION).length;
     if (name === undefined || hasBody) return this;
     return new Scopes(this.library, [...this.open, { name, isSection: keyword === 'Section' }]);
@@ -38,7 +38,7 @@ export class Scopes {
     return [this.library, ...modules.map((module) => module.name), name].join('.');
   }
 
-  /** Coq has the open sections in a name until they are closed. */
+  /** Removes the open sections from a name. Coq includes them until they are closed. */
   withoutSections(name: string): string {
     for (let depth = this.open.length; this.open[depth - 1]?.isSection; depth--) {
       const path = [this.library, ...this.open.slice(0, depth).map((scope) => scope.name)].join(

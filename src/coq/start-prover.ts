@@ -9,7 +9,7 @@ import { startSertop } from './sertop/sertop.js';
 
 const STARTERS = { sertop: startSertop, coqidetop: startIde };
 
-/** sertop where the image has it, since only that gives syntax trees. */
+/** Prefers sertop if the image has it, since only sertop gives syntax trees. */
 export function chooseBackend({ hasSertop, coqidetop }: Installation, wanted?: Backend): Backend {
   const offered = { sertop: hasSertop, coqidetop: coqidetop !== undefined };
   const backend = wanted ?? (hasSertop ? 'sertop' : 'coqidetop');
@@ -21,12 +21,12 @@ export function chooseBackend({ hasSertop, coqidetop }: Installation, wanted?: B
       hint:
         offered.sertop || offered.coqidetop
           ? 'Drop --prover, or choose another toolchain.'
-          : "Install either in the image; opam's packages are coq-serapi and coqide-server.",
+          : "Install one of them in the image; opam's packages are coq-serapi and coqide-server.",
     },
   );
 }
 
-/** What a whole run must do without. `isFull` tells that it wants syntax trees and terms. */
+/** Warnings about the data that a run will lack. `isFull` means that it wants trees and terms. */
 export function describeLimitations(
   backend: Backend,
   { hasProbe }: Installation,
@@ -48,7 +48,7 @@ export function describeLimitations(
   ];
 }
 
-/** The prover for one file, and why that is not the run's own. */
+/** Chooses the prover for one file. `obstacle` says why the run's usual prover cannot be used. */
 export function backendFor(
   call: Invocation,
   usual: Backend,

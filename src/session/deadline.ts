@@ -1,22 +1,22 @@
 import { DEFAULT_SENTENCE_TIMEOUT, ProverDeath } from '../coq/prover.js';
 import { delayOf } from '../host/timers.js';
 
-/** Ends one call: by its signals, or once Coq has worked on it for `seconds`. */
+/** The time limit of one call. It ends when a signal is aborted or Coq has worked for `seconds`. */
 export class Deadline {
   private left: number;
 
-  /** With no `seconds`, each request has `patience` by itself, so that a file that loops ends too. */
+  /** Without `seconds`, each request gets `requestTimeout`, so that a looping file still ends. */
   constructor(
     readonly seconds: number | undefined,
     private readonly signals: (AbortSignal | undefined)[],
-    private readonly patience = DEFAULT_SENTENCE_TIMEOUT,
+    private readonly requestTimeout = DEFAULT_SENTENCE_TIMEOUT,
   ) {
-    this.left = delayOf(seconds ?? patience);
+    this.left = delayOf(seconds ?? requestTimeout);
   }
 
-  /** For work that the caller did not ask for, and that is not on the call's time. */
+  /** A deadline for internal work, which does not count against the call's timeout. */
   untimed(): Deadline {
-    return new Deadline(undefined, this.signals, Math.max(this.patience, this.seconds ?? 0));
+    return new Deadline(undefined, this.signals, Math.max(this.requestTimeout, this.seconds ?? 0));
   }
 
   throwIfAborted(): void {
@@ -26,10 +26,10 @@ export class Deadline {
   throwIfOver(): void {
     this.throwIfAborted();
     if (this.left <= 0)
-      throw new ProverDeath('timeout', `took more than ${this.seconds ?? this.patience} s`);
+      throw new ProverDeath('timeout', `took more than ${this.seconds ?? this.requestTimeout} s`);
   }
 
-  /** Counts the time until `work` has settled or the call is over, and tells whether it settled. */
+  /** Waits until `work` settles or the call is over, and returns whether `work` settled. */
   async outlasts(work: Promise<unknown>): Promise<boolean> {
     const started = performance.now();
     let end: (hasSettled: boolean) => void = () => undefined;

@@ -1,24 +1,27 @@
-/** Keeps a prover at whichever state is asked for, and replaces it when it is no longer fit. */
+/** Keeps a prover at whichever state is asked for, and replaces it when it becomes unusable. */
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { CoqError, type Prover, type StateId } from '../coq/prover.js';
 import type { Deadline } from './deadline.js';
 import { pathTo, type State } from './states.js';
 
-/** A request that ends so soon after its deadline is not worth a signal, which could come too late. */
-const PATIENCE_MS = 50;
-/** Some of Coq's loops, such as those of its virtual machine, do not notice a signal. */
-const GRACE_MS = 2000;
+/**
+ * How long to wait after a deadline before interrupting. If the request were about to finish, the
+ * signal could arrive too late and hit the next one.
+ */
+const INTERRUPT_DELAY_MS = 50;
+/** How long to wait for an interrupt to work. Some of Coq's loops, as in its VM, ignore signals. */
+const INTERRUPT_GRACE_MS = 2000;
 
 export class Driver implements AsyncDisposable {
   private prover: Prover | undefined;
   /** The prover's own document, by depth. The first is the state before any sentence. */
   private live: { state: State | undefined; id: StateId }[] = [];
-  private readonly endings: Promise<unknown>[] = [];
+  private readonly disposals: Promise<unknown>[] = [];
 
   constructor(private readonly startProver: () => Promise<Prover>) {}
 
-  /** A prover whose tip is `target`. Getting back there does not count against the time. */
+  /** Returns a prover whose tip is `target`. Getting there does not count against the timeout. */
   async reach(target: State, deadline: Deadline): Promise<Prover> {
     const hadProver = this.prover?.process.isAlive === true;
     try {
@@ -26,7 +29,7 @@ export class Driver implements AsyncDisposable {
     } catch (error) {
       deadline.throwIfAborted();
       this.discard();
-      // It may have died since the last call, or be spoilt by what ran on another branch.
+      // The old prover may have died, or been corrupted on another branch, so retry with a new one.
       if (hadProver) return this.reach(target, deadline);
       throw error;
     }
@@ -38,8 +41,8 @@ export class Driver implements AsyncDisposable {
   }
 
   /**
-   * Runs requests until the deadline. `canInterrupt` tells that Coq and the probe are whole again
-   * once Coq has reported the interruption.
+   * Runs `request` within the deadline. `canInterrupt` means that Coq and the probe are still
+   * usable after an interrupt. Without it, a prover that overruns is discarded.
    */
   async limit<T>(
     deadline: Deadline,
@@ -50,20 +53,20 @@ export class Driver implements AsyncDisposable {
     const work = request();
     if (await deadline.outlasts(work)) return work;
 
-    const ending = work.then(
+    const outcome = work.then(
       () => 'done',
       (error: unknown) =>
         error instanceof CoqError && error.fault === 'interrupted' ? 'interrupted' : 'done',
     );
-    const within = (ms: number) => Promise.race([ending, sleep(ms, 'busy', { ref: false })]);
-    if ((await within(PATIENCE_MS)) === 'busy') {
+    const within = (ms: number) => Promise.race([outcome, sleep(ms, 'busy', { ref: false })]);
+    if ((await within(INTERRUPT_DELAY_MS)) === 'busy') {
       const isSent =
         canInterrupt &&
         (await this.prover?.process.interrupt().then(
           () => true,
           () => false,
         ));
-      if (!isSent || (await within(GRACE_MS)) !== 'interrupted') this.discard();
+      if (!isSent || (await within(INTERRUPT_GRACE_MS)) !== 'interrupted') this.discard();
     }
     deadline.throwIfOver();
     return work;
@@ -71,11 +74,11 @@ export class Driver implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     this.discard();
-    await Promise.all(this.endings);
+    await Promise.all(this.disposals);
   }
 
   private discard(): void {
-    if (this.prover) this.endings.push(Promise.allSettled([this.prover[Symbol.asyncDispose]()]));
+    if (this.prover) this.disposals.push(Promise.allSettled([this.prover[Symbol.asyncDispose]()]));
     this.prover = undefined;
   }
 

@@ -23,7 +23,7 @@ export interface ElaborateOptions extends OptionsOf<typeof ELABORATE_OPTIONS>, T
 const TIMEOUT_SECONDS = 60;
 const UNKNOWN_NAME = /^The (?:reference|variable)\s+([^\s.]+)\s+was not found/;
 
-/** A name that Coq does not know is taken for a variable, so that `n = n + n` needs no `forall`. */
+/** A name that Coq does not know is treated as a variable, so `n = n + n` needs no `forall`. */
 export async function elaborate(text: string, options: ElaborateOptions = {}): Promise<Term> {
   const settings = parseOptions(ELABORATE_OPTIONS, options);
   const context = runtimeContext(settings, options);
@@ -80,7 +80,7 @@ async function termOf(prover: Prover, text: string, variables: string[]): Promis
     'no-toolchain',
     'This image has neither sertop nor the probe, and so no terms.',
     {
-      hint: 'Drop --from, or add the files to it that Coq plugins are compiled against.',
+      hint: "Drop --from, or add Coq's development files to that image so that plugins compile.",
     },
   );
 }
@@ -90,7 +90,7 @@ function explain(error: unknown): unknown {
   const message =
     error instanceof CoqError ? `Coq refused it: ${error.message}` : `Coq ${error.message}.`;
   return new CoqtainerError('bad-term', message, {
-    hint: "Mend the term, or load what it needs, as with --prelude 'Require Import ZArith.'",
+    hint: "Fix the term, or load what it needs, as with --prelude 'Require Import ZArith.'",
     cause: error,
   });
 }

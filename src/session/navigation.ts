@@ -1,4 +1,4 @@
-/** Finds places along a file's own sentences, running those that have not been run yet. */
+/** Finds positions in a file's original text, running the sentences that have not been run yet. */
 import { endingOf } from '../extract/proofs.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { SourceText } from '../model/source-text.js';
@@ -9,7 +9,7 @@ import type { Stepper } from './stepper.js';
 
 interface FoundProof {
   name: string;
-  /** Just after its statement. */
+  /** The state just after the proof's statement. */
   statement: State;
   isAborted: boolean;
 }
@@ -17,10 +17,13 @@ interface FoundProof {
 export class Navigator {
   private readonly proofs: FoundProof[] = [];
   private readonly open: FoundProof[] = [];
-  /** How far the two lists have come. */
+  /** The last state that `proofs` and `open` account for. */
   private frontier: State;
-  /** A sentence that Coq refuses, or that outlasts all patience, would do so again. */
-  private refusal: SentenceFailure | undefined;
+  /**
+   * A remembered failure: a sentence that Coq rejects, or that times out although the caller set no
+   * timeout, would fail again.
+   */
+  private knownFailure: SentenceFailure | undefined;
 
   constructor(
     private readonly file: string,
@@ -58,7 +61,10 @@ export class Navigator {
     return state;
   }
 
-  /** Only its end tells what a proof is called, and whether a later one takes its place. */
+  /**
+   * Runs to the end of the proof, since `Save` can rename it, and after `Abort` a later proof can
+   * take its name.
+   */
   private async findProof({ name, start }: ProofName, deadline: Deadline): Promise<State> {
     const isNamed = (proof: FoundProof) =>
       `.${proof.name}`.endsWith(`.${name}`) &&
@@ -84,7 +90,7 @@ export class Navigator {
     );
   }
 
-  /** Follows one more sentence, and gives the proofs that it closes. Nothing at the file's end. */
+  /** Runs one more sentence and returns the proofs that it closes. Undefined at end of file. */
   private async advance(deadline: Deadline): Promise<FoundProof[] | undefined> {
     const state = await this.after(this.frontier, deadline);
     if (!state) return undefined;
@@ -106,14 +112,14 @@ export class Navigator {
 
   private async after(state: State, deadline: Deadline): Promise<State | undefined> {
     if (state.next) return state.next;
-    if (this.refusal) throw this.refusal;
+    if (this.knownFailure) throw this.knownFailure;
     try {
       return (await this.stepper.step(state, this.source.bytes, state.end, deadline))?.state;
     } catch (error) {
       if (!(error instanceof SentenceFailure)) throw error;
       const { kind } = error.placedIn(this.source);
       if (kind === 'coq' || (kind === 'timeout' && deadline.seconds === undefined))
-        this.refusal = error;
+        this.knownFailure = error;
       throw error;
     }
   }

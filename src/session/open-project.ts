@@ -27,7 +27,7 @@ import { Session, type SessionOptions } from './session.js';
 /** Aborting `signal` closes the project. The options of a session are the defaults for `open`. */
 export interface OpenProjectOptions extends OptionsOf<typeof SESSION_OPTIONS>, TaskContext {}
 
-/** Builds a project, unless that is done. It throws if no file can be opened. */
+/** Builds a project, unless it is already built. Throws if no file can be opened. */
 export async function openProject(
   source: string,
   options: OpenProjectOptions = {},
@@ -51,7 +51,7 @@ export async function openSource(
   return await openBuilt(runIdOf(plan), built, settings.session, context, plan.advice);
 }
 
-/** It takes over `built`, and disposes of it. */
+/** Takes ownership of `built`, which is disposed of on failure or when the project is closed. */
 export async function openBuilt(
   id: RunId,
   built: BuiltProject,
@@ -81,19 +81,19 @@ function canOpen({ status }: FileResult): boolean {
 
 /** One container, which its sessions share. */
 export class OpenProject implements AsyncDisposable {
-  /** Those that can be opened: every file that the build gave to Coq with all that it needs. */
+  /** The files that can be opened: those with the status `ok` or `failed`. */
   readonly files: string[];
-  private readonly ending = new AbortController();
+  private readonly shutdown = new AbortController();
 
   constructor(
     readonly id: RunId,
     private readonly built: BuiltProject,
-    private readonly judged: FileResult[],
+    private readonly outcomes: FileResult[],
     private readonly provers: { installation: Installation; backend: Backend },
     private readonly options: SessionOptions,
   ) {
-    this.files = judged.filter(canOpen).map(({ file }) => file);
-    setMaxListeners(0, this.ending.signal);
+    this.files = outcomes.filter(canOpen).map(({ file }) => file);
+    setMaxListeners(0, this.shutdown.signal);
     options.signal?.addEventListener('abort', this.closeOnAbort);
   }
 
@@ -105,8 +105,8 @@ export class OpenProject implements AsyncDisposable {
   /** Starts Coq as the build did for this file, before its first sentence. */
   async open(name: string, options: SessionOptions = {}): Promise<Session> {
     const signal = options.signal
-      ? AbortSignal.any([options.signal, this.ending.signal])
-      : this.ending.signal;
+      ? AbortSignal.any([options.signal, this.shutdown.signal])
+      : this.shutdown.signal;
     const { detail = 'full', sentenceTimeout } = { ...this.options, ...options };
     signal.throwIfAborted();
     const { file, call, library } = this.find(name);
@@ -122,7 +122,7 @@ export class OpenProject implements AsyncDisposable {
     const glob = globBytes && parseGlob(globBytes, bytes);
     const { installation, backend: usual } = this.provers;
     const { backend } = backendFor(call, usual, installation);
-    // A session keeps its own time.
+    // The prover's own timeout is disabled, since a session enforces its own deadlines.
     const settings = {
       installation,
       library: glob?.library ?? library,
@@ -146,7 +146,7 @@ export class OpenProject implements AsyncDisposable {
     const closed = new CoqtainerError('closed', `The project ${this.id.project} is closed.`, {
       hint: 'Open it again.',
     });
-    this.ending.abort(signal?.aborted ? signal.reason : closed);
+    this.shutdown.abort(signal?.aborted ? signal.reason : closed);
     await this.built[Symbol.asyncDispose]();
   }
 
@@ -157,7 +157,7 @@ export class OpenProject implements AsyncDisposable {
   private readonly closeOnAbort = () => void this.close();
 
   private find(name: string): FileResult & { call: object } {
-    const found = this.judged.find(({ file }) => file === posix.normalize(name));
+    const found = this.outcomes.find(({ file }) => file === posix.normalize(name));
     if (!found) throw cannotOpen(name, 'the project has no such file');
     const { call } = found;
     if (!call || !canOpen(found)) throw cannotOpen(name, found.reason ?? '');

@@ -7,8 +7,8 @@ import { startOfCode, States } from './states.js';
 import { addOne } from './stepper.js';
 
 /**
- * Splits a file on a prover of its own, which runs only what the parsing depends on. It ends early
- * where Coq can read no further.
+ * Splits a file into sentences on a separate prover, which runs only what parsing depends on. It
+ * stops at the first sentence that Coq cannot parse.
  */
 export async function splitFile(
   source: SourceText,

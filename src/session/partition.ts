@@ -1,6 +1,9 @@
 import { groupBy } from '../collections/group.js';
 
-/** A share of items is done on one session. A file has several only where a core would idle otherwise. */
+/**
+ * Groups items by file, each group for one session. A file is split over several groups only if a
+ * core would otherwise be idle.
+ */
 export function partitionByFile<T>(
   items: T[],
   sessions: number,

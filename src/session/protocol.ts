@@ -76,7 +76,7 @@ export async function serveSession(
     answering = answering.then(async () => {
       const reply = request
         ? await answer(session, request, signal).catch(asReply)
-        : refusal('request', problem);
+        : errorReply('request', problem);
       writeLine(toJson({ id, ...reply }));
     });
     answering.catch((error: unknown) => fail(error));
@@ -123,16 +123,16 @@ async function answer(session: Session, request: Request, signal: AbortSignal): 
   }
 }
 
-/** Anything else, such as a lost engine, ends the session. */
+/** Turns an expected error into a reply. Any other, such as a lost engine, ends the session. */
 function asReply(error: unknown): object {
-  if (error instanceof Interruption) return refusal('interrupted', error.message);
+  if (error instanceof Interruption) return errorReply('interrupted', error.message);
   if (error instanceof CoqtainerError && error.code === 'usage')
-    return refusal('request', `${error.message} ${error.hint}`);
+    return errorReply('request', `${error.message} ${error.hint}`);
   if (error instanceof CoqtainerError && error.code === 'session-failed')
-    return refusal('crash', error.message);
+    return errorReply('crash', error.message);
   throw error;
 }
 
-function refusal(kind: string, message: string): object {
+function errorReply(kind: string, message: string): object {
   return { ok: false, error: { kind, message } };
 }

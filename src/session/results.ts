@@ -1,4 +1,4 @@
-/** What a session's calls take and give. */
+/** The arguments and results of a session's calls. */
 import { CoqError, type ProverError, spanOfError } from '../coq/prover.js';
 import type { ExportedGoal } from '../dataset/goal-rows.js';
 import type { GoalGroups, Message, Span } from '../model/records.js';
@@ -15,7 +15,7 @@ export interface ViewOptions {
 export interface CallOptions extends ViewOptions {
   /** In seconds, for the whole call. */
   timeout?: number;
-  /** The call then throws the signal's reason, and the session goes on. */
+  /** On abort, the call throws the signal's reason and the session stays usable. */
   signal?: AbortSignal;
 }
 
@@ -27,14 +27,14 @@ export interface Sentence extends Span {
 
 /** Where a session stands. */
 export interface Position {
-  /** For `restore`. It stays good for as long as the session is open. */
+  /** The id to pass to `restore`. It stays valid for as long as the session is open. */
   state: number;
   /** The full names of the open proofs, innermost first. */
   proofs: string[];
   goals: GoalGroups<ExportedGoal> | null;
 }
 
-/** A row of the `proofs` table will do. `start` tells apart proofs of one name. */
+/** A row of the `proofs` table can be passed. `start` distinguishes proofs of the same name. */
 export interface ProofName {
   name: string;
   start?: number;
@@ -44,10 +44,10 @@ export interface ProofName {
 export type Destination = string | ProofName | { line: number } | { offset: number };
 
 export interface SessionError {
-  /** `crash` is also running out of memory. */
+  /** `crash` includes running out of memory. */
   kind: 'coq' | 'timeout' | 'crash';
   message: string;
-  /** Bytes and a line in the text that was given, or for `goTo` in the file. */
+  /** Byte offsets and a line number in the text that was given, or in the file for `goTo`. */
   start: number;
   end: number;
   line: number;
@@ -62,7 +62,7 @@ export class SentenceFailure extends Error {
   constructor(
     readonly error: ProverError,
     readonly span: Span,
-    /** What must be added to one of Coq's places to make it a place in that text. */
+    /** The number to add to one of Coq's offsets to get an offset in that text. */
     private readonly shift = 0,
   ) {
     super(error.message);

@@ -35,7 +35,7 @@ import { positionAt, recordsAt } from './views.js';
 export interface SessionOptions {
   /** `text` leaves out syntax trees and terms, and `none` goals too. Each is quicker. */
   detail?: Detail | 'none';
-  /** In seconds, for each `execute`, `parse` and `query` that names no other. Ten minutes by default. */
+  /** The default timeout of `execute`, `parse` and `query`, in seconds. Ten minutes if unset. */
   sentenceTimeout?: number;
   /** Closes the session. */
   signal?: AbortSignal;
@@ -53,7 +53,7 @@ export interface SessionFile {
 export interface Executed {
   text: string;
   kind: string | null;
-  /** After it. */
+  /** The state after the sentence. */
   state: number;
   /** Whether Coq reported an axiom, an `admit`, or a declaration with a kernel check off. */
   assumes: boolean;
@@ -66,14 +66,14 @@ const GOAL_DETAILS: Record<Detail | 'none', GoalDetail> = {
   none: 'none',
 };
 
-/** A live Coq on one file. Calls that overlap are taken in turn. */
+/** A running Coq for one file. Concurrent calls are queued and run one at a time. */
 export class Session implements AsyncDisposable {
   private readonly states: States;
   private readonly driver: Driver;
   private readonly stepper: Stepper;
   private readonly navigator: Navigator;
-  private readonly inTurn = pLimit(1);
-  private readonly ending = new AbortController();
+  private readonly enqueue = pLimit(1);
+  private readonly shutdown = new AbortController();
   private readonly closeOnAbort = () => void this.close();
   private current: State;
   private outline: Sentence[] | undefined;
@@ -162,7 +162,7 @@ export class Session implements AsyncDisposable {
     }));
   }
 
-  /** Splits the first sentence off a text, and does not run it. It is null if the text has none. */
+  /** Parses the first sentence of a text without running it. `sentence` is null if it has none. */
   parse(
     text: string,
     options: CallOptions = {},
@@ -188,7 +188,7 @@ export class Session implements AsyncDisposable {
     );
   }
 
-  /** Takes back the last sentences. */
+  /** Undoes the last `count` sentences. */
   back(count = 1, options: ViewOptions = {}): Promise<Position> {
     return this.moving(options, () => {
       const { depth } = this.current;
@@ -233,17 +233,17 @@ export class Session implements AsyncDisposable {
     return this.call({}, () => this.current.syntax?.ast ?? null);
   }
 
-  /** A text that differs between two states if the kernel's checks or its number of axioms do. */
+  /** A fingerprint of the kernel's typing flags and number of axioms, for comparing two states. */
   trust(options: CallOptions = {}): Promise<string> {
     return this.call(this.timed(options), (deadline) => this.stepper.trust(this.current, deadline));
   }
 
-  /** What the file has for the rest of the open proof, as far as that has been run. */
+  /** The file's own sentences for the rest of the open proof, as far as they have been run. */
   writtenProof(): Promise<string[]> {
     return this.call({}, () => restOfProof(this.current).map(({ bytes }) => decode(bytes)));
   }
 
-  /** The dataset's rows for all that leads to the current state. */
+  /** The dataset's rows for the sentences that lead to the current state. */
   records(options: ViewOptions = {}): Promise<RowsOfFile> {
     return this.call({}, () => recordsAt(this.current, this.opened, options));
   }
@@ -251,12 +251,12 @@ export class Session implements AsyncDisposable {
   /** Ends any call that is under way. It never throws, and may be called again. */
   close(): Promise<void> {
     this.options.signal?.removeEventListener('abort', this.closeOnAbort);
-    this.ending.abort(
+    this.shutdown.abort(
       new CoqtainerError('closed', `The session on ${this.file} is closed.`, {
         hint: 'Open another.',
       }),
     );
-    return (this.closing ??= this.inTurn(() => this.driver[Symbol.asyncDispose]()));
+    return (this.closing ??= this.enqueue(() => this.driver[Symbol.asyncDispose]()));
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -270,7 +270,7 @@ export class Session implements AsyncDisposable {
     };
   }
 
-  /** Coq follows when it is next needed. */
+  /** Only changes `current`. The prover catches up when it is next needed. */
   private moveTo(state: State, options: ViewOptions): Position {
     const position = positionAt(state, options);
     this.current = state;
@@ -281,7 +281,7 @@ export class Session implements AsyncDisposable {
     return this.call({}, () => this.moveTo(choose(), options));
   }
 
-  /** Makes a value of a failure in `text`. */
+  /** Runs `work`, and returns a failure in `text` as an `ok: false` result instead of throwing. */
   private attempt<T>(
     text: Buffer,
     options: CallOptions,
@@ -303,14 +303,14 @@ export class Session implements AsyncDisposable {
     { timeout, signal }: CallOptions,
     work: (deadline: Deadline) => T | Promise<T>,
   ): Promise<T> {
-    return this.inTurn(async () => {
+    return this.enqueue(async () => {
       if (timeout !== undefined && !(timeout > 0))
         throw misuse(`${timeout} is no timeout.`, 'Give a positive number of seconds.');
-      const patience = Math.max(DEFAULT_SENTENCE_TIMEOUT, this.options.sentenceTimeout ?? 0);
+      const requestTimeout = Math.max(DEFAULT_SENTENCE_TIMEOUT, this.options.sentenceTimeout ?? 0);
       const deadline = new Deadline(
         timeout,
-        [signal, this.options.signal, this.ending.signal],
-        patience,
+        [signal, this.options.signal, this.shutdown.signal],
+        requestTimeout,
       );
       try {
         deadline.throwIfOver();
@@ -331,7 +331,7 @@ export class Session implements AsyncDisposable {
   }
 }
 
-/** The nearest that fits, which may be `state` itself, or else the first state of all. */
+/** The nearest ancestor that `fits`, which may be `state` itself, or else the root. */
 function ancestorOf(state: State, fits: (state: State) => boolean): State {
   let at = state;
   while (at.parent && !fits(at)) at = at.parent;

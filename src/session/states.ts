@@ -1,20 +1,20 @@
-/** Every state that a session has reached, as a tree. The file's own sentences are one line of it. */
+/** Every state that a session has reached, as a tree. The file's own sentences form one path. */
 import type { ReplayedSentence } from '../extract/observe.js';
 import { skipComments } from '../project/comments.js';
 import { decode, utf8MarkLength } from '../text/encoding.js';
 
-/** A sentence and what came of it. Its span is in the text of the way that leads to it. */
+/** A sentence and its outcome. Its span is within the text formed by the path that leads to it. */
 export interface State extends ReplayedSentence {
   id: number;
   /** Absent before the first sentence. */
   parent?: State;
   depth: number;
   bytes: Buffer;
-  /** Whether the way to it is the start of the file. */
+  /** Whether the path to this state is a prefix of the file's own text. */
   isOwn: boolean;
   /** Whether Coq reported an axiom, an `admit` or a kernel check that is off. */
   assumes: boolean;
-  /** After the file's next sentence, once that has run. */
+  /** The state after the file's next sentence, once that has run. */
   next?: State;
 }
 
@@ -26,10 +26,10 @@ export class States {
   readonly root: State;
   private readonly byId: State[];
 
-  /** Without `remembers`, `find` knows only the root, and a branch is freed once it is left. */
+  /** Without `keepsAll`, `find` knows only the root, and a branch is freed once it is left. */
   constructor(
     readonly file: Buffer,
-    private readonly remembers = true,
+    private readonly keepsAll = true,
   ) {
     const start = utf8MarkLength(file);
     const nothing = {
@@ -59,17 +59,20 @@ export class States {
   add(parent: State, outcome: Outcome): State {
     if (outcome.isOwn && parent.next) return parent.next;
     const state = { ...outcome, id: this.byId.length, parent, depth: parent.depth + 1 };
-    if (this.remembers) this.byId.push(state);
+    if (this.keepsAll) this.byId.push(state);
     if (state.isOwn) parent.next = state;
     return state;
   }
 
-  /** Where a sentence after `parent` stands: on the file's line, that is where the file has its own. */
+  /**
+   * The offset for a sentence after `parent`. On the file's own path, that is where the file's next
+   * sentence starts.
+   */
   startAfter(parent: State): number {
     return parent.isOwn ? startOfCode(this.file, parent.end) : parent.end + 1;
   }
 
-  /** The file's bytes for its own sentence after `parent`, if `bytes` say the same. */
+  /** The bytes of the file's own sentence after `parent`, if `bytes` has the same text. */
   ownSentence(parent: State, bytes: Buffer): Buffer | undefined {
     if (!parent.isOwn) return undefined;
     const start = this.startAfter(parent);
@@ -90,11 +93,11 @@ export class States {
   }
 }
 
-/** From the first sentence to `state`. */
+/** The states from the first sentence to `state`. */
 export function pathTo(state: State): State[] {
-  const way: State[] = [];
-  for (let at = state; at.parent; at = at.parent) way.push(at);
-  return way.reverse();
+  const path: State[] = [];
+  for (let at = state; at.parent; at = at.parent) path.push(at);
+  return path.reverse();
 }
 
 /** The file's own states after `from`, up to the end of the proof that is open there. */
@@ -105,7 +108,7 @@ export function restOfProof(from: State): State[] {
   return rest;
 }
 
-/** The first byte from `offset` that is neither blank nor in a whole comment. */
+/** The first offset from `offset` on that is neither whitespace nor in a closed comment. */
 export function startOfCode(bytes: Buffer, offset: number): number {
   for (let size = LOOKAHEAD_BYTES; ; size *= 4) {
     const text = bytes.toString('latin1', offset, offset + size);

@@ -1,5 +1,5 @@
 /** Takes a session from one state to the next. */
-import { asData } from '../coq/messages.js';
+import { normalizeMessages } from '../coq/messages.js';
 import {
   type AddedSentence,
   CoqError,
@@ -20,7 +20,7 @@ import { startOfCode, type State, type States } from './states.js';
 
 const SENTENCE_BYTES = 1024;
 
-/** Each of these throws a `SentenceFailure` placed in the text that it was given. */
+/** `step`, `parse` and `query` throw a `SentenceFailure` located in the text that was given. */
 export class Stepper {
   constructor(
     private readonly driver: Driver,
@@ -50,7 +50,8 @@ export class Stepper {
       span.end = sentence.end + shift;
       const given = text.subarray(start, span.end);
       const own = this.states.ownSentence(parent, given);
-      // The file's own bytes count where they differ, or where Coq may warn of a comment before them.
+      // Run the file's own bytes instead if their encoding differs, or if Coq may warn about a
+      // comment before them.
       if (
         own &&
         text !== file &&
@@ -85,7 +86,7 @@ export class Stepper {
     });
   }
 
-  /** The first sentence of `text` from `from`, which is not run. */
+  /** Parses the first sentence of `text` without running it. */
   async parse(
     parent: State,
     text: Buffer,
@@ -104,7 +105,9 @@ export class Stepper {
   query(state: State, text: string, deadline: Deadline): Promise<Message[]> {
     return failingAt({ start: 0, end: Buffer.byteLength(text) }, 0, async () => {
       const prover = await this.driver.reach(state, deadline);
-      return asData(await this.driver.limit(deadline, () => prover.query(prover.tip, text)));
+      return normalizeMessages(
+        await this.driver.limit(deadline, () => prover.query(prover.tip, text)),
+      );
     });
   }
 
@@ -115,7 +118,7 @@ export class Stepper {
     });
   }
 
-  /** A sentence that Coq has accepted stands, even if Coq then refuses to tell of it. */
+  /** Inspects an accepted sentence, which stays accepted even if Coq cannot report on it. */
   private async observe(prover: Prover, sentence: AddedSentence, before: number, names: string[]) {
     const messages: Message[] = [];
     const without = (what: string) => (error: unknown) => {
@@ -145,7 +148,7 @@ async function failingAt<T>(span: Span, shift: number, work: () => Promise<T>): 
   }
 }
 
-/** Coq is told that `text` stands `shift` bytes earlier than it does. */
+/** Adds the first sentence from `start`. The offsets that Coq is given are reduced by `shift`. */
 export function addOne(
   prover: Prover,
   text: Buffer,
@@ -159,7 +162,10 @@ export function addOne(
   });
 }
 
-/** Short of the text's end, a syntax error may be due to the cut alone. */
+/**
+ * Calls `read` on growing windows of `text`. Until a window reaches the end, an error may be caused
+ * by the cut alone.
+ */
 async function firstIn<T>(
   text: Buffer,
   start: number,

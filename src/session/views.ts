@@ -1,4 +1,4 @@
-/** Shows a session's states in the dataset's shapes. */
+/** Converts a session's states to the dataset's formats. */
 import { expandGoals } from '../dataset/goal-rows.js';
 import { GoalTableBuilder } from '../dataset/goal-table.js';
 import { itemOf } from '../dataset/item-of.js';
@@ -26,21 +26,21 @@ export function positionAt({ id, proofs, goals }: State, options: ViewOptions): 
   };
 }
 
-/** The rows of a file that would hold the way to `state`. */
+/** The rows for a file made of the sentences that lead to `state`. */
 export function recordsAt(
   state: State,
   { id, source, names }: Pick<OpenFile, 'id' | 'source'> & { names: Names | undefined },
   options: ViewOptions,
 ): RowsOfFile {
-  const way = pathTo(state);
+  const path = pathTo(state);
   const text = Buffer.alloc(state.end, '\n');
-  source.bytes.copy(text, 0, 0, way.find(({ isOwn }) => !isOwn)?.start);
-  for (const { bytes, start } of way) bytes.copy(text, start);
+  source.bytes.copy(text, 0, 0, path.find(({ isOwn }) => !isOwn)?.start);
+  for (const { bytes, start } of path) bytes.copy(text, start);
 
   const written = new SourceText(text);
-  const { records, terms } = assembleRecords(written, way, names);
+  const { records, terms } = assembleRecords(written, path, names);
   const asts = options.with?.includes('ast')
-    ? way.map(({ syntax }) => syntax?.ast ?? null)
+    ? path.map(({ syntax }) => syntax?.ast ?? null)
     : undefined;
   return allRowsOf({
     id,

@@ -1,15 +1,15 @@
 /**
- * coqidetop parses one sentence of a text and does not say where that ended. So it is offered ever
- * longer pieces, cut wherever a sentence could end, and the first that it takes is the sentence.
+ * coqidetop parses one sentence of a text and does not say where it ended. So we send longer and
+ * longer prefixes, cut wherever a sentence could end. The first that it accepts is the sentence.
  */
 import type { Span } from '../../model/records.js';
 import { codeOnly, skipComments } from '../../project/comments.js';
 import { CoqError, type Excerpt, markCut, sliceOf } from '../prover.js';
 
-/** Coq's lexer wants a blank after a final dot, whatever notations there are. */
+/** Coq's lexer requires whitespace after a final dot, whatever notations are in use. */
 const MARKS = /\.(?=[ \t\r\n]|$)|[{}]/g;
 const BULLET = /-+|\++|\*+/y;
-/** A brace is a sentence when it stands alone, or after `Time` and its like or a goal selector. */
+/** A brace ends a sentence if it is alone, or follows a control like `Time` or a goal selector. */
 const BEFORE_BRACE =
   /^(?:\s|Time|Instructions|Profile|Fail|Succeed|Timeout|Redirect|""|#?\[[^\]]*\]|all|[\d,!:-])*$/;
 
@@ -17,7 +17,10 @@ export function isSyntaxError({ message }: CoqError): boolean {
   return /^Syntax error|Unterminated/i.test(message);
 }
 
-/** `attempt` throws a `CoqError` for a piece that Coq refuses. Nothing if the text has no sentence. */
+/**
+ * Finds the first sentence, or returns undefined if the text has none. `attempt` must throw a
+ * `CoqError` for a piece that Coq rejects.
+ */
 export async function findSentence<T>(
   excerpt: Excerpt,
   attempt: (piece: Excerpt) => Promise<T>,
@@ -26,24 +29,24 @@ export async function findSentence<T>(
   const text = excerpt.bytes.toString('latin1');
   const start = skipComments(text);
   let nextUseful = 0;
-  let refusal: { error: CoqError; end: number } | undefined;
+  let rejection: { error: CoqError; end: number } | undefined;
 
   for (const cut of possibleEnds(text, start)) {
     const end = offset + cut;
     if (cut < nextUseful) continue;
     try {
-      // With the comments before it, about which the lexer may have a warning.
+      // Include the comments before the sentence, since the lexer may warn about them.
       const piece = sliceOf(excerpt, { start: offset, end });
       const result = await attempt(cut < text.length ? markCut(piece) : piece);
       return { start: offset + start, end, result };
     } catch (error) {
       if (!(error instanceof CoqError) || !isSyntaxError(error)) throw error;
-      if (refusal && isDespiteCut(error, refusal)) throw error;
-      refusal = { error, end };
+      if (rejection && isUnrelatedToCut(error, rejection)) throw error;
+      rejection = { error, end };
       nextUseful = pastOpenToken(text, cut, error);
     }
   }
-  if (refusal) throw refusal.error;
+  if (rejection) throw rejection.error;
   return undefined;
 }
 
@@ -57,18 +60,18 @@ function* possibleEnds(text: string, start: number): Generator<number> {
   for (const { 0: mark, index } of rest.matchAll(MARKS)) {
     if (mark !== '.') {
       if (!mayBeBrace) continue;
-      // What follows an opening that is not closed yet is a comment or a string.
+      // After an unclosed `(*` or quote, the brace is inside a comment or a string.
       const [code = '', open] = codeOnly(rest.slice(0, index)).split(/\(\*|(?<!")"(?!")/);
       mayBeBrace = BEFORE_BRACE.test(code);
       if (!mayBeBrace || open !== undefined) continue;
     }
     yield (last = start + index + 1);
   }
-  // What is left cannot be a whole sentence, and Coq has the words for that.
+  // The rest cannot be a complete sentence. Send it anyway, to get Coq's own error message.
   if (/[^ \t\r\n]/.test(text.slice(last))) yield text.length;
 }
 
-/** After a cut inside a comment or a string, no other helps until that may have been closed. */
+/** After a cut inside a comment or string, skips to the first place where that could close. */
 function pastOpenToken(text: string, cut: number, { message }: CoqError): number {
   const open = /Unterminated (comment|string)/.exec(message)?.[1];
   if (open === undefined) return cut;
@@ -76,8 +79,8 @@ function pastOpenToken(text: string, cut: number, { message }: CoqError): number
   return closing < 0 ? text.length : closing;
 }
 
-/** Whether more text has left an error as it was, well before the earlier cut. */
-function isDespiteCut(
+/** Whether more text gave the same error, before the earlier cut, which then is not its cause. */
+function isUnrelatedToCut(
   { message, span }: CoqError,
   earlier: { error: CoqError; end: number },
 ): boolean {

@@ -1,7 +1,7 @@
 /** The requests of coqidetop's protocol. Text has one character for each byte. */
 import type { Excerpt, StateId } from '../prover.js';
 
-/** Coq reads no numeric references, so all else goes as raw bytes. */
+/** Coq does not read numeric character references, so everything else is sent as raw bytes. */
 const ENTITIES: Record<string, string> = { '<': '&lt;', '>': '&gt;', '&': '&amp;' };
 
 const call = (name: string, argument: string) => `<call val="${name}">${argument}</call>`;
@@ -17,8 +17,8 @@ export const INIT = call('Init', '<option val="none"/>');
 export const STATUS = call('Status', FALSE);
 export const GOAL = call('Goal', '<unit/>');
 
-/** From 8.15 Coq is told where the text stands, and its places then count from the file's start. */
-export function placesInFile(series: number): boolean {
+/** From 8.15 Coq is given the text's offset, so its locations count from the start of the file. */
+export function usesFileOffsets(series: number): boolean {
   return series >= 815;
 }
 
@@ -26,7 +26,7 @@ export function add({ bytes, offset }: Excerpt, onTop: StateId, series: number):
   const argument = pair(pair(string(bytes), int(-1)), pair(stateId(onTop), FALSE));
   return call(
     'Add',
-    placesInFile(series) ? pair(pair(argument, int(offset)), pair(int(1), int(0))) : argument,
+    usesFileOffsets(series) ? pair(pair(argument, int(offset)), pair(int(1), int(0))) : argument,
   );
 }
 
@@ -34,7 +34,7 @@ export function editAt(state: StateId): string {
   return call('Edit_at', stateId(state));
 }
 
-/** Parses a sentence after the tip, in order to print it. */
+/** Has Coq parse a sentence after the tip and pretty-print it, without adding it. */
 export function annotate({ bytes }: Excerpt): string {
   return call('Annotate', string(bytes));
 }

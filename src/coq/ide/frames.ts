@@ -1,4 +1,4 @@
-/** Splits what coqidetop writes into frames. It is a run of XML elements with no root. */
+/** Splits coqidetop's output, a sequence of XML elements with no root, into frames. */
 import { SaxesParser } from 'saxes';
 
 import { messageSchema } from '../../model/records.js';
@@ -20,12 +20,12 @@ export class IdeFrames implements FrameReader<Element> {
   private finished: Element | undefined;
   /** The tag that ends the frame that is being read. */
   private closing: string | undefined;
-  /** Between frames, all since the last. Inside one, what may be the start of its closing tag. */
+  /** Between frames, the text since the last one. In a frame, what may start its closing tag. */
   private held = '';
 
   constructor() {
     this.parser.ENTITIES.nbsp = ' ';
-    // Coq writes the bytes that XML forbids as they are, and saxes keeps them after complaining.
+    // Coq does not escape the bytes that XML forbids. saxes reports an error but keeps them.
     this.parser.on('error', () => undefined);
     this.parser.on('opentag', ({ name, attributes }) => {
       const element = { name, attributes, children: [], text: '' };
@@ -59,7 +59,7 @@ export class IdeFrames implements FrameReader<Element> {
     return this.closing === undefined ? decodeByteString(this.held) : '';
   }
 
-  /** Each of these two returns the text that is left for the other. */
+  /** This and `read` each return the remaining text, which the other one then handles. */
   private *skipStray(text: string): Generator<Frame<Element>, string> {
     const overlap = this.held.slice(-LONGEST_START);
     const start = START.exec(overlap + text);

@@ -4,7 +4,7 @@ import { decode } from '../../text/encoding.js';
 import { Connection, messagesOf, type ReceivedMessage } from '../connection.js';
 import { FallbackInspector } from '../fallback-inspector.js';
 import { commonKind, kindOfText } from '../kinds.js';
-import { asData } from '../messages.js';
+import { normalizeMessages } from '../messages.js';
 import { Probe } from '../probe.js';
 import {
   type AddedSentence,
@@ -16,7 +16,7 @@ import {
   type ProverOptions,
   type Query,
   runUnobserved,
-  settingUp,
+  setUpOrClose,
   sliceOf,
   type StateId,
   type Syntax,
@@ -43,7 +43,7 @@ export async function startIde(
   const { command, preamble } = planLaunch(call, options.library, options.installation);
   const connection = new Connection(await sandbox.spawn(command), new IdeFrames(), options.timeout);
   const prover = new Ide(connection, options);
-  return settingUp(prover, async () => {
+  return setUpOrClose(prover, async () => {
     await prover.init();
     await runUnobserved(prover, preamble);
   });
@@ -54,7 +54,7 @@ class Ide implements Prover {
   readonly takesBatches = false;
   readonly inspector: Probe | FallbackInspector;
   private readonly series: number;
-  /** Of the sentence at the tip: its text, what its places count from, and what adding it said. */
+  /** The last sentence's text, the base of its offsets, and the messages from adding it. */
   private last: { text: string; origin: number; messages: ReceivedMessage[] } = {
     text: '',
     origin: 0,
@@ -79,7 +79,7 @@ class Ide implements Prover {
   }
 
   async add(text: Excerpt): Promise<Addition> {
-    const origin = calls.placesInFile(this.series) ? 0 : text.offset;
+    const origin = calls.usesFileOffsets(this.series) ? 0 : text.offset;
     try {
       const found = await findSentence(text, (piece) =>
         this.ask(calls.add(piece, this.tip, this.series), origin),
@@ -113,7 +113,7 @@ class Ide implements Prover {
   async execute({ state }: AddedSentence): Promise<Message[]> {
     const { origin, messages: early } = this.last;
     const { messages } = await this.ask(calls.STATUS, origin);
-    return asData(messagesOf(state, [...early, ...messages]));
+    return normalizeMessages(messagesOf(state, [...early, ...messages]));
   }
 
   async syntax({ state }: AddedSentence): Promise<Syntax> {

@@ -1,8 +1,8 @@
-/** coqidetop takes coqc's own flags, all but those about compiling. */
+/** coqidetop accepts coqc's flags, except for those that only concern compilation. */
 import type { Command } from '../../runtime/sandbox.js';
 import { parseCompilerArguments } from '../../trace/compiler-arguments.js';
 import type { Installation } from '../installation.js';
-import { findingProbe, probeLoading } from '../probe.js';
+import { withProbeOnPath, probeLoading } from '../probe.js';
 import type { Invocation } from '../prover.js';
 
 const NOT_FOR_REPLAY = new RegExp(
@@ -14,13 +14,13 @@ const NOT_FOR_REPLAY = new RegExp(
   )})$`,
 );
 
-const SERVING = `-q -main-channel stdfds --xml_format=Ppcmds -async-proofs off
+const SERVER_FLAGS = `-q -main-channel stdfds --xml_format=Ppcmds -async-proofs off
   -async-proofs-command-error-resilience off -async-proofs-tactic-error-resilience off`.split(
   /\s+/,
 );
 
-/** coqidetop turns what a plugin prints into errors' output. Joined, the two keep their order. */
-const WITH_ONE_OUTPUT = ['sh', '-c', 'exec "$@" 2>&1', 'sh'];
+/** coqidetop redirects what a plugin prints to stderr. Merging the two streams keeps the order. */
+const WITH_MERGED_STDERR = ['sh', '-c', 'exec "$@" 2>&1', 'sh'];
 
 export function planLaunch(
   { cwd, args, env }: Invocation,
@@ -32,13 +32,13 @@ export function planLaunch(
     .flatMap(({ flag, values }) => [flag, ...values]);
   const probe = hasProbe ? probeLoading(series) : undefined;
   const argv = [
-    ...WITH_ONE_OUTPUT,
+    ...WITH_MERGED_STDERR,
     coqidetop,
-    ...SERVING,
+    ...SERVER_FLAGS,
     '-top',
     library,
     ...(probe?.flags ?? []),
     ...flags,
   ];
-  return { command: findingProbe({ argv, cwd, env }), preamble: probe ? [probe.sentence] : [] };
+  return { command: withProbeOnPath({ argv, cwd, env }), preamble: probe ? [probe.sentence] : [] };
 }

@@ -1,4 +1,4 @@
-/** The shapes in which coqidetop answers, from 8.9 to 9.2. */
+/** Reads coqidetop's replies, from 8.9 to 9.2. */
 import { z } from 'zod';
 
 import { inDocumentOrder } from '../../model/goal-groups.js';
@@ -13,7 +13,7 @@ export interface Element {
   children: Element[];
   /** With one character for each byte. */
   text: string;
-  /** What a `ppdoc` stands for, in the place of its children. */
+  /** For a `ppdoc` element, the parsed document, which replaces its children. */
   pp?: Pp;
 }
 
@@ -34,7 +34,7 @@ export function readState(element: Element | undefined): StateId {
   return integerSchema.parse(element?.attributes.val);
 }
 
-/** A `loc` has `start` and `stop`. Until 8.19 a failure has the two under other names. */
+/** A `loc` has `start` and `stop`. Until 8.19 a failure calls them `loc_s` and `loc_e`. */
 export function readSpan(element: Element | undefined, offset = 0): Span | undefined {
   const { loc_s, loc_e, start = loc_s, stop = loc_e } = element?.attributes ?? {};
   if (start === undefined) return undefined;
@@ -47,7 +47,10 @@ export function readText(element: Element | undefined): string {
   return printPp(ppOf(element));
 }
 
-/** For a `ppdoc` that has just ended. As elements, a text would take thousands of times its size. */
+/**
+ * Converts a `ppdoc` as soon as it closes. Kept as XML elements, a text would take thousands of
+ * times its size.
+ */
 export function readPp(pp: Element): Pp {
   const argument = childAt(pp, 0);
   const [first, second] = childrenOf(argument);
@@ -76,7 +79,7 @@ export function readPp(pp: Element): Pp {
   }
 }
 
-/** `offset` is what Coq's places count from. */
+/** `offset` is added to the locations that Coq reports. */
 export function findError(value: Element, offset: number): CoqError | undefined {
   if (value.attributes.val === 'good') return undefined;
   const location = value.children.length === 3 ? childAt(value, 1, 0) : value;
@@ -112,7 +115,10 @@ function readGoal({ children: [id, hypotheses, conclusion] }: Element): Goal {
   };
 }
 
-/** `names := body : type`. Each colon of a term is inside a box of its own, and these two are not. */
+/**
+ * Parses `names := body : type`. Any colon within a term is inside a nested box, so only these two
+ * separators are at the top level.
+ */
 function readHypothesis(element: Element): Hypothesis {
   const whole = ppOf(element);
   const inside = typeof whole === 'object' && 'content' in whole ? whole.content : whole;

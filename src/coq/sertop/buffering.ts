@@ -13,8 +13,9 @@ const RELAY = `pipe R, W; fcntl W, ${SET_PIPE_SIZE}, 1 << 20;
   open STDOUT, ">&W"; exec @ARGV or die "$ARGV[0]: $!"`;
 
 /**
- * Passes a command's output on in a few large pieces. sertop writes a dozen times for a sentence,
- * and each write would wake the shim, the engine and us, which costs about as much as the sentence.
+ * Relays a command's output in a few large chunks. sertop writes a dozen times per sentence, and
+ * each write would wake the container shim, the engine and this process, which costs about as much
+ * as the sentence.
  */
 export function withBufferedOutput({ argv, ...command }: Command): Command {
   return { ...command, argv: ['perl', '-e', RELAY, '--', ...argv] };

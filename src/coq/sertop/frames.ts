@@ -9,11 +9,11 @@ const FRAME_STARTS = [Buffer.from('(Feedback((doc_id '), Buffer.from('(Answer ')
 
 const PROBE_REPETITION = Buffer.from(')(str"coqtainer {');
 
-/** Four frames in five are one of these, which need no parser. */
+/** Four in five frames match one of these two patterns, and so need no S-expression parser. */
 const RECEIPT = /^\(Answer \d+ (Ack|Completed)\)$/;
 const PROGRESS =
   /^\(Feedback\(\(doc_id \d+\)\(span_id (\d+)\)\(route \d+\)\(contents(?: Processed|(\(ProcessingIn master\)))\)\)\)$/;
-const LONGEST_OF_THOSE = 100;
+const MAX_SHORT_FRAME_BYTES = 100;
 
 export class SertopFrames implements FrameReader<Sexp> {
   private partial: Buffer[] = [];
@@ -34,7 +34,7 @@ export class SertopFrames implements FrameReader<Sexp> {
   }
 
   private readShort(bytes: Buffer): Frame<Sexp>[] | undefined {
-    if (bytes.length > LONGEST_OF_THOSE) return undefined;
+    if (bytes.length > MAX_SHORT_FRAME_BYTES) return undefined;
     const text = bytes.toString('latin1');
     const [, state, starts] = PROGRESS.exec(text) ?? [];
     if (state) return [{ type: starts ? 'started' : 'finished', state: Number(state) }];
@@ -70,7 +70,10 @@ export class SertopFrames implements FrameReader<Sexp> {
   }
 }
 
-/** A message ends with its text once more, and those of the probe are half of all that is sent. */
+/**
+ * A message frame ends with a second copy of its text. This drops the copy from the probe's
+ * messages, where it makes up half of all the output.
+ */
 function withoutRepetition(frame: Buffer): Buffer {
   const at = frame.indexOf(PROBE_REPETITION);
   const isLastField = at >= 0 && frame.subarray(-6).toString() === '")))))';
@@ -88,7 +91,7 @@ function readFeedback(feedback: Sexp | undefined): Frame<Sexp>[] {
     case 'AddedAxiom':
       return [{ type: 'axiom' }];
     case 'Message': {
-      // 8.9 has the same three in the same order, without their names.
+      // 8.9 has the same three fields in the same order, without their names.
       const isRecord = fieldOf(contents, 'level') !== undefined;
       const [level, location, pp] = ['level', 'loc', 'pp'].map((name, i) =>
         isRecord ? fieldOf(contents, name) : itemAt(contents, i + 1),

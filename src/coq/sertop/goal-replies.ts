@@ -1,4 +1,4 @@
-/** The frame around the terms in a reply to `Goals` or `EGoals`. */
+/** Reads the goals in a reply to `Goals` or `EGoals`, leaving their terms as S-expressions. */
 import { inDocumentOrder } from '../../model/goal-groups.js';
 import type { GoalGroups } from '../../model/records.js';
 import { fieldOf, itemAt, itemsOf, type Sexp } from '../../term/sexp.js';

@@ -5,7 +5,7 @@ import type { Command } from '../../runtime/sandbox.js';
 import { printSexp, type Sexp } from '../../term/sexp.js';
 import { parseCompilerArguments } from '../../trace/compiler-arguments.js';
 import type { Installation } from '../installation.js';
-import { findingProbe } from '../probe.js';
+import { withProbeOnPath } from '../probe.js';
 import type { Invocation } from '../prover.js';
 import {
   environmentFor,
@@ -19,12 +19,13 @@ import { loadSentences, settingSentences } from './option-sentences.js';
 const TOP_FOLDER = '/opt/coqtainer/top';
 
 /**
- * coqc enlarges OCaml's heaps for itself and sertop does not, which costs it a third more time. The
- * minor heap is smaller than coqc's, since touching that is a fair part of a short file's time.
+ * coqc enlarges OCaml's heaps for itself. sertop does not, which makes it a third slower. Our minor
+ * heap is smaller than coqc's, since touching that much memory is a fair part of a short file's
+ * time.
  */
 const HEAP_SETTINGS = { OCAMLRUNPARAM: 's=4M,o=200' };
 
-/** coqc only warns of a load path that does not exist, and sertop's flags refuse one. */
+/** Drops load-path flags for missing folders, which coqc only warns about but sertop refuses. */
 const WITHOUT_ABSENT_FOLDERS = [
   'sh',
   '-c',
@@ -44,8 +45,8 @@ const SAME_FLAGS = new Map([
   ['-nois', '--no_prelude'],
 ]);
 
-/** The first series whose sertop has the flag, or a sentence in its place. */
-const TAKEN_SINCE = new Map([
+/** The first Coq series whose sertop supports the flag, or a sentence with the same effect. */
+const SUPPORTED_SINCE = new Map([
   ['-coqlib', 811],
   ['-indices-matter', 811],
   ['-type-in-type', 811],
@@ -58,7 +59,7 @@ const TAKEN_SINCE = new Map([
 
 export interface Launch {
   command: Command;
-  /** The request that opens the document, where flags cannot. */
+  /** The request that opens the document, for versions in which flags cannot do that. */
   newDocument?: string;
   /** Sentences to run before the file's own, for the options that sertop lacks. */
   preamble: string[];
@@ -67,7 +68,9 @@ export interface Launch {
 /** The flag, if any, that keeps this sertop from seeing a file as coqc did. */
 export function obstacleToSertop(call: Invocation, installation: Installation): string | undefined {
   const { options } = parseCompilerArguments(call.args);
-  const lacking = options.find(({ flag }) => installation.series < (TAKEN_SINCE.get(flag) ?? 0));
+  const lacking = options.find(
+    ({ flag }) => installation.series < (SUPPORTED_SINCE.get(flag) ?? 0),
+  );
   return lacking?.flag ?? obstacleInLoadPath(call, installation);
 }
 
@@ -90,10 +93,10 @@ export function planLaunch(call: Invocation, library: string, installation: Inst
 
   return {
     // coqc also looks for plugins in its -I folders, through findlib; sertop does not.
-    command: findingProbe({ argv, cwd: call.cwd, env }, includes),
+    command: withProbeOnPath({ argv, cwd: call.cwd, env }, includes),
     newDocument: hasTopfile ? undefined : newDocument(library, flags.includes('--no_prelude')),
     preamble: [
-      // coqc also has its whole load path before it acts on any other option.
+      // As in coqc, the load path is complete before any other option takes effect.
       ...loadPath.sentences,
       ...options.flatMap((option) => settingSentences(option, series)),
       ...options.flatMap(loadSentences),
@@ -101,7 +104,7 @@ export function planLaunch(call: Invocation, library: string, installation: Inst
   };
 }
 
-/** The module gets its name from a folder that holds nothing, whatever the load path says. */
+/** Names the module by binding an empty folder, so that the rest of the load path has no effect. */
 function namingFlags(library: string): string[] {
   const prefix = library.split('.').slice(0, -1).join('.');
   return [

@@ -54,7 +54,7 @@ export function planLoadPath(
 
   const coqPath = coqPathOf(call.env);
   const unnamed = (folder: string) => ({ flag: '-Q', folder, prefix: '' });
-  // This binds the folders inside as well, which would undo any other binding.
+  // `-Q .` also binds all subfolders, which would override any other binding.
   if (bindings.length + coqPath.length === 0) bindings.push(unnamed('.'));
   if (series >= FIRST_WITH_TOPFILE) {
     const bind = ({ flag, folder, prefix }: Binding) => [flag, `${folder},${prefix}`];
@@ -75,7 +75,10 @@ export function planLoadPath(
   };
 }
 
-/** 8.11 and 8.12 look for each folder of COQPATH under Coq's own, so it is given by way of the root. */
+/**
+ * 8.11 and 8.12 resolve each folder of COQPATH against Coq's own folder, so each is rewritten as a
+ * relative path that first climbs to the root.
+ */
 export function environmentFor({ cwd, env }: Invocation, series: number): Invocation['env'] {
   if (!env.COQPATH || ![811, 812].includes(series)) return env;
   const fromAnywhere = (folder: string) => `${'../'.repeat(32)}.${posix.resolve(cwd, folder)}`;

@@ -1,14 +1,14 @@
-/** Full names from the kernel's names, which SerAPI writes in three ways. */
+/** Converts the kernel's names, which SerAPI writes in three ways, to fully qualified names. */
 import { withinStandardLibrary } from '../../term/polish/operators.js';
 import { constructorOf, fieldOf, itemAt, itemsOf, type Sexp } from '../../term/sexp.js';
 
-/** Thrown where an expression is not what its place calls for. */
+/** Thrown when an S-expression does not have the expected shape. */
 export class ShapeError extends Error {}
 
-/** An inductive type, and those that were defined with it. Names are short. */
+/** A block of mutually inductive types, with unqualified names. */
 export type Block = { name: string; constructors: string[] }[];
 
-/** A term has only a constructor's number, so these are the names that need no Coq to be known. */
+/** A term has only a constructor's number. These common names are known without asking Coq. */
 const STANDARD_CONSTRUCTORS = new Map(
   Object.entries({
     'Init.Datatypes.unit': 'tt',
@@ -68,18 +68,21 @@ function readModule(module: Sexp | undefined): string {
   }
 }
 
-/** The name of something that stands in the same module as `sibling`. */
-export function besides(sibling: string, name: string): string {
+/** The full name of `name` in the same module as `sibling`. */
+export function inModuleOf(sibling: string, name: string): string {
   return sibling.replace(/[^.]*$/, () => name);
 }
 
-/** Names inductive types and their constructors as far as it knows their blocks. */
+/** Names inductive types and constructors, with numbered placeholders for unknown blocks. */
 export class InductiveNames {
-  /** Blocks that were needed and are not known. Each goes by the full name of its first type. */
+  /** Blocks that were needed but are unknown, each by the full name of its first type. */
   readonly missed = new Set<string>();
   private readonly blocks = new Map<string, Block>();
 
-  /** From the kernel's `mutual_inductive_body`. With none, the block is no longer missed. */
+  /**
+   * Records a block from the kernel's `mutual_inductive_body`. With no `body`, the block is
+   * recorded as empty so that it is not looked up again.
+   */
   learn(block: string, body: Sexp | undefined): void {
     const types = itemsOf(fieldOf(body, 'mind_packets')).map((packet) => ({
       name: readId(fieldOf(packet, 'mind_typename')),
@@ -93,13 +96,13 @@ export class InductiveNames {
   ofType(block: string, index: number): string {
     if (index === 0) return block;
     const name = this.find(block)?.[index]?.name;
-    return name === undefined ? `${block}@${index}` : besides(block, name);
+    return name === undefined ? `${block}@${index}` : inModuleOf(block, name);
   }
 
   /** `number` counts from 1. */
   ofConstructor(block: string, index: number, number: number): string {
     const name = this.find(block)?.[index]?.constructors[number - 1];
-    return name === undefined ? `${this.ofType(block, index)}#${number}` : besides(block, name);
+    return name === undefined ? `${this.ofType(block, index)}#${number}` : inModuleOf(block, name);
   }
 
   private find(block: string): Block | undefined {

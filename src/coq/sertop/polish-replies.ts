@@ -24,8 +24,8 @@ export type RepliesOptions = PolishOptions & Pick<TaskContext, 'onProgress'>;
 type Input = string | Buffer | Iterable<Buffer> | AsyncIterable<Buffer>;
 
 /**
- * One line for each focused conclusion of a goal reply, for each term, and for each expression that
- * is neither. sertop's other replies give none.
+ * Yields one line for each focused conclusion of a goal reply, for each term, and for each other
+ * S-expression. sertop's remaining replies, such as acknowledgements, yield nothing.
  */
 export async function* polishReplies(
   input: Input,
@@ -96,13 +96,16 @@ async function* expressionsIn(input: Input): AsyncGenerator<Sexp> {
   } catch (error) {
     if (!(error instanceof SexpSyntaxError)) throw error;
     throw new CoqtainerError('bad-term', `The S-expression is malformed: ${error.message}.`, {
-      hint: "Mend it there. For Coq's own syntax, use --term 'TEXT'.",
+      hint: "Fix it at that byte. For Coq's own syntax, use --term 'TEXT'.",
       cause: error,
     });
   }
 }
 
-/** Blanks take the place of a byte-order mark, so that offsets stay true. PowerShell writes UTF-16. */
+/**
+ * Converts UTF-16, which PowerShell writes, to UTF-8. A UTF-8 byte-order mark is replaced by
+ * spaces, so that offsets stay correct.
+ */
 async function* asUtf8(input: Input): AsyncGenerator<Buffer> {
   let convert: ((chunk: Buffer) => Buffer) | undefined;
   for await (let chunk of typeof input === 'string' || Buffer.isBuffer(input)

@@ -1,4 +1,4 @@
-/** The shapes in which sertop answers, from 8.9 to 8.20. */
+/** Reads sertop's replies, from 8.9 to 8.20. */
 import { z } from 'zod';
 
 import type { Span } from '../../model/records.js';
@@ -8,11 +8,11 @@ import type { Reply } from '../connection.js';
 import { type Pp, printPp } from '../pp.js';
 import { CoqError, type Syntax } from '../prover.js';
 
-/** What stands between a sentence and its kind: in 8.9 and 8.10, and from 8.18. */
+/** Constructors that wrap the one that gives a sentence's kind, in 8.9, 8.10, and from 8.18. */
 const WRAPPERS = /^Vernac(Expr|Time|Redirect|Timeout|Fail|Synterp|SynPure)$/;
 
 export function readNumber(atom: Sexp | undefined): number {
-  // Not by zod: there are two for each node of a syntax tree.
+  // Checked without zod for speed: each node of a syntax tree has two numbers.
   if (typeof atom === 'string' && /^-?\d+$/.test(atom)) return Number(atom);
   throw new TypeError(`sertop sent ${printSexp(atom ?? [])} in the place of a number.`);
 }
@@ -27,7 +27,7 @@ export function readSpan(location: Sexp | undefined, offset: number): Span {
 
 export function optionalSpan(option: Sexp | undefined, offset: number): Span | undefined {
   const location = itemAt(option, 0);
-  // A place in another file, as in a library's tactic, is of no use here.
+  // A location in another file, as in a library's tactic, is of no use here.
   return fieldOf(location, 'fname') === 'ToplevelInput' ? readSpan(location, offset) : undefined;
 }
 
@@ -58,7 +58,7 @@ function* readPp(pp: Sexp | undefined): Recursive<Pp> {
   }
 }
 
-/** What the first answer, an `ObjList`, holds under the constructor of its first object. */
+/** The payload of the first object in the first answer, which is an `ObjList`. */
 export function firstObject({ answers }: Reply<Sexp>): Sexp | undefined {
   return itemAt(answers[0], 1, 0, 1);
 }
@@ -71,16 +71,16 @@ export function findError(
   if (!answer) return undefined;
   const [, first, , , exception] = itemsOf(answer);
   if (exception !== undefined) {
-    // 8.9 sends OCaml's exception, and Coq's words for it at best as a message.
-    const told = messages.findLast(({ level }) => level === 'error')?.text;
-    return new CoqError((told ?? printSexp(exception)).trim(), optionalSpan(first, offset));
+    // 8.9 sends the OCaml exception. Coq's wording of it comes only as a message, if at all.
+    const reported = messages.findLast(({ level }) => level === 'error')?.text;
+    return new CoqError((reported ?? printSexp(exception)).trim(), optionalSpan(first, offset));
   }
   const pp = fieldOf(first, 'pp');
   const message = pp ? readText(pp) : z.string().parse(fieldOf(first, 'str'));
   return new CoqError(message.trim(), optionalSpan(fieldOf(first, 'loc'), offset));
 }
 
-/** The sentence in `(ObjList ((CoqAst ...)))`. Its `kind` is this version's own word. */
+/** The sentence in `(ObjList ((CoqAst ...)))`. Its `kind` is this Coq version's own name for it. */
 export function findSyntax(
   reply: Reply<Sexp>,
   offset: number,

@@ -5,7 +5,7 @@ import { decode } from '../../text/encoding.js';
 import { Connection, messagesOf, type Reply } from '../connection.js';
 import { FallbackInspector } from '../fallback-inspector.js';
 import { commonKind } from '../kinds.js';
-import { asData } from '../messages.js';
+import { normalizeMessages } from '../messages.js';
 import { Probe } from '../probe.js';
 import {
   type AddedSentence,
@@ -17,7 +17,7 @@ import {
   type ProverOptions,
   type Query,
   runUnobserved,
-  settingUp,
+  setUpOrClose,
   sliceOf,
   type StateId,
   type Syntax,
@@ -42,15 +42,15 @@ export async function startSertop(
     options.installation,
   );
   const { hasProbe, hasPerl } = options.installation;
-  // Without the probe each sentence waits for the replies about the last.
-  const gathers = options.bufferOutput && hasProbe && hasPerl;
+  // Without the probe, each sentence waits for the previous replies, so buffering would slow it.
+  const shouldBuffer = options.bufferOutput && hasProbe && hasPerl;
   const connection = new Connection(
-    await sandbox.spawn(gathers ? withBufferedOutput(command) : command),
+    await sandbox.spawn(shouldBuffer ? withBufferedOutput(command) : command),
     new SertopFrames(),
     options.timeout,
   );
   const prover = new Sertop(connection, options);
-  return settingUp(prover, async () => {
+  return setUpOrClose(prover, async () => {
     if (newDocument) await prover.ask(newDocument);
     await runUnobserved(prover, preamble);
   });
@@ -58,12 +58,12 @@ export async function startSertop(
 
 class Sertop implements Prover {
   tip: StateId = INITIAL_STATE;
-  /** sertop's own queries print with the notations of the last sentence that ran. */
+  /** Needs the probe: sertop's own queries print with the notations of the last sentence run. */
   readonly takesBatches: boolean;
   readonly inspector: Probe | FallbackInspector;
   /** For each sentence, the text that it came in and the state that it follows. */
   private readonly origins = new Map<StateId, { text: Excerpt; parent: StateId }>();
-  /** Adding a `Require` or a notation already runs what comes before it, messages and all. */
+  /** Messages sent during `Add`: adding a `Require` or a notation runs the sentences before it. */
   private readonly earlyMessages = new Map<StateId, Message[]>();
 
   constructor(
@@ -102,7 +102,7 @@ class Sertop implements Prover {
       this.tip = state;
     }
     for (const { state, span, ...message } of reply.messages) {
-      // The lexer's warnings have only a place to tell whose they are.
+      // The lexer's warnings have no state, so they are assigned to a sentence by location.
       const owner =
         state ?? (span && sentences.find(({ end }) => offset + span.start < end)?.state);
       if (owner !== undefined) this.earlyMessages.get(owner)?.push(message);
@@ -126,7 +126,7 @@ class Sertop implements Prover {
     // Until 8.10 sertop goes on after an error, which is then only a message.
     const error = messages.find(({ level }) => level === 'error');
     if (error && this.options.installation.series <= 810) throw new CoqError(error.text.trim());
-    return asData(messages);
+    return normalizeMessages(messages);
   }
 
   async syntax(sentence: AddedSentence): Promise<Syntax> {

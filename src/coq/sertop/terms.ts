@@ -1,9 +1,9 @@
-/** Reads kernel terms as any SerAPI from 8.9 to 8.20 writes them. The shape tells the version. */
+/** Reads kernel terms as written by SerAPI 8.9 to 8.20. The version is inferred from the shape. */
 import { type Binder, type Case, floatText, SORTS, type Term } from '../../model/term.js';
 import { each, type Recursive, type Step, unwind } from '../../term/recursion.js';
 import { constructorOf, fieldOf, itemAt, itemsOf, printSexp, type Sexp } from '../../term/sexp.js';
 import { lift } from '../../term/walk.js';
-import { besides, InductiveNames, readId, readKernelName, ShapeError } from './names.js';
+import { inModuleOf, InductiveNames, readId, readKernelName, ShapeError } from './names.js';
 
 type Part = Sexp | undefined;
 type Scope = Case<Term>['motive'];
@@ -29,7 +29,7 @@ const SHAPES = new Map(
   }).flatMap(([names, shape]) => names.split(' ').map((name) => [name, shape] as const)),
 );
 
-/** What is no term of any known version becomes an `opaque` node. */
+/** Anything that is not a term of a known version becomes an `opaque` node. */
 export function readTerm(sexp: Sexp, names = new InductiveNames()): Term {
   return unwind(new TermReader(names).term(sexp));
 }
@@ -154,7 +154,10 @@ class TermReader {
     return each(list(sexp), (item) => this.term(item));
   }
 
-  /** A list until 8.16. From then on a chain, with a count for each run of plain hypotheses. */
+  /**
+   * An evar's arguments: a list until 8.16, and after that a chain in which each run of default
+   * arguments is just a count.
+   */
   private *instance(sexp: Part): Step<Term, (Term | null)[]> {
     if (constructorOf(sexp) === undefined) return (yield* this.children(sexp)).reverse();
     const args: (Term | null)[] = [];
@@ -257,10 +260,10 @@ function readInductive(inductive: Part): [block: string, index: number] {
 function readProjection(projection: Part): string {
   if (constructorOf(projection) === 'Projection') return readKernelName(itemAt(projection, 1));
   const field = (name: string) => fieldOf(itemAt(projection, 0), name);
-  return besides(readInductive(field('proj_ind'))[0], readId(field('proj_name')));
+  return inModuleOf(readInductive(field('proj_ind'))[0], readId(field('proj_name')));
 }
 
-/** Levels are left out: SerAPI writes them wrongly from 8.14. */
+/** Universe levels are left out: SerAPI writes them wrongly from 8.14. */
 function readSort(sort: Part): (typeof SORTS)[number] {
   const name = constructorOf(sort) === 'QSort' ? 'Type' : constructorOf(sort);
   const known = SORTS.find((each) => each === name);

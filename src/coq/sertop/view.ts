@@ -12,7 +12,7 @@ import { readTerm } from './terms.js';
 
 export class SertopView implements ProtocolView {
   private readonly names = new InductiveNames();
-  /** The expressions of the last state, most of which the next has too. */
+  /** A cache of the last state's printed expressions, most of which the next state has too. */
   private printed = new Map<string, string>();
 
   constructor(
@@ -30,7 +30,10 @@ export class SertopView implements ProtocolView {
     return shown.findLast(({ level }) => level === 'notice')?.text.match(/\S+/g) ?? [];
   }
 
-  /** sertop prints only the focused goals, and as one text. So each part is sent back to be printed. */
+  /**
+   * sertop prints only the focused goals, and as a single text. So each hypothesis and conclusion
+   * is sent back to be printed separately.
+   */
   async goals(state: StateId, detail: 'terms' | 'text'): Promise<Goals | null> {
     const [expressions, terms] = await Promise.all([
       this.rawGoals(state, 'EGoals'),
@@ -117,7 +120,7 @@ function partsOf({ hypotheses, conclusion }: RawGoal): Sexp[] {
   ];
 }
 
-/** sertop takes a type for any term, and so puts `%type` around one such as `nat * nat`. */
+/** Removes the `%type` that sertop adds to a type such as `nat * nat` when printing it. */
 function asType(expression: Sexp): Sexp {
   const node = itemsOf(fieldOf(expression, 'v'));
   return (node[0] === 'CDelimiters' && node.at(-2) === 'type' && node.at(-1)) || expression;
