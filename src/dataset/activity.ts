@@ -1,4 +1,4 @@
-/** What the commands that work on a dataset are doing just now, for `status --watch`. */
+/** Records what the commands that work on a dataset are doing now, for `status --watch`. */
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import path from 'node:path';
@@ -12,12 +12,12 @@ import { namesIn, readJsonIfWhole, writeJson } from './json-files.js';
 const activitySchema = z.object({ text: z.string(), at: z.number() });
 
 const BEAT_MS = 1000;
-/** A command that was killed cannot remove its note. */
-const SILENCE_MS = 30_000;
+/** Older notes are ignored, since a command that was killed cannot remove its note. */
+const STALE_AFTER_MS = 30_000;
 
 /** Keeps a note of the latest activity in the dataset, until it is disposed of. */
 export class Heartbeat implements AsyncDisposable {
-  /** Goes before each activity. */
+  /** The prefix of each activity's text. */
   heading = '';
   private text = 'Starting';
   private readonly file: string;
@@ -52,7 +52,7 @@ export async function readActivities({ folder }: Dataset): Promise<string[]> {
   const texts: string[] = [];
   for (const name of await namesIn(path.join(folder, 'activity'))) {
     const note = await readJsonIfWhole(path.join(folder, 'activity', name), activitySchema);
-    if (note && Date.now() - note.at < SILENCE_MS) texts.push(note.text);
+    if (note && Date.now() - note.at < STALE_AFTER_MS) texts.push(note.text);
   }
   return texts;
 }

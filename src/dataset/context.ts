@@ -1,4 +1,4 @@
-/** What every stage that reads or writes a dataset is given. One command makes one. */
+/** The context of every stage that reads or writes a dataset. Each command creates one. */
 
 import type { TaskContext } from '../model/progress.js';
 import type { RuntimeSettings } from '../options/pipeline.js';
@@ -6,11 +6,11 @@ import { type RuntimeContext, runtimeContext } from '../runtime/context.js';
 import { Dataset } from './dataset.js';
 
 export interface CommandContext extends RuntimeContext {
-  /** Opens it at the first call, so that a command that fails early creates no dataset. */
+  /** Opens the dataset on first use, so that a command that fails early does not create one. */
   dataset: () => Promise<Dataset>;
 }
 
-/** Whether a command makes a dataset that is not there, or fails. */
+/** Whether a command creates a missing dataset or fails. */
 type Access = 'create' | 'existing';
 
 export function commandContext(

@@ -30,7 +30,7 @@ const NAME_LENGTH = 60;
 const markerSchema = z.object({ format: z.int() });
 const MARKER = `${JSON.stringify({ format: FORMAT })}\n`;
 
-/** A folder of plain files, each put in place whole, so that several processes can share it. */
+/** A folder of plain files, each written atomically, so that several processes can share it. */
 export class Dataset {
   readonly objects: ObjectStore;
 
@@ -45,7 +45,7 @@ export class Dataset {
         hint: 'Name one with --dataset, or make one with `coqtainer extract SOURCE`.',
       });
     }
-    // No run mends it, since it may have said that the format is a newer one.
+    // A damaged marker is never rewritten automatically, since it may have named a newer format.
     const { format } = await readJson(marker, markerSchema).catch((cause: unknown) => {
       const hint = `If this coqtainer or an older one made the dataset, write ${MARKER.trim()} to it.`;
       throw new CoqtainerError('bad-dataset', messageOf(cause), { hint, cause });
@@ -82,12 +82,12 @@ export class Dataset {
     return earlier?.run;
   }
 
-  /** Tells whether there was no such run. One that is there stays. */
+  /** Stores a run unless it already exists, and returns whether it was stored. */
   addRun(stored: StoredRun): Promise<boolean> {
     return writeOnce(this.runFile(stored.run), withChecksum(stored));
   }
 
-  /** Its objects stay, since other runs may have them too. */
+  /** The run's objects are kept, since other runs may share them. */
   async removeRun(id: RunId): Promise<void> {
     for (const each of [this.originFile(id), this.runFile(id), this.lockFile(id)])
       await rm(each, { force: true });
@@ -98,7 +98,7 @@ export class Dataset {
     return existsSync(file) ? readJson(file, storedRunSchema) : undefined;
   }
 
-  /** By project, commit and Coq version, one at a time so that memory does not grow with them. */
+  /** Yields runs by project, commit and Coq version, one at a time to keep memory use flat. */
   async *runs(filter: RunFilter = {}): AsyncGenerator<StoredRun> {
     for (const file of await this.runFiles(filter)) {
       const stored = await readJson(file, storedRunSchema);
@@ -106,7 +106,7 @@ export class Dataset {
     }
   }
 
-  /** It may give more than the project's, but spares reading the rest of a large dataset. */
+  /** Filters by file name only. That may let other projects' runs through, but reads no file. */
   async runFiles({ project }: RunFilter = {}): Promise<string[]> {
     const start = project === undefined ? '' : `${safeName(project.slice(0, NAME_LENGTH))}+`;
     const folder = path.join(this.folder, 'runs');
@@ -116,7 +116,7 @@ export class Dataset {
     return names.map((name) => path.join(folder, name));
   }
 
-  /** Apart from the run, because it names a base image, which differs from host to host. */
+  /** The lock is stored separately, because it names a base image, which differs between hosts. */
   lockFile(id: RunId): string {
     return path.join(this.folder, 'locks', `${runName(id)}.json`);
   }
@@ -129,11 +129,11 @@ export class Dataset {
     return path.join(this.folder, 'logs', runName(id));
   }
 
-  /** The replay stored under `key`, if all of it is there. */
+  /** The replay cached under `key`, if all of its objects are intact. */
   async recall(key: string): Promise<ReplaySummary | undefined> {
     const summary = await readJsonIfWhole(this.cacheFile(key), replaySummarySchema);
-    const isWhole = summary && (await this.objects.lacks(hashesIn([summary]))).length === 0;
-    return isWhole ? summary : undefined;
+    const isIntact = summary && (await this.objects.lacks(hashesIn([summary]))).length === 0;
+    return isIntact ? summary : undefined;
   }
 
   remember(key: string, summary: ReplaySummary): Promise<void> {
@@ -168,6 +168,6 @@ export function matches(run: RunId, { project, commit, coq }: RunFilter): boolea
   );
 }
 
-export function narrows({ project, commit, coq }: RunFilter): boolean {
+export function isRestrictive({ project, commit, coq }: RunFilter): boolean {
   return (project ?? commit ?? coq) !== undefined;
 }

@@ -43,7 +43,7 @@ export function diagnose(
   };
 }
 
-/** It has a dataset of its own, since a run of one file would replace that of them all. */
+/** The command writes to a separate dataset, since a run of one file would replace the full run. */
 function commandFor({ source, flags }: Origin, culprit: StoredFile | undefined): string {
   const only = culprit ? ['--files', asGlob(culprit.file)] : [];
   return join(['coqtainer', 'extract', source, ...flags, ...only, '--dataset', 'reproduced']);

@@ -3,7 +3,7 @@ import type { ROW_OPTIONS } from '../options/dataset.js';
 import type { OptionsOf } from '../options/parse.js';
 import { type Membership, membershipOf } from '../project/manifest/folder.js';
 import { toJson } from '../text/json.js';
-import { Dataset, narrows } from './dataset.js';
+import { Dataset, isRestrictive } from './dataset.js';
 import { findRepairs } from './find-repairs.js';
 import { type OpenFile, openStoredFile, type RowOptions } from './open-file.js';
 import type { StoredFile, StoredRun } from './stored.js';
@@ -13,7 +13,7 @@ export interface ExportOptions extends OptionsOf<typeof ROW_OPTIONS>, RowOptions
 
 const CHUNK_LENGTH = 64 * 1024;
 
-/** A table's rows, by run, file and place. Only two files are in memory at a time. */
+/** A table's rows, ordered by run, file and position. Only two files are in memory at a time. */
 export function readRows<T extends Table>(
   table: T,
   options?: ExportOptions,
@@ -26,7 +26,7 @@ export async function* readRows(
   yield* readRowsWhere(table, options, split && (await membershipOf(split, benchmark)));
 }
 
-/** The same, with `isInPart` in place of the option `split`. */
+/** Like `readRows`, but filters with `isInPart` instead of the option `split`. */
 export async function* readRowsWhere(
   table: Table,
   options: ExportOptions,
@@ -60,10 +60,10 @@ export async function* readRowsWhere(
         yield* definition.rowsOfFile(file);
     }
   }
-  if (!found && narrows(options)) throw noSuchRun(dataset);
+  if (!found && isRestrictive(options)) throw noSuchRun(dataset);
 }
 
-/** A table as JSON Lines, in pieces that each end with a line. */
+/** A table as JSON Lines, in chunks that each end at the end of a line. */
 export function jsonLines(table: Table, options: ExportOptions = {}): AsyncGenerator<string> {
   return linesOf(readRows(table, options));
 }
@@ -80,7 +80,7 @@ export async function* linesOf(rows: AsyncIterable<Row<Table>>): AsyncGenerator<
   if (chunk) yield chunk;
 }
 
-/** Goals are most of a step, and those before one are those after the last. */
+/** Goals are most of a step's JSON, so one step's `after` is reused as the next one's `before`. */
 function rowPrinter(): (row: Row<Table>) => string {
   let last = { goals: null as Row<'steps'>['after'], json: 'null' };
   return (row) => {
@@ -106,7 +106,7 @@ async function* openFiles(
 ): AsyncGenerator<OpenFile> {
   const open = (file: StoredFile | undefined) => {
     const opening = file && openStoredFile(dataset, run, file, options);
-    opening?.catch(() => undefined); // It is awaited in its turn, unless the reader stops before.
+    opening?.catch(() => undefined); // It is awaited later, unless the reader stops early.
     return opening;
   };
   // The next file is decompressed while this one's rows are used.
@@ -117,7 +117,7 @@ async function* openFiles(
   }
 }
 
-/** What a table has no field for is not read. */
+/** Drops the extras that the table has no field for, so that they are not read. */
 function neededBy({ largeFields = {} }: TableDefinition, options: RowOptions): RowOptions {
   const extras = Object.values(largeFields).flat();
   return { ...options, with: options.with?.filter((extra) => extras.includes(extra)) };

@@ -76,7 +76,7 @@ export const repairFieldsSchema = z.object({
   project: z.string(),
   file: z.string(),
   name: z.string().nullable(),
-  /** Of the command in the new commit. */
+  /** The span of the command in the new commit. */
   ...spanSchema.shape,
   line: z.int(),
   old_file: z.string(),

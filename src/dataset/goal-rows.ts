@@ -22,7 +22,7 @@ export type ExportedGoal = z.infer<typeof exportedGoalSchema>;
 export const exportedGoalsSchema = goalGroupsSchema(exportedGoalSchema).nullable();
 export type ExportedGoals = z.infer<typeof exportedGoalsSchema>;
 
-/** The fields of a goal that need an extra. */
+/** The fields that a goal has only if the given extra was requested. */
 export const LARGE_GOAL_FIELDS: Record<string, Extra[]> = {
   term: ['terms'],
   body_term: ['terms'],

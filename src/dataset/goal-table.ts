@@ -3,7 +3,7 @@ import type { Term } from '../model/term.js';
 import { TermTableBuilder } from '../term/table.js';
 import type { GoalTable } from './stored.js';
 
-/** Gives each distinct goal, hypothesis and term of a file one position. */
+/** Interns a file's goals, hypotheses and terms, giving each distinct one a position in a table. */
 export class GoalTableBuilder {
   readonly table: GoalTable = { hypotheses: [], goals: [] };
   readonly terms = new TermTableBuilder();

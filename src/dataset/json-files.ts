@@ -8,7 +8,7 @@ import { CoqtainerError, describeError, hasErrno } from '../model/errors.js';
 import { compareText } from '../text/compare.js';
 import { sha256 } from '../text/hash.js';
 
-/** The last field, with the hash of the text that there would be without it. */
+/** The file's last field, which holds the hash of the JSON text without that field. */
 const CHECKSUM = /,"checksum":"([0-9a-f]{64})"\}\n$/;
 const CHECKSUM_LENGTH = ',"checksum":""}\n'.length + 64;
 
@@ -37,7 +37,7 @@ export async function readJson<T>(file: string, schema: z.ZodType<T>): Promise<T
   }
 }
 
-/** For what can be done without: nothing if it is absent or damaged. */
+/** For optional data: undefined if the file is missing or damaged. */
 export function readJsonIfWhole<T>(file: string, schema: z.ZodType<T>): Promise<T | undefined> {
   return readJson(file, schema).catch(() => undefined);
 }
@@ -46,7 +46,7 @@ export function writeJson(file: string, value: object): Promise<void> {
   return writeAtomically(file, withChecksum(value));
 }
 
-/** Sorted, and without the drafts of files that are being written. */
+/** The sorted names in a folder, without dotfiles such as the temporary files of atomic writes. */
 export async function namesIn(folder: string): Promise<string[]> {
   const names = existsSync(folder) ? await readdir(folder) : [];
   return names.filter((name) => !name.startsWith('.')).sort(compareText);

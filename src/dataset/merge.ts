@@ -15,11 +15,11 @@ import { hashesIn, type StoredRun } from './stored.js';
 import { lostFilesOf } from './verify.js';
 
 export interface MergeOptions extends TaskContext {
-  /** The dataset that gets the others; `dataset` by default. It is made if need be. */
+  /** The dataset to merge into; `dataset` by default. It is created if it does not exist. */
   dataset?: string;
 }
 
-/** Under one key, `source` has other data than the dataset, which keeps its own. */
+/** `source` and the target disagree about the same run or repair. The target keeps its version. */
 export interface Conflict extends RunId {
   source: string;
   /** Null for a conflict of runs. */
@@ -28,23 +28,24 @@ export interface Conflict extends RunId {
 }
 
 export interface MergeResult {
-  /** Counts of what the dataset did not have. */
+  /** How many runs and repairs were new to the target. */
   runs: number;
   repairs: number;
   conflicts: Conflict[];
 }
 
-/** These only save work, so whichever copy is there will do. */
-const AIDS = ['cache', 'history'];
+/** These folders are only caches, so either copy of a file will do. */
+const CACHE_FOLDERS = ['cache', 'history'];
 
 export async function merge(folders: string[], options: MergeOptions = {}): Promise<MergeResult> {
-  // In an order of their own, which decides between two sources that conflict.
+  // Sorted by path, so that the order of the arguments does not decide which source wins a
+  // conflict.
   const sources: Dataset[] = [];
   for (const folder of folders) sources.push(await Dataset.open(folder));
   sources.sort((a, b) => compareText(path.resolve(a.folder), path.resolve(b.folder)));
   const target = await Dataset.openOrCreate(options.dataset);
   const countRepairs = async () => (await new RepairStore(target).distinct()).length;
-  // Damage to the dataset is for this merge to mend.
+  // The target may be damaged. That must not stop the merge, which can fix it.
   const repairsBefore = await countRepairs().catch(() => 0);
 
   const merger = new Merger(target, options);
@@ -75,9 +76,9 @@ class Merger {
     }
     for await (const pair of new RepairStore(source).pairs()) {
       signal?.throwIfAborted();
-      await this.takeFindings(source, pair);
+      await this.takeRepairs(source, pair);
     }
-    for (const name of AIDS)
+    for (const name of CACHE_FOLDERS)
       await copyMissing(path.join(source.folder, name), path.join(this.target.folder, name));
   }
 
@@ -108,9 +109,9 @@ class Merger {
     this.conflicts.push({ source: source.folder, project, commit, coq, repair: null, difference });
   }
 
-  private async takeFindings(source: Dataset, pair: PairId): Promise<void> {
+  private async takeRepairs(source: Dataset, pair: PairId): Promise<void> {
     const [theirs, ours] = [new RepairStore(source), new RepairStore(this.target)];
-    const present = await ours.wholeEntriesOf(pair);
+    const present = await ours.intactEntriesOf(pair);
     const names = new Set(present.map(({ file }) => path.basename(file)));
     const settled = present.filter(({ verdict }) => verdict !== 'unchecked');
     const verdicts = new Map(settled.map(({ id, verdict }) => [id, verdict]));
@@ -127,7 +128,7 @@ class Merger {
       await this.takeObjects(source, [repair.old, repair.new]);
       await ours.save(pair, repair);
     }
-    await ours.conclude(pair);
+    await ours.saveIndex(pair);
   }
 
   private async takeObjects(source: Dataset, holders: Parameters<typeof hashesIn>[0]) {

@@ -15,7 +15,10 @@ const decompress = promisify(brotliDecompress);
 /** Higher qualities take many times as long for a few percent. */
 const COMPRESSION = { params: { [constants.BROTLI_PARAM_QUALITY]: 5 } };
 
-/** The files that were found whole, with their size and date: a history meets most at every commit. */
+/**
+ * The files that were already verified, with their size and change time. A history uses most of
+ * them again at every commit.
+ */
 const checked = new Set<string>();
 const MAX_CHECKED = 50_000;
 
@@ -23,7 +26,7 @@ const MAX_CHECKED = 50_000;
 export class ObjectStore {
   constructor(private readonly folder: string) {}
 
-  /** Whether it is there and whole. */
+  /** Whether the object exists and is intact. */
   private async has(hash: string): Promise<boolean> {
     try {
       const file = this.pathOf(hash);
@@ -38,7 +41,7 @@ export class ObjectStore {
     }
   }
 
-  /** The paths of those that are damaged or missing. */
+  /** The paths of the objects that are damaged or missing. */
   async lacks(hashes: string[]): Promise<string[]> {
     const paths: string[] = [];
     for (const hash of hashes) if (!(await this.has(hash))) paths.push(this.pathOf(hash));

@@ -65,7 +65,7 @@ export function ownersOf(proofs: FileRecords['proofs']): Map<number | null, stri
   return owners;
 }
 
-/** Gives the goals after the sentence at an index. */
+/** Returns a function from a sentence's index to the goals after that sentence. */
 export function goalsAfterEach({
   records,
   goalExtras,

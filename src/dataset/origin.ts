@@ -8,9 +8,9 @@ import { readJsonIfWhole, writeJson } from './json-files.js';
 const originSchema = z.object({
   /** An absolute path, or a URL without credentials. */
   source: z.string(),
-  /** Where that is a manifest, the URL that it names. */
+  /** If `source` is a manifest, the URL that the manifest names. */
   upstream: z.string().optional(),
-  /** For `extract`. */
+  /** The flags with which `extract` reproduces the run. */
   flags: z.array(z.string()),
 });
 export type Origin = z.infer<typeof originSchema>;

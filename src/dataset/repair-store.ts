@@ -20,10 +20,10 @@ import { goalTableSchema, storedFileSchema } from './stored.js';
 
 const pairSchema = z.object({ old: runIdSchema, new: runIdSchema });
 export type PairId = z.infer<typeof pairSchema>;
-/** `ids` are the repairs that it had when last mined, by which a lost one is noticed. */
+/** `ids` lists the pair's repairs as of the last mining, so that a lost one can be detected. */
 const pairFileSchema = pairSchema.extend({ ids: z.array(z.string()).default([]) });
 
-/** A command as its run has it. `first` and `last` are positions in the file's sentences. */
+/** Locates a command in its run. `first` and `last` are positions in the file's sentences. */
 const commandPlaceSchema = z.object({
   file: z.string(),
   name: z.string().nullable(),
@@ -45,12 +45,12 @@ const storedRepairSchema = repairFieldsSchema.extend({
   old: commandPlaceSchema,
   new: commandPlaceSchema,
   detail: z.enum(DETAILS),
-  /** The seconds that did not suffice, if it is `unchecked` for that. */
+  /** The timeout in seconds, if the repair is `unchecked` because it timed out. */
   budget: z.number().nullable(),
 });
 export type StoredRepair = z.infer<typeof storedRepairSchema>;
 
-/** What a repair's path tells of it. */
+/** What is known about a repair from its file name alone. */
 export interface RepairEntry {
   id: string;
   verdict: RepairVerdict;
@@ -76,7 +76,7 @@ export class RepairStore {
     await writeJson(path.join(folder, name), repair);
   }
 
-  /** Those whose new run matches. */
+  /** Yields the pairs whose new run matches `filter`. */
   async *pairs(filter: RunFilter = {}): AsyncGenerator<PairId> {
     for (const name of await namesIn(this.folder)) {
       const folder = path.join(this.folder, name);
@@ -90,11 +90,11 @@ export class RepairStore {
     return entriesIn(this.folderOf(pair));
   }
 
-  /** The same, after removing those that are damaged, so that they are found again. */
-  async wholeEntriesOf(pair: PairId): Promise<RepairEntry[]> {
+  /** Like `entriesOf`, but first deletes damaged files, so that their repairs are mined again. */
+  async intactEntriesOf(pair: PairId): Promise<RepairEntry[]> {
     for (const { file } of await this.entriesOf(pair)) {
       await readJson(file, storedRepairSchema).catch(async (error: unknown) => {
-        // A file that cannot be opened just now may well be whole.
+        // A file that cannot be opened right now may still be intact.
         const cause = error instanceof Error && error.cause;
         if (cause instanceof Error && 'syscall' in cause) throw error;
         await rm(file, { force: true });
@@ -103,15 +103,15 @@ export class RepairStore {
     return this.entriesOf(pair);
   }
 
-  /** Notes which repairs the pair has. */
-  async conclude(pair: PairId): Promise<void> {
+  /** Lists the pair's repairs in its `pair.json`. */
+  async saveIndex(pair: PairId): Promise<void> {
     const ids = [...new Set((await this.entriesOf(pair)).map(({ id }) => id))];
     if (ids.length > 0)
       await writeJson(path.join(this.folderOf(pair), PAIR_FILE), { ...pair, ids });
   }
 
-  /** Each repair, and with none each file that is damaged or missing. */
-  async *survey(): AsyncGenerator<{ file: string; repair?: StoredRepair }> {
+  /** Yields every repair file. `repair` is absent for a file that is damaged or missing. */
+  async *scan(): AsyncGenerator<{ file: string; repair?: StoredRepair }> {
     for (const name of await namesIn(this.folder)) {
       const folder = path.join(this.folder, name);
       const pairFile = path.join(folder, PAIR_FILE);
@@ -125,7 +125,10 @@ export class RepairStore {
     }
   }
 
-  /** One repair for each repair, by pair: the most telling, and of those the first by its path. */
+  /**
+   * One entry for each repair id, sorted by path. Among duplicates the most informative verdict
+   * wins, then the most detail, then the first path.
+   */
   async distinct(filter: RunFilter = {}): Promise<RepairEntry[]> {
     const best = new Map<string, RepairEntry>();
     const rank = ({ verdict, detail }: RepairEntry) =>

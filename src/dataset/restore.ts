@@ -9,7 +9,7 @@ import { noSuchRun } from './export.js';
 import type { StoredRun } from './stored.js';
 
 export interface RestoreOptions extends DatasetQuery {
-  /** Replace files that are there with other content. */
+  /** Overwrite existing files that have different content. */
   force?: boolean;
 }
 
@@ -24,7 +24,7 @@ export async function restore(folder: string, options: RestoreOptions = {}): Pro
   for (const { source, target } of options.force ? [] : sources) {
     const present = await readFile(target).catch(() => undefined);
     if (present && sha256(present) !== source) {
-      throw new CoqtainerError('usage', `${target} is there already, with other content.`, {
+      throw new CoqtainerError('usage', `${target} already exists with different content.`, {
         hint: 'Restore into an empty folder, or replace such files with --force.',
       });
     }

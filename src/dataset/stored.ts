@@ -1,4 +1,4 @@
-/** What is on disk. Texts are kept as spans of the source, and repeated goals are kept once. */
+/** The on-disk format. Texts are stored as spans of the source, and repeated goals only once. */
 import { z } from 'zod';
 
 import {
@@ -18,7 +18,7 @@ export const HASH = /^[0-9a-f]{64}$/;
 const hashSchema = z.string().regex(HASH);
 const names = z.array(z.string()).nullable();
 
-/** Terms are positions in the file's table of terms, which is stored apart like the trees. */
+/** Terms are positions in the file's term table, which is stored as a separate object. */
 export const goalTableSchema = z.object({
   hypotheses: z.array(hypothesisSchema(z.int())),
   /** Their `hypotheses` are positions in the list above. */
@@ -34,7 +34,7 @@ export const fileRecordsSchema = z.object({
       messages: z.array(messageSchema).nullable(),
       references: names,
       premises: names,
-      /** After the sentence, as positions in the goal table. */
+      /** The goals after the sentence, as positions in the goal table. */
       goals: goalGroupsSchema(z.int()).nullable(),
     }),
   ),
@@ -54,7 +54,7 @@ export const fileRecordsSchema = z.object({
 });
 export type FileRecords = z.infer<typeof fileRecordsSchema>;
 
-/** One for each sentence. They are most of the bytes and seldom read, so they are stored apart. */
+/** One syntax tree per sentence. They are large and seldom read, so they are stored separately. */
 export const astsSchema = z.array(z.string().nullable());
 
 const replayObjectsSchema = z.object({

@@ -1,6 +1,6 @@
 /**
- * Derives the fields that the first release did not store. Its sentences are copied here, so that
- * today's can be reworded. Nothing else may read a meaning out of a stored sentence.
+ * Derives the fields that the first release did not store. That release's messages are copied here,
+ * so that the current ones can be reworded. No other code may depend on a stored message's wording.
  */
 
 import { z } from 'zod';
@@ -32,7 +32,7 @@ const olderFileSchema = z.looseObject({
   warnings: z.array(z.string()),
 });
 
-/** A stored file with `reason_code` and `edited`. What is not such a file is left to its schema. */
+/** Adds `reason_code` and `edited` to an older file record. Other values are returned as is. */
 export function upgradeFile(stored: unknown): unknown {
   if (stored instanceof Object && 'reason_code' in stored) return stored;
   const { data: file } = olderFileSchema.safeParse(stored);

@@ -1,4 +1,7 @@
-/** Checks stored data against its hashes. It changes nothing: the command that made a file mends it. */
+/**
+ * Checks stored data against its hashes, and changes nothing. To fix a damaged file, run the
+ * command that made it again.
+ */
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 
@@ -15,10 +18,10 @@ export interface VerifyOptions extends TaskContext {
 }
 
 export interface Damage {
-  /** For a repair that is gone, the start of its file's name. */
+  /** For a missing repair, this is only the prefix of its file's path. */
   path: string;
   problem: 'damaged' | 'missing';
-  /** The first run's or repair's file that needs it. Null for such a file itself. */
+  /** The first run or repair file that needs this one. Null if this is itself such a file. */
   needed_by: string | null;
 }
 
@@ -37,7 +40,7 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyResult>
       damage.set(path, { path, problem: existsSync(path) ? 'damaged' : 'missing', needed_by });
   };
 
-  const runFiles = await runsEverStored(dataset);
+  const runFiles = await expectedRunFiles(dataset);
   for (const [done, file] of runFiles.entries()) {
     signal?.throwIfAborted();
     onProgress?.({ type: 'activity', text: 'Checking runs', done, total: runFiles.length });
@@ -47,7 +50,7 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyResult>
   }
 
   let repairs = 0;
-  for await (const { file, repair } of new RepairStore(dataset).survey()) {
+  for await (const { file, repair } of new RepairStore(dataset).scan()) {
     signal?.throwIfAborted();
     if (repair) note(await dataset.objects.lacks(hashesIn([repair.old, repair.new])), file);
     else note([file]);
@@ -63,8 +66,11 @@ export async function lostFilesOf(dataset: Dataset, { run, files }: StoredRun): 
   return [...(hasLock ? [] : [lockFile]), ...(await dataset.objects.lacks(hashesIn(files)))];
 }
 
-/** A run's origin is written after it and removed before it. */
-async function runsEverStored(dataset: Dataset): Promise<string[]> {
+/**
+ * The run files that should exist. A run's origin is written after it and removed before it, so an
+ * origin without a run means that the run was lost.
+ */
+async function expectedRunFiles(dataset: Dataset): Promise<string[]> {
   const origins = await namesIn(path.join(dataset.folder, 'origins'));
   const implied = origins.map((name) => path.join(dataset.folder, 'runs', name));
   return [...new Set([...(await dataset.runFiles()), ...implied])].sort();

@@ -15,8 +15,8 @@ import { storedRunSchema } from './stored.js';
 const POLL_MS = 500;
 
 /**
- * The runs that are there, and then each as it is stored, until `signal` is aborted. What is under
- * way comes as progress. The dataset need not exist yet.
+ * Yields the existing runs, and then each run as it is stored, until `signal` is aborted. Work
+ * under way is reported through `onProgress`. The dataset need not exist yet.
  */
 export async function* watchStatus(
   options: DatasetQuery & TaskContext = {},

@@ -1,4 +1,4 @@
-/** The dataset card: where the rows came from, how many there are, and what gave none. */
+/** The dataset card: where the rows came from, how many there are, and what failed. */
 import { stringify } from 'yaml';
 
 import { groupBy } from '../collections/group.js';
@@ -10,13 +10,13 @@ import type { Membership } from '../project/manifest/folder.js';
 import { isLocalUrl, isUrl, redactCredentials } from '../project/url.js';
 import { oneLine, plural, titleOf } from '../text/wording.js';
 
-/** The split of the files that the benchmark has in no part. */
+/** The split for files that the benchmark has not assigned to any part. */
 export const UNASSIGNED = 'unassigned';
 
 export interface DataFile {
   table: Table;
   split: string;
-  /** Within the folder. */
+  /** Relative to the export's folder. */
   path: string;
   rows: number;
 }
@@ -31,11 +31,11 @@ interface Entry {
   run: Pick<Row<'runs'>, 'project' | 'commit' | 'coq' | 'status' | 'error' | 'license'>;
   source: string;
   environment: string[];
-  /** Of the files that gave no rows, or not all. */
+  /** Counts, by status, of the files that gave no rows or only some. */
   losses: string;
 }
 
-/** The card is for reading. The tables `runs` and `files` have everything. */
+/** The card is only a summary. The tables `runs` and `files` have everything. */
 const ROWS_SHOWN = 200;
 const CELL_LENGTH = 200;
 

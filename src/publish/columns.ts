@@ -5,7 +5,10 @@ import { definitionOf, type Table } from '../dataset/tables/registry.js';
 import type { Extra } from '../model/vocabulary.js';
 import { termSchema } from '../term/schema.js';
 
-/** `json` is a text of JSON, for terms, which are recursive, and for maps, which some readers lack. */
+/**
+ * `json` is a JSON string. It is used for terms, which are recursive, and for maps, which some
+ * readers do not support.
+ */
 export type ColumnType =
   | { kind: 'text' | 'integer' | 'boolean' | 'json' }
   | { kind: 'list'; item: ColumnType }

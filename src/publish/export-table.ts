@@ -47,5 +47,5 @@ export async function* encodeRows(
 }
 
 function whyNone(table: Table): string {
-  return definitionOf(table).ifEmpty ?? '`coqtainer status` tells what each run gave.';
+  return definitionOf(table).ifEmpty ?? '`coqtainer status` shows the outcome of each run.';
 }

@@ -7,9 +7,12 @@ import type { Column, ColumnType } from './columns.js';
 type SchemaElement = ParquetWriter['schema'][number];
 type Fields = Record<string, unknown>;
 
-/** A group is held in memory whole. Rows differ in size by a million times, so it is bounded by weight. */
+/**
+ * A row group is held in memory. Rows differ in size by a factor of a million, so a group is
+ * limited by its estimated bytes and not by its number of rows.
+ */
 const GROUP_WEIGHT = 24 * 2 ** 20;
-/** What the writer holds for a value, beside its text. */
+/** The writer's estimated overhead for each value, in addition to its text. */
 const VALUE_WEIGHT = 16;
 
 const TEXT = { type: 'BYTE_ARRAY', converted_type: 'UTF8' } as const;

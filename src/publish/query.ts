@@ -1,4 +1,4 @@
-/** SQL over the tables. Each that a query names is written as Parquet to a scratch folder for DuckDB. */
+/** SQL over the tables. Each table that a query names is written to a Parquet file for DuckDB. */
 import path from 'node:path';
 
 import type { DuckDBConnection, DuckDBValueConverter, Json } from '@duckdb/node-api';
@@ -45,7 +45,7 @@ export async function* query(sql: string, options: QueryOptions = {}): AsyncGene
   }
 }
 
-/** It is a large native library, which nothing else needs. */
+/** Loaded on demand: DuckDB is a large native library that nothing else needs. */
 function loadDuckDb(): Promise<DuckDb> {
   return import('@duckdb/node-api').catch((cause: unknown) => {
     throw new CoqtainerError('missing-program', `DuckDB does not load: ${messageOf(cause)}`, {
@@ -92,7 +92,10 @@ async function addTables(
   }
 }
 
-/** `proofs` is also a column of `runs`, so the parser is asked. It describes only SELECTs. */
+/**
+ * Asks DuckDB's parser, since a text search would confuse the table `proofs` with the column of
+ * `runs`. The parser handles only SELECTs, so other statements do get a text search.
+ */
 async function tablesReadBy(connection: DuckDBConnection, sql: string): Promise<Table[]> {
   const parsed = await connection.runAndReadAll('SELECT json_serialize_sql($1::VARCHAR)', [sql]);
   const tree = String(parsed.value(0, 0));

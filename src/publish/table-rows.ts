@@ -3,7 +3,7 @@ import { definitionOf, type Row, type Table } from '../dataset/tables/registry.j
 import type { TaskContext } from '../model/progress.js';
 import type { Membership } from '../project/manifest/folder.js';
 
-/** One table's rows, under options that are meant for several tables. */
+/** One table's rows, given options for all tables. `tag` and `all` are applied only to repairs. */
 export async function* tableRows(
   table: Table,
   { tag, all, signal, ...options }: ExportOptions & TaskContext,

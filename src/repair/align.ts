@@ -1,4 +1,4 @@
-/** Tells which command of one commit has become which of another. */
+/** Works out which command of one commit became which command of another. */
 import { posix } from 'node:path';
 
 import { diffArrays } from 'diff';
@@ -16,9 +16,9 @@ export interface Change {
   new: Command;
 }
 
-/** How unlike two commands may be and still count as one. Keywords make short ones look alike. */
+/** How different two commands may be and still match. Keywords make short ones look alike. */
 const MAX_DISTANCE = { moved: 0.6, renamed: 0.25, names: 0.5, nameless: 0.45, inPlace: 0.7 };
-/** Of the smaller file's commands, the share that a renamed file must keep. */
+/** Two files count as a rename if they share this fraction of the smaller one's commands. */
 const MIN_SHARED = 0.5;
 /** Names that Coq makes up. */
 const ANONYMOUS = /(^|\.)Unnamed_thm\d*$/;
@@ -41,48 +41,50 @@ export function align(before: Snapshot, after: Snapshot): Change[] {
   aligner.matchMoved(allOld, allNew);
   for (const [old, next] of files) aligner.matchBy(old, next, statementWithoutName);
   aligner.matchBy(allOld, allNew, (each) => each.isProof && statementWithoutName(each));
-  // Twice, since the likest pairs may leave one command with one choice.
+  // Run twice, since matching the closest pairs may leave a command with only one candidate.
   for (const [old, next] of [...gaps, ...gaps]) aligner.matchAlike(old, next, true);
   for (const [old, next] of files) aligner.matchAlike(old, next, false);
 
   return allNew.flatMap((command) => {
     const old = aligner.partners.get(command);
-    return old && old.key !== command.key && !isBracket(old, command) ? { old, new: command } : [];
+    return old && old.key !== command.key && !isScopeDelimiter(old, command)
+      ? { old, new: command }
+      : [];
   });
 }
 
 class Aligner {
-  /** Each way. */
+  /** Holds each match in both directions. */
   readonly partners = new Map<Command, Command>();
   private readonly alphabet = new Alphabet();
 
-  /** Matches what a line diff would. It returns the stretches in between. */
+  /** Matches unchanged commands as a line diff would, and returns the unmatched stretches. */
   matchInOrder(old: Command[], next: Command[]): [Command[], Command[]][] {
     const identity = ({ localName, key }: Command) => `${localName ?? ''} ${key}`;
     const gaps: [Command[], Command[]][] = [];
     let [i, j] = [0, 0];
     let gap: [Command[], Command[]] | undefined;
     for (const { added, removed, count } of diffArrays(old.map(identity), next.map(identity))) {
-      const gone = added ? [] : old.slice(i, (i += count));
-      const come = removed ? [] : next.slice(j, (j += count));
+      const fromOld = added ? [] : old.slice(i, (i += count));
+      const fromNew = removed ? [] : next.slice(j, (j += count));
       if (added || removed) {
         if (!gap) gaps.push((gap = [[], []]));
-        gap[added ? 1 : 0].push(...gone, ...come);
+        gap[added ? 1 : 0].push(...fromOld, ...fromNew);
       } else {
         gap = undefined;
-        for (const [k, command] of gone.entries()) this.join(command, come[k]);
+        for (const [k, command] of fromOld.entries()) this.join(command, fromNew[k]);
       }
     }
     return gaps;
   }
 
-  /** Those with one `mark` are matched in their order. */
+  /** Matches commands that have the same `mark`, in order. */
   matchBy(old: Command[], next: Command[], mark: (command: Command) => string | false): void {
     const waiting = byMark(this.free(old), mark);
     for (const command of this.free(next)) this.join(command, waiting.get(mark(command))?.shift());
   }
 
-  /** To another file or module, with a new statement. */
+  /** Matches commands that moved to another file or module and whose statement changed. */
   matchMoved(old: Command[], next: Command[]): void {
     const shortName = (each: Command) => isNamed(each) && each.localName.replace(/.*\./, '');
     const waiting = byMark(this.free(old), shortName);
@@ -111,7 +113,7 @@ class Aligner {
   ): void {
     const spelled = (command: Command) => ({
       command,
-      text: this.alphabet.spell(essenceOf(command)),
+      text: this.alphabet.spell(namelessTokensOf(command)),
     });
     const right = next.map(spelled);
     const options = old.map(spelled).flatMap((a) =>
@@ -133,14 +135,14 @@ class Aligner {
   }
 }
 
-/** By path, and then those that went with those that came, by what they share. */
+/** Pairs files by path, and then pairs deleted files with added ones by the commands they share. */
 function pairFiles(before: Snapshot, after: Snapshot): [Command[], Command[]][] {
   const pairs: [Command[], Command[]][] = [];
   for (const [file, commands] of after) {
     const old = before.get(file);
     if (old) pairs.push([old, commands]);
   }
-  const lonely = (one: Snapshot, other: Snapshot) =>
+  const onlyIn = (one: Snapshot, other: Snapshot) =>
     [...one]
       .filter(([file]) => !other.has(file))
       .map(([file, commands]) => ({
@@ -148,8 +150,8 @@ function pairFiles(before: Snapshot, after: Snapshot): [Command[], Command[]][] 
         commands,
         marks: new Set(commands.map((each) => (isNamed(each) ? each.localName : each.key))),
       }));
-  const added = lonely(after, before);
-  const options = lonely(before, after).flatMap((a) =>
+  const added = onlyIn(after, before);
+  const options = onlyIn(before, after).flatMap((a) =>
     added.map((b) => {
       const shared = [...a.marks].filter((mark) => b.marks.has(mark)).length;
       const kept = shared / Math.max(1, Math.min(a.marks.size, b.marks.size));
@@ -165,7 +167,7 @@ function pairFiles(before: Snapshot, after: Snapshot): [Command[], Command[]][] 
   return pairs;
 }
 
-/** Without those whose mark is false. */
+/** Groups commands by `mark`, leaving out those for which it is false. */
 function byMark(commands: Command[], mark: (command: Command) => string | false) {
   const groups = groupBy(commands, mark);
   groups.delete(false);
@@ -182,8 +184,8 @@ function familyOf({ kind, head, isProof }: Command): string {
   return [kind, word, isProof, declaredBy(head) === undefined].join(' ');
 }
 
-/** Its first sentence without attributes and without its own name. */
-function essenceOf({ head }: Command): string[] {
+/** The tokens of a command's first sentence, without its attributes and its own name. */
+function namelessTokensOf({ head }: Command): string[] {
   const name = declaredBy(head);
   const { prefixes } = splitCommand(head);
   return tokensOf(head)
@@ -192,11 +194,14 @@ function essenceOf({ head }: Command): string[] {
 }
 
 function statementWithoutName(command: Command): string | false {
-  return declaredBy(command.head) !== undefined && essenceOf(command).slice(1).join(' ');
+  return declaredBy(command.head) !== undefined && namelessTokensOf(command).slice(1).join(' ');
 }
 
-/** The old name of a section or module fails at its `End`, and teaches nothing. */
-function isBracket(old: Command, next: Command): boolean {
+/**
+ * Whether the change only delimits a section or renames a module. Restoring the old name would just
+ * fail at `End`, which is not a useful repair.
+ */
+function isScopeDelimiter(old: Command, next: Command): boolean {
   const isModule = /^Vernac(DefineModule|DeclareModuleType)$/.test(next.kind);
   if (isModule && !next.head.includes(':=')) return declaredBy(old.head) !== declaredBy(next.head);
   return /^Vernac(BeginSection|EndSegment)$/.test(next.kind);

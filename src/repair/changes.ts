@@ -7,11 +7,11 @@ import { align, type Change, type Snapshot } from './align.js';
 import { type Command, commandsOf } from './commands.js';
 
 export interface Candidate extends Change {
-  /** By content, so that a cherry-pick or a fork gives the same. */
+  /** A hash of the content, so that a cherry-pick or a fork gives the same id. */
   id: string;
 }
 
-/** What a merge has from one of `otherParents` is that branch's change, and not its own. */
+/** For a merge, changes that came from `otherParents` are skipped: they belong to that branch. */
 export async function findCandidates(
   dataset: Dataset,
   old: StoredRun,
@@ -44,10 +44,10 @@ export async function findCandidates(
   });
 }
 
-/** Those that are whole in `next`, and that failed or were left out in `old`. */
+/** The files that can be mined in `next`, but that failed or were left out in `old`. */
 export function unpairedFiles(old: StoredRun, next: StoredRun): string[] {
   const lacking = new Set(old.files.flatMap(({ file, status }) => (status === 'ok' ? [] : file)));
-  return next.files.flatMap((each) => (isWhole(each) && lacking.has(each.file) ? each.file : []));
+  return next.files.flatMap((each) => (isMinable(each) && lacking.has(each.file) ? each.file : []));
 }
 
 export function textOf(command: Command): string {
@@ -80,16 +80,16 @@ async function snapshotOf(dataset: Dataset, one: StoredRun, other: StoredRun): P
   return snapshot;
 }
 
-/** The files of `one` that differ from `other`'s, and that both have whole or not at all. */
+/** The minable files of `one` that `other` lacks, or has in a different, minable version. */
 function differingFiles(one: StoredRun, other: StoredRun): StoredFile[] {
   const theirs = new Map(other.files.map((file) => [file.file, file]));
-  return one.files.filter(isWhole).filter(({ file, objects }) => {
+  return one.files.filter(isMinable).filter(({ file, objects }) => {
     const twin = theirs.get(file);
-    return !twin || (twin.objects.source !== objects.source && isWhole(twin));
+    return !twin || (twin.objects.source !== objects.source && isMinable(twin));
   });
 }
 
-/** No diff to a text that the build wrote would apply to the commit. */
-function isWhole({ status, generated, edited }: StoredFile): boolean {
+/** Excludes generated and edited files, since a diff of them would not apply to the commit. */
+function isMinable({ status, generated, edited }: StoredFile): boolean {
   return status === 'ok' && !generated && !edited;
 }

@@ -19,12 +19,12 @@ export interface Command extends Span {
   first: number;
   last: number;
   kind: string;
-  /** What it declares, in full, and without the file's library. */
+  /** The name that it declares: fully qualified, and without the file's library prefix. */
   name: string | null;
   localName: string | null;
   /** Its first sentence. */
   head: string;
-  /** Keys of that sentence, of the rest, and of both. */
+  /** The normalized text (see `keyOf`) of the first sentence, of the rest, and of both. */
   headKey: string;
   scriptKey: string;
   key: string;
@@ -43,7 +43,7 @@ const DECLARATION =
   /^(?:Let (?:Co)?Fixpoint|Module(?: Type| Import| Export)?|Canonical Structure|Theorem|Lemma|Fact|Remark|Corollary|Proposition|Property|Definition|Example|Let|(?:Co)?Fixpoint|(?:Co)?Inductive|Variant|Record|Structure|Class|Instance|Axiom|Parameter|Conjecture|Variable|Hypothesis|Ltac|Ltac2(?! (?:Type|Set|Notation|Eval)\b)(?: rec)?|Notation|Abbreviation|Function|Equations|Scheme(?! Equality)) ([\p{L}_][\p{L}\p{N}_']*)/u;
 const PROOF_STEP = /^Vernac(Bullet|Subproof|EndSubproof|Proof|ExactProof|EndProof|Focus|Unfocus)$/;
 
-/** What a sentence declares, as it is written there. */
+/** The name that a sentence declares, as written in it. */
 export function declaredBy(sentence: string): string | undefined {
   return DECLARATION.exec(splitCommand(sentence).command)?.[1];
 }
@@ -99,7 +99,10 @@ export function isOpaqueScript(script: Step[]): boolean {
   return (status === 'qed' || status === 'admitted') && !newName && script.every(staysInProof);
 }
 
-/** Commands of plugins, such as `Ltac` and `Hint Rewrite`, have the kind of a tactic and a capital. */
+/**
+ * Plugin commands such as `Ltac` and `Hint Rewrite` have the same kind as tactics, so they are
+ * recognized by their initial capital.
+ */
 function staysInProof({ kind, text }: Step): boolean {
   const isTactic =
     kind === 'VernacExtend' && !/^(?!Proof\b|Unshelve\b)[A-Z]/.test(splitCommand(text).command);

@@ -25,7 +25,7 @@ const ENTRIES = entriesOf(CONFIG_OPTIONS).map(([name, option]) => ({
 }));
 const KEYS = ENTRIES.map(({ key }) => key);
 
-/** A key that is null is not set. Paths start at the file's folder. */
+/** A null value means that the key is not set. Paths are relative to the file's folder. */
 export async function readMineConfig(file: string): Promise<MineOptions> {
   const refuse = (problem: string, hint: string, cause?: unknown) =>
     new CoqtainerError('usage', `The config ${file} ${problem}.`, { hint, cause });
@@ -60,7 +60,7 @@ export async function readMineConfig(file: string): Promise<MineOptions> {
   return options;
 }
 
-/** Every key, with its default unless `options` has a value. It replaces no file. */
+/** Writes every key, with its value in `options` or else its default. Never overwrites a file. */
 export async function writeMineConfig(file: string, options: MineOptions = {}): Promise<void> {
   if (existsSync(file) && !file.startsWith('/dev/')) {
     throw new CoqtainerError('usage', `${file} is there already.`, {

@@ -1,4 +1,4 @@
-/** Mines one pair of runs. Each finding is stored as it is made, so that a stop loses none. */
+/** Mines one pair of runs. Each result is stored at once, so that an interruption loses none. */
 import type { CommandContext } from '../dataset/context.js';
 import { type RepairEntry, RepairStore } from '../dataset/repair-store.js';
 import type { Repository } from '../history/repository.js';
@@ -13,18 +13,18 @@ import type { VariantResult } from './variants/file-tester.js';
 import { testVariants } from './variants/test-variants.js';
 
 export interface PairReport extends Record<RepairVerdict, number> {
-  /** How many of those an earlier call had found. */
+  /** How many of the counted repairs an earlier call had already found. */
   reused: number;
   /** Why the new commit could not be built again. */
   failure?: CoqtainerError;
-  /** The files that the old run has no rows of, so that an older one must be asked. */
+  /** The files that have no rows in the old run, and so must be compared with an older run. */
   unpaired: string[];
 }
 
 export interface PairToMine {
   old: CommitRun;
   new: CommitRun;
-  /** After a merge. */
+  /** The other parents, if the new commit is a merge. */
   otherParents: CommitRun[];
   wantsFile: (file: string) => boolean;
 }
@@ -45,7 +45,7 @@ export async function minePair(
     : 'full';
   const store = new RepairStore(dataset);
   const pair = { old: toMine.old, new: toMine.new };
-  const entries = await store.wholeEntriesOf(pair);
+  const entries = await store.intactEntriesOf(pair);
 
   const report: PairReport = {
     fails: 0,
@@ -54,34 +54,34 @@ export async function minePair(
     reused: 0,
     unpaired: unpairedFiles(old, next).filter(toMine.wantsFile),
   };
-  const open = new Set<Candidate>();
+  const pending = new Set<Candidate>();
   for (const candidate of await findCandidates(dataset, old, next, others)) {
     if (!toMine.wantsFile(candidate.new.file.stored.file)) continue;
     const earlier = entries.filter(
       (each) => each.id === candidate.id && (each.detail === 'full' || detail === 'text'),
     );
-    const verdict = await standingVerdict(store, earlier, mining);
+    const verdict = await reusableVerdict(store, earlier, mining);
     if (verdict) {
       report[verdict]++;
       report.reused++;
     } else {
-      open.add(candidate);
+      pending.add(candidate);
     }
   }
 
-  const total = open.size;
+  const total = pending.size;
   const facts = { old: old.run, new: next.run, subfolder: repository.subfolder, detail, timeout };
   const record = async (candidate: Candidate, result: VariantResult) => {
     await store.save(pair, await toStoredRepair(candidate, result, facts));
     report[result.verdict]++;
-    open.delete(candidate);
-    onProgress?.({ type: 'activity', text: 'Trying old texts', done: total - open.size, total });
+    pending.delete(candidate);
+    onProgress?.({ type: 'activity', text: 'Trying old texts', done: total - pending.size, total });
   };
 
   if (verify && total > 0) {
     try {
       await using built = await rebuild(repository, toMine.new, limits, context);
-      const variants = [...open].map(variantOf);
+      const variants = [...pending].map(variantOf);
       await testVariants(
         built,
         variants,
@@ -94,9 +94,9 @@ export async function minePair(
     }
   }
   const reason = verify ? 'The commit could not be built again.' : 'It was mined with --no-verify.';
-  for (const candidate of open)
+  for (const candidate of pending)
     await record(candidate, { verdict: 'unchecked', reason, isOutOfTime: false });
-  await store.conclude(pair);
+  await store.saveIndex(pair);
   return report;
 }
 
@@ -106,8 +106,8 @@ function variantOf(candidate: Candidate) {
   return { candidate, command, text: bytesOf(old), isHidden };
 }
 
-/** What was found before, unless this call can do better. */
-async function standingVerdict(
+/** The verdict of an earlier call, or undefined if this call should check the repair again. */
+async function reusableVerdict(
   store: RepairStore,
   entries: RepairEntry[],
   { verify, retry, timeout }: MineSettings['mining'],

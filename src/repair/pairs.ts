@@ -14,7 +14,7 @@ export interface Step {
   parents: CommitRun[];
 }
 
-/** Parents first. `unknown` are the runs whose commits the repository lacks. */
+/** `steps` lists parents first. `unknown` has the runs whose commits the repository lacks. */
 export async function pairByAncestry(
   repository: Repository,
   runs: CommitRun[],
@@ -22,7 +22,7 @@ export async function pairByAncestry(
   const byCommit = groupBy(runs, ({ commit }) => commit);
 
   const steps: Step[] = [];
-  /** For each commit: itself if it built, and else what its parents have. */
+  /** For each commit: itself if it built, or else its nearest ancestors that built. */
   const nearest = new Map<string, string[]>();
   for (const [commit = '', ...parents] of await ancestryOf(repository, [...byCommit.keys()])) {
     const inherited = [...new Set(parents.flatMap((parent) => nearest.get(parent) ?? []))];

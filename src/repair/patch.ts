@@ -10,7 +10,7 @@ const BASE_85 =
   '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~';
 const BYTES_PER_LINE = 52;
 
-/** `path` starts at the repository's root. */
+/** `path` is relative to the repository's root. */
 export async function patchBetween(path: string, from: Buffer, to: Buffer): Promise<string> {
   const [before, after] = [from.toString('latin1'), to.toString('latin1')];
   const patch = {
@@ -19,11 +19,11 @@ export async function patchBetween(path: string, from: Buffer, to: Buffer): Prom
     }),
     isGit: true,
   };
-  // The library writes a path in ASCII, so all other bytes are the file's.
+  // The library escapes paths to ASCII, so any non-ASCII bytes come from the file.
   const bytes = Buffer.from(formatPatch(patch), 'latin1');
   if (isUtf8(bytes)) return bytes.toString();
 
-  // JSON cannot hold other bytes, so they go in Git's binary form.
+  // JSON cannot hold invalid UTF-8, so use Git's binary patch format.
   const ids = [await blobId(from.length, [from]), await blobId(to.length, [to])];
   const header = formatPatch({ ...patch, hunks: [] });
   return `${header}index ${ids.join('..')}\nGIT binary patch\n${literal(to)}\n${literal(from)}\n`;

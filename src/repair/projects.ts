@@ -32,9 +32,12 @@ export interface MiningFailure {
   hint: string;
 }
 
-const OF_A_SOURCE = ['bad-source', 'no-history', 'bad-opam-file'];
+const SOURCE_ERROR_CODES = ['bad-source', 'no-history', 'bad-opam-file'];
 
-/** Of several projects, one whose repository cannot be had costs no other. */
+/**
+ * Visits each project. If there are several, one whose repository is unavailable is reported as a
+ * failure and does not stop the others.
+ */
 export async function eachProject(
   settings: MineSettings,
   context: CommandContext,
@@ -66,11 +69,12 @@ export async function eachProject(
           hint: 'Give a repository that has them as SOURCE.',
         });
       }
-      // Without a build, nothing else would notice a folder that gives every diff a wrong path.
+      // Check that SOURCE is the right folder. If nothing gets built, a wrong one would silently
+      // give every diff a wrong path.
       if (source !== undefined && steps[0])
         await checkOutRun(repository, await readRun(dataset, steps[0].run));
 
-      // The filter chooses by the newer run of a pair.
+      // The filter applies to the newer run of a pair.
       const wanted = steps.filter(
         ({ run }) => matches(run, filter) && share.commits?.includes(run.commit) !== false,
       );
@@ -79,7 +83,7 @@ export async function eachProject(
       await visit({ project, repository, steps, chosen, commits });
     } catch (error) {
       if (
-        !(error instanceof CoqtainerError && OF_A_SOURCE.includes(error.code)) ||
+        !(error instanceof CoqtainerError && SOURCE_ERROR_CODES.includes(error.code)) ||
         all.length === 1
       )
         throw error;
@@ -89,7 +93,7 @@ export async function eachProject(
   return failures;
 }
 
-/** Of the projects that have two commits to pair. */
+/** The runs that built, by project. Projects with fewer than two such commits are left out. */
 async function builtRuns(
   dataset: Dataset,
   { filter, mining, repository: { source } }: MineSettings,
@@ -116,7 +120,7 @@ async function builtRuns(
   if (source !== undefined && byProject.size > 1) {
     throw new CoqtainerError(
       'usage',
-      `${dataset.folder} has several projects, and a source is of one.`,
+      `${dataset.folder} has several projects, and SOURCE can apply to only one.`,
       {
         hint: `Name it with --project, as one of: ${[...byProject.keys()].join(', ')}.`,
       },
@@ -125,7 +129,10 @@ async function builtRuns(
   return byProject;
 }
 
-/** After a merge, some runs name a folder of another host. */
+/**
+ * Prefers a local source that exists, then a URL. After `merge`, a run may name another host's
+ * folder.
+ */
 async function sourceOf(dataset: Dataset, runs: CommitRun[]): Promise<string> {
   const sources = new Set<string>();
   for (const run of runs) {

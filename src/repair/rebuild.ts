@@ -36,7 +36,7 @@ export async function rebuild(
   const plan = await planFor(project, { toolchain: {}, build: {} }, context, lock);
   const built = await buildProject(plan, limits, logFolderFor(origin), context);
 
-  // A file that is missing now could not be seen to break.
+  // If a file no longer compiles, we could not detect that a variant breaks it.
   const compiled = new Set(
     built.files.flatMap(({ file, call }) => (call?.outcome === 'compiled' ? file : [])),
   );
@@ -53,7 +53,7 @@ export async function rebuild(
   );
 }
 
-/** It throws unless the repository gives the very files that the run had. */
+/** Checks out the run's commit, and throws unless its files are exactly those that the run had. */
 export async function checkOutRun(
   repository: Repository,
   { run }: StoredRun,
@@ -70,7 +70,7 @@ export async function checkOutRun(
   );
 }
 
-/** Whether an error keeps one commit from being built again, and need not keep the next. */
+/** Whether an error prevents rebuilding only this commit, so that the next can still be tried. */
 export function affectsOnlyOneCommit(error: unknown): error is CoqtainerError {
   const codes = [
     'bad-lock',

@@ -1,4 +1,4 @@
-/** PRISM's tags: `repair:` for what mends a state, and `error:` for what changed around it. */
+/** PRISM's tags: `repair:` describes the fix, and `error:` describes what changed around it. */
 import { posix } from 'node:path';
 
 import type { StoredFile, StoredRun } from '../dataset/stored.js';
@@ -13,7 +13,7 @@ import { declaredBy } from './commands.js';
 type Environment = StoredRun['run']['environment'];
 type Call = Pick<StoredFile, 'cwd' | 'args'>;
 
-/** These have tags of their own, or say only where output goes and how much of it. */
+/** These flags have tags of their own, or only control where output goes and how much there is. */
 const NO_FLAG_TAG =
   /^-([QRIwo]|include|nI|boot|set|unset|q|quiet|time.*|dump-glob|no-?glob|color|native-output-dir)$/;
 
@@ -67,7 +67,7 @@ function asErrorTags(tags: string[]): string[] {
 
 let opamNames: Map<string, string> | undefined;
 
-/** By opam's names. Of Debian's packages, only the libraries that a project can ask for count. */
+/** Versions by opam name. Of Debian's packages, only libraries that a project can ask for count. */
 function dependenciesOf({ coq, ocaml, packages, opam_packages }: Environment): Map<string, string> {
   opamNames ??= new Map(
     listToolchains()
@@ -97,7 +97,7 @@ function readArguments({ cwd, args }: Call) {
   const isInstalled = (value = '') => posix.isAbsolute(value) && !value.startsWith(PROJECT_FOLDER);
   const given = (pattern: RegExp) =>
     options.filter(({ flag, values }) => pattern.test(flag) && !isInstalled(values[0]));
-  // As the source has it: dune compiles under `_build`.
+  // Paths are given as in the source tree, although dune compiles under `_build`.
   const place = (path = '.') =>
     (posix.isAbsolute(path) ? relativeToProject(path) : posix.join(cwd ?? '.', path))
       .replace(/(^|\/)_build\/[^/]+(\/|$)/, '$1')

@@ -1,4 +1,4 @@
-/** Puts a candidate and what Coq said of it into the form that the dataset keeps. */
+/** Converts a candidate and the result of checking it to the form that the dataset stores. */
 import { posix } from 'node:path';
 
 import { GoalTableBuilder } from '../dataset/goal-table.js';

@@ -4,7 +4,7 @@ import { distance } from 'fastest-levenshtein';
 import { findComments } from '../project/comments.js';
 
 const TOKEN = /"[^"]*"|[\p{L}\p{N}_']+(?:\.[\p{L}_][\p{L}\p{N}_']*)*|\S/gu;
-/** Beyond this, an edit distance costs more than it tells. */
+/** Longer texts are truncated, since their edit distance would be slow and add little. */
 const TOKENS_COMPARED = 1000;
 
 export function tokensOf(text: string): string[] {

@@ -1,11 +1,14 @@
-/** What the page is given, by the path that it asks for. The page shares this file, so it has only types and names. */
+/**
+ * The data that the page loads, and its paths. The page shares this file, so it has only types and
+ * names.
+ */
 import type { RunReport } from '../dataset/status.js';
 import type { GoalTable, StoredFile } from '../dataset/stored.js';
 import type { Row } from '../dataset/tables/registry.js';
 import type { GoalGroups, Message, Span } from '../model/records.js';
 import type { TermTable } from '../term/table.js';
 
-/** Data comes as scripts that call this, since a page opened from disk may not fetch. */
+/** Data files are scripts that call this function, since a page opened from disk cannot fetch. */
 export const RECEIVER = 'coqtainerData';
 
 export interface RunSummary extends Pick<
@@ -16,14 +19,14 @@ export interface RunSummary extends Pick<
   subject: string | null;
   /** Where it first fails. */
   failure: { file: string | null; line: number | null; message: string } | null;
-  /** The name of the log that tells most. */
+  /** The name of the most relevant log. */
   log: string | null;
 }
 
 export interface Overview {
   name: string;
   runs: RunSummary[];
-  /** The keys of the runs that plots and search cover: each project's with the most sentences. */
+  /** The keys of the runs that plots and search cover: each project's largest, by sentences. */
   featured: string[];
 }
 
@@ -53,7 +56,7 @@ export interface ShownSentence extends Span {
   goals: GoalGroups<number> | null;
 }
 
-/** Spans are offsets into `text`, and no longer bytes. */
+/** Spans here are string offsets into `text`, not byte offsets. */
 export interface FileContent {
   text: string;
   comments: Span[];

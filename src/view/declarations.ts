@@ -7,7 +7,7 @@ const NAME = String.raw`[\p{L}_][\p{L}\p{N}_']*`;
 const pattern = (source: string) => new RegExp(source.replaceAll('NAME', NAME), 'gu');
 
 const FIRST = pattern(String.raw`^(?:Declare )?\w+ (?:Structure )?(NAME)`);
-/** `with` also parts a `match`, whose patterns have no `:` or `:=` before their `=>`. */
+/** `with` also occurs in a `match`, whose patterns have no `:` or `:=` before their `=>`. */
 const MUTUAL = pattern(String.raw` with (NAME)(?=(?:(?!=>).)*? ?:)`);
 const CONSTRUCTOR_OR_FIELD = pattern(
   String.raw`(?::=|[|;]|(?<=:= ?(?:NAME ?)?)\{) ?(?:#\[[^\]]*\] ?)?(NAME)`,
@@ -31,8 +31,9 @@ const PATTERNS: Record<string, RegExp[] | undefined> = {
 };
 
 /**
- * The index of a sentence, by full name. The names of proofs are Coq's own. The others are read from
- * the text, so one that a plugin or a functor makes is missed, and its mentions stay unlinked.
+ * Maps each full name to the index of the sentence that declares it. The names of proofs come from
+ * Coq. The others are read from the text, so one that a plugin or a functor makes is missed, and
+ * its mentions stay unlinked.
  */
 export function declarationsIn(
   { source, records }: OpenFile,
@@ -57,7 +58,7 @@ function namesBy(patterns: RegExp[], sentence: string): string[] {
   const { prefixes, command } = splitCommand(sentence);
   if (/Fail|Succeed/.test(prefixes) || /^(Goal|Variables?|Hypothes[ie]s|Let) /.test(command))
     return [];
-  // What follows is a term, whose length must not decide how long the patterns take.
+  // Truncate, so that a huge term cannot make the patterns slow.
   const head = command.slice(0, 20_000);
   return patterns.flatMap((each) => [...head.matchAll(each)].map(([, name = '']) => name));
 }

@@ -8,7 +8,7 @@ import type { FileContent } from './data.js';
 export function fileContentOf(source: SourceText, records?: FileRecords): FileContent {
   const owners = ownersOf(records?.proofs ?? []);
 
-  // Piece by piece, as the rows are decoded, which also turns offsets of bytes into those of text.
+  // Decode span by span, as for the rows. This also converts byte offsets to string offsets.
   let [text, done] = ['', 0];
   const advanceTo = (offset: number) => {
     text += source.textOf({ start: done, end: offset });

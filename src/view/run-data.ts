@@ -30,7 +30,7 @@ export async function summaryOf(dataset: Dataset, stored: StoredRun): Promise<Ru
 export async function runDataOf(dataset: Dataset, { run, files }: StoredRun): Promise<RunData> {
   return {
     run,
-    // By their objects, so that commits share the files that they have in common.
+    // Contents are identified by hash, so that commits share the files that they have in common.
     files: files.map(({ objects: { source, records, terms }, ...file }) => ({
       ...file,
       content: source && [source, records ?? []].flat().join('+'),
@@ -40,7 +40,7 @@ export async function runDataOf(dataset: Dataset, { run, files }: StoredRun): Pr
   };
 }
 
-/** Its end, where the failure is. */
+/** The end of a log, which is where a failure shows. */
 export async function logTail(file: string): Promise<Resources['log']> {
   await using handle = await open(file);
   const { size } = await handle.stat();

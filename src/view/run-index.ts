@@ -1,4 +1,4 @@
-/** What takes reading every file of a run: its names and its counts. */
+/** The data that requires reading every file of a run: its declared names and its statistics. */
 import type { Dataset } from '../dataset/dataset.js';
 import { openStoredFile } from '../dataset/open-file.js';
 import type { StoredRun } from '../dataset/stored.js';
@@ -12,16 +12,16 @@ interface RunIndex {
   statistics: StatisticsBuilder;
 }
 
-const MOST_KEPT = 256;
+const CACHE_SIZE = 256;
 
-/** By the content of a run, so that it can outlast a reload of the page. */
+/** Caches indexes by the content of a run, so that they survive a reload of the page. */
 export class RunIndexes {
   private readonly known = new Map<string, Promise<RunIndex>>();
 
   readonly of = (dataset: Dataset, stored: StoredRun): Promise<RunIndex> => {
     const key = hashInputs(stored.files);
     const index = this.known.get(key) ?? readIndex(dataset, stored);
-    if (this.known.size >= MOST_KEPT) this.known.clear();
+    if (this.known.size >= CACHE_SIZE) this.known.clear();
     this.known.set(key, index);
     index.catch(() => this.known.delete(key));
     return index;

@@ -31,7 +31,7 @@ export async function view(options: ViewOptions = {}): Promise<Viewer> {
   let site = await Site.open(options);
 
   async function answer(name: string, host = ''): Promise<Reply> {
-    // Another site could otherwise read the data, by pointing its own name at this address.
+    // Prevents DNS rebinding, by which another site could read the data.
     if (!/^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/.test(host))
       return [403, 'This serves only localhost.'];
     if (PAGE_FILES.includes(name))
@@ -54,7 +54,7 @@ export async function view(options: ViewOptions = {}): Promise<Viewer> {
         response.writeHead(status, {
           'Content-Type': `${status === 200 ? type : 'text/plain'}; charset=utf-8`,
           'Cache-Control': 'no-cache',
-          // The data are scripts, which any page could otherwise load.
+          // The data files are scripts, which any other page could otherwise load.
           'Cross-Origin-Resource-Policy': 'same-origin',
           'X-Content-Type-Options': 'nosniff',
         });

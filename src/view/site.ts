@@ -5,7 +5,7 @@ import { groupBy } from '../collections/group.js';
 import {
   Dataset,
   type DatasetQuery,
-  narrows,
+  isRestrictive,
   type RunFilter,
   runName,
 } from '../dataset/dataset.js';
@@ -32,7 +32,7 @@ export const PAGE_FILES = ['index.html', 'page.css', 'page.js'];
 
 type Readers = { [K in Kind]: (id: string) => Promise<Resources[K] | undefined> };
 
-/** It has the runs and repairs that were there when it was opened. */
+/** A snapshot of the runs and repairs that existed when it was opened. */
 export class Site {
   private readonly runs: Map<string, RunSummary>;
 
@@ -57,15 +57,15 @@ export class Site {
     );
   }
 
-  /** Nothing if there is no such thing. */
+  /** The script for one resource, or undefined if there is no such resource. */
   async script(kind: string, id: string): Promise<string | undefined> {
     if (!Object.hasOwn(this.readers, kind)) return undefined;
     const data = await this.readers[kind as Kind](id);
-    // As a string, which a browser parses faster than the same as code.
+    // The data is passed as a JSON string, which a browser parses faster than an object literal.
     return data && `${RECEIVER}(${JSON.stringify(JSON.stringify(data))});\n`;
   }
 
-  /** All that the page can ask for. A file that several runs have comes once. */
+  /** Every resource that the page can ask for. A file that several runs share is yielded once. */
   async *resources(): AsyncGenerator<[Kind, string?]> {
     yield* [['overview'], ['statistics'], ['repairs']] as [Kind][];
     for (const id of this.repairs.keys()) yield ['repair', id];
@@ -150,7 +150,7 @@ export class Site {
 async function overviewOf(dataset: Dataset, filter: RunFilter): Promise<Overview> {
   const runs: RunSummary[] = [];
   for await (const stored of dataset.runs(filter)) runs.push(await summaryOf(dataset, stored));
-  if (runs.length === 0 && narrows(filter)) throw noSuchRun(dataset);
+  if (runs.length === 0 && isRestrictive(filter)) throw noSuchRun(dataset);
   const featured = [...groupBy(runs, ({ project }) => project).values()].map(
     (own) => own.reduce((best, run) => (run.sentences > best.sentences ? run : best)).key,
   );

@@ -10,7 +10,7 @@ const TACTIC = /^(?:(?:[\d ,-]+|all|par|!) ?: ?|[([] ?|by )*([\p{L}_][\p{L}\p{N}
 
 /** Counts the steps that are tactics, and so neither `Proof.` nor bullets. */
 export class StatisticsBuilder {
-  /** By the number of binary digits in a proof's length. */
+  /** Proof counts, bucketed by the number of binary digits in a proof's length. */
   private readonly lengths = new Map<number, number>();
   private readonly tactics = new Map<string, number>();
 
@@ -22,17 +22,17 @@ export class StatisticsBuilder {
         .map((sentence) => splitCommand(source.textOf(sentence)).command)
         .filter((command) => !command.startsWith('Proof '));
       const bucket = 32 - Math.clz32(tactics.length);
-      raise(this.lengths, bucket);
+      increment(this.lengths, bucket);
       for (const tactic of tactics) {
         const name = TACTIC.exec(tactic)?.[1];
-        if (name) raise(this.tactics, name);
+        if (name) increment(this.tactics, name);
       }
     }
   }
 
   include(other: StatisticsBuilder): void {
-    for (const [bucket, count] of other.lengths) raise(this.lengths, bucket, count);
-    for (const [name, count] of other.tactics) raise(this.tactics, name, count);
+    for (const [bucket, count] of other.lengths) increment(this.lengths, bucket, count);
+    for (const [name, count] of other.tactics) increment(this.tactics, name, count);
   }
 
   build(): Statistics {
@@ -49,6 +49,6 @@ export class StatisticsBuilder {
   }
 }
 
-function raise<K>(counts: Map<K, number>, key: K, by = 1): void {
+function increment<K>(counts: Map<K, number>, key: K, by = 1): void {
   counts.set(key, (counts.get(key) ?? 0) + by);
 }

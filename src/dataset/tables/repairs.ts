@@ -19,7 +19,7 @@ const commandSchema = z.object({
       line: z.int(),
       text: z.string(),
       kind: z.string().nullable(),
-      /** After the sentence. */
+      /** The goals after the sentence. */
       goals: exportedGoalsSchema,
       ast: z.string().nullable().optional(),
     }),

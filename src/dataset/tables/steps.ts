@@ -23,7 +23,7 @@ export const stepsTable: FileTableDefinition<'steps', typeof schema> = {
   *rowsOfFile(file) {
     const { id, source, records } = file;
     const goalsAfter = goalsAfterEach(file);
-    // By name: a literal that starts with a spread costs as much as printing the row.
+    // Copied field by field: a literal that starts with a spread costs as much as printing the row.
     const { project, commit, coq } = id;
     for (const proof of records.proofs) {
       let last: { position: number; after: ExportedGoals } | undefined;

@@ -1,4 +1,4 @@
-/** What a table is. Export, Parquet, SQL, the JSON Schemas and the card all work from this. */
+/** A table's definition, which export, Parquet, SQL, the JSON Schemas and the card all use. */
 import { z } from 'zod';
 
 import { type Span, spanSchema } from '../../model/records.js';
@@ -10,35 +10,35 @@ import type { OpenFile, RowOptions } from '../open-file.js';
 import type { StoredRepair } from '../repair-store.js';
 import type { StoredRun } from '../stored.js';
 
-interface About<Name extends string, Schema extends z.ZodType> {
+interface BaseDefinition<Name extends string, Schema extends z.ZodType> {
   name: Name;
   /** Its field names are a public contract, which docs/dataset.md explains. */
   schema: Schema;
   /** The fields, at any depth, that a row has only with one of these extras. */
   largeFields?: Record<string, Extra[]>;
-  /** What to tell a user whose export has no rows, if not to look at the runs' status. */
+  /** The hint for an export with no rows. By default it points to `coqtainer status`. */
   ifEmpty?: string;
 }
 
-export interface RunTableDefinition<Name extends string, Schema extends z.ZodType> extends About<
-  Name,
-  Schema
-> {
+export interface RunTableDefinition<
+  Name extends string,
+  Schema extends z.ZodType,
+> extends BaseDefinition<Name, Schema> {
   rowsOfRun(stored: StoredRun): Iterable<z.output<Schema>>;
 }
 
 /** A session's `records` and a benchmark's `onRecords` get these tables too. */
-export interface FileTableDefinition<Name extends string, Schema extends z.ZodType> extends About<
-  Name,
-  Schema
-> {
+export interface FileTableDefinition<
+  Name extends string,
+  Schema extends z.ZodType,
+> extends BaseDefinition<Name, Schema> {
   rowsOfFile(file: OpenFile): Iterable<z.output<Schema>>;
 }
 
-export interface RepairTableDefinition<Name extends string, Schema extends z.ZodType> extends About<
-  Name,
-  Schema
-> {
+export interface RepairTableDefinition<
+  Name extends string,
+  Schema extends z.ZodType,
+> extends BaseDefinition<Name, Schema> {
   rowOfRepair(
     dataset: Dataset,
     repair: StoredRepair,
@@ -46,7 +46,7 @@ export interface RepairTableDefinition<Name extends string, Schema extends z.Zod
   ): Promise<z.output<Schema>>;
 }
 
-/** The start of each row that stands for a part of a file. */
+/** The first fields of every row that describes a span of a file. */
 export const placedSchema = runIdSchema.extend({
   file: z.string(),
   ...spanSchema.shape,

@@ -1,4 +1,4 @@
-/** Has Coq tell what becomes of a project when one command of one file has another text. */
+/** Checks whether a project still compiles when one command of one file is replaced. */
 import type { GoalDetail, Prover } from '../../coq/prover.js';
 import type { RepairError } from '../../dataset/fields.js';
 import { parseCompilerError } from '../../extract/compiler-error.js';
@@ -34,24 +34,24 @@ export interface CompiledFile extends BuiltFile {
 }
 
 export interface TesterSettings {
-  /** Those that the build compiled. */
+  /** The files that the build compiled. */
   files: CompiledFile[];
   startProver: (tree: ScratchTree, file: CompiledFile) => Promise<Prover>;
   detail: GoalDetail;
-  /** In seconds, for each variant. What comes before its command is not counted. */
+  /** In seconds, for each variant. Running the file up to the variant's command is not counted. */
   timeout: number;
   signal: AbortSignal | undefined;
 }
 
-/** Only coqc tells whether these have left something undone at the end of a file. */
+/** These commands can leave obligations open at the end of a file, which only coqc detects. */
 const DEFERS_WORK = /\b(Program|Obligations?|Equations)\b/;
 
 export class FileTester implements AsyncDisposable {
   private readonly runner: VariantRunner;
-  /** The file itself comes first. */
+  /** The files to recompile for a variant, starting with this file. */
   private readonly affected: CompiledFile[];
   private readonly defersWork: boolean;
-  private readonly ownTypes = new Map<Command, string | undefined>();
+  private readonly originalTypes = new Map<Command, string | undefined>();
 
   constructor(
     private readonly file: CompiledFile,
@@ -64,9 +64,9 @@ export class FileTester implements AsyncDisposable {
     this.affected = affectedBy(file, settings.files);
   }
 
-  /** From the end of the file to its start, so that it is run only once. */
+  /** Tries the variants from last to first, so that the text before them is run only once. */
   async *tryAll<V extends Variant>(variants: V[]): AsyncGenerator<[V, VariantResult]> {
-    await this.noteOwnTypes(variants);
+    await this.recordOriginalTypes(variants);
     for (const variant of variants.toSorted((a, b) => b.command.start - a.command.start))
       yield [variant, await this.tryOne(variant)];
   }
@@ -88,8 +88,9 @@ export class FileTester implements AsyncDisposable {
     if ('error' in last && last.error.kind === 'coq') return failureAt(this.file, last);
     if ('error' in last && last.error.kind === 'timeout') return this.outOfTime();
 
-    // Where the prover crashed, the compiler may not.
-    if (!('error' in last) && (await this.isSettled(variant, last))) return { verdict: 'passes' };
+    // If the prover crashed, go on to the compiler, which may not.
+    if (!('error' in last) && (await this.isSureToCompile(variant, last)))
+      return { verdict: 'passes' };
     try {
       await this.tree.write(this.file.call.path, text);
       return await this.compileAffected(end);
@@ -99,24 +100,30 @@ export class FileTester implements AsyncDisposable {
   }
 
   /** Whether the whole project is sure to compile, given that the file has run to `last`. */
-  private async isSettled({ command, text, isHidden }: Variant, last: State): Promise<boolean> {
+  private async isSureToCompile(
+    { command, text, isHidden }: Variant,
+    last: State,
+  ): Promise<boolean> {
     const mayDefer = this.defersWork || DEFERS_WORK.test(text.toString());
     const opensScope = /Module/.test(command.kind);
     if (last.proofs.length > 0 || (!isHidden && (mayDefer || opensScope))) return false;
     if (this.affected.length === 1) return true;
     if (!isHidden || !command.isInSection) return isHidden;
-    const own = this.ownTypes.get(command);
+    const own = this.originalTypes.get(command);
     return own !== undefined && own === (await this.runner.typeOf(last, command.name ?? ''));
   }
 
-  /** After its section, a lemma takes the variables that its proof used. */
-  private async noteOwnTypes(variants: Variant[]): Promise<void> {
+  /**
+   * Records the original type of each lemma in a section. Once the section closes, a lemma is
+   * generalized over the variables that its proof used, so another proof can change its type.
+   */
+  private async recordOriginalTypes(variants: Variant[]): Promise<void> {
     const inSections = variants.filter(({ command, isHidden }) => isHidden && command.isInSection);
     if (inSections.length === 0 || this.affected.length === 1) return;
     const last = await this.runner.reach(this.source.bytes.length);
     if ('error' in last) return;
     for (const { command } of inSections)
-      this.ownTypes.set(command, await this.runner.typeOf(last, command.name ?? ''));
+      this.originalTypes.set(command, await this.runner.typeOf(last, command.name ?? ''));
   }
 
   private async compileAffected(end: number): Promise<VariantResult> {
@@ -127,14 +134,14 @@ export class FileTester implements AsyncDisposable {
       if (outcome === 'stopped')
         return secondsLeft() < 0.1 ? this.outOfTime() : shortOfResources(file.file);
       const failure = await this.explain(file, output);
-      if (await this.tree.isSound(file.call, this.settings.timeout)) return failure;
+      if (await this.tree.compilesUnchanged(file.call, this.settings.timeout)) return failure;
       const reason = `${file.file} does not compile apart from the build, even with no change.`;
       return { verdict: 'unchecked', reason, isOutOfTime: false };
     }
     return { verdict: 'passes' };
   }
 
-  /** coqc shows no goals, so the file that it refused is replayed. */
+  /** coqc shows no goals, so the file that it rejected is replayed to get them. */
   private async explain(file: CompiledFile, output: string): Promise<VariantResult> {
     const { timeout, signal } = this.settings;
     for await (const { content } of copyOut(this.tree.sandbox, [file.call.path])) {
@@ -161,7 +168,7 @@ export class FileTester implements AsyncDisposable {
   }
 }
 
-/** The file and all that may see it, in an order to compile them in. */
+/** The file and every file that may depend on it, in compilation order. */
 function affectedBy(file: CompiledFile, files: CompiledFile[]): CompiledFile[] {
   const byFlag = ({ call }: CompiledFile) => loadsByFlag(call.args);
   const loaders = files.filter((each) => each.sideEffects?.reads || byFlag(each));

@@ -9,13 +9,13 @@ import { outputsOf } from '../../trace/glob.js';
 import { inSeed } from '../../trace/workspace.js';
 
 export interface Compilation {
-  /** `stopped` is by a fault, and says nothing about the file. */
+  /** `stopped` means a fault such as a timeout, which says nothing about the file. */
   outcome: 'compiled' | 'failed' | 'stopped';
   output: string;
 }
 
-/** coqc ends with the second after an anomaly. Any other code is of a signal, or of the shell. */
-const REFUSALS = [1, 129];
+/** coqc exits with 1 on an error and 129 on an anomaly. Other codes mean a signal or the shell. */
+const REJECTION_CODES = [1, 129];
 const PUT_BACK =
   'while [ $# -gt 0 ]; do if [ -e "$1" ]; then cp -pf "$1" "$2"; else rm -f "$2"; fi; shift 2; done';
 const LINK_IF_SAME =
@@ -23,11 +23,11 @@ const LINK_IF_SAME =
 
 export class ScratchTree implements AsyncDisposable {
   private readonly touched = new Set<string>();
-  private readonly sound = new Set<CompilerCall>();
+  private readonly knownToCompile = new Set<CompilerCall>();
 
   constructor(readonly sandbox: Sandbox) {}
 
-  /** Makes each installed copy of a call's `.vo` a link to it, so that it follows a new compilation. */
+  /** Turns each installed copy of a call's `.vo` into a link, so that it follows recompilation. */
   async linkCopies(calls: CompilerCall[]): Promise<void> {
     const outputs = new Set(calls.flatMap(outputsOf).filter((path) => path.endsWith('.vo')));
     const listed = await this.sandbox.run({
@@ -45,12 +45,12 @@ export class ScratchTree implements AsyncDisposable {
     );
   }
 
-  /** Whether a file compiles here as the build left it. If not, its failure proves nothing. */
-  async isSound(call: CompilerCall, seconds: number): Promise<boolean> {
-    if (this.sound.has(call)) return true;
+  /** Whether the file compiles here with no change applied. If not, its failure proves nothing. */
+  async compilesUnchanged(call: CompilerCall, seconds: number): Promise<boolean> {
+    if (this.knownToCompile.has(call)) return true;
     await this.restore();
     const { outcome } = await this.compile(call, seconds);
-    if (outcome !== 'failed') this.sound.add(call);
+    if (outcome !== 'failed') this.knownToCompile.add(call);
     return outcome !== 'failed';
   }
 
@@ -59,19 +59,19 @@ export class ScratchTree implements AsyncDisposable {
     await copyIn(this.sandbox, posix.dirname(path), [textMember(posix.basename(path), text)]);
   }
 
-  /** As the build did. After `seconds` it is killed. */
+  /** Compiles a file as the build did. coqc is killed after `seconds`. */
   async compile(call: CompilerCall, seconds: number): Promise<Compilation> {
     const { cwd, env, args } = call;
     for (const path of outputsOf(call)) this.touched.add(path);
     const limit = ['timeout', '-s', 'KILL', Math.max(seconds, 0.01).toFixed(2)];
     const argv = ['sh', '-c', '"$@" >/dev/null', 'sh', ...limit, 'coqc', ...args];
     const { code, stderrTail, fault } = await this.sandbox.attempt({ argv, cwd, env });
-    const isRefusal = REFUSALS.includes(code) && isRepeatable(fault);
-    const outcome = code === 0 ? 'compiled' : isRefusal ? 'failed' : 'stopped';
+    const isRejected = REJECTION_CODES.includes(code) && isRepeatable(fault);
+    const outcome = code === 0 ? 'compiled' : isRejected ? 'failed' : 'stopped';
     return { outcome, output: stderrTail };
   }
 
-  /** Makes all as the build left it. */
+  /** Restores every touched file to how the build left it. */
   async restore(): Promise<void> {
     await this.forEachPair(
       PUT_BACK,

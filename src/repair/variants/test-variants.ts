@@ -1,4 +1,4 @@
-/** Tries variants of many files of one commit, side by side. */
+/** Tries the variants of many files of one commit in parallel. */
 import { findInstallation } from '../../coq/installation.js';
 import { backendFor, chooseBackend, startProver } from '../../coq/start-prover.js';
 import { MAX_TIMEOUT_SECONDS } from '../../host/timers.js';
@@ -66,9 +66,9 @@ export async function testVariants<V extends Variant>(
     shares.length = 0;
     throw error;
   };
-  // All must have ended before the build that they copy from is let go.
-  const endings = await Promise.allSettled(
+  // Wait for every worker, since the caller then disposes of the build that they copy from.
+  const results = await Promise.allSettled(
     Array.from({ length: workers }, () => work().catch(stopAll)),
   );
-  for (const ending of endings) if (ending.status === 'rejected') throw ending.reason;
+  for (const settled of results) if (settled.status === 'rejected') throw settled.reason;
 }

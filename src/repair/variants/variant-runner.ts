@@ -1,4 +1,4 @@
-/** Runs variants of one file on one prover, which keeps the part that they share with it. */
+/** Runs variants of one file on one prover, reusing the prefix that they share with the file. */
 import { type GoalDetail, isProverError, type Prover } from '../../coq/prover.js';
 import type { Fault } from '../../model/fault.js';
 import type { Goals } from '../../model/records.js';
@@ -13,7 +13,7 @@ import { Stepper } from '../../session/stepper.js';
 export interface VariantFailure {
   error: SessionError;
   fault: Fault | undefined;
-  /** Before the sentence that failed. */
+  /** The goals before the sentence that failed. */
   goals: Goals | null;
 }
 
@@ -35,16 +35,19 @@ export class VariantRunner implements AsyncDisposable {
     this.navigator = new Navigator(file, source, states, this.stepper);
   }
 
-  /** For what is on no variant's time. Each is new, since one that has run out stays so. */
-  private get patience(): Deadline {
+  /**
+   * A deadline for work that does not count against a variant's timeout. It is new each time, since
+   * an expired one stays expired.
+   */
+  private get untimed(): Deadline {
     return new Deadline(undefined, [this.signal]);
   }
 
-  /** The file's own state before `offset`. Going back costs nothing, so start with the last. */
+  /** The original file's state before `offset`. Going back is free, so start with the last one. */
   async reach(offset: number): Promise<State | VariantFailure> {
     try {
-      const state = await this.navigator.find({ offset }, this.patience);
-      await this.driver.reach(state, this.patience);
+      const state = await this.navigator.find({ offset }, this.untimed);
+      await this.driver.reach(state, this.untimed);
       return state;
     } catch (error) {
       const failure = isProverError(error)
@@ -55,7 +58,7 @@ export class VariantRunner implements AsyncDisposable {
     }
   }
 
-  /** Runs the rest of a variant that is the file's own text up to `from`. */
+  /** Runs the rest of a variant whose text up to `from` is the same as the original file's. */
   async runOn(from: State, variant: Buffer, deadline: Deadline): Promise<State | VariantFailure> {
     let [state, offset] = [from, from.end];
     try {
@@ -70,10 +73,10 @@ export class VariantRunner implements AsyncDisposable {
     }
   }
 
-  /** Nothing where Coq cannot tell, as for a name inside a functor. */
+  /** Undefined if Coq cannot print the type, as for a name inside a functor. */
   async typeOf(state: State, name: string): Promise<string | undefined> {
     try {
-      const printed = await this.stepper.query(state, `Check @${name}.`, this.patience);
+      const printed = await this.stepper.query(state, `Check @${name}.`, this.untimed);
       return printed.map(({ text }) => text).join('\n');
     } catch (error) {
       if (error instanceof SentenceFailure) return undefined;
@@ -87,9 +90,9 @@ export class VariantRunner implements AsyncDisposable {
 
   private async goalsAt(state: State): Promise<Goals | null> {
     try {
-      const { inspector, tip } = await this.driver.reach(state, this.patience);
+      const { inspector, tip } = await this.driver.reach(state, this.untimed);
       const ask = () => inspector.proofState(tip, this.detail);
-      return (await this.driver.limit(this.patience, ask, { canInterrupt: false })).goals;
+      return (await this.driver.limit(this.untimed, ask, { canInterrupt: false })).goals;
     } catch (error) {
       if (isProverError(error)) return null;
       throw error;

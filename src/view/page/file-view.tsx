@@ -113,7 +113,7 @@ function Stepper({ route, entry, content }: StepperProps) {
   );
 }
 
-/** By its index, or else the first that reaches into a line. */
+/** The sentence with index `at`, or else the first one that ends on or after `line`. */
 function chosenSentence({ at, line }: Route, { text, sentences }: FileContent): number | undefined {
   const lineStart = () => text.split('\n', Number(line) - 1).join('\n').length;
   const offset = line === undefined ? Infinity : lineStart();

@@ -3,11 +3,11 @@ import type { ComponentChildren } from 'preact';
 import type { Goal, GoalGroups, Hypothesis } from '../../model/records.js';
 import { plural } from '../../text/wording.js';
 import { marked, type Side } from './highlight.js';
-import { Some } from './parts.js';
+import { Paged } from './parts.js';
 
 type AnyGoal = Goal<unknown>;
 const OTHER_GROUPS = { background: 'in the background', shelved: 'shelved', given_up: 'given up' };
-/** A browser takes seconds to lay out more. */
+/** Longer texts are truncated, since a browser takes seconds to lay them out. */
 const LONGEST_TEXT = 50_000;
 
 interface GoalsProps<G extends AnyGoal> {
@@ -19,7 +19,7 @@ interface GoalsProps<G extends AnyGoal> {
 
 export function Goals<G extends AnyGoal>({ goals, against, extra }: GoalsProps<G>) {
   const list = (some: G[], isFocused: boolean) => (
-    <Some of={some} step={10}>
+    <Paged of={some} step={10}>
       {(shown) =>
         shown.map((goal, i) => (
           <div class="goal card" key={goal.id}>
@@ -35,7 +35,7 @@ export function Goals<G extends AnyGoal>({ goals, against, extra }: GoalsProps<G
           </div>
         ))
       }
-    </Some>
+    </Paged>
   );
   return (
     <>
@@ -56,7 +56,7 @@ export function Goals<G extends AnyGoal>({ goals, against, extra }: GoalsProps<G
   );
 }
 
-/** The same goal on the other side, or else the first there that this side lacks. */
+/** The same goal on the other side, or else the first focused goal there that this side lacks. */
 function counterpart<G extends AnyGoal>(goal: G, own: GoalGroups<G>, others: GoalGroups<G>) {
   const isOwn = (id: number) => [...own.focused, ...own.background].some((each) => each.id === id);
   const same = [...others.focused, ...others.background].find(({ id }) => id === goal.id);
@@ -67,7 +67,7 @@ interface GoalProps {
   goal: AnyGoal;
   other: AnyGoal;
   side: Side;
-  /** A later goal that the step left alone, whose hypotheses can wait. */
+  /** Collapses the hypotheses. Set for a goal after the first that the step did not change. */
   isBrief: boolean;
 }
 

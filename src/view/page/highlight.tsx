@@ -1,4 +1,4 @@
-/** Coq's text in colour. It becomes text nodes alone: nothing here makes markup from it. */
+/** Syntax highlighting for Coq. Source text only becomes text nodes, and never HTML. */
 import { diffArrays } from 'diff';
 import type { ComponentChildren } from 'preact';
 
@@ -51,7 +51,7 @@ export function marked(text: string, other: string, side: Side): ComponentChildr
     );
 }
 
-/** A qualified name is one. */
+/** A qualified name is one token. */
 function tokensOf(text: string): string[] {
   return text.match(/[\p{L}\p{N}_']+(?:\.[\p{L}_][\p{L}\p{N}_']*)*|\s+|[^]/gu) ?? [];
 }

@@ -3,7 +3,7 @@ import { useEffect, useState } from 'preact/hooks';
 
 import { dataPath, type Kind, RECEIVER, type Resources } from '../data.js';
 
-const KEPT = 24;
+const CACHE_SIZE = 24;
 const loading = new Map<string, Promise<unknown>>();
 const received = new WeakMap<Element, unknown>();
 
@@ -16,10 +16,10 @@ Object.assign(window, {
 export function load<K extends Kind>(kind: K, id?: string): Promise<Resources[K]> {
   const path = dataPath(kind, id && id.replace(/[^\w.+-]/g, '_'));
   const result = loading.get(path) ?? runScript(path);
-  // Put last, so that the first is the one that was used longest ago.
+  // Reinsert the entry, so that the map stays in least-recently-used order.
   loading.delete(path);
   loading.set(path, result);
-  for (const old of [...loading.keys()].slice(0, -KEPT)) loading.delete(old);
+  for (const old of [...loading.keys()].slice(0, -CACHE_SIZE)) loading.delete(old);
   return result as Promise<Resources[K]>;
 }
 
@@ -35,7 +35,7 @@ function runScript(src: string): Promise<unknown> {
   }).finally(() => script.remove());
 }
 
-/** `key` names what `start` gives. Until that has come, the result is empty. */
+/** Calls `start` whenever `key` changes. The result is empty until its promise settles. */
 export function useAwaited<T>(key: string, start: () => Promise<T>): { data?: T; error?: string } {
   const [state, setState] = useState<{ key: string; data?: T; error?: string }>();
   useEffect(() => {

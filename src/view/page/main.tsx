@@ -69,7 +69,8 @@ function SearchBox({ view, run, q = '' }: Route) {
 
   const search = (text: string) => {
     const route = { view: 'search', run, q: text };
-    // A new entry, so that Back leaves the search. `location.hash` would lag behind quick typing.
+    // Push a history entry, so that Back leaves the search. Setting `location.hash` would lag
+    // behind quick typing.
     if (view !== 'search') history.pushState(null, '', link(route));
     replaceRoute(route);
   };

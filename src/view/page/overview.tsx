@@ -2,7 +2,7 @@ import { groupBy } from '../../collections/group.js';
 import { plural } from '../../text/wording.js';
 import type { Overview, RunSummary } from '../data.js';
 import { Loaded } from './load.js';
-import { number, shortCommit, Some, Status, Table, useTitle } from './parts.js';
+import { number, shortCommit, Paged, Status, Table, useTitle } from './parts.js';
 import { Plots } from './plots.js';
 import { link } from './route.js';
 
@@ -30,9 +30,9 @@ function Projects({ name, runs, featured }: Overview) {
         The plots count each project's largest run: {plural(total('proofs'), 'proof')} in{' '}
         {plural(total('sentences'), 'sentence')}.
       </p>
-      <Some of={projects} step={50}>
+      <Paged of={projects} step={50}>
         {(shown) => shown.map(([project, own]) => <Project name={project} runs={own} />)}
-      </Some>
+      </Paged>
     </>
   );
 }
@@ -51,7 +51,7 @@ function Project({ name, runs }: { name: string; runs: RunSummary[] }) {
       <h2>
         {name} <Outcomes of={runs} />
       </h2>
-      <Some of={failedFirst} step={RUNS_SHOWN}>
+      <Paged of={failedFirst} step={RUNS_SHOWN}>
         {(shown) => (
           <Table headings={['Commit', 'Coq', 'Outcome', '#Files', '#Sentences', '#Proofs']}>
             {shown.map((run) => (
@@ -59,7 +59,7 @@ function Project({ name, runs }: { name: string; runs: RunSummary[] }) {
             ))}
           </Table>
         )}
-      </Some>
+      </Paged>
     </section>
   );
 }

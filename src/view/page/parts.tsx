@@ -1,4 +1,4 @@
-/** Small things that several views show. */
+/** Small components and helpers that several views share. */
 import type { ComponentChildren } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 
@@ -31,14 +31,14 @@ export function useTitle(title: string): void {
   useEffect(() => void (document.title = `${title} · coqtainer`), [title]);
 }
 
-interface SomeProps<T> {
+interface PagedProps<T> {
   of: T[];
   step?: number;
   children: (shown: T[]) => ComponentChildren;
 }
 
 /** Shows the start of a list that may be very long, and more on request. */
-export function Some<T>({ of: items, step = 200, children }: SomeProps<T>) {
+export function Paged<T>({ of: items, step = 200, children }: PagedProps<T>) {
   const [count, setCount] = useState(step);
   return (
     <>
@@ -52,7 +52,7 @@ export function Some<T>({ of: items, step = 200, children }: SomeProps<T>) {
   );
 }
 
-/** A heading that starts with `#` is that of a column of numbers. */
+/** A heading that starts with `#` marks a numeric column. */
 export function Table({ headings, children }: { headings: string[]; children: ComponentChildren }) {
   return (
     <div class="scrolls">

@@ -3,7 +3,7 @@ import { VERDICTS } from '../../model/vocabulary.js';
 import { plural } from '../../text/wording.js';
 import type { RepairSummary } from '../data.js';
 import { Loaded } from './load.js';
-import { number, shortCommit, Some, Status, Table, useTitle } from './parts.js';
+import { number, shortCommit, Paged, Status, Table, useTitle } from './parts.js';
 import { link, replaceRoute, type Route } from './route.js';
 
 export function RepairsView(route: Route) {
@@ -33,7 +33,7 @@ function Repairs({ all, route }: { all: RepairSummary[]; route: Route }) {
         <Filter label="Tag" field="tag" values={tags} route={route} />
         <Filter label="Old text" field="verdict" values={verdicts} route={route} />
       </div>
-      <Some of={found}>
+      <Paged of={found}>
         {(shown) => (
           <Table headings={['Repair', 'Old text']}>
             {shown.map(({ id, name, file, project, new_commit, verdict: own }) => (
@@ -53,7 +53,7 @@ function Repairs({ all, route }: { all: RepairSummary[]; route: Route }) {
             ))}
           </Table>
         )}
-      </Some>
+      </Paged>
     </>
   );
 }
@@ -61,7 +61,7 @@ function Repairs({ all, route }: { all: RepairSummary[]; route: Route }) {
 interface FilterProps {
   label: string;
   field: 'tag' | 'verdict';
-  /** Each as often as it occurs. */
+  /** Each value is repeated as often as it occurs, which gives the counts. */
   values: string[];
   route: Route;
 }

@@ -2,7 +2,7 @@ import { titleOf } from '../../text/wording.js';
 import { type FileEntry, logId, type RunData } from '../data.js';
 import { Loaded } from './load.js';
 import { Outcomes } from './overview.js';
-import { number, Some, Status, Table, useTitle } from './parts.js';
+import { number, Paged, Status, Table, useTitle } from './parts.js';
 import { link, type Route } from './route.js';
 
 const ORDER = ['failed', 'blocked', 'ok', 'not-built'];
@@ -38,7 +38,7 @@ function Run({ run, files, logs, runKey }: RunData & { runKey: string }) {
       <dl class="facts">
         {Object.entries(facts).map(([name, value]) => value && [<dt>{name}</dt>, <dd>{value}</dd>])}
       </dl>
-      <Some of={files.toSorted((a, b) => ORDER.indexOf(a.status) - ORDER.indexOf(b.status))}>
+      <Paged of={files.toSorted((a, b) => ORDER.indexOf(a.status) - ORDER.indexOf(b.status))}>
         {(shown) => (
           <Table headings={['File', 'Outcome', '#Sentences', '#Proofs']}>
             {shown.map((file) => (
@@ -46,7 +46,7 @@ function Run({ run, files, logs, runKey }: RunData & { runKey: string }) {
             ))}
           </Table>
         )}
-      </Some>
+      </Paged>
     </>
   );
 }

@@ -1,7 +1,7 @@
 import { plural, titleOf } from '../../text/wording.js';
 import type { Declaration, RunSummary } from '../data.js';
 import { load, Pending, useAwaited } from './load.js';
-import { Some, useTitle } from './parts.js';
+import { Paged, useTitle } from './parts.js';
 import { link, type Route } from './route.js';
 
 interface Entry {
@@ -22,7 +22,7 @@ export function SearchView({ run, q = '' }: Route) {
         {run ? 'In this run. ' : "In each project's largest run."}
         {run && <a href={link({ view: 'search', q })}>Search all projects</a>}
       </p>
-      <Some key={q} of={found} step={100}>
+      <Paged key={q} of={found} step={100}>
         {(shown) => (
           <ul class="results">
             {shown.map(({ run: own, declaration: [name, file, at] }) => (
@@ -37,7 +37,7 @@ export function SearchView({ run, q = '' }: Route) {
             ))}
           </ul>
         )}
-      </Some>
+      </Paged>
     </>
   );
 }

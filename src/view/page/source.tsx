@@ -121,7 +121,10 @@ function sentencesIn({ text, sentences, comments }: FileContent, block: Span, se
   return alternate(block, sentences, sentence, coloured);
 }
 
-/** Draws what of `whole` is inside each of the sorted `spans`, and what is between them. */
+/**
+ * Renders `whole`, using `inside` for its parts within the sorted `spans` and `between` for the
+ * gaps.
+ */
 function alternate(
   whole: Span,
   spans: Span[],

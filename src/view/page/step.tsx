@@ -1,4 +1,4 @@
-/** What is known of the chosen sentence. */
+/** The details of the selected sentence. */
 import { itemOf } from '../../dataset/item-of.js';
 import { mapGoals } from '../../model/goal-groups.js';
 import type { Goal } from '../../model/records.js';
