@@ -1,6 +1,6 @@
 #!/bin/sh
-# Makes an image that has Coq fit for tracing and replay. Running it again is harmless, and
-# replaces the tools of an earlier run.
+# Prepares an image that has Coq for tracing and replay. Running it again is harmless, and replaces
+# the tools of an earlier run.
 set -eu
 tools=$(dirname "$0")
 

@@ -1,10 +1,11 @@
 #!/bin/sh
 # coqdep gives up at the first file that it cannot read, and a build then compiles no file at all.
-# So each such file is emptied until coqdep is through, and only its own compilation fails.
+# So each such file is emptied until coqdep has finished, and only its own compilation fails.
 scratch=$(mktemp -d)
 : >"$scratch/hidden"
 
-# It also misses a Require right after a byte-order mark, which coqc takes. So it is shown no mark.
+# coqdep also misses a Require right after a byte-order mark, which coqc accepts. So the mark is
+# removed while coqdep runs.
 mark=$(printf '^\357\273\277')
 for argument; do
   case $argument in

@@ -4,6 +4,6 @@ case "${0##*/} ${1:-}" in
 "coqdep "* | "rocq dep") exec sh /opt/coqtainer/tools/forgiving-coqdep.sh "@REAL@" "$@" ;;
 esac
 
-# With a true PWD, a trace of execve alone shows each call's folder. Tracing chdir as well would
-# slow a build by a third.
+# With PWD set correctly, a trace of execve alone shows each call's folder. Tracing chdir as well
+# would slow a build by a third.
 cd -P . && export PWD && exec "@REAL@" "$@"

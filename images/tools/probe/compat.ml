@@ -1,4 +1,5 @@
-(* What has another name or type in some Coq. COQ is the series, as in 816; install.sh sets it. *)
+(* Wraps the APIs whose name or type differs between Coq versions. COQ is the series, as in 816;
+   install.sh sets it. *)
 
 [@@@warning "-3"]
 
@@ -14,7 +15,7 @@ let shelved proof = (Proof.data proof).Proof.shelf
 let given_up proof = (Proof.data proof).Proof.given_up
 #endif
 
-(* Newest first, as (names, body, type), with neighbours of one type taken together. *)
+(* Newest first, as (names, body, type). Adjacent hypotheses of the same type are grouped. *)
 let hypotheses sigma env =
 #if COQ >= 818
   let compacted = Termops.compact_named_context sigma (EConstr.named_context env) in
@@ -43,12 +44,12 @@ let evar_arguments sigma evar = Evd.expand_existential sigma evar
 let evar_arguments _ (_, arguments) = arguments
 #endif
 
-(* None where Coq keeps no tree, as for the end of a nested proof. *)
+(* None if Coq keeps no syntax tree for the sentence, as for the end of a nested proof. *)
 let sentence_at state =
   Stm.get_ast ~doc:(Stm.get_doc 0) (Stateid.of_int state)
   |> Option.map (fun sentence -> sentence.CAst.v.Vernacexpr.expr)
 
-(* These serve sertop, which ends with 8.20. *)
+(* Only sertop needs these, and its last release is for 8.20. *)
 #if COQ <= 820
 let include_folder folder = Mltop.add_ml_dir folder
 

@@ -13,7 +13,7 @@ let within modpath id = of_module modpath ^ "." ^ Id.to_string id
 
 let of_constant constant = within (Constant.modpath constant) (Label.to_id (Constant.label constant))
 
-(* From the environment, which also has what the table of names hides, such as a functor's insides. *)
+(* Uses the environment, which also has what the name table hides, such as the body of a functor. *)
 let definition_of env (block, index) = (Environ.lookup_mind block env).Declarations.mind_packets.(index)
 
 let of_inductive env inductive =
@@ -31,7 +31,7 @@ let of_reference env =
         | GlobRef.IndRef inductive -> Some (of_inductive env inductive)
         | GlobRef.ConstructRef constructor -> Some (of_constructor env constructor))
 
-(* What [text] stands for here, followed by the globals that it hides. *)
+(* The global that [text] refers to here, followed by the globals that it shadows. *)
 let meanings text =
   let qualid = Libnames.qualid_of_string text in
   let visible = try [Nametab.locate_extended qualid] with Not_found -> [] in

@@ -10,7 +10,7 @@ let render pp =
   Format.fprintf formatter "@[%a@]@?" Pp.pp_with pp;
   Json.String (Buffer.contents buffer)
 
-(* [share] may have the hypotheses printed already. *)
+(* [share] returns the hypotheses from a cache if they have been printed already. *)
 let contents ~terms ~share sigma info =
   let env = Evd.evar_filtered_env (Global.env ()) info in
   let with_terms fields = if terms then fields () else [] in
@@ -36,7 +36,8 @@ let settled_goals = ref Evar.Map.empty
 let settled_under = ref []
 let settled_with_terms = ref false
 
-(* Most tactics change only the conclusion, so the same holds for the hypotheses by themselves. *)
+(* Most tactics change only the conclusion, so hypotheses are also cached, on the same
+   conditions. *)
 let settled_contexts = ref []
 
 let forget () =

@@ -13,7 +13,7 @@ if [ "$series" -ge 900 ]; then
 elif [ "$series" -ge 814 ]; then
   libraries="-package coq-core.stm" generate=coqpp
 else
-  # By folder, since findlib does not know Debian's Coq of that time.
+  # Include the folders directly, since findlib does not know Debian's packages of these versions.
   libraries=$(find "$(coqc -where)/" -mindepth 1 -maxdepth 1 -type d | sed 's/^/-I /') generate=coqpp
 fi
 plugin=$([ "$series" -ge 816 ] && echo coqtainer-probe.plugin || echo coqtainer_probe)
@@ -39,7 +39,7 @@ compile -pack -o coqtainer_probe.cmx $(printf '%s.cmx ' $modules)
 compile -shared -o coqtainer_probe.cmxs coqtainer_probe.cmx
 echo 'package "plugin" ( plugin(native) = "coqtainer_probe.cmxs" )' >META
 
-# A plugin can compile and still not load, as into a Coq that another OCaml compiled.
+# A plugin can compile and still not load, for example if Coq was built with another OCaml.
 mkdir coqtainer-probe && mv META coqtainer_probe.cmxs coqtainer-probe
 echo "Declare ML Module \"$plugin\". Goal Prop. Coqtainer_terms. Abort." >Trial.v
 OCAMLPATH=$build${OCAMLPATH:+:$OCAMLPATH} coqc -noinit -I coqtainer-probe Trial.v | grep -q conclusion

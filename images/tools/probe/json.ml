@@ -6,9 +6,10 @@ type t =
   | String of string
   | List of t list
   | Object of (string * t) list
-  | Raw of string  (* JSON that is written already *)
+  | Raw of string  (* JSON that is already serialized *)
 
-(* A Coq string may hold any bytes. One that is no UTF-8 is read as Latin-1, and spoils no other. *)
+(* A Coq string may hold any bytes. One that is not UTF-8 is read as Latin-1, so that the reply as a
+   whole stays valid UTF-8. *)
 let add_escaped buffer ~is_utf8 = function
   | ('"' | '\\') as c -> Buffer.add_char buffer '\\'; Buffer.add_char buffer c
   | c when c < ' ' || (c > '~' && not is_utf8) -> Printf.bprintf buffer "\\u%04x" (Char.code c)

@@ -1,5 +1,5 @@
-(* Kernel terms as the nodes of src/term/term.ts, with positions in the place of subterms. Each
-   distinct node gets one position and is sent once in the life of the process. *)
+(* Kernel terms as the nodes of src/model/term.ts, with each subterm replaced by its position in a
+   table. Each distinct node gets one position and is sent once in the life of the process. *)
 
 open Constr
 
@@ -38,7 +38,7 @@ let cast_method = function
 #if COQ >= 814
 let scope (binders, body) = List.map binder (Array.to_list binders), body
 #else
-(* These were functions, not always written with [fun]. [tags] has true for each [let]. *)
+(* Before 8.14 they are functions, not always written with [fun]. [tags] has true for each [let]. *)
 let rec scope sigma tags term = match tags with
   | [] -> [], term
   | is_let :: tags ->
@@ -53,7 +53,7 @@ let rec scope sigma tags term = match tags with
     name :: names, body
 #endif
 
-(* Every call is a tail call that hands its result to [k], so that depth costs no stack. *)
+(* In continuation-passing style, so that a deep term cannot overflow the stack. *)
 let rec all convert items k = match items with
   | [] -> k []
   | item :: rest -> convert item @@ fun first -> all convert rest @@ fun others -> k (first :: others)
