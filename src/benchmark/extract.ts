@@ -90,7 +90,7 @@ async function finishedRun(
   const stored = record?.run ? await dataset.findRun(record.run) : undefined;
   if (stored?.run.status !== 'ok' || fingerprintOf(stored) !== record?.run?.fingerprint)
     return undefined;
-  const isWhole = (await dataset.objects.lacks(hashesIn(stored.files))).length === 0;
+  const isWhole = (await dataset.objects.findDamaged(hashesIn(stored.files))).length === 0;
   const isAsAsked =
     stored.run.detail === detail && (prover ?? stored.run.backend) === stored.run.backend;
   return isWhole && isAsAsked ? stored : undefined;

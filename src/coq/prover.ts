@@ -168,7 +168,7 @@ export interface ProverOptions {
 }
 
 /** Runs texts of one sentence each, without collecting their goals or messages. */
-export async function runUnobserved(prover: Prover, texts: (Buffer | string)[]): Promise<void> {
+export async function runSilently(prover: Prover, texts: (Buffer | string)[]): Promise<void> {
   const lines = texts.map((text) => Buffer.concat([Buffer.from(text), Buffer.from('\n')]));
   for (const bytes of prover.takesBatches && lines.length > 0 ? [Buffer.concat(lines)] : lines) {
     const { sentences, error } = await prover.add({ bytes, offset: 0 });

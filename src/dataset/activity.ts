@@ -7,7 +7,7 @@ import { z } from 'zod';
 
 import type { ProgressEvent } from '../model/progress.js';
 import type { Dataset } from './dataset.js';
-import { namesIn, readJsonIfWhole, writeJson } from './json-files.js';
+import { namesIn, readJsonIfIntact, writeJson } from './json-files.js';
 
 const activitySchema = z.object({ text: z.string(), at: z.number() });
 
@@ -51,7 +51,7 @@ export class Heartbeat implements AsyncDisposable {
 export async function readActivities({ folder }: Dataset): Promise<string[]> {
   const texts: string[] = [];
   for (const name of await namesIn(path.join(folder, 'activity'))) {
-    const note = await readJsonIfWhole(path.join(folder, 'activity', name), activitySchema);
+    const note = await readJsonIfIntact(path.join(folder, 'activity', name), activitySchema);
     if (note && Date.now() - note.at < STALE_AFTER_MS) texts.push(note.text);
   }
   return texts;

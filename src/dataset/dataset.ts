@@ -12,7 +12,7 @@ import type { DATASET_QUERY_OPTIONS, runFilterOptions } from '../options/dataset
 import type { GroupOptions, OptionsOf } from '../options/parse.js';
 import { hashInputs } from '../text/hash.js';
 import type { RunId } from './fields.js';
-import { namesIn, readJson, readJsonIfWhole, withChecksum, writeJson } from './json-files.js';
+import { namesIn, readJson, readJsonIfIntact, withChecksum, writeJson } from './json-files.js';
 import { ObjectStore } from './objects.js';
 import {
   FORMAT,
@@ -131,8 +131,8 @@ export class Dataset {
 
   /** The replay cached under `key`, if all of its objects are intact. */
   async recall(key: string): Promise<ReplaySummary | undefined> {
-    const summary = await readJsonIfWhole(this.cacheFile(key), replaySummarySchema);
-    const isIntact = summary && (await this.objects.lacks(hashesIn([summary]))).length === 0;
+    const summary = await readJsonIfIntact(this.cacheFile(key), replaySummarySchema);
+    const isIntact = summary && (await this.objects.findDamaged(hashesIn([summary]))).length === 0;
     return isIntact ? summary : undefined;
   }
 

@@ -38,7 +38,7 @@ export async function readJson<T>(file: string, schema: z.ZodType<T>): Promise<T
 }
 
 /** For optional data: undefined if the file is missing or damaged. */
-export function readJsonIfWhole<T>(file: string, schema: z.ZodType<T>): Promise<T | undefined> {
+export function readJsonIfIntact<T>(file: string, schema: z.ZodType<T>): Promise<T | undefined> {
   return readJson(file, schema).catch(() => undefined);
 }
 

@@ -12,7 +12,7 @@ import type { RunId } from './fields.js';
 import { namesIn } from './json-files.js';
 import { type PairId, RepairStore } from './repair-store.js';
 import { hashesIn, type StoredRun } from './stored.js';
-import { lostFilesOf } from './verify.js';
+import { damagedFilesOf } from './verify.js';
 
 export interface MergeOptions extends TaskContext {
   /** The dataset to merge into; `dataset` by default. It is created if it does not exist. */
@@ -95,7 +95,7 @@ class Merger {
         copyMissing(source[place](stored.run), target[place](stored.run));
       await this.takeObjects(source, stored.files);
       const lockFile = target.lockFile(stored.run);
-      if (present && (await lostFilesOf(target, stored)).includes(lockFile))
+      if (present && (await damagedFilesOf(target, stored)).includes(lockFile))
         await rm(lockFile, { force: true });
       await copy('lockFile');
       await copy('logFolder');

@@ -42,7 +42,7 @@ export class ObjectStore {
   }
 
   /** The paths of the objects that are damaged or missing. */
-  async lacks(hashes: string[]): Promise<string[]> {
+  async findDamaged(hashes: string[]): Promise<string[]> {
     const paths: string[] = [];
     for (const hash of hashes) if (!(await this.has(hash))) paths.push(this.pathOf(hash));
     return paths;

@@ -3,7 +3,7 @@ import { z } from 'zod';
 
 import type { Dataset } from './dataset.js';
 import type { RunId } from './fields.js';
-import { readJsonIfWhole, writeJson } from './json-files.js';
+import { readJsonIfIntact, writeJson } from './json-files.js';
 
 const originSchema = z.object({
   /** An absolute path, or a URL without credentials. */
@@ -20,5 +20,5 @@ export function saveOrigin(dataset: Dataset, id: RunId, origin: Origin): Promise
 }
 
 export function findOrigin(dataset: Dataset, id: RunId): Promise<Origin | undefined> {
-  return readJsonIfWhole(dataset.originFile(id), originSchema);
+  return readJsonIfIntact(dataset.originFile(id), originSchema);
 }

@@ -15,7 +15,7 @@ import { compareText } from '../text/compare.js';
 import { hashInputs } from '../text/hash.js';
 import { type Dataset, matches, type RunFilter, runName } from './dataset.js';
 import { repairFieldsSchema, runIdSchema } from './fields.js';
-import { namesIn, readJson, readJsonIfWhole, writeJson } from './json-files.js';
+import { namesIn, readJson, readJsonIfIntact, writeJson } from './json-files.js';
 import { goalTableSchema, storedFileSchema } from './stored.js';
 
 const pairSchema = z.object({ old: runIdSchema, new: runIdSchema });
@@ -115,13 +115,13 @@ export class RepairStore {
     for (const name of await namesIn(this.folder)) {
       const folder = path.join(this.folder, name);
       const pairFile = path.join(folder, PAIR_FILE);
-      const pair = await readJsonIfWhole(pairFile, pairFileSchema);
+      const pair = await readJsonIfIntact(pairFile, pairFileSchema);
       const entries = await entriesIn(folder);
       if (!pair && (entries.length > 0 || existsSync(pairFile))) yield { file: pairFile };
       for (const id of pair?.ids ?? [])
         if (!entries.some((entry) => entry.id === id)) yield { file: path.join(folder, id) };
       for (const { file } of entries)
-        yield { file, repair: await readJsonIfWhole(file, storedRepairSchema) };
+        yield { file, repair: await readJsonIfIntact(file, storedRepairSchema) };
     }
   }
 

@@ -8,7 +8,7 @@ import path from 'node:path';
 import { readLock } from '../image/lock.js';
 import type { TaskContext } from '../model/progress.js';
 import { Dataset } from './dataset.js';
-import { namesIn, readJsonIfWhole } from './json-files.js';
+import { namesIn, readJsonIfIntact } from './json-files.js';
 import { RepairStore } from './repair-store.js';
 import { hashesIn, type StoredRun, storedRunSchema } from './stored.js';
 
@@ -44,15 +44,15 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyResult>
   for (const [done, file] of runFiles.entries()) {
     signal?.throwIfAborted();
     onProgress?.({ type: 'activity', text: 'Checking runs', done, total: runFiles.length });
-    const stored = await readJsonIfWhole(file, storedRunSchema);
-    if (stored) note(await lostFilesOf(dataset, stored), file);
+    const stored = await readJsonIfIntact(file, storedRunSchema);
+    if (stored) note(await damagedFilesOf(dataset, stored), file);
     else note([file]);
   }
 
   let repairs = 0;
   for await (const { file, repair } of new RepairStore(dataset).scan()) {
     signal?.throwIfAborted();
-    if (repair) note(await dataset.objects.lacks(hashesIn([repair.old, repair.new])), file);
+    if (repair) note(await dataset.objects.findDamaged(hashesIn([repair.old, repair.new])), file);
     else note([file]);
     if (repair) repairs++;
   }
@@ -60,10 +60,13 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyResult>
 }
 
 /** The files that a run needs and that are damaged or missing. */
-export async function lostFilesOf(dataset: Dataset, { run, files }: StoredRun): Promise<string[]> {
+export async function damagedFilesOf(
+  dataset: Dataset,
+  { run, files }: StoredRun,
+): Promise<string[]> {
   const lockFile = dataset.lockFile(run);
   const hasLock = run.image === null || (await readLock(lockFile).catch(() => undefined));
-  return [...(hasLock ? [] : [lockFile]), ...(await dataset.objects.lacks(hashesIn(files)))];
+  return [...(hasLock ? [] : [lockFile]), ...(await dataset.objects.findDamaged(hashesIn(files)))];
 }
 
 /**

@@ -8,7 +8,7 @@ import type { TaskContext } from '../model/progress.js';
 import { DEFAULT_DATASET } from '../model/vocabulary.js';
 import { readActivities } from './activity.js';
 import { Dataset, type DatasetQuery, matches } from './dataset.js';
-import { readJsonIfWhole } from './json-files.js';
+import { readJsonIfIntact } from './json-files.js';
 import { reportRun, type RunReport } from './status.js';
 import { storedRunSchema } from './stored.js';
 
@@ -31,7 +31,7 @@ export async function* watchStatus(
       if (changed === undefined || seen.get(file) === changed) continue;
       seen.set(file, changed);
       shown = '';
-      const stored = await readJsonIfWhole(file, storedRunSchema);
+      const stored = await readJsonIfIntact(file, storedRunSchema);
       if (dataset && stored && matches(stored.run, options)) yield await reportRun(dataset, stored);
     }
     const text = dataset

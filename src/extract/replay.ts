@@ -6,7 +6,7 @@ import {
   isProverError,
   type Prover,
   type ProverError,
-  runUnobserved,
+  runSilently,
   spanOfError,
   type Syntax,
   withOuterProofs,
@@ -73,7 +73,7 @@ class Replayer {
     for (let obstacle: RequestFailure | undefined; ;) {
       try {
         await using prover = await this.request.startProver();
-        await runUnobserved(prover, this.history);
+        await runSilently(prover, this.history);
         if (obstacle) await this.stepOver(prover, obstacle.error);
         while (await this.advance(prover));
         return null;
@@ -135,7 +135,7 @@ class Replayer {
     if (open.length > 0) {
       const wasAborted = endingOf(this.request.source.textOf(next)).status === 'aborted';
       const closing = Buffer.from(wasAborted ? 'Abort.' : 'Admitted.');
-      await runUnobserved(prover, [closing]);
+      await runSilently(prover, [closing]);
       this.history.push(closing);
     }
     for (const { start, end, ...syntax } of skipped) {

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { z } from 'zod';
 
 import { type Dataset, runName } from '../dataset/dataset.js';
-import { readJsonIfWhole, writeJson } from '../dataset/json-files.js';
+import { readJsonIfIntact, writeJson } from '../dataset/json-files.js';
 import { allLimits } from '../host/limits.js';
 import type { CommitSettings } from '../options/history.js';
 import type { Manifest } from '../project/manifest/manifest.js';
@@ -63,7 +63,7 @@ export function requestOf(settings: CommitSettings, manifest: Manifest | undefin
 }
 
 export function findCheckpoint(dataset: Dataset, id: CommitId): Promise<Checkpoint | undefined> {
-  return readJsonIfWhole(checkpointFile(dataset, id), checkpointSchema);
+  return readJsonIfIntact(checkpointFile(dataset, id), checkpointSchema);
 }
 
 export function saveCheckpoint(

@@ -5,7 +5,7 @@ import { type CommandContext, commandContext } from '../dataset/context.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { Diagnosis } from '../dataset/diagnosis.js';
 import { reportRun, type RunReport } from '../dataset/status.js';
-import { lostFilesOf } from '../dataset/verify.js';
+import { damagedFilesOf } from '../dataset/verify.js';
 import type { ProgressEvent, TaskContext } from '../model/progress.js';
 import { itemsInShard, shardProjects } from '../model/shard.js';
 import { selectionOptions } from '../options/benchmark.js';
@@ -158,7 +158,7 @@ async function runsOf(
   const runs: RunReport[] = [];
   for (const coq of checkpoint?.runs ?? []) {
     const stored = await dataset.findRun({ ...id, coq }).catch(() => undefined);
-    const isWhole = stored && (await lostFilesOf(dataset, stored)).length === 0;
+    const isWhole = stored && (await damagedFilesOf(dataset, stored)).length === 0;
     if (isWhole) runs.push(await reportRun(dataset, stored));
   }
   return runs;

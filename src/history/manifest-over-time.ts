@@ -3,9 +3,9 @@ import { isDeepStrictEqual } from 'node:util';
 
 import {
   blankManifest,
+  BUILD_FIELDS,
+  DEPENDENCY_FIELDS,
   draftFrom,
-  OF_BUILD,
-  OF_DEPENDS,
   withBuild,
 } from '../benchmark/draft/draft.js';
 import { CoqtainerError } from '../model/errors.js';
@@ -41,5 +41,5 @@ async function copiedFields(
   const draft = await withBuild(project, fresh, { commit, coq, ocaml }, { coq, ocaml });
   const isCopied = (field: string) =>
     isDeepStrictEqual(manifest.lookup(field), draft.lookup(field));
-  return [OF_BUILD, OF_DEPENDS].filter((fields) => fields.every(isCopied)).flat();
+  return [BUILD_FIELDS, DEPENDENCY_FIELDS].filter((fields) => fields.every(isCopied)).flat();
 }

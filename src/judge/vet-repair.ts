@@ -54,9 +54,9 @@ async function vetProof(
   const text = Buffer.from(isKnown ? script : `${statement}\n${script}`);
   const { sentences } = await session.records();
   const [head, ...steps] = sentences.slice(command.first);
-  const isHidden =
+  const isProofOnly =
     command.isOpaque && keyOf(head?.text ?? '') === command.headKey && isOpaqueScript(steps);
-  return { command, text, isHidden };
+  return { command, text, isProofOnly };
 }
 
 async function vetCommand(
@@ -79,7 +79,7 @@ async function vetCommand(
     !declared.includes(declaredBy(old.head) ?? name)
   )
     return rejected(`The script does not declare ${name}.`);
-  return { command, text: Buffer.from(script), isHidden: false };
+  return { command, text: Buffer.from(script), isProofOnly: false };
 }
 
 function withErrorIn(script: string, rest: string, verdict: Verdict): Verdict {

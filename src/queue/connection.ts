@@ -13,7 +13,7 @@ export interface QueueOptions extends TaskContext {
 export const QUEUE_NAME = 'coqtainer';
 const RECONNECT_MS = 1000;
 
-/** Once made, it outlasts any restart of the server: requests wait until that is back. */
+/** Once made, it waitFor any restart of the server: requests wait until that is back. */
 export class QueueConnection implements AsyncDisposable {
   readonly queue: Bull.Queue<unknown, unknown>;
 

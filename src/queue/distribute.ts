@@ -18,7 +18,7 @@ import { commitOptions, MINE_OPTIONS } from '../options/history.js';
 import { type GroupOptions, parseOptions, withPathsMapped } from '../options/parse.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
 import { isUrl } from '../project/url.js';
-import { addUp, type MineOptions, type MineResult } from '../repair/mine.js';
+import { type MineOptions, type MineResult, sumResults } from '../repair/mine.js';
 import { eachProject } from '../repair/projects.js';
 import type { QueueOptions } from './connection.js';
 import { type Job, JOB_OPTIONS, resultSchemas, titleOf } from './jobs.js';
@@ -104,7 +104,7 @@ export async function repairsMineOnQueue(options: MineOptions & BatchOptions): P
           ],
         },
   );
-  const total = addUp([{ failures }, ...results]);
+  const total = sumResults([{ failures }, ...results]);
   // Each job of a project notices the same missing commits.
   const distinct = new Map(
     total.failures.map((each) => [JSON.stringify(Object.values(each)), each]),

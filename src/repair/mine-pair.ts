@@ -102,8 +102,8 @@ export async function minePair(
 
 function variantOf(candidate: Candidate) {
   const { old, new: command } = candidate;
-  const isHidden = old.isOpaque && command.isOpaque && old.headKey === command.headKey;
-  return { candidate, command, text: bytesOf(old), isHidden };
+  const isProofOnly = old.isOpaque && command.isOpaque && old.headKey === command.headKey;
+  return { candidate, command, text: bytesOf(old), isProofOnly };
 }
 
 /** The verdict of an earlier call, or undefined if this call should check the repair again. */

@@ -31,10 +31,10 @@ export async function mineDataset(
   const failures = await eachProject(settings, context, async (project) => {
     results.push(await mineProject(project, settings, context, heartbeat));
   });
-  return addUp([{ failures }, ...results]);
+  return sumResults([{ failures }, ...results]);
 }
 
-export function addUp(results: Partial<MineResult>[]): MineResult {
+export function sumResults(results: Partial<MineResult>[]): MineResult {
   const sum = (count: Exclude<keyof MineResult, 'failures'>) =>
     results.reduce((total, each) => total + (each[count] ?? 0), 0);
   return {
@@ -66,7 +66,7 @@ async function mineProject(
   const onProgress = (event: ProgressEvent) => {
     if (event.type === 'activity') context.onProgress?.(heartbeat.note(event));
   };
-  let result = addUp([]);
+  let result = sumResults([]);
   for (const [done, pair] of pairs.entries()) {
     context.signal?.throwIfAborted();
     const { commit } = pair.new;
@@ -81,7 +81,7 @@ async function mineProject(
       pairs.splice(done + 1, 0, ...older.map((old) => ({ ...pair, old, wantsFile })));
     }
     const failures = failure && [{ project, commit, error: failure.message, hint: failure.hint }];
-    result = addUp([result, { ...counts, pairs: 1, failures }]);
+    result = sumResults([result, { ...counts, pairs: 1, failures }]);
     const found = VERDICTS.flatMap((each) => (counts[each] > 0 ? `${counts[each]} ${each}` : []));
     if (found.length > 0)
       context.onProgress?.({ type: 'info', text: `${heartbeat.heading}: ${found.join(', ')}` });

@@ -30,7 +30,7 @@ export class Deadline {
   }
 
   /** Waits until `work` settles or the call is over, and returns whether `work` settled. */
-  async outlasts(work: Promise<unknown>): Promise<boolean> {
+  async waitFor(work: Promise<unknown>): Promise<boolean> {
     const started = performance.now();
     let end: (hasSettled: boolean) => void = () => undefined;
     const stop = () => end(false);

@@ -51,7 +51,7 @@ export class Driver implements AsyncDisposable {
   ): Promise<T> {
     deadline.throwIfOver();
     const work = request();
-    if (await deadline.outlasts(work)) return work;
+    if (await deadline.waitFor(work)) return work;
 
     const outcome = work.then(
       () => 'done',

@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
 
 import { findInstallation } from '../coq/installation.js';
-import { CoqError, isProverError, type Prover, runUnobserved } from '../coq/prover.js';
+import { CoqError, isProverError, type Prover, runSilently } from '../coq/prover.js';
 import { chooseBackend, startProver } from '../coq/start-prover.js';
 import { logFolderFor } from '../files/locations.js';
 import { LogFile } from '../files/log-file.js';
@@ -52,7 +52,7 @@ export async function elaborate(text: string, options: ElaborateOptions = {}): P
         { cwd: '/tmp', args: [], env: {} },
         setup,
       );
-      await runUnobserved(prover, settings.term.prelude ?? []);
+      await runSilently(prover, settings.term.prelude ?? []);
       const term = await termOf(prover, text, variables);
       if (variables.length > 0)
         onProgress?.({ type: 'info', text: `Taken for variables: ${variables.join(', ')}` });
@@ -69,7 +69,7 @@ export async function elaborate(text: string, options: ElaborateOptions = {}): P
 async function termOf(prover: Prover, text: string, variables: string[]): Promise<Term> {
   const binders = variables.map((name) => `forall ${name}, `).join('');
   const term = text.replace(/\.\s*$/, '');
-  await runUnobserved(prover, [
+  await runSilently(prover, [
     `Goal ${binders}let coqtainer_term := (${term}\n) in Prop.`,
     'intros.',
   ]);

@@ -9,7 +9,7 @@ afterEach(() => void vi.useRealTimers());
 async function outcomes(deadline, ...durations) {
   const results = [];
   for (const seconds of durations) {
-    const result = deadline.outlasts(new Promise((done) => setTimeout(done, seconds * 1000)));
+    const result = deadline.waitFor(new Promise((done) => setTimeout(done, seconds * 1000)));
     await vi.advanceTimersByTimeAsync(seconds * 1000);
     results.push(await result);
   }

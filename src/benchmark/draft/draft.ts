@@ -14,8 +14,8 @@ import type { Project } from '../../project/project.js';
 import { commandsOfScript, guessInstallAndClean, scriptOfBuild } from './commands.js';
 import { lintClean, requiredFields } from './lint-clean.js';
 
-export const OF_BUILD = ['name', 'version', 'build', 'build-env', 'install'];
-export const OF_DEPENDS = ['depends', 'conflicts', 'depexts', 'pin-depends'];
+export const BUILD_FIELDS = ['name', 'version', 'build', 'build-env', 'install'];
+export const DEPENDENCY_FIELDS = ['depends', 'conflicts', 'depexts', 'pin-depends'];
 
 export function blankManifest(file: string): Manifest {
   const blank = Manifest.parse(file, '');
@@ -37,8 +37,8 @@ export async function draftFrom(
     return withAbsent(start, required);
   }
   const wanted = [
-    ...(manifest.has('build') ? [] : OF_BUILD),
-    ...(manifest.has('depends') ? [] : OF_DEPENDS),
+    ...(manifest.has('build') ? [] : BUILD_FIELDS),
+    ...(manifest.has('depends') ? [] : DEPENDENCY_FIELDS),
   ];
   const fields = Object.entries(own.fields).filter(([field]) => wanted.includes(field));
   return withAbsent(manifest, Object.fromEntries(fields));

@@ -15,7 +15,7 @@ import {
   type Prover,
   type ProverOptions,
   type Query,
-  runUnobserved,
+  runSilently,
   setUpOrClose,
   sliceOf,
   type StateId,
@@ -45,7 +45,7 @@ export async function startIde(
   const prover = new Ide(connection, options);
   return setUpOrClose(prover, async () => {
     await prover.init();
-    await runUnobserved(prover, preamble);
+    await runSilently(prover, preamble);
   });
 }
 

@@ -16,7 +16,7 @@ import {
   type Prover,
   type ProverOptions,
   type Query,
-  runUnobserved,
+  runSilently,
   setUpOrClose,
   sliceOf,
   type StateId,
@@ -52,7 +52,7 @@ export async function startSertop(
   const prover = new Sertop(connection, options);
   return setUpOrClose(prover, async () => {
     if (newDocument) await prover.ask(newDocument);
-    await runUnobserved(prover, preamble);
+    await runSilently(prover, preamble);
   });
 }
 

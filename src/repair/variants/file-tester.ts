@@ -21,7 +21,7 @@ export interface Variant {
   command: Command;
   text: Buffer;
   /** Whether only the text of an opaque proof differs, which other files cannot see. */
-  isHidden: boolean;
+  isProofOnly: boolean;
 }
 
 export type VariantResult =
@@ -101,14 +101,14 @@ export class FileTester implements AsyncDisposable {
 
   /** Whether the whole project is sure to compile, given that the file has run to `last`. */
   private async isSureToCompile(
-    { command, text, isHidden }: Variant,
+    { command, text, isProofOnly }: Variant,
     last: State,
   ): Promise<boolean> {
     const mayDefer = this.defersWork || DEFERS_WORK.test(text.toString());
     const opensScope = /Module/.test(command.kind);
-    if (last.proofs.length > 0 || (!isHidden && (mayDefer || opensScope))) return false;
+    if (last.proofs.length > 0 || (!isProofOnly && (mayDefer || opensScope))) return false;
     if (this.affected.length === 1) return true;
-    if (!isHidden || !command.isInSection) return isHidden;
+    if (!isProofOnly || !command.isInSection) return isProofOnly;
     const own = this.originalTypes.get(command);
     return own !== undefined && own === (await this.runner.typeOf(last, command.name ?? ''));
   }
@@ -118,7 +118,9 @@ export class FileTester implements AsyncDisposable {
    * generalized over the variables that its proof used, so another proof can change its type.
    */
   private async recordOriginalTypes(variants: Variant[]): Promise<void> {
-    const inSections = variants.filter(({ command, isHidden }) => isHidden && command.isInSection);
+    const inSections = variants.filter(
+      ({ command, isProofOnly }) => isProofOnly && command.isInSection,
+    );
     if (inSections.length === 0 || this.affected.length === 1) return;
     const last = await this.runner.reach(this.source.bytes.length);
     if ('error' in last) return;
