@@ -15,7 +15,7 @@ test-unit: build
 	@scripts/set-up.sh tests
 	npx vitest run --project unit
 
-# What would take CI too long; docs/architecture.md lists it.
+# What would take CI too long; docs/testing.md lists it.
 test-slow: build
 	@scripts/set-up.sh tests
 	npx vitest run --project slow
@@ -48,7 +48,7 @@ bench-sessions: build
 	@scripts/set-up.sh
 	node bench/sessions.js
 
-# The command reference and the JSON Schemas.
+# The references of the commands and the library, the sample rows and the JSON Schemas.
 docs: build
 	node scripts/write-docs.js
 
