@@ -29,7 +29,9 @@ export const selectionOptions = {
 };
 export type Selection = GroupSettings<typeof selectionOptions>;
 
-/** How each project is extracted. None of it is written into a manifest, and a queued job has all. */
+/**
+ * How each project is extracted. These are sent with a queued job, but never saved in a manifest.
+ */
 export const BENCHMARK_RUN_OPTIONS = {
   limits: limitOptions,
   prover: proverOptions,
@@ -52,10 +54,10 @@ export const BENCHMARK_PREPARE_OPTIONS = {
 const addOptions = {
   ...benchmarkOptions,
   ...sourceOptions,
-  update: toggle({ description: 'Move an earlier pin to what the source has now' }),
+  update: toggle({ description: 'Update an existing pin to the current state of the source' }),
   build: buildOptions.build,
-  depends: list({ description: 'A further dependency', placeholder: 'NAME[.VERSION]' }),
-  ignore: list({ description: 'Files that give no data and may fail', placeholder: 'GLOB' }),
+  depends: list({ description: 'An additional dependency', placeholder: 'NAME[.VERSION]' }),
+  ignore: list({ description: 'Files to skip, which are allowed to fail', placeholder: 'GLOB' }),
   submodule: toggle({ description: "Also record it in the benchmark's .gitmodules" }),
 };
 

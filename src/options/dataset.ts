@@ -9,20 +9,20 @@ import { datasetOptions } from './pipeline.js';
 export const runFilterOptions = {
   project: text({ description: 'Only runs of this project', placeholder: 'PROJECT' }),
   commit: text({
-    description: 'Only runs of the commit whose id starts with this',
+    description: 'Only runs of the commit with this id prefix',
     placeholder: 'ID',
   }),
-  coq: version({ description: 'Only runs with this Coq' }),
+  coq: version({ description: 'Only runs with this Coq version' }),
 };
 
 export const DATASET_QUERY_OPTIONS = { dataset: datasetOptions, filter: runFilterOptions };
 
 export const repairFilterOptions = {
   tag: list({
-    description: 'Only the repairs with this tag; * stands for any text',
+    description: 'Only the repairs with this tag; * matches any text',
     placeholder: 'TAG',
   }),
-  all: toggle({ description: 'Also the repairs whose broken state does not fail' }),
+  all: toggle({ description: 'Include the repairs whose broken state does not fail' }),
 };
 
 export const splitOptions = {
@@ -36,7 +36,7 @@ export const splitOptions = {
 const extras: Option<Extra[]> = {
   kind: 'list',
   schema: z.array(z.enum(EXTRAS)),
-  description: 'Add these large fields',
+  description: 'Include these large fields',
   choices: EXTRAS,
   separator: ',',
 };

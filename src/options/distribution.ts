@@ -15,30 +15,30 @@ export const shardOptions = { shard };
 
 export const queueOptions = {
   queue: {
-    ...text({ description: "Have this Redis server's workers do the work", placeholder: 'URL' }),
+    ...text({ description: "Send the work to this Redis server's workers", placeholder: 'URL' }),
     excludes: ['shard'],
   },
 };
 
 export const batchOptions = {
   batch: {
-    ...withDefault(count({ description: 'Neighbouring commits in one job' }), 50),
+    ...withDefault(count({ description: 'The number of consecutive commits per job' }), 50),
     needs: ['queue'],
   },
 };
 
 export const WORKER_OPTIONS = {
   worker: {
-    untilEmpty: toggle({ description: 'End when no job waits or runs' }),
+    untilEmpty: toggle({ description: 'Exit when no job is waiting or running' }),
     lease: withDefault(
-      seconds({ description: 'If this worker is silent for so long, another gets its job' }),
+      seconds({ description: 'Reassign the job if this worker is silent for this long' }),
       30,
     ),
   },
-  /** These replace what a job says. */
+  /** These override the job's own settings. */
   overrides: {
     dataset: location({
-      description: "Write here, for `merge`, and not to the job's dataset",
+      description: "Write here instead of to the job's dataset, to `merge` later",
       placeholder: 'DIR',
     }),
     jobs: limitOptions.jobs,

@@ -22,12 +22,12 @@ export const commitOptions = {
     flag: 'commit',
     placeholder: 'REV',
   }),
-  maxCommits: count({ description: 'Only so many of the newest commits' }, 0),
+  maxCommits: count({ description: 'The maximum number of commits, counted from the newest' }, 0),
   firstParent: toggle({ description: 'Leave out the commits of merged branches' }),
 };
 export type CommitSelection = GroupSettings<typeof commitOptions>;
 
-/** How each commit is extracted. A queued job has all of it. */
+/** How each commit is extracted. All of these are sent with a queued job. */
 export const COMMIT_RUN_OPTIONS = {
   history: {
     coq: {
@@ -37,7 +37,7 @@ export const COMMIT_RUN_OPTIONS = {
     allVersions: toggle({
       description: 'Keep a run for every version, not only the first that builds',
     }),
-    retry: toggle({ description: 'Extract again the commits that failed' }),
+    retry: toggle({ description: 'Retry the commits that failed' }),
   },
   source: without(sourceOptions, 'commit'),
   toolchain: without(toolchainOptions, 'coq'),
@@ -69,7 +69,7 @@ const negatable = (description: string, value: boolean) => ({
   negatable: true,
 });
 
-/** How repairs are mined. A config file and a queued job have all of it. */
+/** How repairs are mined. All of these can be in a config file, and are sent with a queued job. */
 export const MINE_RUN_OPTIONS = {
   dataset: datasetOptions,
   repository: {
@@ -81,9 +81,9 @@ export const MINE_RUN_OPTIONS = {
   filter: runFilterOptions,
   mining: {
     files: list({ description: 'Only the files that match', placeholder: 'GLOB' }),
-    partial: negatable('Also pair the commits that built in part', false),
+    partial: negatable('Also pair the commits that only partly built', false),
     verify: negatable('Have Coq run each broken state', true),
-    retry: negatable('Try again what ran out of time', false),
+    retry: negatable('Retry the candidates that timed out', false),
     timeout: withDefault(
       seconds({ description: 'The time limit for each candidate' }),
       DEFAULT_VARIANT_TIMEOUT,

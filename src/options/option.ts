@@ -10,10 +10,10 @@ import { bytesOfSize } from '../text/size.js';
 export interface About {
   /** For `--help` and the manual. */
   description: string;
-  /** By default the option's name with dashes. False if the command line has no such flag. */
+  /** The flag's name, by default the option's name in kebab case. False if it has no flag. */
   flag?: string | false;
   char?: 'j' | 'H';
-  /** What stands for the value in `--help`. */
+  /** The name shown for the value in `--help`. */
   placeholder?: string;
 }
 
@@ -22,11 +22,11 @@ export interface Option<T = unknown> extends About {
   schema: z.ZodType<T>;
   default?: T;
   choices?: readonly string[];
-  /** A list's flag also takes several values with this between them. */
+  /** Lets one occurrence of a list's flag take several values, separated by this. */
   separator?: ',';
   /** A switch that also has `--no-NAME`. */
   negatable?: boolean;
-  /** The flags that its own cannot be given with, and those that it needs. */
+  /** The flags that conflict with this option's flag, and those that it requires. */
   excludes?: string[];
   needs?: string[];
   /** Applies `convert` to the paths in a value, for a process that runs in another folder. */
@@ -36,13 +36,13 @@ export interface Option<T = unknown> extends About {
 /** Options that one stage uses together. */
 export type OptionGroup = Record<string, Option>;
 
-/** Unlike `z.number()`, this takes Infinity. */
+/** Unlike `z.number()`, this accepts Infinity. */
 function atLeast(
-  least: number,
+  minimum: number,
   what: string,
   fits: (value: number) => boolean = () => true,
 ): z.ZodType<number> {
-  const isValid = (value: unknown) => typeof value === 'number' && value >= least && fits(value);
+  const isValid = (value: unknown) => typeof value === 'number' && value >= minimum && fits(value);
   return z.custom<number>(isValid, `expected ${what}`);
 }
 
@@ -61,7 +61,7 @@ export function version(about: About): Option<string> {
   return { kind: 'text', schema, placeholder: 'VERSION', ...about };
 }
 
-/** One text may stand for a list of one. */
+/** A single string is accepted as a list of one. */
 export function list(about: About): Option<string[]> {
   const schema = z.union([z.string().transform((item) => [item]), z.array(z.string())], {
     error: 'expected a list of strings',
@@ -77,8 +77,8 @@ export function choice<const T extends string>(choices: readonly T[], about: Abo
   return { kind: 'choice', schema: z.enum(choices), choices, ...about };
 }
 
-export function count(about: About, least = 1): Option<number> {
-  const schema = atLeast(least, `a whole number from ${least}`, (n) => Math.floor(n) === n);
+export function count(about: About, minimum = 1): Option<number> {
+  const schema = atLeast(minimum, `a whole number from ${minimum}`, (n) => Math.floor(n) === n);
   return { kind: 'count', schema, placeholder: 'N', ...about };
 }
 
@@ -89,7 +89,7 @@ export function seconds(about: About): Option<number> {
   return { kind: 'seconds', schema, placeholder: 'SECONDS', ...about };
 }
 
-/** In bytes. A text such as `8g` is taken too. */
+/** A size in bytes. A string such as `8g` is accepted too. */
 export function size(about: About): Option<number> {
   const inBytes = (value: unknown) => (typeof value === 'string' ? bytesOfSize(value) : value);
   const schema = z.preprocess(inBytes, atLeast(0, 'a size such as "8g"').transform(Math.floor));
@@ -100,10 +100,10 @@ export function withDefault<T>(option: Option<T>, value: NoInfer<T>): Option<T> 
   return { ...option, default: value };
 }
 
-export function describeOption({ description, default: usual }: Option): string {
-  if (usual === true) return `${description} (default: yes)`;
-  return typeof usual === 'string' || typeof usual === 'number'
-    ? `${description} (default: ${usual})`
+export function describeOption({ description, default: defaultValue }: Option): string {
+  if (defaultValue === true) return `${description} (default: yes)`;
+  return typeof defaultValue === 'string' || typeof defaultValue === 'number'
+    ? `${description} (default: ${defaultValue})`
     : description;
 }
 

@@ -4,15 +4,15 @@ import type { z } from 'zod';
 import { CoqtainerError, describeError } from '../model/errors.js';
 import { flagName, type Option, type OptionGroup } from './option.js';
 
-/** All the groups that one command takes, by the names that its settings have. */
+/** All the option groups that one command takes, keyed as they are in its settings. */
 export type OptionGroups = Record<string, OptionGroup>;
 
-/** What a caller may give for one group. */
+/** The options that a caller may pass for one group. */
 export type GroupOptions<G extends OptionGroup> = {
   -readonly [K in keyof G]?: z.output<G[K]['schema']>;
 };
 
-/** The same after parsing, when the defaults are filled in. */
+/** One group's options after parsing, with the defaults filled in. */
 export type GroupSettings<G extends OptionGroup> = GroupOptions<G> & {
   [K in keyof G as G[K] extends { default: unknown } ? K : never]: z.output<G[K]['schema']>;
 };
@@ -31,7 +31,10 @@ type Intersection<Union> = (Union extends unknown ? (each: Union) => void : neve
   ? All
   : never;
 
-/** It ignores other fields, so that one object can serve several functions. Null is "not given". */
+/**
+ * Validates options and fills in defaults. Unknown fields are ignored, so that one object can be
+ * passed to several functions. Null counts as not set.
+ */
 export function parseOptions<Groups extends OptionGroups>(
   groups: Groups,
   options: object,
@@ -45,7 +48,7 @@ export function parseOptions<Groups extends OptionGroups>(
   return Object.fromEntries(settings) as SettingsOf<Groups>;
 }
 
-/** Those of the groups' options that `options` has a value for, validated. */
+/** Validates and returns the options of `groups` that are set in `options`, without defaults. */
 export function givenOptions<Groups extends OptionGroups>(
   groups: Groups,
   options: object,
@@ -71,7 +74,9 @@ export function entriesOf(groups: OptionGroups): [name: string, Option][] {
   return Object.values(groups).flatMap((group) => Object.entries(group));
 }
 
-/** The options that `options` gives, with `convert` applied to each path in them. */
+/**
+ * Returns the options that are set, with `convert` applied to each path, default paths included.
+ */
 export function withPathsMapped<Groups extends OptionGroups>(
   groups: Groups,
   options: object,
@@ -85,7 +90,7 @@ export function withPathsMapped<Groups extends OptionGroups>(
   return given as OptionsOf<Groups>;
 }
 
-/** The flags that give these options on the command line. A default needs none. */
+/** Converts options to command-line flags, leaving out those that have their default value. */
 export function commandLineOf(groups: OptionGroups, options: object): string[] {
   return entriesOf(groups).flatMap(([name, option]) => {
     const value: unknown = Reflect.get(options, name) ?? option.default;

@@ -1,4 +1,4 @@
-/** The options of the stages from a source to its rows, and of the commands that run them. */
+/** The options of each stage from source to dataset rows, and of the commands that run them. */
 
 import { BACKENDS, DEFAULT_DATASET, DETAILS } from '../model/vocabulary.js';
 import {
@@ -30,7 +30,7 @@ export const runtimeOptions = {
 };
 export type RuntimeSettings = GroupSettings<typeof runtimeOptions>;
 
-/** For the commands that reach the runtime and build nothing. */
+/** For the commands that connect to the runtime but build nothing. */
 export const HOST_OPTIONS = { runtime: without(runtimeOptions, 'registry') };
 
 export type EngineOptions = OptionsOf<typeof HOST_OPTIONS>;
@@ -43,13 +43,13 @@ export const datasetOptions = {
 };
 
 export const sourceOptions = {
-  commit: text({ description: 'The commit, branch or tag to take', placeholder: 'REV' }),
+  commit: text({ description: 'The commit, branch or tag to use', placeholder: 'REV' }),
   name: text({
     description: "The project's name (default: the last part of its path)",
     placeholder: 'PROJECT',
   }),
   packages: list({
-    description: 'Of several opam packages, build this one and what it needs',
+    description: 'Build only this opam package and those it depends on',
     flag: 'package',
     placeholder: 'NAME',
   }),
@@ -67,13 +67,13 @@ const opamRepos: Option<string[]> = {
 };
 
 export const toolchainOptions = {
-  coq: version({ description: "The Coq to use, whatever the opam file's bounds" }),
+  coq: version({ description: "The Coq version to use, overriding the opam file's bounds" }),
   toolchain: withDefault(
     choice(['auto', 'debian', 'opam'], { description: 'Where Coq comes from' }),
     'auto',
   ),
-  from: text({ description: 'Take Coq from this image of your own', placeholder: 'IMAGE' }),
-  ocaml: version({ description: 'The OCaml for opam to build, or "system"' }),
+  from: text({ description: 'Use the Coq in this custom image', placeholder: 'IMAGE' }),
+  ocaml: version({ description: 'The OCaml version for opam to build, or "system"' }),
   opamRepos,
 };
 export type ToolchainOptions = GroupOptions<typeof toolchainOptions>;
@@ -93,7 +93,7 @@ export const limitOptions = {
     description: "The container's memory, such as 8g (default: 3/4 of the engine's)",
   }),
   buildTimeout: seconds({ description: 'Stop the build after this long (default: four hours)' }),
-  rebuild: toggle({ description: 'Build from scratch, and reuse no earlier build' }),
+  rebuild: toggle({ description: 'Build from scratch instead of reusing an earlier build' }),
 };
 export type LimitSettings = GroupSettings<typeof limitOptions>;
 
@@ -103,7 +103,7 @@ export const proverOptions = {
     'full',
   ),
   prover: choice(BACKENDS, {
-    description: 'What runs the sentences (default: sertop where the image has it)',
+    description: 'The program that runs sentences (default: sertop if the image has it)',
   }),
   sentenceTimeout: seconds({
     description: 'Give up on a sentence after this long in the replay (default: ten minutes)',
@@ -138,5 +138,5 @@ export const EXTRACT_OPTIONS = {
 };
 export type ExtractSettings = Omit<SettingsOf<typeof EXTRACT_OPTIONS>, 'runtime' | 'dataset'>;
 
-/** Those that still count once a project has its plan. */
+/** The settings that still apply once a project has been planned. */
 export type RunSettings = Omit<ExtractSettings, 'toolchain' | 'build'>;

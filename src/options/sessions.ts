@@ -1,4 +1,4 @@
-/** The options of the commands that run a live Coq. */
+/** The options of the commands that run Coq interactively. */
 
 import { DETAILS } from '../model/vocabulary.js';
 import { choice, list, seconds, version, withDefault, without } from './option.js';
@@ -20,7 +20,7 @@ export const sessionOptions = {
   ),
   prover: proverOptions.prover,
   sentenceTimeout: seconds({
-    description: 'The timeout of requests that give none (default: ten minutes)',
+    description: 'The timeout for requests that do not set one (default: ten minutes)',
   }),
 };
 export type SessionSettings = GroupSettings<typeof sessionOptions>;
@@ -44,7 +44,7 @@ export type CheckSettings = SettingsOf<typeof CHECK_OPTIONS>;
 export const ELABORATE_OPTIONS = {
   toolchain: {
     ...without(toolchainOptions, 'ocaml', 'opamRepos'),
-    coq: version({ description: 'The Coq that elaborates the term (default: the newest)' }),
+    coq: version({ description: 'The Coq version that elaborates the term (default: the newest)' }),
   },
   term: {
     prelude: list({
