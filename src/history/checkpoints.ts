@@ -1,4 +1,4 @@
-/** Notes that a commit has been through `history`, so that a later call can pass over it. */
+/** Records that `history` has processed a commit, so that a later call can skip it. */
 import path from 'node:path';
 
 import { z } from 'zod';
@@ -13,12 +13,12 @@ import { attemptSchema } from '../resolve/candidate.js';
 import { hashInputs } from '../text/hash.js';
 
 export const checkpointSchema = z.object({
-  /** A hash of what was asked. */
+  /** A hash of the options that the commit was extracted with. */
   request: z.string(),
-  /** The Coq of each run that was stored. */
+  /** The Coq version of each stored run. */
   runs: z.array(z.string()),
   attempts: z.array(attemptSchema),
-  /** A hash of the limits, if one was hit. Under others the commit is done again. */
+  /** A hash of the limits, set if one was hit. The commit is extracted again if they change. */
   limits: z.string().optional(),
 });
 export type Checkpoint = z.infer<typeof checkpointSchema>;
@@ -28,7 +28,10 @@ export interface CommitId {
   commit: string;
 }
 
-/** The order is that of the first release, whose checkpoints stay valid. Later options go last. */
+/**
+ * Hashes the limits. The order matches the first release, so that its checkpoints stay valid; newer
+ * options go last.
+ */
 export function limitsOf({ limits, prover, replay }: CommitSettings): string {
   const { jobs, memory, buildTimeout, rebuild, ...later } = limits;
   const released = [
@@ -42,7 +45,7 @@ export function limitsOf({ limits, prover, replay }: CommitSettings): string {
   return hashInputs([...released, ...Object.entries(later)]);
 }
 
-/** The same for all other options. Limits are apart, since most commits reach none. */
+/** Hashes all the other options. Limits are hashed separately, since most commits never hit one. */
 export function requestOf(settings: CommitSettings, manifest: Manifest | undefined): string {
   const all = {
     ...settings.history,

@@ -26,16 +26,16 @@ import { versionsToTry } from '../resolve/versions.js';
 
 export interface ExtractedCommit {
   runs: ExtractResult[];
-  /** Each version that was tried, and what came of it. */
+  /** Each version that was tried, with its outcome. */
   attempts: ToolchainAttempt[];
-  /** Whether a limit or a fault had a part in that. */
+  /** Whether a limit or a fault affected the outcome. */
   limited: boolean;
 }
 
-/** These are faults of the commit itself, and not of the flags or of this host. */
-const ERRORS_OF_A_COMMIT: ErrorCode[] = ['bad-opam-file', 'no-toolchain'];
+/** Errors caused by the commit itself rather than by the flags or the host. */
+const COMMIT_ERRORS: ErrorCode[] = ['bad-opam-file', 'no-toolchain'];
 
-/** In seconds. One endless commit must not hold up a whole history. */
+/** In seconds. A commit that never finishes must not block the rest of the history. */
 const DEFAULT_REPLAY_TIMEOUT = 4 * 3600;
 
 export class CommitExtractor {
@@ -60,11 +60,11 @@ export class CommitExtractor {
       read = await readProject(fetched, identity, this.settings.source);
       return await this.extractProject(read);
     } catch (error) {
-      // Whatever keeps it from being read is of this commit, such as a --package that it lacks.
-      if (!(error instanceof CoqtainerError) || (read && !ERRORS_OF_A_COMMIT.includes(error.code)))
+      // Any error in reading the project is specific to this commit, such as a missing --package.
+      if (!(error instanceof CoqtainerError) || (read && !COMMIT_ERRORS.includes(error.code)))
         throw error;
       const project = projectWithoutOpamFiles(fetched, { ...identity, manifest: undefined });
-      // A limit on the source may be why, and reading it again costs little.
+      // A size limit on the source may be the cause, and reading it again is cheap.
       return { runs: [await this.storeUnplanned(project, error)], attempts: [], limited: true };
     }
   }
@@ -101,17 +101,19 @@ export class CommitExtractor {
     return planFor(project, { toolchain, build: this.settings.build }, this.context);
   }
 
-  /** A run needs a Coq for its name, so this one gets the Coq that would have been tried first. */
+  /**
+   * Stores a failed run. A run's id needs a Coq version, so it uses the first that would be tried.
+   */
   private async storeUnplanned(project: Project, cause: CoqtainerError): Promise<ExtractResult> {
     const [coq] = this.versionsFor(project);
-    // No row may hold a path of this host.
+    // The original message contains a host path, which must not be stored in a row.
     const message = cause.code === 'no-coq-files' ? 'The commit has no .v file.' : cause.message;
     const failure = new CoqtainerError(cause.code, message, { hint: cause.hint, cause });
     return this.store(await this.plan(project, { ...this.request, coq }), failure);
   }
 
   private async store(plan: Plan, build: Candidate['build']): Promise<ExtractResult> {
-    // An environment that cannot be had today is no reason to lose rows that were made in it.
+    // Keep the earlier rows if the environment that produced them is unavailable now.
     if (build instanceof CoqtainerError) {
       const dataset = await this.context.dataset();
       const earlier = await dataset.findRun(runIdOf(plan)).catch(() => undefined);

@@ -34,12 +34,12 @@ export interface HistoryOptions
 export interface CommitReport extends Pick<Checkpoint, 'attempts'> {
   project: string;
   commit: string;
-  /** Whether some run of it is `ok`. */
+  /** Whether at least one of its runs is `ok`. */
   built: boolean;
-  /** Whether an earlier call had done it. */
+  /** Whether it was skipped because an earlier call had extracted it. */
   skipped: boolean;
   runs: { coq: string; status: RunReport['status']; diagnosis: Diagnosis | null }[];
-  /** Counts of files. */
+  /** The number of files that were replayed. `reused` counts those whose data already existed. */
   replayed: number;
   reused: number;
 }
@@ -50,7 +50,10 @@ export interface BenchmarkHistory {
   failures: { file: string; error: string; hint: string }[];
 }
 
-/** Oldest first. A commit that fails is a result; this throws only what would stop them all. */
+/**
+ * Extracts the commits of a Git history, oldest first. A commit that fails is reported in the
+ * result; only an error that would affect every commit is thrown.
+ */
 export async function history(
   source: string,
   options: HistoryOptions = {},
@@ -78,12 +81,12 @@ export async function extractHistory(
   const dataset = await context.dataset();
 
   await using heartbeat = new Heartbeat(dataset);
-  const said = new Set<string>();
-  // What holds for every commit is said once.
+  const shown = new Set<string>();
+  // Show each message only once, since many would repeat for every commit.
   const onProgress = (event: ProgressEvent) => {
     if (event.type === 'activity') context.onProgress?.(heartbeat.note(event));
-    else if (!said.has(event.text)) context.onProgress?.(event);
-    if (event.type !== 'activity') said.add(event.text);
+    else if (!shown.has(event.text)) context.onProgress?.(event);
+    if (event.type !== 'activity') shown.add(event.text);
   };
   const extractor = new CommitExtractor(settings, { ...context, onProgress });
 
@@ -125,7 +128,10 @@ export async function extractHistory(
   return reports;
 }
 
-/** Each project up to its pinned commit. One that has no history costs no other. */
+/**
+ * Extracts the history of each of a benchmark's projects, up to its pinned commit. A project whose
+ * history cannot be read does not stop the others.
+ */
 export async function benchmarkHistory(
   options: Omit<HistoryOptions, 'name'> & SelectionOptions = {},
 ): Promise<BenchmarkHistory> {
@@ -158,8 +164,8 @@ async function runsOf(
   const runs: RunReport[] = [];
   for (const coq of checkpoint?.runs ?? []) {
     const stored = await dataset.findRun({ ...id, coq }).catch(() => undefined);
-    const isWhole = stored && (await damagedFilesOf(dataset, stored)).length === 0;
-    if (isWhole) runs.push(await reportRun(dataset, stored));
+    const isIntact = stored && (await damagedFilesOf(dataset, stored)).length === 0;
+    if (isIntact) runs.push(await reportRun(dataset, stored));
   }
   return runs;
 }

@@ -1,4 +1,7 @@
-/** A manifest is written for one commit. What it merely copied from that one is no rule for others. */
+/**
+ * A manifest is written for one commit. Fields that were only copied from that commit's files
+ * should not apply to other commits.
+ */
 import { isDeepStrictEqual } from 'node:util';
 
 import {
@@ -13,7 +16,7 @@ import type { Manifest } from '../project/manifest/manifest.js';
 import { readProject } from '../project/project.js';
 import type { Repository } from './repository.js';
 
-/** Gives the manifest for each commit, if the source has one. */
+/** Returns a function that gives each commit's manifest, if the source has one. */
 export async function manifestOverTime(
   repository: Repository,
 ): Promise<(commit: string) => Manifest | undefined> {
@@ -21,7 +24,7 @@ export async function manifestOverTime(
   if (!manifest) return () => undefined;
   const pinned = await repository.resolve(repository.pinned);
   const copied = await copiedFields(repository, manifest, pinned).catch((error: unknown) => {
-    // Then the manifest has nothing from it.
+    // If the pinned commit cannot be read, no field can have been copied from it.
     if (error instanceof CoqtainerError) return [];
     throw error;
   });

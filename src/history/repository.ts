@@ -17,11 +17,11 @@ import type { FetchedSource } from '../project/source.js';
 import { SourceTree } from '../project/tree.js';
 import { isTarballUrl, isUrl, nameAtEndOf, redactCredentials } from '../project/url.js';
 
-interface Place {
+interface RepositoryLocation {
   url: string;
   /** Where the project is in the repository: `.`, or a path from its root. */
   subfolder: string;
-  /** Whether `url` is a folder, in which names such as origin/main mean what the user means. */
+  /** Whether `url` is a local folder. If so, names such as origin/main are resolved there. */
   isFolder: boolean;
 }
 
@@ -34,7 +34,7 @@ export class Repository implements AsyncDisposable {
     readonly identity: Identity,
     /** The revision that a manifest pins. */
     readonly pinned: string | undefined,
-    { url, subfolder, isFolder }: Place,
+    { url, subfolder, isFolder }: RepositoryLocation,
     private readonly clone: Clone,
     private readonly scratch: ScratchFolder,
   ) {
@@ -54,7 +54,7 @@ export class Repository implements AsyncDisposable {
     const scratch = await createScratchFolder();
     try {
       const clone = await Clone.make(place.url, scratch.path, signal);
-      // So that a range can name any branch as the remote does.
+      // Create a local branch for each remote one, so that a range can use the remote's names.
       const branches = ['--update-head-ok', '.', '+refs/remotes/origin/*:refs/heads/*'];
       if (!place.isFolder) await clone.git.raw(['fetch', ...branches, '^refs/remotes/origin/HEAD']);
       return new Repository(identity, location?.commit, place, clone, scratch);
@@ -64,12 +64,12 @@ export class Repository implements AsyncDisposable {
     }
   }
 
-  /** It throws if there is no such commit. */
+  /** Resolves a revision to a commit id. Throws if there is no such commit. */
   async resolve(revision: string | undefined): Promise<string> {
     return (await resolveCommit(this.git, revision ?? 'HEAD')) ?? this.clone.resolve(revision);
   }
 
-  /** It fetches one that no branch of a remote leads to. */
+  /** Whether the commit exists. Tries to fetch it if no remote branch contains it. */
   async has(commit: string): Promise<boolean> {
     const id = await this.resolve(commit).catch(() => undefined);
     return id !== undefined && (await resolveCommit(this.git, commit)) === id;
@@ -79,7 +79,10 @@ export class Repository implements AsyncDisposable {
     return (await this.git.raw(['rev-parse', '--is-shallow-repository'])).trim() === 'true';
   }
 
-  /** The tree holds until the next call. `lack` tells why a part of it could not be had. */
+  /**
+   * The tree is valid until the next call. `lack` is set if part of it could not be
+   * fetched or read.
+   */
   async checkOut(id: string): Promise<FetchedSource & { lack?: CoqtainerError }> {
     const { clone } = this;
     const hadSubmodules = existsSync(path.join(clone.folder, '.gitmodules'));
@@ -103,9 +106,9 @@ export class Repository implements AsyncDisposable {
   }
 }
 
-async function findRepository(source: string, origin: string): Promise<Place> {
-  const whole = (url: string, isFolder = false) => ({ url, subfolder: '.', isFolder });
-  if (isUrl(source) && !isTarballUrl(source)) return whole(source);
+async function findRepository(source: string, origin: string): Promise<RepositoryLocation> {
+  const atRoot = (url: string, isFolder = false) => ({ url, subfolder: '.', isFolder });
+  if (isUrl(source) && !isTarballUrl(source)) return atRoot(source);
   if (!isUrl(source)) {
     if (!existsSync(source)) {
       throw new CoqtainerError('bad-source', `${source} does not exist.`, {
@@ -113,12 +116,12 @@ async function findRepository(source: string, origin: string): Promise<Place> {
       });
     }
     const location = await realpath(source);
-    if (location.endsWith('.bundle')) return whole(location);
-    if (isBareRepository(location)) return whole(location, true);
+    if (location.endsWith('.bundle')) return atRoot(location);
+    if (isBareRepository(location)) return atRoot(location, true);
     const root = (await stat(location)).isDirectory() && workTreeRoot(location);
-    if (root) return { ...whole(root, true), subfolder: path.relative(root, location) || '.' };
+    if (root) return { ...atRoot(root, true), subfolder: path.relative(root, location) || '.' };
   }
   throw new CoqtainerError('no-history', `${origin} is not in Git, so it has no history.`, {
-    hint: 'Give a Git URL or a clone. `coqtainer extract` takes a folder or a tarball as it stands.',
+    hint: 'Give a Git URL or a clone. `coqtainer extract` accepts a plain folder or a tarball.',
   });
 }

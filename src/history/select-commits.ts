@@ -4,7 +4,10 @@ import type { CommitSelection } from '../options/history.js';
 import { gitErrorMessage } from '../project/git.js';
 import type { Repository } from './repository.js';
 
-/** Parents first, and a branch's commits together, so that each build starts near the last. */
+/**
+ * Lists the selected commits, with parents first and each branch's commits together, so that each
+ * build differs little from the previous one.
+ */
 export async function selectCommits(
   repository: Repository,
   { range, commits = [], maxCommits, firstParent }: CommitSelection,
@@ -12,12 +15,12 @@ export async function selectCommits(
 ): Promise<string[]> {
   const { origin } = repository.identity;
   const isShallow = await repository.isShallow();
-  const deepen = 'It is a shallow clone; `git fetch --unshallow` gets the rest.';
+  const shallowHint = 'It is a shallow clone; `git fetch --unshallow` gets the rest.';
   const named: string[] = [];
   for (const revision of commits) {
     const id = await repository.resolve(revision).catch((error: unknown) => {
       if (!isShallow || !(error instanceof CoqtainerError)) throw error;
-      throw new CoqtainerError(error.code, error.message, { hint: deepen });
+      throw new CoqtainerError(error.code, error.message, { hint: shallowHint });
     });
     named.push(id);
   }
@@ -26,7 +29,9 @@ export async function selectCommits(
     const args = ['rev-list', '--topo-order', ...flags, '--end-of-options', ...revisions, '--'];
     const output = await repository.git.raw(args).catch((error: unknown) => {
       const message = `${origin} has no range "${range ?? ''}": ${gitErrorMessage(error)}`;
-      const hint = isShallow ? deepen : 'Give OLD..NEW, with names that `git log` takes there.';
+      const hint = isShallow
+        ? shallowHint
+        : 'Give OLD..NEW, with names that `git log` accepts in that repository.';
       throw new CoqtainerError('unknown-commit', message, { hint });
     });
     return output.split('\n').filter(Boolean);
@@ -36,11 +41,11 @@ export async function selectCommits(
   const chosen = new Set([...inRange, ...named]);
   if (chosen.size === 0) {
     throw new CoqtainerError('usage', `The range "${range ?? ''}" is empty: it has no commits.`, {
-      hint: 'OLD..NEW is what leads to NEW and not to OLD, so the older one comes first.',
+      hint: 'OLD..NEW means the commits reachable from NEW but not from OLD, so the older one comes first.',
     });
   }
   if (isShallow && walked)
-    onProgress?.({ type: 'warning', text: `${origin} may lack older commits. ${deepen}` });
+    onProgress?.({ type: 'warning', text: `${origin} may lack older commits. ${shallowHint}` });
 
   const tips = [...named, ...inRange.slice(0, 1)];
   const ordered = named.length > 0 ? (await list(tips)).filter((id) => chosen.has(id)) : inRange;
