@@ -2,7 +2,7 @@ import type { AttemptLimits } from '../options/sessions.js';
 import type { CallOptions, SessionError } from '../session/results.js';
 import type { Verdict } from './verdict.js';
 
-/** The time that one attempt has left. It starts when it is made. */
+/** Tracks the time that an attempt has left, counted from the clock's creation. */
 export class AttemptClock {
   private readonly end: number;
   private readonly timeout: number;

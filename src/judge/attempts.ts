@@ -1,4 +1,4 @@
-/** What `check` takes and gives. */
+/** The input and output of `check`. */
 import { z } from 'zod';
 
 import { CoqtainerError, describeError } from '../model/errors.js';
@@ -7,13 +7,13 @@ import { rejected, type Verdict } from './verdict.js';
 
 const proofAttemptSchema = z.object({
   file: z.string(),
-  /** As in the `proofs` table. */
+  /** The proof's name, as in the `proofs` table. */
   name: z.string(),
-  /** What follows the statement, with the closing command. */
+  /** The text after the statement, including the closing command. */
   script: z.string(),
-  /** The proof's `start`, which tells apart those of one name. */
+  /** The proof's `start`, to distinguish proofs that have the same name. */
   start: z.int().optional(),
-  /** The caller's own, which comes back in the judgement. */
+  /** Any value that the caller chooses. It is copied to the judgement. */
   id: z.unknown().optional(),
 });
 export type Attempt = z.infer<typeof proofAttemptSchema>;
@@ -21,7 +21,7 @@ export type Attempt = z.infer<typeof proofAttemptSchema>;
 const repairAttemptSchema = z.object({
   /** The `id` of a row of `repairs`. */
   repair: z.string(),
-  /** The whole command, or for a proof what follows its statement. */
+  /** The whole command or, for a proof, the text after its statement. */
   script: z.string(),
   id: z.unknown().optional(),
 });
@@ -32,7 +32,10 @@ export interface Judgement extends Verdict {
   repair?: string;
   file: string | null;
   name: string | null;
-  /** False if the attempt itself is at fault, as when it names no proof. It is then `rejected`. */
+  /**
+   * False if the attempt could not be run, for example because its proof does not exist. The
+   * verdict is then `rejected`.
+   */
   tried: boolean;
 }
 
@@ -41,21 +44,24 @@ export interface Pending {
   settle(verdict: Verdict & Partial<Pick<Judgement, 'file' | 'name'>>, tried: boolean): void;
 }
 
-/** Rejects an attempt for what is wrong with it or its file. Any other error would hit all, and is thrown. */
+/**
+ * Rejects an attempt because of a problem with it or its file. Other errors would affect every
+ * attempt, so they are rethrown.
+ */
 export function refuse(attempt: Pending, error: unknown): void {
   if (!(error instanceof CoqtainerError) || !['usage', 'session-failed'].includes(error.code))
     throw error;
   attempt.settle(rejected(error.message), false);
 }
 
-/** The attempt, or the error that says why it is none. */
+/** Validates an attempt. Returns an error if it is invalid. */
 export function readAttempt(json: unknown): Attempt | RepairAttempt | Error {
-  const isOfRepair = typeof json === 'object' && json !== null && 'repair' in json;
-  const { data, error } = (isOfRepair ? repairAttemptSchema : proofAttemptSchema).safeParse(json);
+  const isRepair = typeof json === 'object' && json !== null && 'repair' in json;
+  const { data, error } = (isRepair ? repairAttemptSchema : proofAttemptSchema).safeParse(json);
   return data ?? new Error(describeError(error));
 }
 
-/** One for each line of JSON. */
+/** Parses JSON Lines into attempts, with an `Error` in place of each invalid line. */
 export function parseAttempts(bytes: Buffer): (Attempt | RepairAttempt | Error)[] {
   const lines = decodeTextFile(bytes).split('\n');
   return lines.flatMap((line, i) => {

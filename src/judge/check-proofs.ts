@@ -24,20 +24,23 @@ export async function judgeProofs(
     context,
   );
   const limit = pLimit(project.jobs);
-  const shares = partitionByFile(attempts, project.jobs, ({ file }) => file);
+  const groups = partitionByFile(attempts, project.jobs, ({ file }) => file);
   try {
-    await Promise.all(shares.map((share) => limit(judgeShare, project, share, settings.attempt)));
+    await Promise.all(groups.map((group) => limit(judgeGroup, project, group, settings.attempt)));
   } finally {
     limit.clearQueue();
   }
 }
 
-/** Judging needs no goals, and the limit on an attempt's sentences is not for the file's own. */
+/**
+ * Judging needs no goals. The sentence timeout is left out because it applies only to attempts, not
+ * to the file's own sentences.
+ */
 export function sessionSettingsOf({ prover }: CheckSettings): SessionSettings {
   return { ...prover, detail: 'none' };
 }
 
-async function judgeShare(
+async function judgeGroup(
   project: OpenProject,
   attempts: PendingProof[],
   limits: AttemptLimits,
@@ -48,13 +51,13 @@ async function judgeShare(
   });
   if (!session) return;
 
-  const placed: { attempt: PendingProof; statement: number }[] = [];
+  const located: { attempt: PendingProof; statement: number }[] = [];
   for (const attempt of attempts) {
     const statement = await findStatement(session, attempt);
-    if (statement !== undefined) placed.push({ attempt, statement });
+    if (statement !== undefined) located.push({ attempt, statement });
   }
-  // Last first, since Coq goes back for nothing and would have to run the file again to go forward.
-  for (const { attempt, statement } of placed.sort((a, b) => b.statement - a.statement)) {
+  // Start from the end of the file: going back is free, but going forward runs the file again.
+  for (const { attempt, statement } of located.sort((a, b) => b.statement - a.statement)) {
     await session.restore(statement);
     await judgeProof(session, attempt.script, limits).then(
       (verdict) => attempt.settle(verdict, true),

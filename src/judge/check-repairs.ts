@@ -1,4 +1,4 @@
-/** Judges a model's repairs: each takes the place of a command in the commit that repaired it. */
+/** Judges proposed repairs by substituting each for a command in the commit that repaired it. */
 import { groupBy } from '../collections/group.js';
 import type { CommandContext } from '../dataset/context.js';
 import type { Dataset } from '../dataset/dataset.js';
@@ -29,33 +29,36 @@ export async function judgeRepairs(
 ): Promise<void> {
   const dataset = await context.dataset();
   await using repository = await Repository.open(source, context);
-  for (const [run, ofRun] of await groupByRun(
+  for (const [run, runAttempts] of await groupByRun(
     dataset,
     attempts,
     settings.source.name ?? repository.identity.name,
   )) {
     const refuseAll = (reason: string) => {
-      for (const attempt of ofRun) attempt.settle(rejected(reason), false);
+      for (const attempt of runAttempts) attempt.settle(rejected(reason), false);
     };
     if (!(await repository.has(run.commit))) {
       refuseAll(`${repository.identity.origin} lacks the repair's commit, ${run.commit}.`);
       continue;
     }
-    await judgeInCommit(repository, run, ofRun, settings, context).catch((error: unknown) => {
+    await judgeInCommit(repository, run, runAttempts, settings, context).catch((error: unknown) => {
       if (!affectsOnlyOneCommit(error)) throw error;
       refuseAll(`${error.message} ${error.hint}`);
     });
   }
 }
 
-/** It settles those that name no repair. Where forks share one, that of `project` is meant. */
+/**
+ * Groups attempts by run, and rejects those whose repair is unknown. If several forks have the same
+ * repair, the one in `project` is used.
+ */
 async function groupByRun(
   dataset: Dataset,
   attempts: PendingRepair[],
   project: string,
 ): Promise<[CommitRun, LocatedAttempt[]][]> {
-  const findings = new RepairStore(dataset);
-  const all = [...(await findings.distinct()), ...(await findings.distinct({ project }))];
+  const store = new RepairStore(dataset);
+  const all = [...(await store.distinct()), ...(await store.distinct({ project }))];
   const entries = new Map(all.map((entry) => [entry.id, entry]));
   const known = new Map<string, { run: CommitRun; repair: Repair | undefined }>();
   const groups = new Map<string, [CommitRun, LocatedAttempt[]]>();
@@ -63,7 +66,7 @@ async function groupByRun(
   for (const attempt of attempts) {
     const entry = entries.get(attempt.repair);
     if (entry && !known.has(entry.id))
-      known.set(entry.id, await locate(dataset, await findings.read(entry)));
+      known.set(entry.id, await locate(dataset, await store.read(entry)));
     const { run, repair } = known.get(attempt.repair) ?? {};
     if (!run || !repair) {
       attempt.settle(
@@ -86,14 +89,14 @@ async function groupByRun(
   return [...groups.values()];
 }
 
-async function locate(dataset: Dataset, finding: StoredRepair) {
+async function locate(dataset: Dataset, mined: StoredRepair) {
   const runOf = (side: 'old' | 'new') => ({
-    project: finding.project,
-    commit: finding[`${side}_commit`],
-    coq: finding[`${side}_coq`],
+    project: mined.project,
+    commit: mined[`${side}_commit`],
+    coq: mined[`${side}_coq`],
   });
   const commandOf = async (side: 'old' | 'new'): Promise<Command | undefined> => {
-    const { file, objects, first } = finding[side];
+    const { file, objects, first } = mined[side];
     const stored = (await dataset.findRun(runOf(side)))?.files.find((each) => each.file === file);
     const commands = stored && (await readCommands(dataset, runOf(side), { ...stored, objects }));
     return commands?.find((each) => each.first === first);
@@ -114,13 +117,13 @@ async function judgeInCommit(
   const limits = settings.attempt;
 
   const variants: (Variant & Pending)[] = [];
-  for (const [file, ofFile] of groupBy(attempts, (attempt) => attempt.new.file.stored.file)) {
+  for (const [file, fileAttempts] of groupBy(attempts, (attempt) => attempt.new.file.stored.file)) {
     await using session = await project.open(file).catch((error: unknown) => {
-      for (const attempt of ofFile) refuse(attempt, error);
+      for (const attempt of fileAttempts) refuse(attempt, error);
       return undefined;
     });
     if (!session) continue;
-    for (const attempt of ofFile.sort((a, b) => b.new.start - a.new.start)) {
+    for (const attempt of fileAttempts.sort((a, b) => b.new.start - a.new.start)) {
       const vetted = await vetRepair(session, attempt, attempt.script, limits).catch(
         (error: unknown) => {
           refuse(attempt, error);
@@ -132,7 +135,7 @@ async function judgeInCommit(
       else variants.push({ ...vetted, settle: (verdict, tried) => attempt.settle(verdict, tried) });
     }
   }
-  // The rest of the project is not on the attempt's time.
+  // Checking the rest of the project does not count against the attempt's time limit.
   const timeout = Math.max(limits.timeout, DEFAULT_VARIANT_TIMEOUT);
   await testVariants(
     built,

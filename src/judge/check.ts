@@ -18,7 +18,9 @@ export interface CheckOptions extends OptionsOf<typeof CHECK_OPTIONS>, TaskConte
 
 const PROGRESS_STEPS = 100;
 
-/** One judgement for each attempt, in their order. */
+/**
+ * Judges candidate proofs and repairs, and yields one judgement for each attempt, in input order.
+ */
 export async function* check(
   source: string,
   attempts: Iterable<Attempt | RepairAttempt | Error>,
@@ -27,18 +29,18 @@ export async function* check(
   const settings = parseOptions(CHECK_OPTIONS, options);
   const proofs: (Attempt & Pending)[] = [];
   const repairs: (RepairAttempt & Pending)[] = [];
-  const nowhere = { file: null, name: null };
+  const noLocation = { file: null, name: null };
   const judgements = [...attempts].map(
     (given) =>
       new Promise<Judgement>((resolve) => {
         const attempt = given instanceof Error ? given : readAttempt(given);
         if (attempt instanceof Error) {
-          resolve({ ...nowhere, ...rejected(attempt.message), tried: false });
+          resolve({ ...noLocation, ...rejected(attempt.message), tried: false });
         } else if ('repair' in attempt) {
           const { script, ...identity } = attempt;
           repairs.push({
             ...attempt,
-            settle: (verdict, tried) => resolve({ ...nowhere, ...identity, ...verdict, tried }),
+            settle: (verdict, tried) => resolve({ ...noLocation, ...identity, ...verdict, tried }),
           });
         } else {
           const { script, start, ...identity } = attempt;
@@ -51,16 +53,18 @@ export async function* check(
   );
 
   // A caller that stops reading stops the work too.
-  const ending = new AbortController();
-  const signal = options.signal ? AbortSignal.any([options.signal, ending.signal]) : ending.signal;
+  const cancellation = new AbortController();
+  const signal = options.signal
+    ? AbortSignal.any([options.signal, cancellation.signal])
+    : cancellation.signal;
   const context = commandContext(settings, { signal, onProgress: options.onProgress }, 'existing');
   const work = (async () => {
     if (proofs.length > 0 || repairs.length === 0)
       await judgeProofs(source, proofs, settings, context);
     if (repairs.length > 0) await judgeRepairs(source, repairs, settings, context);
   })();
-  const broken = work.then(() => new Promise<never>(() => undefined));
-  broken.catch(() => undefined);
+  const workFailure = work.then(() => new Promise<never>(() => undefined));
+  workFailure.catch(() => undefined);
 
   const total = judgements.length;
   const step = Math.ceil(total / PROGRESS_STEPS);
@@ -68,11 +72,11 @@ export async function* check(
     for (const [done, judgement] of judgements.entries()) {
       if (done % step === 0)
         options.onProgress?.({ type: 'activity', text: 'Judging', done, total });
-      yield await Promise.race([judgement, broken]);
+      yield await Promise.race([judgement, workFailure]);
     }
     await work;
   } finally {
-    ending.abort();
+    cancellation.abort();
     await work.catch(() => undefined);
   }
 }

@@ -4,14 +4,14 @@ import { closesProof } from './rules.js';
 import { quote, runScript } from './run-script.js';
 import { type Verdict, verdict } from './verdict.js';
 
-/** Judges one proof script, on a session that stands just after the statement. */
+/** Judges one proof script. The session must be positioned just after the statement. */
 export async function judgeProof(
   session: Session,
   script: string,
   limits: AttemptLimits,
 ): Promise<Verdict> {
   const { proofs: open } = await session.position();
-  // This also brings Coq back to the statement, which is not on the attempt's time.
+  // This also returns Coq to the statement, before the attempt's clock starts.
   let trusted = await session.trust();
   const trustHasChanged = async () => (await session.trust()) !== trusted;
   const proof = { isClosed: false };
@@ -21,7 +21,7 @@ export async function judgeProof(
     refuseMore: () =>
       proof.isClosed ? 'The script goes on after the end of the proof.' : undefined,
 
-    // A library that the file's own proof loads may have axioms. None may be hidden among those.
+    // A Require may add a library's axioms, so check first that the script has added none itself.
     beforeRun: async (sentence) =>
       sentence.kind === 'VernacRequire' && (await trustHasChanged())
         ? `Before ${quote(sentence)} the kernel has a new axiom or other checks.`

@@ -1,8 +1,11 @@
-/** What a candidate proof may hold. docs/sessions.md gives the reasons. */
+/** What a candidate proof may contain. docs/sessions.md gives the reasons. */
 import { splitCommand } from '../coq/command-text.js';
 import { endingOf } from '../extract/proofs.js';
 
-/** These assume nothing, stay inside the proof's own history, and touch nothing outside Coq's state. */
+/**
+ * These commands add no assumptions, cannot backtrack out of the proof, and affect nothing outside
+ * Coq's state.
+ */
 const ALLOWED_KINDS = new Set(
   `Extend Bullet Subproof EndSubproof Proof ExactProof EndProof Focus Unfocus Unfocused Restart ProofMode
    Show CheckGuard ValidateProof CheckMayEval GlobalCheck Print PrintOption MemOption Search Locate Comments
@@ -29,11 +32,11 @@ export interface ScriptSentence {
 export interface Allowances {
   /** The sentences of the file's own proof. */
   written?: string[];
-  /** A kind that is allowed beyond the usual ones. */
+  /** One more kind of sentence to allow, in addition to the usual ones. */
   ownKind?: string;
 }
 
-/** Why a sentence must not even be run, if there is a reason. */
+/** Returns the reason why a sentence is forbidden, or undefined if it may be run. */
 export function violationIn(
   { text, kind }: ScriptSentence,
   { written = [], ownKind }: Allowances = {},
@@ -47,15 +50,15 @@ export function violationIn(
     return "changes the kernel's checks";
   if (WRITES_FILE.test(command) || prefixes.includes('Redirect')) return 'writes a file';
   if (kind === 'VernacRequire' && kind !== ownKind)
-    return written.some((own) => squeezed(own) === squeezed(text))
+    return written.some((own) => normalizeSpace(own) === normalizeSpace(text))
       ? undefined
       : "loads a library that the file's own proof does not";
-  // The probe's commands are the judge's, and no script may call them or define their like.
+  // Only the judge may use the probe's commands. A script must not call or redefine them.
   return (ALLOWED_KINDS.has(kind) || kind === ownKind) && !text.includes('Coqtainer_')
     ? undefined
     : 'is no command for a proof';
 }
 
-function squeezed(sentence: string): string {
+function normalizeSpace(sentence: string): string {
   return sentence.trim().replace(/\s+/g, ' ');
 }

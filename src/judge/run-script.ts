@@ -1,4 +1,4 @@
-/** The one way in which a model's script reaches Coq: each sentence is parsed, vetted and then run. */
+/** Every submitted script runs through here: each sentence is parsed, checked and then run. */
 
 import type { AttemptLimits } from '../options/sessions.js';
 import type { Position } from '../session/results.js';
@@ -12,9 +12,9 @@ type Reason = string | undefined;
 
 /** What differs between kinds of script. A hook rejects the script by returning a reason. */
 export interface ScriptPolicy extends Allowances {
-  /** Sentences that the project itself has, and that need no vetting. */
+  /** Whether a sentence comes from the project itself, and so needs no checks. */
   isTrusted?: (text: string) => boolean;
-  /** Why the script may have no further sentence, once that is so. */
+  /** Returns a reason once the script is not allowed any more sentences. */
   refuseMore?: () => Reason;
   beforeRun?: (sentence: ScriptSentence) => Promise<Reason>;
   afterRun?: (sentence: ScriptSentence, result: RunResult) => Reason | Promise<Reason>;
@@ -36,27 +36,27 @@ export async function runScript(
   const clock = new AttemptClock(limits);
   for (let rest = script; ;) {
     const parsed = await session.parse(rest, clock.nextCall());
-    const excess = policy.refuseMore?.();
-    if (excess && (!parsed.ok || parsed.sentence)) return rejected(excess);
+    const reasonToStop = policy.refuseMore?.();
+    if (reasonToStop && (!parsed.ok || parsed.sentence)) return rejected(reasonToStop);
     if (!parsed.ok) return clock.verdictOn(placeIn(script, rest, parsed.error));
     const { sentence } = parsed;
     if (!sentence) return undefined;
     const isTrusted = policy.isTrusted?.(sentence.text) === true;
     const violation = isTrusted ? undefined : violationIn(sentence, policy);
-    const early = violation
+    const reasonBefore = violation
       ? `${quote(sentence)} ${violation}.`
       : await policy.beforeRun?.(sentence);
-    if (early) return rejected(early);
+    if (reasonBefore) return rejected(reasonBefore);
 
     const text = rest.slice(0, rest.length - parsed.rest.length);
     const result = await session.execute(text, clock.nextCall());
     if (!result.ok) return clock.verdictOn(placeIn(script, rest, result.error));
 
     const effect = isTrusted ? undefined : violationShownBy(result, policy);
-    const late = effect
+    const reasonAfter = effect
       ? `${quote(sentence)} ${effect}.`
       : await policy.afterRun?.(sentence, result);
-    if (late) return rejected(late);
+    if (reasonAfter) return rejected(reasonAfter);
     rest = parsed.rest;
   }
 }
@@ -65,7 +65,10 @@ export function quote({ text }: ScriptSentence): string {
   return `\`${oneLine(text, QUOTED_LENGTH)}\``;
 }
 
-/** Without syntax trees, the kind that `parse` gave was read from the text. This one is Coq's own. */
+/**
+ * Checks the sentence again with the kind that Coq reported. Without syntax trees, `parse` can only
+ * guess the kind from the text.
+ */
 function violationShownBy({ sentences }: RunResult, allowances: Allowances): Reason {
   for (const { text, kind, assumes } of sentences) {
     const violation = violationIn({ text, kind: kind ?? '' }, allowances);

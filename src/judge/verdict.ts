@@ -4,7 +4,7 @@ import type { SessionError } from '../session/results.js';
 export interface Verdict {
   verdict: 'proved' | 'failed' | 'timeout' | 'rejected';
   reason: string;
-  /** Coq's error, placed in the script. */
+  /** Coq's error, with positions relative to the script. */
   error: SessionError | null;
 }
 
@@ -16,7 +16,7 @@ export function rejected(reason: string): Verdict {
   return verdict('rejected', reason);
 }
 
-/** Moves an error's place from `rest`, with which the script ends, to the whole script. */
+/** Converts an error's position in `rest`, a suffix of the script, to a position in the script. */
 export function placeIn(script: string, rest: string, error: SessionError): SessionError {
   const whole = new SourceText(Buffer.from(script));
   const shift = whole.bytes.length - Buffer.byteLength(rest);

@@ -1,4 +1,6 @@
-/** Holds a model's text for a command to the rules of a proof, before the project is tried with it. */
+/**
+ * Checks a proposed repair against the rules for proofs, before the project is compiled with it.
+ */
 import type { AttemptLimits } from '../options/sessions.js';
 import { type Command, declaredBy, isOpaqueScript } from '../repair/commands.js';
 import { keyOf } from '../repair/tokens.js';
@@ -14,14 +16,14 @@ export interface Repair {
   new: Command;
 }
 
-/** The variant to try, or else the verdict. */
+/** Returns the variant to compile, or a verdict if the repair has already failed. */
 export async function vetRepair(
   session: Session,
   repair: Repair,
   script: string,
   limits: AttemptLimits,
 ): Promise<Variant | Verdict> {
-  // Past the command first, so that the judge knows the commit's own proof.
+  // Run past the command first, so that the session records the commit's own proof.
   for (const offset of [repair.new.end, repair.new.start]) {
     const reached = await session.goTo({ offset });
     if (!reached.ok)
@@ -47,7 +49,7 @@ async function vetProof(
 
   const [statement, proof] = isKnown ? [given.text, given.rest] : [command.head, script];
   const stated = await session.execute(statement, clock.nextCall());
-  // The commit's own statement has no place in the script.
+  // The commit's own statement is not in the script, so an error in it has no position to report.
   if (!stated.ok) return { ...clock.verdictOn(stated.error), ...(!isKnown && { error: null }) };
   const verdict = await judgeProof(session, proof, limits);
   if (verdict.verdict !== 'proved') return withErrorIn(script, proof, verdict);
