@@ -1,4 +1,6 @@
-/** Reaches Redis. The libraries are loaded only here, so that one machine never pays for them. */
+/**
+ * Connects to Redis. Its libraries are loaded on demand, so runs without a queue skip that cost.
+ */
 import type * as Bull from 'bullmq';
 import type { Redis } from 'ioredis';
 
@@ -6,14 +8,16 @@ import { CoqtainerError, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 
 export interface QueueOptions extends TaskContext {
-  /** As `redis://:PASSWORD@HOST:6379/0`. Each database number is a queue of its own. */
+  /**
+   * The server's URL, such as `redis://:PASSWORD@HOST:6379/0`. Each database is a separate queue.
+   */
   queue: string;
 }
 
 export const QUEUE_NAME = 'coqtainer';
 const RECONNECT_MS = 1000;
 
-/** Once made, it waitFor any restart of the server: requests wait until that is back. */
+/** Once open, the connection survives a restart of the server: requests wait until it is back. */
 export class QueueConnection implements AsyncDisposable {
   readonly queue: Bull.Queue<unknown, unknown>;
 
@@ -28,7 +32,7 @@ export class QueueConnection implements AsyncDisposable {
 
   static async open({ queue: url, onProgress, signal }: QueueOptions): Promise<QueueConnection> {
     if (!/^rediss?:\/\//.test(url) || !URL.canParse(url)) {
-      // What was given may hold a password, so it is not repeated.
+      // The URL may contain a password, so the message does not repeat it.
       throw new CoqtainerError('usage', "That is no queue's URL.", {
         hint: 'Give redis://[:PASSWORD@]HOST[:PORT][/DATABASE].',
       });
@@ -49,7 +53,7 @@ export class QueueConnection implements AsyncDisposable {
         'queue-failed',
         `Could not use Redis at ${host}: ${messageOf(cause)}`,
         {
-          hint: 'Check that it runs and listens there, and the password. Without --queue, no Redis is needed.',
+          hint: 'Check that it is running at that address and that the password is right. Without --queue, no Redis is needed.',
           cause,
         },
       );
@@ -64,7 +68,7 @@ export class QueueConnection implements AsyncDisposable {
     return new QueueConnection(bull, redis, signal);
   }
 
-  /** A request waits for as long as the server is away, so only `signal` can end it. */
+  /** A request waits for as long as the server is down, so only `signal` can cancel it. */
   async unlessAborted<T>(request: Promise<T>): Promise<T> {
     const { signal } = this;
     let stop = (): void => undefined;

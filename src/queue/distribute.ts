@@ -1,4 +1,4 @@
-/** `history`, `benchmark extract` and `repairs mine`, cut into jobs for workers. */
+/** Splits `history`, `benchmark extract` and `repairs mine` into jobs for workers. */
 import path from 'node:path';
 
 import type { BenchmarkExtractOptions, FileCallbacks } from '../benchmark/extract.js';
@@ -25,9 +25,9 @@ import { type Job, JOB_OPTIONS, resultSchemas, titleOf } from './jobs.js';
 import { submit } from './submit.js';
 
 export interface BatchOptions extends QueueOptions, GroupOptions<typeof batchOptions> {}
-const AGAIN = 'Mend that, and run the same command again. What is done is passed over.';
+const RETRY_HINT = 'Fix that, then run the same command again. Finished work is skipped.';
 
-/** With no `source`, of the benchmark's projects. */
+/** Runs `history` on a queue's workers, or `benchmarkHistory` if `source` is undefined. */
 export async function historyOnQueue(
   source: string | undefined,
   options: HistoryOptions & SelectionOptions & BatchOptions,
@@ -57,11 +57,17 @@ export async function historyOnQueue(
   }
   for (const outcome of await submit(jobs, resultSchemas.history, options)) {
     if ('result' in outcome) commits.push(...outcome.result);
-    else failures.push({ file: outcome.job.project, error: setAside(outcome), hint: AGAIN });
+    else
+      failures.push({
+        file: outcome.job.project,
+        error: setAsideMessage(outcome),
+        hint: RETRY_HINT,
+      });
   }
   return { commits, failures };
 }
 
+/** Runs `benchmarkExtract` on a queue's workers, with one job per project, and waits for them. */
 export async function benchmarkExtractOnQueue(
   options: Omit<BenchmarkExtractOptions, keyof FileCallbacks> & QueueOptions,
 ): Promise<ProjectReport[]> {
@@ -79,10 +85,18 @@ export async function benchmarkExtractOnQueue(
   return (await submit(jobs, resultSchemas.extract, options)).flatMap<ProjectReport>((outcome) => {
     if ('result' in outcome) return outcome.result;
     const file = path.join(benchmark, `${outcome.job.project}.opam`);
-    return reportOf(file, { status: 'failed', error: setAside(outcome), run: null, files: [] });
+    return reportOf(file, {
+      status: 'failed',
+      error: setAsideMessage(outcome),
+      run: null,
+      files: [],
+    });
   });
 }
 
+/**
+ * Runs `repairsMine` on a queue's workers, with one job per batch of commits, and waits for them.
+ */
 export async function repairsMineOnQueue(options: MineOptions & BatchOptions): Promise<MineResult> {
   const settings = jobSettings('mine', options);
   const mining = parseOptions(MINE_OPTIONS, options);
@@ -100,12 +114,17 @@ export async function repairsMineOnQueue(options: MineOptions & BatchOptions): P
       ? outcome.result
       : {
           failures: [
-            { project: outcome.job.project, commit: null, error: setAside(outcome), hint: AGAIN },
+            {
+              project: outcome.job.project,
+              commit: null,
+              error: setAsideMessage(outcome),
+              hint: RETRY_HINT,
+            },
           ],
         },
   );
   const total = sumResults([{ failures }, ...results]);
-  // Each job of a project notices the same missing commits.
+  // Remove duplicates, since every job of a project reports the same missing commits.
   const distinct = new Map(
     total.failures.map((each) => [JSON.stringify(Object.values(each)), each]),
   );
@@ -119,7 +138,7 @@ function batches(commits: string[], options: BatchOptions): string[][] {
   );
 }
 
-/** With absolute paths, since a worker runs in another folder. */
+/** Makes paths absolute, since a worker runs in another folder. */
 function jobSettings(kind: Job['kind'], options: object): Job['settings'] {
   return withPathsMapped(JOB_OPTIONS[kind], options, absolute);
 }
@@ -128,6 +147,6 @@ function absolute(source: string): string {
   return isUrl(source) ? source : path.resolve(source);
 }
 
-function setAside({ job, reason }: { job: Job; reason: string }): string {
+function setAsideMessage({ job, reason }: { job: Job; reason: string }): string {
   return `The job "${titleOf(job)}" was set aside: ${reason}`;
 }

@@ -1,4 +1,4 @@
-/** The work that a queue carries, and what comes of it. Both pass through Redis as JSON. */
+/** The schemas of jobs and their results. Both pass through Redis as JSON. */
 import { z } from 'zod';
 
 import { diagnosisSchema } from '../dataset/diagnosis.js';
@@ -10,14 +10,16 @@ import { attemptSchema } from '../resolve/candidate.js';
 const [text, texts, flag, amount] = [z.string(), z.array(z.string()), z.boolean(), z.number()];
 const attempts = z.array(attemptSchema);
 
-/** The options that each kind of job carries. None belongs to one process, as its engine does. */
+/**
+ * The options sent with each kind of job. Per-process options, such as the engine, are left out.
+ */
 export const JOB_OPTIONS = {
   history: COMMIT_RUN_OPTIONS,
   extract: BENCHMARK_RUN_OPTIONS,
   mine: MINE_RUN_OPTIONS,
 };
 
-/** A worker parses them as a command does its own. */
+/** Not validated here: the worker parses them just as a command parses its options. */
 const settings = z.record(z.string(), z.unknown());
 
 export const jobSchema = z.discriminatedUnion('kind', [

@@ -4,10 +4,11 @@ export interface QueueStatus {
   waiting: number;
   done: number;
   running: { job: string; activity: string | null }[];
-  /** Those that failed every time, or outlived their workers. */
+  /** The jobs that failed on every attempt, or whose workers kept dying. */
   set_aside: { job: string; reason: string }[];
 }
 
+/** Counts a queue's waiting and finished jobs, and lists those that are running or set aside. */
 export async function queueStatus(options: QueueOptions): Promise<QueueStatus> {
   await using connection = await QueueConnection.open(options);
   const { queue } = connection;

@@ -18,7 +18,10 @@ const POLICY = {
   removeOnComplete: { age: WEEK },
 };
 
-/** In the order of `jobs`. A job that Redis has lost is put back, so the server may keep nothing on disk. */
+/**
+ * Returns the outcomes in the order of `jobs`. A job that Redis has lost is submitted again, so the
+ * server does not need persistence.
+ */
 export async function submit<R>(
   jobs: Job[],
   schema: z.ZodType<R>,
@@ -29,13 +32,13 @@ export async function submit<R>(
   const { queue } = connection;
   const outcomes = new Map<Job, JobOutcome<R>>();
 
-  // By content, so that a second call joins the jobs of the first.
-  const follow = async (job: Job, isFirstLook: boolean) => {
+  // A job's id is a hash of its content, so that a second call waits for the same jobs.
+  const follow = async (job: Job, isFirstPoll: boolean) => {
     const jobId = `job-${hashInputs(job).slice(0, 24)}`;
     const queued = await queue.getJob(jobId);
     if (queued && !queued.finishedOn) return;
-    if (!queued || isFirstLook) {
-      // What an earlier call got may be of another dataset in the same place.
+    if (!queued || isFirstPoll) {
+      // An earlier call's result may belong to a different dataset at the same path.
       await queued?.remove();
       await queue.add(titleOf(job), job, { ...POLICY, jobId });
     } else if (await queued.isFailed()) {
@@ -46,11 +49,11 @@ export async function submit<R>(
     }
   };
 
-  for (let look = 0, shown = -1; outcomes.size < jobs.length; look++) {
-    if (look > 0)
+  for (let poll = 0, shown = -1; outcomes.size < jobs.length; poll++) {
+    if (poll > 0)
       await sleep(Math.max(POLL_MS, jobs.length - outcomes.size), undefined, { signal });
-    const open = jobs.filter((job) => !outcomes.has(job));
-    await connection.unlessAborted(Promise.all(open.map((job) => follow(job, look === 0))));
+    const unfinished = jobs.filter((job) => !outcomes.has(job));
+    await connection.unlessAborted(Promise.all(unfinished.map((job) => follow(job, poll === 0))));
     if (shown !== outcomes.size) {
       const text = 'Waiting for `coqtainer worker` to do the jobs';
       onProgress?.({ type: 'activity', text, done: (shown = outcomes.size), total: jobs.length });

@@ -28,10 +28,13 @@ type Overrides = SettingsOf<typeof WORKER_OPTIONS>['overrides'];
 const POLL_MS = 500;
 const PROGRESS_MS = 1000;
 const CLOSING_MS = 5000;
-/** A job that has outlived so many workers is more likely to be their end than unlucky. */
+/** If this many workers die while running a job, the job itself is probably the cause. */
 const MAX_LOST_WORKERS = 3;
 
-/** It gives its job back when it is stopped, and when its own engine or disk fails; that it then throws. */
+/**
+ * Takes jobs from a queue and runs them one at a time. If the worker is stopped, it returns its
+ * current job to the queue. If its engine or disk fails, it does the same and then throws.
+ */
 export async function runWorker(options: WorkerOptions): Promise<{ done: number; failed: number }> {
   const settings = parseOptions(WORKER_OPTIONS, options);
   const context = runtimeContext(settings, options);
@@ -44,16 +47,16 @@ export async function runWorker(options: WorkerOptions): Promise<{ done: number;
   await context.runtime();
   if (overrides.dataset !== undefined) await Dataset.openOrCreate(overrides.dataset);
   const { bull, queue, redis } = connection;
-  const breakdown = new AbortController();
-  const signal = AbortSignal.any([breakdown.signal, ...(options.signal ? [options.signal] : [])]);
+  const hostFailure = new AbortController();
+  const signal = AbortSignal.any([hostFailure.signal, ...(options.signal ? [options.signal] : [])]);
   const counts = { done: 0, failed: 0 };
   let running: Promise<unknown> = Promise.resolve();
 
   const take = async (queued: Bull.Job<unknown>, token?: string, lost?: AbortSignal) => {
-    const { data: job, error: refusal } = jobSchema.safeParse(queued.data);
+    const { data: job, error: parseError } = jobSchema.safeParse(queued.data);
     if (!job)
       throw new bull.UnrecoverableError(
-        `This worker's coqtainer cannot read it: ${describeError(refusal)}`,
+        `This worker's version of coqtainer cannot read the job: ${describeError(parseError)}`,
       );
     onProgress?.({ type: 'info', text: `Taking ${queued.name}` });
     try {
@@ -68,7 +71,7 @@ export async function runWorker(options: WorkerOptions): Promise<{ done: number;
       // The job is back in the queue already, or with another worker.
       if (lost?.aborted) throw new bull.WaitingError();
       // Every job would fail here in the same way, and use up its attempts.
-      if (isHostFault(error)) breakdown.abort(error);
+      if (isHostFault(error)) hostFailure.abort(error);
       if (signal.aborted) {
         await worker.pause(true);
         await queued.moveToWait(token);
@@ -78,8 +81,8 @@ export async function runWorker(options: WorkerOptions): Promise<{ done: number;
       const reason =
         error instanceof CoqtainerError ? `${error.message} ${error.hint}` : messageOf(error);
       onProgress?.({ type: 'warning', text: `${queued.name} failed: ${reason}` });
-      const isWrongUsage = error instanceof CoqtainerError && error.code === 'usage';
-      throw isWrongUsage
+      const isUsageError = error instanceof CoqtainerError && error.code === 'usage';
+      throw isUsageError
         ? new bull.UnrecoverableError(reason)
         : new Error(reason, { cause: error });
     }
@@ -90,11 +93,11 @@ export async function runWorker(options: WorkerOptions): Promise<{ done: number;
     stalledInterval: delayOf(leaseSeconds),
     maxStalledCount: MAX_LOST_WORKERS - 1,
   });
-  // A lost connection is made again, and a lost job is put back by whoever waits for it.
+  // These errors need no handling: the client reconnects, and the submitter resubmits lost jobs.
   worker.on('error', ({ name, message }) => {
     if (name === 'ReplyError') onProgress?.({ type: 'warning', text: `Redis refused: ${message}` });
   });
-  // BullMQ only tells of it, and would let the job run on beside its second run.
+  // BullMQ only reports a lost lock. Cancel the job, or two workers would run it at once.
   worker.on('lockRenewalFailed', (ids) => {
     for (const id of ids) worker.cancelJob(id);
   });
@@ -108,11 +111,11 @@ export async function runWorker(options: WorkerOptions): Promise<{ done: number;
     if (!signal.aborted) throw error;
   } finally {
     await running.catch(() => undefined);
-    // Closing tells Redis of the last job, and so would wait for ever while that is away.
+    // Closing reports the last job to Redis, so it would wait forever if the server is down.
     await Promise.race([worker.close(), sleep(CLOSING_MS, undefined, { ref: false })]);
     void worker.disconnect().catch(() => undefined);
   }
-  breakdown.signal.throwIfAborted();
+  hostFailure.signal.throwIfAborted();
   return counts;
 }
 
@@ -142,7 +145,7 @@ async function runJob(job: Job, overrides: Overrides, context: RuntimeContext): 
   }
 }
 
-/** Shows progress here, and now and then to `status`. */
+/** Reports progress locally, and periodically to Redis for `status` to show. */
 function relay(queued: Bull.Job<unknown>, { onProgress }: TaskContext) {
   let last = 0;
   return (event: ProgressEvent) => {
