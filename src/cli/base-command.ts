@@ -12,18 +12,20 @@ import { explainUsage } from './usage-error.js';
 export const EXIT = { done: 0, failed: 1, usage: 2, partial: 3, interrupted: 130 };
 
 const CLEAN_UP_MS = 4000;
-const INTERRUPTED = 'Interrupted. Run the command again to go on; finished files are kept.';
+const INTERRUPTED = 'Interrupted. Run the command again to continue; finished files are kept.';
 
 export abstract class BaseCommand extends Command {
   /** Loaded on demand, so that `--help` need not wait for it. */
   protected async library() {
     const library = await import('../index.js');
-    // Afterwards, since V8 takes no cached code once a flag has changed.
+    // Done after the import, since V8 rejects cached code once a flag has changed.
     tuneHeap();
     return library;
   }
 
-  /** Runs a long job with progress on stderr. Ctrl-C lets it clean up; a second one does not. */
+  /**
+   * Runs a long job with progress on stderr. Ctrl-C stops it cleanly; a second one exits at once.
+   */
   protected async runTask<T>(
     job: (task: Required<TaskContext>, hideProgress: () => void) => Promise<T>,
   ): Promise<T> {
@@ -33,7 +35,7 @@ export abstract class BaseCommand extends Command {
     const interrupt = () => {
       if (interruption.signal.aborted) process.exit(EXIT.interrupted);
       interruption.abort();
-      // An engine that hangs must not hold us. Containers end with this process in any case.
+      // Do not wait for an engine that hangs. Containers stop when this process exits anyway.
       setTimeout(() => {
         this.logToStderr(INTERRUPTED);
         process.exit(EXIT.interrupted);
@@ -53,12 +55,12 @@ export abstract class BaseCommand extends Command {
     this.log(JSON.stringify(result));
   }
 
-  /** Prints no faster than the reader takes it. */
+  /** Prints with back-pressure, so that output does not pile up in memory. */
   protected printAll(pieces: AsyncIterable<Buffer | string>): Promise<void> {
     return pipeline(pieces, process.stdout, { end: false });
   }
 
-  /** Ends a job that may have been done in part. */
+  /** Prints the failure of a job that failed or only partly succeeded, and sets the exit code. */
   protected conclude({ status, failure }: { status: string; failure?: CoqtainerError }): void {
     if (!failure) return;
     const isPartial = status === 'partial';
@@ -66,13 +68,16 @@ export abstract class BaseCommand extends Command {
     process.exitCode = isPartial ? EXIT.partial : EXIT.failed;
   }
 
-  /** Ends a job of many parts, of which `good` went well and `useful` gave anything. */
+  /**
+   * Sets the exit code for `total` items, of which `good` succeeded and `useful` produced some
+   * data.
+   */
   protected concludeAll(total: number, good: number, useful = good): void {
     if (good < total) process.exitCode = useful > 0 ? EXIT.partial : EXIT.failed;
   }
 
   protected override catch(error: Error): Promise<void> {
-    // The reader has all that it wants, as with `| head`.
+    // The reader closed the pipe, as `| head` does. That is not an error.
     if (hasErrno(error, 'EPIPE')) return Promise.resolve();
     const [text, code] = this.explain(error);
     this.logToStderr(text);
@@ -100,8 +105,8 @@ export abstract class BaseCommand extends Command {
     }
     const hint =
       'syscall' in error
-        ? 'Check that path, its permissions and the room on its disk.'
-        : 'This may be a fault in coqtainer. Run it with COQTAINER_DEBUG=1 and report what that prints.';
+        ? 'Check that path, its permissions and the free space on its disk.'
+        : 'This may be a bug in coqtainer. Run it with COQTAINER_DEBUG=1 and report what that prints.';
     const message = (process.env.COQTAINER_DEBUG && error.stack) || messageOf(error);
     return [formatFailure({ message, hint }), EXIT.failed];
   }

@@ -5,8 +5,8 @@ import { EXIT } from './base-command.js';
 import { formatFailure } from './format.js';
 
 const hook: Hook.CommandNotFound = ({ id, config }) => {
-  const known = config.commands.filter(({ hidden }) => !hidden).map(({ id }) => spoken(id));
-  // oclif takes every word before the first flag for the command's name, its arguments too.
+  const known = config.commands.filter(({ hidden }) => !hidden).map(({ id }) => displayName(id));
+  // oclif treats every word before the first flag as part of the command's name, even arguments.
   const words = id.split(':');
   const isTopic = known.some((name) => name.startsWith(`${words[0] ?? ''} `));
   const typed = words.slice(0, isTopic ? 2 : 1).join(' ');
@@ -18,6 +18,6 @@ const hook: Hook.CommandNotFound = ({ id, config }) => {
 };
 export default hook;
 
-function spoken(id: string): string {
+function displayName(id: string): string {
   return id.replaceAll(':', ' ');
 }

@@ -1,4 +1,4 @@
-/** The arguments and flags that several commands share and that are no options of the library. */
+/** The arguments and flags that several commands share and that are not library options. */
 import { Args, Flags } from '@oclif/core';
 
 export const sourceArgument = {

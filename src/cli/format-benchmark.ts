@@ -1,11 +1,11 @@
-/** The results of the `benchmark` commands as people read them. */
+/** Formats the results of the `benchmark` commands for the terminal. */
 import type { ImportResult } from '../benchmark/import/import.js';
 import type { ProjectReport } from '../benchmark/report.js';
 import type { SplitResult } from '../benchmark/split/split.js';
 import { plural } from '../text/wording.js';
 import { columns } from './columns.js';
 
-const SHOWN = 10;
+const LINES_SHOWN = 10;
 
 export function formatAdded(report: ProjectReport): string {
   const { project, status, coq, skipped, inferred, attempts, file } = report;
@@ -31,7 +31,7 @@ export function formatProjects(reports: ProjectReport[]): string {
     report.status,
     report.coq ?? '',
     ...[report.files, report.proofs].map((count) => (report.coq ? String(count) : '')),
-    remarkOn(report),
+    noteFor(report),
   ]);
   const good = reports.filter(({ status }) => status === 'ok').length;
   const table = columns([['Project', 'Status', 'Coq', 'Files', 'Proofs', 'Note'], ...rows]);
@@ -51,7 +51,7 @@ export function formatSplit(result: SplitResult): string {
     `Split by ${by}:`,
     columns(sizes),
     `${plural(overlaps.length, 'held-out statement')} also in training${overlaps.length > 0 ? ':' : ''}`,
-    ...firstOf(
+    ...truncatedList(
       overlaps.map(
         ({ project, name, train }) => `${project} ${name} is ${train.project} ${train.name}`,
       ),
@@ -62,15 +62,15 @@ export function formatSplit(result: SplitResult): string {
         ]
       : []),
     ...(leaks.length > 0
-      ? [`${plural(leaks.length, 'file')} cannot keep clear of a later part:`]
+      ? [`${plural(leaks.length, 'file')} cannot avoid depending on a later part:`]
       : []),
-    ...firstOf(
+    ...truncatedList(
       leaks.map(
         ({ project, file, needs }) => `${project} ${file} needs ${needs.project} ${needs.file}`,
       ),
     ),
     ...(problems.length > 0 ? [`${plural(problems.length, 'project')} could not be placed:`] : []),
-    ...firstOf(problems.map(({ project, error }) => `${project}: ${error}`)),
+    ...truncatedList(problems.map(({ project, error }) => `${project}: ${error}`)),
     `Wrote ${written.join(' and ')}`,
   ].join('\n');
 }
@@ -93,14 +93,15 @@ export function formatImport({ projects }: ImportResult): string {
   ].join('\n');
 }
 
-function remarkOn({ error, failure, skipped, inferred }: ProjectReport): string {
+function noteFor({ error, failure, skipped, inferred }: ProjectReport): string {
   if (error !== null)
     return `${error.replace(/\s+/g, ' ')}${failure?.log ? ` Log: ${failure.log}` : ''}`;
   if (inferred.length > 0) return `inferred ${inferred.map((guess) => guess.package).join(', ')}`;
   return skipped ? 'done before' : '';
 }
 
-function firstOf(lines: string[]): string[] {
-  const more = lines.length > SHOWN ? [`and ${lines.length - SHOWN} more; --json lists all`] : [];
-  return [...lines.slice(0, SHOWN), ...more].map((line) => `  ${line}`);
+function truncatedList(lines: string[]): string[] {
+  const more =
+    lines.length > LINES_SHOWN ? [`and ${lines.length - LINES_SHOWN} more; --json lists all`] : [];
+  return [...lines.slice(0, LINES_SHOWN), ...more].map((line) => `  ${line}`);
 }

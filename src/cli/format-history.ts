@@ -1,4 +1,4 @@
-/** The results of `history`, `repairs`, `merge` and the queue as people read them. */
+/** Formats the results of `history`, `repairs`, `merge` and the queue for the terminal. */
 import type { RepairStats } from '../dataset/find-repairs.js';
 import type { MergeResult } from '../dataset/merge.js';
 import type { BenchmarkHistory } from '../history/history.js';
@@ -30,7 +30,7 @@ export function formatHistory({ commits, failures }: BenchmarkHistory, dataset: 
     `${plural(commits.length, 'commit')}: ${commits.length - broken.length} built, ${broken.length} failed${skipped > 0 ? `; ${skipped} done before` : ''}`,
     `  ${plural(total('replayed'), 'file')} replayed, ${total('reused')} reused; stored in ${dataset}`,
     ...(broken.length > 0
-      ? ['  `coqtainer status` has each failure with its log, and --retry does them again']
+      ? ['  `coqtainer status` lists each failure with its log, and --retry runs them again']
       : []),
   ].join('\n');
 }

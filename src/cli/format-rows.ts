@@ -1,4 +1,4 @@
-/** The results of `query` and `export all`, as people read them. */
+/** Formats the results of `query` and `export all` for the terminal. */
 import type { ExportAllResult } from '../publish/export-all.js';
 import type { QueryRow } from '../publish/query.js';
 import { oneLine, plural } from '../text/wording.js';

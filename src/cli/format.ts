@@ -1,4 +1,4 @@
-/** Results and failures as people read them. */
+/** Formats results and failures for the terminal. */
 import { join, quote } from 'shlex';
 
 import { groupBy } from '../collections/group.js';
@@ -24,7 +24,7 @@ export function formatFailure(
   ].join('\n');
 }
 
-/** Accounts for every file: the good ones by number, the others by name. */
+/** Summarizes a run: counts the files that are `ok`, and names the others. */
 export function formatRun(run: RunReport): string {
   const counts = Object.entries(run.files_by_status)
     .filter(([, count]) => count > 0)
@@ -90,10 +90,10 @@ export function formatImage({
   dependencies,
 }: PoolImage): string {
   const use = in_use ? 'in use' : `last used ${last_used.slice(0, 16).replace('T', ' ')} UTC`;
-  const holds = contents
+  const installed = contents
     ? [`Coq ${contents.coq}`, `OCaml ${contents.ocaml}`, ...dependencies]
     : ['Debian alone'];
-  return `${name}\n  ${holds.join(', ')}\n  ${formatSize(size)}, of which ${formatSize(own_size)} its own; ${use}`;
+  return `${name}\n  ${installed.join(', ')}\n  ${formatSize(size)}, of which ${formatSize(own_size)} its own; ${use}`;
 }
 
 export function failureLine({

@@ -1,8 +1,10 @@
 import { setFlagsFromString } from 'node:v8';
 
-/** For a process that is ours alone, and that shares its cores and memory with Coq. */
+/**
+ * Tunes V8 to share cores and memory with Coq. Only for the CLI, as it affects the whole process.
+ */
 export function tuneHeap(): void {
-  // Helper threads spend more CPU than they save time, once Coq has every core.
+  // Parallel GC threads cost more CPU than they save time when Coq is using every core.
   setFlagsFromString('--no-parallel-scavenge');
   // V8 would let the heap grow to four times what is in use.
   setFlagsFromString('--heap-growing-percent=50');

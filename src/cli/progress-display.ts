@@ -2,7 +2,9 @@ import type { ProgressEvent } from '../model/progress.js';
 
 export interface ProgressDisplay extends Disposable {
   show: (event: ProgressEvent) => void;
-  /** Takes the line away until the next activity, so that other output can have the terminal. */
+  /**
+   * Clears the progress line until the next activity, so that other output can use the terminal.
+   */
   hide: () => void;
 }
 

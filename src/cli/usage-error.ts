@@ -1,8 +1,8 @@
 import { didYouMean } from '../text/did-you-mean.js';
 
-/** Words oclif's complaint about a command line as our other failures are worded. */
-export function explainUsage(complaint: string, command: string, flags: string[]) {
-  const message = complaint.replace(/\s*See more help with --help/, '');
+/** Rewrites an oclif usage error as a message and a hint, like our other errors. */
+export function explainUsage(oclifMessage: string, command: string, flags: string[]) {
+  const message = oclifMessage.replace(/\s*See more help with --help/, '');
   return { message, hint: `${guess(message, flags)}See \`coqtainer ${command} --help\`.` };
 }
 
