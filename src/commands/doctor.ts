@@ -4,7 +4,7 @@ import { flagsOf, optionsFrom } from '../cli/option-flags.js';
 import { HOST_OPTIONS } from '../options/pipeline.js';
 
 export default class Doctor extends BaseCommand {
-  static override summary = 'Say what this machine lacks and how to mend it';
+  static override summary = 'Report what is missing on this machine and how to fix it';
   static override examples = ['<%= config.bin %> doctor'];
   static override flags = { ...flagsOf(HOST_OPTIONS), ...jsonFlag };
 

@@ -9,7 +9,7 @@ import { FORMATS } from '../model/vocabulary.js';
 import type { ExportAllOptions } from '../publish/export-all.js';
 
 export default class Export extends BaseCommand {
-  static override summary = 'Print a table of the dataset, or write all for Hugging Face';
+  static override summary = 'Print a table of the dataset, or write all tables for Hugging Face';
   static override examples = [
     '<%= config.bin %> export steps --out steps.jsonl',
     '<%= config.bin %> export sentences --with ast --project stdpp --out sentences.parquet',
@@ -43,8 +43,9 @@ export default class Export extends BaseCommand {
     const options = { ...rowOptions(flags), format, onProgress };
     if (args.table === 'all') return this.exportAll(out, options, flags.json);
     if (!out && format === 'parquet' && process.stdout.isTTY)
-      this.error('Parquet is not for a terminal. Give --out FILE.');
-    // The rest of the library takes as long to load as a large project does to export.
+      this.error('Cannot write Parquet to a terminal. Give --out FILE.');
+    // Import only this module: loading the whole library takes as long as exporting a large
+    // project.
     const { encodeTable, exportTable } = await import('../publish/export-table.js');
     if (out) await exportTable(args.table, out, options);
     else await this.printAll(encodeTable(args.table, options));

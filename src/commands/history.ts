@@ -14,7 +14,7 @@ const OPTIONS = {
   ...HISTORY_OPTIONS,
   selection: {
     benchmark: location({
-      description: "In place of SOURCE: all this benchmark's projects",
+      description: "Use all of this benchmark's projects instead of SOURCE",
       placeholder: 'DIR',
     }),
     projects: selectionOptions.projects,

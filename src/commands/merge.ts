@@ -12,7 +12,11 @@ export default class Merge extends BaseCommand {
   static override examples = ['<%= config.bin %> merge from-laptop from-cluster --dataset all'];
   static override strict = false;
   static override args = {
-    datasets: Args.string({ description: 'Their folders', required: true, ignoreStdin: true }),
+    datasets: Args.string({
+      description: 'The folders of the datasets to add',
+      required: true,
+      ignoreStdin: true,
+    }),
   };
   static override flags = { ...flagsOf({ datasetOptions }), ...jsonFlag };
 

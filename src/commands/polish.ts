@@ -17,7 +17,7 @@ export default class Polish extends BaseCommand {
   ];
   static override args = {
     file: Args.string({
-      description: 'What sertop wrote, or any S-expressions (default: stdin)',
+      description: 'Output from sertop, or any S-expressions (default: stdin)',
       ignoreStdin: true,
     }),
   };
@@ -25,7 +25,7 @@ export default class Polish extends BaseCommand {
     ...polishFlags,
     term: Flags.string({ description: 'Have Coq elaborate this instead', helpValue: 'TEXT' }),
     ...flagsOf(ELABORATE_OPTIONS),
-    json: Flags.boolean({ description: 'Print each as a line of JSON; for --term, with the term' }),
+    json: Flags.boolean({ description: 'Print JSON Lines; with --term, include the term' }),
   };
 
   async run(): Promise<void> {

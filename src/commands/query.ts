@@ -6,7 +6,7 @@ import { rowFlags, rowOptions } from '../cli/row-flags.js';
 import type { QueryRow } from '../publish/query.js';
 import { plural } from '../text/wording.js';
 
-/** Columns are aligned, so all that is shown must be held. */
+/** Limited, because aligning the columns needs all the shown rows in memory. */
 const ROWS_SHOWN = 1000;
 
 export default class Query extends BaseCommand {
@@ -20,7 +20,7 @@ export default class Query extends BaseCommand {
   };
   static override flags = {
     ...rowFlags,
-    json: Flags.boolean({ description: 'Print every row whole, as JSON Lines' }),
+    json: Flags.boolean({ description: 'Print every row in full, as JSON Lines' }),
   };
 
   async run(): Promise<void> {

@@ -14,7 +14,7 @@ export default class Restore extends BaseCommand {
   };
   static override flags = {
     ...flagsOf(DATASET_QUERY_OPTIONS),
-    force: Flags.boolean({ description: 'Replace files that are there with other content' }),
+    force: Flags.boolean({ description: 'Overwrite existing files whose content differs' }),
     ...jsonFlag,
   };
 

@@ -8,14 +8,15 @@ import { flagsOf, optionsFrom } from '../cli/option-flags.js';
 import { SESSION_OPTIONS } from '../options/sessions.js';
 
 export default class Session extends BaseCommand {
-  static override summary = 'Drive a live Coq on one file, by lines of JSON on stdin and stdout';
+  static override summary =
+    'Run Coq interactively on one file, using JSON Lines on stdin and stdout';
   static override examples = [
     `echo '{"op": "goto", "to": "sort_sorted"}' | <%= config.bin %> session examples/sorting Insertion.v`,
   ];
   static override args = {
     ...sourceArgument,
     file: Args.string({
-      description: "A .v file, from the project's root",
+      description: "A .v file, relative to the project's root",
       required: true,
       ignoreStdin: true,
     }),

@@ -18,9 +18,9 @@ export default class Status extends BaseCommand {
   ];
   static override flags = {
     ...flagsOf(DATASET_QUERY_OPTIONS),
-    watch: Flags.boolean({ description: 'Go on showing runs as they are stored, until Ctrl-C' }),
+    watch: Flags.boolean({ description: 'Keep showing runs as they are stored, until Ctrl-C' }),
     queue: Flags.string({
-      description: "Show this Redis server's jobs, and not the runs",
+      description: "Show this Redis server's jobs instead of the runs",
       helpValue: 'URL',
       exclusive: ['watch'],
     }),

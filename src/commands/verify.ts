@@ -22,11 +22,11 @@ export default class Verify extends BaseCommand {
     for (const { problem, path, needed_by } of flags.json ? [] : damage)
       this.log(`${problem} ${path}${needed_by ? `, needed by ${needed_by}` : ''}`);
     if (damage.length === 0) {
-      this.logToStderr(`${plural(runs, 'run')} and ${plural(repairs, 'repair')} are whole.`);
+      this.logToStderr(`${plural(runs, 'run')} and ${plural(repairs, 'repair')} are intact.`);
       return;
     }
     const message = `${dataset} has lost ${plural(damage.length, 'file')}.`;
-    const hint = 'Run the extract, history, repairs mine or merge that made them again.';
+    const hint = 'Rerun the command that made them: extract, history, repairs mine or merge.';
     this.logToStderr(formatFailure({ message, hint }));
     process.exitCode = EXIT.failed;
   }

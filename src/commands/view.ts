@@ -16,13 +16,13 @@ export default class View extends BaseCommand {
   static override flags = {
     ...flagsOf(DATASET_QUERY_OPTIONS),
     port: Flags.integer({
-      description: 'The port on 127.0.0.1 (default: 8420, or any that is free)',
+      description: 'The port on 127.0.0.1 (default: 8420, or any free port)',
       helpValue: 'PORT',
       min: 0,
       max: 65535,
     }),
     out: Flags.string({
-      description: 'Write a site that needs no server to this folder',
+      description: 'Write a static site to this folder',
       helpValue: 'DIR',
       exclusive: ['port'],
     }),

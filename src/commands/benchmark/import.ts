@@ -8,11 +8,11 @@ import { BENCHMARK_OPTIONS } from '../../options/benchmark.js';
 
 export default class BenchmarkImport extends BaseCommand {
   static override summary =
-    "Take over the projects of PRISM's metadata, a Proverbot9001 splits file or a .gitmodules";
+    "Import projects from PRISM's metadata, a Proverbot9001 splits file or a .gitmodules";
   static override examples = ['<%= config.bin %> benchmark import coqgym_projs_splits.json'];
   static override args = {
     file: Args.string({
-      description: 'The file; its content tells its kind',
+      description: 'The file; its format is detected from its content',
       required: true,
       ignoreStdin: true,
     }),

@@ -15,7 +15,7 @@ export default class BenchmarkSet extends BaseCommand {
     ...nameArgument,
     field: Args.string({ description: 'The field', required: true, ignoreStdin: true }),
     value: Args.string({
-      description: "In opam's syntax; a lone word or version needs no quotes",
+      description: "In opam's syntax; a single word or version needs no quotes",
       ignoreStdin: true,
     }),
   };

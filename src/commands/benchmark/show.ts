@@ -21,9 +21,9 @@ export default class BenchmarkShow extends BaseCommand {
     const { args, flags } = await this.parse(BenchmarkShow);
     const { readManifest } = await this.library();
     const { commit, coq, ocaml } = flags;
-    const whole = await readManifest(args.name, optionsFrom(BENCHMARK_OPTIONS, flags));
+    const full = await readManifest(args.name, optionsFrom(BENCHMARK_OPTIONS, flags));
     const manifest =
-      (commit ?? coq ?? ocaml) === undefined ? whole : whole.at({ commit, coq, ocaml });
+      (commit ?? coq ?? ocaml) === undefined ? full : full.at({ commit, coq, ocaml });
     const shown = args.field === undefined ? manifest : manifest.only(args.field);
     if (flags.json) this.printJson(args.field === undefined ? shown : shown.lookup(args.field));
     else this.log(shown.toString().trimEnd());

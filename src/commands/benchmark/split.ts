@@ -24,10 +24,13 @@ export default class BenchmarkSplit extends BaseCommand {
     '<%= config.bin %> benchmark split --by dependency --ratio 0.8,0.1,0.1 --seed 7',
   ];
   static override flags = {
-    by: Flags.option({ description: 'What is placed (default: project)', options: METHODS })(),
-    ratio: ratioFlag({ description: "The parts' shares (default: 0.9,0.1)" }),
+    by: Flags.option({
+      description: 'The unit to split by (default: project)',
+      options: METHODS,
+    })(),
+    ratio: ratioFlag({ description: 'The relative size of each part (default: 0.9,0.1)' }),
     seed: Flags.integer({
-      description: 'Another seed gives another split (default: 0)',
+      description: 'The random seed (default: 0)',
       helpValue: 'N',
     }),
     ...flagsOf(BENCHMARK_OPTIONS),

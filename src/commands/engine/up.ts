@@ -3,7 +3,7 @@ import { jsonFlag } from '../../cli/flags.js';
 import { formatEngine } from '../../cli/format.js';
 
 export default class EngineUp extends BaseCommand {
-  static override summary = 'Start a private Docker engine, unless an engine runs already';
+  static override summary = 'Start a private Docker engine, unless an engine is already running';
   static override examples = ['<%= config.bin %> engine up'];
   static override flags = jsonFlag;
 

@@ -6,7 +6,7 @@ import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
 import { PLAN_OPTIONS } from '../../options/pipeline.js';
 
 export default class ImageDockerfile extends BaseCommand {
-  static override summary = "Print a project's Dockerfile, with no engine";
+  static override summary = "Print a project's Dockerfile, without needing an engine";
   static override examples = [
     '<%= config.bin %> image dockerfile ./my-project --toolchain opam --coq 8.16',
   ];

@@ -12,7 +12,7 @@ export default class ImagePrune extends BaseCommand {
   static override flags = {
     'max-size': Flags.custom<number>({ parse: (text) => Promise.resolve(parseSize(text)) })({
       helpValue: 'SIZE',
-      description: 'How much may stay; 0 removes all that are not in use',
+      description: 'The total size to keep; 0 removes all images that are not in use',
       required: true,
     }),
     ...flagsOf(HOST_OPTIONS),

@@ -6,7 +6,7 @@ import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
 import { HOST_OPTIONS } from '../../options/pipeline.js';
 
 export default class ImagePull extends BaseCommand {
-  static override summary = 'Fetch an image from a registry and print its name here';
+  static override summary = 'Fetch an image from a registry and print its local name';
   static override examples = [
     '<%= config.bin %> image pull registry.example.org/team/coq:8.20-0123456789abcdef',
   ];

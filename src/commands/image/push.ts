@@ -6,7 +6,7 @@ import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
 import { HOST_OPTIONS } from '../../options/pipeline.js';
 
 export default class ImagePush extends BaseCommand {
-  static override summary = 'Send an image to a registry and print its name there';
+  static override summary = 'Send an image to a registry and print its remote name';
   static override examples = [
     '<%= config.bin %> image push coqtainer/project:8.20-0123456789abcdef registry.example.org/team/coq',
   ];

@@ -23,7 +23,7 @@ export default class ImageSave extends BaseCommand {
     const { args, flags } = await this.parse(ImageSave);
     const { imageSave } = await this.library();
     if (!flags.out && process.stdout.isTTY)
-      this.error('An archive is not for a terminal. Give --out FILE.');
+      this.error('Cannot write an archive to a terminal. Give --out FILE.');
     await this.runTask((task) =>
       imageSave(args.image, flags.out ?? process.stdout, {
         ...optionsFrom(HOST_OPTIONS, flags),

@@ -26,11 +26,11 @@ export default class RepairsMine extends BaseCommand {
 
   static override flags = {
     config: Flags.string({
-      description: 'Settings as JSON. Flags come before them',
+      description: 'Read settings from this JSON file; flags override them',
       helpValue: 'FILE',
     }),
     'write-config': Flags.string({
-      description: 'Write a config to start from, and mine nothing',
+      description: 'Write a starter config file instead of mining',
       helpValue: 'FILE',
     }),
     ...flagsOf(OPTIONS),
