@@ -1,4 +1,4 @@
-/** What every stage that needs containers is given. One command makes one. */
+/** The context for stages that need containers. Each command creates one. */
 
 import type { TaskContext } from '../model/progress.js';
 import type { EngineOptions, RuntimeSettings } from '../options/pipeline.js';
@@ -8,7 +8,10 @@ import type { Runtime } from './runtime.js';
 export interface RuntimeContext extends TaskContext {
   /** Connects at the first call, so that a command that needs no container needs no engine. */
   runtime: () => Promise<Runtime>;
-  /** Where `image push` has put images. One that is missing here is pulled before it is built. */
+  /**
+   * The registry that `image push` uploads to. A missing image is pulled from it if possible, and
+   * built otherwise.
+   */
   registry?: string;
 }
 

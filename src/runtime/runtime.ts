@@ -11,17 +11,17 @@ import type { ArchiveMember } from './transfer.js';
 export interface Runtime {
   /** The same for all processes that share this runtime's images. */
   readonly id: string;
-  /** Whether to ask a public registry for base images, unless the user says otherwise. */
+  /** Whether base images are pulled from a public registry by default. */
   readonly usesRegistry: boolean;
   readonly images: ImageStore;
   readonly trees: TreeStore;
   machine(): Promise<Machine>;
   startSandbox(options: SandboxOptions): Promise<Sandbox>;
-  /** The error for a failure of the runtime that only its caller could notice. */
+  /** Creates the error for a runtime failure that only the caller can detect. */
   failure(doing: string, cause: unknown): CoqtainerError;
 }
 
-/** Where the sandboxes run, which need not be this host. */
+/** The machine that runs the sandboxes, which may not be this host. */
 export interface Machine {
   /** As `uname -m` prints it. */
   architecture: string;
@@ -32,12 +32,12 @@ export interface Machine {
 
 export interface Image {
   id: string;
-  /** The registry's digest if it was pulled, and else its id. */
+  /** The registry's digest if the image was pulled, otherwise its id. */
   digest: string;
-  /** In bytes, with all that it shares with other images. */
+  /** In bytes, including the layers that it shares with other images. */
   size: number;
   lastUsed: Date;
-  /** From the bottom. An image that was built on this one starts with the same. */
+  /** Bottom layer first. An image built on this one starts with the same layers. */
   layers: string[];
   /** What `publish` stored with it. An image that was built on it does not inherit this. */
   metadata: unknown;
@@ -51,13 +51,13 @@ export interface ImageBuild {
   /** Holds the `Dockerfile`. */
   context: ArchiveMember[];
   buildArguments?: Record<string, string>;
-  /** Take no step's result from an earlier build. */
+  /** Do not reuse cached steps from earlier builds. */
   noCache?: boolean;
   onOutput?: (text: string) => void;
   signal?: AbortSignal;
 }
 
-/** The runtime did its part, and a step of the Dockerfile failed. */
+/** A step of the Dockerfile failed, as opposed to the runtime itself. */
 export class ImageBuildError extends Error {}
 
 export interface ScriptResult {
@@ -67,21 +67,21 @@ export interface ScriptResult {
 }
 
 export interface ImageStore {
-  /** By name or id. */
+  /** Finds an image by name or id. */
   find(name: string): Promise<Image | undefined>;
-  /** Those that `publish` or `importRoot` made. */
+  /** Lists the images that `publish` or `importRoot` created. */
   listOwn(): Promise<NamedImage[]>;
-  /** The ids of the images that a container has. */
+  /** The ids of the images that containers are using. */
   inUse(): Promise<Set<string>>;
 
   /** Returns the id of a draft, which has no name. A build that fails leaves nothing behind. */
   build(build: ImageBuild): Promise<string>;
-  /** Gives a draft its name and metadata in one step. Both travel with it to other machines. */
+  /** Gives a draft its name and metadata in one step. Both are kept when the image is shared. */
   publish(draft: string, name: string, metadata: object): Promise<Image>;
   discard(draft: string): Promise<void>;
   /** Makes an image from a tarball of a root file system. */
   importRoot(name: string, tarball: string): Promise<void>;
-  /** Runs a script of ours as the image's own user, with no network. */
+  /** Runs a trusted script as the image's default user, with no network. */
   run(image: string, script: string, parameters?: string[]): Promise<ScriptResult>;
 
   addName(id: string, name: string): Promise<void>;
@@ -89,7 +89,7 @@ export interface ImageStore {
   /** Returns false if there is no such image, or if it is in use. */
   remove(name: string): Promise<boolean>;
 
-  // These four throw a plain error, which the caller puts down to the registry or the archive.
+  // These four throw plain errors, which the caller attributes to the registry or the archive.
   pull(remote: string, signal?: AbortSignal): Promise<void>;
   push(id: string, remote: string, signal?: AbortSignal): Promise<void>;
   save(name: string): AsyncIterable<Buffer>;
@@ -97,15 +97,15 @@ export interface ImageStore {
   load(archive: Readable): Promise<string[]>;
 }
 
-/** What a built tree is found by. */
+/** The key by which a built tree is looked up. */
 export interface TreeKey {
   /** The project and the Coq. Only the latest tree of an origin is kept. */
   origin: string;
   /** The id of the image that built it. */
   image: string;
-  /** A hash of all that decides the build. */
+  /** A hash of all the build's inputs. */
   inputs: string;
-  /** The same without the sources. A build may start from a tree with the same setup. */
+  /** The same hash without the sources. A build may start from a tree with the same setup. */
   setup: string;
 }
 
@@ -113,7 +113,7 @@ export interface TreeKey {
 export interface TreeStore {
   /** The ids of the trees whose keys have these values, sorted. */
   find(key: Partial<TreeKey>): Promise<string[]>;
-  /** A tree that a sandbox has stays, so a live run is never harmed. */
+  /** Removes a tree unless a sandbox is using it, so that a running build is never affected. */
   removeIfIdle(id: string): Promise<void>;
 }
 
@@ -121,10 +121,10 @@ export interface SandboxOptions {
   image: string;
   /** In bytes, for all processes together. */
   memory: number;
-  /** Put at `WORK_FOLDER`, and made with this key if it does not exist. */
+  /** The tree to mount at `WORK_FOLDER`. It is created with this key if it does not exist. */
   tree?: { id: string; key: TreeKey };
-  /** A tree to read at `SEED_FOLDER`. Without `tree`, the work folder is then a temporary one. */
+  /** A tree to mount read-only at `SEED_FOLDER`. Without `tree`, the work folder is temporary. */
   seed?: string;
-  /** Closes the sandbox. */
+  /** Aborting it closes the sandbox. */
   signal?: AbortSignal;
 }

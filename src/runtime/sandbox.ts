@@ -1,11 +1,11 @@
-/** Runs untrusted code: as no root, with no network, and with bounded memory and processes. */
+/** Runs untrusted code without root or network access, and with limits on memory and processes. */
 import type { Writable } from 'node:stream';
 
 import { getLimit, hintToRaise, tooLarge } from '../host/limits.js';
 import { BuildAborted, type CoqtainerError } from '../model/errors.js';
 import { type Fault, faultIn } from '../model/fault.js';
 
-/** Where a sandbox has its tree. Nothing else but /tmp can be written. */
+/** Where a sandbox's tree is mounted. Only this folder and /tmp are writable. */
 export const WORK_FOLDER = '/work';
 export const SEED_FOLDER = '/seed';
 
@@ -45,28 +45,31 @@ export interface SandboxProcess {
 export abstract class Sandbox implements AsyncDisposable {
   abstract spawn(command: Command): Promise<SandboxProcess>;
 
-  /** Kills every process in it, also those that a build has left running. */
+  /** Kills every process in the sandbox, including those that a build has left running. */
   abstract killAll(): Promise<void>;
 
-  /** It never throws, and may be called again. */
+  /** Never throws, and is safe to call more than once. */
   abstract close(): Promise<void>;
 
   /** The error for a failure of the runtime. With no `cause`, the sandbox has vanished. */
   abstract runtimeFailure(doing: string, cause?: unknown): CoqtainerError;
 
-  /** Runs a command to its end, whatever its exit code. */
+  /** Runs a command to completion and returns its result, whatever the exit code. */
   attempt(command: Command, input: Input = []): Promise<CommandResult> {
     return this.complete(command, command.argv[0] ?? '', input);
   }
 
-  /** Runs a command that only a full disk, or what a project has done, can make fail. */
+  /**
+   * Runs a command that should succeed, and throws if it fails. The only expected causes are a full
+   * disk and something that the project did.
+   */
   async run(command: Command, input?: Input): Promise<Buffer> {
     const result = await this.attempt(command, input);
     if (result.code === 0) return result.stdout;
     throw this.commandFailure(`running ${command.argv.join(' ')}`, result);
   }
 
-  /** The error for a command of ours that failed. */
+  /** Creates the error for one of coqtainer's own commands that failed. */
   commandFailure(doing: string, { code, stderrTail, fault }: Exit): CoqtainerError {
     if (fault === 'disk-full') return this.runtimeFailure(doing, stderrTail);
     const cause = code === KILLED ? 'it was killed (--memory)' : `exit code ${code}`;
@@ -99,9 +102,9 @@ export function exitWith(code: number, stderrTail: string): Exit {
 
 async function collect(child: SandboxProcess, program: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
-  let room = getLimit('reply');
+  let bytesLeft = getLimit('reply');
   for await (const chunk of child.stdout) {
-    if ((room -= chunk.length) < 0)
+    if ((bytesLeft -= chunk.length) < 0)
       throw new BuildAborted(tooLarge(`What ${program} prints`, 'reply'), {
         hint: hintToRaise('reply'),
       });

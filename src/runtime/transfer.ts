@@ -54,7 +54,10 @@ export async function copyIn(
   await sandbox.run({ argv }, packArchive(members));
 }
 
-/** Yields the contents of those `paths` that exist. No name from a container reaches our disk. */
+/**
+ * Yields the contents of the `paths` that exist. They stay in memory, so that a file name from a
+ * container is never used as a path on the host.
+ */
 export async function* copyOut(
   sandbox: Sandbox,
   paths: string[],
@@ -74,8 +77,8 @@ export async function* copyOut(
   try {
     for await (const entry of archive) {
       const { name, type, size } = entry.header;
-      refuseAbove(name.endsWith('.v') ? 'file' : 'reply', size, name);
-      refuseAbove('source', (total += size), 'What the build has left');
+      enforceLimit(name.endsWith('.v') ? 'file' : 'reply', size, name);
+      enforceLimit('source', (total += size), 'What the build has left');
       const content = await buffer(entry);
       if (type === 'file') yield { path: name, content };
     }
@@ -91,7 +94,7 @@ export async function* copyOut(
   if (exit.code !== 0) throw sandbox.commandFailure(doing, exit);
 }
 
-function refuseAbove(limit: Limit, size: number, what: string): void {
+function enforceLimit(limit: Limit, size: number, what: string): void {
   if (size > getLimit(limit))
     throw new BuildAborted(tooLarge(what, limit), { hint: hintToRaise(limit) });
 }

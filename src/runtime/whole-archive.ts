@@ -1,8 +1,9 @@
 const END_OF_ARCHIVE = Buffer.alloc(1024);
 
 /**
- * Passes a tar stream on, and throws if it lacks tar's closing blocks. Readers take an archive that
- * is cut between two members for whole, and the engine puts a late error where the rest should be.
+ * Passes a tar stream through, and throws if tar's closing blocks are missing. Tar readers accept
+ * an archive that is truncated between two members, and the engine reports a late error by writing
+ * it in place of the remaining data.
  */
 export async function* wholeArchive(
   chunks: AsyncIterable<Buffer | string>,
@@ -15,6 +16,6 @@ export async function* wholeArchive(
     yield bytes;
   }
   if (tail.equals(END_OF_ARCHIVE)) return;
-  const told = /"error":"(.*)"\}\s*$/.exec(tail.toString())?.[1];
-  throw new Error(told ?? 'the archive was cut short');
+  const engineError = /"error":"(.*)"\}\s*$/.exec(tail.toString())?.[1];
+  throw new Error(engineError ?? 'the archive was cut short');
 }

@@ -24,7 +24,7 @@ export async function connectEngine(options: EngineOptions = {}): Promise<Docker
     );
   }
 
-  // DOCKER_CONTEXT=default names no endpoint, but sets the current context aside all the same.
+  // DOCKER_CONTEXT=default names no endpoint, but still overrides the current context.
   const current = await contextEndpoint(process.env.DOCKER_CONTEXT || (await currentContextName()));
   const problems: string[] = [];
   for (const endpoint of [...(current ? [current] : []), ...localEndpoints()]) {
@@ -37,7 +37,7 @@ export async function connectEngine(options: EngineOptions = {}): Promise<Docker
   });
 }
 
-/** The engine that the user has asked for, and for which no other will do. */
+/** The endpoint that the user chose explicitly, if any. There is no fallback from it. */
 export async function namedEndpoint(options: EngineOptions): Promise<Endpoint | undefined> {
   const { DOCKER_HOST, DOCKER_CONTEXT, DOCKER_TLS, DOCKER_TLS_VERIFY, DOCKER_CERT_PATH } =
     process.env;

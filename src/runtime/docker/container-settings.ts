@@ -1,4 +1,4 @@
-/** What confines a sandbox: no root, no capabilities, no network, bounded resources. */
+/** The settings that confine a sandbox: no root, no capabilities, no network, limited resources. */
 import type Docker from 'dockerode';
 
 import { getLimit } from '../../host/limits.js';
@@ -22,7 +22,7 @@ export function containerSettings(
     // In case another process has just removed the volume as idle.
     VolumeOptions: { NoCopy: false, Labels: labels, DriverConfig: { Name: 'local', Options: {} } },
   });
-  // One byte more, so that a file that is stopped there counts as too much.
+  // One byte over the limit, so that a file that is cut off at this size counts as exceeding it.
   const largestFile = getLimit('disk') + 1;
   return {
     Image: image,
@@ -42,7 +42,7 @@ export function containerSettings(
       CapDrop: ['ALL'],
       SecurityOpt: ['no-new-privileges'],
       ReadonlyRootfs: true,
-      // It counts as memory, and no kill would free it.
+      // Capped, because tmpfs counts as memory and killing a process does not free it.
       Tmpfs: { '/tmp': `exec,mode=1777,size=${Math.floor(memory / 2)}` },
       Memory: memory,
       MemorySwap: memory,

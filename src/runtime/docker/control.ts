@@ -27,17 +27,17 @@ async function describeEngine(engine: DockerEngine): Promise<EngineStatus> {
   };
 }
 
-/** The engine that commands would use now. Throws `no-engine` if there is none. */
+/** Describes the engine that commands would use now. Throws `no-engine` if there is none. */
 export async function engineStatus(options: EngineOptions = {}): Promise<EngineStatus> {
   return describeEngine(await connectEngine(options));
 }
 
-/** Makes sure that an engine runs: the user's own if there is one, else the private one. */
+/** Makes sure that an engine is running, by starting the private one if the user has none. */
 export async function engineUp(): Promise<EngineStatus> {
   try {
     return await engineStatus();
   } catch (error) {
-    // Later commands would insist on a named engine, and overlook a private one.
+    // If the user named another engine, later commands would ignore the private one.
     const named = await namedEndpoint({});
     const wouldBeUsed = !named || named.host === `unix://${privateEngineLayout().socket}`;
     if (!(error instanceof CoqtainerError) || !wouldBeUsed) throw error;

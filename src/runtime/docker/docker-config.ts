@@ -51,7 +51,7 @@ export async function currentContextName(): Promise<string | undefined> {
   return (await readConfig()).currentContext;
 }
 
-/** Nothing for the context called `default`, which stands for the usual socket. */
+/** Returns undefined for the `default` context, which means the usual socket. */
 export async function contextEndpoint(name: string | undefined): Promise<Endpoint | undefined> {
   if (!name || name === 'default') return undefined;
   const place = (kind: string) => path.join(configFolder(), 'contexts', kind, sha256(name));
@@ -67,7 +67,9 @@ export async function contextEndpoint(name: string | undefined): Promise<Endpoin
   return { host, tls: usesTls ? { folder, verify: !SkipTLSVerify } : undefined };
 }
 
-/** What `docker login` stored for an image's registry. They go to the engine and nowhere else. */
+/**
+ * The credentials that `docker login` stored for an image's registry. Only the engine gets them.
+ */
 export async function credentialsFor(image: string): Promise<Credentials> {
   const registry = registryOf(image);
   const serveraddress = registry ?? DOCKER_HUB;
@@ -93,11 +95,11 @@ async function askHelper(helper: string, server: string): Promise<Partial<Creden
       ? { identitytoken: Secret }
       : { username: Username, password: Secret };
   } catch {
-    // Its output may hold the secret, so none of it is repeated.
-    const fault =
+    // The output may contain the secret, so the message does not include it.
+    const problem =
       result.code === 'ENOENT' ? 'is not installed' : `gave no credentials for ${server}`;
-    throw new CoqtainerError('registry-failed', `The credential helper ${program} ${fault}.`, {
-      hint: `Mend it, or remove it from ${path.join(configFolder(), 'config.json')}.`,
+    throw new CoqtainerError('registry-failed', `The credential helper ${program} ${problem}.`, {
+      hint: `Fix it, or remove it from ${path.join(configFolder(), 'config.json')}.`,
     });
   }
 }
@@ -115,10 +117,10 @@ async function readJson<T>(file: string, schema: z.ZodType<T>): Promise<T | unde
     return text.trim() ? schema.parse(JSON.parse(text)) : undefined;
   } catch (error) {
     if (hasErrno(error, 'ENOENT', 'EACCES')) return undefined;
-    // JSON.parse quotes the text around a fault, which may be a password.
+    // JSON.parse quotes the text around a syntax error, which may contain a password.
     const cause = error instanceof SyntaxError ? 'it is not JSON' : describeError(error);
     throw new CoqtainerError('no-engine', `${file} cannot be read: ${cause}.`, {
-      hint: 'Mend it, or point DOCKER_CONFIG at another folder.',
+      hint: 'Fix it, or point DOCKER_CONFIG at another folder.',
     });
   }
 }

@@ -1,4 +1,4 @@
-/** From an engine's address to a client that reaches it. */
+/** Creates a Docker client for an engine's address. */
 import { existsSync, readFileSync } from 'node:fs';
 import { Agent as HttpsAgent } from 'node:https';
 import path from 'node:path';
@@ -17,9 +17,9 @@ export interface Endpoint {
 
 export async function clientFor(endpoint: Endpoint, apiVersion?: string): Promise<Docker> {
   const options = { ...transport(endpoint), version: apiVersion && `v${apiVersion}` };
-  // It is slow to load, and reading a dataset has no need of it.
+  // Loaded on demand: dockerode is slow to load, and reading a dataset does not need it.
   const { default: Client } = await import('dockerode');
-  // dockerode would mix what DOCKER_HOST says into the options.
+  // Hide DOCKER_HOST, or dockerode would merge it into these options.
   const { DOCKER_HOST } = process.env;
   delete process.env.DOCKER_HOST;
   try {
@@ -40,7 +40,7 @@ function transport({ host, tls }: Endpoint): Docker.DockerOptions & { agent?: ob
   }
   if (!url?.hostname || !['tcp:', 'http:', 'https:'].includes(url.protocol) || url.username) {
     const shown = host.replace(/\/\/.*@/, '//');
-    throw new CoqtainerError('usage', `"${shown}" is no address of a Docker engine.`, {
+    throw new CoqtainerError('usage', `"${shown}" is not a valid Docker engine address.`, {
       hint: 'Give unix:///PATH, tcp://HOST:PORT or ssh://USER@HOST, with no password.',
     });
   }

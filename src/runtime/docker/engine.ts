@@ -75,7 +75,7 @@ export class DockerEngine implements Runtime {
   }
 }
 
-/** The engine at an endpoint, or why it cannot be used. */
+/** Connects to the engine at an endpoint, or returns the reason why it cannot be used. */
 export async function reachEngine(endpoint: Endpoint): Promise<DockerEngine | { problem: string }> {
   const { modem } = await clientFor(endpoint);
   try {
@@ -100,6 +100,6 @@ function describeProblem(error: unknown): string {
   if (hasErrno(error, 'EACCES')) return 'permission denied (is your user in the docker group?)';
   if (hasErrno(error, 'ECONNREFUSED', 'ENOENT')) return 'nothing listens there';
   if (hasErrno(error, 'ABORT_ERR')) return 'it did not answer in time';
-  if (error instanceof z.ZodError) return 'what answers is no Docker engine';
+  if (error instanceof z.ZodError) return 'the server there is not a Docker engine';
   return messageOf(error).replace(/\s+/g, ' ').replace(/\.$/, '');
 }

@@ -1,17 +1,17 @@
-/** Turns dockerode's errors into ours, so that none leaves this folder. */
+/** Converts dockerode's errors to `CoqtainerError`, so that other modules never see them. */
 
 import { CoqtainerError, hasErrno, messageOf } from '../../model/errors.js';
 import { faultIn } from '../../model/fault.js';
 
 export const ENGINE_GONE = 'it has stopped, or the connection to it was lost';
 
-/** `doing` completes "failed while". */
+/** `doing` completes the message "The Docker engine failed while ...". */
 export async function askEngine<T>(doing: string, request: () => Promise<T>): Promise<T> {
   try {
     return await request();
   } catch (error) {
-    const isRefusal = error instanceof Error && 'statusCode' in error;
-    throw isRefusal || isDisconnection(error) ? engineFailure(doing, error) : error;
+    const isApiError = error instanceof Error && 'statusCode' in error;
+    throw isApiError || isDisconnection(error) ? engineFailure(doing, error) : error;
   }
 }
 

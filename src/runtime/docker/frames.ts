@@ -7,8 +7,8 @@ export interface OutputPiece {
 }
 
 /**
- * Takes apart the stream in which Docker interleaves stdout and stderr. dockerode's own reader
- * ignores back-pressure and never ends its outputs.
+ * Splits the stream in which Docker interleaves stdout and stderr. dockerode's own reader ignores
+ * back-pressure and never ends its outputs.
  */
 export async function* demultiplex(chunks: AsyncIterable<Buffer>): AsyncGenerator<OutputPiece> {
   let header: Buffer = Buffer.alloc(0);

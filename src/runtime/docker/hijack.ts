@@ -5,11 +5,11 @@
 export async function hijack<T>(
   request: (options: { hijack: true; abortSignal: AbortSignal }) => Promise<T>,
 ): Promise<T> {
-  const refusal = new AbortController();
+  const controller = new AbortController();
   try {
-    return await request({ hijack: true, abortSignal: refusal.signal });
+    return await request({ hijack: true, abortSignal: controller.signal });
   } catch (error) {
-    refusal.abort();
+    controller.abort();
     throw error;
   }
 }

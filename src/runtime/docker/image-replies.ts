@@ -1,4 +1,4 @@
-/** Reads what the Docker API says about images. */
+/** Parses the Docker API's replies about images. */
 import { createInterface } from 'node:readline';
 
 import { z } from 'zod';
@@ -52,7 +52,7 @@ export function readImage(inspection: unknown): DockerImage {
   };
 }
 
-/** An image that was built on ours inherits its labels, but has another top layer. */
+/** An image built on one of ours inherits its labels, so the top layer must match too. */
 function readMetadata(label: string | undefined, layers: string[]): unknown {
   try {
     const { topLayer, ...metadata } = metadataSchema.parse(JSON.parse(label ?? ''));

@@ -35,7 +35,7 @@ export class DockerImages implements ImageStore {
     );
     const ids = [...new Set(listed.map(({ Id }) => Id))];
     return (await Promise.all(ids.map((id) => this.find(id)))).flatMap((image) => {
-      // An image that only inherits our labels does not have the name that they give.
+      // Skip images that only inherit our labels: they are not tagged with the name in the label.
       const name = image?.labels[NAME_LABEL] ?? '';
       return image?.names.includes(name) ? { ...image, name } : [];
     });
@@ -87,7 +87,9 @@ export class DockerImages implements ImageStore {
     return askEngine('naming an image', () => this.tag(id, name));
   }
 
-  /** The engine notes when an image was last tagged, and so keeps the time for all of its clients. */
+  /**
+   * Tags the image again. The engine records the time of the last tag, which all clients can read.
+   */
   markUsed({ id, name }: NamedImage): Promise<void> {
     return this.addName(id, name);
   }
@@ -105,13 +107,13 @@ export class DockerImages implements ImageStore {
   }
 
   async pull(remote: string, abortSignal?: AbortSignal): Promise<void> {
-    // With no tag the engine would pull every one.
+    // Without a tag, the engine would pull all of the repository's tags.
     const exact = splitTag(remote).tag ? remote : `${remote}:latest`;
     const authconfig = await credentialsFor(remote);
     await followEvents(await this.docker.pull(exact, { authconfig, abortSignal }));
   }
 
-  /** The engine pushes only by a local name, which must not outlast the push. */
+  /** The engine can only push a local tag, so this adds one and undoes that afterwards. */
   async push(id: string, remote: string, abortSignal?: AbortSignal): Promise<void> {
     const before = await this.find(remote);
     try {
@@ -157,7 +159,7 @@ export class DockerImages implements ImageStore {
       if (!id) throw engineFailure('building an image', 'the build broke off');
       return id;
     } catch (error) {
-      // The first step is the parent, which is not ours to remove.
+      // The first step is the parent image, which must not be removed.
       const last = steps.slice(1).at(-1);
       if (last) await this.discard(last).catch(() => undefined);
       throw error;
@@ -168,7 +170,8 @@ export class DockerImages implements ImageStore {
     build: ImageBuild,
     labels: Record<string, string>,
   ): Promise<NodeJS.ReadableStream> {
-    // An engine without a bridge, such as the private one, reaches apt only through the host.
+    // An engine without a bridge network, such as the private one, needs the host's network for
+    // apt.
     const hasBridge = (await this.docker.listNetworks()).some(({ Driver }) => Driver === 'bridge');
     return this.docker.buildImage(packArchive(build.context), {
       buildargs: build.buildArguments ?? {},

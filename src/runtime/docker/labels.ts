@@ -1,4 +1,4 @@
-/** The labels by which our containers, volumes and images are found. Released ones must not change. */
+/** The labels that identify our containers, volumes and images. Released labels must not change. */
 
 import { PROCESS_TAG } from '../../host/process-tag.js';
 import type { TreeKey } from '../runtime.js';

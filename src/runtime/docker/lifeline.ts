@@ -8,11 +8,12 @@ import { hijack } from './hijack.js';
 /** dockerode's types omit `destroy`. */
 type Socket = NodeJS.ReadWriteStream & Pick<Duplex, 'destroy'>;
 
-const PATIENCE_MS = 30_000;
+const REPLY_TIMEOUT_MS = 30_000;
 
 /**
- * A container's first process. It lives while we hold its input open, so it ends even if we are
- * killed, and it reaps orphans. It needs no fork to kill, so it can end a fork bomb, and no exec can.
+ * A container's first process. It runs only while we hold its stdin open, so it exits even if we
+ * are killed, and it reaps orphans. It can kill without forking, so it can stop a fork bomb, which
+ * `docker exec` cannot.
  */
 export const FIRST_PROCESS = [
   'bash',
@@ -22,12 +23,12 @@ export const FIRST_PROCESS = [
 
 /** Our end of the connection to that process. */
 export class Lifeline {
-  private readonly cutting = new AbortController();
-  private lastOrder = Promise.resolve(true);
+  private readonly disconnected = new AbortController();
+  private lastRequest = Promise.resolve(true);
 
   private constructor(private readonly socket: Socket) {
-    const noteCut = () => this.cutting.abort();
-    socket.on('error', noteCut).on('end', noteCut).on('close', noteCut).resume();
+    const onDisconnect = () => this.disconnected.abort();
+    socket.on('error', onDisconnect).on('end', onDisconnect).on('close', onDisconnect).resume();
   }
 
   static async attach(container: Docker.Container): Promise<Lifeline> {
@@ -36,20 +37,20 @@ export class Lifeline {
     return new Lifeline(socket as Socket);
   }
 
-  /** Tells whether the container was still there to answer. */
-  send(order: 'ping' | 'kill'): Promise<boolean> {
-    return (this.lastOrder = this.lastOrder.then(() => this.exchange(order)));
+  /** Sends a request, and returns whether the container was still there to answer. */
+  send(request: 'ping' | 'kill'): Promise<boolean> {
+    return (this.lastRequest = this.lastRequest.then(() => this.exchange(request)));
   }
 
   cut(): void {
     this.socket.destroy();
   }
 
-  private async exchange(order: string): Promise<boolean> {
-    const timer = setTimeout(() => this.cut(), PATIENCE_MS);
+  private async exchange(request: string): Promise<boolean> {
+    const timer = setTimeout(() => this.cut(), REPLY_TIMEOUT_MS);
     try {
-      this.socket.write(`${order}\n`);
-      await once(this.socket, 'data', { signal: this.cutting.signal });
+      this.socket.write(`${request}\n`);
+      await once(this.socket, 'data', { signal: this.disconnected.signal });
       return true;
     } catch {
       return false;

@@ -1,4 +1,6 @@
-/** A dockerd of the user's own, for machines where none runs. It leaves the host's network alone. */
+/**
+ * A per-user dockerd, for machines that have none running. It does not change the host's network.
+ */
 import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,21 +13,21 @@ import { lastLines } from '../../text/wording.js';
 import { type DockerEngine, reachEngine } from './engine.js';
 import { type PrivateEngineLayout, privateEngineLayout } from './private-layout.js';
 
-const PATIENCE_MS = 90_000;
+const TIMEOUT_MS = 90_000;
 const POLL_MS = 200;
 
-/** Starts the private engine, unless it runs already, and waits until it answers. */
+/** Starts the private engine, unless it is already running, and waits until it answers. */
 export async function startPrivateEngine(): Promise<DockerEngine> {
   const layout = privateEngineLayout();
   if ((await daemonPid(layout)) === undefined) await launch(layout);
 
-  for (const deadline = Date.now() + PATIENCE_MS; ;) {
+  for (const deadline = Date.now() + TIMEOUT_MS; ;) {
     const engine = await reachEngine({ host: `unix://${layout.socket}` });
     if (!('problem' in engine)) return engine;
     await sleep(POLL_MS);
     if (Date.now() > deadline || (await daemonPid(layout)) === undefined) {
       throw new CoqtainerError('engine-failed', 'The private Docker engine did not start.', {
-        hint: 'Mend what the log names, or point DOCKER_HOST at an engine elsewhere.',
+        hint: 'Fix the problem in the log, or point DOCKER_HOST at an engine elsewhere.',
         log: layout.log,
         output: lastLines(await readFile(layout.log, 'utf8'), 3),
       });
@@ -40,7 +42,7 @@ export async function stopPrivateEngine(): Promise<boolean> {
   if (pid === undefined) return false;
 
   await runAsRoot('kill "$1"', [String(pid)]);
-  for (const deadline = Date.now() + PATIENCE_MS; (await daemonPid(layout)) === pid;) {
+  for (const deadline = Date.now() + TIMEOUT_MS; (await daemonPid(layout)) === pid;) {
     if (Date.now() > deadline) {
       throw new CoqtainerError('engine-failed', 'The private Docker engine did not stop.', {
         hint: `End it with \`sudo kill -9 ${pid}\`; its images are safe.`,
@@ -64,7 +66,7 @@ async function launch(layout: PrivateEngineLayout): Promise<void> {
   await writeFile(layout.config, '{}\n');
   await writeFile(layout.log, '');
 
-  // A killed engine leaves pid files, which stop the next start once their numbers are reused.
+  // A killed engine leaves pid files, which block the next start if their pids have been reused.
   const script = `runtime=$1 log=$2 && shift 2 && mkdir -p -m 755 "$runtime" &&
     rm -f "$runtime/docker.pid" "$runtime/exec/containerd/containerd.pid" &&
     PATH=$PATH:/usr/sbin:/sbin setsid --fork "$@" </dev/null >>"$log" 2>&1`;

@@ -8,7 +8,7 @@ export interface PrivateEngineLayout {
   data: string;
   config: string;
   log: string;
-  /** Sockets and pid files, which mean nothing once the engine has ended. */
+  /** Sockets and pid files, which are only valid while the engine is running. */
   runtime: string;
   socket: string;
 }

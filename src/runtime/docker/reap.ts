@@ -1,10 +1,16 @@
-/** A running container ends with its owner. One whose owner was killed before starting it stays. */
+/**
+ * Removes leftover containers. A running container stops with the process that owns it, but one
+ * whose owner was killed before starting it stays behind.
+ */
 import type Docker from 'dockerode';
 
 import { hasEnded } from '../../host/process-tag.js';
 import { PROCESS_LABEL } from './labels.js';
 
-/** For owners on other hosts. A start takes a second, but the engine's clock may be far from ours. */
+/**
+ * The age at which a container is removed even if its owner, perhaps on another host, cannot be
+ * checked. Starting takes only a second, but the engine's clock may differ a lot from ours.
+ */
 const GRACE_SECONDS = 24 * 3600;
 
 export async function reapContainers(docker: Docker): Promise<void> {

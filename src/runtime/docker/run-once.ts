@@ -6,10 +6,10 @@ import type { ScriptResult } from '../runtime.js';
 import { demultiplex } from './frames.js';
 import { CONTAINER_LABELS } from './labels.js';
 
-/** The container removes itself, even if we are killed, so its exit code must come in its output. */
+/** The container removes itself, even if we are killed, so it must report success in its output. */
 const SUCCESS_MARK = '\nsucceeded\n';
 
-/** Runs a script of ours to look into an image, as the image's own user and with no network. */
+/** Runs a trusted script to inspect an image, as the image's default user and with no network. */
 export async function runOnce(
   docker: Docker,
   image: string,

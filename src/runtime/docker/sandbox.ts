@@ -29,9 +29,12 @@ const STDERR_TAIL_BYTES = 16 * 1024;
 /** The engine's code for a command that it could not start, with the reason on stdout. */
 const NOT_STARTED = 126;
 
-/** A connection that drops looks like the end of the output, and the command may still succeed. */
+/**
+ * Marks the real end of the output. Without it, a dropped connection would look like the end, and
+ * the exit code could still be 0.
+ */
 const END_MARK = '<end of output>';
-const MARKING_END = ['sh', '-c', `"$@"; code=$?; printf '${END_MARK}'; exit $code`, 'sh'];
+const END_MARK_WRAPPER = ['sh', '-c', `"$@"; code=$?; printf '${END_MARK}'; exit $code`, 'sh'];
 
 export class DockerSandbox extends Sandbox {
   private lifeline: Lifeline | undefined;
@@ -71,7 +74,7 @@ export class DockerSandbox extends Sandbox {
   }
 
   async spawn({ argv, cwd = WORK_FOLDER, env = {}, onStderr }: Command): Promise<SandboxProcess> {
-    // Docker cannot signal an exec, so each process notes the id by which it can be killed.
+    // Docker cannot signal an exec, so each process writes its pid to a file for `kill` to read.
     const pidFile = `/tmp/.pid-${randomUUID()}`;
     const script = `echo $$ >"$1"; cd "$2" || exit ${NOT_STARTED}; shift 2; exec "$@"`;
     const launcher = ['sh', '-c', script, 'sh'];
@@ -103,7 +106,7 @@ export class DockerSandbox extends Sandbox {
   }
 
   override async attempt(command: Command, input: Input = []): Promise<CommandResult> {
-    const marked = { ...command, argv: [...MARKING_END, ...command.argv] };
+    const marked = { ...command, argv: [...END_MARK_WRAPPER, ...command.argv] };
     const result = await this.complete(marked, command.argv[0] ?? '', input);
     const { stdout } = result;
     if (stdout.subarray(-END_MARK.length).toString() === END_MARK)
@@ -136,7 +139,7 @@ export class DockerSandbox extends Sandbox {
   }
 
   private async remove(): Promise<void> {
-    // If this fails the container is gone already, or goes when its lifeline is cut.
+    // If this fails, the container is already gone or will stop when its lifeline is cut.
     await this.container.remove({ force: true, v: true }).catch(() => undefined);
     this.lifeline?.cut();
   }
@@ -147,7 +150,8 @@ export class DockerSandbox extends Sandbox {
       for (let wait = 5; wait < 10_000; wait *= 2) {
         const { Running, ExitCode } = await exec.inspect();
         if (!Running && ExitCode !== null) {
-          // An engine that shuts down kills it just as a lack of memory does.
+          // An engine shutdown looks like an out-of-memory kill, so check that the container is
+          // alive.
           if (ExitCode === 0 || (await this.lifeline?.send('ping'))) return ExitCode;
           break;
         }
@@ -184,7 +188,9 @@ async function* stdoutOf(
   }
 }
 
-/** The engine resets the connection when a process ends with input unread. That is just its end. */
+/**
+ * The engine resets the connection when a process exits with unread input. That is not an error.
+ */
 async function* untilBroken(socket: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   try {
     yield* socket;

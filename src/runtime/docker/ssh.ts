@@ -32,8 +32,8 @@ export class SshAgent extends Agent {
 
   override createConnection(): Duplex {
     const ssh = spawn('ssh', this.args);
-    let complaints = '';
-    ssh.stderr.on('data', (text: Buffer) => (complaints += text.toString()));
+    let stderr = '';
+    ssh.stderr.on('data', (text: Buffer) => (stderr += text.toString()));
     // ssh's exit code tells why a write failed.
     ssh.stdin.on('error', () => undefined);
 
@@ -52,11 +52,11 @@ export class SshAgent extends Agent {
     );
     ssh.on('close', (code) => {
       if (code)
-        connection.destroy(new Error(lastLines(complaints, 1) || `ssh ended with code ${code}`));
+        connection.destroy(new Error(lastLines(stderr, 1) || `ssh ended with code ${code}`));
       else connection.push(null);
     });
 
-    // What an agent expects of a socket. An idle connection must not keep the process alive.
+    // The socket methods that an agent expects. An idle connection must not keep the process alive.
     const handles = [ssh, ...ssh.stdio.filter((pipe) => pipe instanceof Socket)];
     return Object.assign(connection, {
       ref: () => handles.forEach((handle) => handle.ref()),
