@@ -24,7 +24,10 @@ import { recordSubmodule } from './submodule.js';
 
 export interface AddOptions extends OptionsOf<typeof BENCHMARK_ADD_OPTIONS>, TaskContext {}
 
-/** A project that compiles no file is a `failed` result, and changes no manifest. */
+/**
+ * Adds a project to a benchmark: pins its source, finds a Coq that builds it, and writes its
+ * manifest. If no file compiles, the result is `failed` and no manifest is changed.
+ */
 export async function benchmarkAdd(
   source: string,
   options: AddOptions = {},
@@ -33,7 +36,7 @@ export async function benchmarkAdd(
   const context = commandContext(settings, options);
   const { add } = settings;
   const { benchmark: folder, commit } = add;
-  await refuseUnfit(source, folder);
+  await validateSource(source, folder);
   const url = urlOf(source);
   const name = add.name ?? nameLike(nameAtEndOf(isUrl(source) ? url : path.resolve(source)));
   const file = manifestFile(folder, name);
@@ -53,14 +56,15 @@ export async function benchmarkAdd(
         },
       );
     }
-    const placed =
-      keepsPin(saved, url, pin, add, context) ?? withSource(saved ?? blankManifest(file), url, pin);
-    const report = await checkUnlessDone(withHints(placed, add), saved, source, settings, context);
+    const pinned =
+      manifestIfPinKept(saved, url, pin, add, context) ??
+      withSource(saved ?? blankManifest(file), url, pin);
+    const report = await checkUnlessDone(withHints(pinned, add), saved, source, settings, context);
     if (add.submodule && report.status !== 'failed')
       await recordSubmodule(await Manifest.read(file), context);
     return report;
   } finally {
-    if (made) await dropIfUnused(made, file);
+    if (made) await removeIfUnused(made, file);
   }
 }
 
@@ -89,7 +93,7 @@ async function checkUnlessDone(
   );
 }
 
-async function refuseUnfit(source: string, folder: string): Promise<void> {
+async function validateSource(source: string, folder: string): Promise<void> {
   if (isManifestPath(source)) {
     throw new CoqtainerError('usage', `${source} is an opam file, not a source.`, {
       hint: "Give the project's folder. Or, if it is another benchmark's, copy it here and run `coqtainer benchmark prepare`.",
@@ -102,8 +106,8 @@ async function refuseUnfit(source: string, folder: string): Promise<void> {
   });
 }
 
-/** The saved manifest, unless its pin is to move. It throws if it is of another project. */
-function keepsPin(
+/** Returns the saved manifest if its pin should be kept. Throws if it is for a different source. */
+function manifestIfPinKept(
   saved: Manifest | undefined,
   url: string,
   pin: LocalCopy,
@@ -142,7 +146,7 @@ function withHints(manifest: Manifest, { build, ignore = [] }: AddSettings['add'
   });
 }
 
-/** Whether the flags ask for nothing but what the manifest has. */
+/** Whether the manifest already has everything that the flags ask for. */
 function agreesWith(
   manifest: Manifest,
   { add: { depends = [] }, toolchain: asked }: AddSettings,
@@ -160,7 +164,7 @@ function agreesWith(
   );
 }
 
-async function dropIfUnused(copy: string, file: string): Promise<void> {
+async function removeIfUnused(copy: string, file: string): Promise<void> {
   const kept = await Manifest.read(file).catch(() => undefined);
   if (kept?.settingsAt()['x-copy']?.endsWith(path.basename(copy))) return;
   await rm(copy, { force: true });

@@ -20,7 +20,7 @@ import type { Manifest } from '../project/manifest/manifest.js';
 import { openSource } from '../session/open-project.js';
 import type { Session } from '../session/session.js';
 import { settingsForManifest } from './check/check.js';
-import { type CheckRecord, fingerprintOf, readRecord, surveyRun } from './check/record.js';
+import { type CheckRecord, fingerprintOf, readRecord, summarizeRun } from './check/record.js';
 import { CallbackError, forEachProject, type ProjectReport, reportOf } from './report.js';
 
 /** All the rows of one file. */
@@ -28,18 +28,19 @@ export interface FileRows extends RowsOfFile {
   file: Row<'files'>;
 }
 
-/** The functions run for each `ok` file, one at a time, also where its data was there already. */
+/** Callbacks that run for each `ok` file, one at a time, even if its data was already stored. */
 export interface FileCallbacks {
   onRecords?: (rows: FileRows) => unknown;
-  /** The large fields that those rows get. */
+  /** The large fields to include in the rows passed to `onRecords`. */
   with?: Extra[];
-  /** The session stands before the file's first sentence, and is closed when this returns. */
+  /** Receives a session at the start of the file, which is closed when the callback returns. */
   onSession?: (session: Session) => unknown;
 }
 
 export interface BenchmarkExtractOptions
   extends OptionsOf<typeof BENCHMARK_EXTRACT_OPTIONS>, FileCallbacks, TaskContext {}
 
+/** Extracts each of a benchmark's prepared projects into a dataset, and reports on each. */
 export async function benchmarkExtract(
   options: BenchmarkExtractOptions = {},
 ): Promise<ProjectReport[]> {
@@ -54,7 +55,7 @@ export function extractBenchmark(
 ): Promise<ProjectReport[]> {
   return forEachProject(settings.selection, context, async (manifest) => {
     const record = await readRecord(manifest);
-    if (record ? record.status === 'failed' : !isSettled(manifest)) {
+    if (record ? record.status === 'failed' : !isFullySpecified(manifest)) {
       const error = record?.error ?? 'It has not been through `coqtainer benchmark prepare`.';
       return reportOf(manifest.file, { status: 'unprepared', error, run: null, files: [] });
     }
@@ -76,7 +77,7 @@ export function extractBenchmark(
 }
 
 /** Whether the manifest alone decides the source and the toolchain. */
-function isSettled(manifest: Manifest): boolean {
+function isFullySpecified(manifest: Manifest): boolean {
   const settings = manifest.settingsAt({ commit: upstreamOf(manifest)?.commit });
   const origin = settings['x-toolchain'] ?? settings['x-from'];
   return isPinned(manifest) && settings['x-coq'] !== undefined && origin !== undefined;
@@ -90,10 +91,10 @@ async function finishedRun(
   const stored = record?.run ? await dataset.findRun(record.run) : undefined;
   if (stored?.run.status !== 'ok' || fingerprintOf(stored) !== record?.run?.fingerprint)
     return undefined;
-  const isWhole = (await dataset.objects.findDamaged(hashesIn(stored.files))).length === 0;
-  const isAsAsked =
+  const isIntact = (await dataset.objects.findDamaged(hashesIn(stored.files))).length === 0;
+  const matchesSettings =
     stored.run.detail === detail && (prover ?? stored.run.backend) === stored.run.backend;
-  return isWhole && isAsAsked ? stored : undefined;
+  return isIntact && matchesSettings ? stored : undefined;
 }
 
 async function reportOfRun(
@@ -105,7 +106,7 @@ async function reportOfRun(
   const { status, error } = stored.run;
   const outcome = status === 'ok' || status === 'partial' ? status : 'failed';
   return {
-    ...reportOf(file, { status: outcome, error, ...(await surveyRun(dataset, stored)) }),
+    ...reportOf(file, { status: outcome, error, ...(await summarizeRun(dataset, stored)) }),
     failure,
   };
 }

@@ -1,4 +1,4 @@
-/** A source on this host means nothing on another, so the benchmark keeps a copy of it. */
+/** A local source is not available on other hosts, so the benchmark keeps a copy of it. */
 import { createReadStream, existsSync } from 'node:fs';
 import { mkdir, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
@@ -16,7 +16,7 @@ import type { Pin } from './pin.js';
 const SOURCES = 'sources';
 
 export interface LocalCopy extends Pin {
-  /** The file, if this call made it. */
+  /** The path of the copy, if this call created it. */
   made?: string;
 }
 
@@ -44,8 +44,8 @@ export async function copyLocalSource(
   const location = await realpath(source);
   if (!commit || !(await isWholeRepository(location))) {
     await writeAtomically(draft, packed(tree, name));
-    const ofDraft = await checksumOf(draft);
-    return { checksum: ofDraft, ...(await keep(draft, ofDraft, '.tar.gz')) };
+    const draftChecksum = await checksumOf(draft);
+    return { checksum: draftChecksum, ...(await keep(draft, draftChecksum, '.tar.gz')) };
   }
   if (!tree.has('.gitmodules') && (await bundle(location, commit.id, draft, options.signal)))
     return { commit: commit.id, ...(await keep(draft, commit.id, '.bundle')) };
@@ -59,13 +59,15 @@ async function isWholeRepository(location: string): Promise<boolean> {
   return isFile || isBareRepository(location) || workTreeRoot(location) === location;
 }
 
-/** Under a top folder, which reading takes off again. */
+/** Packs the tree under a top-level folder, which is stripped when the archive is read. */
 function packed(tree: SourceTree, top: string): AsyncIterable<Buffer> {
   const members = tree.archiveMembers().map((each) => ({ ...each, path: `${top}/${each.path}` }));
   return packArchive(members).compose<Gzip>(createGzip());
 }
 
-/** With the commit's history. False if the repository lacks some of that. */
+/**
+ * Writes a Git bundle of the commit and its history. Returns false if the repository is shallow.
+ */
 async function bundle(repository: string, commit: string, file: string, signal?: AbortSignal) {
   await using clone = await createScratchFolder();
   await cloneAt(repository, commit, clone.path, signal);

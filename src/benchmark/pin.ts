@@ -1,4 +1,4 @@
-/** Writes into a manifest where its source is, and exactly which. */
+/** Records a source's location and its exact commit or checksum in a manifest. */
 import { pathToFileURL } from 'node:url';
 
 import { upstreamOf } from '../project/manifest/location.js';
@@ -9,11 +9,11 @@ import { isTarballUrl, isUrl, redactCredentials } from '../project/url.js';
 export interface Pin {
   commit?: string;
   checksum?: string;
-  /** The benchmark's own copy, from its folder. */
+  /** The path of the benchmark's own copy, relative to the benchmark's folder. */
   copy?: string;
 }
 
-/** `opam lint` refuses a checksum beside any other URL. */
+/** `opam lint` accepts a checksum only for URLs with these extensions. */
 const OPAM_ARCHIVE = /\.(tar(\.(gz|bz2|xz))?|tgz|tbz|txz)$/;
 
 export function urlOf(source: string): string {
@@ -33,7 +33,7 @@ export function withSource(manifest: Manifest, url: string, pin: Pin = {}): Mani
   });
 }
 
-/** Replaces a branch, a tag or nothing with what was fetched for it. */
+/** Pins the manifest to the commit or checksum that was fetched, unless it is already pinned. */
 export function pinnedTo(manifest: Manifest, { commit, checksum }: Project): Manifest {
   const upstream = upstreamOf(manifest);
   const isPinned = commit ? upstream?.commit === commit.id : upstream?.checksums.length;

@@ -8,7 +8,10 @@ import { forEachProject, type ProjectReport, reportOf } from './report.js';
 
 export interface PrepareOptions extends OptionsOf<typeof BENCHMARK_PREPARE_OPTIONS>, TaskContext {}
 
-/** Checks each project as `benchmarkAdd` does. One that fails is a result, and stops no other. */
+/**
+ * Checks each of a benchmark's projects as `benchmarkAdd` does. A project that fails is reported in
+ * the result and does not stop the others.
+ */
 export async function benchmarkPrepare(options: PrepareOptions = {}): Promise<ProjectReport[]> {
   const settings = parseOptions(BENCHMARK_PREPARE_OPTIONS, options);
   const context = commandContext(settings, options);

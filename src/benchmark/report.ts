@@ -1,4 +1,4 @@
-/** What became of each project, and how one's failure is kept from the rest. */
+/** Reports each project's outcome, and keeps one project's failure from stopping the others. */
 import path from 'node:path';
 
 import { CoqtainerError, isHostFault, messageOf } from '../model/errors.js';
@@ -18,14 +18,14 @@ export interface SelectionOptions extends GroupOptions<typeof selectionOptions>,
 
 export interface ProjectReport {
   project: string;
-  /** Its manifest. */
+  /** The path of its manifest. */
   file: string;
   status: 'ok' | 'partial' | 'failed' | 'unprepared';
-  /** Whether earlier work served, so that nothing was run. */
+  /** Whether an earlier result was reused, so that nothing was run. */
   skipped: boolean;
   commit: string | null;
   coq: string | null;
-  /** Counts; `files` are those that are `ok`. */
+  /** The number of files that are `ok`. */
   files: number;
   proofs: number;
   tactics: number;
@@ -36,7 +36,7 @@ export interface ProjectReport {
   failure?: CoqtainerError;
 }
 
-/** The error of a function that the caller gave, which is no failure of a project. */
+/** Wraps an error from a caller's callback, so that it is not reported as a project's failure. */
 export class CallbackError extends Error {}
 
 export function reportOf(
@@ -90,7 +90,7 @@ export async function forEachProject(
   return reports;
 }
 
-/** Throws what would stop every other project too. */
+/** Converts an error to one project's failure. Rethrows it if it would affect every project. */
 export function asProjectFailure(error: unknown, { signal }: TaskContext): CoqtainerError {
   signal?.throwIfAborted();
   if (error instanceof CallbackError) throw error.cause;

@@ -22,17 +22,17 @@ export async function recordSubmodule(
   const folder = path.dirname(manifest.file);
   const file = path.join(folder, '.gitmodules');
   const text = existsSync(file) ? decodeTextFile(await readFile(file)) : '';
-  const ownPlace = `projects/${manifest.name}`;
-  const present = (await parseGitmodules(file, text)).find(
+  const defaultPath = `projects/${manifest.name}`;
+  const existing = (await parseGitmodules(file, text)).find(
     (each) => path.posix.basename(each.path) === manifest.name,
   );
-  const { section = ownPlace, path: place = ownPlace } = present ?? {};
+  const { section = defaultPath, path: submodulePath = defaultPath } = existing ?? {};
 
-  if (!isSameUrl(present?.url ?? '', url)) {
+  if (!isSameUrl(existing?.url ?? '', url)) {
     await using scratch = await createScratchFolder();
     const draft = path.join(scratch.path, 'modules');
     await writeFile(draft, text);
-    for (const [key, value] of Object.entries({ path: place, url }))
+    for (const [key, value] of Object.entries({ path: submodulePath, url }))
       await gitIn(scratch.path).raw([
         'config',
         '--file',
@@ -49,13 +49,22 @@ export async function recordSubmodule(
     return;
   }
   try {
-    await gitIn(folder).raw(['update-index', '--add', '--cacheinfo', `160000,${commit},${place}`]);
+    await gitIn(folder).raw([
+      'update-index',
+      '--add',
+      '--cacheinfo',
+      `160000,${commit},${submodulePath}`,
+    ]);
   } catch (cause) {
-    throw new CoqtainerError('bad-benchmark', `Git cannot add ${place}: ${messageOf(cause)}`, {
-      hint: 'Move what is in its way, then add the project again.',
-      cause,
-    });
+    throw new CoqtainerError(
+      'bad-benchmark',
+      `Git cannot add ${submodulePath}: ${messageOf(cause)}`,
+      {
+        hint: 'Move what is in its way, then add the project again.',
+        cause,
+      },
+    );
   }
-  // Git takes a submodule without a folder for a deleted one.
-  await mkdir(path.join(folder, place), { recursive: true });
+  // Git treats a submodule without a folder as deleted.
+  await mkdir(path.join(folder, submodulePath), { recursive: true });
 }

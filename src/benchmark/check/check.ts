@@ -1,4 +1,6 @@
-/** Proves that a project works: pins it, finds its toolchain, extracts it, and writes that down. */
+/**
+ * Checks that a project works: pins it, finds its toolchain, extracts it, and records the result.
+ */
 import { existsSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 
@@ -23,7 +25,7 @@ import { draftFrom } from '../draft/draft.js';
 import { pinnedTo } from '../pin.js';
 import { failedReport, type ProjectReport, reportOf } from '../report.js';
 import { findToolchain, type FoundToolchain } from './find-toolchain.js';
-import { settingsHash, surveyRun, writeRecord } from './record.js';
+import { settingsHash, summarizeRun, writeRecord } from './record.js';
 
 export interface ProjectToCheck {
   /** What to check, with any edits that the caller wants. They are saved only if it works. */
@@ -54,7 +56,7 @@ export async function checkProject(
   const found = await findToolchain(described, guesses, settings, context);
   const { best, tried } = found;
   const attempts = tried.map(attemptOf);
-  // With no image at all, the first failure is the cause, and the rest are of its fallbacks.
+  // If no image could be built, report the first failure. The later ones come from fallbacks.
   const { failure } = hadImage(best) ? best : (tried[0] ?? best);
   if (!failure || best.compiled > 0)
     return { ...(await confirm(project, found, saved, settings, context)), attempts };
@@ -88,18 +90,20 @@ async function confirm(
 
   const dataset = await context.dataset();
   const stored = await dataset.findRun(result);
-  const survey = stored ? await surveyRun(dataset, stored) : { run: null, files: [] };
+  const summary = stored ? await summarizeRun(dataset, stored) : { run: null, files: [] };
   const failure = result.failure && (best.failure ?? result.failure);
   await save(manifest, saved);
   const record = await writeRecord(manifest, {
     status: failure ? 'partial' : 'ok',
     error: failure?.message ?? null,
-    ...survey,
+    ...summary,
   });
   return { ...reportOf(manifest.file, record), inferred: best.inferred, failure };
 }
 
-/** A check can take hours. What was edited meanwhile stays, and the next check will see it. */
+/**
+ * A check can take hours, so edits made to the file in the meantime are kept for the next check.
+ */
 async function save(manifest: Manifest, saved: Manifest | undefined): Promise<void> {
   const current = existsSync(manifest.file) ? await Manifest.read(manifest.file) : undefined;
   if (!current || current.toString() === saved?.toString()) {

@@ -20,9 +20,9 @@ import { withDependencies } from '../draft/dependency.js';
 import { withBuild } from '../draft/draft.js';
 
 export interface FoundToolchain {
-  /** It is disposed of, and its built tree stays for the extraction that follows. */
+  /** Already disposed of, but its built tree is kept for the extraction that follows. */
   best: Candidate;
-  /** With the build, the dependencies and the toolchain of `best`, so that it needs no flag. */
+  /** Has the build, dependencies and toolchain of `best`, so that it builds without any flags. */
   manifest: Manifest;
   /** Each plan that was really tried. */
   tried: Candidate[];
@@ -36,14 +36,15 @@ export async function findToolchain(
   { toolchain, limits }: { toolchain: ToolchainOptions; limits: LimitSettings },
   context: RuntimeContext,
 ): Promise<FoundToolchain> {
-  const say = (text: string) =>
+  const report = (text: string) =>
     context.onProgress?.({ type: 'info', text: `${project.name}: ${text}` });
   const tried: Candidate[] = [];
   const note = (candidate: Candidate) => {
-    // The first is listed even so, since a round of inference may be what made its failure known.
+    // List a skipped candidate only if its failure is new, since it may have first been seen while
+    // inferring dependencies.
     if (candidate.wasSkipped && tried.some(({ failure }) => failure === candidate.failure)) return;
     tried.push(candidate);
-    say(candidate.failure?.message ?? 'it builds');
+    report(candidate.failure?.message ?? 'it builds');
   };
 
   const request = requestFrom(toolchain);
@@ -62,7 +63,7 @@ export async function findToolchain(
     onTry: ({ blueprint }, inferred) => {
       const extras =
         inferred.length > 0 ? ` and ${inferred.map((each) => each.package).join(', ')}` : '';
-      say(`trying ${describeToolchain(blueprint.toolchain)}${extras}`);
+      report(`trying ${describeToolchain(blueprint.toolchain)}${extras}`);
     },
     onResult: note,
     onFallback: note,
@@ -74,7 +75,9 @@ export async function findToolchain(
   };
 }
 
-/** A version that a flag or the manifest names is the only one, since a benchmark must not drift. */
+/**
+ * If a flag or the manifest names a version, only that one is tried: a benchmark must not drift.
+ */
 function versionsFor(
   project: DescribedProject,
   request: ToolchainRequest,
@@ -96,8 +99,10 @@ async function planWith(
   const planOf = (manifest: Manifest) =>
     planFor({ ...project, manifest }, { toolchain, build: {} }, context);
   const overrides = overrideContextOf(await planOf(project.manifest));
-  const needy = withInferred(project.manifest, overrides, inferred);
-  return planOf(await withBuild(project, needy, overrides, (await planOf(needy)).installed));
+  const withGuesses = withInferred(project.manifest, overrides, inferred);
+  return planOf(
+    await withBuild(project, withGuesses, overrides, (await planOf(withGuesses)).installed),
+  );
 }
 
 function withInferred(

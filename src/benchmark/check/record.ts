@@ -1,4 +1,7 @@
-/** `checks/NAME.json`: what the last check found. It spares work, and tells a split the files. */
+/**
+ * `checks/NAME.json` holds the result of the last check. It lets later commands skip work, and
+ * lists the files for a split.
+ */
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 
@@ -49,7 +52,7 @@ export type CheckRecord = z.infer<typeof recordSchema>;
 const IRRELEVANT =
   /^(synopsis|description|maintainer|authors?|license|homepage|doc|tags|bug-reports|dev-repo|x-(split|split-by|proverbot|clean|inferred))$/;
 
-/** Nothing if the manifest has changed since, or the record is lost: a check can make another. */
+/** Returns undefined if the record is missing, unreadable or older than the manifest's settings. */
 export async function readRecord(manifest: Manifest): Promise<CheckRecord | undefined> {
   const record = await readFile(recordFile(manifest))
     .then((bytes) => recordSchema.parse(JSON.parse(decodeTextFile(bytes))))
@@ -77,7 +80,7 @@ export function fingerprintOf({ run: { image, environment }, files }: StoredRun)
   return hashInputs([image, environment.source, environment.build.script, statuses]);
 }
 
-export async function surveyRun(
+export async function summarizeRun(
   dataset: Dataset,
   stored: StoredRun,
 ): Promise<Pick<CheckRecord, 'run' | 'files'>> {

@@ -4,10 +4,10 @@ import { sha256 } from '../../text/hash.js';
 const HEAD =
   /^\s*(?:#\[[^\]]*\]\s*|(?:Local|Global|Program|Polymorphic|Monomorphic)\s+)*(?:Goal\b|(?:Theorem|Lemma|Fact|Remark|Corollary|Proposition|Property|Example|Definition|Instance|Let|(?:Co)?Fixpoint)\b\s*[\p{L}\p{N}_']*\s*:?)/u;
 
-/** The same for texts that differ only in keyword, name, comments and spacing. */
+/** Hashes a statement, ignoring its keyword, name, comments and spacing. */
 export function statementKey(text: string): string | undefined {
   const code = codeOnly(text);
-  // Such as `Next Obligation`, whose text does not say what is proved.
+  // Some statements, such as `Next Obligation`, do not say what is being proved.
   if (!HEAD.test(code)) return undefined;
   const tokens = code.replace(HEAD, '').match(/[\p{L}\p{N}_']+|\S/gu) ?? [];
   const strings = code.includes('"') ? (text.match(/"[^"]*"/g) ?? []) : [];
