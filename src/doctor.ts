@@ -8,13 +8,17 @@ import { type EngineStatus, engineStatus } from './runtime/docker/control.js';
 
 export interface Check {
   name: string;
-  /** `optional` is missing, but only some jobs need it. */
+  /** `optional` means that it is missing, but only some commands need it. */
   state: 'ok' | 'missing' | 'optional';
   detail: string;
-  /** How to mend it. */
+  /** How to fix it. */
   hint?: string;
 }
 
+/**
+ * Checks for the Docker engine and the programs that coqtainer needs, and says how to get any that
+ * are missing.
+ */
 export async function doctor(options: EngineOptions = {}): Promise<Check[]> {
   const engine = await engineStatus(options).catch((error: unknown) => {
     if (error instanceof CoqtainerError) return error;

@@ -17,6 +17,7 @@ export interface RepairStats extends Record<RepairVerdict, number> {
   tags: Record<string, Record<RepairVerdict, number>>;
 }
 
+/** Counts the mined repairs by verdict: in total, for each project and for each tag. */
 export async function repairsStats(
   options: DatasetQuery & Pick<RepairFilter, 'tag'> = {},
 ): Promise<RepairStats> {

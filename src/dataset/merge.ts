@@ -37,6 +37,7 @@ export interface MergeResult {
 /** These folders are only caches, so either copy of a file will do. */
 const CACHE_FOLDERS = ['cache', 'history'];
 
+/** Adds the runs and repairs of the datasets in `folders` to one dataset, and reports conflicts. */
 export async function merge(folders: string[], options: MergeOptions = {}): Promise<MergeResult> {
   // Sorted by path, so that the order of the arguments does not decide which source wins a
   // conflict.

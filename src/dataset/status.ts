@@ -24,6 +24,7 @@ export interface RunReport extends Row<'runs'> {
   diagnosis: Diagnosis | null;
 }
 
+/** Reports the outcome of each matching run in the dataset, with its failures and logs. */
 export async function status(query: DatasetQuery = {}): Promise<RunReport[]> {
   const dataset = await Dataset.open(query.dataset);
   const reports: RunReport[] = [];

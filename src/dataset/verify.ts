@@ -31,6 +31,7 @@ export interface VerifyResult {
   damage: Damage[];
 }
 
+/** Checks a dataset's files against their hashes, and lists those that are missing or damaged. */
 export async function verify(options: VerifyOptions = {}): Promise<VerifyResult> {
   const { onProgress, signal } = options;
   const dataset = await Dataset.open(options.dataset);

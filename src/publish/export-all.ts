@@ -24,6 +24,7 @@ export interface ExportAllResult {
   files: DataFile[];
 }
 
+/** Writes every table to `folder` with a dataset card, in the layout that Hugging Face expects. */
 export async function exportAll(
   folder: string,
   options: ExportAllOptions = {},

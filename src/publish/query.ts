@@ -20,6 +20,7 @@ export type QueryRow = Record<string, Json>;
 
 type DuckDb = typeof import('@duckdb/node-api');
 
+/** Runs an SQL query over the dataset's tables with DuckDB, and yields the result's rows. */
 export async function* query(sql: string, options: QueryOptions = {}): AsyncGenerator<QueryRow> {
   await Dataset.open(options.dataset);
   const duckdb = await loadDuckDb();

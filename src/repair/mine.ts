@@ -17,6 +17,7 @@ export interface MineResult extends Omit<PairReport, 'failure' | 'unpaired'> {
   failures: MiningFailure[];
 }
 
+/** Finds the repairs between a dataset's commits, checks them with Coq, and stores them. */
 export async function repairsMine(options: MineOptions = {}): Promise<MineResult> {
   const settings = parseOptions(MINE_OPTIONS, options);
   return mineDataset(settings, commandContext(settings, options, 'existing'));

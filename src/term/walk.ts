@@ -54,6 +54,7 @@ export function mapNode<A, B>(node: Node<A>, convert: (child: A, binders: Binder
   }
 }
 
+/** Returns the direct children of a term's node. */
 export function childrenOf<T>(node: Node<T>): T[] {
   const children: T[] = [];
   mapNode(node, (child) => children.push(child));

@@ -39,6 +39,7 @@ export interface SplitResult extends SplitSettings {
   written: string[];
 }
 
+/** Splits a benchmark's projects or files into `train`, `valid` and `test`, and saves the split. */
 export async function benchmarkSplit(options: SplitOptions = {}): Promise<SplitResult> {
   const { benchmark: folder = '.', by, ratio, seed } = options;
   const { members: before, problems } = await readMembers(folder);

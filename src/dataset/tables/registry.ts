@@ -29,6 +29,7 @@ export type Row<T extends Table> = z.infer<SchemaOf<T>>;
 type NamesOf<List extends readonly TableDefinition[]> = {
   readonly [I in keyof List]: List[I]['name'];
 };
+/** Lists the names of the dataset's tables. */
 export const TABLES = DEFINITIONS.map(({ name }) => name) as unknown as NamesOf<typeof DEFINITIONS>;
 
 /** The zod schema of each table's rows. */

@@ -33,6 +33,7 @@ export async function listManifestFiles(folder = '.', wanted: string[] = []): Pr
     .map((name) => path.join(folder, `${name}.opam`));
 }
 
+/** Reads the manifest of the project called `name` from a benchmark's folder. */
 export async function readManifest(
   name: string,
   { benchmark }: { benchmark?: string } = {},
