@@ -49,8 +49,11 @@ async function vetProof(
 
   const [statement, proof] = isKnown ? [given.text, given.rest] : [command.head, script];
   const stated = await session.execute(statement, clock.nextCall());
-  // The commit's own statement is not in the script, so an error in it has no position to report.
-  if (!stated.ok) return { ...clock.verdictOn(stated.error), ...(!isKnown && { error: null }) };
+  if (!stated.ok) {
+    const failed = clock.verdictOn(placeIn(script, script, stated.error));
+    // The commit's own statement is not in the script, so an error in it has no position to report.
+    return isKnown ? failed : { ...failed, error: null };
+  }
   const verdict = await judgeProof(session, proof, limits);
   if (verdict.verdict !== 'proved') return withErrorIn(script, proof, verdict);
   const text = Buffer.from(isKnown ? script : `${statement}\n${script}`);
