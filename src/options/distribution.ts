@@ -7,7 +7,9 @@ import { limitOptions, runtimeOptions } from './pipeline.js';
 
 const shard: Option<Shard> = {
   kind: 'shard',
-  schema: z.object({ index: z.int().min(0), count: z.int().min(1) }),
+  schema: z
+    .object({ index: z.int().min(0), count: z.int().min(1) })
+    .refine(({ index, count }) => index <= count, 'expected an index that is at most the count'),
   description: 'Do only this part of the work',
   placeholder: 'I/N',
 };

@@ -133,9 +133,10 @@ export async function repairsMineOnQueue(options: MineOptions & BatchOptions): P
 
 function batches(commits: string[], options: BatchOptions): string[][] {
   const { batch } = parseOptions({ batching: batchOptions }, options).batching;
-  return Array.from({ length: Math.ceil(commits.length / batch) }, (_, i) =>
-    commits.slice(i * batch, (i + 1) * batch),
-  );
+  const all: string[][] = [];
+  for (let start = 0; start < commits.length; start += batch)
+    all.push(commits.slice(start, start + batch));
+  return all;
 }
 
 /** Makes paths absolute, since a worker runs in another folder. */

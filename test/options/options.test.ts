@@ -72,6 +72,12 @@ test('a job has the paths of local opam repositories mapped, and no URL', () => 
   });
 });
 
+test('a shard that does not exist is refused, since it would do nothing and succeed', async () => {
+  await expect(benchmarkExtract({ shard: { index: 3, count: 2 } })).rejects.toThrow(
+    'at most the count',
+  );
+});
+
 test.for([
   [{ coq: 8.2 }, 'coq has a wrong value: expected a version in quotes'],
   [{ jobs: 0 }, 'jobs has a wrong value: expected a whole number from 1'],
