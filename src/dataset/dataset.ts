@@ -160,10 +160,13 @@ function safeName(part: string): string {
   return part.replace(/[^\w.-]|^\./g, '_');
 }
 
+/** Selects the runs of sources that were not a Git commit. No commit's id starts like this. */
+const NO_COMMIT = 'none';
+
 export function matches(run: RunId, { project, commit, coq }: RunFilter): boolean {
   return (
     (project === undefined || run.project === project) &&
-    (commit === undefined || run.commit?.startsWith(commit) === true) &&
+    (commit === undefined || (run.commit?.startsWith(commit) ?? commit === NO_COMMIT)) &&
     (coq === undefined || `${run.coq}.`.startsWith(`${coq}.`))
   );
 }

@@ -9,7 +9,7 @@ import { datasetOptions } from './pipeline.js';
 export const runFilterOptions = {
   project: text({ description: 'Only runs of this project', placeholder: 'PROJECT' }),
   commit: text({
-    description: 'Only runs of the commit with this id prefix',
+    description: 'Only runs of the commit with this id prefix, or "none" for runs without one',
     placeholder: 'ID',
   }),
   coq: version({ description: 'Only runs with this Coq version' }),

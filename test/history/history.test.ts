@@ -1,16 +1,15 @@
-/** What `history` does again and what it passes over, on a scripted runtime. */
+/** What `history` does again and what it skips, on a scripted runtime. */
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 
 import { expect, test } from 'vitest';
 
 import { requestOf } from '../../src/history/checkpoints.js';
-import { history, merge } from '../../src/index.js';
+import { extract, history } from '../../src/index.js';
 import { HISTORY_OPTIONS } from '../../src/options/history.js';
 import { parseOptions } from '../../src/options/parse.js';
-import { hashOfExports } from '../support/exports.js';
 import { rowsOf } from '../support/extraction.js';
-import { freshPath } from '../support/files.js';
+import { freshPath, writeFiles } from '../support/files.js';
 import { commit, repository } from '../support/git.js';
 import { SAMPLE } from '../support/sample-dataset.js';
 import { compileByText, useScriptedRuntime } from '../support/scripted-runtime.js';
@@ -75,24 +74,13 @@ test('names a request as the first release did, whose checkpoints so stay valid'
   expect(requestOf(parseOptions(HISTORY_OPTIONS, { coq: '8.20', jobs: 7 }))).toBe(request);
 });
 
-test('shards take neighbouring commits, and their merge is one run of them all', async () => {
+test('a run of uncommitted changes stands beside that of their commit, and "none" selects it', async () => {
   useScriptedRuntime();
-  const { run, dataset } = historyOf('Check 0.', 'Check 1.', 'Check 2.', 'Check 3.');
+  const { run, folder, dataset } = historyOf('Check 0.');
   await run();
-  const shards = [1, 2, 3].map((index) => ({
-    dataset: freshPath('shard'),
-    shard: { index, count: 3 },
-  }));
-  const sizes = [];
-  for (const shard of shards) sizes.push((await run(shard)).length);
-  expect(sizes).toEqual([2, 1, 1]);
-
-  const merged = freshPath('merged');
-  expect(
-    await merge(
-      shards.map((each) => each.dataset),
-      { dataset: merged },
-    ),
-  ).toMatchObject({ runs: 4, conflicts: [] });
-  expect(await hashOfExports({ dataset: merged })).toBe(await hashOfExports({ dataset }));
+  await extract(writeFiles({ 'A.v': 'Check 1.' }, folder), { dataset, coq: '8.20' });
+  expect(await rowsOf('sentences', { dataset })).toHaveLength(2);
+  expect(await rowsOf('sentences', { dataset, commit: 'none' })).toMatchObject([
+    { commit: null, text: 'Check 1.' },
+  ]);
 });
