@@ -87,7 +87,7 @@ async function obtain(
   return runtime.images.find(name);
 }
 
-/** The engine may be another machine's, so it is asked. It gives the kernel's word. */
+/** Debian's name for an architecture that `uname -m` reports. */
 export function debianArchitecture(machine: string): string {
   const renamed = {
     x86_64: 'amd64',
@@ -123,6 +123,8 @@ async function bootstrap(
   const tarball = path.join(scratch.path, 'base.tar');
   const args = [
     '--variant=apt',
+    // As in Debian's official image: a layer is synced as a whole, so dpkg need not sync each file.
+    '--dpkgopt=force-unsafe-io',
     `--architectures=${debianArchitecture((await runtime.machine()).architecture)}`,
     ...apt.options.map((option) => `--aptopt=${option}`),
     ...(apt.mirror?.startsWith('https:') ? ['--include=ca-certificates'] : []),
