@@ -108,7 +108,7 @@ async function replayAll(
   { onProgress }: TaskContext,
 ): Promise<Map<FileResult, FileReplay>> {
   const { built, dataset } = extraction;
-  // One copy for all spares an exec for each file. Globs are many times the size of their sources.
+  // Copied all at once to save an exec per file, and compressed since globs are much larger than sources.
   const globs = new Map<string, Buffer>();
   for await (const { path, content } of copyOut(
     built.sandbox,
@@ -154,7 +154,7 @@ async function replayAll(
   return replays;
 }
 
-/** A fault of ours with one file must not cost the others. One of the engine or the disk would. */
+/** A bug of ours fails only this file. A failure of the runtime or the disk still ends the run. */
 function asFileFailure(error: unknown): FileReplay {
   const isOurs =
     error instanceof Error && !(error instanceof CoqtainerError) && !isSystemError(error);

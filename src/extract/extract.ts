@@ -38,8 +38,9 @@ export interface ExtractResult extends RunReport {
 }
 
 /**
- * A failure of the project is a result, and is recorded as one. This throws only where nothing was
- * learnt of the project: for a bad source or lock, a failing engine, or an aborted `signal`.
+ * Builds a project, replays its files and stores their rows in a dataset. A project that fails is
+ * stored as a failed run. This throws only for a bad source or lock, a failing engine, or an aborted
+ * `signal`.
  */
 export async function extract(
   source: string,
@@ -58,7 +59,7 @@ export async function extractSource(
   return await extractPlan(plan, settings, context);
 }
 
-/** `build` is one that the caller has run and will dispose of, or why there can be none. */
+/** `build` is a build that the caller has run and will dispose of, or the error that prevented it. */
 export async function extractPlan(
   plan: Plan,
   settings: RunSettings,

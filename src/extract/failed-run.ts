@@ -11,7 +11,7 @@ import type { SourceTree } from '../project/tree.js';
 import { storeFile } from './file-row.js';
 import type { Outcome } from './run-row.js';
 
-/** It throws what says nothing about the project, which must not replace an earlier run. */
+/** Rethrows an error that says nothing about the project, since that must not replace an earlier run. */
 export function outcomeOfFailure(
   dataset: Dataset,
   tree: SourceTree,

@@ -29,13 +29,13 @@ export interface Questions {
   namesToLocate: (sentence: Span) => string[];
 }
 
-/** If Coq refuses one, the next is asked for. */
+/** If Coq fails at one level of detail, the next is tried. */
 const DETAILS: GoalDetail[] = ['terms', 'text', 'none'];
 const STAGES = { terms: 'terms', text: 'goals', none: 'sentence' } as const;
 
 /**
- * In sentences. Enough that Coq never waits for us. With many more, requests grow old before they
- * are answered, and the garbage collector then keeps each reply long after its use.
+ * How many sentences to send ahead of their replies. This is enough to keep Coq busy. With many more,
+ * requests reach V8's old generation before they are answered, and their replies are freed late.
  */
 const LEAD = 32;
 

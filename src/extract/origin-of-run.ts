@@ -26,13 +26,13 @@ const RECORDED_OPTIONS = {
   replay: without(replayOptions, 'files'),
 };
 
-/** What makes `extract` repeat a run. `ownLock` is the run's own lock, if it got one. */
+/** The source and flags with which `extract` repeats a run. `ownLock` is the run's own lock, if it got one. */
 export function originOf(
   { project, request, blueprint: { toolchain } }: Plan,
   { source, prover, limits, replay }: RunSettings,
   ownLock: string | undefined,
 ): Origin {
-  // A manifest may say other things by now, and `history` does not follow all of it.
+  // Use the run's lock, since the manifest may have changed, and `history` ignores parts of it.
   const lock = request.build.lock ?? (project.manifest && ownLock);
   const usualName = project.manifest?.name ?? nameAtEndOf(project.origin);
   const environment = {

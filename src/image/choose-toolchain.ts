@@ -1,4 +1,4 @@
-/** Picks one of the pinned toolchains for a project. It needs no engine. */
+/** Picks one of the pinned toolchains for a project. It needs no runtime. */
 import { CoqtainerError } from '../model/errors.js';
 import type { ToolchainOptions } from '../options/pipeline.js';
 import type { OpamPackage } from '../project/opam/packages.js';

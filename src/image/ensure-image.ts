@@ -71,7 +71,7 @@ export async function ensureImage(
     context.signal?.throwIfAborted();
     if (error instanceof CoqtainerError) throw error;
     if (!(error instanceof ImageBuildError)) throw runtime.failure('building an image', error);
-    // A step that the runtime itself fails at prints nothing.
+    // If the runtime itself fails a step, only the error says so.
     log.write(`Error: ${redactCredentials(error.message)}\n`);
     const output = log.tail(60);
     throw faultIn(output) === 'disk-full'
@@ -226,7 +226,7 @@ class ImageMaker {
     const { lock } = this.plan;
     if (!lock) return [];
     if (isComplete) return differences(lock.contents, contents);
-    // The frozen switch will set opam's packages right, but nothing downgrades Debian's.
+    // Installing the frozen switch will correct opam's packages, but nothing downgrades Debian's.
     return differences(lock.contents, { ...contents, opam: {} }, { mayLack: true });
   }
 

@@ -1,4 +1,4 @@
-/** Applies a benchmark's manifest to the choice of a toolchain. Flags come before what it says. */
+/** Applies a benchmark's manifest to the choice of a toolchain. Flags take precedence. */
 import { isDeepStrictEqual } from 'node:util';
 
 import picomatch from 'picomatch';
@@ -17,7 +17,7 @@ type Chooser = (packages: OpamPackage[], request: ToolchainRequest) => Promise<T
 
 export interface Followed {
   choice: ToolchainChoice;
-  /** Those whose dependencies count. */
+  /** The opam packages whose dependencies count. */
   packages: OpamPackage[];
   /** What the build is detected from. */
   buildable: Project;
@@ -41,7 +41,7 @@ export async function followManifest(
   const commit = project.commit?.id;
   const asked = given.coq?.value ?? manifest.settingsAt({ commit })['x-coq'];
   let context: OverrideContext = { commit, coq: asked, ocaml: given.ocaml?.value };
-  // Overrides depend on the toolchain and it on them, so the choice is made until it stands.
+  // The overrides and the toolchain depend on each other, so choose again until neither changes.
   for (let round = 1; ; round++) {
     const needed = packagesAt(project, manifest, context);
     const choice = await choose(needed, requestAt(manifest, context, given));
@@ -69,7 +69,7 @@ export function packagesAt(
 ): OpamPackage[] {
   const described = manifest.packageAt(context);
   if (!described.fields.has('depends')) return [...project.packages, described];
-  // They stay as names, so that nobody installs what the tree itself builds.
+  // The tree's own packages keep their names, so that they are not installed as dependencies.
   const nothing = { type: 'and' as const, parts: [] };
   const bare = { depends: nothing, conflicts: [], pins: [], systemPackages: [] };
   return [...project.packages.map((each) => ({ ...each, ...bare })), described];
@@ -134,7 +134,7 @@ function isInDebian(coq: string | undefined): boolean {
     .some((each) => each.kind === 'debian' && isRelease(each.coq, coq ?? each.coq));
 }
 
-/** One that coqtainer pins at the same commit is no setting, and the usual image serves. */
+/** Leaves out the repositories that coqtainer pins at the same commit, so that the usual image is used. */
 function ownRepositories({
   'x-repositories': settings = [],
   'x-coq': coq,

@@ -1,4 +1,4 @@
-/** A record of an environment, from which it can be had again exactly. */
+/** A record of an environment, from which it can be rebuilt exactly. */
 import { readFile } from 'node:fs/promises';
 
 import { z } from 'zod';

@@ -1,4 +1,4 @@
-/** The images of ours that an engine has: which is closest to a request, and which to evict. */
+/** The images that coqtainer has built: which is closest to a request, and which to evict. */
 import type { EngineOptions } from '../options/pipeline.js';
 import { connectRuntime } from '../runtime/context.js';
 import type { Image, Runtime } from '../runtime/runtime.js';
@@ -64,7 +64,7 @@ export async function closestImage(
     .sort((a, b) => count(b) - count(a))[0];
 }
 
-/** Most recently used first. */
+/** Lists the images that coqtainer has built, most recently used first. */
 export async function imageList(options: EngineOptions = {}): Promise<PoolImage[]> {
   return survey(await connectRuntime(options));
 }

@@ -37,6 +37,7 @@ export async function imageBuild(source: string, options: ImageBuildOptions = {}
   return lock;
 }
 
+/** Returns the Dockerfile of a project's image, without building it. */
 export async function imageDockerfile(
   source: string,
   options: ImageBuildOptions = {},

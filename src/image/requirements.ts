@@ -9,11 +9,11 @@ export interface Requirements extends Pick<Blueprint, 'debian' | 'opam'> {
   /** The versions that are known before the image is, by opam name. */
   versions: Record<string, string>;
   warnings: string[];
-  /** Set where no image can meet them. */
+  /** Set if no image can meet the requirements. */
   unmet?: CoqtainerError;
 }
 
-/** A package's `depends`, less its siblings and Coq, and less the choices meant for another Coq. */
+/** A package's `depends` without Coq, the tree's own packages, and alternatives for another Coq. */
 export function outsideDependencies(
   { depends }: OpamPackage,
   siblings: OpamPackage[],
@@ -44,6 +44,6 @@ export function systemPackagesOf(packages: OpamPackage[]): Blueprint['debian'] {
 
 export function badField(file: string, what: string, value: string): CoqtainerError {
   return new CoqtainerError('bad-opam-file', `${file}: ${JSON.stringify(value)} is no ${what}.`, {
-    hint: 'Mend the file; `opam lint` checks it.',
+    hint: 'Fix the file; `opam lint` checks it.',
   });
 }

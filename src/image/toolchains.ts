@@ -47,7 +47,7 @@ export function listSeries(definitions: Definition[]): string {
   return [...new Set(definitions.map(({ coq }) => seriesOf(coq)))].join(', ');
 }
 
-/** opam has every release of a series, so one definition serves for those before its own too. */
+/** opam has every release of a series, so a definition also covers the earlier patch releases. */
 export function releasesOf(definition: Definition): Definition[] {
   if (definition.kind === 'debian') return [definition];
   const newest = Number(definition.coq.split('.')[2]);

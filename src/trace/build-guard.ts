@@ -7,7 +7,7 @@ import { BuildAborted } from '../model/errors.js';
 import { type Fault, faultIn } from '../model/fault.js';
 import { type Sandbox, WORK_FOLDER } from '../runtime/sandbox.js';
 
-/** In bytes a second. The disk is looked at no sooner than one this fast could reach the limit. */
+/** In bytes a second. Disk use is checked again when a disk this fast could have reached the limit. */
 const FASTEST_DISK = 2 * 2 ** 30;
 const PAUSE_SECONDS = { least: 0.5, most: 30 };
 /** A failed build removes its unfinished files, so a disk that was full has a little room. */
@@ -59,7 +59,7 @@ export class BuildGuard implements Disposable {
     return (this.stopping ??= this.sandbox.killAll().catch(() => undefined));
   }
 
-  /** The fault that ended the build, if any. It throws if that leaves no results worth taking. */
+  /** The fault that ended the build, if any. It throws if the build's results cannot be used. */
   async classify(exitCode: number | null): Promise<Fault | undefined> {
     if (exitCode !== 0 && (await this.roomLeft()) < 0) this.excess ??= 'disk';
     if (this.excess) throw this.aborted(EXCESSES[this.excess], this.excess);
@@ -88,7 +88,7 @@ export class BuildGuard implements Disposable {
     return new BuildAborted(`The build ${what} ${describeLimit(limit)}.`, details);
   }
 
-  /** Few engines can give a volume a quota. */
+  /** Polls, since few runtimes can give a folder a quota. */
   private async watchDisk(): Promise<void> {
     for (let room = getLimit('disk'); room >= 0; room = await this.roomLeft()) {
       const { least, most } = PAUSE_SECONDS;

@@ -27,13 +27,13 @@ export interface BuildResult extends BuildOutcome {
   coq: string;
   image: string;
   build: BuildPlan;
-  /** Whether the volume of an earlier build served. */
+  /** Whether an earlier build was reused. */
   reused: boolean;
   log: string;
   files: TracedFile[];
 }
 
-/** Makes the image and runs the traced build, which later commands then reuse. */
+/** Builds a project's image and runs its traced build, which later commands reuse. */
 export async function build(source: string, options: BuildOptions = {}): Promise<BuildResult> {
   const settings = parseOptions(BUILD_OPTIONS, options);
   const context = runtimeContext(settings, options);

@@ -23,15 +23,15 @@ export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, Asyn
   sandbox: Sandbox;
   limits: Limits;
   log: LogFile;
-  /** Whether the volume of an earlier build served. */
+  /** Whether an earlier build was reused. */
   reused: boolean;
-  /** False if it failed, and need not do so under other limits. */
+  /** False if it failed in a way that other limits might avoid. */
   isRepeatable: boolean;
-  /** A sandbox with a copy of the built tree, to change at will. `memory` is in bytes. */
+  /** A sandbox with its own copy of the built tree. `memory` is in bytes. */
   fork(memory: number): Promise<Sandbox>;
 }
 
-/** Raise this when a report's meaning changes, so that older volumes are not taken. */
+/** Raise this when a report's meaning changes, so that older built trees are not reused. */
 const REPORT_REVISION = 2;
 const MIN_MEMORY = 64 * 2 ** 20;
 const MEMORY_PER_JOB = 1.5 * 2 ** 30;

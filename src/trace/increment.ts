@@ -1,6 +1,6 @@
 /**
- * Decides how a build can start from an earlier one, and whether what came of that may stand for a
- * clean build. docs/history.md gives the rules.
+ * Decides how a build can start from an earlier one, and whether the result is the same as that of
+ * a clean build. docs/history.md gives the rules.
  */
 import { posix } from 'node:path';
 
@@ -22,7 +22,7 @@ export interface Increment {
   removed: string[];
   /** The files whose outputs must go, so that even a build that knows no dependencies redoes them. */
   stale: BuiltFile[];
-  /** The calls of the others. */
+  /** The compiler calls of the files that are not stale. */
   kept: Map<string, CompilerCall>;
   /** The files that are new to the tree or to a list, and those that a list has dropped. */
   joined: string[];
@@ -32,7 +32,7 @@ export interface Increment {
 const PROSE_OR_SETTINGS =
   /\.(md|rst|org|tex|bib|pdf|png|svg|css|html|nix|ya?ml|opam|cff)$|(^|\/)(\.git\w*(\/|$)|\.mailmap$|(README|LICEN[SC]E|COPYING|AUTHORS|CHANGE(S|LOG)|TODO|opam)$)/;
 
-/** Nothing if the build must be clean. */
+/** Returns undefined if the build must start from scratch. */
 export async function planIncrement(
   earlier: BuildReport,
   tree: SourceTree,
@@ -45,7 +45,7 @@ export async function planIncrement(
   const isPlain = (path: string) =>
     (path.endsWith('.v') || PROSE_OR_SETTINGS.test(path)) &&
     ![before, now].some((entries) => entries.get(path)?.startsWith('->'));
-  // What a changed file once wrote would stay, and a later step might use it.
+  // Files that a changed source wrote in the earlier build would remain, and a later step might use them.
   const isUnsafe = ({ file, call, sideEffects }: BuiltFile) =>
     call && (loadsByFlag(call.args) || (sideEffects?.writes && differing.includes(file)));
   if (earlier.editsSources || !differing.every(isPlain) || earlier.files.some(isUnsafe))
@@ -58,7 +58,7 @@ export async function planIncrement(
   const joined = [...added, ...namedOnlyIn(listing, earlier.listing)];
   const dropped = namedOnlyIn(earlier.listing, listing);
   const isRelisted = String(earlier.listing.named) !== String(listing.named);
-  // A generated file may be an index of the others, which no rule makes anew.
+  // A generated file may be an index of the others, which no rule regenerates.
   const hasGenerated = earlier.files.some(({ file }) => !before.has(file));
   if (hasGenerated && (isRelisted || added.length + removed.length > 0)) return undefined;
 
@@ -114,7 +114,7 @@ export function reasonToRebuild(
   return failsAnew && !goesOn ? 'it fails in a new place' : undefined;
 }
 
-/** Files in which a name may now mean a new file. */
+/** The files with a `Require` that may now refer to one of the new files. */
 async function shadowedBy(joined: string[], tree: SourceTree): Promise<string[]> {
   const newNames = new Set(joined.map((file) => posix.basename(file, '.v')));
   const shadowed: string[] = [];

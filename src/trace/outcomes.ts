@@ -16,7 +16,7 @@ export function fileOutcomes(
   const byName = new Map(built.files.map((file) => [file.file, file]));
   const culprits = new Map<string, string | undefined>();
 
-  /** The failed file at the root of this one's trouble, which may be this one. */
+  /** The failed file that keeps this one from compiling, which may be this file itself. */
   const culprit = (name: string): string | undefined => {
     const file = byName.get(name);
     if (!file || file.call?.outcome === 'compiled') return undefined;
@@ -77,12 +77,12 @@ export function buildOutcome(
   }
   if (failed[0]) {
     const others = failed.length > 1 ? ` and ${plural(failed.length - 1, 'other file')}` : '';
-    const hint = 'Mend what failed, or pick a commit written for this Coq. The rest is kept.';
+    const hint = 'Fix what failed, or pick a commit written for this Coq. The rest is kept.';
     return failedWith(`${failed[0].file}${others} failed.`, advice || hint);
   }
   const blocked = files.find(({ status }) => status === 'blocked');
   if (blocked) {
-    const hint = 'Mend the ignored file, or ignore those that need it too.';
+    const hint = 'Fix the ignored file, or ignore those that need it too.';
     return failedWith(`${blocked.file} ${blocked.reason ?? ''}.`, hint);
   }
   const ownCommand =

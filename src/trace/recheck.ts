@@ -9,8 +9,8 @@ import type { CompilerCall } from './compiler-calls.js';
 const ABOUT_OUTPUT = new Set(['-noglob', '-no-glob', '-dump-glob', '-vos', '-vok', '-o']);
 
 /**
- * Compiles a file once more for what the build did not keep: its glob, which make deletes when a
- * file fails, and coqc's own words.
+ * Compiles a file again to get what the build did not keep: its glob, which make deletes when a
+ * file fails, and coqc's error message.
  */
 export async function recheck(
   { sandbox, limits }: BuiltProject,
@@ -27,7 +27,7 @@ export async function recheck(
   const parameters = [`/tmp/${randomUUID()}.glob`, String(limits.buildTimeout), ...flags, path];
   const argv = ['sh', '-c', script, 'sh', ...parameters];
   const { code, stdout, stderrTail, fault } = await sandbox.attempt({ argv, cwd, env });
-  // A glob that was cut short would pass for that of a file with fewer references.
+  // A truncated glob would look like a complete one with fewer references.
   const isWhole = code === 0 || (outcome === 'failed' && code !== KILLED);
   return { glob: isWhole ? stdout : undefined, output: stderrTail, fault };
 }

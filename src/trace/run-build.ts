@@ -21,7 +21,7 @@ export interface FinishedBuild {
   report: BuildReport;
   /** The files that were given to the compiler this time. */
   called: Set<string>;
-  /** False if a limit or a full disk may be why it failed, so that it need not fail again. */
+  /** False if it may have failed because of a limit or a full disk, so that it must not be reused. */
   isRepeatable: boolean;
 }
 

@@ -20,7 +20,7 @@ export function straceCommand(scriptFile: string): string[] {
 
 const ESCAPES: Record<string, string> = { n: '\n', t: '\t', r: '\r', v: '\v', f: '\f' };
 
-/** Turns the lines of a trace into events. An `execve` that failed is none. */
+/** Turns the lines of a trace into events. An `execve` that failed gives no event. */
 export class TraceReader {
   /** strace breaks a call in two lines when another process has something to report meanwhile. */
   private readonly unfinished = new Map<number, string>();

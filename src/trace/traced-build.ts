@@ -75,13 +75,13 @@ export async function traceBuild(
   await guard.stop();
   const exitCode = guard.isOutOfTime ? null : ending?.type === 'exit' ? ending.code : code;
   const fault = await guard.classify(exitCode);
-  // Else the files whose calls we missed would pass for ones that the build leaves out.
+  // If the trace was cut off, the calls that we missed would look like files that the build skips.
   const wasCutOff = shell === undefined ? exitCode === 0 : exitCode !== null && exitCode < 128;
   if (!ending && wasCutOff) throw sandbox.runtimeFailure('building');
   return { exitCode, fault, calls: calls.byFile() };
 }
 
-/** strace writes ASCII. A build can write to the same stream, and need never end its line. */
+/** strace writes ASCII. A build can write to the same stream, so a line may never end. */
 async function* linesOf(chunks: AsyncIterable<Buffer>, onTooLong: () => void) {
   let rest = '';
   for await (const chunk of chunks) {

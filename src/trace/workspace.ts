@@ -30,7 +30,7 @@ export interface WorkspaceOptions extends Pick<SandboxOptions, 'memory' | 'signa
   log: LogFile;
 }
 
-/** A sandbox on a tree. Once that is sealed, no build runs in it again. */
+/** A sandbox on a built tree. Once the tree is sealed, no build runs in it again. */
 export class Workspace implements AsyncDisposable {
   isSealed = false;
 
@@ -41,7 +41,7 @@ export class Workspace implements AsyncDisposable {
     private readonly options: WorkspaceOptions,
   ) {}
 
-  /** That of a finished build with these inputs, if there is one. */
+  /** The workspace of a finished build with the same inputs, if there is one. */
   static async reopen(
     runtime: Runtime,
     options: WorkspaceOptions,
@@ -49,7 +49,7 @@ export class Workspace implements AsyncDisposable {
     const { origin, inputs } = options.key;
     const own = await runtime.trees.find({ origin });
     const same = await runtime.trees.find({ inputs });
-    // Its own first: the next build of the project can start only from that.
+    // Prefer the project's own tree, since only that can seed its next build.
     for (const tree of new Set([...own.filter((each) => same.includes(each)), ...same])) {
       const workspace = await Workspace.start(runtime, tree, options);
       const { sandbox } = workspace;
@@ -68,7 +68,7 @@ export class Workspace implements AsyncDisposable {
     return undefined;
   }
 
-  /** An empty one. With `isSeeded`, it sees the project's last build at `SEED_FOLDER`. */
+  /** An empty workspace. With `isSeeded`, it sees the project's last build at `SEED_FOLDER`. */
   static async create(
     runtime: Runtime,
     options: WorkspaceOptions,
@@ -77,7 +77,7 @@ export class Workspace implements AsyncDisposable {
     const { origin, setup } = options.key;
     const earlier = await runtime.trees.find({ origin });
     const alike = isSeeded ? await runtime.trees.find({ setup }) : [];
-    // The oldest: one after it is left by a build that was cut short.
+    // Take the oldest, since any later tree was left by a build that was interrupted.
     const seed = earlier.find((tree) => alike.includes(tree));
     for (const tree of earlier) if (tree !== seed) await runtime.trees.removeIfIdle(tree);
     // A name of its own, so that two processes never build in one tree.
@@ -111,7 +111,7 @@ export class Workspace implements AsyncDisposable {
     this.isSealed = true;
   }
 
-  /** A sandbox on a copy of the tree, which goes with it. The original is at `SEED_FOLDER`. */
+  /** A sandbox on a temporary copy of the tree. The original is at `SEED_FOLDER`. */
   async fork(memory: number): Promise<Sandbox> {
     const { key, signal } = this.options;
     const sandbox = await this.runtime.startSandbox({
@@ -121,7 +121,7 @@ export class Workspace implements AsyncDisposable {
       signal,
     });
     try {
-      // Not the project alone: its packages may be installed beside it, for one another.
+      // Copy the whole work folder, since the project's packages may be installed there for each other.
       await copyFromSeed(sandbox, WORK_FOLDER);
       return sandbox;
     } catch (error) {
@@ -130,7 +130,7 @@ export class Workspace implements AsyncDisposable {
     }
   }
 
-  /** Leaves one tree of the project: this, or if it is of no use, the one that it started from. */
+  /** Keeps one tree of the project: this one if it is sealed, and otherwise its seed. */
   async [Symbol.asyncDispose](): Promise<void> {
     await this.sandbox.close();
     try {
@@ -157,7 +157,7 @@ export async function readReport(
   }
 }
 
-/** Where the seed has what is at `path` in the workspace. */
+/** The path in the seed that corresponds to `path` in the workspace. */
 export function inSeed(path: string): string {
   return posix.join(SEED_FOLDER, posix.relative(WORK_FOLDER, path));
 }
