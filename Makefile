@@ -9,7 +9,7 @@ demo: build
 
 test: build
 	@scripts/set-up.sh tests
-	npx vitest run --project unit --project docker
+	npx vitest run --project unit --project browser --project docker
 
 test-unit: build
 	@scripts/set-up.sh tests

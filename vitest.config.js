@@ -13,16 +13,22 @@ export default defineConfig({
   oxc: { target: 'node20' },
   test: {
     maxWorkers: 2,
-    setupFiles: ['test/support/match-patterns.ts'],
+    // Loading the library again for every test file would take a third of the unit tests' time.
+    isolate: false,
+    setupFiles: ['test/support/match-patterns.ts', 'test/support/clean-up.ts'],
     projects: [
       {
         extends: true,
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts'],
-          exclude: ['**/*.{docker,corpus,slow}.test.ts'],
+          exclude: ['**/*.{browser,docker,corpus,slow}.test.ts'],
           testTimeout: MINUTE,
         },
+      },
+      {
+        extends: true,
+        test: { name: 'browser', include: ['test/**/*.browser.test.ts'], testTimeout: MINUTE },
       },
       {
         extends: true,

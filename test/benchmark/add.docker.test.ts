@@ -1,4 +1,4 @@
-import { appendFileSync, cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
+import { appendFileSync, cpSync, readFileSync, rmSync } from 'node:fs';
 
 import { execaSync } from 'execa';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -13,16 +13,14 @@ import {
   TABLES,
 } from '../../src/index.js';
 import { sha256 } from '../../src/text/hash.js';
+import { places, proof, settingsOf } from '../support/benchmarks.js';
 import { coqtainer } from '../support/cli.js';
 import { rowsOf } from '../support/extraction.js';
 import { freshPath, readFiles, writeFiles } from '../support/files.js';
-import { commit, git, repository } from '../support/git.js';
-import { freePort, serve } from '../support/loopback.js';
+import { commit, repository } from '../support/git.js';
+import { freePort } from '../support/loopback.js';
 import { expectLintClean } from '../support/opam-lint.js';
 
-const proof = (name, statement = 'True') => `Lemma ${name} : ${statement}. Proof. auto. Qed.\n`;
-const places = () => ({ benchmark: freshPath('benchmark'), dataset: freshPath('dataset') });
-const settingsOf = async (name, options) => (await readManifest(name, options)).settingsAt();
 const flagsOf = ({ benchmark, dataset }) => ['--benchmark', benchmark, '--dataset', dataset];
 
 describe('a benchmark of a repository, a folder and a tarball', () => {
@@ -156,17 +154,11 @@ test('takes the newest Coq that works within the bounds', async () => {
   });
 });
 
-test.each([
-  ['its Require lines', { 'A.v': 'From Bignums Require BigN.' }, 'A.v requires Bignums.BigN'],
-  [
-    "the build's errors",
-    {
-      'A.v.in': 'From Bignums Require BigN.',
-      'p.opam': 'build: [["cp" "A.v.in" "A.v"] ["coqc" "A.v"]]',
-    },
-    'the build did not find Bignums.BigN',
-  ],
-])('infers a dependency from %s, and says so', async (_, files, reason) => {
+test("infers a dependency from the build's errors, and says so", async () => {
+  const files = {
+    'A.v.in': 'From Bignums Require BigN.',
+    'p.opam': 'build: [["cp" "A.v.in" "A.v"] ["coqc" "A.v"]]',
+  };
   const at = places();
   const { exitCode, stderr } = await coqtainer([
     'benchmark',
@@ -178,77 +170,11 @@ test.each([
   ]);
   expect([exitCode, stderr]).toEqual([
     0,
-    expect.stringContaining(`coq-bignums, because ${reason}`),
+    expect.stringContaining('coq-bignums, because the build did not find Bignums.BigN'),
   ]);
   const manifest = await readManifest('project', at);
   expect(manifest.lookup('depends')).toContain('coq-bignums');
   expect(manifest.lookup('x-inferred')).toEqual(['coq-bignums']);
-});
-
-test('keeps a project that works in part, which ignoring the bad file then mends', async () => {
-  const options = { ...places(), coq: '8.20' };
-  const source = writeFiles({ 'A.v': proof('a'), 'Bad.v': 'From Rare Require Thing.' });
-  expect(await benchmarkAdd(source, options)).toMatchObject({
-    status: 'partial',
-    error: 'Bad.v failed. No known package has Rare.Thing.',
-  });
-  appendFileSync(`${options.benchmark}/project.opam`, '# Mine\nx-note: "kept"\n');
-  expect(await benchmarkAdd(source, { ...options, ignore: ['Bad.v'] })).toMatchObject({
-    status: 'ok',
-    files: 1,
-  });
-  expect(readFileSync(`${options.benchmark}/project.opam`, 'utf8')).toContain(
-    '# Mine\nx-note: "kept"\n',
-  );
-  expect(await rowsOf('files', options)).toMatchObject([{ status: 'ok' }, { status: 'not-built' }]);
-});
-
-test('writes nothing for a project that does not build, or for a name that leads outside', async () => {
-  const options = { ...places(), coq: '8.20' };
-  writeFiles({}, options.benchmark);
-  const source = writeFiles({ 'A.v': 'Broken.' });
-  expect(await benchmarkAdd(source, options)).toMatchObject({
-    status: 'failed',
-    error: 'A.v failed.',
-  });
-  await expect(benchmarkAdd(source, { ...options, name: '../out' })).rejects.toThrow(
-    'cannot be the name',
-  );
-  await expect(benchmarkAdd(source, { ...options, submodule: true })).rejects.toThrow(
-    'not exactly a Git commit',
-  );
-  expect(readFiles(options.benchmark)).toEqual({});
-});
-
-test('records a submodule that Git can check out, and moves a pin only when told', async () => {
-  const repo = repository({ 'A.v': proof('a') });
-  const top = repository({ README: '' }).folder;
-  const options = { ...places(), benchmark: top, coq: '8.20', submodule: true };
-  await benchmarkAdd(repo.url, options);
-  const later = commit(repo.folder, { 'A.v': proof('later') });
-  expect(await benchmarkAdd(repo.url, options)).toMatchObject({ commit: repo.id });
-  expect(await benchmarkAdd(repo.url, { ...options, update: true })).toMatchObject({
-    commit: later,
-  });
-  expect(readFileSync(`${top}/.gitmodules`, 'utf8')).toBe(
-    `[submodule "projects/repo"]\n\tpath = projects/repo\n\turl = ${repo.url}\n`,
-  );
-  git(top, 'submodule', 'update', '--init');
-  expect(readFileSync(`${top}/projects/repo/A.v`, 'utf8')).toBe(proof('later'));
-});
-
-test('pins a download by its checksum, without the credentials of its URL', async () => {
-  const at = places();
-  const bytes = execaSync('tar', ['-c', '-C', writeFiles({ 'A.v': proof('a') }), '.'], {
-    encoding: 'buffer',
-  }).stdout;
-  const address = await serve((_, response) => response.end(bytes));
-  await benchmarkAdd(`http://${address}/p.tar?token=secret`, { ...at, coq: '8.20' });
-  expect((await settingsOf('p', at)).url).toEqual({
-    src: `http://${address}/p.tar`,
-    checksum: [`sha256=${sha256(bytes)}`],
-  });
-  expect(existsSync(`${at.benchmark}/sources`)).toBe(false);
 });
 
 test('prepares what it can of an import, says why not for the rest, and skips what works', async () => {

@@ -28,7 +28,7 @@ test('the check of opam can fail', async () => {
   await expect(expectLintClean(writeFiles({ 'p.opam': 'opam-version: "2.0"' }))).rejects.toThrow();
 });
 
-test("starts from the project's own file, and mends what opam would refuse", async () => {
+test("starts from the project's own file, and fixes what opam would refuse", async () => {
   const manifest = await drafted({
     'coq-p.opam': `# Who we are
       opam-version: "1.2" maintainer: "" homepage: "" version: "1 beta" flags: ["odd"]

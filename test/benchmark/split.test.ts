@@ -8,7 +8,7 @@ import { statementKey } from '../../src/benchmark/check/statement-key.js';
 import { assign } from '../../src/benchmark/split/assign.js';
 import { benchmarkSplit, Manifest } from '../../src/index.js';
 import { partFinder, PARTS } from '../../src/model/parts.js';
-import { coqtainer } from '../support/cli.js';
+import { coqtainerInProcess } from '../support/cli.js';
 import { readFiles, writeFiles } from '../support/files.js';
 
 const SEEDED = { seed: 6, numRuns: 200 };
@@ -192,9 +192,12 @@ test('reports a leak that parts set by hand force, and goes on past projects tha
     },
   ]);
   writeFiles({ 'broken.opam': 'build: [', 'new.opam': '' }, benchmark);
-  const { exitCode, stdout } = await coqtainer(['benchmark', 'split', '--by', 'dependency'], {
-    cwd: benchmark,
-  });
+  const { exitCode, stdout } = await coqtainerInProcess(
+    ['benchmark', 'split', '--by', 'dependency'],
+    {
+      cwd: benchmark,
+    },
+  );
   expect(exitCode).toBe(3);
   expect(stdout).toContain('user F0.v needs lib F0.v');
   expect(stdout).toContain('broken: broken.opam, line 1');
@@ -205,9 +208,12 @@ test.each(['0.9', '0.9,x', '0,0', '-1,2', '1,1,1,1', '0.9,'])(
   'refuses the ratio %s',
   async (ratio) => {
     const cwd = writeFiles({ 'p.opam': '' });
-    const { exitCode, stderr } = await coqtainer(['benchmark', 'split', `--ratio=${ratio}`], {
-      cwd,
-    });
+    const { exitCode, stderr } = await coqtainerInProcess(
+      ['benchmark', 'split', `--ratio=${ratio}`],
+      {
+        cwd,
+      },
+    );
     expect([exitCode, stderr]).toEqual([2, expect.stringContaining('0.9,0.1')]);
     expect(readFiles(cwd)).toEqual({ 'p.opam': '' });
   },

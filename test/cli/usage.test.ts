@@ -3,7 +3,7 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 
 import { parseSize } from '../../src/cli/option-flags.js';
-import { coqtainer, STACK_FRAME } from '../support/cli.js';
+import { coqtainer, coqtainerInProcess, STACK_FRAME } from '../support/cli.js';
 import { fixture, freshPath, readFiles, writeFiles } from '../support/files.js';
 import { repository } from '../support/git.js';
 
@@ -11,7 +11,7 @@ const noEngine = { env: { DOCKER_HOST: `unix://${freshPath('none.sock')}` } };
 const good = fixture('proofs');
 const newer = writeFiles({ 'coqtainer-dataset.json': '{"format": 99}' });
 
-test.concurrent.for([
+test.for([
   ['no engine', ['extract', good], 1, /No Docker engine answers.*\n.*coqtainer engine up/],
   ['a missing source', ['extract', 'nowhere'], 1, /nowhere does not exist/],
   ['no .v file', ['extract', writeFiles({ README: '' })], 1, /There is no \.v file/],
@@ -45,23 +45,20 @@ test.concurrent.for([
   ['an unknown table', ['export', 'lemmas'], 2, /runs, files, sentences/],
   ['no dataset', ['export', 'steps'], 1, /There is no dataset/],
   ['a newer dataset', ['status', '--dataset', newer], 1, /format 99/],
-])(
-  '%s gives one message with a next step, and writes nothing',
-  async ([, args, code, message], { expect }) => {
-    const cwd = writeFiles({});
-    const { exitCode, stdout, stderr } = await coqtainer(args, { ...noEngine, cwd });
-    expect(stderr).toMatch(message);
-    expect(stderr.match(/^Error: |^ {2}Next: /gm)).toEqual(['Error: ', '  Next: ']);
-    expect(stderr).not.toMatch(STACK_FRAME);
-    expect({ exitCode, stdout, written: readFiles(cwd) }).toEqual({
-      exitCode: code,
-      stdout: '',
-      written: {},
-    });
-  },
-);
+])('%s gives one message with a next step, and writes nothing', async ([, args, code, message]) => {
+  const cwd = writeFiles({});
+  const { exitCode, stdout, stderr } = await coqtainerInProcess(args, { ...noEngine, cwd });
+  expect(stderr).toMatch(message);
+  expect(stderr.match(/^Error: |^ {2}Next: /gm)).toEqual(['Error: ', '  Next: ']);
+  expect(stderr).not.toMatch(STACK_FRAME);
+  expect({ exitCode, stdout, written: readFiles(cwd) }).toEqual({
+    exitCode: code,
+    stdout: '',
+    written: {},
+  });
+});
 
-test('doctor says what is missing and how to mend it', async () => {
+test('doctor says what is missing and how to fix it', async () => {
   const env = { ...noEngine.env, COQTAINER_REGISTRY: 'none', PATH: '/nowhere' };
   const { exitCode, stdout } = await coqtainer(['doctor', '--json'], { env });
   expect(exitCode).toBe(1);

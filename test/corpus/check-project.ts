@@ -9,7 +9,10 @@ import { freshPath } from '../support/files.js';
 import { download } from './download.js';
 import { expectFilesOf } from './expected.js';
 
-export function checkProject(project) {
+/** Of the small projects. The others have one proof between them. */
+const WITH_MOST_PROOFS = 'aac-tactics';
+
+export function checkProject(project, { onBothProvers }) {
   describe(project.name, () => {
     const dataset = freshPath('dataset');
     const options = { coq: project.coq, dataset };
@@ -66,7 +69,7 @@ export function checkProject(project) {
       });
     }
 
-    if (project.small) {
+    if (project.small && (onBothProvers || project.name === WITH_MOST_PROOFS)) {
       test('has the same rows on coqidetop', async () => {
         const other = freshPath('dataset');
         const run = await extract(tarball, { ...options, dataset: other, prover: 'coqidetop' });

@@ -1,4 +1,5 @@
 import { checkProject } from './check-project.js';
 import { PROJECTS } from './download.js';
 
-PROJECTS.filter(({ small }) => small).forEach(checkProject);
+for (const project of PROJECTS.filter(({ small }) => small))
+  checkProject(project, { onBothProvers: false });

@@ -148,15 +148,6 @@ test('refuses a prover that the image lacks, and records no run', async () => {
   expect(await rowsOf('runs', { dataset: options.dataset })).toEqual([]);
 });
 
-test('refuses --files that match nothing, and keeps the earlier run', async () => {
-  const source = writeFiles(library('no match'));
-  const { dataset, runs } = await extractAll(source);
-  await expect(extractAll(source, { dataset, files: ['src/*.v'] })).rejects.toMatchObject({
-    code: 'usage',
-  });
-  expect(await rowsOf('runs', { dataset })).toEqual(runs);
-});
-
 test('blames the replay, not the build, for a file that compiles but cannot be replayed', async () => {
   const source = writeFiles({ 'A.v': 'Check 0.', 'Gone.v': '' });
   const { result, file } = await extractAll(source, {

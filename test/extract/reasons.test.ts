@@ -2,8 +2,9 @@
 import { expect, test } from 'vitest';
 
 import { upgradeFile } from '../../src/dataset/upgrade.js';
+import { extract } from '../../src/index.js';
 import { extractAll, rowsOf } from '../support/extraction.js';
-import { writeFiles } from '../support/files.js';
+import { freshPath, writeFiles } from '../support/files.js';
 import { SAMPLE } from '../support/sample-dataset.js';
 import { crash } from '../support/scripted-prover.js';
 import { compileByText, useScriptedRuntime } from '../support/scripted-runtime.js';
@@ -86,4 +87,15 @@ test('a stored code is taken as it is, and an edit is derived from its warning',
   expect(upgradeFile(stored)).toEqual(stored);
   const warnings = ['The build edited this file; its rows are of the edited text'];
   expect(upgradeFile({ status: 'ok', reason: null, warnings })).toMatchObject({ edited: true });
+});
+
+test('--files that match nothing are refused, and the earlier run is kept', async () => {
+  useScriptedRuntime();
+  const [source, dataset] = [writeFiles({ 'A.v': 'Check 0.' }), freshPath('dataset')];
+  await extract(source, { dataset, coq: '8.20' });
+  const runs = await rowsOf('runs', { dataset });
+  await expect(extract(source, { dataset, coq: '8.20', files: ['src/*.v'] })).rejects.toMatchObject(
+    { code: 'usage' },
+  );
+  expect(await rowsOf('runs', { dataset })).toEqual(runs);
 });

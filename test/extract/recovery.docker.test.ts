@@ -7,7 +7,7 @@ import { fixture } from '../support/files.js';
 
 const source = fixture('saboteur');
 describe.each(['sertop', 'coqidetop'])('on %s', (prover) => {
-  const options = { coq: '8.20', prover, sentenceTimeout: 10 };
+  const options = { coq: '8.20', prover, sentenceTimeout: 5 };
 
   let data;
   beforeAll(async () => {
@@ -34,7 +34,7 @@ describe.each(['sertop', 'coqidetop'])('on %s', (prover) => {
 
   test('resumes after a sentence that takes too long', () => {
     expect(data.file('Hang.v').warnings).toEqual([
-      expect.stringMatching(/^Line 2: .*more than 10 s \(--sentence-timeout\)/),
+      expect.stringMatching(/^Line 2: .*more than 5 s \(--sentence-timeout\)/),
     ]);
     expect(hasGoals('Hang.last')).toEqual([true, true]);
   });

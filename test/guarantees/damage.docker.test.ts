@@ -64,14 +64,14 @@ const CASES = {
     [PAIR, cutShort, -1],
   ],
 };
-const MENDERS = {
+const REMEDIES = {
   'the commands that made them': make,
   'a merge': (dataset) => merge([whole], { dataset }),
 };
 
-for (const [mender, mend] of Object.entries(MENDERS)) {
+for (const [remedy, restore] of Object.entries(REMEDIES)) {
   test.each(Object.entries(CASES))(
-    `verify finds harm to %s, and ${mender} mend it`,
+    `verify finds harm to %s, and ${remedy} can undo it`,
     async (_, harms) => {
       const { dataset, harmed } = harmedCopy(harms);
       const { exitCode, stdout } = await coqtainer(['verify', '--dataset', dataset]);
@@ -80,7 +80,7 @@ for (const [mender, mend] of Object.entries(MENDERS)) {
       for (const line of harmed)
         expect(stdout).toContain(line.replace(/^(missing .*)\.fails\..*/, '$1'));
 
-      await mend(dataset);
+      await restore(dataset);
       expect(await verify({ dataset })).toEqual(await verify({ dataset: whole }));
       expect(await hashOfExports({ dataset })).toBe(await hashOfExports({ dataset: whole }));
     },

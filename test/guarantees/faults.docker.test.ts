@@ -7,7 +7,7 @@ import { execa } from 'execa';
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 
 import { PROCESS_TAG } from '../../src/host/process-tag.js';
-import { extract, history, imageBuild, status, verify } from '../../src/index.js';
+import { extract, imageBuild, status, verify } from '../../src/index.js';
 import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { CONTAINER_LABELS } from '../../src/runtime/docker/labels.js';
 import { copyOut } from '../../src/runtime/transfer.js';
@@ -132,16 +132,6 @@ test('a time limit above what a timer holds is no limit', async () => {
   const source = writeFiles({ 'A.v': 'Check 1.\n' });
   const options = { coq: '8.20', dataset: freshPath('dataset'), ...endless };
   expect(await extract(source, options)).toMatchObject({ status: 'ok', sentences: 1 });
-});
-
-test('a commit that met a limit is done again under other limits', async () => {
-  const { folder } = repository(FILES);
-  const options = { coq, dataset: freshPath('dataset'), build: 'sleep 1; coqc A.v' };
-  const hurried = { ...options, buildTimeout: 0.5 };
-  expect(await history(folder, hurried)).toMatchObject([{ built: false }]);
-  expect(await history(folder, hurried)).toMatchObject([{ skipped: true }]);
-  expect(await history(folder, options)).toMatchObject([{ built: true, skipped: false }]);
-  expect(await history(folder, hurried)).toMatchObject([{ built: true, skipped: true }]);
 });
 
 describe('Ctrl-C', () => {

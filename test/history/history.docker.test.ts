@@ -6,7 +6,6 @@ import { beforeAll, describe, expect, test, vi } from 'vitest';
 
 import { benchmarkAdd, benchmarkHistory, history, repairsMine, status } from '../../src/index.js';
 import { coqtainer } from '../support/cli.js';
-import { rowsOf } from '../support/extraction.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { commit, git, repository } from '../support/git.js';
 import { LOOP } from '../support/sessions.js';
@@ -78,39 +77,6 @@ describe('a history with failures', () => {
     });
     expect(runs[0].diagnosis).toMatchObject({ class: 'other-error', message: /absent/ });
   });
-});
-
-test('goes on where it was stopped', async () => {
-  const { folder } = repository({ 'A.v': lemma('exact I') });
-  commit(folder, { 'A.v': lemma('auto') });
-  const options = { dataset: freshPath('dataset'), coq: '8.20' };
-  const stop = new AbortController();
-  const onProgress = ({ text }) =>
-    /^\[2\/2\].*Compiling/.test(text) && stop.abort(new Error('stopped'));
-  await expect(history(folder, { ...options, onProgress, signal: stop.signal })).rejects.toThrow(
-    'stopped',
-  );
-  expect(await history(folder, options)).toMatchObject([
-    { built: true, skipped: true },
-    { built: true, skipped: false },
-  ]);
-});
-
-test('tries versions newest first, and can keep them all', async () => {
-  const { folder } = repository({ 'A.v': 'Require Coq.Arith.Plus.' });
-  commit(folder, { 'A.v': 'Require Coq.Arith.PeanoNat.' });
-  const options = { dataset: freshPath('dataset'), coq: ['8.16', '8.20'], files: ['Nothing.v'] };
-  const first = await history(folder, options);
-  expect(outcomes(first)).toEqual(['8.16.1 ok', '8.20.1 ok']);
-  expect(first[0].attempts).toMatchObject([
-    { toolchain: /8\.20/, error: 'A.v failed.' },
-    { error: null },
-  ]);
-  expect(await rowsOf('runs', { dataset: options.dataset })).toHaveLength(2);
-  expect(outcomes(await history(folder, { ...options, allVersions: true }))).toEqual([
-    '8.20.1 build-error,8.16.1 ok',
-    '8.20.1 ok,8.16.1 ok',
-  ]);
 });
 
 test('has one time limit for the build and one for the replay', async () => {

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { Repository } from '../../src/history/repository.js';
 import { selectCommits } from '../../src/history/select-commits.js';
 import { pairByAncestry } from '../../src/repair/pairs.js';
-import { coqtainer, STACK_FRAME } from '../support/cli.js';
+import { coqtainerInProcess, STACK_FRAME } from '../support/cli.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { commit, git, repository } from '../support/git.js';
 
@@ -63,7 +63,7 @@ test.for([
   [[folder, '--commit', 'v0'], 1, /no commit, branch or tag "v0"/],
   [[], 2, /either a SOURCE or --benchmark/],
 ])('history %j is refused', async ([args, exitCode, stderr]) => {
-  const result = await coqtainer(['history', ...args], { cwd: writeFiles({}) });
+  const result = await coqtainerInProcess(['history', ...args], { cwd: writeFiles({}) });
   expect(result).toMatchObject({ exitCode, stderr });
   expect(result.stderr).not.toMatch(STACK_FRAME);
 });

@@ -30,33 +30,19 @@ afterAll(async () => {
   for (const name of made.reverse()) await engine.images.remove(name);
 });
 
-describe('the pool', () => {
-  test('builds an image once for concurrent requests from several processes', async () => {
-    const runs = await Promise.all(
-      [1, 2, 3].map(() => coqtainer(['image', 'build', needing('ed')])),
-    );
-    made.push(runs[0].stdout);
-    expect(runs.map(({ stdout, exitCode }) => [exitCode, stdout])).toEqual(
-      Array(3).fill([0, runs[0].stdout]),
-    );
-    expect(runs.filter(({ stderr }) => stderr.includes('Building image'))).toHaveLength(1);
-  });
+test('builds an image once for concurrent requests, and a larger one on top of it', async () => {
+  const runs = await Promise.all([1, 2, 3].map(() => coqtainer(['image', 'build', needing('ed')])));
+  const built = runs.flatMap(({ stderr }) => stderr.match(/(?<=Building image )\S+/g) ?? []);
+  made.push(...built.sort());
+  expect(runs.map(({ stdout, exitCode }) => [exitCode, stdout])).toEqual(
+    Array(3).fill([0, runs[0].stdout]),
+  );
+  expect(built).toEqual([expect.stringContaining('/dependencies:'), runs[0].stdout]);
 
-  test('starts from the image that has most of a request and nothing else', async () => {
-    const build = async (...names) => {
-      const { image, events, contents } = await watching(imageBuild, needing(...names));
-      made.push(image);
-      return { image, from: startedFrom(events), packages: contents.debian };
-    };
-    const one = await build('ed');
-    const two = await build('ed', 'tree');
-    const three = await build('ed', 'tree', 'dc');
-    expect([two.from, three.from]).toEqual([[one.image], [two.image]]);
-
-    const other = await build('tree');
-    expect(other.from).toEqual([]);
-    expect(other.packages).not.toHaveProperty('ed');
-  });
+  const { events, contents } = await watching(imageBuild, needing('ed', 'tree'));
+  made.push(...builtImages(events));
+  expect(startedFrom(events)).toEqual([built[0]]);
+  expect(Object.keys(contents.debian)).toEqual(expect.arrayContaining(['ed', 'tree']));
 });
 
 describe('a lock', () => {
@@ -65,8 +51,8 @@ describe('a lock', () => {
   const lockFile = `${out}/coqtainer.lock.json`;
   let lock;
   beforeAll(async () => {
-    lock = await imageBuild(source, { out, build: 'coqc A.v' });
-    made.push(lock.image);
+    const onProgress = (event) => made.push(...builtImages([event]));
+    lock = await imageBuild(source, { out, build: 'coqc A.v', onProgress });
   });
   const edited = (change) => {
     const copy = structuredClone(lock);

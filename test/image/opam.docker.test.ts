@@ -1,15 +1,16 @@
 /** Real opam in real image builds, with local repositories and Debian's OCaml and Coq standing in. */
 import { createReadStream, readFileSync } from 'node:fs';
 
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 
-import { imageBuild, imageList } from '../../src/index.js';
+import { findOwnImage } from '../../src/image/metadata.js';
+import { imageBuild, imageDockerfile, imageList } from '../../src/index.js';
 import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { extractAll } from '../support/extraction.js';
 import { freshPath, readFiles, writeFiles } from '../support/files.js';
 import { commit, git, repository } from '../support/git.js';
 import { builtImages, imageFrom, startedFrom, watching } from '../support/images.js';
-import { serve } from '../support/loopback.js';
+import { freePort, serve } from '../support/loopback.js';
 import { defaultRepository, opamPackages, STAND_INS } from '../support/opam-repository.js';
 
 const library = (value) => `
@@ -48,13 +49,28 @@ const project = (depends, more = {}) =>
   });
 const answerIn = ({ result, steps }) => result.failure ?? steps[0].after.focused[0].conclusion;
 
-let toolchain, before;
+/** Debian's Coq is installed already in this base, which spares the stand-in toolchain two minutes. */
+async function useBaseWithCoq() {
+  const { image } = await imageBuild(writeFiles({ 'A.v': '' }), { coq: '8.20' });
+  const { parent } = await findOwnImage(engine, image);
+  // Nothing is pulled from it, since the engine has the image.
+  const registry = `127.0.0.1:${await freePort()}`;
+  baseName = `${registry}/library/debian:trixie-slim`;
+  await engine.images.addName((await engine.images.find(parent)).id, baseName);
+  vi.stubEnv('COQTAINER_REGISTRY', registry);
+  vi.stubEnv('COQTAINER_APT_MIRROR', undefined);
+}
+
+let baseName, toolchain, before;
 beforeAll(async () => {
+  await useBaseWithCoq();
   toolchain = (await imageBuild(writeFiles({ 'A.v': '' }), base.options)).image;
   before = (await imageList()).map(({ name }) => name);
 });
 
 afterAll(async () => {
+  vi.unstubAllEnvs();
+  await engine.images.remove(baseName);
   // The stand-in toolchain stays for the next run; what was built on it goes, top first.
   const ours = (await imageList()).filter(
     ({ name, contents }) => !before.includes(name) && contents?.opam.coq,
@@ -63,45 +79,42 @@ afterAll(async () => {
 });
 
 test('installs a dependency from a repository at a commit, wherever its head moves', async () => {
+  const head = commit(local.folder, opamPackages({ 'coq-answer.3': library(3) }));
   const source = project('"coq-answer"');
-  const first = await extractAll(source, options);
-  expect(answerIn(first)).toBe('2 = 2');
-  expect(first.result.environment).toMatchObject({
+  const data = await extractAll(source, options);
+  expect(answerIn(data)).toBe('2 = 2');
+  expect(data.result.environment).toMatchObject({
     toolchain: 'opam',
     opam_packages: { coq: '8.20.1', 'coq-answer': '2' },
     opam_repositories: { default: base.id, local: local.id },
   });
-
-  const head = commit(local.folder, opamPackages({ 'coq-answer.3': library(3) }));
-  for (const name of builtImages(first.events).reverse()) await engine.images.remove(name);
-  const again = await extractAll(source, options);
-  expect(builtImages(again.events)).toEqual(builtImages(first.events));
-  expect(JSON.stringify(again.tables)).toBe(JSON.stringify(first.tables));
-
-  const unpinned = await extractAll(source, withRepository(local.url));
-  expect(answerIn(unpinned)).toBe('3 = 3');
-  expect(unpinned.result.environment.opam_repositories.local).toBe(head);
+  expect(await imageDockerfile(source, withRepository(local.url))).toContain(`At commit ${head}`);
 });
 
 test('starts from the closest image, and ends with what a build from the lock has', async () => {
-  const closest = await imageBuild(project('"coq-answer"'), options);
+  const { image } = await imageBuild(project('"coq-answer"'), options);
   const source = project('"coq-answer" "extra"');
   const out = freshPath();
   const pooled = await watching(imageBuild, source, { ...options, out });
-  expect(startedFrom(pooled.events)).toEqual([closest.image]);
+  expect(startedFrom(pooled.events)).toEqual([(await findOwnImage(engine, image)).parent]);
   expect(pooled.switch_export).toContain('package "coq-answer"');
 
-  await engine.images.remove(pooled.image);
+  const layers = builtImages(pooled.events);
+  for (const name of layers.toReversed()) await engine.images.remove(name);
   const locked = await watching(imageBuild, source, { lock: `${out}/coqtainer.lock.json` });
-  expect([builtImages(locked.events), startedFrom(locked.events)]).toEqual([[pooled.image], []]);
+  expect([builtImages(locked.events), startedFrom(locked.events)]).toEqual([layers, []]);
   expect(locked.contents).toEqual(pooled.contents);
 });
 
 test('honours a .locked file, and takes no image with another version for a start', async () => {
   await imageBuild(project('"coq-answer"'), options);
   const files = { 'p.opam.locked': 'depends: ["coq" {= "8.20.1"} "coq-answer" {= "1"}]' };
-  const data = await extractAll(project('"coq-answer"', { files }), options);
-  expect([answerIn(data), startedFrom(data.events)]).toEqual(['1 = 1', []]);
+  const { contents, events } = await watching(
+    imageBuild,
+    project('"coq-answer"', { files }),
+    options,
+  );
+  expect([contents.opam['coq-answer'], startedFrom(events)]).toEqual(['1', []]);
 });
 
 test('installs pin-depends and depexts', async () => {

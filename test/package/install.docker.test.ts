@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 
 import { execa } from 'execa';
@@ -10,8 +10,11 @@ import { checkMainJob, copyOfCheckout, install } from './installed.js';
 
 test("from `npm pack`, it does the main job and the README's whole path", async () => {
   const { folder } = copyOfCheckout();
+  // make has just built these. The slow test of installing from Git has npm build them.
+  for (const name of ['dist', 'oclif.manifest.json'])
+    cpSync(path.join(ROOT, name), path.join(folder, name), { recursive: true });
   symlinkSync(path.join(ROOT, 'node_modules'), path.join(folder, 'node_modules'));
-  await execa('npm', ['pack'], { cwd: folder });
+  await execa('npm', ['pack', '--ignore-scripts'], { cwd: folder });
   const cwd = await install(
     path.join(
       folder,

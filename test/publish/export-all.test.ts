@@ -7,7 +7,7 @@ import { parse } from 'yaml';
 import { Dataset } from '../../src/dataset/dataset.js';
 import { saveOrigin } from '../../src/dataset/origin.js';
 import { exportAll, readRows, TABLES, writeSite } from '../../src/index.js';
-import { coqtainer } from '../support/cli.js';
+import { coqtainerInProcess } from '../support/cli.js';
 import { readParquet } from '../support/duckdb.js';
 import { freshPath, readFiles, writeFiles } from '../support/files.js';
 import { collect, copyOfSample, SAMPLE as dataset } from '../support/sample-dataset.js';
@@ -72,7 +72,7 @@ test('with no benchmark all is in train, and the command says so', async () => {
     'jsonl',
     '--json',
   ];
-  const { stdout, stderr } = await coqtainer(args, { cwd });
+  const { stdout, stderr } = await coqtainerInProcess(args, { cwd });
   expect(stderr).toContain('All rows are in "train"');
   expect(JSON.parse(stdout).files).toContainEqual({
     table: 'repairs',

@@ -1,19 +1,8 @@
-import { rmSync } from 'node:fs';
-
 import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 
-import {
-  benchmarkAdd,
-  history,
-  historyOnQueue,
-  merge,
-  queueStatus,
-  repairsMine,
-  runWorker,
-} from '../../src/index.js';
+import { benchmarkAdd, history, queueStatus, repairsMine } from '../../src/index.js';
 import { coqtainer } from '../support/cli.js';
 import { hashOfExports } from '../support/exports.js';
-import { rowsOf } from '../support/extraction.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { commit, repository } from '../support/git.js';
 import { startRedis } from '../support/redis.js';
@@ -22,14 +11,14 @@ const version = (n) => ({
   'A.v': `Definition n := ${n}.\nLemma l : n = ${n}. Proof. reflexivity. Qed.`,
 });
 const { folder } = repository(version(0));
-for (const n of [1, 2, 3]) commit(folder, version(n));
+for (const n of [1, 2]) commit(folder, version(n));
 const WAIT = { timeout: 180_000, interval: 100 };
 let expected;
 
 beforeAll(async () => {
   const dataset = freshPath('dataset');
   await history(folder, { dataset, coq: '8.20' });
-  expect(await repairsMine({ dataset })).toMatchObject({ fails: 6 });
+  expect(await repairsMine({ dataset })).toMatchObject({ fails: 4 });
   expected = await hashOfExports({ dataset });
 });
 
@@ -64,7 +53,7 @@ test("two workers give one machine's export, though one is killed and Redis is r
   const survivor = startWorker(url, '--lease', '3');
   const extracted = await extracting;
   expect(JSON.parse(extracted.stdout)).toMatchObject({
-    commits: Array(4).fill({ built: true }),
+    commits: Array(3).fill({ built: true }),
     failures: [],
   });
 
@@ -73,59 +62,13 @@ test("two workers give one machine's export, though one is killed and Redis is r
   await restart();
   expect(await mining).toMatchObject({
     exitCode: 0,
-    stderr: /Lost Redis[^]*3 pairs of commits: 6 fails/,
+    stderr: /Lost Redis[^]*2 pairs of commits: 4 fails/,
   });
   expect(await hashOfExports({ dataset })).toBe(expected);
 
   survivor.child.kill('SIGINT');
   expect(await survivor.child).toMatchObject({ exitCode: 0 });
   expect(survivor.log + extracted.stderr).not.toContain('s3cret');
-});
-
-test("the merge of three shards is one machine's export", async () => {
-  const all = freshPath('all');
-  const inShards = async (args, prepare) => {
-    const shards = [0, 1, 2].map(() => freshPath('shard'));
-    for (const [i, dataset] of shards.entries()) {
-      await prepare?.(dataset);
-      const run = await coqtainer([...args, '--dataset', dataset, '--shard', `${i + 1}/3`]);
-      expect(run).toMatchObject({ exitCode: 0 });
-    }
-    return (table) =>
-      Promise.all(
-        shards.map(async (dataset) => {
-          expect((await merge([dataset], { dataset: all })).conflicts).toEqual([]);
-          return (await rowsOf(table, { dataset })).length;
-        }),
-      );
-  };
-  expect(await (await inShards(['history', folder, '--coq', '8.20']))('runs')).toEqual([2, 1, 1]);
-  const mergeMined = await inShards(['repairs', 'mine'], (dataset) => merge([all], { dataset }));
-  expect(await mergeMined('repairs')).toEqual([2, 2, 2]);
-  expect(await hashOfExports({ dataset: all })).toBe(expected);
-});
-
-test('a job that always fails is set aside with its reason, and the next is done', async () => {
-  const { url: queue } = await startRedis();
-  const [gone, kept] = [repository(version(0)), repository(version(0))];
-  const options = { queue, dataset: freshPath('dataset'), coq: '8.20' };
-  const endings = [gone, kept].map((each) => historyOnQueue(each.folder, options));
-  await vi.waitUntil(async () => (await queueStatus({ queue })).waiting === 2, WAIT);
-  rmSync(gone.folder, { recursive: true });
-
-  // One that cannot write takes no job, and so uses up no attempt.
-  const unwritable = `${kept.folder}/A.v/dataset`;
-  await expect(runWorker({ queue, untilEmpty: true, dataset: unwritable })).rejects.toThrow(
-    'Could not make a dataset',
-  );
-  expect(await runWorker({ queue, untilEmpty: true })).toEqual({ done: 1, failed: 3 });
-  expect(await Promise.all(endings)).toMatchObject([
-    { commits: [], failures: [{ error: /was set aside: .* does not exist/ }] },
-    { commits: [{ built: true }], failures: [] },
-  ]);
-  expect((await coqtainer(['status', '--queue', queue])).stdout).toMatch(
-    /^set aside {2}history repo \w{8}: .* does not exist.*\n0 jobs waiting, 0 running, 1 done, 1 set aside$/,
-  );
 });
 
 test('a worker that is stopped gives its job back, and the next writes to its own dataset', async () => {

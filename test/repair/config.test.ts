@@ -4,13 +4,13 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 
 import { readMineConfig } from '../../src/index.js';
-import { coqtainer } from '../support/cli.js';
+import { coqtainerInProcess } from '../support/cli.js';
 import { writeFiles } from '../support/files.js';
 
 test('a config that was written is read back, from anywhere, and is never replaced', async () => {
   const cwd = writeFiles({});
   const write = () =>
-    coqtainer(
+    coqtainerInProcess(
       ['repairs', 'mine', '--write-config', 'in/mine.json', '--timeout', '9', '--no-verify'],
       { cwd },
     );
@@ -35,7 +35,9 @@ test.for([
   ['[]', /cannot be read/],
 ])('the config %s is refused', async ([text, stderr]) => {
   const cwd = writeFiles({ 'mine.json': text });
-  expect(await coqtainer(['repairs', 'mine', '--config', 'mine.json'], { cwd })).toMatchObject({
+  expect(
+    await coqtainerInProcess(['repairs', 'mine', '--config', 'mine.json'], { cwd }),
+  ).toMatchObject({
     exitCode: 2,
     stderr,
   });

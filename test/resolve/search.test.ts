@@ -137,7 +137,7 @@ describe('undeclared dependencies', () => {
   test('are guessed from the sources before any build', async () => {
     const runtime = useScriptedRuntime({ compile: needing({ stdpp: 'libcoq-stdpp' }) });
     expect(await add('From stdpp Require list.')).toMatchObject({
-      inferred: [{ package: 'coq-stdpp' }],
+      inferred: [{ package: 'coq-stdpp', reason: 'A.v requires stdpp.list' }],
     });
     expect(runtime.builds).toHaveLength(1);
   });

@@ -10,13 +10,19 @@ import { coqtainer } from '../support/cli.js';
 import { writeFiles } from '../support/files.js';
 import { LOOP, NOTHING, runningFor, VERSIONS } from '../support/sessions.js';
 
-describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
+function builtProject({ coq, full }) {
   const source = writeFiles({ 'A.v': 'Lemma a : True. auto. Qed.', 'Gone.v': '', 'Needs.v': '' });
   const script = 'coqc A.v && coqc Gone.v && coqc -ri Gone Needs.v && rm Gone.vo';
   const options = { coq, build: script };
   const running = () => runningFor(source, full);
   const becomes = (counts) => expect.poll(running, { timeout: 60_000 }).toEqual(counts);
   beforeAll(() => build(source, options));
+
+  return { source, script, options, running, becomes };
+}
+
+describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
+  const { source, options, running, becomes } = builtProject({ coq, full });
 
   test('a return ends each session, and then the container', async () => {
     {
@@ -91,6 +97,12 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
     await expect(looping).rejects.toBe(reason);
     await becomes(NOTHING);
   });
+});
+
+// These end the whole container, whichever prover is in it.
+describe('when the process ends', () => {
+  const { coq } = VERSIONS[0];
+  const { source, script, options, running, becomes } = builtProject(VERSIONS[0]);
 
   async function startLooping() {
     const child = coqtainer(['session', source, 'A.v', '--coq', coq, '--build', script]);

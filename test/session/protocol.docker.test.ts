@@ -11,13 +11,16 @@ import { LOOP, NOTHING, runningFor, VERSIONS } from '../support/sessions.js';
 describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
   const source = writeFiles(readFiles('examples/sorting'));
 
-  async function converse(exchanges) {
+  async function converse(exchanges, ...flags) {
     const input = exchanges
       .map(([request]) => (typeof request === 'string' ? request : JSON.stringify(request)))
       .join('\r\n\n');
-    const { stdout, exitCode } = await coqtainer(['session', source, 'Insertion.v', '--coq', coq], {
-      input,
-    });
+    const { stdout, exitCode } = await coqtainer(
+      ['session', source, 'Insertion.v', '--coq', coq, ...flags],
+      {
+        input,
+      },
+    );
     const replies = stdout.split('\n').map((line) => JSON.parse(line));
     expect(replies).toMatchObject(exchanges.flatMap(([, reply]) => reply ?? []));
     expect([exitCode, await runningFor(source, full)]).toEqual([0, NOTHING]);
@@ -69,6 +72,14 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
       [{ op: 'close' }, { ok: true }],
       [{ op: 'position' }],
     ]);
+  });
+
+  test('gives no goals with --detail none', async () => {
+    const request = { op: 'execute', text: 'Lemma t : True.' };
+    await converse(
+      [[request, { ok: true, goals: null, proofs: ['Sorting.Insertion.t'] }]],
+      '--detail=none',
+    );
   });
 
   test('lets an interrupt overtake the requests before it', async () => {

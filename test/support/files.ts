@@ -11,15 +11,20 @@ import {
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 
-import { afterAll } from 'vitest';
+let root;
 
-const root = realpathSync(mkdtempSync(path.join(tmpdir(), 'coqtainer-test-')));
-afterAll(() => rmSync(root, { recursive: true, force: true }));
+export function removeFreshPaths() {
+  if (root) rmSync(root, { recursive: true, force: true });
+  root = undefined;
+}
 
 export const fixture = (name) => path.join(import.meta.dirname, '..', 'fixtures', name);
 
 /** A path where nothing is yet. It is removed after the test file. */
-export const freshPath = (name = 'project') => path.join(mkdtempSync(`${root}/`), name);
+export function freshPath(name = 'project') {
+  root ??= realpathSync(mkdtempSync(path.join(tmpdir(), 'coqtainer-test-')));
+  return path.join(mkdtempSync(`${root}/`), name);
+}
 
 /** Writes `{ path: content }` into a folder. Content that starts with `#!` is executable. */
 export function writeFiles(files, folder = freshPath()) {

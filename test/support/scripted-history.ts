@@ -69,7 +69,7 @@ export function scriptedHistory() {
   );
   step('refactoring', [extra, 'unfold one. auto.', 'apply le_n.']);
   step('broken', [base, 'n+n', 'n * 2']);
-  step('mended', [base, 'rewrite plus_Sn_m, <- plus_n_Sm. reflexivity.', 'reflexivity.']);
+  step('fixed', [base, 'rewrite plus_Sn_m, <- plus_n_Sm. reflexivity.', 'reflexivity.']);
   step('statement', [base, 'a + b = b + a', 'b + a = a + b'], [use, 'swap x y', 'swap y x']);
   const wanderer = '\nLemma wanderer : 1 <= 2.\nProof. auto. Qed.\n';
   step('moved', [base, wanderer, ''], [extra, ':= 1.\n', `:= 1.\n${wanderer}`]);

@@ -11,6 +11,7 @@ import tar from 'tar-stream';
 import { onTestFinished, vi } from 'vitest';
 
 import * as provers from '../../src/coq/start-prover.js';
+import * as apt from '../../src/image/host-apt.js';
 import { CoqtainerError } from '../../src/index.js';
 import { PROJECT_FOLDER } from '../../src/project/build-systems/build-system.js';
 import * as docker from '../../src/runtime/docker/connect.js';
@@ -33,6 +34,8 @@ export function useScriptedRuntime({ compile = () => undefined, opamIsDown = tru
     vi
       .spyOn(docker, 'connectEngine')
       .mockImplementation(async () => (runtime.connections++, runtime)),
+    // Asking apt would take most of each test's time.
+    vi.spyOn(apt, 'readHostApt').mockResolvedValue(apt.NO_APT_SETTINGS),
     vi.spyOn(provers, 'startProver').mockImplementation(scriptedProvers(prover).start),
   ];
   onTestFinished(() => {

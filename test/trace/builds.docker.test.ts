@@ -161,11 +161,11 @@ test('stops a build that runs out of time, keeps the rest, and builds again next
     'Loop.v': `${LEMMA}\nGoal True. do 2000000000 (do 2000000000 idtac).`,
     'Z.v': '',
   });
-  const options = { build: 'for f in *.v; do coqc $f; done', buildTimeout: 10, sentenceTimeout: 5 };
+  const options = { build: 'for f in *.v; do coqc $f; done', buildTimeout: 6, sentenceTimeout: 3 };
   const data = await extractAll(source, options);
   expect(data.result).toMatchObject({
     status: 'partial',
-    error: 'The build timed out after 10 s.',
+    error: 'The build timed out after 6 s.',
   });
   expect(data.statuses).toEqual({ 'A.v': 'ok', 'Loop.v': 'failed', 'Z.v': 'not-built' });
   expect(data.file('Loop.v')).toMatchObject({

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 
 import { Manifest } from '../../../src/index.js';
 import { opamText } from '../../support/arbitrary-opam.js';
-import { coqtainer } from '../../support/cli.js';
+import { coqtainerInProcess } from '../../support/cli.js';
 import { writeFiles } from '../../support/files.js';
 
 const parse = (text) => Manifest.parse('p.opam', text);
@@ -72,7 +72,8 @@ describe('overrides', () => {
 
   test('are set and shown from the command line', async () => {
     const cwd = writeFiles({ 'p.opam': '# mine\nbuild: [make]\n' });
-    const run = async (...args) => (await coqtainer(['benchmark', ...args], { cwd })).stdout;
+    const run = async (...args) =>
+      (await coqtainerInProcess(['benchmark', ...args], { cwd })).stdout;
     await run('set', 'p', 'build', '[make "old"]', '--coq', '8.16');
     await run('set', 'p', 'x-coq', '8.20');
     expect(readFileSync(`${cwd}/p.opam`, 'utf8')).toBe(
