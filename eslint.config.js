@@ -30,9 +30,11 @@ export default defineConfig(
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
     },
   },
+  // It keeps exporting the names of earlier releases.
+  { files: ['src/index.ts'], rules: { '@typescript-eslint/no-deprecated': 'off' } },
   {
     files: ['src/**/*.{ts,tsx}'],
-    ignores: ['src/runtime/docker/'],
+    ignores: ['src/runtime/docker/**'],
     rules: { 'no-restricted-imports': ['error', 'dockerode'] },
   },
 );

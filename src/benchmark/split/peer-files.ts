@@ -6,7 +6,7 @@ import { seriesOf } from '../../image/toolchains.js';
 import { type Part, PARTS } from '../../model/parts.js';
 import { upstreamOf } from '../../project/manifest/location.js';
 import { scriptOfBuild } from '../draft/commands.js';
-import { filesIn, type SavedMember, onlyPartOf } from './member.js';
+import { filesIn, onlyPartOf, type SavedMember } from './member.js';
 
 /** Returns the paths of the two files that it wrote. */
 export async function writePeerFiles(folder: string, members: SavedMember[]): Promise<string[]> {

@@ -2,7 +2,7 @@
 import type { Command } from '../../runtime/sandbox.js';
 import { parseCompilerArguments } from '../../trace/compiler-arguments.js';
 import type { Installation } from '../installation.js';
-import { withProbeOnPath, probeLoading } from '../probe.js';
+import { probeLoading, withProbeOnPath } from '../probe.js';
 import type { Invocation } from '../prover.js';
 
 const NOT_FOR_REPLAY = new RegExp(

@@ -3,7 +3,7 @@ import { type Binder, type Case, floatText, SORTS, type Term } from '../../model
 import { each, type Recursive, type Step, unwind } from '../../term/recursion.js';
 import { constructorOf, fieldOf, itemAt, itemsOf, printSexp, type Sexp } from '../../term/sexp.js';
 import { lift } from '../../term/walk.js';
-import { inModuleOf, InductiveNames, readId, readKernelName, ShapeError } from './names.js';
+import { InductiveNames, inModuleOf, readId, readKernelName, ShapeError } from './names.js';
 
 type Part = Sexp | undefined;
 type Scope = Case<Term>['motive'];

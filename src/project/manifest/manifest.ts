@@ -7,7 +7,7 @@ import { z } from 'zod';
 import { writeOutput } from '../../files/atomic-write.js';
 import { CoqtainerError, describeError, messageOf } from '../../model/errors.js';
 import { decodeTextFile } from '../../text/encoding.js';
-import { withFileInErrors, OpamDocument } from '../opam/document.js';
+import { OpamDocument, withFileInErrors } from '../opam/document.js';
 import {
   type FieldJson,
   type FieldsJson,

@@ -2,7 +2,7 @@ import { groupBy } from '../../collections/group.js';
 import { plural } from '../../text/wording.js';
 import type { Overview, RunSummary } from '../data.js';
 import { Loaded } from './load.js';
-import { number, shortCommit, Paged, Status, Table, useTitle } from './parts.js';
+import { number, Paged, shortCommit, Status, Table, useTitle } from './parts.js';
 import { Plots } from './plots.js';
 import { link } from './route.js';
 

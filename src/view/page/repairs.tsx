@@ -3,7 +3,7 @@ import { VERDICTS } from '../../model/vocabulary.js';
 import { plural } from '../../text/wording.js';
 import type { RepairSummary } from '../data.js';
 import { Loaded } from './load.js';
-import { number, shortCommit, Paged, Status, Table, useTitle } from './parts.js';
+import { number, Paged, shortCommit, Status, Table, useTitle } from './parts.js';
 import { link, replaceRoute, type Route } from './route.js';
 
 export function RepairsView(route: Route) {
