@@ -11,9 +11,10 @@ test: build
 	@scripts/set-up.sh tests
 	npx vitest run --project unit --project browser --project docker
 
+# Three workers for two cores, since many of these tests wait for a child process or a timer.
 test-unit: build
-	@scripts/set-up.sh tests
-	npx vitest run --project unit
+	@scripts/set-up.sh unit-tests
+	npx vitest run --project unit --maxWorkers 3
 
 # What would take CI too long; docs/testing.md lists it.
 test-slow: build

@@ -15,6 +15,8 @@ export default defineConfig({
     maxWorkers: 2,
     // Loading the library again for every test file would take a third of the unit tests' time.
     isolate: false,
+    // The tests of deep terms spend most of their time collecting garbage in a small young generation.
+    execArgv: ['--max-semi-space-size=64'],
     setupFiles: ['test/support/match-patterns.ts', 'test/support/clean-up.ts'],
     projects: [
       {
@@ -23,6 +25,8 @@ export default defineConfig({
           name: 'unit',
           include: ['test/**/*.test.ts'],
           exclude: ['**/*.{browser,docker,corpus,slow}.test.ts'],
+          // Node reads these at every start, and no unit test uses TLS.
+          env: { NODE_EXTRA_CA_CERTS: '' },
           testTimeout: MINUTE,
         },
       },

@@ -1,19 +1,20 @@
 #!/bin/sh
-# Installs what `make demo` (or, given "tests", `make test`) needs, and starts an engine.
+# Installs what `make demo` needs, and starts an engine. "tests" adds what `make test` needs, and
+# "unit-tests" installs the same but starts no engine.
 set -eu
 cd "$(dirname "$0")/.."
 
 missing=
 need() { PATH=$PATH:/usr/sbin command -v "$1" >/dev/null || missing="$missing $2"; }
 
-bin/coqtainer.js engine status >/dev/null 2>&1 || need dockerd docker.io
+[ -n "${1:-}" ] || bin/coqtainer.js engine status >/dev/null 2>&1 || need dockerd docker.io
 if command -v apt-get >/dev/null; then
   need mmdebstrap mmdebstrap
   [ -e /usr/share/keyrings/debian-archive-keyring.gpg ] || missing="$missing debian-archive-keyring"
   # Without root, mmdebstrap works in a user namespace.
   [ "$(id -u)" = 0 ] || need newuidmap uidmap
 fi
-if [ "${1:-}" = tests ]; then
+if [ -n "${1:-}" ]; then
   need dockerd docker.io
   need docker-registry docker-registry
   need docker docker.io
@@ -45,4 +46,4 @@ if [ -n "$missing" ]; then
   $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $missing >/dev/null
 fi
 
-bin/coqtainer.js engine up >&2
+[ "${1:-}" = unit-tests ] || bin/coqtainer.js engine up >&2
