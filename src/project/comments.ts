@@ -30,11 +30,24 @@ export function skipComments(text: string): number {
 
 /** The text with a space for each comment and with every string emptied. */
 export function codeOnly(text: string): string {
+  return withoutComments(text).replace(/"[^"]*"/g, '""');
+}
+
+/** The text with every comment and string blanked out, so that offsets into it stay valid. */
+export function blankingProse(text: string): string {
+  const blank = (part: string) => ' '.repeat(part.length);
+  return withoutComments(text, blank).replace(/"[^"]*"/g, blank);
+}
+
+export function withoutComments(
+  text: string,
+  replace: (comment: string) => string = () => ' ',
+): string {
   const pieces: string[] = [];
   let position = 0;
   for (const { start, end } of findComments(text)) {
-    pieces.push(text.slice(position, start));
+    pieces.push(text.slice(position, start), replace(text.slice(start, end)));
     position = end;
   }
-  return [...pieces, text.slice(position)].join(' ').replace(/"[^"]*"/g, '""');
+  return [...pieces, text.slice(position)].join('');
 }

@@ -1,4 +1,4 @@
-import { codeOnly } from './comments.js';
+import { codeOnly, withoutComments } from './comments.js';
 
 /** `From <from> Require <name>.` */
 export interface Require {
@@ -20,4 +20,26 @@ export function scanRequires(text: string): Require[] {
       .filter((name) => name !== 'Import' && name !== 'Export')
       .map((name) => ({ from, name }));
   });
+}
+
+export function fullNameOf({ from, name }: Require): string {
+  return from ? `${from}.${name}` : name;
+}
+
+/** The names of the files that `Load` commands read, without their folders or `.v`. */
+export function scanLoads(text: string): string[] {
+  const commands = withoutComments(text).matchAll(/^\s*Load\s+(?:Verbose\s+)?("[^"]*"|[\w']+)/gm);
+  return [...commands].map(([, name = '']) => name.replace(/^.*\/|(\.v)?"/g, ''));
+}
+
+/** The folders that `Add LoadPath` commands bind, as they are written, with their logical names. */
+export function scanLoadPaths(text: string): { folder: string; prefix: string }[] {
+  const command = new RegExp(
+    String.raw`\bAdd\s+(?:Rec\s+)?LoadPath\s+"([^"]*)"\s+as\s+(${NAME})`,
+    'gu',
+  );
+  return [...withoutComments(text).matchAll(command)].map(([, folder = '', prefix = '']) => ({
+    folder,
+    prefix,
+  }));
 }
