@@ -38,7 +38,7 @@ export async function copyLocalSource(
   };
 
   if (checksum !== undefined) {
-    const suffix = /\.(tar(\.\w+)?|t[gbx]z2?)$/.exec(source)?.[0] ?? '.tar';
+    const suffix = /\.(tar(\.\w+)?|t[gbx]z2?|zip)$/.exec(source)?.[0] ?? '.tar';
     return { checksum, ...(await keep(source, checksum, suffix)) };
   }
   const location = await realpath(source);

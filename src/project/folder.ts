@@ -33,6 +33,12 @@ export async function readFolder(root: string): Promise<SourceTree> {
   return new SourceTree(entries, misnamed);
 }
 
+/** A tree of this file alone. */
+export async function readLoneFile(file: string): Promise<SourceTree> {
+  const entry = await describe(path.dirname(file), path.basename(file), new SourceSize());
+  return new SourceTree(entry ? [entry] : []);
+}
+
 async function describe(
   root: string,
   relative: string,

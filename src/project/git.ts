@@ -11,6 +11,8 @@ import { isLocalUrl, redactCredentials } from './url.js';
 export interface Commit {
   id: string;
   message: string;
+  /** When it was written, as `2024-01-31`. */
+  date: string;
 }
 
 /** The variables that configure access to remotes. Others, such as GIT_DIR, would redirect Git. */
@@ -150,8 +152,9 @@ export class Clone {
 }
 
 export async function readCommit(git: SimpleGit, id: string): Promise<Commit> {
-  const message = await git.raw(['log', '-1', '--no-show-signature', '--format=%B', id]);
-  return { id, message: message.trimEnd() };
+  const shown = await git.raw(['log', '-1', '--no-show-signature', '--format=%as%n%B', id]);
+  const [date = '', ...lines] = shown.split('\n');
+  return { id, message: lines.join('\n').trimEnd(), date };
 }
 
 export async function resolveCommit(git: SimpleGit, name: string): Promise<string | undefined> {

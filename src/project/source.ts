@@ -1,13 +1,14 @@
-/** Turns what the user named, a folder, a tarball or a URL, into a tree of files. */
+/** Turns what the user named, a folder, an archive, a file or a URL, into a tree of files. */
 import { existsSync } from 'node:fs';
 import { realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
 
 import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
+import { readArchive } from './archive.js';
 import { checksumOf, verifyChecksums } from './checksum.js';
 import { download } from './download.js';
-import { readFolder } from './folder.js';
+import { readFolder, readLoneFile } from './folder.js';
 import {
   cloneAt,
   type Commit,
@@ -16,9 +17,8 @@ import {
   resolveCommit,
   workTreeRoot,
 } from './git.js';
-import { readTarball } from './tarball.js';
 import type { SourceTree } from './tree.js';
-import { isTarballUrl, isUrl, redactCredentials } from './url.js';
+import { isArchiveUrl, isUrl, redactCredentials } from './url.js';
 import { commitOfFolder } from './work-tree.js';
 
 export interface FetchedSource {
@@ -46,15 +46,15 @@ export async function fetchSource(
 ): Promise<FetchedSource> {
   options.onProgress?.({ type: 'activity', text: `Reading ${redactCredentials(source)}` });
   try {
-    if (isTarballUrl(source) || (options.checksums?.length && /^https?:/.test(source))) {
+    if (isArchiveUrl(source) || (options.checksums?.length && /^https?:/.test(source))) {
       refuseCommit(source, options);
       const file = await download(source, scratch, options.signal);
-      return await fromTarball(file, source, scratch, options);
+      return await fromArchive(file, source, scratch, options);
     }
     if (isUrl(source)) return await fromRepository(source, '', scratch, options);
     if (existsSync(source)) return await fromPath(await realpath(source), scratch, options);
     throw new CoqtainerError('bad-source', `${source} does not exist.`, {
-      hint: 'Give a folder, a tarball or a Git URL.',
+      hint: 'Give a folder, a .v file, a tarball, a zip file or a Git URL.',
     });
   } catch (error) {
     if (!hasErrno(error, 'EACCES')) throw error;
@@ -72,7 +72,8 @@ async function fromPath(
   if (!(await stat(location)).isDirectory()) {
     if (location.endsWith('.bundle')) return fromRepository(location, '', scratch, options);
     refuseCommit(location, options);
-    return fromTarball(location, location, scratch, options);
+    if (location.endsWith('.v')) return { tree: await readLoneFile(location), commit: null };
+    return fromArchive(location, location, scratch, options);
   }
   if (isBareRepository(location)) return fromRepository(location, '', scratch, options);
 
@@ -87,7 +88,7 @@ async function fromPath(
   return { tree, commit: await commitOfFolder(location, tree) };
 }
 
-async function fromTarball(
+async function fromArchive(
   file: string,
   source: string,
   scratch: string,
@@ -96,7 +97,7 @@ async function fromTarball(
   const name = redactCredentials(source);
   await verifyChecksums(file, checksums, name);
   return {
-    tree: await readTarball(file, scratch, name),
+    tree: await readArchive(file, scratch, name),
     commit: null,
     checksum: await checksumOf(file),
   };

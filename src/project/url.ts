@@ -9,10 +9,10 @@ export function isLocalUrl(url: string): boolean {
   return url.startsWith('file://') || path.isAbsolute(url);
 }
 
-const TARBALL_SUFFIX = /\.(tar(\.(gz|bz2|xz|zst))?|tgz|tbz2?|txz)$/;
+const ARCHIVE_SUFFIX = /\.(tar(\.(gz|bz2|xz|zst))?|tgz|tbz2?|txz|zip)$/;
 
-export function isTarballUrl(url: string): boolean {
-  return /^https?:/.test(url) && TARBALL_SUFFIX.test(withoutQuery(url));
+export function isArchiveUrl(url: string): boolean {
+  return /^https?:/.test(url) && ARCHIVE_SUFFIX.test(withoutQuery(url));
 }
 
 /** A password may contain a slash, so take care not to mistake `host:port/path` for a login. */
@@ -33,11 +33,11 @@ export function redactCredentials(text: string): string {
 export function nameAtEndOf(source: string): string {
   // On a forge, an archive is named after its branch or tag, and the project comes before.
   const forge =
-    isTarballUrl(source) && /^(\w+:\/\/[^/]+\/.+?\/.+?)(\/-)?\/archive\//.exec(source)?.[1];
+    isArchiveUrl(source) && /^(\w+:\/\/[^/]+\/.+?\/.+?)(\/-)?\/archive\//.exec(source)?.[1];
   const location = forge || (isUrl(source) ? withoutQuery(source) : source);
   const parts = location.split(/[/\\:]/);
   const last = parts.findLast((part) => part !== '' && part !== '.git') ?? 'project';
-  return last.replace(TARBALL_SUFFIX, '').replace(/\.(git|bundle)$/, '');
+  return last.replace(ARCHIVE_SUFFIX, '').replace(/\.(git|bundle)$/, '');
 }
 
 function withoutQuery(url: string): string {

@@ -17,7 +17,7 @@ test.for([
   ['no .v file', ['extract', writeFiles({ README: '' })], 1, /There is no \.v file/],
   [
     'a file that is no tarball',
-    ['extract', path.join(good, 'Endings.v')],
+    ['extract', path.join(writeFiles({ 'notes.txt': 'Not an archive. '.repeat(64) }), 'notes.txt')],
     1,
     /cannot be read as a tarball/,
   ],

@@ -88,7 +88,11 @@ describe('a folder', () => {
     const { folder, id } = repository({ ...FILES, '.gitignore': '*.log\nNew.v' }, 'First\n\nWhy.');
     writeFiles({ 'make.log': '', 'A.vo': '' }, folder);
     const before = readFiles(folder);
-    expect((await summarize(folder)).commit).toEqual({ id, message: 'First\n\nWhy.' });
+    expect((await summarize(folder)).commit).toEqual({
+      id,
+      date: '2020-01-01',
+      message: 'First\n\nWhy.',
+    });
     expect(readFiles(folder)).toEqual(before);
 
     for (const change of [{ 'A.v': 'Check 1.' }, { 'New.v': '' }, { Makefile: '' }]) {
@@ -209,5 +213,50 @@ describe('a Git URL', () => {
     expect(code).toBe('bad-source');
     expect(message).toContain(`http://${host}/p.git`);
     expect(message).not.toContain('s3cret');
+  });
+});
+
+describe('a zip file', () => {
+  /** Python writes what it is told, names that `zip` would refuse included. */
+  async function zipOf(members) {
+    const file = freshPath('lib.zip');
+    const script = `import json, sys, zipfile
+with zipfile.ZipFile(sys.argv[1], "w") as archive:
+    for name, (text, mode) in json.loads(sys.argv[2]).items():
+        info = zipfile.ZipInfo(name)
+        info.external_attr = mode << 16
+        archive.writestr(info, text, zipfile.ZIP_DEFLATED)`;
+    await execa('python3', ['-c', script, file, JSON.stringify(members)]);
+    return file;
+  }
+
+  test("is the same source as its folder, without its top folder or a Mac's extras", async () => {
+    const folder = writeFiles(FILES);
+    symlinkSync('A.v', path.join(folder, 'Link.v'));
+    const file = await zipOf({
+      'lib-main/': ['', 0o40755],
+      'lib-main/A.v': [FILES['A.v'], 0o100644],
+      'lib-main/sub dir/γ.v': ['', 0],
+      'lib-main/configure': [FILES.configure, 0o100755],
+      'lib-main/Link.v': ['A.v', 0o120777],
+      '__MACOSX/lib-main/._A.v': ['', 0],
+    });
+    expect(await summarize(file)).toEqual({ ...(await summarize(folder)), name: 'lib' });
+  });
+
+  test('is refused if a member leads outside it, or if it is cut short', async () => {
+    const refusal = { code: 'bad-source', message: /cannot be read as a zip file/ };
+    await expect(summarize(await zipOf({ '../A.v': ['', 0] }))).rejects.toMatchObject(refusal);
+    const file = await zipOf({ 'A.v': ['Check 0.', 0] });
+    writeFileSync(file, readFileSync(file).subarray(0, 40));
+    await expect(summarize(file)).rejects.toMatchObject(refusal);
+  });
+});
+
+test('a single .v file is a project of that file alone', async () => {
+  const file = path.join(writeFiles({ 'A.v': 'Check 0.', 'B.v': '' }), 'A.v');
+  expect(await summarize(file)).toMatchObject({ name: 'A', paths: ['A.v'], text: 'Check 0.' });
+  expect(await summarize(writeFiles({ 'A.v': '' }, freshPath('lib.v')))).toMatchObject({
+    name: 'lib.v',
   });
 });
