@@ -1,5 +1,6 @@
 import { scanRequires } from '../requires.js';
 import type { SourceTree } from '../tree.js';
+import { withoutVerilog } from '../verilog.js';
 import type { BuildContext, BuildPlan } from './build-system.js';
 import { coqMakefileScript, makeableFiles } from './coq-project.js';
 
@@ -9,7 +10,10 @@ export async function bare({ tree }: BuildContext): Promise<BuildPlan> {
   return {
     system: 'bare',
     reason: `the project has only .v files${named}`,
-    script: coqMakefileScript([`-R . "${prefix}"`, ...makeableFiles(tree)]),
+    script: coqMakefileScript([
+      `-R . "${prefix}"`,
+      ...(await withoutVerilog(tree, makeableFiles(tree))),
+    ]),
   };
 }
 

@@ -13,6 +13,9 @@ export const PROJECT_FOLDER = posix.join(WORK_FOLDER, 'project');
 export const JOBS_VARIABLE = 'COQTAINER_JOBS';
 export const JOBS = `"$${JOBS_VARIABLE}"`;
 
+/** The arguments that images/tools/launcher.sh adds to each compiler call, one to a line. */
+export const FLAGS_VARIABLE = 'COQTAINER_FLAGS';
+
 export interface BuildContext {
   /** The project from its build folder down. */
   tree: SourceTree;
@@ -22,7 +25,16 @@ export interface BuildContext {
 }
 
 export const buildPlanSchema = z.object({
-  system: z.enum(['custom', 'opam', 'dune', 'configure', 'make', 'coq-project', 'bare']),
+  system: z.enum([
+    'custom',
+    'opam',
+    'dune',
+    'configure',
+    'make',
+    'coq-project',
+    'bare',
+    'generated',
+  ]),
   /** Why this build was chosen, as a clause. */
   reason: z.string(),
   /** A script for `sh`, which runs in the project's root. */

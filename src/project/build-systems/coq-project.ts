@@ -43,6 +43,6 @@ export function coqMakefileScript(settings: string[]): string {
   return `printf '%s\\n' ${quote(settings.join('\n'))} >${file} && ${buildFrom(file)}`;
 }
 
-function buildFrom(file: string): string {
+export function buildFrom(file: string): string {
   return `coq_makefile -f ${file} -o CoqMakefile && make -f CoqMakefile -j${JOBS}`;
 }

@@ -3,7 +3,12 @@ import { posix } from 'node:path';
 import { quote } from 'shlex';
 
 import { WORK_FOLDER } from '../../runtime/sandbox.js';
-import { type EnvironmentUpdate, readCommands, readEnvironment } from '../opam/commands.js';
+import {
+  type EnvironmentUpdate,
+  readEnvironment,
+  readStepsForSourceTree,
+  type Step,
+} from '../opam/commands.js';
 import { mentionedIn } from '../opam/depends.js';
 import { type Variables, variablesOf } from '../opam/evaluate.js';
 import type { OpamPackage } from '../opam/packages.js';
@@ -33,7 +38,9 @@ const EXPANSIONS = new Map([
 ]);
 
 export const opam: BuildSystem = (context) => {
-  const packages = context.packages.filter((each) => commandsOf(each, 'build', context).length > 0);
+  const packages = context.packages.filter((each) =>
+    commandsOf(each, 'build', context).some(({ isDev }) => !isDev),
+  );
   if (packages.length === 0) return Promise.resolve(undefined);
 
   const files = packages.map(({ file }) => file).join(', ');
@@ -67,7 +74,7 @@ function scriptFor(packages: OpamPackage[], context: BuildContext): string {
   ].join('\n');
 }
 
-function isDune([program]: string[]): boolean {
+function isDune({ words: [program] }: Step): boolean {
   return program === 'dune';
 }
 
@@ -75,10 +82,15 @@ function commandsOf(
   opamPackage: OpamPackage,
   field: 'build' | 'install',
   context: BuildContext,
-): string[][] {
+): Step[] {
   // A build looks for its dependencies in the switch, which an install cannot write to.
   const prefix = field === 'build' ? SWITCH_MARK : STAGE;
-  return readCommands(opamPackage.fields.get(field), variables(opamPackage, context, prefix));
+  const steps = readStepsForSourceTree(
+    opamPackage.fields.get(field),
+    variables(opamPackage, context, prefix),
+  );
+  // `dune subst` writes the version from Git into the sources.
+  return steps.filter(({ words, isDev }) => !(isDev && words.join(' ') === 'dune subst'));
 }
 
 function variables(
@@ -113,10 +125,12 @@ function variables(
   };
 }
 
-function commandLine([program = '', ...args]: string[]): string {
+function commandLine({ words: [program = '', ...args], isDev }: Step): string {
   // remake does not read MAKEFLAGS, which is how make is told to go on.
   const keepGoing = posix.basename(program) === 'remake' ? ['-k'] : [];
-  return [program, ...keepGoing, ...args].map(shellWord).join(' ');
+  const line = [program, ...keepGoing, ...args].map(shellWord).join(' ');
+  // A release may lack what such a step needs.
+  return isDev ? `${line} || true` : line;
 }
 
 function shellWord(word: string): string {

@@ -3,12 +3,38 @@ import { evaluate, selected, type Variables } from './evaluate.js';
 import { itemsOf, type Value } from './parser.js';
 
 export function readCommands(field: Value | undefined, variables: Variables): string[][] {
+  return commandsIn(field).flatMap((command) => wordsOf(command, variables));
+}
+
+export interface Step {
+  words: string[];
+  isDev: boolean;
+}
+
+/**
+ * Also has the steps that opam runs only on a source tree, marked `{dev}`, such as generating a
+ * makefile. A release ships their results, and we cannot tell which of the two we were given.
+ */
+export function readStepsForSourceTree(field: Value | undefined, variables: Variables): Step[] {
+  const inDev: Variables = (name) => (name === 'dev' ? 'true' : variables(name));
+  return commandsIn(field).flatMap((command) => {
+    const usual = wordsOf(command, variables);
+    const isDev = usual.length === 0;
+    return (isDev ? wordsOf(command, inDev) : usual).map((words) => ({ words, isDev }));
+  });
+}
+
+function commandsIn(field: Value | undefined): Value[] {
   const isList = (value: Value) =>
     (value.type === 'filtered' ? value.value : value).type === 'list';
   // A lone command may omit the outer brackets.
-  const commands = !field || itemsOf(field).some(isList) ? itemsOf(field) : [field];
-  return selected(commands, variables)
-    .map((command) => selected(itemsOf(command), variables))
+  return !field || itemsOf(field).some(isList) ? itemsOf(field) : [field];
+}
+
+/** The command, or nothing if its filter does not hold. */
+function wordsOf(command: Value, variables: Variables): string[][] {
+  return selected([command], variables)
+    .map((each) => selected(itemsOf(each), variables))
     .map((words) => words.map((word) => evaluate(word, variables) ?? ''))
     .filter((words) => words.length > 0);
 }

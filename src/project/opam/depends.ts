@@ -1,4 +1,5 @@
 /** The `depends` field, with its filters applied and its version bounds kept. */
+import { CoqtainerError } from '../../model/errors.js';
 import { evaluate, type Variables } from './evaluate.js';
 import { itemsOf, type Relation, type Value } from './parser.js';
 import { versionsRelate } from './version.js';
@@ -16,8 +17,23 @@ export interface Dependency {
 
 export type Formula = Dependency | { type: 'and' | 'or'; parts: Formula[] };
 
+export const NAME_AND_VERSION = /^(\w[\w+-]*)(?:\.(\w[\w+.~-]*))?$/;
+
 export function readDepends(field: Value | undefined, variables: Variables): Formula {
   return { type: 'and', parts: itemsOf(field).flatMap((item) => formulas(item, variables)) };
+}
+
+/** Reads `NAME` or `NAME.VERSION`, as `opam install` takes them. */
+export function parseDependency(request: string): Dependency {
+  const [, name, version] = NAME_AND_VERSION.exec(request.trim()) ?? [];
+  if (name === undefined) {
+    throw new CoqtainerError('usage', `"${request}" is not an opam package.`, {
+      hint: 'Give NAME or NAME.VERSION, such as coq-stdpp.1.11.0.',
+    });
+  }
+  const bounds =
+    version === undefined ? undefined : ({ type: 'bound', relation: '=', version } as const);
+  return { type: 'package', name, bounds };
 }
 
 /** Every package that the formula mentions, on whichever side of a `|`. */

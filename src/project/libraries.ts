@@ -1,9 +1,7 @@
 /** Logical names such as `stdpp.list`, and which of the project's files a `Require` means. */
 import { posix } from 'node:path';
 
-import type { Require } from '../project/requires.js';
-import { parseCompilerArguments } from './compiler-arguments.js';
-import type { CompilerCall } from './compiler-calls.js';
+import { fullNameOf, type Require } from './requires.js';
 
 export interface Library {
   file: string;
@@ -18,16 +16,6 @@ export interface Binding {
   implicit: boolean;
 }
 
-export function bindingsOf({ cwd, args }: CompilerCall): Binding[] {
-  return parseCompilerArguments(args)
-    .options.filter(({ flag }) => flag === '-Q' || flag === '-R')
-    .map(({ flag, values: [folder = '.', prefix = ''] }) => ({
-      folder: posix.resolve(cwd, folder),
-      prefix,
-      implicit: flag === '-R',
-    }));
-}
-
 /** The name that the last binding of its folder gives to the file at `path`. */
 export function libraryAt(path: string, bindings: Binding[]): Omit<Library, 'file'> {
   const binding = bindings.findLast(({ folder }) => path.startsWith(`${folder}/`));
@@ -37,8 +25,9 @@ export function libraryAt(path: string, bindings: Binding[]): Omit<Library, 'fil
   return { name, implicit: binding.implicit };
 }
 
-export function resolveRequire({ from, name }: Require, libraries: Library[]): Library | undefined {
-  const exact = from ? `${from}.${name}` : name;
+export function resolveRequire(require: Require, libraries: Library[]): Library | undefined {
+  const { from, name } = require;
+  const exact = fullNameOf(require);
   const mayOmitMiddle = (library: Library) =>
     from ? library.name.startsWith(`${from}.`) : library.implicit;
   return (
