@@ -1,9 +1,20 @@
 #!/bin/sh
 # coqtainer's launcher, which stands in for coqc, coqdep and rocq.
-case "${0##*/} ${1:-}" in
-"coqdep "* | "rocq dep") exec sh /opt/coqtainer/tools/forgiving-coqdep.sh "@REAL@" "$@" ;;
-esac
+tools=/opt/coqtainer/tools
 
 # With PWD set correctly, a trace of execve alone shows each call's folder. Tracing chdir as well
 # would slow a build by a third.
-cd -P . && export PWD && exec "@REAL@" "$@"
+cd -P . && export PWD || exit
+
+case "${0##*/} ${1:-}" in
+"coqdep "* | "rocq dep") exec sh $tools/forgiving-coqdep.sh "@REAL@" "$@" ;;
+"coqc "* | "rocq compile" | "rocq c")
+  set -f
+  IFS='
+'
+  # shellcheck disable=SC2086
+  set -- "$@" ${COQTAINER_FLAGS:-}
+  [ ! -d /work/admitted ] || exec sh $tools/with-admitted.sh "@REAL@" "$@"
+  ;;
+esac
+exec "@REAL@" "$@"

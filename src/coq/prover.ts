@@ -1,6 +1,7 @@
 /** What coqtainer asks of a running Coq, whichever protocol it speaks. */
 import { type Fault, faultIn } from '../model/fault.js';
-import type { Goals, Message, Span } from '../model/records.js';
+import type { FileError, Goals, Message, Span } from '../model/records.js';
+import type { SourceText } from '../model/source-text.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import type { Installation } from './installation.js';
 
@@ -94,6 +95,13 @@ export function spanOfError(error: ProverError, sentence: Span, shift = 0): Span
   const [start, end] = [error.span.start + shift, error.span.end + shift];
   // An error inside a tactic can point at the tactic's definition, which is not what failed.
   return start >= sentence.start && start <= sentence.end ? { start, end } : sentence;
+}
+
+/** The error as a row has it. `sentence` is what was running. */
+export function errorIn(source: SourceText, error: ProverError, sentence: Span): FileError {
+  const { start, end } = spanOfError(error, sentence);
+  const message = error instanceof CoqError ? error.message : `The prover ${error.message}.`;
+  return { message, line: source.lineAt(start), start, end: Math.min(end, source.bytes.length) };
 }
 
 /** Describes the error as a clause, for use inside a longer message. */

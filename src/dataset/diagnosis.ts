@@ -30,7 +30,10 @@ export function diagnose(
 ): Diagnosis | null {
   if (run.status === 'ok') return null;
   const failed = files.filter(({ status }) => status === 'failed');
-  const culprit = failed.find(({ reason_code }) => reason_code !== 'replay-failed') ?? failed[0];
+  const culprit =
+    failed.find(({ reason_code }) => reason_code !== 'replay-failed') ??
+    failed[0] ??
+    files.find(({ status }) => status === 'partial');
   const ofPartial = culprit?.reason_code === 'replay-failed' ? 'extract-error' : 'build-error';
   const kind = run.status === 'partial' ? ofPartial : run.status;
   return {

@@ -5,6 +5,7 @@ import { FILE_STATUSES, REASON_CODES } from '../model/file-outcome.js';
 import { fileErrorSchema, fileNameSchema, spanSchema } from '../model/records.js';
 import { DETAILS, VERDICTS } from '../model/vocabulary.js';
 import { buildPlanSchema } from '../project/build-systems/build-system.js';
+import { attemptSchema } from '../resolve/attempt.js';
 
 export const runIdSchema = z.object({
   project: z.string(),
@@ -36,6 +37,8 @@ export const runRowSchema = runIdSchema.extend({
   detail: z.enum(DETAILS),
   image: z.string().nullable(),
   environment: environmentSchema,
+  /** Empty for a run that was stored without them. */
+  attempts: z.array(attemptSchema).default([]),
   commit_message: z.string().nullable(),
   license: z.string().nullable().default(null),
   files: z.int(),

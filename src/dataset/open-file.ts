@@ -1,5 +1,6 @@
 /** Reads as much of a stored file as its rows will need. */
 import { mapGoals } from '../model/goal-groups.js';
+import type { FileError } from '../model/records.js';
 import { SourceText } from '../model/source-text.js';
 import type { Extra } from '../model/vocabulary.js';
 import type { PolishOptions } from '../term/polish/polish.js';
@@ -24,13 +25,15 @@ export interface OpenFile {
   /** Set only if the rows are to have an `ast`. */
   asts?: (string | null)[];
   goalExtras: GoalExtras;
+  /** The error that ended the file, if any. */
+  error?: FileError | null;
 }
 
 /** Undefined if the file was not replayed. */
 export async function openStoredFile(
   { objects: store }: Dataset,
   { project, commit, coq }: RunId,
-  { file, objects }: Pick<StoredFile, 'file' | 'objects'>,
+  { file, objects, error }: Pick<StoredFile, 'file' | 'objects'> & Pick<OpenFile, 'error'>,
   options: RowOptions = {},
 ): Promise<OpenFile | undefined> {
   if (!objects.source || !objects.records) return undefined;
@@ -46,6 +49,7 @@ export async function openStoredFile(
     records: await store.getJson(objects.records, fileRecordsSchema),
     asts: wants('ast') ? await readAsts() : undefined,
     goalExtras: goalExtrasOf(nodes, options),
+    error,
   };
 }
 

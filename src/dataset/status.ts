@@ -33,7 +33,7 @@ export async function status(query: DatasetQuery = {}): Promise<RunReport[]> {
 }
 
 export async function reportRun(dataset: Dataset, { run, files }: StoredRun): Promise<RunReport> {
-  const counts = { ok: 0, failed: 0, blocked: 0, 'not-built': 0 };
+  const counts = { ok: 0, partial: 0, failed: 0, blocked: 0, 'not-built': 0 };
   for (const file of files) counts[file.status]++;
   const notes = files
     .filter((file) => file.status !== 'ok' || file.warnings.length > 0)

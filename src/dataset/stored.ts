@@ -48,6 +48,8 @@ export const fileRecordsSchema = z.object({
       statement: z.int(),
       steps: z.array(z.int()),
       closing: z.int().nullable(),
+      /** Set if it was broken and the build admitted it. `end` is where its text ends. */
+      admitted: z.object({ end: z.int(), error: fileErrorSchema }).optional(),
     }),
   ),
   goalTable: goalTableSchema,

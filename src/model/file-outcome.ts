@@ -1,12 +1,14 @@
 /** What became of a file: its status, a stable code for the reason, and the reason as a sentence. */
 
-export const FILE_STATUSES = ['ok', 'failed', 'blocked', 'not-built'] as const;
+export const FILE_STATUSES = ['ok', 'partial', 'failed', 'blocked', 'not-built'] as const;
 export type FileStatus = (typeof FILE_STATUSES)[number];
 
 const REASONS = {
+  'proofs-admitted': ['partial', 'its broken proofs were admitted (--admit-broken)'],
   'coq-error': ['failed', 'coqc rejected it'],
   killed: ['failed', 'coqc was killed, most likely for lack of memory (--memory)'],
   timeout: ['failed', 'coqc was still at it when time ran out (--build-timeout)'],
+  'file-timeout': ['failed', 'coqc took too long for it (--file-timeout)'],
   'replay-failed': ['failed', 'coqc accepted it, but the replay could not finish'],
   'not-in-build': ['not-built', 'the build does not compile it'],
   'not-reached': ['not-built', 'the build ended without compiling it'],
@@ -30,6 +32,16 @@ export type FileOutcome =
   | { status: Exclude<FileStatus, 'ok'>; reason: string; reason_code: ReasonCode };
 
 export const OK: FileOutcome = { status: 'ok', reason: null, reason_code: null };
+
+/** Whether coqc produced a `.vo` for it. */
+export function isCompiled({ status }: { status: FileStatus }): boolean {
+  return status === 'ok' || status === 'partial';
+}
+
+/** Whether coqc ran on it, so that it has sentences to replay. */
+export function wasCalled(file: { status: FileStatus }): boolean {
+  return isCompiled(file) || file.status === 'failed';
+}
 
 export function outcomeFor(code: FixedReason): FileOutcome {
   const [status, reason] = REASONS[code];

@@ -9,12 +9,12 @@ import { logFolderFor } from '../files/locations.js';
 import { LogFile } from '../files/log-file.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { ensureImage } from '../image/ensure-image.js';
-import { planProject } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 import type { Term } from '../model/term.js';
 import { type OptionsOf, parseOptions } from '../options/parse.js';
 import { ELABORATE_OPTIONS } from '../options/sessions.js';
+import { planProject } from '../resolve/find-build.js';
 import { runtimeContext } from '../runtime/context.js';
 import { settleLimits } from '../trace/built-project.js';
 
@@ -30,7 +30,7 @@ export async function elaborate(text: string, options: ElaborateOptions = {}): P
   const { signal, onProgress } = context;
   await using scratch = await createScratchFolder();
   await writeFile(path.join(scratch.path, 'Top.v'), '');
-  const planned = { source: {}, toolchain: settings.toolchain, build: {} };
+  const planned = { source: {}, toolchain: settings.toolchain, build: { search: false } };
   await using plan = await planProject(scratch.path, planned, {
     ...context,
     onProgress: undefined,

@@ -2,6 +2,8 @@
 import { endingOf } from '../extract/proofs.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { SourceText } from '../model/source-text.js';
+import { decode } from '../text/encoding.js';
+import type { Admission } from '../trace/admissions.js';
 import type { Deadline } from './deadline.js';
 import { type Destination, type ProofName, SentenceFailure } from './results.js';
 import type { State, States } from './states.js';
@@ -30,6 +32,7 @@ export class Navigator {
     private readonly source: SourceText,
     private readonly states: States,
     private readonly stepper: Stepper,
+    private readonly admissions: Admission[] = [],
   ) {
     this.frontier = states.root;
   }
@@ -99,7 +102,7 @@ export class Navigator {
       this.open.push({ name, statement: state, isAborted: false });
     }
     const closed = this.open.splice(state.proofs.length).map(({ name, statement }) => {
-      const { status, newName } = endingOf(this.source.textOf(state));
+      const { status, newName } = endingOf(decode(state.bytes));
       return {
         name: newName ? name.replace(/[^.]*$/, newName) : name,
         statement,
@@ -110,10 +113,23 @@ export class Navigator {
     return closed;
   }
 
+  private async admit(from: State, admission: Admission, deadline: Deadline): Promise<State> {
+    const run: State[] = [];
+    for (const command of admission.commands) {
+      const next = await this.stepper.step(run.at(-1) ?? from, Buffer.from(command), 0, deadline);
+      if (next) run.push(next.state);
+    }
+    return this.states.rejoinFile(from, run, admission);
+  }
+
   private async after(state: State, deadline: Deadline): Promise<State | undefined> {
     if (state.next) return state.next;
     if (this.knownFailure) throw this.knownFailure;
     try {
+      const admission = state.admits
+        ? undefined
+        : this.admissions.find(({ start }) => start === state.end);
+      if (admission) return await this.admit(state, admission, deadline);
       return (await this.stepper.step(state, this.source.bytes, state.end, deadline))?.state;
     } catch (error) {
       if (!(error instanceof SentenceFailure)) throw error;

@@ -9,17 +9,18 @@ import { Names } from '../extract/names.js';
 import { runIdOf } from '../extract/run-row.js';
 import { logFolderFor } from '../files/locations.js';
 import { MAX_TIMEOUT_SECONDS } from '../host/timers.js';
-import { planProject } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
+import { wasCalled } from '../model/file-outcome.js';
 import type { TaskContext } from '../model/progress.js';
 import { SourceText } from '../model/source-text.js';
 import type { Backend } from '../model/vocabulary.js';
 import { type OptionsOf, parseOptions } from '../options/parse.js';
 import type { LimitSettings, PlanSettings } from '../options/pipeline.js';
 import { SESSION_OPTIONS, type SessionSettings } from '../options/sessions.js';
+import { findBuild, loadSource } from '../resolve/find-build.js';
 import { type RuntimeContext, runtimeContext } from '../runtime/context.js';
 import { copyOut } from '../runtime/transfer.js';
-import { buildProject, type BuiltProject } from '../trace/built-project.js';
+import type { BuiltProject } from '../trace/built-project.js';
 import { globPath, parseGlob } from '../trace/glob.js';
 import { buildOutcome, fileOutcomes, type FileResult } from '../trace/outcomes.js';
 import { Session, type SessionOptions } from './session.js';
@@ -41,14 +42,11 @@ export async function openSource(
   settings: PlanSettings & { limits: LimitSettings; session: SessionSettings },
   context: RuntimeContext,
 ): Promise<OpenProject> {
-  await using plan = await planProject(source, settings, context);
-  const built = await buildProject(
-    plan,
-    settings.limits,
-    logFolderFor(plan.project.origin),
-    context,
-  );
-  return await openBuilt(runIdOf(plan), built, settings.session, context, plan.advice);
+  await using loaded = await loadSource(source, settings, context);
+  const logFolder = () => logFolderFor(loaded.project.origin);
+  const { plan, build, failure } = await findBuild(loaded, settings.limits, logFolder, context);
+  if (build instanceof CoqtainerError) throw build;
+  return await openBuilt(runIdOf(plan), build, settings.session, context, failure);
 }
 
 /** Takes ownership of `built`, which is disposed of on failure or when the project is closed. */
@@ -57,12 +55,12 @@ export async function openBuilt(
   built: BuiltProject,
   settings: SessionSettings,
   { signal, onProgress }: TaskContext,
-  advice?: string,
+  explained?: CoqtainerError,
 ): Promise<OpenProject> {
   try {
     const files = fileOutcomes(built);
-    const { failure } = buildOutcome(files, built, advice);
-    if (failure && !files.some(canOpen)) throw failure;
+    const failure = explained ?? buildOutcome(files, built).failure;
+    if (failure && !files.some(wasCalled)) throw failure;
     if (failure) onProgress?.({ type: 'warning', text: failure.message });
 
     const installation = await findInstallation(built.sandbox, id.coq);
@@ -75,13 +73,9 @@ export async function openBuilt(
   }
 }
 
-function canOpen({ status }: FileResult): boolean {
-  return status === 'ok' || status === 'failed';
-}
-
 /** One container, which its sessions share. */
 export class OpenProject implements AsyncDisposable {
-  /** The files that can be opened: those with the status `ok` or `failed`. */
+  /** The files that can be opened: those with the status `ok`, `partial` or `failed`. */
   readonly files: string[];
   private readonly shutdown = new AbortController();
 
@@ -92,7 +86,7 @@ export class OpenProject implements AsyncDisposable {
     private readonly provers: { installation: Installation; backend: Backend },
     private readonly options: SessionOptions,
   ) {
-    this.files = outcomes.filter(canOpen).map(({ file }) => file);
+    this.files = outcomes.filter(wasCalled).map(({ file }) => file);
     setMaxListeners(0, this.shutdown.signal);
     options.signal?.addEventListener('abort', this.closeOnAbort);
   }
@@ -119,7 +113,7 @@ export class OpenProject implements AsyncDisposable {
 
     const source = new SourceText(bytes);
     const globBytes = contents.get(globPath(call));
-    const glob = globBytes && parseGlob(globBytes, bytes);
+    const glob = globBytes && parseGlob(globBytes, bytes, call.admitted);
     const { installation, backend: usual } = this.provers;
     const { backend } = backendFor(call, usual, installation);
     // The prover's own timeout is disabled, since a session enforces its own deadlines.
@@ -133,6 +127,7 @@ export class OpenProject implements AsyncDisposable {
       id: { ...this.id, file },
       source,
       names: glob && new Names(glob, source),
+      admissions: call.admitted,
       backend,
       startProver: () => startProver(backend, sandbox, call, settings),
     };
@@ -160,7 +155,7 @@ export class OpenProject implements AsyncDisposable {
     const found = this.outcomes.find(({ file }) => file === posix.normalize(name));
     if (!found) throw cannotOpen(name, 'the project has no such file');
     const { call } = found;
-    if (!call || !canOpen(found)) throw cannotOpen(name, found.reason ?? '');
+    if (!call || !wasCalled(found)) throw cannotOpen(name, found.reason ?? '');
     return { ...found, call };
   }
 }

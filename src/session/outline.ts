@@ -1,10 +1,10 @@
 import { CoqError, type Prover } from '../coq/prover.js';
+import { addOne, startOfCode } from '../coq/windows.js';
 import type { SourceText } from '../model/source-text.js';
 import type { Deadline } from './deadline.js';
 import { Driver } from './driver.js';
 import type { Sentence } from './results.js';
-import { startOfCode, States } from './states.js';
-import { addOne } from './stepper.js';
+import { States } from './states.js';
 
 /**
  * Splits a file into sentences on a separate prover, which runs only what parsing depends on. It

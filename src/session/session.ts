@@ -15,6 +15,7 @@ import type { Message } from '../model/records.js';
 import { SourceText } from '../model/source-text.js';
 import type { Backend, Detail } from '../model/vocabulary.js';
 import { decode } from '../text/encoding.js';
+import type { Admission } from '../trace/admissions.js';
 import { Deadline } from './deadline.js';
 import { Driver } from './driver.js';
 import { Navigator } from './navigation.js';
@@ -45,6 +46,8 @@ export interface SessionFile {
   id: RunId & { file: string };
   source: SourceText;
   names: Names | undefined;
+  /** The broken proofs that the build admitted, which `goTo` passes in the same way. */
+  admissions?: Admission[];
   backend: Backend;
   startProver: () => Promise<Prover>;
 }
@@ -92,7 +95,13 @@ export class Session implements AsyncDisposable {
       GOAL_DETAILS[options.detail ?? 'full'],
       opened.names,
     );
-    this.navigator = new Navigator(this.file, opened.source, this.states, this.stepper);
+    this.navigator = new Navigator(
+      this.file,
+      opened.source,
+      this.states,
+      this.stepper,
+      opened.admissions,
+    );
     options.signal?.addEventListener('abort', this.closeOnAbort);
   }
 

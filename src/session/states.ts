@@ -1,7 +1,8 @@
 /** Every state that a session has reached, as a tree. The file's own sentences form one path. */
+import { startOfCode } from '../coq/windows.js';
 import type { ReplayedSentence } from '../extract/observe.js';
-import { skipComments } from '../project/comments.js';
 import { decode, utf8MarkLength } from '../text/encoding.js';
+import type { Admission } from '../trace/admissions.js';
 
 /** A sentence and its outcome. Its span is within the text formed by the path that leads to it. */
 export interface State extends ReplayedSentence {
@@ -16,11 +17,11 @@ export interface State extends ReplayedSentence {
   assumes: boolean;
   /** The state after the file's next sentence, once that has run. */
   next?: State;
+  /** Set if it is not the file's sentence, but one of those that admit a broken proof. */
+  admits?: Admission;
 }
 
 export type Outcome = Omit<State, 'id' | 'parent' | 'depth' | 'next'>;
-
-const LOOKAHEAD_BYTES = 1024;
 
 export class States {
   readonly root: State;
@@ -62,6 +63,13 @@ export class States {
     if (this.keepsAll) this.byId.push(state);
     if (state.isOwn) parent.next = state;
     return state;
+  }
+
+  /** Puts the last of `run`, which has admitted a proof, on the file's own path after that proof. */
+  rejoinFile(from: State, run: State[], admission: Admission): State {
+    for (const state of run) state.admits = admission;
+    from.next = Object.assign(run.at(-1) ?? from, { isOwn: true, end: admission.end });
+    return from.next;
   }
 
   /**
@@ -106,14 +114,4 @@ export function restOfProof(from: State): State[] {
   for (let at = from; at.next && at.proofs.length >= Math.max(1, from.proofs.length); at = at.next)
     rest.push(at.next);
   return rest;
-}
-
-/** The first offset from `offset` on that is neither whitespace nor in a closed comment. */
-export function startOfCode(bytes: Buffer, offset: number): number {
-  for (let size = LOOKAHEAD_BYTES; ; size *= 4) {
-    const text = bytes.toString('latin1', offset, offset + size);
-    const start = skipComments(text);
-    const mayBeCut = start + 1 >= text.length || text.startsWith('(*', start);
-    if (!mayBeCut || offset + size >= bytes.length) return offset + start;
-  }
 }

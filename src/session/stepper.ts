@@ -3,22 +3,19 @@ import { normalizeMessages } from '../coq/messages.js';
 import {
   type AddedSentence,
   CoqError,
-  type Excerpt,
   type GoalDetail,
   isProverError,
   type Prover,
   type Syntax,
   withOuterProofs,
 } from '../coq/prover.js';
+import { addOne, firstIn, startOfCode } from '../coq/windows.js';
 import type { Names } from '../extract/names.js';
-import { growingWindows } from '../extract/windows.js';
 import type { Message, Span } from '../model/records.js';
 import type { Deadline } from './deadline.js';
 import type { Driver } from './driver.js';
 import { SentenceFailure } from './results.js';
-import { startOfCode, type State, type States } from './states.js';
-
-const SENTENCE_BYTES = 1024;
+import { type State, type States } from './states.js';
 
 /** `step`, `parse` and `query` throw a `SentenceFailure` located in the text that was given. */
 export class Stepper {
@@ -146,37 +143,4 @@ async function failingAt<T>(span: Span, shift: number, work: () => Promise<T>): 
   } catch (error) {
     throw isProverError(error) ? new SentenceFailure(error, span, shift) : error;
   }
-}
-
-/** Adds the first sentence from `start`. The offsets that Coq is given are reduced by `shift`. */
-export function addOne(
-  prover: Prover,
-  text: Buffer,
-  start: number,
-  shift = 0,
-): Promise<AddedSentence | undefined> {
-  return firstIn(text, start, shift, async (window) => {
-    const { sentences, error } = await prover.add(window, 1);
-    if (error) throw error;
-    return sentences[0];
-  });
-}
-
-/**
- * Calls `read` on growing windows of `text`. Until a window reaches the end, an error may be caused
- * by the cut alone.
- */
-async function firstIn<T>(
-  text: Buffer,
-  start: number,
-  shift: number,
-  read: (window: Excerpt) => Promise<T | undefined>,
-): Promise<T | undefined> {
-  for (const { bytes, offset, reachesEnd } of growingWindows(text, start, SENTENCE_BYTES)) {
-    const found = await read({ bytes, offset: offset - shift }).catch((error: unknown) => {
-      if (reachesEnd || !(error instanceof CoqError) || error.fault === 'interrupted') throw error;
-    });
-    if (found) return found;
-  }
-  return undefined;
 }

@@ -32,13 +32,14 @@ export function recordsAt(
   { id, source, names }: Pick<OpenFile, 'id' | 'source'> & { names: Names | undefined },
   options: ViewOptions,
 ): RowsOfFile {
-  const path = pathTo(state);
+  const path = pathTo(state).filter(({ admits }) => !admits);
+  const admissions = new Set(pathTo(state).flatMap(({ admits }) => admits ?? []));
   const text = Buffer.alloc(state.end, '\n');
   source.bytes.copy(text, 0, 0, path.find(({ isOwn }) => !isOwn)?.start);
   for (const { bytes, start } of path) bytes.copy(text, start);
 
   const written = new SourceText(text);
-  const { records, terms } = assembleRecords(written, path, names);
+  const { records, terms } = assembleRecords(written, path, names, [...admissions]);
   const asts = options.with?.includes('ast')
     ? path.map(({ syntax }) => syntax?.ast ?? null)
     : undefined;

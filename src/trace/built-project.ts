@@ -1,15 +1,16 @@
 import path from 'node:path';
 
 import { LogFile } from '../files/log-file.js';
-import { ensureImage } from '../image/ensure-image.js';
+import { ensureImage, type ImageContext } from '../image/ensure-image.js';
 import type { OwnImage } from '../image/metadata.js';
 import type { Plan } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { LimitSettings } from '../options/pipeline.js';
-import type { RuntimeContext } from '../runtime/context.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Sandbox } from '../runtime/sandbox.js';
 import { hashInputs } from '../text/hash.js';
+import type { BrokenProofFinder } from './admit-rounds.js';
+import type { FileLimits } from './file-watch.js';
 import { withoutCoqFiles } from './listing.js';
 import { runBuild } from './run-build.js';
 import { type BuildReport, Workspace } from './workspace.js';
@@ -31,8 +32,16 @@ export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, Asyn
   fork(memory: number): Promise<Sandbox>;
 }
 
+/** The parts of a build that later layers supply. */
+export interface BuildContext extends ImageContext, Pick<FileLimits, 'endless' | 'onStall'> {
+  /** If given, broken proofs are admitted. */
+  findBroken?: BrokenProofFinder;
+}
+
 /** Raise this when a report's meaning changes, so that older built trees are not reused. */
-const REPORT_REVISION = 2;
+const REPORT_REVISION = 3;
+/** In seconds. */
+export const DEFAULT_FILE_TIMEOUT = 30 * 60;
 const MIN_MEMORY = 64 * 2 ** 20;
 const MEMORY_PER_JOB = 1.5 * 2 ** 30;
 
@@ -40,10 +49,10 @@ export async function buildProject(
   plan: Plan,
   given: LimitSettings,
   logFolder: string,
-  context: RuntimeContext,
+  context: BuildContext,
 ): Promise<BuiltProject> {
   const { project, blueprint } = plan;
-  const { onProgress, signal } = context;
+  const { onProgress, signal, findBroken, endless, onStall } = context;
   const runtime = await context.runtime();
   const limits = await settleLimits(runtime, given);
   const image = await ensureImage(plan, new LogFile(path.join(logFolder, 'image.log')), context);
@@ -54,7 +63,7 @@ export async function buildProject(
     key: {
       origin: `${project.origin} with Coq ${blueprint.toolchain.coq}`,
       image: image.id,
-      inputs: hashInputs([REPORT_REVISION, image.id, project.tree.digest(), script]),
+      inputs: hashInputs([REPORT_REVISION, image.id, project.tree.digest(), script, !findBroken]),
       setup: hashInputs([REPORT_REVISION, image.id, withoutCoqFiles(script)]),
     },
     memory: limits.memory,
@@ -81,7 +90,8 @@ export async function buildProject(
   }
   const workspace = await Workspace.create(runtime, settings, !given.rebuild);
   try {
-    const tracing = { jobs: limits.jobs, timeout: limits.buildTimeout, log, onProgress };
+    const { jobs, buildTimeout: timeout, fileTimeout } = limits;
+    const tracing = { jobs, timeout, fileTimeout, endless, onStall, findBroken, log, onProgress };
     const { report, isRepeatable } = await runBuild(workspace.sandbox, plan, tracing);
     if (isRepeatable) await workspace.seal(report);
     return built(workspace, report, false);
@@ -104,5 +114,6 @@ export async function settleLimits(runtime: Runtime, options: LimitSettings): Pr
     jobs: options.jobs ?? Math.min(available.cpus, affordable),
     memory,
     buildTimeout: options.buildTimeout ?? 4 * 3600,
+    fileTimeout: options.fileTimeout ?? DEFAULT_FILE_TIMEOUT,
   };
 }

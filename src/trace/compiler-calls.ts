@@ -2,8 +2,14 @@ import { posix } from 'node:path';
 
 import { z } from 'zod';
 
-import { JOBS_VARIABLE, PROJECT_FOLDER } from '../project/build-systems/build-system.js';
+import {
+  FLAGS_VARIABLE,
+  JOBS_VARIABLE,
+  PROJECT_FOLDER,
+} from '../project/build-systems/build-system.js';
+import type { Binding } from '../project/libraries.js';
 import { compareText } from '../text/compare.js';
+import { admissionSchema } from './admissions.js';
 import { parseCompilerArguments } from './compiler-arguments.js';
 import type { TraceEvent } from './strace.js';
 
@@ -14,8 +20,13 @@ export const compilerCallSchema = z.object({
   args: z.array(z.string()),
   /** What the build added to the container's own environment. */
   env: z.record(z.string(), z.string()),
-  /** `killed` is by a signal, as when memory runs out; `unfinished` is by our time limit. */
-  outcome: z.enum(['compiled', 'failed', 'killed', 'unfinished']),
+  /**
+   * `killed` is by a signal, as when memory runs out. `timed-out` is by the time limit for one
+   * file, and `unfinished` by that for the whole build.
+   */
+  outcome: z.enum(['compiled', 'failed', 'killed', 'timed-out', 'unfinished']),
+  /** The proofs that were admitted, in the order of the text. */
+  admitted: z.array(admissionSchema).optional(),
 });
 export type CompilerCall = z.infer<typeof compilerCallSchema>;
 
@@ -29,7 +40,7 @@ function compilerArguments(program: string, [, ...args]: string[]): string[] | u
 
 /** These describe one run of the build tool, and mean nothing afterwards. */
 const TRANSIENT = new RegExp(
-  `^(_|PWD|OLDPWD|SHLVL|TMPDIR|MFLAGS|MAKE(FLAGS|LEVEL|OVERRIDES|_\\w+)|REMAKE_\\w+|${JOBS_VARIABLE})$`,
+  `^(_|PWD|OLDPWD|SHLVL|TMPDIR|MFLAGS|MAKE(FLAGS|LEVEL|OVERRIDES|_\\w+)|REMAKE_\\w+|${JOBS_VARIABLE}|${FLAGS_VARIABLE})$`,
 );
 
 /** Follows a trace and keeps one compiler call for each file of the project. */
@@ -41,8 +52,10 @@ export class CompilerCalls {
   /** Returns the calls that this event starts, one for each file. */
   record(event: TraceEvent): CompilerCall[] {
     if (event.type === 'exec') return this.start(event);
-    for (const call of this.running.get(event.pid) ?? [])
-      call.outcome = event.type === 'killed' ? 'killed' : event.code === 0 ? 'compiled' : 'failed';
+    for (const call of this.running.get(event.pid) ?? []) {
+      if (event.type === 'exit') call.outcome = event.code === 0 ? 'compiled' : 'failed';
+      else if (call.outcome !== 'timed-out') call.outcome = 'killed';
+    }
     this.running.delete(event.pid);
     return [];
   }
@@ -81,6 +94,16 @@ export class CompilerCalls {
     this.running.set(pid, calls);
     return calls;
   }
+}
+
+export function bindingsOf({ cwd, args }: CompilerCall): Binding[] {
+  return parseCompilerArguments(args)
+    .options.filter(({ flag }) => flag === '-Q' || flag === '-R')
+    .map(({ flag, values: [folder = '.', prefix = ''] }) => ({
+      folder: posix.resolve(cwd, folder),
+      prefix,
+      implicit: flag === '-R',
+    }));
 }
 
 export function relativeToProject(path: string): string {

@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 
 import type { Span } from '../model/records.js';
 import { decode, utf8MarkLength } from '../text/encoding.js';
+import { type Admission, spanInSource, withAdmissions } from './admissions.js';
 import { parseCompilerArguments } from './compiler-arguments.js';
 import type { CompilerCall } from './compiler-calls.js';
 
@@ -39,9 +40,13 @@ export function outputsOf(call: CompilerCall): string[] {
 }
 
 /** Nothing if `content` is no glob, or is that of another source. */
-export function parseGlob(content: Buffer, source: Buffer): Glob | undefined {
+export function parseGlob(
+  content: Buffer,
+  source: Buffer,
+  admissions: Admission[] = [],
+): Glob | undefined {
   const [digestLine, libraryLine = '', ...lines] = decode(content).split('\n');
-  const digest = createHash('md5').update(source).digest('hex');
+  const digest = createHash('md5').update(withAdmissions(source, admissions)).digest('hex');
   if (digestLine !== `DIGEST ${digest}` && digestLine !== 'DIGEST NO') return undefined;
   if (!libraryLine.startsWith('F')) return undefined;
 
@@ -63,7 +68,17 @@ export function parseGlob(content: Buffer, source: Buffer): Glob | undefined {
     const made = used ? null : DEFINITION.exec(line);
     if (made) glob.definitions.push(entry(...made.slice(1, 4), glob.library, ...made.slice(4)));
   }
-  return glob;
+  if (admissions.length === 0) return glob;
+  const inSource = (entries: GlobEntry[]) =>
+    entries.flatMap((each) => {
+      const span = spanInSource(each, admissions);
+      return span ? { ...each, ...span } : [];
+    });
+  return {
+    ...glob,
+    definitions: inSource(glob.definitions),
+    references: inSource(glob.references),
+  };
 }
 
 export function fullName({ scope, name }: GlobEntry): string {

@@ -66,7 +66,7 @@ export async function planIncrement(
     ...differing,
     ...dropped,
     ...earlier.files.flatMap(({ file, call, sideEffects }) =>
-      call?.outcome === 'failed' || sideEffects?.reads ? file : [],
+      call?.outcome === 'failed' || call?.admitted || sideEffects?.reads ? file : [],
     ),
     ...(await shadowedBy(joined, tree)),
   ]);
@@ -109,7 +109,7 @@ export function reasonToRebuild(
       return `the build may have an outdated list of files, as ${file} shows`;
   }
   // A script of several steps may stop before those whose outputs were kept.
-  const goesOn = system === 'coq-project' || system === 'bare';
+  const goesOn = ['coq-project', 'bare', 'generated'].includes(system);
   const failsAnew = report.exitCode !== 0 && failuresIn(report) !== failuresIn(earlier);
   return failsAnew && !goesOn ? 'it fails in a new place' : undefined;
 }

@@ -6,6 +6,7 @@ import { z } from 'zod';
 import { fileNameSchema } from '../model/records.js';
 import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { codeOnly } from '../project/comments.js';
+import { type Library, libraryAt, resolveRequire } from '../project/libraries.js';
 import { scanRequires } from '../project/requires.js';
 import type { SourceTree } from '../project/tree.js';
 import type { Sandbox } from '../runtime/sandbox.js';
@@ -13,9 +14,13 @@ import { copyOut } from '../runtime/transfer.js';
 import { compareText } from '../text/compare.js';
 import { decode } from '../text/encoding.js';
 import { hashInputs, sha256 } from '../text/hash.js';
-import { type CompilerCall, compilerCallSchema, projectFile } from './compiler-calls.js';
+import {
+  bindingsOf,
+  type CompilerCall,
+  compilerCallSchema,
+  projectFile,
+} from './compiler-calls.js';
 import { globPath, parseGlob } from './glob.js';
-import { bindingsOf, type Library, libraryAt, resolveRequire } from './libraries.js';
 
 export const builtFileSchema = z.object({
   file: fileNameSchema,
@@ -48,7 +53,7 @@ export async function takeInventory(
   tree: SourceTree,
   calls: Map<string, CompilerCall>,
 ): Promise<{ files: BuiltFile[]; editsSources: boolean }> {
-  const found = await findSources(sandbox, calls);
+  const { found, followedLinks } = await findSources(sandbox, calls);
   const links = await readLinks(sandbox, found);
   const outputs = await hashOutputs(sandbox);
   const plugins = [...outputs].filter(([path]) => path.endsWith('.cmxs'));
@@ -75,7 +80,8 @@ export async function takeInventory(
     return hash;
   };
 
-  const files = [...new Set([...tree.coqFiles, ...found.keys()])].sort(compareText).map((file) => ({
+  const given = tree.coqFiles.filter((file) => !followedLinks.has(file));
+  const files = [...new Set([...given, ...found.keys()])].sort(compareText).map((file) => ({
     file,
     path: found.get(file)?.path ?? null,
     library: links.get(file)?.library ?? '',
@@ -84,7 +90,7 @@ export async function takeInventory(
     fingerprint: fingerprint(file),
     sideEffects: sideEffects.get(file),
   }));
-  return { files, editsSources: await anyIsEdited(tree, found) };
+  return { files, editsSources: await anyIsEdited(tree, given, found) };
 }
 
 function sideEffectsOf(text: string): BuiltFile['sideEffects'] {
@@ -92,42 +98,69 @@ function sideEffectsOf(text: string): BuiltFile['sideEffects'] {
   return { reads: has(/\b(Load|Extra\s+Dependency)\b/), writes: has(/\b(Extraction|Redirect)\s/) };
 }
 
-async function anyIsEdited(tree: SourceTree, found: Map<string, Found>): Promise<boolean> {
-  for (const file of tree.coqFiles) {
+async function anyIsEdited(
+  tree: SourceTree,
+  files: string[],
+  found: Map<string, Found>,
+): Promise<boolean> {
+  for (const file of files) {
     const given = await tree.read(file);
     if (given && !found.get(file)?.source.equals(given)) return true;
   }
   return false;
 }
 
-/** A file that was compiled and then removed, like a configure script's test, is not found. */
+/**
+ * A file that was compiled and then removed, like a configure script's test, is not found. One that
+ * was compiled only through a link goes by its own name, and `followedLinks` has the link's.
+ */
 async function findSources(
   sandbox: Sandbox,
   calls: Map<string, CompilerCall>,
-): Promise<Map<string, Found>> {
-  const skipped = ['-path', '*/_build/install', '-o', '-path', '*/_build/.*'];
-  const argv = [
-    'find',
-    PROJECT_FOLDER,
-    '(',
-    ...skipped,
-    ')',
-    '-prune',
-    '-o',
-    '-name',
-    '*.v',
-    '-print0',
-  ];
-  const listed = (await sandbox.run({ argv })).toString().split('\0').filter(Boolean).sort();
-  const paths = new Map(listed.map((path) => [projectFile(path), path]));
-  for (const [file, call] of calls) paths.set(file, call.path);
+): Promise<{ found: Map<string, Found>; followedLinks: Set<string> }> {
+  const skipped = ['(', '-path', '*/_build/install', '-o', '-path', '*/_build/.*', ')', '-prune'];
+  const argv = ['find', PROJECT_FOLDER, ...skipped, '-o', '-name', '*.v', '-printf', '%y%p\\0'];
+  const listed = (await sandbox.run({ argv })).toString().split('\0').filter(Boolean);
+  const regular = new Set(listed.flatMap((line) => (line.startsWith('f') ? line.slice(1) : [])));
+  const paths = new Map(
+    listed
+      .map((line) => line.slice(1))
+      .sort()
+      .map((path) => [projectFile(path), path]),
+  );
 
-  const found = new Map<string, Found>();
-  for await (const { path, content } of copyOut(sandbox, [...paths.values()])) {
-    const file = projectFile(path);
-    found.set(file, { file, path, source: content, call: calls.get(file) ?? null });
+  const linked = [...calls.values()].map(({ path }) => path).filter((path) => !regular.has(path));
+  const targets = await realPathsOf(sandbox, linked);
+  const followedLinks = new Set<string>();
+  const callsByFile = new Map<string, CompilerCall>();
+  for (const [name, call] of calls) {
+    const target = targets.get(call.path) ?? '';
+    const file = regular.has(target) ? projectFile(target) : name;
+    const isCompiledTwice = file !== name && (calls.has(file) || callsByFile.has(file));
+    callsByFile.set(isCompiledTwice ? name : file, call);
+    if (!isCompiledTwice && projectFile(call.path) !== file)
+      followedLinks.add(projectFile(call.path));
   }
-  return found;
+  for (const link of followedLinks) paths.delete(link);
+  for (const [file, call] of callsByFile) paths.set(file, call.path);
+
+  const files = new Map([...paths].map(([file, path]) => [path, file]));
+  const found = new Map<string, Found>();
+  for await (const { path, content } of copyOut(sandbox, [...files.keys()])) {
+    const file = files.get(path) ?? projectFile(path);
+    found.set(file, { file, path, source: content, call: callsByFile.get(file) ?? null });
+  }
+  return { found, followedLinks };
+}
+
+async function realPathsOf(
+  sandbox: Sandbox,
+  paths: string[],
+): Promise<Map<string, string | undefined>> {
+  if (paths.length === 0) return new Map();
+  const argv = ['xargs', '-0', 'realpath', '--zero', '--canonicalize-missing'];
+  const real = (await sandbox.run({ argv }, [paths.join('\0')])).toString().split('\0');
+  return new Map(paths.map((path, i) => [path, real[i]]));
 }
 
 /** Each file's logical name and dependencies: from its glob, or else guessed from its text. */
@@ -144,7 +177,7 @@ async function readLinks(
   const told = new Map<string, { name: string; required: string[] }>();
   for await (const { path, content } of copyOut(sandbox, [...byGlob.keys()])) {
     const owner = byGlob.get(path);
-    const glob = owner && parseGlob(content, owner.source);
+    const glob = owner && parseGlob(content, owner.source, owner.call?.admitted);
     const required = glob?.references.filter(({ kind }) => kind === 'lib').map((r) => r.library);
     if (owner && glob && required) told.set(owner.file, { name: glob.library, required });
   }

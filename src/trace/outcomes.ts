@@ -1,14 +1,19 @@
 /** What a build's result means for each file and for the whole. */
 import type { LogFile } from '../files/log-file.js';
 import { CoqtainerError } from '../model/errors.js';
-import { blockedBy, type FileOutcome, OK, outcomeFor } from '../model/file-outcome.js';
+import { blockedBy, type FileOutcome, isCompiled, OK, outcomeFor } from '../model/file-outcome.js';
 import { plural } from '../text/wording.js';
 import type { BuiltFile } from './inventory.js';
 import type { BuildReport } from './workspace.js';
 
 export type FileResult = BuiltFile & FileOutcome;
 
-const REASON_BY_CALL = { failed: 'coq-error', killed: 'killed', unfinished: 'timeout' } as const;
+const REASON_BY_CALL = {
+  failed: 'coq-error',
+  killed: 'killed',
+  'timed-out': 'file-timeout',
+  unfinished: 'timeout',
+} as const;
 
 export function fileOutcomes(
   built: Pick<BuildReport, 'files' | 'exitCode'> & { isIgnored?: (file: string) => boolean },
@@ -41,7 +46,8 @@ function outcomeOf(
   exitCode: number | null,
 ): FileOutcome {
   if (culprit !== undefined && culprit !== file) return blockedBy(culprit);
-  if (call) return call.outcome === 'compiled' ? OK : outcomeFor(REASON_BY_CALL[call.outcome]);
+  if (call?.outcome === 'compiled') return call.admitted ? outcomeFor('proofs-admitted') : OK;
+  if (call) return outcomeFor(REASON_BY_CALL[call.outcome]);
   if (!path) return outcomeFor('missing');
   return outcomeFor(exitCode === 0 ? 'not-in-build' : 'not-reached');
 }
@@ -63,7 +69,7 @@ export function buildOutcome(
   advice = '',
 ): BuildOutcome {
   const failed = files.filter(({ status }) => status === 'failed');
-  const anyOk = files.some(({ status }) => status === 'ok');
+  const anyOk = files.some(isCompiled);
   const failedWith = (message: string, hint: string, output?: string): BuildOutcome => ({
     status: anyOk ? 'partial' : 'build-error',
     failure: new CoqtainerError('build-failed', message, { hint, log: log.path, output }),
@@ -75,10 +81,9 @@ export function buildOutcome(
       'Raise --build-timeout.',
     );
   }
-  if (failed[0]) {
-    const others = failed.length > 1 ? ` and ${plural(failed.length - 1, 'other file')}` : '';
+  if (failed.length > 0) {
     const hint = 'Fix what failed, or pick a commit written for this Coq. The rest is kept.';
-    return failedWith(`${failed[0].file}${others} failed.`, advice || hint);
+    return failedWith(`${namesOf(failed)} failed.`, advice || hint);
   }
   const blocked = files.find(({ status }) => status === 'blocked');
   if (blocked) {
@@ -95,7 +100,16 @@ export function buildOutcome(
       log.tail(),
     );
   }
+  const admitted = files.filter(({ status }) => status === 'partial');
+  if (admitted.length > 0) {
+    const hint = 'Each is in `coqtainer export proofs`, with the status `failed` and its error.';
+    return failedWith(`Broken proofs were admitted in ${namesOf(admitted)}.`, hint);
+  }
   return anyOk
     ? { status: 'ok' }
     : failedWith('The build compiled no Coq file.', ownCommand, log.tail());
+}
+
+function namesOf([first, ...others]: { file: string }[]): string {
+  return `${first?.file ?? ''}${others.length > 0 ? ` and ${plural(others.length, 'other file')}` : ''}`;
 }

@@ -9,6 +9,8 @@ import type { SourceTree } from '../project/tree.js';
 import { type Sandbox, SEED_FOLDER } from '../runtime/sandbox.js';
 import { copyIn } from '../runtime/transfer.js';
 import { plural } from '../text/wording.js';
+import { ADMITTED_FOLDER } from './admissions.js';
+import { type BrokenProofFinder, traceAdmitting } from './admit-rounds.js';
 import type { CompilerCall } from './compiler-calls.js';
 import { outputsOf } from './glob.js';
 import { type Increment, planIncrement, reasonToRebuild } from './increment.js';
@@ -28,23 +30,29 @@ export interface FinishedBuild {
 export async function runBuild(
   sandbox: Sandbox,
   { project: { tree }, build }: Plan,
-  options: TraceOptions,
+  options: TraceOptions & { findBroken?: BrokenProofFinder },
 ): Promise<FinishedBuild> {
-  const { log, onProgress } = options;
+  const { log, onProgress, findBroken } = options;
   onProgress?.({ type: 'activity', text: 'Starting the build' });
   const listing = await listSources(tree, build.script);
 
   const finish = async (kept = new Map<string, CompilerCall>()): Promise<FinishedBuild> => {
-    const { exitCode, fault, calls } = await traceBuild(sandbox, build.script, options);
+    const { exitCode, fault, calls } = await (findBroken
+      ? traceAdmitting(sandbox, build.script, options, findBroken)
+      : traceBuild(sandbox, build.script, options));
     // dune protects its outputs, but a replayed `Extraction` must write them again.
     await sandbox.attempt({ argv: ['chmod', '-R', 'u+rwX', PROJECT_FOLDER] });
     const inventory = await takeInventory(sandbox, tree, new Map([...kept, ...calls]));
-    const outcomes = new Set([...calls.values()].map(({ outcome }) => outcome));
+    const fresh = new Set(calls.values());
+    const outcomes = new Set([...fresh].map(({ outcome }) => outcome));
+    const wasCutShort = outcomes.has('killed') || outcomes.has('timed-out');
     const failedOnCoqError = outcomes.has('failed') && isRepeatable(fault);
     return {
       report: { exitCode, ...inventory, listing },
-      called: new Set(calls.keys()),
-      isRepeatable: !outcomes.has('killed') && (exitCode === 0 || failedOnCoqError),
+      called: new Set(
+        inventory.files.flatMap(({ file, call }) => (call && fresh.has(call) ? file : [])),
+      ),
+      isRepeatable: !wasCutShort && (exitCode === 0 || failedOnCoqError),
     };
   };
 
@@ -56,13 +64,14 @@ export async function runBuild(
     const finished = await finish(increment.kept);
     const { report, called } = finished;
     // A clean build would only run out of time again.
-    if (report.exitCode === null) return finished;
+    if (report.exitCode === null || report.files.some(({ call }) => call?.outcome === 'timed-out'))
+      return finished;
     const doubt = finished.isRepeatable
       ? reasonToRebuild(increment, report, called, build.system)
       : 'the build failed, but not on a Coq error';
     if (doubt === undefined) return finished;
     log.write(`# Building again from nothing, because ${doubt}\n`);
-    await sandbox.run({ argv: ['rm', '-rf', PROJECT_FOLDER, STAGE] });
+    await sandbox.run({ argv: ['rm', '-rf', PROJECT_FOLDER, STAGE, ADMITTED_FOLDER] });
   }
   await copyIn(sandbox, PROJECT_FOLDER, tree.archiveMembers());
   return finish();

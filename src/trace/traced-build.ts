@@ -7,9 +7,10 @@ import type { Sandbox } from '../runtime/sandbox.js';
 import { copyIn, textMember } from '../runtime/transfer.js';
 import { BuildGuard } from './build-guard.js';
 import { type CompilerCall, CompilerCalls, projectFile } from './compiler-calls.js';
+import { type FileLimits, FileWatch } from './file-watch.js';
 import { straceCommand, type TraceEvent, TraceReader } from './strace.js';
 
-export interface TraceOptions extends TaskContext {
+export interface TraceOptions extends FileLimits, TaskContext {
   jobs: number;
   /** In seconds. */
   timeout: number;
@@ -37,8 +38,9 @@ const BUILD_ENVIRONMENT = {
 export async function traceBuild(
   sandbox: Sandbox,
   script: string,
-  { jobs, timeout, log, onProgress }: TraceOptions,
+  options: TraceOptions,
 ): Promise<Trace> {
+  const { jobs, timeout, log, onProgress } = options;
   log.write(`$ ${script}\n`);
   // As a file, since one that lists thousands of sources is too long for an argument.
   await copyIn(sandbox, '/tmp', [textMember('build.sh', script)]);
@@ -54,6 +56,7 @@ export async function traceBuild(
 
   const reader = new TraceReader();
   const calls = new CompilerCalls();
+  using watch = new FileWatch(sandbox, options);
   let shell: number | undefined;
   let ending: TraceEvent | undefined;
   let started = 0;
@@ -61,7 +64,10 @@ export async function traceBuild(
     const event = reader.read(line);
     if (!event || guard.isOutOfTime) continue;
     shell ??= event.pid;
-    for (const call of calls.record(event)) {
+    const begun = calls.record(event);
+    if (event.type === 'exec') watch.noteStart(event.pid, begun);
+    else watch.noteEnd(event.pid);
+    for (const call of begun) {
       const text = `Compiling ${projectFile(call.path)}`;
       onProgress?.({ type: 'activity', text, done: ++started });
     }

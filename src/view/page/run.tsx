@@ -5,7 +5,7 @@ import { Outcomes } from './overview.js';
 import { number, Paged, Status, Table, useTitle } from './parts.js';
 import { link, type Route } from './route.js';
 
-const ORDER = ['failed', 'blocked', 'ok', 'not-built'];
+const ORDER = ['failed', 'blocked', 'partial', 'ok', 'not-built'];
 
 export function RunView({ run = '' }: Route) {
   return (
