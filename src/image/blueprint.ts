@@ -72,6 +72,19 @@ const imageToolchainSchema = z.strictObject({
 });
 export type ImageToolchain = z.infer<typeof imageToolchainSchema>;
 
+/** A project that is compiled in a sandbox and then copied into the image. */
+export const installedProjectSchema = z.strictObject({
+  name: z.string(),
+  /** Where its source was, which is asked again only if the image must be built anew. */
+  origin: z.string(),
+  commit: z.string().nullable(),
+  /** The hash of its files. */
+  digest: z.string().regex(/^[0-9a-f]+$/),
+  /** The hash of its manifest's fields, if it has one. */
+  settings: z.string().regex(/^[0-9a-f]*$/),
+});
+export type InstalledProject = z.infer<typeof installedProjectSchema>;
+
 export const blueprintSchema = z.strictObject({
   toolchain: z.discriminatedUnion('kind', [
     debianToolchainSchema,
@@ -82,6 +95,8 @@ export const blueprintSchema = z.strictObject({
   debian: z.record(debianPackageSchema, z.string()),
   /** Null if it needs nothing from opam. `request` is the text of an opam file. */
   opam: z.strictObject({ request: z.string(), pins: z.array(pinSchema) }).nullable(),
+  /** Each is built on those before it. */
+  projects: z.array(installedProjectSchema).optional(),
 });
 export type Blueprint = z.infer<typeof blueprintSchema>;
 export type Toolchain = Blueprint['toolchain'];

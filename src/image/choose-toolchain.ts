@@ -49,16 +49,11 @@ export async function chooseToolchain(
   return { ...needs, toolchain, reason: `${reason}, and ${whyOpam}`, advice };
 }
 
-/** The series that the packages allow, newest first. It throws if there is none. */
-export function seriesAllowedBy(packages: OpamPackage[], request: ToolchainRequest): string[] {
-  return chooseSeries(packages, { ...request, coq: undefined }).allowed;
-}
-
 /** The definitions of one series that fit, and why it is that series. */
 function chooseSeries(
   packages: OpamPackage[],
   request: ToolchainRequest,
-): { candidates: Definition[]; allowed: string[]; reason: string; advice?: string } {
+): { candidates: Definition[]; reason: string; advice?: string } {
   const { coq, toolchain: kind = 'auto' } = valuesOf(request);
   const needForOpam = whyOnlyOpam(request);
   if (kind === 'debian' && needForOpam) {
@@ -80,7 +75,7 @@ function chooseSeries(
     if (candidates.length > 0) {
       return {
         candidates: allowed.length > 0 ? allowed : candidates,
-        allowed: [seriesOf(coq)],
+
         reason: `${whoAsked(request, 'coq')} asks for it`,
       };
     }
@@ -109,7 +104,7 @@ function chooseSeries(
   const others = listSeries(allowed.filter((each) => !isChosen(each)));
   return {
     candidates: allowed.filter(isChosen),
-    allowed: [...new Set(allowed.map((each) => seriesOf(each.coq)))],
+
     reason: boundsCoq(packages) ? 'it is the newest that the opam file allows' : 'it is the newest',
     advice: others
       ? `The project may be written for another Coq; --coq takes ${others}.`

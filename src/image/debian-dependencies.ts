@@ -1,10 +1,12 @@
 /** Meets a project's opam dependencies with Debian's packages. */
 import { CoqtainerError } from '../model/errors.js';
+import { packagesRunBy } from '../project/known-libraries.js';
 import {
   allows,
   type Dependency,
   describeDependency,
   type Formula,
+  parseDependency,
 } from '../project/opam/depends.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import { debianPackageSchema } from './blueprint.js';
@@ -35,6 +37,12 @@ export function requirementsFromDebian(
   const supplies = packages.flatMap((each) =>
     outsideDependencies(each, packages, definition.coq)
       .flatMap((formula) => supply(formula, definition))
+      .flatMap((found) => [
+        found,
+        ...packagesRunBy(found.dependency.name).map((name) =>
+          supplyOne(parseDependency(name), definition),
+        ),
+      ])
       .map((found) => ({
         ...found,
         file: each.file,
@@ -79,7 +87,7 @@ export function notInDebian(needs: string[], log?: string): CoqtainerError {
     'missing-dependency',
     `Debian has no package for ${needs.join(', ')}.`,
     {
-      hint: 'Check the name. If it is an opam package, --toolchain opam can install it.',
+      hint: 'Check the name. If it is an opam package, --toolchain opam can install it. If you have its source, give that with --dependency.',
       log,
     },
   );

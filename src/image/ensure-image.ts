@@ -1,4 +1,6 @@
 /** Gets the image of a plan, building only what the engine lacks. */
+import { posix } from 'node:path';
+
 import type { LogFile } from '../files/log-file.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { CoqtainerError } from '../model/errors.js';
@@ -9,6 +11,7 @@ import { ImageBuildError, type Runtime } from '../runtime/runtime.js';
 import { type ArchiveMember, textMember } from '../runtime/transfer.js';
 import { hashInputs } from '../text/hash.js';
 import { ensureBase, type ImageOptions } from './base.js';
+import type { InstalledProject } from './blueprint.js';
 import { explainBuildFailure } from './build-failure.js';
 import { type Contents, differences, opamPackages, readContents } from './contents.js';
 import { claimImage } from './exclusive.js';
@@ -36,19 +39,34 @@ export function recipeOf({ blueprint, lock, unmet }: Plan): Layer[] {
   return renderRecipe(blueprint, { export: lock.switch_export, packages });
 }
 
+/** Builds a project on the layers under its own, and returns its files by their paths in the image. */
+export type ProjectCompiler = (project: InstalledProject) => Promise<ArchiveMember[]>;
+
+export interface ImageContext extends RuntimeContext {
+  /** A plan whose blueprint has projects needs it. */
+  compileProject?: ProjectCompiler;
+}
+
 /** The files of a build of `layers`. They point into `scratch`. */
 export async function contextOf(
   layers: Layer[],
   base: string,
   scratch: string,
-  signal?: AbortSignal,
+  { signal, compileProject }: Pick<ImageContext, 'signal' | 'compileProject'>,
 ): Promise<ArchiveMember[]> {
+  const compiled: ArchiveMember[] = [];
+  for (const { project, folder } of layers.flatMap((each) => each.compiled ?? [])) {
+    if (!compileProject) throw new TypeError(`Nothing can compile ${project.name}.`);
+    for (const member of await compileProject(project))
+      compiled.push({ ...member, path: posix.join(folder, member.path) });
+  }
   const files = [
     ['Dockerfile', dockerfileOf(layers, base)] as const,
     ...layers.flatMap((each) => Object.entries(each.files)),
   ];
   return [
     ...files.map(([path, text]) => textMember(path, text)),
+    ...compiled,
     ...(await fetchRepositories(
       layers.flatMap((each) => each.ownRepositories),
       scratch,
@@ -60,7 +78,7 @@ export async function contextOf(
 export async function ensureImage(
   plan: Plan,
   log: LogFile,
-  context: RuntimeContext,
+  context: ImageContext,
 ): Promise<OwnImage> {
   const runtime = await context.runtime();
   try {
@@ -85,19 +103,23 @@ interface Step extends Layer {
   isComplete: boolean;
 }
 
+function addsPackages({ name }: Layer): boolean {
+  return hasRole(name, 'coq', 'sources', 'dependencies');
+}
+
 class ImageMaker {
   private hasWarnedOfRegistry = false;
 
   constructor(
     private readonly runtime: Runtime,
     private readonly plan: Plan,
-    private readonly options: ImageOptions & RuntimeContext,
+    private readonly options: ImageOptions & ImageContext,
   ) {}
 
   ensure(recipe: Layer[]): Promise<OwnImage> {
-    // The last layer adds no package, so the one under it is complete too.
+    const lastWithPackages = recipe.findLastIndex(addsPackages);
     return this.ensureLast(
-      recipe.map((layer, i) => ({ ...layer, isComplete: i >= recipe.length - 2 })),
+      recipe.map((layer, i) => ({ ...layer, isComplete: i >= lastWithPackages })),
     );
   }
 
@@ -158,14 +180,19 @@ class ImageMaker {
 
   private async build(step: Step, parent: OwnImage | undefined): Promise<OwnImage> {
     const { runtime, plan, options } = this;
-    const isTools = hasTools(step.name);
-    // Our tools need no network, and reading the host's settings for apt takes a while.
-    const apt = isTools ? NO_APT_SETTINGS : await readHostApt();
+    const installs = addsPackages(step);
+    // Reading the host's settings for apt takes a while.
+    const apt = installs ? await readHostApt() : NO_APT_SETTINGS;
     const base = parent?.contents.base ?? (await ensureBase(runtime, plan, apt, options));
     const mayUsePool = parent && hasRole(step.name, 'dependencies') && !plan.lock;
     const closest = mayUsePool ? await closestImage(runtime, parent, plan.blueprint) : undefined;
     if (closest) options.onProgress?.({ type: 'info', text: `Starting from ${closest.name}` });
 
+    const { toolchain } = plan.blueprint;
+    if (hasRole(step.name, 'coq') && toolchain.kind === 'opam') {
+      const text = `opam must compile OCaml and Coq ${toolchain.coq}, once. That is slow; --toolchain debian avoids it.`;
+      options.onProgress?.({ type: 'info', text });
+    }
     options.onProgress?.({ type: 'activity', text: `Building image ${step.name} (once)` });
     await using scratch = await createScratchFolder();
     const draft = await runtime.images.build({
@@ -173,19 +200,19 @@ class ImageMaker {
         [step],
         (closest ?? parent)?.id ?? base.digest,
         scratch.path,
-        options.signal,
+        options,
       ),
       // Docker keeps the proxy arguments out of an image's history.
       buildArguments: apt.proxies,
       // The runtime's cache may hold the very packages that were just found to differ.
-      noCache: plan.lock !== undefined && !isTools,
+      noCache: plan.lock !== undefined && installs,
       onOutput: (text) => options.log.write(redactCredentials(text)),
       signal: options.signal,
     });
 
     try {
       const contents =
-        isTools && parent ? parent.contents : await readContents(runtime, draft, base);
+        !installs && parent ? parent.contents : await readContents(runtime, draft, base);
       this.verify(contents, step);
       // Other runs go on using an image that merely differs from the lock.
       const isTaken = (await findOwnImage(runtime, step.name)) !== undefined;

@@ -13,61 +13,41 @@ import type { ToolchainChoice } from './choose-toolchain.js';
 import { askedBy, type ToolchainRequest } from './request.js';
 import { listToolchains, releasesOf, seriesOf } from './toolchains.js';
 
-type Chooser = (packages: OpamPackage[], request: ToolchainRequest) => Promise<ToolchainChoice>;
-
-export interface Followed {
-  choice: ToolchainChoice;
-  /** The opam packages whose dependencies count. */
-  packages: OpamPackage[];
-  /** What the build is detected from. */
-  buildable: Project;
-  isIgnored: (file: string) => boolean;
-}
+type Chooser = (context: OverrideContext, request: ToolchainRequest) => Promise<ToolchainChoice>;
 
 /** An override for a Coq may name an OCaml, and one for that OCaml may name dependencies. */
 const ROUNDS = 3;
 
+/** Returns the choice, and the context in which the manifest's overrides agree with it. */
 export async function followManifest(
-  project: Project,
+  { manifest, commit }: Project,
   given: ToolchainRequest,
   choose: Chooser,
-): Promise<Followed> {
-  const { manifest, packages } = project;
-  if (!manifest) {
-    const choice = await choose(packages, given);
-    return { choice, packages, buildable: project, isIgnored: () => false };
-  }
-
-  const commit = project.commit?.id;
-  const asked = given.coq?.value ?? manifest.settingsAt({ commit })['x-coq'];
-  let context: OverrideContext = { commit, coq: asked, ocaml: given.ocaml?.value };
+): Promise<{ choice: ToolchainChoice; context: OverrideContext }> {
+  const asked = given.coq?.value ?? manifest?.settingsAt({ commit: commit?.id })['x-coq'];
+  let context: OverrideContext = { commit: commit?.id, coq: asked, ocaml: given.ocaml?.value };
   // The overrides and the toolchain depend on each other, so choose again until neither changes.
   for (let round = 1; ; round++) {
-    const needed = packagesAt(project, manifest, context);
-    const choice = await choose(needed, requestAt(manifest, context, given));
+    const choice = await choose(context, manifest ? requestAt(manifest, context, given) : given);
     const { coq, ocaml } = choice.toolchain;
-    const before = manifest.fieldsAt(context);
-    context = { commit, coq, ocaml };
-    if (round < ROUNDS && !isDeepStrictEqual(before, manifest.fieldsAt(context))) continue;
-
-    const hasBuild = manifest.lookup('build', context) !== undefined;
-    return {
-      choice,
-      packages: needed,
-      buildable: hasBuild
-        ? { ...project, buildFolder: '.', packages: [manifest.packageAt(context)] }
-        : project,
-      isIgnored: ignoredBy(manifest.settingsAt(context)),
-    };
+    const before = manifest?.fieldsAt(context);
+    context = { commit: commit?.id, coq, ocaml };
+    if (round === ROUNDS || isDeepStrictEqual(before, manifest?.fieldsAt(context)))
+      return { choice, context };
   }
 }
 
-export function packagesAt(
-  project: Project,
-  manifest: Manifest,
-  context: OverrideContext,
-): OpamPackage[] {
-  const described = manifest.packageAt(context);
+/** What the build is detected from. */
+export function buildableAt(project: Project, context: OverrideContext): Project {
+  const { manifest } = project;
+  if (manifest?.lookup('build', context) === undefined) return project;
+  return { ...project, buildFolder: '.', packages: [manifest.packageAt(context)] };
+}
+
+/** The project's own opam packages whose dependencies count. */
+export function packagesAt(project: Project, context: OverrideContext): OpamPackage[] {
+  const described = project.manifest?.packageAt(context);
+  if (!described) return project.packages;
   if (!described.fields.has('depends')) return [...project.packages, described];
   // The tree's own packages keep their names, so that they are not installed as dependencies.
   const nothing = { type: 'and' as const, parts: [] };
@@ -115,19 +95,6 @@ export function requestAt(
   };
 }
 
-/** Whether Debian's Coq may stand in where opam's repositories cannot be reached. */
-export function mayFallBackOnDebian(
-  { manifest, commit }: Project,
-  given: ToolchainRequest,
-): boolean {
-  const context = { commit: commit?.id, coq: given.coq?.value };
-  const { coq, toolchain, ocaml, opamRepos, from } = manifest
-    ? requestAt(manifest, context, given)
-    : given;
-  const isOpen = !(given.toolchain ?? ocaml ?? opamRepos ?? from) && toolchain?.value !== 'opam';
-  return isOpen && isInDebian(coq?.value);
-}
-
 function isInDebian(coq: string | undefined): boolean {
   return listToolchains()
     .flatMap(releasesOf)
@@ -146,7 +113,7 @@ function ownRepositories({
   return settings.filter((each) => !shipped.includes(each));
 }
 
-function ignoredBy(settings: ManifestSettings): (file: string) => boolean {
+export function ignoredBy(settings: ManifestSettings): (file: string) => boolean {
   const { 'x-ignore': globs = [], 'x-ignore-regex': sources = [] } = settings;
   const inside = globs.map((glob) => `${glob.replace(/\/$/, '')}/**`);
   const isGlobbed =

@@ -1,30 +1,40 @@
 import { CoqtainerError } from '../model/errors.js';
-import type { TaskContext } from '../model/progress.js';
-import type { BuildSettings, PlanSettings } from '../options/pipeline.js';
+import type { BuildSettings } from '../options/pipeline.js';
 import type { BuildPlan } from '../project/build-systems/build-system.js';
 import { detectBuild } from '../project/detect-build.js';
+import type { OverrideContext } from '../project/manifest/overrides.js';
 import type { OpamPackage } from '../project/opam/packages.js';
-import { loadProject, type Project } from '../project/project.js';
-import { isTarballUrl, isUrl } from '../project/url.js';
+import type { Project } from '../project/project.js';
 import type { RuntimeContext } from '../runtime/context.js';
-import { type Blueprint, describeToolchain } from './blueprint.js';
+import { hashInputs } from '../text/hash.js';
+import type { Blueprint, InstalledProject } from './blueprint.js';
 import { chooseToolchain, type ToolchainChoice } from './choose-toolchain.js';
 import { objectionToCoq } from './compiler-bounds.js';
-import { followManifest } from './follow-manifest.js';
-import { type Lock, readLock } from './lock.js';
+import { buildableAt, followManifest, ignoredBy, packagesAt } from './follow-manifest.js';
+import type { Lock } from './lock.js';
 import { chooseLocked } from './locked-choice.js';
+import { packageNeeding, withSupplied } from './needed-packages.js';
 import { adoptImage } from './own-image.js';
-import { requestFrom, type ToolchainRequest, valuesOf } from './request.js';
+import { type ToolchainRequest, valuesOf } from './request.js';
 
 /** What a plan was asked to use, before a manifest has its say. */
 export interface PlanRequest {
   toolchain: ToolchainRequest;
   build: BuildSettings;
+  /** What a search has added to the user's request. */
+  additions?: Additions;
+}
+
+export interface Additions {
+  packages: string[];
+  /** Further arguments for the compiler, as shell words. */
+  flags: string[];
+  /** Whether a generated build replaces the project's own. */
+  isGenerated: boolean;
 }
 
 /** All that is decided about a project before its image is built. */
-export interface Plan
-  extends Pick<ToolchainChoice, 'reason' | 'warnings' | 'advice' | 'unmet'>, AsyncDisposable {
+export interface Plan extends Pick<ToolchainChoice, 'reason' | 'warnings' | 'advice' | 'unmet'> {
   project: Project;
   request: PlanRequest;
   /** The opam packages whose dependencies count. */
@@ -33,69 +43,43 @@ export interface Plan
   /** The versions that are known before the image is, by opam name. */
   installed: Record<string, string>;
   build: BuildPlan;
+  admitsBroken: boolean;
   /** Whether a file is to give no data, and its failure is to count for nothing. */
   isIgnored: (file: string) => boolean;
   lock: Lock | undefined;
 }
 
-const SHOWN_SCRIPT_LENGTH = 100;
-
 /** It needs a runtime only to look into the user's own image. */
-export async function planProject(
-  source: string,
-  settings: PlanSettings,
-  context: RuntimeContext,
-): Promise<Plan> {
-  const { build } = settings;
-  const lock = build.lock === undefined ? undefined : await readLock(build.lock);
-  const lockedCommit = isUrl(source) && !isTarballUrl(source) ? lock?.source.commit : undefined;
-  const commit = settings.source.commit ?? lockedCommit ?? undefined;
-  const project = await loadProject(source, { ...settings.source, commit }, context);
-  try {
-    const plan = await planFor(
-      project,
-      { toolchain: requestFrom(settings.toolchain), build },
-      context,
-      lock,
-    );
-    announce(plan, context);
-    return plan;
-  } catch (error) {
-    await project[Symbol.asyncDispose]();
-    throw error;
-  }
-}
-
-/** Disposing of the plan disposes of the project. A search, which makes many plans, disposes of none. */
 export async function planFor(
   project: Project,
   request: PlanRequest,
   context: RuntimeContext,
   lock?: Lock,
 ): Promise<Plan> {
-  const { build: command } = request.build;
-  const { choice, packages, buildable, isIgnored } = await followManifest(
-    project,
-    request.toolchain,
-    (needed, asked) =>
-      lock
-        ? chooseLocked(lock, valuesOf(request.toolchain), context.signal)
-        : choose(needed, asked, context),
+  const { choice, context: at } = await followManifest(project, request.toolchain, (now, asked) =>
+    lock
+      ? chooseLocked(lock, valuesOf(request.toolchain), context.signal)
+      : choose(packagesNeeded(project, request, now), asked, context),
   );
   const { toolchain, debian, opam, versions, warnings, reason, advice, unmet } = choice;
+  const packages = packagesNeeded(project, request, at);
   const objection = objectionToCoq(packages, toolchain.coq);
+  const projects = lock ? lock.blueprint.projects : project.dependencies?.map(asInstalled);
+  const installed = { ...versions, coq: toolchain.coq, ocaml: toolchain.ocaml };
+  const described = project.manifest?.settingsAt(at) ?? {};
+
   const isLockedSource = lock?.source.digest === project.tree.digest();
   const keepsLockedBuild =
-    lock && command === undefined && (isLockedSource || lock.build.system === 'custom');
-  const installed = { ...versions, coq: toolchain.coq, ocaml: toolchain.ocaml };
+    lock && request.build.build === undefined && (isLockedSource || lock.build.system === 'custom');
   return {
     project,
     request,
     packages,
-    blueprint: { toolchain, debian, opam },
+    blueprint: { toolchain, debian, opam, ...(projects?.length && { projects }) },
     installed,
-    build: keepsLockedBuild ? lock.build : await detectBuild(buildable, { command, installed }),
-    isIgnored,
+    build: keepsLockedBuild ? lock.build : await planBuild(project, request, at, installed),
+    admitsBroken: request.build.admitBroken ?? described['x-admit-broken'] ?? false,
+    isIgnored: ignoredBy(described),
     lock,
     reason,
     advice,
@@ -106,8 +90,41 @@ export async function planFor(
       ...project.tree.omissions,
       ...(lock && !isLockedSource ? ['The source differs from the one that was locked.'] : []),
     ],
-    [Symbol.asyncDispose]: () => project[Symbol.asyncDispose](),
   };
+}
+
+export function packagesNeeded(
+  project: Project,
+  { build, additions }: Omit<PlanRequest, 'toolchain'>,
+  context: OverrideContext,
+): OpamPackage[] {
+  const own = [
+    ...packagesAt(project, context),
+    ...packageNeeding('--depends', build.depends),
+    ...packageNeeding('the sources', additions?.packages),
+  ];
+  return withSupplied(own, project, context);
+}
+
+export function planBuild(
+  project: Project,
+  { build: { build: command }, additions }: Omit<PlanRequest, 'toolchain'>,
+  context: OverrideContext,
+  installed: Record<string, string>,
+): Promise<BuildPlan> {
+  const described = (command === undefined && project.manifest?.settingsAt(context)) || {};
+  return detectBuild(buildableAt(project, context), {
+    command,
+    installed,
+    isGenerated: additions?.isGenerated === true || described['x-generated'] === true,
+    flags: [...(described['x-flags'] ?? []), ...(additions?.flags ?? [])],
+  });
+}
+
+export function asInstalled({ name, origin, commit, tree, manifest }: Project): InstalledProject {
+  const fields = ['build', 'build-env', 'x-generated', 'x-flags', 'x-ignore', 'x-overrides'];
+  const settings = manifest ? hashInputs(fields.map((field) => manifest.lookup(field))) : '';
+  return { name, origin, commit: commit?.id ?? null, digest: tree.digest(), settings };
 }
 
 async function choose(
@@ -123,15 +140,4 @@ async function choose(
     });
   }
   return adoptImage(from.value, packages, request, context);
-}
-
-function announce({ blueprint, reason, warnings, build }: Plan, { onProgress }: TaskContext): void {
-  onProgress?.({
-    type: 'info',
-    text: `${describeToolchain(blueprint.toolchain)}, because ${reason}`,
-  });
-  for (const text of warnings) onProgress?.({ type: 'warning', text });
-  const isShort = build.script.length <= SHOWN_SCRIPT_LENGTH && !build.script.includes('\n');
-  const script = isShort ? `: ${build.script}` : '';
-  onProgress?.({ type: 'info', text: `Build: ${build.system}, because ${build.reason}${script}` });
 }

@@ -5,14 +5,20 @@ import Mustache from 'mustache';
 
 import { shippedPath } from '../files/locations.js';
 import { hashInputs } from '../text/hash.js';
-import { type Blueprint, repositoriesOf, type Repository, type Toolchain } from './blueprint.js';
+import {
+  type Blueprint,
+  type InstalledProject,
+  repositoriesOf,
+  type Repository,
+  type Toolchain,
+} from './blueprint.js';
 import { seriesOf } from './toolchains.js';
 
 /**
  * What a layer adds. The last one adds our tools, and is named for what it completes: a bare
  * `toolchain`, or a `project`'s dependencies.
  */
-export type LayerRole = 'coq' | 'sources' | 'dependencies' | 'toolchain' | 'project';
+export type LayerRole = 'coq' | 'sources' | 'dependencies' | 'library' | 'toolchain' | 'project';
 
 export interface Layer {
   /** Ends in a hash of this layer and those under it, so equal inputs are built once. */
@@ -23,6 +29,8 @@ export interface Layer {
   files: Record<string, string>;
   /** These join the context, under `repositories/`. */
   ownRepositories: Repository[];
+  /** This project's compiled files join the context, under `folder`. */
+  compiled?: { project: InstalledProject; folder: string };
 }
 
 /** A switch as a lock has it, to be installed in place of what the solver would choose. */
@@ -42,7 +50,12 @@ const OPAM_HOST = `opam autoconf automake bzip2 ca-certificates curl g++ git m4 
 /** Each layer is built on the one before, and the first on the base. */
 export function renderRecipe(blueprint: Blueprint, frozen?: FrozenSwitch): Layer[] {
   const { toolchain } = blueprint;
-  const drafts = [coqLayer(toolchain), ...sourcesLayer(blueprint), ...dependenciesLayer(blueprint)];
+  const drafts = [
+    coqLayer(toolchain),
+    ...sourcesLayer(blueprint),
+    ...dependenciesLayer(blueprint),
+    ...(blueprint.projects ?? []).map(libraryLayer),
+  ];
   let parent = toolchain.base;
   const layers = drafts.map((draft) => {
     const layer = named(draft, parent, toolchain);
@@ -151,6 +164,13 @@ function dependenciesLayer(blueprint: Blueprint, frozen?: FrozenSwitch): Draft[]
   return [
     { role: 'dependencies', steps: render('dependencies', view), files, ownRepositories: [] },
   ];
+}
+
+function libraryLayer(project: InstalledProject): Draft {
+  // The folder's name is all that ties the layer's name to the project's content.
+  const folder = `library-${hashInputs([project.digest, project.settings]).slice(0, 16)}`;
+  const steps = render('library', { folder });
+  return { role: 'library', steps, files: {}, ownRepositories: [], compiled: { project, folder } };
 }
 
 /** The Debian packages that a project asks for beyond its toolchain. */

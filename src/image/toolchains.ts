@@ -27,8 +27,14 @@ const definitionSchema = z.discriminatedUnion('kind', [
 ]);
 export type Definition = DebianDefinition | OpamToolchain;
 
+let definitions: Definition[] | undefined;
+
 /** Newest first. */
-export function listToolchains(): Definition[] {
+export function listToolchains(): readonly Definition[] {
+  return (definitions ??= readDefinitions());
+}
+
+function readDefinitions(): Definition[] {
   return readdirSync(shippedPath('images'))
     .filter((file) => file.endsWith('.json'))
     .sort()

@@ -1,7 +1,7 @@
 /** The options of the commands that work on a benchmark's folder. */
 
 import { shardOptions } from './distribution.js';
-import { list, location, toggle, withDefault } from './option.js';
+import { list, location, toggle, withDefault, without } from './option.js';
 import type { GroupSettings, SettingsOf } from './parse.js';
 import {
   buildOptions,
@@ -48,15 +48,17 @@ export const BENCHMARK_EXTRACT_OPTIONS = {
 export const BENCHMARK_PREPARE_OPTIONS = {
   ...BENCHMARK_EXTRACT_OPTIONS,
   toolchain: toolchainOptions,
-  prepare: { force: toggle({ description: 'Also check the projects that are known to work' }) },
+  prepare: {
+    force: toggle({ description: 'Also check the projects that are known to work' }),
+    ...without(buildOptions, 'lock', 'build', 'dependencies'),
+  },
 };
 
 const addOptions = {
   ...benchmarkOptions,
   ...sourceOptions,
   update: toggle({ description: 'Update an existing pin to the current state of the source' }),
-  build: buildOptions.build,
-  depends: list({ description: 'An additional dependency', placeholder: 'NAME[.VERSION]' }),
+  ...without(buildOptions, 'lock'),
   ignore: list({ description: 'Files to skip, which are allowed to fail', placeholder: 'GLOB' }),
   submodule: toggle({ description: "Also record it in the benchmark's .gitmodules" }),
 };

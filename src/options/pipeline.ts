@@ -78,9 +78,30 @@ export const toolchainOptions = {
 };
 export type ToolchainOptions = GroupOptions<typeof toolchainOptions>;
 
+const dependencies: Option<string[]> = {
+  ...list({
+    description: 'A project to build and install first',
+    flag: 'dependency',
+    placeholder: 'SOURCE[#REV]',
+  }),
+  mapPaths: (sources, convert) => sources.map((each) => each.replace(/^[^#]+/, convert)),
+};
+
 export const buildOptions = {
   lock: location({ description: 'Use exactly the environment of this lock', placeholder: 'FILE' }),
   build: text({ description: 'The shell command that builds the project', placeholder: 'COMMAND' }),
+  depends: list({
+    description: 'A further opam package to install',
+    placeholder: 'NAME[.VERSION]',
+  }),
+  dependencies,
+  search: {
+    ...toggle({
+      description: 'Look for a Coq, dependencies and a build that work (default: yes)',
+    }),
+    negatable: true,
+  },
+  admitBroken: toggle({ description: 'Admit each proof that fails, and go on' }),
 };
 export type BuildSettings = GroupSettings<typeof buildOptions>;
 
@@ -93,7 +114,12 @@ export const limitOptions = {
     description: "The container's memory, such as 8g (default: 3/4 of the engine's)",
   }),
   buildTimeout: seconds({ description: 'Stop the build after this long (default: four hours)' }),
-  rebuild: toggle({ description: 'Build from scratch instead of reusing an earlier build' }),
+  fileTimeout: seconds({
+    description: "Stop one file's compilation after this long (default: 30 minutes)",
+  }),
+  rebuild: toggle({
+    description: 'Search and build from scratch instead of reusing earlier results',
+  }),
 };
 export type LimitSettings = GroupSettings<typeof limitOptions>;
 
@@ -127,6 +153,8 @@ export const PLAN_OPTIONS = {
   runtime: runtimeOptions,
 };
 export type PlanSettings = Omit<SettingsOf<typeof PLAN_OPTIONS>, 'runtime'>;
+
+export const IMAGE_OPTIONS = { ...PLAN_OPTIONS, build: without(buildOptions, 'admitBroken') };
 
 export const BUILD_OPTIONS = { ...PLAN_OPTIONS, limits: limitOptions };
 

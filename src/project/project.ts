@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import path, { posix } from 'node:path';
 
 import { createScratchFolder } from '../files/scratch-folder.js';
@@ -28,6 +29,8 @@ export interface Project extends AsyncDisposable {
   checksum?: string;
   /** The benchmark manifest that it was loaded from, whose settings override the source tree's. */
   manifest?: Manifest;
+  /** The projects to build and install first, each after those that it needs. */
+  dependencies?: Project[];
 }
 
 export type Identity = Pick<Project, 'origin' | 'name' | 'manifest'>;
@@ -41,7 +44,13 @@ export async function loadProject(
 ): Promise<Project> {
   if (isManifestPath(source)) return loadFromManifest(await Manifest.read(source), settings, task);
   const origin = isUrl(source) ? redactCredentials(source) : path.resolve(source);
-  return load({ source }, { origin, name: nameAtEndOf(origin) }, settings, task);
+  return load({ source }, { origin, name: nameOfSource(origin) }, settings, task);
+}
+
+/** A repository may well be called `lib.v`, so only a file loses that ending. */
+export function nameOfSource(origin: string): string {
+  const isFile = !isUrl(origin) && statSync(origin, { throwIfNoEntry: false })?.isFile() === true;
+  return isFile ? nameAtEndOf(origin).replace(/\.v$/, '') : nameAtEndOf(origin);
 }
 
 /** `url` replaces the manifest's URL, which has no credentials. */

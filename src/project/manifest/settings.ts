@@ -35,6 +35,10 @@ export const settingsSchema = z
     'x-ignore': listOf(text.min(1, 'expected a glob')),
     'x-ignore-regex': listOf(pattern),
     'x-inferred': listOf(text),
+    'x-dependencies': listOf(text),
+    'x-generated': z.boolean('expected true or false'),
+    'x-flags': listOf(text),
+    'x-admit-broken': z.boolean('expected true or false'),
     'x-split': z.union([part, filesByPart], {
       error: 'expected "train", "valid", "test" or [["train" [FILES]] ["test" [FILES]]]',
     }),

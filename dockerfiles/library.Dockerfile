@@ -1,0 +1,2 @@
+# A project that this one depends on. It was compiled in a sandbox, since its build is untrusted code.
+COPY {{folder}}/ /
