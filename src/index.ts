@@ -48,7 +48,7 @@ export {
 } from './history/history.js';
 export type { Lock } from './image/lock.js';
 export { imageList, imagePrune, type PoolImage, type PruneOptions } from './image/pool.js';
-export { imageBuild, type ImageBuildOptions, imageDockerfile } from './image/prepare.js';
+export { imageBuild, type ImageBuildOptions, imageDockerfile } from './resolve/image-build.js';
 export { imageLoad, imagePull, imagePush, imageSave, type ShareOptions } from './image/share.js';
 export { toJson } from './text/json.js';
 export type { ProgressEvent, Supervision, TaskContext } from './model/progress.js';
@@ -92,6 +92,7 @@ export { polish, type PolishOptions, polishSexp } from './term/polish/polish.js'
 export { parseSexp, printSexp, type Sexp, SexpReader, SexpSyntaxError } from './term/sexp.js';
 export type { Node, Term } from './model/term.js';
 export { childrenOf, foldTerm, mapNode } from './term/walk.js';
-export { build, type BuildOptions, type BuildResult, type TracedFile } from './trace/build.js';
+export { build, type BuildOptions, type BuildResult, type TracedFile } from './resolve/build.js';
+export type { BuildAttempt } from './resolve/attempt.js';
 export { view, type Viewer, type ViewOptions } from './view/serve.js';
 export { writeSite, type WriteSiteOptions } from './view/write-site.js';

@@ -7,13 +7,16 @@ import { CoqtainerError } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 import { type AddSettings, BENCHMARK_ADD_OPTIONS } from '../options/benchmark.js';
 import { type OptionsOf, parseOptions } from '../options/parse.js';
+import { splitCommit } from '../project/dependencies.js';
 import { upstreamOf } from '../project/manifest/location.js';
 import { isManifestPath, Manifest } from '../project/manifest/manifest.js';
 import { manifestFile, nameLike } from '../project/manifest/names.js';
 import { isRelease } from '../project/manifest/overrides.js';
-import { isTarballUrl, isUrl, nameAtEndOf, redactCredentials } from '../project/url.js';
+import { nameOfSource } from '../project/project.js';
+import { isArchiveUrl, isUrl, redactCredentials } from '../project/url.js';
 import { checkProject } from './check/check.js';
 import { readRecord } from './check/record.js';
+import { withSiblings } from './check/siblings.js';
 import { commandsOfScript } from './draft/commands.js';
 import { dependencyOf, withDependencies } from './draft/dependency.js';
 import { blankManifest } from './draft/draft.js';
@@ -33,12 +36,19 @@ export async function benchmarkAdd(
   options: AddOptions = {},
 ): Promise<ProjectReport> {
   const settings = parseOptions(BENCHMARK_ADD_OPTIONS, options);
-  const context = commandContext(settings, options);
+  return addProject(source, settings, commandContext(settings, options));
+}
+
+async function addProject(
+  source: string,
+  settings: AddSettings,
+  context: CommandContext,
+): Promise<ProjectReport> {
   const { add } = settings;
   const { benchmark: folder, commit } = add;
   await validateSource(source, folder);
   const url = urlOf(source);
-  const name = add.name ?? nameLike(nameAtEndOf(isUrl(source) ? url : path.resolve(source)));
+  const name = add.name ?? nameLike(nameOfSource(isUrl(source) ? url : path.resolve(source)));
   const file = manifestFile(folder, name);
   const saved = existsSync(file) ? await Manifest.read(file) : undefined;
 
@@ -47,7 +57,7 @@ export async function benchmarkAdd(
     ? await copyLocalSource(source, { folder, name }, { ...context, commit })
     : { commit };
   try {
-    if (add.submodule && (pin.checksum !== undefined || isTarballUrl(source))) {
+    if (add.submodule && (pin.checksum !== undefined || isArchiveUrl(source))) {
       throw new CoqtainerError(
         'usage',
         `${redactCredentials(source)} is not exactly a Git commit.`,
@@ -59,13 +69,31 @@ export async function benchmarkAdd(
     const pinned =
       manifestIfPinKept(saved, url, pin, add, context) ??
       withSource(saved ?? blankManifest(file), url, pin);
-    const report = await checkUnlessDone(withHints(pinned, add), saved, source, settings, context);
+    const hinted = withSiblings(withHints(pinned, add), await addDependencies(settings, context));
+    const report = await checkUnlessDone(hinted, saved, source, settings, context);
     if (add.submodule && report.status !== 'failed')
       await recordSubmodule(await Manifest.read(file), context);
     return report;
   } finally {
     if (made) await removeIfUnused(made, file);
   }
+}
+
+/** Each `--dependency` becomes a project of the benchmark, which pins it. Returns their names. */
+async function addDependencies(settings: AddSettings, context: CommandContext): Promise<string[]> {
+  const { benchmark, dependencies = [], search } = settings.add;
+  const names: string[] = [];
+  for (const request of dependencies) {
+    const { source, commit } = splitCommit(request);
+    const isOwn =
+      isManifestPath(source) && path.resolve(path.dirname(source)) === path.resolve(benchmark);
+    const report = isOwn
+      ? undefined
+      : await addProject(source, { ...settings, add: { benchmark, commit, search } }, context);
+    if (report?.failure && report.status === 'failed') throw report.failure;
+    names.push(path.basename(report?.file ?? source, '.opam'));
+  }
+  return names;
 }
 
 async function checkUnlessDone(
@@ -87,7 +115,7 @@ async function checkUnlessDone(
   const { packages, depends = [] } = settings.add;
   const url = hasCredentials ? source : undefined;
   return checkProject(
-    { manifest, saved, url, packages, depends: depends.map(dependencyOf) },
+    { manifest, saved, url, packages, depends: depends.map(dependencyOf), build: settings.add },
     settings,
     context,
   );

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { upstreamOf } from '../project/manifest/location.js';
 import type { Manifest } from '../project/manifest/manifest.js';
 import type { Project } from '../project/project.js';
-import { isTarballUrl, isUrl, redactCredentials } from '../project/url.js';
+import { isArchiveUrl, isUrl, redactCredentials } from '../project/url.js';
 
 export interface Pin {
   commit?: string;
@@ -22,7 +22,7 @@ export function urlOf(source: string): string {
 
 export function withSource(manifest: Manifest, url: string, pin: Pin = {}): Manifest {
   const { commit, checksum, copy } = pin;
-  const isGit = checksum === undefined && !isTarballUrl(url);
+  const isGit = checksum === undefined && !isArchiveUrl(url);
   const scheme = isGit && /^(?!git[+:])[\w+.-]+:\/\//.test(url) ? 'git+' : '';
   const src = `${scheme}${url}${commit === undefined ? '' : `#${commit}`}`;
   const fitsUrl = checksum !== undefined && OPAM_ARCHIVE.test(url);

@@ -4,6 +4,7 @@ import { BENCHMARK_PREPARE_OPTIONS } from '../options/benchmark.js';
 import { type OptionsOf, parseOptions } from '../options/parse.js';
 import { checkProject } from './check/check.js';
 import { readRecord } from './check/record.js';
+import { dependencyOf } from './draft/dependency.js';
 import { forEachProject, type ProjectReport, reportOf } from './report.js';
 
 export interface PrepareOptions extends OptionsOf<typeof BENCHMARK_PREPARE_OPTIONS>, TaskContext {}
@@ -19,6 +20,11 @@ export async function benchmarkPrepare(options: PrepareOptions = {}): Promise<Pr
   return forEachProject(settings.selection, context, async (manifest) => {
     const record = checksAll ? undefined : await readRecord(manifest);
     if (record?.status === 'ok') return { ...reportOf(manifest.file, record), skipped: true };
-    return checkProject({ manifest, saved: manifest }, settings, context);
+    const { depends = [], ...build } = settings.prepare;
+    return checkProject(
+      { manifest, saved: manifest, depends: depends.map(dependencyOf), build },
+      settings,
+      context,
+    );
   });
 }

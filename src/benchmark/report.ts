@@ -8,8 +8,8 @@ import type { benchmarkOptions, Selection, selectionOptions } from '../options/b
 import type { GroupOptions } from '../options/parse.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
 import { Manifest } from '../project/manifest/manifest.js';
-import type { ToolchainAttempt } from '../resolve/candidate.js';
-import type { InferredDependency } from '../resolve/infer.js';
+import type { InferredDependency } from '../resolve/approach.js';
+import type { ToolchainAttempt } from '../resolve/attempt.js';
 import type { CheckRecord } from './check/record.js';
 
 export interface BenchmarkOptions extends GroupOptions<typeof benchmarkOptions>, TaskContext {}

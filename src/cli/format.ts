@@ -5,9 +5,9 @@ import { groupBy } from '../collections/group.js';
 import type { FileNote, RunReport } from '../dataset/status.js';
 import type { PoolImage } from '../image/pool.js';
 import type { FileError } from '../model/records.js';
+import type { TracedFile } from '../resolve/build.js';
 import type { EngineStatus } from '../runtime/docker/control.js';
 import { oneLine, plural, titleOf } from '../text/wording.js';
-import type { TracedFile } from '../trace/build.js';
 
 const NAMES_SHOWN = 5;
 const MESSAGE_LENGTH = 240;
@@ -34,6 +34,7 @@ export function formatRun(run: RunReport): string {
     `  ${plural(run.files, '.v file')}: ${counts.join(', ')}`,
     `  ${plural(run.sentences, 'sentence')}, ${plural(run.proofs, 'proof')}`,
     ...run.notes.filter(({ status }) => status === 'failed').map(failureLine),
+    ...linesByReason(run.notes.filter(({ status }) => status === 'partial')),
     ...linesByReason(run.notes.filter(({ status }) => status === 'blocked')),
     ...linesByReason(run.notes.filter(({ status }) => status === 'not-built')),
     ...run.notes.flatMap(({ file, warnings }) =>

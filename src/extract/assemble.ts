@@ -5,6 +5,7 @@ import type { Span } from '../model/records.js';
 import type { SourceText } from '../model/source-text.js';
 import { findComments } from '../project/comments.js';
 import type { TermTable } from '../term/table.js';
+import type { Admission } from '../trace/admissions.js';
 import type { Names } from './names.js';
 import type { ReplayedSentence } from './observe.js';
 import { groupProofs } from './proofs.js';
@@ -14,6 +15,7 @@ export function assembleRecords(
   source: SourceText,
   sentences: ReplayedSentence[],
   names: Names | undefined,
+  admissions: Admission[] = [],
 ): { records: FileRecords; terms: TermTable } {
   const goals = new GoalTableBuilder();
   const records = {
@@ -28,7 +30,12 @@ export function assembleRecords(
       goals: sentence.goals && mapGoals(sentence.goals, goals.add),
     })),
     comments: commentsAround(sentences, source.bytes),
-    proofs: groupProofs(sentences, source, (statement) => names?.declaredIn(statement) ?? []),
+    proofs: groupProofs(
+      sentences,
+      source,
+      (statement) => names?.declaredIn(statement) ?? [],
+      admissions,
+    ),
     goalTable: goals.table,
   };
   return { records, terms: goals.terms.nodes };

@@ -52,10 +52,10 @@ export async function extractFile(
   const source = new SourceText(bytes);
   // A compiler that hung or ran out of memory would only do so again.
   const ranToItsEnd = call.outcome === 'compiled' || call.outcome === 'failed';
-  let glob = builtGlob && parseGlob(builtGlob, bytes);
+  let glob = builtGlob && parseGlob(builtGlob, bytes, call.admitted);
   const rechecked =
     ranToItsEnd && (!glob || call.outcome === 'failed') ? await recheck(built, call) : undefined;
-  glob ??= rechecked?.glob && parseGlob(rechecked.glob, bytes);
+  glob ??= rechecked?.glob && parseGlob(rechecked.glob, bytes, call.admitted);
   const names = glob && new Names(glob, source);
 
   const { backend, obstacle } = backendFor(call, usual, installation);
@@ -70,6 +70,7 @@ export async function extractFile(
   const replay = await replayFile({
     source,
     compiled: call.outcome === 'compiled',
+    admissions: call.admitted,
     terms: isFull,
     startProver: () => {
       stop.throwIfAborted();
@@ -78,7 +79,7 @@ export async function extractFile(
     namesToLocate: (sentence) => names?.toLocate(sentence) ?? [],
   });
 
-  const { records, terms } = assembleRecords(source, replay.sentences, names);
+  const { records, terms } = assembleRecords(source, replay.sentences, names, call.admitted);
   const asts = replay.sentences.map(({ syntax }) => syntax?.ast ?? null);
   const lacksNames = !names && records.sentences.length > 0;
   const summary = {

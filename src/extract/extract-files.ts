@@ -6,7 +6,7 @@ import picomatch from 'picomatch';
 
 import { FORMAT, NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
 import { CoqtainerError, isSystemError, messageOf } from '../model/errors.js';
-import { outcomeFor } from '../model/file-outcome.js';
+import { outcomeFor, wasCalled } from '../model/file-outcome.js';
 import type { TaskContext } from '../model/progress.js';
 import { errorWithoutLocation } from '../model/records.js';
 import type { ReplaySettings } from '../options/pipeline.js';
@@ -81,7 +81,7 @@ export async function extractFiles(
   ]);
   const summaries = new Map<FileResult, ReplaySummary>();
   const pending: PendingFile[] = [];
-  for (const file of files.filter(({ status }) => status === 'ok' || status === 'failed')) {
+  for (const file of files.filter(wasCalled)) {
     const cacheKey = hashInputs([environment, file.fingerprint]);
     const cached = await dataset.recall(cacheKey);
     const source = sources.get(file.path);

@@ -13,12 +13,14 @@ import { writeAtomically } from '../files/atomic-write.js';
 import { LogFile } from '../files/log-file.js';
 import { printLock } from '../image/lock.js';
 import { makeLock } from '../image/make-lock.js';
-import { type Plan, planProject } from '../image/plan.js';
+import type { Plan } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 import { type OptionsOf, parseOptions } from '../options/parse.js';
 import { EXTRACT_OPTIONS, type ExtractSettings, type RunSettings } from '../options/pipeline.js';
-import { buildProject, type BuiltProject } from '../trace/built-project.js';
+import { findBuild, loadSource } from '../resolve/find-build.js';
+import type { Found } from '../resolve/search.js';
+import type { BuiltProject } from '../trace/built-project.js';
 import { buildOutcome, fileOutcomes } from '../trace/outcomes.js';
 import { type ExtractedFiles, extractFiles } from './extract-files.js';
 import { outcomeOfFailure, unbuilt } from './failed-run.js';
@@ -55,19 +57,26 @@ export async function extractSource(
   settings: ExtractSettings,
   context: CommandContext,
 ): Promise<ExtractResult> {
-  await using plan = await planProject(source, settings, context);
-  return await extractPlan(plan, settings, context);
+  await using loaded = await loadSource(source, settings, context);
+  const logFolder = async (plan: Plan) => {
+    await context.runtime(); // First, so that a missing engine leaves no empty dataset behind.
+    return (await context.dataset()).logFolder(runIdOf(plan));
+  };
+  await using found = await findBuild(loaded, settings.limits, logFolder, context);
+  return await extractBuild(found, settings, context);
 }
 
-/** `build` is a build that the caller has run and will dispose of, or the error that prevented it. */
-export async function extractPlan(
-  plan: Plan,
+/** A search's result, or a plan with the error that kept it from being built. */
+export type Extractable = Pick<Found, 'plan' | 'build' | 'failure' | 'attempts'>;
+
+/** Stores the run of a build, which the caller disposes of. */
+export async function extractBuild(
+  found: Extractable,
   settings: RunSettings,
   context: CommandContext,
-  build?: BuiltProject | CoqtainerError,
 ): Promise<ExtractResult> {
+  const { plan, build, attempts } = found;
   const { tree } = plan.project;
-  await context.runtime(); // First, so that a missing engine leaves no empty dataset behind.
   const dataset = await context.dataset();
   const id = runIdOf(plan);
   const logFolder = dataset.logFolder(id);
@@ -75,18 +84,19 @@ export async function extractPlan(
   for (const name of ['error.log', 'replay.log'])
     await rm(path.join(logFolder, name), { force: true });
 
-  const work = async () => {
-    if (build instanceof CoqtainerError) return unbuilt(dataset, tree, logFolder, build);
-    if (build) return replay(plan, build, settings, context);
-    await using built = await buildProject(plan, settings.limits, logFolder, context);
-    return await replay(plan, built, settings, context);
-  };
-  const outcome = await work().catch((error: unknown) => {
+  const work =
+    build instanceof CoqtainerError
+      ? unbuilt(dataset, tree, logFolder, build)
+      : replay(found, build, settings, context);
+  const outcome = await work.catch((error: unknown) => {
     context.signal?.throwIfAborted();
     return outcomeOfFailure(dataset, tree, logFolder, error);
   });
 
-  const stored = { run: runRow(id, plan, settings.prover.detail, outcome), files: outcome.files };
+  const stored = {
+    run: runRow(id, plan, settings.prover.detail, outcome, attempts),
+    files: outcome.files,
+  };
   if (outcome.lock) await writeAtomically(dataset.lockFile(id), printLock(outcome.lock));
   logReplayFailures(outcome.files, new LogFile(path.join(logFolder, 'replay.log')));
   const earlier = await dataset.saveRun(stored);
@@ -101,7 +111,7 @@ export async function extractPlan(
 }
 
 async function replay(
-  plan: Plan,
+  { plan, failure }: Extractable,
   built: BuiltProject,
   settings: RunSettings,
   context: CommandContext,
@@ -109,7 +119,11 @@ async function replay(
   const {
     detail,
     prover,
-    sentenceTimeout = Math.min(DEFAULT_SENTENCE_TIMEOUT, built.limits.buildTimeout),
+    sentenceTimeout = Math.min(
+      DEFAULT_SENTENCE_TIMEOUT,
+      built.limits.buildTimeout,
+      built.limits.fileTimeout,
+    ),
   } = settings.prover;
   const installation = await findInstallation(built.sandbox, plan.blueprint.toolchain.coq);
   const backend = chooseBackend(installation, prover);
@@ -121,7 +135,7 @@ async function replay(
   const extracted = await extractFiles(extraction, plan.project.tree, settings.replay, context);
   return {
     ...extracted,
-    ...outcomeOf(extracted, built, plan),
+    ...outcomeOf(extracted, built, failure),
     backend,
     warnings,
     lock: await makeLock(await context.runtime(), plan, built.image),
@@ -132,9 +146,9 @@ async function replay(
 function outcomeOf(
   { files }: ExtractedFiles,
   built: BuiltProject,
-  { advice }: Plan,
+  failure: CoqtainerError | undefined,
 ): Pick<Outcome, 'status' | 'failure'> {
-  const ofBuild = buildOutcome(fileOutcomes(built), built, advice);
+  const ofBuild = { status: buildOutcome(fileOutcomes(built), built).status, failure };
   const failed = files.find(({ status }) => status === 'failed');
   if (ofBuild.failure || !failed) return ofBuild;
   return {

@@ -1,6 +1,6 @@
 import type { Dataset } from '../dataset/dataset.js';
 import { NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
-import { outcomeFor } from '../model/file-outcome.js';
+import { isCompiled, outcomeFor } from '../model/file-outcome.js';
 import { errorWithoutLocation } from '../model/records.js';
 import { encodingOf } from '../text/encoding.js';
 import { relativeToProject } from '../trace/compiler-calls.js';
@@ -25,14 +25,15 @@ export async function storeFile(
   const text = built ?? original;
   const edited = built !== undefined && original !== undefined && !built.equals(original);
   const { status, reason, reason_code } =
-    file.status === 'ok' && replay?.error ? outcomeFor('replay-failed') : file;
+    isCompiled(file) && replay?.error ? outcomeFor('replay-failed') : file;
   const isFailure = status === 'failed' || status === 'blocked';
+  const firstAdmitted = status === 'partial' ? file.call?.admitted?.[0]?.error : undefined;
   return {
     file: file.file,
     status,
     reason,
     reason_code,
-    error: isFailure ? (replay?.error ?? errorWithoutLocation(reason)) : null,
+    error: isFailure ? (replay?.error ?? errorWithoutLocation(reason)) : (firstAdmitted ?? null),
     warnings: [...(edited ? [EDITED_WARNING] : []), ...(replay?.warnings ?? [])],
     library: file.call && file.library,
     backend: replay?.backend ?? null,

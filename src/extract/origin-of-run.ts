@@ -14,7 +14,8 @@ import {
   sourceOptions,
   toolchainOptions,
 } from '../options/pipeline.js';
-import { nameAtEndOf, redactCredentials } from '../project/url.js';
+import { nameOfSource, type Project } from '../project/project.js';
+import { redactCredentials } from '../project/url.js';
 
 /** The options that can change a run's rows. A failed run is repeated on one file alone. */
 const RECORDED_OPTIONS = {
@@ -28,13 +29,13 @@ const RECORDED_OPTIONS = {
 
 /** The source and flags with which `extract` repeats a run. `ownLock` is the run's own lock, if it got one. */
 export function originOf(
-  { project, request, blueprint: { toolchain } }: Plan,
+  { project, request, blueprint: { toolchain }, admitsBroken }: Plan,
   { source, prover, limits, replay }: RunSettings,
   ownLock: string | undefined,
 ): Origin {
   // Use the run's lock, since the manifest may have changed, and `history` ignores parts of it.
   const lock = request.build.lock ?? (project.manifest && ownLock);
-  const usualName = project.manifest?.name ?? nameAtEndOf(project.origin);
+  const usualName = project.manifest?.name ?? nameOfSource(project.origin);
   const environment = {
     ...valuesOf(request.toolchain),
     coq: toolchain.kind === 'image' ? undefined : toolchain.coq,
@@ -43,6 +44,11 @@ export function originOf(
   const flags = commandLineOf(RECORDED_OPTIONS, {
     ...source,
     ...request.build,
+    // A lock has all of these.
+    ...(lock === undefined
+      ? { dependencies: project.dependencies?.map(sourceOf) }
+      : { dependencies: undefined, depends: undefined, search: undefined }),
+    admitBroken: admitsBroken,
     ...prover,
     ...limits,
     ...replay,
@@ -52,4 +58,8 @@ export function originOf(
   });
   const url = project.manifest?.settingsAt().url?.src;
   return { source: project.origin, ...(url && { upstream: redactCredentials(url) }), flags };
+}
+
+function sourceOf({ origin, commit, manifest }: Project): string {
+  return commit && !manifest ? `${origin}#${commit.id}` : origin;
 }

@@ -4,6 +4,7 @@ import type { ProofStatus } from '../dataset/fields.js';
 import type { FileRecords } from '../dataset/stored.js';
 import type { Span } from '../model/records.js';
 import type { SourceText } from '../model/source-text.js';
+import type { Admission } from '../trace/admissions.js';
 
 type Proof = FileRecords['proofs'][number];
 
@@ -27,12 +28,14 @@ export function endingOf(text: string): { status: ProofStatus; newName?: string 
   };
 }
 
-/** In the order of their statements. One that is still open at the end has `failed`. */
+/** In the order of their statements. One that is admitted, or still open at the end, has `failed`. */
 export function groupProofs(
   sentences: (Span & { proofs: string[] })[],
   source: SourceText,
   declaredIn: (statement: Span) => string[],
+  admissions: Admission[],
 ): Proof[] {
+  const admittedAfter = new Map(admissions.map((each) => [each.start, each]));
   const proofs: Proof[] = [];
   const open: Proof[] = [];
 
@@ -61,6 +64,10 @@ export function groupProofs(
       proof.closing = index;
       if (newName) proof.name = proof.name.replace(/[^.]*$/, newName);
     }
+
+    const admission = admittedAfter.get(sentence.end);
+    const broken = admission && open.pop();
+    if (broken) broken.admitted = { end: admission.end, error: admission.error };
   }
   return proofs;
 }

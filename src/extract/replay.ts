@@ -3,26 +3,29 @@ import {
   type AddedSentence,
   CoqError,
   describeProverError,
+  errorIn,
   isProverError,
   type Prover,
   type ProverError,
   runSilently,
-  spanOfError,
   type Syntax,
   withOuterProofs,
 } from '../coq/prover.js';
+import { growingWindows, SENTENCE_BYTES } from '../coq/windows.js';
 import { errorWithoutLocation, type FileError, type Span } from '../model/records.js';
 import type { SourceText } from '../model/source-text.js';
 import { utf8MarkLength } from '../text/encoding.js';
+import type { Admission } from '../trace/admissions.js';
 import { observe, type ReplayedSentence } from './observe.js';
 import { endingOf } from './proofs.js';
 import { RecoveryPolicy, RequestFailure } from './recovery.js';
-import { growingWindows } from './windows.js';
 
 export interface ReplayRequest {
   source: SourceText;
   /** Whether coqc accepted the whole file. */
   compiled: boolean;
+  /** The proofs that the build admitted, which the replay admits in the same way. */
+  admissions?: Admission[];
   terms: boolean;
   startProver: () => Promise<Prover>;
   namesToLocate: (sentence: Span) => string[];
@@ -39,7 +42,6 @@ export interface Replay {
 
 /** Large enough to keep Coq busy, small enough that a crash repeats little. */
 const BATCH_BYTES = 32 * 1024;
-const SENTENCE_BYTES = 1024;
 const CLOSING_KINDS = /^Vernac(EndProof|ExactProof|Abort|AbortAll)$/;
 
 export function replayFile(request: ReplayRequest): Promise<Replay> {
@@ -49,9 +51,12 @@ export function replayFile(request: ReplayRequest): Promise<Replay> {
 class Replayer {
   private readonly sentences: ReplayedSentence[] = [];
   private readonly recovery: RecoveryPolicy;
+  /** The starts of the admissions that have been run. */
+  private readonly admitted = new Set<number>();
   /** What a new prover must run to catch up. */
   private readonly history: Buffer[] = [];
   private position: number;
+  private openProofs: string[] = [];
 
   constructor(private readonly request: ReplayRequest) {
     const { source, compiled } = request;
@@ -65,8 +70,10 @@ class Replayer {
     return { sentences: this.sentences, error, warnings, repeatable };
   }
 
-  private get openProofs(): string[] {
-    return this.sentences.at(-1)?.proofs ?? [];
+  private get nextAdmission(): Admission | undefined {
+    return this.request.admissions?.find(
+      ({ start }) => start >= this.position && !this.admitted.has(start),
+    );
   }
 
   private async runToEnd(): Promise<FileError | null> {
@@ -89,7 +96,11 @@ class Replayer {
 
   /** Replays the next batch of sentences. Returns false at the end of the file. */
   private async advance(prover: Prover): Promise<boolean> {
-    const { recovery, request } = this;
+    const { recovery, request, nextAdmission } = this;
+    if (nextAdmission?.start === this.position) {
+      await this.admit(prover, nextAdmission);
+      return true;
+    }
     const stateBefore = prover.tip;
     const added = await this.addNext(prover);
     const questions = { ...request, prover, recovery };
@@ -100,10 +111,19 @@ class Replayer {
     return added.length > 0;
   }
 
+  private async admit(prover: Prover, { start, end, commands }: Admission): Promise<void> {
+    await runSilently(prover, commands);
+    this.history.push(...commands.map((command) => Buffer.from(command)));
+    this.admitted.add(start);
+    this.position = end;
+    this.openProofs = this.openProofs.slice(1);
+  }
+
   private async addNext(prover: Prover): Promise<AddedSentence[]> {
     const single = !prover.takesBatches || this.recovery.addsOneAtATime(this.position);
     const size = single ? SENTENCE_BYTES : BATCH_BYTES;
-    for (const window of growingWindows(this.request.source.bytes, this.position, size)) {
+    const text = this.request.source.bytes.subarray(0, this.nextAdmission?.start);
+    for (const window of growingWindows(text, this.position, size)) {
       const span = { start: this.startOfNextText(), end: window.offset + window.bytes.length };
       const { sentences, error } = await prover
         .add(window, single ? 1 : undefined)
@@ -158,6 +178,7 @@ class Replayer {
   private accept(sentence: ReplayedSentence): void {
     this.sentences.push(sentence);
     this.position = sentence.end;
+    this.openProofs = sentence.proofs;
   }
 
   private startOfNextText(): number {
@@ -175,9 +196,6 @@ class Replayer {
   }
 
   private errorAt({ error, span }: RequestFailure): FileError {
-    const { start, end } = spanOfError(error, span);
-    const message = error instanceof CoqError ? error.message : `The prover ${error.message}.`;
-    const size = this.request.source.bytes.length;
-    return { message, line: this.request.source.lineAt(start), start, end: Math.min(end, size) };
+    return errorIn(this.request.source, error, span);
   }
 }

@@ -30,6 +30,7 @@ export function runRow(
   { project, blueprint: { toolchain }, build, warnings }: Plan,
   detail: Detail,
   { status, failure, files, lock, backend, warnings: lacks = [] }: Outcome,
+  attempts: Row<'runs'>['attempts'],
 ): Row<'runs'> {
   const total = (count: 'sentences' | 'proofs') =>
     files.reduce((sum, file) => sum + file[count], 0);
@@ -54,6 +55,7 @@ export function runRow(
         repositoriesOf(toolchain).map(({ name, commit }) => [name, commit]),
       ),
     },
+    attempts,
     commit_message: project.commit?.message ?? null,
     license: licenceOf(project),
     files: files.length,

@@ -6,10 +6,12 @@ import { z } from 'zod';
 import { type Dataset, runName } from '../dataset/dataset.js';
 import { readJsonIfIntact, writeJson } from '../dataset/json-files.js';
 import { allLimits } from '../host/limits.js';
+import { asInstalled } from '../image/plan.js';
 import type { CommitSettings } from '../options/history.js';
 import type { Manifest } from '../project/manifest/manifest.js';
+import type { Project } from '../project/project.js';
 import { redactCredentials } from '../project/url.js';
-import { attemptSchema } from '../resolve/candidate.js';
+import { toolchainAttemptSchema } from '../resolve/attempt.js';
 import { hashInputs } from '../text/hash.js';
 
 export const checkpointSchema = z.object({
@@ -17,7 +19,7 @@ export const checkpointSchema = z.object({
   request: z.string(),
   /** The Coq version of each stored run. */
   runs: z.array(z.string()),
-  attempts: z.array(attemptSchema),
+  attempts: z.array(toolchainAttemptSchema),
   /** A hash of the limits, set if one was hit. The commit is extracted again if they change. */
   limits: z.string().optional(),
 });
@@ -46,7 +48,11 @@ export function limitsOf({ limits, prover, replay }: CommitSettings): string {
 }
 
 /** Hashes all the other options. Limits are hashed separately, since most commits never hit one. */
-export function requestOf(settings: CommitSettings, manifest: Manifest | undefined): string {
+export function requestOf(
+  settings: CommitSettings,
+  manifest: Manifest | undefined,
+  dependencies: Project[] = [],
+): string {
   const all = {
     ...settings.history,
     ...settings.source,
@@ -54,6 +60,9 @@ export function requestOf(settings: CommitSettings, manifest: Manifest | undefin
     ...settings.build,
     ...settings.prover,
     ...settings.replay,
+    ...(dependencies.length > 0 && {
+      dependencies: dependencies.map((each) => asInstalled(each).digest),
+    }),
   };
   const { retry, name, sentenceTimeout, replayTimeout, ...relevant } = all;
   const { coq = [], toolchain, from, ocaml, opamRepos, ...others } = relevant;

@@ -1,11 +1,10 @@
-/** Extracts commits one after another, each with the first Coq that builds it. */
+/** Extracts commits one after another, each with the best build that a search finds for it. */
 
 import type { CommandContext } from '../dataset/context.js';
 import { reportRun } from '../dataset/status.js';
-import { extractPlan, type ExtractResult } from '../extract/extract.js';
+import { type Extractable, extractBuild, type ExtractResult } from '../extract/extract.js';
 import { runIdOf } from '../extract/run-row.js';
-import { type Plan, planFor } from '../image/plan.js';
-import { askedBy, requestFrom, type ToolchainRequest } from '../image/request.js';
+import { requestFrom } from '../image/request.js';
 import { CoqtainerError, type ErrorCode } from '../model/errors.js';
 import type { CommitSettings } from '../options/history.js';
 import {
@@ -15,14 +14,11 @@ import {
   readProject,
 } from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
-import {
-  attemptOf,
-  type Candidate,
-  type ToolchainAttempt,
-  wasLimited,
-} from '../resolve/candidate.js';
-import { type SearchTarget, ToolchainSearch } from '../resolve/search.js';
-import { versionsToTry } from '../resolve/versions.js';
+import { AS_REQUESTED } from '../resolve/approach.js';
+import type { ToolchainAttempt } from '../resolve/attempt.js';
+import { Builder, type SearchTarget } from '../resolve/builder.js';
+import { type Candidate, toolchainAttemptOf, wasLimited } from '../resolve/candidate.js';
+import { search, versionsOf } from '../resolve/search.js';
 
 export interface ExtractedCommit {
   runs: ExtractResult[];
@@ -39,15 +35,14 @@ const COMMIT_ERRORS: ErrorCode[] = ['bad-opam-file', 'no-toolchain'];
 const DEFAULT_REPLAY_TIMEOUT = 4 * 3600;
 
 export class CommitExtractor {
-  private readonly search: ToolchainSearch;
-  private readonly request: ToolchainRequest;
+  private readonly builder: Builder;
 
   constructor(
     private readonly settings: CommitSettings,
+    private readonly dependencies: Project[],
     private readonly context: CommandContext,
   ) {
-    this.search = new ToolchainSearch(settings.limits, context);
-    this.request = requestFrom(settings.toolchain);
+    this.builder = new Builder(settings.limits, context);
   }
 
   async extract(
@@ -73,46 +68,47 @@ export class CommitExtractor {
     const dataset = await this.context.dataset();
     const tried: Candidate[] = [];
     const target: SearchTarget = {
-      project,
-      request: this.request,
-      versions: this.versionsFor(project),
-      plan: (request) => this.plan(project, request),
+      ...this.targetFor(project),
       logFolder: (plan) => dataset.logFolder(runIdOf(plan)),
       onResult: (candidate) => tried.push(candidate),
     };
+    const targets = this.settings.history.allVersions
+      ? versionsOf(target).map((version) => ({ ...target, versions: version && [version] }))
+      : [target];
 
     const runs: ExtractResult[] = [];
-    const kept = this.settings.history.allVersions
-      ? this.search.each(target)
-      : [await this.search.best(target)];
-    for await (await using candidate of kept)
-      runs.push(await this.store(candidate.plan, candidate.build));
-
+    for (const each of targets) {
+      await using found = await search(each, this.builder);
+      runs.push(await this.store(found));
+    }
     const limited = tried.some(wasLimited) || runs.some((run) => run.limited);
-    return { runs, attempts: tried.map(attemptOf), limited };
+    return { runs, attempts: tried.map(toolchainAttemptOf), limited };
   }
 
-  private versionsFor(project: Project): SearchTarget['versions'] {
-    const asked = (this.settings.history.coq ?? []).flatMap((coq) => askedBy('flag', coq) ?? []);
-    return versionsToTry(project, asked, this.request);
-  }
-
-  private plan(project: Project, toolchain: ToolchainRequest): Promise<Plan> {
-    return planFor(project, { toolchain, build: this.settings.build }, this.context);
+  private targetFor(project: Project): Omit<SearchTarget, 'logFolder'> {
+    const { toolchain, build, history } = this.settings;
+    return {
+      project: { ...project, dependencies: this.dependencies },
+      request: { toolchain: requestFrom(toolchain), build },
+      versions: history.coq?.map((value) => ({ value, by: 'flag' })),
+    };
   }
 
   /**
    * Stores a failed run. A run's id needs a Coq version, so it uses the first that would be tried.
    */
   private async storeUnplanned(project: Project, cause: CoqtainerError): Promise<ExtractResult> {
-    const [coq] = this.versionsFor(project);
+    const target = this.targetFor(project);
+    const [coq] = versionsOf(target);
+    const plan = await this.builder.plan(target, { ...AS_REQUESTED, choice: { coq } });
     // The original message contains a host path, which must not be stored in a row.
     const message = cause.code === 'no-coq-files' ? 'The commit has no .v file.' : cause.message;
     const failure = new CoqtainerError(cause.code, message, { hint: cause.hint, cause });
-    return this.store(await this.plan(project, { ...this.request, coq }), failure);
+    return this.store({ plan, build: failure, failure, attempts: [] });
   }
 
-  private async store(plan: Plan, build: Candidate['build']): Promise<ExtractResult> {
+  private async store(found: Extractable): Promise<ExtractResult> {
+    const { plan, build } = found;
     // Keep the earlier rows if the environment that produced them is unavailable now.
     if (build instanceof CoqtainerError) {
       const dataset = await this.context.dataset();
@@ -128,6 +124,6 @@ export class CommitExtractor {
       ...this.settings.replay,
       mayMatchNothing: true,
     };
-    return extractPlan(plan, { ...this.settings, replay }, this.context, build);
+    return extractBuild(found, { ...this.settings, replay }, this.context);
   }
 }

@@ -11,6 +11,7 @@ import { itemsInShard, shardProjects } from '../model/shard.js';
 import { selectionOptions } from '../options/benchmark.js';
 import { HISTORY_OPTIONS, type HistorySettings } from '../options/history.js';
 import { type OptionsOf, parseOptions } from '../options/parse.js';
+import { Dependencies } from '../project/dependencies.js';
 import { listManifestFiles } from '../project/manifest/folder.js';
 import {
   type Checkpoint,
@@ -74,7 +75,13 @@ export async function extractHistory(
   );
   const manifestAt = await manifestOverTime(repository);
   const project = settings.source.name ?? repository.identity.name;
-  const request = requestOf(settings, repository.identity.manifest);
+  const { manifest } = repository.identity;
+  await using dependencies = await Dependencies.load(
+    settings.build.dependencies,
+    manifest,
+    context,
+  );
+  const request = requestOf(settings, manifest, dependencies.projects);
   const limits = limitsOf(settings);
 
   await context.runtime(); // First, so that a missing engine leaves no empty dataset behind.
@@ -88,7 +95,10 @@ export async function extractHistory(
     else if (!shown.has(event.text)) context.onProgress?.(event);
     if (event.type !== 'activity') shown.add(event.text);
   };
-  const extractor = new CommitExtractor(settings, { ...context, onProgress });
+  const extractor = new CommitExtractor(settings, dependencies.projects, {
+    ...context,
+    onProgress,
+  });
 
   const reports: CommitReport[] = [];
   for (const commit of commits) {

@@ -15,7 +15,7 @@ import { isManifestPath, Manifest } from '../project/manifest/manifest.js';
 import type { Identity } from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
 import { SourceTree } from '../project/tree.js';
-import { isTarballUrl, isUrl, nameAtEndOf, redactCredentials } from '../project/url.js';
+import { isArchiveUrl, isUrl, nameAtEndOf, redactCredentials } from '../project/url.js';
 
 interface RepositoryLocation {
   url: string;
@@ -108,7 +108,7 @@ export class Repository implements AsyncDisposable {
 
 async function findRepository(source: string, origin: string): Promise<RepositoryLocation> {
   const atRoot = (url: string, isFolder = false) => ({ url, subfolder: '.', isFolder });
-  if (isUrl(source) && !isTarballUrl(source)) return atRoot(source);
+  if (isUrl(source) && !isArchiveUrl(source)) return atRoot(source);
   if (!isUrl(source)) {
     if (!existsSync(source)) {
       throw new CoqtainerError('bad-source', `${source} does not exist.`, {

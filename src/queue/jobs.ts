@@ -5,10 +5,10 @@ import { diagnosisSchema } from '../dataset/diagnosis.js';
 import { runRowSchema } from '../dataset/fields.js';
 import { BENCHMARK_RUN_OPTIONS } from '../options/benchmark.js';
 import { COMMIT_RUN_OPTIONS, MINE_RUN_OPTIONS } from '../options/history.js';
-import { attemptSchema } from '../resolve/candidate.js';
+import { toolchainAttemptSchema } from '../resolve/attempt.js';
 
 const [text, texts, flag, amount] = [z.string(), z.array(z.string()), z.boolean(), z.number()];
-const attempts = z.array(attemptSchema);
+const attempts = z.array(toolchainAttemptSchema);
 
 /**
  * The options sent with each kind of job. Per-process options, such as the engine, are left out.

@@ -101,10 +101,12 @@ async function builtRuns(
 ): Promise<Map<string, CommitRun[]>> {
   const byProject = new Map<string, CommitRun[]>();
   let anyMatches = false;
-  for await (const { run } of dataset.runs({ project: filter.project })) {
+  for await (const { run, files } of dataset.runs({ project: filter.project })) {
     const { project, commit, coq, status } = run;
     anyMatches ||= matches(run, filter);
     if (commit === null || !(status === 'ok' || (mining.partial && status === 'partial'))) continue;
+    // Its files compile only with their broken proofs admitted, so every variant would seem to fail.
+    if (files.some((file) => file.status === 'partial')) continue;
     const runs = byProject.get(project) ?? [];
     runs.push({ project, commit, coq });
     byProject.set(project, runs);

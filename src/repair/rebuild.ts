@@ -11,7 +11,8 @@ import { CoqtainerError } from '../model/errors.js';
 import type { LimitSettings } from '../options/pipeline.js';
 import { projectWithoutOpamFiles } from '../project/project.js';
 import type { FetchedSource } from '../project/source.js';
-import { buildProject, type BuiltProject } from '../trace/built-project.js';
+import { buildPlan } from '../resolve/build-plan.js';
+import type { BuiltProject } from '../trace/built-project.js';
 import type { CommitRun } from './pairs.js';
 
 /** Builds a run's commit again, in exactly the run's environment. */
@@ -34,7 +35,7 @@ export async function rebuild(
   const { origin } = repository.identity;
   const project = projectWithoutOpamFiles(fetched, { origin, name: run.project });
   const plan = await planFor(project, { toolchain: {}, build: {} }, context, lock);
-  const built = await buildProject(plan, limits, logFolderFor(origin), context);
+  const built = await buildPlan(plan, limits, logFolderFor(origin), context);
 
   // If a file no longer compiles, we could not detect that a variant breaks it.
   const compiled = new Set(

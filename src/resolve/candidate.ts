@@ -1,53 +1,60 @@
 /** One plan that a search has tried, and how it compares with another. */
-
-import { z } from 'zod';
-
 import { describeToolchain } from '../image/blueprint.js';
 import { isImageFailure } from '../image/build-failure.js';
 import type { Plan } from '../image/plan.js';
 import { BuildAborted, CoqtainerError } from '../model/errors.js';
+import { isCompiled } from '../model/file-outcome.js';
 import type { BuiltProject } from '../trace/built-project.js';
-import { buildOutcome, fileOutcomes } from '../trace/outcomes.js';
-import type { InferredDependency } from './infer.js';
+import { type CompileError, readCompileErrors } from '../trace/compile-errors.js';
+import { buildOutcome, fileOutcomes, type FileResult } from '../trace/outcomes.js';
+import type { Approach } from './approach.js';
+import type { BuildAttempt, ToolchainAttempt } from './attempt.js';
 
 export interface Candidate extends AsyncDisposable {
+  approach: Approach;
   plan: Plan;
   /** The build, whose sandbox stays until this is disposed of, or why there is none. */
   build: BuiltProject | CoqtainerError;
   /** Undefined if the whole project builds. */
   failure: CoqtainerError | undefined;
+  files: FileResult[];
   /** How many files compiled. */
   compiled: number;
-  /** The dependencies that the search added. */
-  inferred: InferredDependency[];
-  /** Whether its failure was known from an earlier plan, so that nothing was run. */
-  wasSkipped: boolean;
+  /** What coqc said of each file that failed. */
+  errors: CompileError[];
 }
 
-export const attemptSchema = z.object({ toolchain: z.string(), error: z.string().nullable() });
-/** A candidate as reports list it. */
-export type ToolchainAttempt = z.infer<typeof attemptSchema>;
-
-export function builtCandidate(plan: Plan, built: BuiltProject): Candidate {
+export async function builtCandidate(
+  approach: Approach,
+  plan: Plan,
+  built: BuiltProject,
+): Promise<Candidate> {
   const files = fileOutcomes(built);
+  const { failure } = buildOutcome(files, built, plan.advice);
   return {
+    approach,
     plan,
     build: built,
-    failure: buildOutcome(files, built).failure,
-    compiled: files.filter(({ status }) => status === 'ok').length,
-    inferred: [],
-    wasSkipped: false,
+    failure,
+    files,
+    compiled: files.filter(isCompiled).length,
+    errors: failure ? await readCompileErrors(built.log, files) : [],
     [Symbol.asyncDispose]: () => built[Symbol.asyncDispose](),
   };
 }
 
 export function unbuiltCandidate(
+  approach: Approach,
   plan: Plan,
   failure: CoqtainerError,
-  wasSkipped = false,
 ): Candidate {
-  const nothing = { compiled: 0, inferred: [], [Symbol.asyncDispose]: () => Promise.resolve() };
-  return { plan, build: failure, failure, wasSkipped, ...nothing };
+  const nothing = {
+    files: [],
+    compiled: 0,
+    errors: [],
+    [Symbol.asyncDispose]: () => Promise.resolve(),
+  };
+  return { approach, plan, build: failure, failure, ...nothing };
 }
 
 export function hadImage({ build }: Candidate): boolean {
@@ -55,24 +62,61 @@ export function hadImage({ build }: Candidate): boolean {
 }
 
 /** Whether a limit had a part in its result, so that other limits may give another. */
-export function wasLimited({ build }: Candidate): boolean {
-  return build instanceof CoqtainerError ? build instanceof BuildAborted : !build.isRepeatable;
+export function wasLimited({ build, files }: Candidate): boolean {
+  if (build instanceof CoqtainerError) return build instanceof BuildAborted;
+  return (
+    build.exitCode === null ||
+    (!build.isRepeatable && files.some(({ status }) => status === 'failed'))
+  );
 }
 
-export function isBetter(one: Candidate, other: Candidate): boolean {
-  return rank(one) > rank(other);
+/** `next` was tried after `best`. */
+export function isBetter(next: Candidate, best: Candidate): boolean {
+  // A generated build can succeed by leaving out the files that only the project's own can make.
+  const leavesOut = next.plan.build.system === 'generated' && next.compiled < best.compiled;
+  if (leavesOut) return false;
+  const [ours, theirs] = [scoreOf(next), scoreOf(best)];
+  const lead = ours.map((each, i) => each - (theirs[i] ?? 0)).find((each) => each !== 0);
+  // Once a package has been added, the later failure is the one that is left to fix.
+  const isSameCoq = next.plan.blueprint.toolchain.coq === best.plan.blueprint.toolchain.coq;
+  const hasMore = next.approach.inferred.length > best.approach.inferred.length;
+  return lead === undefined ? isSameCoq && hasMore : lead > 0;
 }
 
-export function attemptOf({ plan, failure }: Candidate): ToolchainAttempt {
+export function attemptOf(candidate: Candidate): BuildAttempt {
+  const { plan, failure, compiled } = candidate;
+  const ofFailure = compiled > 0 ? 'partial' : hadImage(candidate) ? 'build-error' : 'other-error';
+  return {
+    ...stoppedAttempt(plan),
+    outcome: failure ? ofFailure : 'ok',
+    compiled,
+    error: failure?.message ?? null,
+  };
+}
+
+export function stoppedAttempt({ blueprint: { toolchain }, build }: Plan): BuildAttempt {
+  const { coq, kind } = toolchain;
+  return {
+    coq,
+    toolchain: kind,
+    build: build.system,
+    outcome: 'stopped',
+    compiled: 0,
+    error: null,
+  };
+}
+
+export function toolchainAttemptOf({ plan, failure }: Candidate): ToolchainAttempt {
   return {
     toolchain: describeToolchain(plan.blueprint.toolchain),
     error: failure?.message ?? null,
   };
 }
 
-/** Where nothing compiled, a finished build tells more than a stopped one, and that more than no image. */
-function rank(candidate: Candidate): number {
-  if (!candidate.failure) return Infinity;
-  if (!(candidate.build instanceof CoqtainerError)) return candidate.compiled;
-  return hadImage(candidate) ? -1 : -2;
+/** In order of weight. A finished build tells more than a stopped one, and that more than no image. */
+function scoreOf(candidate: Candidate): number[] {
+  const { build, failure, compiled, errors } = candidate;
+  const stage = build instanceof CoqtainerError ? Number(hadImage(candidate)) : 2;
+  const linesPassed = errors.reduce((sum, { line }) => sum + (line ?? 0), 0);
+  return [Number(!failure), compiled, stage, linesPassed];
 }

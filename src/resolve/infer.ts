@@ -1,115 +1,118 @@
-/** Guesses the opam packages that a project needs and does not declare. */
-import { readFileSync } from 'node:fs';
+/** Guesses the packages and compiler flags that a project needs and does not declare. */
+import {
+  hasStandardRoot,
+  providerOf,
+  providerOfProgram,
+  seriesWithLibrary,
+} from '../project/known-libraries.js';
+import { compareVersions } from '../project/opam/version.js';
+import { fullNameOf, type Require } from '../project/requires.js';
+import type { CompileError } from '../trace/compile-errors.js';
+import type { InferredDependency, Remedy } from './approach.js';
 
-import { z } from 'zod';
-
-import { shippedPath } from '../files/locations.js';
-import { opamNameSchema } from '../image/blueprint.js';
-import { type Require, scanRequires } from '../project/requires.js';
-import type { SourceTree } from '../project/tree.js';
-import { type Library, resolveRequire } from '../trace/libraries.js';
-
-export interface InferredDependency {
-  package: string;
-  /** The evidence, as a clause. */
-  reason: string;
+export interface Needs {
+  packages: InferredDependency[];
+  remedies: Remedy[];
 }
 
-const byPackage = z.record(opamNameSchema, z.array(z.string())).transform((table) => {
-  const pairs = Object.entries(table).flatMap(([name, keys]) =>
-    keys.map((key) => [key, name] as const),
-  );
-  return new Map(pairs);
-});
-const PROVIDERS = z
-  .strictObject({ libraries: byPackage, programs: byPackage })
-  .parse(JSON.parse(readFileSync(shippedPath('images', 'libraries', 'providers.json'), 'utf8')));
+export const NO_NEEDS: Needs = { packages: [], remedies: [] };
 
-/** Many builds leave these out. If one does not, its errors will tell. */
-const OPTIONAL = /(^|\/)(tests?|test-suite|examples?|bench\w*|docs?|attic|old)\//i;
-
-const MISSING_LIBRARY = [
-  /physical path bound to logical path\s+(?:matching suffix\s+)?(?<name><>|[\w.]*\w)(?:\s+(?:with|and)\s+prefix\s+(?<from>[\w.]*\w))?/g,
-  /Unable to locate library\s+(?<name>[\w.]*\w)(?:\s+with\s+prefix\s+(?<from>[\w.]*\w))?/g,
-  /Theory "?(?<name>[\w.]*\w)"? (?:has not been|not) found/g,
-];
+const MISSING_THEORY = /Theory "?([\w.]*\w)"? (?:has not been|not) found/g;
 const MISSING_OCAML = /(?:Library "|ocamlfind: Package `)([\w-]+)[\w.-]*["'] not found/g;
 const MISSING_PROGRAM =
   /([\w./-]+): (?:(?:command )?not found|No such file or directory)$|Program ([\w.-]+) not found/gim;
 
-/** Before any build: from the files that it is likely to compile. */
-export function guessFromSources(tree: SourceTree): Promise<InferredDependency[]> {
-  const likely = tree.coqFiles.filter((file) => !OPTIONAL.test(file));
-  return guessFromRequires(tree, likely, []);
+/** What older Coqs allowed or loaded by default, or an author's editor passed to Coq. */
+const FLAGS_BY_ERROR: [RegExp, string][] = [
+  [/^The reference [ln]ia was not found/, '-ri Coq.micromega.Lia'],
+  [/Nested proofs are/, `-set 'Nested Proofs Allowed'`],
+  [
+    /The constructor .* (?:expects|is expected to be applied to) \d+ arg|The parameters do not bind in patterns/,
+    `-set 'Asymmetric Patterns'`,
+  ],
+  [/should have type "?Set\b|while it is expected to have type "Set"/, '-impredicative-set'],
+];
+const FLAGS_BY_COMMAND: [RegExp, string][] = [
+  [/^\s*(Recursive |Separate )?Extract(ion)?\s/, '-ri Coq.extraction.Extraction'],
+  [
+    /^\s*(Function|Functional Scheme)\s|\bfunctional (induction|inversion)\b/,
+    '-ri Coq.funind.FunInd',
+  ],
+];
+
+export function needsOfRequires(requiresByFile: [file: string, Require[]][]): Needs {
+  return joinNeeds(
+    requiresByFile.flatMap(([file, requires]) =>
+      requires.map((require) => needsOf(require, `${file} requires ${fullNameOf(require)}`)),
+    ),
+  );
 }
 
-/** `libraries` are the project's own. Without them, any file of the right name counts as meant. */
-export async function guessFromRequires(
-  tree: SourceTree,
-  files: string[],
-  libraries: Library[],
-): Promise<InferredDependency[]> {
-  const guesses: InferredDependency[] = [];
-  const isOwn = ownership(tree, libraries);
-  for (const file of files) {
-    const foreign = scanRequires(await tree.readText(file)).filter((each) => !isOwn(each));
-    guesses.push(...foreign.flatMap((each) => providerOf(each, `${file} requires`)));
-  }
-  return distinct(guesses);
-}
-
-export function guessFromLog(
-  log: string,
-  tree: SourceTree,
-  libraries: Library[],
-): InferredDependency[] {
-  const isOwn = ownership(tree, libraries);
-  const ofCoq = missingLibraries(log)
-    .filter((each) => !isOwn(each))
-    .flatMap((each) => providerOf(each, 'the build did not find'));
+/** For what a build tool misses, as opposed to coqc. */
+export function needsOfLog(log: string): Needs {
+  const missed = (name: string) => `the build did not find ${name}`;
+  const ofDune = [...log.matchAll(MISSING_THEORY)].map(([, name = '']) =>
+    needsOf({ from: name, name: '_' }, missed(name)),
+  );
   const ofOcaml = [...log.matchAll(MISSING_OCAML)]
-    .map(([, name = '']) => ({ package: name, reason: `the build did not find ${name}` }))
+    .map(([, name = '']) => ({ package: name, reason: missed(name) }))
     .filter((guess) => !/^(coq|rocq)(-core|-runtime)?$/.test(guess.package));
   const ofShell = [...log.matchAll(MISSING_PROGRAM)].flatMap(([, first, second]) => {
     const program = first ?? second ?? '';
-    const name = PROVIDERS.programs.get(program);
+    const name = providerOfProgram(program);
     return name ? { package: name, reason: `the build could not run ${program}` } : [];
   });
-  return distinct([...ofCoq, ...ofOcaml, ...ofShell]);
+  return joinNeeds([...ofDune, { packages: [...ofOcaml, ...ofShell], remedies: [] }]);
 }
 
-/** The libraries that the build missed and that no known package has. */
-export function unprovided(log: string): string[] {
-  const unknown = missingLibraries(log).filter((each) => providerOf(each, '').length === 0);
-  return [...new Set(unknown.map(fullName))];
+/** Flags that any Coq would need. `text` is the line on which the error is. */
+export function remediesForError({ file, line, message }: CompileError, text: string): Remedy[] {
+  const isUnknown = /^Syntax error|was not found/i.test(message);
+  return [
+    ...FLAGS_BY_ERROR.filter(([pattern]) => pattern.test(message)),
+    ...FLAGS_BY_COMMAND.filter(([pattern]) => isUnknown && pattern.test(text)),
+  ].map(([, flags]) => ({ flags, reason: `${file} fails at line ${line ?? 0} without it` }));
 }
 
-export function distinct(guesses: InferredDependency[]): InferredDependency[] {
-  return guesses.filter((guess, i) => guesses.findIndex((g) => g.package === guess.package) === i);
+/** Flags that only the Coq that reported the error needs, or takes. */
+export function remediesForVersion({ file, message }: CompileError, series: string): Remedy[] {
+  // Other libraries used to load it.
+  if (message.startsWith('The reference omega was not') && compareVersions(series, '8.14') < 0)
+    return [{ flags: '-ri Coq.omega.Omega', reason: `${file} uses omega and does not require it` }];
+  // If a warning is an error, its message ends with the warning's name and categories.
+  const name = /\[([a-z][\w.-]*),[\w.,-]+\]$/.exec(message.replace(/,\s+/g, ','))?.[1];
+  return name
+    ? [{ flags: `-w ${name}`, reason: `that warning is an error in ${file} otherwise` }]
+    : [];
 }
 
-function missingLibraries(log: string): Require[] {
-  return MISSING_LIBRARY.flatMap((pattern) => [...log.matchAll(pattern)]).map(({ groups = {} }) => {
-    const { from, name = '' } = groups;
-    return name === '<>' ? { from: undefined, name: from ?? '' } : { from, name };
-  });
+/** Whether neither Coq nor any known package has it. */
+export function isUnprovided(require: Require): boolean {
+  return (
+    !hasStandardRoot(require) && seriesWithLibrary(require).length === 0 && !providerOf(require)
+  );
 }
 
-function ownership(tree: SourceTree, libraries: Library[]): (require: Require) => boolean {
-  if (libraries.length > 0) return (require) => resolveRequire(require, libraries) !== undefined;
-  const names = new Set(tree.coqFiles.map((file) => /([^/]*)\.v$/.exec(file)?.[1]));
-  return ({ name }) => names.has(name.split('.').at(-1));
+/** Keeps the first reason for each. */
+export function joinNeeds(all: Needs[]): Needs {
+  const distinct = <T>(items: T[], keyOf: (item: T) => string) =>
+    items.filter((item, i) => items.findIndex((other) => keyOf(other) === keyOf(item)) === i);
+  return {
+    packages: distinct(
+      all.flatMap(({ packages }) => packages),
+      (each) => each.package,
+    ),
+    remedies: distinct(
+      all.flatMap(({ remedies }) => remedies),
+      ({ flags }) => flags,
+    ),
+  };
 }
 
-/** The longest known start of its name decides. */
-function providerOf(require: Require, evidence: string): InferredDependency[] {
-  const parts = fullName(require).split('.');
-  const name = parts
-    .map((_, i) => PROVIDERS.libraries.get(parts.slice(0, i + 1).join('.')))
-    .findLast((each) => each !== undefined);
-  return name ? [{ package: name, reason: `${evidence} ${fullName(require)}` }] : [];
-}
-
-function fullName({ from, name }: Require): string {
-  return from ? `${from}.${name}` : name;
+function needsOf(require: Require, reason: string): Needs {
+  const { package: name, omittedRoot: root } = providerOf(require) ?? {};
+  return {
+    packages: name ? [{ package: name, reason }] : [],
+    remedies: root ? [{ flags: `-R "$(coqc -where)/user-contrib/${root}" ${root}`, reason }] : [],
+  };
 }

@@ -1,182 +1,237 @@
-/** Looks for the toolchain, and if asked the undeclared dependencies, with which a project builds. */
+/** Looks for the toolchain, the dependencies and the build command with which a project builds. */
+import { cp } from 'node:fs/promises';
 
-import { isImageFailure, UnreachableRepository } from '../image/build-failure.js';
-import { mayFallBackOnDebian } from '../image/follow-manifest.js';
 import type { Plan } from '../image/plan.js';
-import type { Asked, ToolchainRequest } from '../image/request.js';
-import { BuildAborted, CoqtainerError } from '../model/errors.js';
-import type { LimitSettings } from '../options/pipeline.js';
-import type { Project } from '../project/project.js';
-import type { RuntimeContext } from '../runtime/context.js';
-import { buildProject } from '../trace/built-project.js';
-import {
-  builtCandidate,
-  type Candidate,
-  hadImage,
-  isBetter,
-  unbuiltCandidate,
-} from './candidate.js';
-import type { InferredDependency } from './infer.js';
-import { findMissingDependencies, withUnknownLibraries } from './missing-dependencies.js';
+import type { Asked } from '../image/request.js';
+import { CoqtainerError } from '../model/errors.js';
+import type { FileLimits } from '../trace/file-watch.js';
+import { type Approach, AS_REQUESTED } from './approach.js';
+import type { BuildAttempt } from './attempt.js';
+import type { Builder, SearchTarget } from './builder.js';
+import { attemptOf, type Candidate, isBetter, stoppedAttempt } from './candidate.js';
+import { diagnose } from './diagnose.js';
+import { type Evidence, gatherEvidence } from './evidence.js';
+import { explainFailure } from './explain.js';
+import { type Move, Strategy } from './strategy.js';
+import { listOptions, type ToolchainOption } from './toolchain-options.js';
 
-export interface SearchTarget {
-  project: Project;
-  /** What the user has asked for. Each of `versions` takes the place of its Coq in turn. */
-  request: ToolchainRequest;
-  versions: (Asked<string> | undefined)[];
-  plan: (request: ToolchainRequest, inferred: InferredDependency[]) => Promise<Plan>;
-  logFolder: (plan: Plan) => string;
-  /** The dependencies to start with. If given, each failed build may add more. */
-  guesses?: InferredDependency[];
-  onTry?: (plan: Plan, inferred: InferredDependency[]) => void;
-  /** Hears of each version's result. */
-  onResult?: (candidate: Candidate) => void;
-  /** Hears of each plan that Debian's Coq replaces, because opam's repositories cannot be reached. */
-  onFallback?: (candidate: Candidate) => void;
+/** The best candidate, with its failure explained. The caller disposes of it. */
+export interface Found extends Candidate {
+  attempts: BuildAttempt[];
 }
 
-const MAX_DEPENDENCY_ROUNDS = 4;
+type PlanningTarget = Omit<SearchTarget, 'logFolder'>;
 
-/** It remembers the images that could not be made, so one search may serve many commits. */
-export class ToolchainSearch {
-  private readonly failedImages = new Map<string, CoqtainerError>();
-  private opamOutage: CoqtainerError | undefined;
+export async function search(target: SearchTarget, builder: Builder): Promise<Found> {
+  if (target.request.build.search === false)
+    return follow(await firstApproach(target), target, builder);
+  const evidence = await gatherEvidence(target.project, target.request);
+  await using run = new Search(target, builder, evidence);
+  return await run.best();
+}
+
+/** Builds in one way only. `attempts` are those of the search that found this way. */
+export async function follow(
+  approach: Approach,
+  target: SearchTarget,
+  builder: Builder,
+  attempts?: BuildAttempt[],
+): Promise<Found> {
+  const plan = await builder.plan(target, approach);
+  target.onTry?.(plan);
+  const candidate = await builder.build(approach, plan, await target.logFolder(plan));
+  target.onResult?.(candidate);
+  return conclude(candidate, attempts ?? [attemptOf(candidate)], target);
+}
+
+/** What a search would try first. It builds nothing. */
+export async function firstApproach(target: PlanningTarget): Promise<Approach> {
+  const { project, request } = target;
+  if (request.build.search === false) {
+    const usual = target.versions?.length
+      ? optionsOf(target).find(({ isUsual }) => isUsual)
+      : undefined;
+    return { ...AS_REQUESTED, choice: usual?.choice ?? {} };
+  }
+  const strategy = strategyFor(target, await gatherEvidence(project, request));
+  return strategy.next(undefined)?.approach ?? AS_REQUESTED;
+}
+
+/** Each version that a project's bounds and the request allow, for a run on all of them. */
+export function versionsOf(target: PlanningTarget): (Asked<string> | undefined)[] {
+  const options = optionsOf(target);
+  const within = options.filter(({ isAllowed, isNamed }) => isAllowed || isNamed);
+  const versions = (within.length > 0 ? within : options).map(({ series, choice }) => {
+    const ofUsual = series === undefined ? undefined : { value: series, by: 'search' as const };
+    return [series ?? choice.coq?.value, choice.coq ?? ofUsual] as const;
+  });
+  return [...new Map(versions).values()];
+}
+
+function optionsOf({ project, request, versions }: PlanningTarget): ToolchainOption[] {
+  const { coq } = request.toolchain;
+  return listOptions(project, request, versions ?? (coq ? [coq] : []));
+}
+
+function strategyFor(target: PlanningTarget, evidence: Evidence): Strategy {
+  const keepsBuild = target.keepsBuild ?? target.request.build.build !== undefined;
+  return new Strategy(optionsOf(target), evidence, keepsBuild);
+}
+
+async function conclude(
+  best: Candidate,
+  attempts: BuildAttempt[],
+  { project, request }: SearchTarget,
+): Promise<Found> {
+  if (!best.failure || best.build instanceof CoqtainerError) return { ...best, attempts };
+  try {
+    const { missing } = await diagnose(best, await gatherEvidence(project, request));
+    return { ...best, failure: await explainFailure(best, attempts.length, missing), attempts };
+  } catch (error) {
+    await best[Symbol.asyncDispose]();
+    throw error;
+  }
+}
+
+/** One project's search. It holds the best candidate so far, and disposes of every other. */
+class Search implements AsyncDisposable {
+  private readonly strategy: Strategy;
+  private readonly attempts: BuildAttempt[] = [];
+  private readonly endless = new Set<string>();
+  private readonly logFolders = new Map<Plan, string>();
+  private leader: Candidate | undefined;
 
   constructor(
-    private readonly limits: LimitSettings,
-    private readonly context: RuntimeContext,
-  ) {}
-
-  /** The first version that builds the project, or else the first of those that got furthest. */
-  async best(target: SearchTarget): Promise<Candidate> {
-    await using leader = new Leader();
-    for await (const candidate of this.each(target)) {
-      await leader.offer(candidate, isBetter);
-      if (!candidate.failure) break;
-    }
-    return leader.release();
+    private readonly target: SearchTarget,
+    private readonly builder: Builder,
+    private readonly evidence: Evidence,
+  ) {
+    this.strategy = strategyFor(target, evidence);
   }
 
-  /** A candidate for each version. The caller disposes of them. */
-  async *each(target: SearchTarget): AsyncGenerator<Candidate> {
-    for (const coq of target.versions) {
-      const request = { ...target.request, coq };
-      const candidate = await (target.guesses
-        ? this.inferDependencies(target, request, target.guesses)
-        : this.build(target, request, []));
-      target.onResult?.(candidate);
-      yield candidate;
-    }
-  }
-
-  private async inferDependencies(
-    target: SearchTarget,
-    request: ToolchainRequest,
-    guesses: InferredDependency[],
-  ): Promise<Candidate> {
-    await using leader = new Leader();
-    for (let round = 0, inferred = guesses; round <= MAX_DEPENDENCY_ROUNDS; round++) {
-      const candidate = await this.build(target, request, inferred);
-      const more = await this.diagnose(candidate);
-      // Where nothing compiles, the latest failure is the one that is left to fix.
-      await leader.offer(
-        candidate,
-        (next, best) => isBetter(next, best) || next.compiled + best.compiled === 0,
-      );
-
-      // A guess from the sources alone may be what keeps an image from being made.
-      const isGuessToBlame = round === 0 && inferred.length > 0 && !hadImage(candidate);
-      if (!isGuessToBlame && more.length === 0) break;
-      inferred = isGuessToBlame ? [] : [...inferred, ...more];
-    }
-    return leader.release();
-  }
-
-  /** Returns the packages that a failed build asks for, and adds those that nobody has to its failure. */
-  private async diagnose(candidate: Candidate): Promise<InferredDependency[]> {
-    const { plan, build, failure } = candidate;
-    if (!failure || build instanceof CoqtainerError) return [];
-    try {
-      const { packages, unknown } = await findMissingDependencies(plan, build);
-      candidate.failure = withUnknownLibraries(failure, unknown);
-      return packages;
-    } catch (error) {
-      await candidate[Symbol.asyncDispose]();
-      throw error;
-    }
-  }
-
-  private async build(
-    target: SearchTarget,
-    request: ToolchainRequest,
-    inferred: InferredDependency[],
-  ): Promise<Candidate> {
-    const candidate = {
-      ...(await this.buildPlan(target, await target.plan(request, inferred), inferred)),
-      inferred,
-    };
+  async best(): Promise<Found> {
+    for (let move; (move = this.strategy.next(this.leader));) await this.tryWithRivals(move);
+    // A Coq on which every proof works is better than admitting any, so this comes last.
     if (
-      !(candidate.failure instanceof UnreachableRepository) ||
-      !mayFallBackOnDebian(target.project, request)
+      this.leader?.plan.admitsBroken &&
+      this.leader.files.some(({ status }) => status === 'failed')
     )
-      return candidate;
-    target.onFallback?.(candidate);
-    return this.build(
-      target,
-      { ...request, toolchain: { value: 'debian', by: 'search' } },
-      inferred,
-    );
-  }
+      await this.attempt({ approach: { ...this.leader.approach, admitsBroken: true } }, {});
 
-  private async buildPlan(
-    target: SearchTarget,
-    plan: Plan,
-    inferred: InferredDependency[],
-  ): Promise<Candidate> {
-    const image = JSON.stringify([plan.blueprint, plan.unmet?.message]);
-    const needsOpam = plan.blueprint.toolchain.kind === 'opam';
-    const known = this.failedImages.get(image) ?? (needsOpam ? this.opamOutage : undefined);
-    if (known) return unbuiltCandidate(plan, known, true);
-
-    target.onTry?.(plan, inferred);
-    try {
-      return builtCandidate(
-        plan,
-        await buildProject(plan, this.limits, target.logFolder(plan), this.context),
-      );
-    } catch (error) {
-      if (error instanceof BuildAborted) return unbuiltCandidate(plan, error);
-      if (!isImageFailure(error)) throw error;
-      this.failedImages.set(image, error);
-      if (error instanceof UnreachableRepository) this.opamOutage = error;
-      return unbuiltCandidate(plan, error);
-    }
-  }
-}
-
-/** Holds the best candidate so far, and disposes of every other. */
-class Leader implements AsyncDisposable {
-  private best: Candidate | undefined;
-
-  async offer(
-    next: Candidate,
-    beats: (next: Candidate, best: Candidate) => boolean,
-  ): Promise<void> {
-    const { best } = this;
-    const wins = !best || beats(next, best);
-    if (wins) this.best = next;
-    await (wins ? best : next)?.[Symbol.asyncDispose]();
-  }
-
-  /** Hands the best over to the caller, who must dispose of it. */
-  release(): Candidate {
-    const { best } = this;
-    if (!best) throw new RangeError('A search needs at least one version.');
-    this.best = undefined;
-    return best;
+    const best = this.leader;
+    if (!best) throw new RangeError('A search needs at least one toolchain.');
+    const [used = '', usual] = [
+      this.logFolders.get(best.plan),
+      await this.target.logFolder(best.plan),
+    ];
+    if (used !== usual) await cp(used, usual, { recursive: true }).catch(() => undefined);
+    this.leader = undefined;
+    return conclude(best, this.attempts, this.target);
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
-    await this.best?.[Symbol.asyncDispose]();
+    await this.leader?.[Symbol.asyncDispose]();
+  }
+
+  /**
+   * A file that takes long may be slow, or may loop on this Coq. So its build goes on while other
+   * versions are tried, and is stopped only if one of them builds the whole project meanwhile.
+   */
+  private async tryWithRivals(move: Move): Promise<void> {
+    const stop = new AbortController();
+    let race: Promise<void> | undefined;
+    const onStall = (file: string, ended: AbortSignal) => {
+      if (race) return;
+      race = this.tryRivals(move, file, ended).then((hasWon) => {
+        if (hasWon) stop.abort();
+        race = undefined;
+      });
+      race.catch(() => stop.abort());
+    };
+    try {
+      await this.attempt(move, { stop: stop.signal, onStall });
+    } finally {
+      await race;
+    }
+  }
+
+  private async tryRivals(
+    { option: stalled }: Move,
+    file: string,
+    ended: AbortSignal,
+  ): Promise<boolean> {
+    const excluded = new Set([stalled]);
+    const accepts = (option: ToolchainOption) =>
+      option.debian !== undefined && !excluded.has(option);
+    for (let move; !ended.aborted && (move = this.strategy.next(this.leader, accepts));) {
+      const text = `${file} is taking long, so another Coq is tried meanwhile`;
+      this.builder.context.onProgress?.({ type: 'info', text });
+      const stop = new AbortController();
+      const giveUp = () => stop.abort();
+      ended.addEventListener('abort', giveUp);
+      const result = await this.attempt(move, {
+        stop: stop.signal,
+        onStall: giveUp,
+        isRival: true,
+      });
+      ended.removeEventListener('abort', giveUp);
+      if (result && result === this.leader && !result.failure) return true;
+      if (!result) excluded.add(move.option);
+    }
+    return false;
+  }
+
+  /** Returns undefined if it was stopped. */
+  private async attempt(
+    { option, approach: planned }: Pick<Move, 'approach'> & Partial<Move>,
+    {
+      stop,
+      onStall,
+      isRival,
+    }: { stop?: AbortSignal; isRival?: boolean } & Pick<FileLimits, 'onStall'>,
+  ): Promise<Candidate | undefined> {
+    const { target, builder, attempts, endless } = this;
+    const approach = { admitsBroken: false, ...planned };
+    const plan = await builder.plan(target, approach);
+    const logFolder = await this.logFolderFor(plan);
+    target.onTry?.(plan);
+    const record = stoppedAttempt(plan);
+    attempts.push(record);
+
+    const signal = AbortSignal.any([builder.context.signal ?? [], stop ?? []].flat());
+    const candidate = await builder
+      .build(approach, plan, logFolder, { signal, endless, onStall })
+      .catch((error: unknown) => {
+        if (!stop?.aborted || builder.context.signal?.aborted) throw error;
+      });
+    if (!candidate || stop?.aborted) {
+      await candidate?.[Symbol.asyncDispose]();
+      // A rival that was cut short has shown nothing, and may be tried again.
+      if (isRival) attempts.splice(attempts.indexOf(record), 1);
+      return undefined;
+    }
+
+    Object.assign(record, attemptOf(candidate));
+    const wins = !this.leader || isBetter(candidate, this.leader);
+    const loser = wins ? this.leader : candidate;
+    if (wins) this.leader = candidate;
+    await loser?.[Symbol.asyncDispose]();
+    if (option)
+      this.strategy.learn(
+        { option, approach },
+        candidate,
+        await diagnose(candidate, this.evidence),
+      );
+    target.onResult?.(candidate);
+    return candidate;
+  }
+
+  /** Each attempt keeps its own logs, since a later one may do worse. */
+  private async logFolderFor(plan: Plan): Promise<string> {
+    const usual = await this.target.logFolder(plan);
+    const isTaken = [...this.logFolders.values()].includes(usual);
+    const folder = isTaken ? `${usual}+${this.logFolders.size + 1}` : usual;
+    this.logFolders.set(plan, folder);
+    return folder;
   }
 }

@@ -1,160 +1,235 @@
-/** The search on a scripted runtime, through the two commands that use it. */
+/** The search's policy, on a scripted runtime. */
 import { describe, expect, test } from 'vitest';
 
-import { benchmarkAdd, history, Manifest } from '../../src/index.js';
+import { benchmarkAdd, build, extract, history, Manifest, status } from '../../src/index.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { repository } from '../support/git.js';
 import { compileByText, useScriptedRuntime } from '../support/scripted-runtime.js';
 
 const where = () => ({ benchmark: freshPath('benchmark'), dataset: freshPath('dataset') });
-const listed = (attempts) =>
-  attempts.map(
-    ({ toolchain, error }) => `${/\S+ from \w+/.exec(toolchain)} ${error ? 'fails' : 'builds'}`,
-  );
 const opam = (depends) => ({ 'p.opam': `opam-version: "2.0"\ndepends: [${depends}]\n` });
+const listed = ({ attempts }) =>
+  attempts.map(({ coq, toolchain, build, outcome }) => `${coq} ${toolchain} ${build} ${outcome}`);
+const buildOf = (files, options) => build(writeFiles(files), options);
+const missing = (name) =>
+  `Error: Cannot find a physical path bound to logical path x with prefix ${name}.`;
 
-const SEARCHES = {
-  'benchmark add': async (files, options) => {
-    const { coq, attempts } = await benchmarkAdd(writeFiles(files), { ...where(), ...options });
-    return { coq, attempts: listed(attempts) };
-  },
+/** Each gives the Coq of the run that it stored. The CI file keeps the commit's date out of it. */
+const COMMANDS = {
+  extract: async (files, options) =>
+    (await extract(writeFiles(files), { ...where(), ...options })).coq,
+  'benchmark add': async (files, options) =>
+    (await benchmarkAdd(writeFiles(files), { ...where(), ...options })).coq,
   history: async (files, options) => {
-    const [{ runs, attempts }] = await history(repository(files).folder, {
-      ...where(),
-      ...options,
-    });
-    return { coq: runs[0].coq, attempts: listed(attempts) };
+    const { folder } = repository({ ...files, 'meta.yml': 'version: 9.2' });
+    return (await history(folder, { ...where(), ...options }))[0].runs[0].coq;
   },
 };
 
-describe.for(Object.entries(SEARCHES))('%s', ([, search]) => {
+describe.for(Object.entries(COMMANDS))('%s', ([, search]) => {
   test('tries the newest Coq first, stops at one that builds, and builds it once', async () => {
     const runtime = useScriptedRuntime({ compile: compileByText });
-    expect(await search({ 'A.v': 'Only 8.16.' }, { toolchain: 'debian' })).toEqual({
-      coq: '8.16.1',
-      attempts: [
-        '9.2.0 from Debian fails',
-        '8.20.1 from Debian fails',
-        '8.16.1 from Debian builds',
-      ],
-    });
+    expect(await search({ 'A.v': 'Only 8.16.' })).toBe('8.16.1');
     expect(runtime).toMatchObject({
       builds: ['9.2.0', '8.20.1', '8.16.1'],
       openSandboxes: 0,
       connections: 1,
+      images: { failedBuilds: 0 },
     });
-  });
-
-  test("stays within the opam file's bounds", async () => {
-    const runtime = useScriptedRuntime({ compile: compileByText });
-    await search(
-      { 'A.v': 'Broken.', ...opam('"coq" {>= "8.16" & < "9"}') },
-      { toolchain: 'debian' },
-    );
-    expect(runtime.builds).toEqual(['8.20.1', '8.16.1']);
   });
 
   test('tries only the Coq that the user names, whatever the bounds', async () => {
     const runtime = useScriptedRuntime({ compile: compileByText });
-    await search({ 'A.v': 'Only 8.16.', ...opam('"coq" {< "8.17"}') }, { coq: '8.20' });
+    await search(
+      { 'A.v': 'Only 8.16.', ...opam('"coq" {< "8.17"}') },
+      { coq: '8.20', toolchain: 'debian' },
+    );
     expect(runtime.builds).toEqual(['8.20.1']);
   });
 
   test('keeps the newest of those that compile the most files', async () => {
     const runtime = useScriptedRuntime({ compile: compileByText });
-    const files = { 'A.v': 'Only 8.20.', 'B.v': 'Only 8.16.', 'C.v': 'Check 0.' };
-    expect(await search(files, { toolchain: 'debian' })).toMatchObject({ coq: '8.20.1' });
+    expect(await search({ 'A.v': 'Only 8.20.', 'B.v': 'Only 8.16.', 'C.v': 'Check 0.' })).toBe(
+      '8.20.1',
+    );
     expect(runtime).toMatchObject({
       builds: ['9.2.0', '8.20.1', '8.16.1', '8.12.0'],
       openSandboxes: 0,
     });
   });
 
-  test("tries opam's repository once, and then only what Debian has", async () => {
-    const runtime = useScriptedRuntime({ compile: compileByText });
-    expect(await search({ 'A.v': 'Only 8.16.' })).toMatchObject({ coq: '8.16.1' });
-    expect(runtime.images.failedBuilds).toBe(1);
-  });
-
-  test("falls back on Debian's libraries, unless opam was asked for", async () => {
-    const runtime = useScriptedRuntime();
-    const files = { 'A.v': '', ...opam('"coq-stdpp" {< "1"}') };
-    expect((await search(files, { coq: '8.20' })).attempts.at(-1)).toBe(
-      '8.20.1 from Debian builds',
-    );
-    expect(await search(files, { coq: '8.20', toolchain: 'opam' })).toMatchObject({
-      attempts: ['8.20.1 from opam fails'],
-    });
-    expect(runtime.builds).toHaveLength(1);
-  });
-
   test('leaves no sandbox open when it is stopped', async () => {
     const runtime = useScriptedRuntime({ compile: compileByText });
     const stop = new AbortController();
     const onProgress = () => runtime.builds.length === 2 && stop.abort(new Error('stopped'));
-    const options = { toolchain: 'debian', signal: stop.signal, onProgress };
-    await expect(search({ 'A.v': 'Broken.' }, options)).rejects.toThrow('stopped');
+    await expect(search({ 'A.v': 'Broken.' }, { signal: stop.signal, onProgress })).rejects.toThrow(
+      'stopped',
+    );
     expect(runtime.openSandboxes).toBe(0);
   });
 });
 
-test('with opam down, a benchmark lists what was run, and a history each version', async () => {
-  useScriptedRuntime({ compile: compileByText });
-  const tried = ['9.2.0 from Debian fails', '9.1.1 from opam fails', '8.20.1 from Debian builds'];
-  expect((await SEARCHES['benchmark add']({ 'A.v': 'Only 8.20.' })).attempts).toEqual(tried);
-  expect((await SEARCHES.history({ 'A.v': 'Only 8.20.' })).attempts).toEqual(
-    tried.toSpliced(2, 0, '9.0.1 from opam fails'),
-  );
+describe('the next version', () => {
+  test('is within the bounds while one is left, and then the nearest, with a warning', async () => {
+    const runtime = useScriptedRuntime({ compile: compileByText });
+    const files = { 'A.v': 'Only 8.16.', ...opam('"coq" {< "8.15"}') };
+    const { warnings } = await extract(writeFiles(files), where());
+    expect(runtime.builds).toEqual(['8.12.0', '8.16.1']);
+    expect(warnings).toContain('p.opam asks for coq < 8.15; that is overridden with 8.16.1.');
+  });
+
+  test("is the nearest to the commit's date", async () => {
+    const runtime = useScriptedRuntime({ compile: compileByText });
+    await build(repository({ 'A.v': 'Only 8.16.' }).folder);
+    expect(runtime.builds).toEqual(['9.2.0', '8.12.0', '8.16.1']);
+  });
+
+  test('is one that still has the name that the error misses', async () => {
+    const compile = ({ coq }) =>
+      coq !== '8.12.0' && 'Error: The reference omega was not found in the current environment.';
+    const runtime = useScriptedRuntime({ compile });
+    await buildOf({ 'A.v': '' });
+    expect(runtime.builds).toEqual(['9.2.0', '8.12.0']);
+  });
+
+  test('is none between two that fail alike, and none if no Coq could do better', async () => {
+    const runtime = useScriptedRuntime({
+      compile: ({ text }) => (text ? missing('Nowhere') : 'Error: No.'),
+    });
+    await build(repository({ 'A.v': '' }).folder);
+    await buildOf({ 'A.v': 'From Nowhere Require x.' });
+    expect(runtime.builds).toEqual(['9.2.0', '8.12.0', '9.2.0']);
+  });
+});
+
+describe('opam', () => {
+  test("comes after all of Debian's versions, for at most two of its own, and says so", async () => {
+    useScriptedRuntime({ compile: compileByText, opamIsDown: false });
+    const said = [];
+    const files = { 'A.v': 'Broken.', ...opam('"coq" {>= "8.17" & < "8.20~"}') };
+    const { attempts } = await buildOf(files, { onProgress: ({ text }) => said.push(text) });
+    expect(attempts.map(({ toolchain }) => toolchain).join(' ')).toMatch(
+      /^(debian ){4}opam( opam)?$/,
+    );
+    expect(said).toContainEqual(expect.stringMatching(/^opam must compile OCaml and Coq 8\.19/));
+  });
+
+  test("is not needed if Debian's version of a library will do, unless it is asked for", async () => {
+    const runtime = useScriptedRuntime();
+    const files = { 'A.v': '', ...opam('"coq-stdpp" {< "1"}') };
+    expect(listed(await buildOf(files, { coq: '8.20' }))).toEqual(['8.20.1 debian bare ok']);
+    await expect(buildOf(files, { toolchain: 'opam' })).rejects.toThrow('could not be fetched');
+    expect(runtime.images.failedBuilds).toBe(1);
+  });
 });
 
 describe('undeclared dependencies', () => {
-  const missing = (name) =>
-    `Error: Cannot find a physical path bound to logical path x with prefix ${name}.`;
-  /** Each library shows that it is missing only once those before it are there. */
-  const needing =
-    (libraries) =>
-    ({ packages }) => {
-      const [name] =
-        Object.entries(libraries).find(([, debian]) => !packages.includes(debian)) ?? [];
-      return name && missing(name);
-    };
-  const add = (text) =>
-    benchmarkAdd(writeFiles({ 'A.v': text }), { ...where(), coq: '8.20', toolchain: 'debian' });
+  const needing = ({ text, packages }) => {
+    const lacks = (name) =>
+      text.includes(name) && !packages.includes(`libcoq-${name.toLowerCase()}`);
+    const name = ['stdpp', 'Flocq'].find(lacks);
+    return name && missing(name);
+  };
+  const add = (files) =>
+    benchmarkAdd(writeFiles(files), { ...where(), coq: '8.20', toolchain: 'debian' });
 
-  test('are added as each failure names one, and written into the manifest', async () => {
-    const runtime = useScriptedRuntime({
-      compile: needing({ stdpp: 'libcoq-stdpp', Flocq: 'libcoq-flocq' }),
-    });
-    const { status, inferred, file } = await add('Check 0.');
-    expect([status, runtime.builds.length]).toEqual(['ok', 3]);
-    expect(inferred.map((each) => each.package)).toEqual(['coq-stdpp', 'coq-flocq']);
-    expect((await Manifest.read(file)).settingsAt()['x-inferred']).toEqual([
-      'coq-stdpp',
-      'coq-flocq',
-    ]);
-  });
-
-  test('are guessed from the sources before any build', async () => {
-    const runtime = useScriptedRuntime({ compile: needing({ stdpp: 'libcoq-stdpp' }) });
-    expect(await add('From stdpp Require list.')).toMatchObject({
-      inferred: [{ package: 'coq-stdpp', reason: 'A.v requires stdpp.list' }],
-    });
+  test('are guessed from the sources before any build, and written into a manifest', async () => {
+    const runtime = useScriptedRuntime({ compile: needing });
+    const { inferred, file } = await add({ 'A.v': 'From stdpp Require x.' });
+    expect(inferred).toEqual([{ package: 'coq-stdpp', reason: 'A.v requires stdpp.x' }]);
+    expect((await Manifest.read(file)).settingsAt()['x-inferred']).toEqual(['coq-stdpp']);
     expect(runtime.builds).toHaveLength(1);
   });
 
-  test('are dropped if a guess is what keeps the image from being made', async () => {
+  test('are read from a failure if the project declares others', async () => {
+    useScriptedRuntime({ compile: needing });
+    const files = { 'A.v': 'From stdpp Require x. From Flocq Require x.', ...opam('"coq-stdpp"') };
+    expect(listed(await buildOf(files))).toEqual([
+      '9.2.0 debian bare build-error',
+      '9.2.0 debian bare ok',
+    ]);
+  });
+
+  test('are left out if Debian does not have them', async () => {
     useScriptedRuntime();
-    expect(await add('From compcert Require Integers.')).toMatchObject({
+    expect(await add({ 'A.v': 'From compcert Require Integers.' })).toMatchObject({
       status: 'ok',
       inferred: [],
     });
   });
+});
 
-  test('are named in the failure if no known package has them', async () => {
+describe('a flag that an error suggests', () => {
+  test('is dropped again if it does not help', async () => {
+    const scripts = [];
+    const compile = ({ script, coq }) => (
+      scripts.push(script),
+      `Error: Nested proofs are not allowed on ${coq}.`
+    );
+    useScriptedRuntime({ compile });
+    await buildOf({ 'A.v': '' });
+    expect(scripts.map((script) => script.includes('Nested'))).toEqual([
+      false,
+      true,
+      false,
+      false,
+      false,
+    ]);
+  });
+});
+
+describe('the winner', () => {
+  test('is the only run that is stored, with every attempt', async () => {
+    useScriptedRuntime({ compile: compileByText });
+    const { dataset } = where();
+    await extract(writeFiles({ 'A.v': 'Only 8.20.', 'B.v': '' }), { dataset });
+    expect((await status({ dataset })).map(listed)).toEqual([
+      ['9.2.0 debian bare partial', '8.20.1 debian bare ok'],
+    ]);
+  });
+
+  test('is where the next command on the same files starts, unless it rebuilds', async () => {
+    const runtime = useScriptedRuntime({ compile: compileByText });
+    const plans = async (text, options) => {
+      const said = [];
+      const result = await buildOf(
+        { 'A.v': text },
+        { ...options, onProgress: (e) => said.push(e.text) },
+      );
+      return [said.filter((each) => each.startsWith('Build:')).length, result.attempts.length];
+    };
+    expect(await plans('Only 8.16.')).toEqual([3, 3]);
+    expect(await plans('Only 8.16.')).toEqual([1, 3]);
+    expect(runtime.builds).toHaveLength(3);
+    expect(await plans('Only 8.16.', { rebuild: true })).toEqual([3, 3]);
+    expect(await plans('Check 0.')).toEqual([1, 1]);
+  });
+
+  test('is not looked for with --no-search', async () => {
+    useScriptedRuntime({ compile: compileByText });
+    const result = await buildOf({ 'A.v': 'Only 8.16.' }, { search: false });
+    expect(listed(result)).toEqual(['9.2.0 debian bare build-error']);
+    expect(result.failure.hint).toContain('--coq takes');
+  });
+});
+
+describe('when nothing works, the failure', () => {
+  test('names the best attempt, the first cause and the next step', async () => {
+    useScriptedRuntime({ compile: compileByText });
+    const { failure } = await buildOf({ 'A.v': 'Broken. Qed.', 'B.v': 'Only 8.20.' });
+    expect(failure).toMatchObject({
+      message:
+        'A.v failed. The best of 4 attempts was Coq 8.20.1 with the bare build, which compiled 1 of 2 files.',
+      output: 'A.v:1: Not on Coq 8.20.1.',
+      hint: /^--admit-broken admits/,
+    });
+  });
+
+  test('names a library that no known package has', async () => {
     useScriptedRuntime({ compile: () => missing('Nowhere') });
-    expect(await add('Check 0.')).toMatchObject({
-      status: 'failed',
-      error: 'A.v failed. No known package has Nowhere.x.',
+    expect((await buildOf({ 'A.v': 'From Nowhere Require x.' })).failure).toMatchObject({
+      message: 'A.v failed. No known package has Nowhere.x.',
+      hint: /--dependency/,
     });
   });
 });

@@ -1,8 +1,8 @@
 /** Reaches the stages inside the library with options as its callers give them. */
 
-import { planProject } from '../../src/image/plan.js';
 import { parseOptions } from '../../src/options/parse.js';
 import { PLAN_OPTIONS } from '../../src/options/pipeline.js';
+import { planProject } from '../../src/resolve/find-build.js';
 import { runtimeContext } from '../../src/runtime/context.js';
 import { buildProject } from '../../src/trace/built-project.js';
 import { freshPath } from './files.js';

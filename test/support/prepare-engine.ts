@@ -7,7 +7,9 @@ export default async function prepareEngine() {
   const engine = await connectEngine();
   const onProgress = ({ text }) => console.log(text);
   await Promise.all(
-    ['8.20', '9.2', '8.16'].map((coq) => imageBuild('examples/sorting', { coq, onProgress })),
+    ['8.20', '9.2', '8.16', '8.12'].map((coq) =>
+      imageBuild('examples/sorting', { coq, onProgress }),
+    ),
   );
 
   const before = await engine.trees.find({});

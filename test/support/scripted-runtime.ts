@@ -23,7 +23,7 @@ import { scriptedProvers } from './scripted-prover.js';
 
 /**
  * Makes every command of this test use a scripted runtime and scripted provers, and returns the runtime.
- * `compile({ file, text, coq, packages })` returns nothing if coqc accepts a file, and else what it
+ * `compile({ file, text, coq, packages, script })` returns nothing if coqc accepts a file, and else what it
  * prints. `opamIsDown` fails the images that opam must fetch a repository for.
  */
 export function useScriptedRuntime({ compile = () => undefined, opamIsDown = true, prover } = {}) {
@@ -48,7 +48,9 @@ export function useScriptedRuntime({ compile = () => undefined, opamIsDown = tru
 /** A `compile` by which a file with `Only 8.16.` compiles on no other Coq, and `Broken.` on none. */
 export function compileByText({ text, coq }) {
   const only = /Only (\d+\.\d+)\./.exec(text)?.[1] ?? '';
-  return text.includes('Broken.') || !coq.startsWith(only) ? 'Error: Not on this Coq.' : undefined;
+  return text.includes('Broken.') || !coq.startsWith(only)
+    ? `Error: Not on Coq ${coq}.`
+    : undefined;
 }
 
 class ScriptedRuntime {
@@ -184,7 +186,8 @@ class ScriptedSandbox extends Sandbox {
     const sources = under(PROJECT_FOLDER).filter((path) => path.endsWith('.v'));
 
     if (argv[0] === 'strace') return this.#trace(sources, onStderr, result);
-    if (argv[0] === 'find') return line.includes('sha256sum') ? '' : sources.join('\0');
+    if (argv[0] === 'find')
+      return line.includes('sha256sum') ? '' : sources.map((path) => `f${path}`).join('\0');
     if (argv[0] === 'tar') {
       const paths = String(await input())
         .split('\0')
@@ -225,8 +228,10 @@ class ScriptedSandbox extends Sandbox {
         text: String(this.files.get(path)),
         coq,
         packages,
+        script: String(this.files.get('/tmp/build.sh')),
       });
-      if (error) onStderr(Buffer.from(`${error}\n`));
+      const place = `File "./${file}", line 1, characters 0-1:\n`;
+      if (error) onStderr(Buffer.from(`${error.startsWith('Error') ? place : ''}${error}\n\n`));
       if (error) result.code = 2;
       return [exec(i + 2, 'coqc.real', file), `${i + 2} +++ exited with ${error ? 1 : 0} +++`];
     });

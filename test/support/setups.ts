@@ -12,7 +12,7 @@ export const SETUPS = [
   { coq: '9.2', backend: 'coqidetop', hasProbe: false },
 ].map(describeSetup);
 
-/** Only `make test-slow` builds its toolchain. */
+/** Only `make test-slow` runs every check on it. */
 export const OLDEST = SETUPS.find(({ coq }) => coq === '8.12');
 /** The newest Coq of each prover. */
 export const NEWEST = SETUPS.filter(

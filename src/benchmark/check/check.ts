@@ -5,27 +5,33 @@ import { existsSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 
 import type { CommandContext } from '../../dataset/context.js';
-import { extractPlan } from '../../extract/extract.js';
-import { planFor } from '../../image/plan.js';
+import { extractBuild } from '../../extract/extract.js';
+import { runIdOf } from '../../extract/run-row.js';
+import type { Plan } from '../../image/plan.js';
 import { requestFrom } from '../../image/request.js';
 import type { BenchmarkRunSettings } from '../../options/benchmark.js';
 import { parseOptions } from '../../options/parse.js';
 import {
+  type BuildSettings,
   EXTRACT_OPTIONS,
   type ExtractSettings,
   type ToolchainOptions,
 } from '../../options/pipeline.js';
+import { Dependencies } from '../../project/dependencies.js';
 import { Manifest } from '../../project/manifest/manifest.js';
 import type { ValueJson } from '../../project/opam/json.js';
 import { loadFromManifest, type Project } from '../../project/project.js';
-import { attemptOf, hadImage } from '../../resolve/candidate.js';
-import { guessFromSources } from '../../resolve/infer.js';
+import { AS_REQUESTED } from '../../resolve/approach.js';
+import { Builder } from '../../resolve/builder.js';
+import { hadImage, toolchainAttemptOf } from '../../resolve/candidate.js';
+import { follow } from '../../resolve/search.js';
 import { withDependencies } from '../draft/dependency.js';
 import { draftFrom } from '../draft/draft.js';
 import { pinnedTo } from '../pin.js';
 import { failedReport, type ProjectReport, reportOf } from '../report.js';
 import { findToolchain, type FoundToolchain } from './find-toolchain.js';
 import { settingsHash, summarizeRun, writeRecord } from './record.js';
+import { findNeededSiblings, withSiblings } from './siblings.js';
 
 export interface ProjectToCheck {
   /** What to check, with any edits that the caller wants. They are saved only if it works. */
@@ -37,25 +43,27 @@ export interface ProjectToCheck {
   packages?: string[];
   /** More items for `depends`. */
   depends?: ValueJson[];
+  build?: Pick<BuildSettings, 'build' | 'search' | 'admitBroken'>;
 }
 
 export async function checkProject(
-  { manifest, saved, url, packages, depends = [] }: ProjectToCheck,
+  { manifest, saved, url, packages, depends = [], build = {} }: ProjectToCheck,
   settings: BenchmarkRunSettings & { toolchain: ToolchainOptions },
   context: CommandContext,
 ): Promise<ProjectReport> {
-  await using project = await loadFromManifest(manifest, { url, packages }, context);
-  const declaresNothing = project.packages.length === 0 && !manifest.has('depends');
-  const draft = await draftFrom(project, pinnedTo(manifest, project), !saved);
-  const described = {
-    ...project,
-    manifest: withDependencies(draft, { commit: project.commit?.id }, depends),
-  };
-  const guesses = declaresNothing ? await guessFromSources(project.tree) : [];
+  await using own = await loadFromManifest(manifest, { url, packages }, context);
+  const draft = await draftFrom(own, pinnedTo(manifest, own), !saved);
+  const hinted = withDependencies(draft, { commit: own.commit?.id }, depends).setAll(
+    build.admitBroken ? { 'x-admit-broken': true } : {},
+  );
+  const isSettled = hinted.has('x-toolchain') || build.search === false;
+  const described = withSiblings(hinted, isSettled ? [] : await findNeededSiblings(own, hinted));
+  await using dependencies = await Dependencies.load([], described, context);
+  const project = { ...own, manifest: described, dependencies: dependencies.projects };
 
-  const found = await findToolchain(described, guesses, settings, context);
+  const found = await findToolchain(project, build, settings, context);
   const { best, tried } = found;
-  const attempts = tried.map(attemptOf);
+  const attempts = tried.map(toolchainAttemptOf);
   // If no image could be built, report the first failure. The later ones come from fallbacks.
   const { failure } = hadImage(best) ? best : (tried[0] ?? best);
   if (!failure || best.compiled > 0)
@@ -81,14 +89,19 @@ async function confirm(
   { limits, prover }: BenchmarkRunSettings,
   context: CommandContext,
 ): Promise<ProjectReport> {
-  const plan = await planFor({ ...project, manifest }, { toolchain: {}, build: {} }, context);
   // If a rebuild was asked for, the search has just done it.
   const settings = settingsForManifest({ limits: { ...limits, rebuild: false }, prover });
-  const result = await extractPlan(plan, settings, context);
+  const dataset = await context.dataset();
+  const target = {
+    project: { ...project, manifest },
+    request: { toolchain: {}, build: {} },
+    logFolder: (plan: Plan) => dataset.logFolder(runIdOf(plan)),
+  };
+  await using built = await follow(AS_REQUESTED, target, new Builder(settings.limits, context));
+  const result = await extractBuild(built, settings, context);
   if (result.failure && result.status !== 'partial')
     return failedReport(manifest.file, result.failure);
 
-  const dataset = await context.dataset();
   const stored = await dataset.findRun(result);
   const summary = stored ? await summarizeRun(dataset, stored) : { run: null, files: [] };
   const failure = result.failure && (best.failure ?? result.failure);
@@ -98,7 +111,7 @@ async function confirm(
     error: failure?.message ?? null,
     ...summary,
   });
-  return { ...reportOf(manifest.file, record), inferred: best.inferred, failure };
+  return { ...reportOf(manifest.file, record), inferred: best.approach.inferred, failure };
 }
 
 /**

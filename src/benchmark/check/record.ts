@@ -11,13 +11,14 @@ import type { Dataset } from '../../dataset/dataset.js';
 import { runIdSchema } from '../../dataset/fields.js';
 import { fileRecordsSchema, type StoredFile, type StoredRun } from '../../dataset/stored.js';
 import { writeAtomically } from '../../files/atomic-write.js';
+import { isCompiled } from '../../model/file-outcome.js';
 import { SourceText } from '../../model/source-text.js';
+import { resolveRequire } from '../../project/libraries.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
 import { scanRequires } from '../../project/requires.js';
 import { compareText } from '../../text/compare.js';
 import { decode, decodeTextFile } from '../../text/encoding.js';
 import { hashInputs } from '../../text/hash.js';
-import { resolveRequire } from '../../trace/libraries.js';
 import { statementKey } from './statement-key.js';
 
 const FORMAT = 1;
@@ -94,7 +95,14 @@ export async function summarizeRun(
     const { requires, statements, steps } = await readFileFacts(dataset, each);
     const foreign = requires.filter((require) => !resolveRequire(require, own));
     const pairs = foreign.map(({ from, name }): [string | null, string] => [from ?? null, name]);
-    files.push({ file, ok: status === 'ok', library, dependencies, requires: pairs, statements });
+    files.push({
+      file,
+      ok: isCompiled({ status }),
+      library,
+      dependencies,
+      requires: pairs,
+      statements,
+    });
     tactics += steps;
   }
   const fingerprint = fingerprintOf(stored);

@@ -1,22 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 
-import { CoqtainerError } from '../../model/errors.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
 import type { OverrideContext } from '../../project/manifest/overrides.js';
+import { NAME_AND_VERSION, parseDependency, printBounds } from '../../project/opam/depends.js';
 import { type ValueJson, valueToJson } from '../../project/opam/json.js';
 import { OpamSyntaxError } from '../../project/opam/lexer.js';
 import { itemsOf, parseValue } from '../../project/opam/parser.js';
 
-const NAME_AND_VERSION = /^(\w[\w+-]*)(?:\.(\w[\w+.~-]*))?$/;
-
-/** Converts `NAME` or `NAME.VERSION`, as `opam install` takes them, to an item of `depends`. */
+/** Converts `NAME` or `NAME.VERSION` to an item of `depends`. */
 export function dependencyOf(request: string): ValueJson {
-  const [, name, version] = NAME_AND_VERSION.exec(request.trim()) ?? [];
-  if (name !== undefined)
-    return version === undefined ? name : { opam: `"${name}" {= "${version}"}` };
-  throw new CoqtainerError('usage', `"${request}" is not an opam package.`, {
-    hint: 'Give NAME or NAME.VERSION, such as coq-stdpp.1.11.0.',
-  });
+  const { name, bounds } = parseDependency(request);
+  return bounds ? { opam: `"${name}" {${printBounds(bounds, JSON.stringify)}}` } : name;
 }
 
 /** Parses an item of `depends` in opam's syntax. Undefined if it does not name a package. */

@@ -1,7 +1,7 @@
 /** The dependency graph of a benchmark's files, including dependencies between projects. */
 import { groupBy } from '../../collections/group.js';
 import { PARTS } from '../../model/parts.js';
-import { resolveRequire } from '../../trace/libraries.js';
+import { resolveRequire } from '../../project/libraries.js';
 import { filesWithParts, type Member } from './member.js';
 
 export interface FileNode {

@@ -3,7 +3,7 @@ import { Flags } from '@oclif/core';
 import { BaseCommand } from '../../cli/base-command.js';
 import { jsonFlag, sourceArgument, unusedDatasetFlag } from '../../cli/flags.js';
 import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
-import { PLAN_OPTIONS } from '../../options/pipeline.js';
+import { IMAGE_OPTIONS } from '../../options/pipeline.js';
 
 export default class ImageDockerfile extends BaseCommand {
   static override summary = "Print a project's Dockerfile, without needing an engine";
@@ -12,7 +12,7 @@ export default class ImageDockerfile extends BaseCommand {
   ];
   static override args = sourceArgument;
   static override flags = {
-    ...flagsOf(PLAN_OPTIONS),
+    ...flagsOf(IMAGE_OPTIONS),
     ...unusedDatasetFlag,
     out: Flags.string({
       description: 'Also write it here, with the files that it copies',
@@ -24,7 +24,7 @@ export default class ImageDockerfile extends BaseCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(ImageDockerfile);
     const { imageDockerfile } = await this.library();
-    const options = { ...optionsFrom(PLAN_OPTIONS, flags), out: flags.out };
+    const options = { ...optionsFrom(IMAGE_OPTIONS, flags), out: flags.out };
     const dockerfile = await this.runTask((task) =>
       imageDockerfile(args.source, { ...options, ...task }),
     );
