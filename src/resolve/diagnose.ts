@@ -5,8 +5,10 @@ import { seriesOf } from '../image/toolchains.js';
 import { CoqtainerError } from '../model/errors.js';
 import { lastPartOf, providerOf } from '../project/known-libraries.js';
 import type { Layout } from '../project/layout/layout.js';
+import { compareVersions } from '../project/opam/version.js';
 import { fullNameOf, type Require } from '../project/requires.js';
 import type { CompileError } from '../trace/compile-errors.js';
+import type { FileResult } from '../trace/outcomes.js';
 import type { Remedy } from './approach.js';
 import type { Candidate } from './candidate.js';
 import type { Evidence } from './evidence.js';
@@ -120,7 +122,7 @@ function requiresQuotedIn({ message }: CompileError): Require[] {
 }
 
 function faultOfBuild(
-  { files, errors }: Candidate,
+  { plan, files, errors }: Candidate,
   layout: Layout,
   log: string,
   lackingForeign: string[],
@@ -129,7 +131,11 @@ function faultOfBuild(
     status === 'failed' || status === 'blocked' ? file : [],
   );
   if (broken.length === 0) return "the project's own failed without any error from Coq";
+  const mayGetStandard = ({ file, call }: FileResult) =>
+    layout.get(file)?.hidesStandard === true && call?.args.includes('-R') === false;
+  const isOld = compareVersions(plan.blueprint.toolchain.coq, '8.16') < 0;
   const misled = errors.find(({ file, line, message }) => {
+    if (isOld && message.includes('was not found') && files.some(mayGetStandard)) return true;
     if (line === null) return REFUSED_CALL.test(log);
     const hasOtherCause =
       lackingForeign.includes(file) ||

@@ -6,7 +6,9 @@ import type { Objection } from './objections.js';
 import type { ToolchainOption } from './toolchain-options.js';
 
 export class Prospects {
-  private readonly objections: Objection[];
+  /** What is known of the versions themselves, as opposed to what failed builds suggest. */
+  private readonly facts: Objection[];
+  private readonly lessons: Objection[] = [];
   /** Every file that a build may compile. */
   private readonly files: Set<string>;
 
@@ -14,12 +16,13 @@ export class Prospects {
     private readonly options: ToolchainOption[],
     private readonly evidence: Evidence,
   ) {
-    this.objections = [...evidence.objections];
+    this.facts = [...evidence.objections];
     this.files = new Set(evidence.layout.keys());
   }
 
-  note(objections: Objection[], files: string[] = []): void {
-    this.objections.push(...objections);
+  note(facts: Objection[], lessons: Objection[], files: string[]): void {
+    this.facts.push(...facts);
+    this.lessons.push(...lessons);
     for (const file of files) this.files.add(file);
   }
 
@@ -46,10 +49,11 @@ export class Prospects {
     const isInDebian = debian.some(({ series }) => series === option.series);
     const isNamed =
       option.isNamed || this.evidence.era?.named.includes(option.series ?? '') === true;
-    const lost = this.lostOn(option);
+    // That a file has failed on Debian's versions is no sign that it compiles on another.
+    const lost = this.lostOn(option, this.facts);
     return (
       (option.isAllowed || option.isNamed) &&
-      ((isNamed && !isInDebian) || debian.every((each) => this.lostOn(each) > lost))
+      ((isNamed && !isInDebian) || debian.every((each) => this.lostOn(each, this.facts) > lost))
     );
   }
 
@@ -65,6 +69,10 @@ export class Prospects {
     if (option.debian && !usual.debian)
       return 'Debian has it, while opam would have to compile Coq';
     return era?.reason ?? 'it is the next that may work';
+  }
+
+  private get objections(): Objection[] {
+    return [...this.facts, ...this.lessons];
   }
 
   /** Lower is better. */
@@ -96,10 +104,8 @@ export class Prospects {
     );
   }
 
-  private lostOn(option: ToolchainOption): number {
-    const files = this.objections
-      .filter(({ rulesOut }) => rulesOut(option))
-      .map(({ file }) => file);
+  private lostOn(option: ToolchainOption, objections = this.objections): number {
+    const files = objections.filter(({ rulesOut }) => rulesOut(option)).map(({ file }) => file);
     if (files.includes(undefined)) return this.files.size;
     const failing = files.filter((file) => file !== undefined);
     const blocked = withDependents([...this.evidence.layout.values()], failing);

@@ -158,7 +158,7 @@ export class Strategy {
     );
     const reached = files.filter(({ status }) => status !== 'not-built').map(({ file }) => file);
     const lessons = isFairTry ? lessonsOf(option, result, findings, others) : [];
-    this.prospects.note([...findings.objections, ...lessons], reached);
+    this.prospects.note(findings.objections, lessons, reached);
   }
 
   /** A flag changes what Coq accepts, so one that has not helped is not used again. */

@@ -170,7 +170,7 @@ test("infers a dependency from the build's errors, and says so", async () => {
   ]);
   expect([exitCode, stderr]).toEqual([
     0,
-    expect.stringContaining('coq-bignums, because the build did not find Bignums.BigN'),
+    expect.stringContaining('coq-bignums, because A.v requires Bignums.BigN'),
   ]);
   const manifest = await readManifest('project', at);
   expect(manifest.lookup('depends')).toContain('coq-bignums');

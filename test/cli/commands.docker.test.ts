@@ -13,7 +13,7 @@ describe('on a dataset with a partial run and a good one', () => {
   const run = (...args) => coqtainer([...args, '--dataset', dataset]);
   let partial, good;
   beforeAll(async () => {
-    partial = await run('extract', fixture('broken'));
+    partial = await run('extract', fixture('broken'), '--toolchain', 'debian');
     good = await run('extract', fixture('proofs'), '--json', '--coq', '8.20');
   });
 
@@ -28,7 +28,7 @@ describe('on a dataset with a partial run and a good one', () => {
     ]) {
       expect(partial.stderr).toMatch(line);
     }
-    expect(partial.stderr).toMatch(/Next: .*another Coq; --coq takes 9\.1, 9\.0/);
+    expect(partial.stderr).toMatch(/The best of 4 attempts was Coq 9\.2.*\n.*Next: --admit-broken/);
     expect(partial.stderr).not.toMatch(/[\r\x1b]/);
   });
 
@@ -150,6 +150,7 @@ test.each([
     'extract',
     source,
     '--json',
+    '--no-search',
     '--toolchain',
     'debian',
     '--dataset',

@@ -127,7 +127,7 @@ describe('mining', () => {
       apply(row.break_diff);
       expect(readFileSync(path.join(clone, row.file), 'utf8')).toContain(row.old_text);
       if (built.includes(row)) {
-        const { files } = await build(clone);
+        const { files } = await build(clone, { search: false });
         const failed = files.filter(({ status }) => status === 'failed').map(({ file }) => file);
         expect(failed).toEqual(row.verdict === 'fails' ? [row.error.file] : []);
       }

@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { check, openProject } from '../../src/index.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture, readFiles, writeFiles } from '../support/files.js';
-import { VERSIONS } from '../support/sessions.js';
+import { LOOP, VERSIONS } from '../support/sessions.js';
 
 const FILES = {
   ...readFiles(fixture('wild/one-broken')),
@@ -116,4 +116,20 @@ test('wild/one-broken, with no other hint', async () => {
   });
   expect(statuses).toEqual({ 'A.v': 'partial', 'B.v': 'ok' });
   expect(['broken', 'after'].map((name) => proof(name).status)).toEqual(['failed', 'qed']);
+});
+
+test('under dune, a proof that never ends is admitted too', async () => {
+  const source = writeFiles({
+    'dune-project': '(lang dune 3.8)\n(using coq 0.8)',
+    dune: '(coq.theory (name W))',
+    'A.v': `Lemma endless : True. Proof. ${LOOP} Qed.`,
+    'B.v': 'Require W.A. Check W.A.endless.',
+  });
+  const { statuses, proof } = await extractAll(source, {
+    admitBroken: true,
+    fileTimeout: 4,
+    search: false,
+  });
+  expect(statuses).toEqual({ 'A.v': 'partial', 'B.v': 'ok' });
+  expect(proof('endless')).toMatchObject({ status: 'failed', error: { message: /^The prover/ } });
 });

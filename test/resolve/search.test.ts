@@ -114,6 +114,13 @@ describe('opam', () => {
     expect(said).toContainEqual(expect.stringMatching(/^opam must compile OCaml and Coq 8\.19/));
   });
 
+  test('is not tried merely because a file fails everywhere', async () => {
+    const runtime = useScriptedRuntime({ compile: compileByText });
+    await buildOf({ 'A.v': 'Broken.', 'B.v': '' });
+    await buildOf({ 'A.v': 'Broken.' }, { coq: '8.20' });
+    expect([runtime.builds.length, runtime.images.failedBuilds]).toEqual([5, 0]);
+  });
+
   test("is not needed if Debian's version of a library will do, unless it is asked for", async () => {
     const runtime = useScriptedRuntime();
     const files = { 'A.v': '', ...opam('"coq-stdpp" {< "1"}') };

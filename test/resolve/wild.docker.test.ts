@@ -67,6 +67,15 @@ test('what an older Coq allowed is allowed again, by flags that the replay gets 
   expect(result.attempts).toHaveLength(2);
 });
 
+test("a file with a standard library's name is still the project's own on an old Coq", async () => {
+  const files = {
+    'Basics.v': 'Definition own := 0.',
+    'Use.v': 'Require Import Basics Omega. Check own.',
+  };
+  const result = await build(writeFiles({ ...files, _CoqProject: '-Q . ""' }), NO_HINT);
+  expect(tried(result)).toEqual(['8.12.0 coq-project partial', '8.12.0 generated ok']);
+});
+
 test('projects side by side are all built, each with its own load path', async () => {
   const result = await build(
     writeFiles({

@@ -38,6 +38,7 @@ test('builds bare files under the name that they use, whatever else lies there',
       'with space.v': '',
       'not-an-ident.v': '',
     }),
+    { search: false },
   );
   expect(data.statuses).toEqual({
     'Z.v': 'ok',

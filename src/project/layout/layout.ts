@@ -1,6 +1,7 @@
 /** How a project's files fit together, read from its text and without running its build. */
 import { posix } from 'node:path';
 
+import { seriesWithLibrary } from '../known-libraries.js';
 import { fullNameOf, type Require, scanLoadPaths, scanLoads, scanRequires } from '../requires.js';
 import type { SourceTree } from '../tree.js';
 import { withoutVerilog } from '../verilog.js';
@@ -15,8 +16,10 @@ export interface LaidOutFile {
   declaration: Declaration | undefined;
   /** The project's files that it requires directly. */
   dependencies: string[];
-  /** Those of them that it does not call by their full name. */
+  /** Those of them that Coq finds only if their folder is bound by `-R`. */
   abbreviated: string[];
+  /** Whether it calls one by a short name that the standard library has too, such as `Basics`. */
+  hidesStandard: boolean;
   /** What it requires from outside the project. */
   foreign: Require[];
   /** The project's files that it reads with `Load`. */
@@ -72,6 +75,7 @@ async function readLayout(tree: SourceTree): Promise<Layout> {
       declaration: declarations.find(({ folder }) => isInside(file, folder)),
       dependencies: [],
       abbreviated: [],
+      hidesStandard: false,
       foreign: [],
       loaded: loads.flatMap((name) => names.filesCalled(name, file).slice(0, 1)),
       hasLoadPath: loadPaths.length > 0,
@@ -112,7 +116,10 @@ function resolveAll(layout: Layout, requires: Map<string, Require[]>, names: Fol
       continue;
     }
     if (!owner.dependencies.includes(target)) owner.dependencies.push(target);
-    if (!require.from && libraryOf(required) !== fullNameOf(require))
+    // Older versions prefer the standard library even to a file whose full name matches.
+    const isStandard = !require.from && seriesWithLibrary(require).length > 0;
+    owner.hidesStandard ||= isStandard;
+    if (isStandard || (!require.from && libraryOf(required) !== fullNameOf(require)))
       owner.abbreviated.push(target);
   }
 }
