@@ -28,7 +28,7 @@ const BY_HAND = {
 /** Builds, changes the files (null removes one), and builds again. That must equal a clean build. */
 async function afterChange(files, change) {
   const folder = writeFiles(files);
-  const options = { coq: '8.20' };
+  const options = { search: false, coq: '8.20' };
   await build(folder, options);
   for (const [name, text] of Object.entries(change)) {
     if (text === null) rmSync(path.join(folder, name));
