@@ -105,7 +105,7 @@ async function replayAll(
   extraction: Extraction,
   pending: PendingFile[],
   { replayTimeout }: ReplaySettings,
-  { onProgress }: TaskContext,
+  { onProgress, signal }: TaskContext,
 ): Promise<Map<FileResult, FileReplay>> {
   const { built, dataset } = extraction;
   // Copied all at once to save an exec per file, and compressed since globs are much larger than sources.
@@ -132,9 +132,10 @@ async function replayAll(
     const toExtract = { call, source, glob, library: file.library, stop: timeLimit.signal };
     const done = timeLimit.signal.aborted
       ? undefined
-      : await extractFile(extraction, toExtract).catch((error: unknown) =>
-          timeLimit.signal.aborted ? undefined : asFileFailure(error),
-        );
+      : await extractFile(extraction, toExtract).catch((error: unknown) => {
+          signal?.throwIfAborted();
+          return timeLimit.signal.aborted ? undefined : asFileFailure(error);
+        });
     const { summary, repeatable } =
       done && !timeLimit.signal.aborted
         ? done

@@ -1,6 +1,9 @@
 /** The search's policy, on a scripted runtime. */
-import { describe, expect, test } from 'vitest';
+import { readdirSync } from 'node:fs';
 
+import { describe, expect, test, vi } from 'vitest';
+
+import * as provers from '../../src/coq/start-prover.js';
 import { benchmarkAdd, build, extract, history, Manifest, status } from '../../src/index.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { repository } from '../support/git.js';
@@ -67,6 +70,19 @@ describe.for(Object.entries(COMMANDS))('%s', ([, search]) => {
     );
     expect(runtime.openSandboxes).toBe(0);
   });
+});
+
+test('an abort during the replay is thrown, whatever its reason, and stores no run', async () => {
+  useScriptedRuntime();
+  const { dataset } = where();
+  const stop = new AbortController();
+  const onProgress = ({ text }) =>
+    text.startsWith('Replaying') && stop.abort(new Error('too late'));
+  vi.mocked(provers.startProver).mockImplementation(async () => stop.signal.throwIfAborted());
+  await expect(
+    extract(writeFiles({ 'A.v': 'Check 0.' }), { dataset, signal: stop.signal, onProgress }),
+  ).rejects.toThrow('too late');
+  expect(readdirSync(dataset)).not.toContain('runs');
 });
 
 describe('the next version', () => {
