@@ -6,6 +6,7 @@ import { z } from 'zod';
 import { writeAtomically } from '../files/atomic-write.js';
 import { statePath } from '../files/locations.js';
 import { asInstalled } from '../image/plan.js';
+import { valuesOf } from '../image/request.js';
 import { listToolchains } from '../image/toolchains.js';
 import { hashInputs } from '../text/hash.js';
 import { approachSchema } from './approach.js';
@@ -49,9 +50,7 @@ function fileFor({ project, request }: Searched): string {
     project.packages.map(({ name }) => name),
     project.manifest?.fieldsAt(),
     project.dependencies?.map(asInstalled).map(({ digest, settings }) => [digest, settings]),
-    Object.entries(request.toolchain)
-      .filter(([, asked]) => asked)
-      .sort(),
+    valuesOf(request.toolchain),
     [build, depends, admitBroken],
   ]);
   return statePath('searches', `${key}.json`);

@@ -67,6 +67,20 @@ test('what an older Coq allowed is allowed again, by flags that the replay gets 
   expect(result.attempts).toHaveLength(2);
 });
 
+test('libraries that an older Coq loaded by itself are loaded, and its patterns are taken', async () => {
+  const source = writeFiles({
+    'A.v': 'Require Import Plus. Goal forall n, n < n + 1. intro. omega. Qed.',
+    'B.v': 'Goal forall n, n < n + 1. intro. lia. Qed.',
+    'C.v': 'Function same (n : nat) := n.',
+    'D.v':
+      'Inductive box (A : Type) := Box : A -> box A.\nDefinition open (b : box nat) := match b with Box x => x end.',
+    'E.v': 'Definition identity : Set := forall A : Set, A -> A.',
+  });
+  const { attempts, ...result } = await build(source, { coq: '8.12' });
+  expect(Object.values(statusesOf(result))).toEqual(Array(5).fill('ok'));
+  expect(attempts).toHaveLength(2);
+});
+
 test("a file with a standard library's name is still the project's own on an old Coq", async () => {
   const files = {
     'Basics.v': 'Definition own := 0.',
