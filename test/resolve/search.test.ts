@@ -242,7 +242,7 @@ describe('when nothing works, the failure', () => {
     const { failure } = await buildOf({ 'A.v': 'Broken. Qed.', 'B.v': 'Only 8.20.' });
     expect(failure).toMatchObject({
       message:
-        'A.v failed. The best of 4 attempts was Coq 8.20.1 with the bare build, which compiled 1 of 2 files.',
+        'A.v failed. The best of 3 attempts was Coq 8.20.1 with the bare build, which compiled 1 of 2 files.',
       output: 'A.v:1: Not on Coq 8.20.1.',
       hint: /^--admit-broken admits/,
     });
