@@ -28,7 +28,9 @@ describe('on a dataset with a partial run and a good one', () => {
     ]) {
       expect(partial.stderr).toMatch(line);
     }
-    expect(partial.stderr).toMatch(/The best of 4 attempts was Coq 9\.2.*\n.*Bad\.v:3: Unable.*\n.*Next: --admit-broken/);
+    expect(partial.stderr).toMatch(
+      /The best of 4 attempts was Coq 9\.2.*\n.*Bad\.v:3: Unable.*\n.*Next: --admit-broken/,
+    );
     expect(partial.stderr).not.toMatch(/[\r\x1b]/);
   });
 
