@@ -14,7 +14,7 @@ test: build
 # Three workers for two cores, since many of these tests wait for a child process or a timer.
 test-unit: build
 	@scripts/set-up.sh unit-tests
-	npx vitest run --project unit --maxWorkers 3
+	npx vitest run --project unit --maxWorkers 3 --experimental.fsModuleCache
 
 # What would take CI too long; docs/testing.md lists it.
 test-slow: build
