@@ -82,10 +82,11 @@ async function conclude(
   best: Candidate,
   attempts: BuildAttempt[],
   { project, request }: SearchTarget,
+  evidence?: Evidence,
 ): Promise<Found> {
   if (!best.failure || best.build instanceof CoqtainerError) return { ...best, attempts };
   try {
-    const { missing } = await diagnose(best, await gatherEvidence(project, request));
+    const { missing } = await diagnose(best, evidence ?? (await gatherEvidence(project, request)));
     return { ...best, failure: await explainFailure(best, attempts.length, missing), attempts };
   } catch (error) {
     await best[Symbol.asyncDispose]();
@@ -126,7 +127,7 @@ class Search implements AsyncDisposable {
     ];
     if (used !== usual) await cp(used, usual, { recursive: true }).catch(() => undefined);
     this.leader = undefined;
-    return conclude(best, this.attempts, this.target);
+    return conclude(best, this.attempts, this.target, this.evidence);
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
