@@ -7,6 +7,7 @@ import {
   describeDependency,
   type Formula,
   parseDependency,
+  withCoqPrefix,
 } from '../project/opam/depends.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import { debianPackageSchema } from './blueprint.js';
@@ -110,7 +111,7 @@ function supplyOne(dependency: Dependency, { ocaml, libraries }: DebianDefinitio
   if (isOcaml(dependency)) return at(ocaml);
   if (/^base-[a-z]+$/.test(name)) return at(undefined);
 
-  const library = new Map(Object.entries(libraries)).get(name.replace(/^rocq-/, 'coq-'));
+  const library = new Map(Object.entries(libraries)).get(withCoqPrefix(name));
   if (library) return at(library.version, library.package);
 
   // The list has every Coq library of the suite. For the rest, apt will say if the guess is right.

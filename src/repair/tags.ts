@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 import type { StoredFile, StoredRun } from '../dataset/stored.js';
 import { listToolchains } from '../image/toolchains.js';
 import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
+import { withCoqPrefix } from '../project/opam/depends.js';
 import { compareText } from '../text/compare.js';
 import { parseCompilerArguments } from '../trace/compiler-arguments.js';
 import { relativeToProject } from '../trace/compiler-calls.js';
@@ -76,7 +77,7 @@ function dependenciesOf({ coq, ocaml, packages, opam_packages }: Environment): M
         ([name, { package: debian }]) =>
           /^(coq|rocq)-/.test(name) && !/^(lib)?(coq|rocq)(-core|-stdlib)?$/.test(debian),
       )
-      .map(([name, library]) => [library.package, name.replace(/^rocq-/, 'coq-')]),
+      .map(([name, library]) => [library.package, withCoqPrefix(name)]),
   );
   const fromDebian = Object.entries(packages).flatMap(([debian, version]): [string, string][] => {
     const name = opamNames?.get(debian);

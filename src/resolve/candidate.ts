@@ -1,4 +1,5 @@
 /** One plan that a search has tried, and how it compares with another. */
+import { compareKeys } from '../collections/compare-keys.js';
 import { describeToolchain } from '../image/blueprint.js';
 import { isImageFailure } from '../image/build-failure.js';
 import type { Plan } from '../image/plan.js';
@@ -75,12 +76,11 @@ export function isBetter(next: Candidate, best: Candidate): boolean {
   // A generated build can succeed by leaving out the files that only the project's own can make.
   const leavesOut = next.plan.build.system === 'generated' && next.compiled < best.compiled;
   if (leavesOut) return false;
-  const [ours, theirs] = [scoreOf(next), scoreOf(best)];
-  const lead = ours.map((each, i) => each - (theirs[i] ?? 0)).find((each) => each !== 0);
+  const lead = compareKeys(scoreOf(next), scoreOf(best));
   // Once a package has been added, the later failure is the one that is left to fix.
   const isSameCoq = next.plan.blueprint.toolchain.coq === best.plan.blueprint.toolchain.coq;
   const hasMore = next.approach.inferred.length > best.approach.inferred.length;
-  return lead === undefined ? isSameCoq && hasMore : lead > 0;
+  return lead === 0 ? isSameCoq && hasMore : lead > 0;
 }
 
 export function attemptOf(candidate: Candidate): BuildAttempt {

@@ -12,7 +12,7 @@ import { chooseBuild } from '../project/detect-build.js';
 import { isInside } from '../project/layout/declarations.js';
 import { type Layout, layoutOf, libraryOf } from '../project/layout/layout.js';
 import { resolveRequire } from '../project/libraries.js';
-import { mentionedIn } from '../project/opam/depends.js';
+import { mentionedIn, withCoqPrefix } from '../project/opam/depends.js';
 import { compareVersions } from '../project/opam/version.js';
 import type { Project } from '../project/project.js';
 import type { Require } from '../project/requires.js';
@@ -58,7 +58,7 @@ export async function gatherEvidence(project: Project, request: PlanRequest): Pr
   const supplied = await Promise.all(dependencies.map((each) => readSources(each, dependencies)));
   const packages = packagesNeeded(project, request, context);
   const mentioned = packages.flatMap(({ depends }) => mentionedIn(depends));
-  const declared = mentioned.map(({ name }) => name.replace(/^rocq-/, 'coq-'));
+  const declared = mentioned.map(({ name }) => withCoqPrefix(name));
   // A declared library may bring others with it, so only a failure can tell what else is missing.
   const declaresLibraries = mentioned.some(
     (each) =>

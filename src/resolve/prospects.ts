@@ -1,4 +1,5 @@
 /** Ranks toolchains by how much of a project each can still compile, given all that is known. */
+import { compareKeys } from '../collections/compare-keys.js';
 import { withDependents } from '../trace/dependents.js';
 import { ageOf } from './era.js';
 import type { Evidence } from './evidence.js';
@@ -35,10 +36,7 @@ export class Prospects {
   /** Best first. What is ready in minutes comes before what opam must compile. */
   ranked(options: ToolchainOption[]): ToolchainOption[] {
     const keys = new Map(options.map((option) => [option, this.keyOf(option)]));
-    return options.toSorted((a, b) => {
-      const differences = (keys.get(a) ?? []).map((each, i) => each - (keys.get(b)?.[i] ?? 0));
-      return differences.find((each) => each !== 0) ?? 0;
-    });
+    return options.toSorted((a, b) => compareKeys(keys.get(a) ?? [], keys.get(b) ?? []));
   }
 
   /** Whether something suggests that this toolchain from opam will do what none of Debian's did. */
@@ -93,7 +91,7 @@ export class Prospects {
     return isNamed && !this.options.some((each) => each.debian && each.series === series);
   }
 
-  /** Unless it is, the usual toolchain goes first, so that a project that builds on it stays there. */
+  /** The usual toolchain goes first unless it is sure to fail, so that a project that builds on it stays there. */
   private isSureToFail(option: ToolchainOption): boolean {
     const { certain, obstacleToOwnBuild } = this.evidence;
     return (

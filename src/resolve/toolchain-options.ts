@@ -10,6 +10,7 @@ import {
   releasesOf,
   seriesOf,
 } from '../image/toolchains.js';
+import { withCoqPrefix } from '../project/opam/depends.js';
 import { compareVersions } from '../project/opam/version.js';
 import type { Project } from '../project/project.js';
 import type { Approach } from './approach.js';
@@ -57,7 +58,7 @@ export function listOptions(
 }
 
 export function provides({ debian }: ToolchainOption, opamName: string): boolean {
-  const name = opamName.replace(/^rocq-/, 'coq-');
+  const name = withCoqPrefix(opamName);
   // Debian's list has every Coq library. For other packages, apt will tell.
   return !debian || !name.startsWith('coq-') || Object.hasOwn(debian.libraries, name);
 }

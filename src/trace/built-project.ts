@@ -41,7 +41,7 @@ export interface BuildContext extends ImageContext, Pick<FileLimits, 'endless' |
 /** Raise this when a report's meaning changes, so that older built trees are not reused. */
 const REPORT_REVISION = 3;
 /** In seconds. */
-export const DEFAULT_FILE_TIMEOUT = 30 * 60;
+const DEFAULT_FILE_TIMEOUT = 30 * 60;
 const MIN_MEMORY = 64 * 2 ** 20;
 const MEMORY_PER_JOB = 1.5 * 2 ** 30;
 

@@ -8,7 +8,7 @@ import { layoutOf } from '../../project/layout/layout.js';
 import { resolveRequire } from '../../project/libraries.js';
 import { listManifestFiles } from '../../project/manifest/folder.js';
 import { Manifest } from '../../project/manifest/manifest.js';
-import { mentionedIn } from '../../project/opam/depends.js';
+import { mentionedIn, withCoqPrefix } from '../../project/opam/depends.js';
 import type { Project } from '../../project/project.js';
 import { readRecord } from './record.js';
 
@@ -55,7 +55,7 @@ export function withSiblings(manifest: Manifest, names: string[]): Manifest {
 }
 
 function isInDebian(opamName = ''): boolean {
-  const name = opamName.replace(/^rocq-/, 'coq-');
+  const name = withCoqPrefix(opamName);
   return (
     name === 'coq' ||
     listToolchains().some((each) => each.kind === 'debian' && Object.hasOwn(each.libraries, name))

@@ -36,6 +36,11 @@ export function parseDependency(request: string): Dependency {
   return { type: 'package', name, bounds };
 }
 
+/** Packages were renamed from `coq-` to `rocq-`. Our tables use the older names. */
+export function withCoqPrefix(opamName: string): string {
+  return opamName.replace(/^rocq-/, 'coq-');
+}
+
 /** Every package that the formula mentions, on whichever side of a `|`. */
 export function mentionedIn(formula: Formula): Dependency[] {
   return formula.type === 'package' ? [formula] : formula.parts.flatMap(mentionedIn);
