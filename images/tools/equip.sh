@@ -1,7 +1,9 @@
 #!/bin/sh
-# Prepares an image that has Coq for tracing and replay. Running it again is harmless, and replaces
-# the tools of an earlier run.
+# Usage: equip.sh required|optional, which says whether the probe and the recorder must compile.
+# Prepares an image that has Coq for tracing, recording and replay. Running it again is harmless,
+# and replaces the tools of an earlier run.
 set -eu
+policy=$1
 tools=$(dirname "$0")
 
 for name in coqc coqdep rocq; do
@@ -27,13 +29,22 @@ for pair in coqc:compile coqdep:dep coq_makefile:makefile; do
   chmod 755 "${rocq%/*}/${pair%:*}"
 done
 
-rm -rf /opt/coqtainer/lib/coqtainer-probe
-if ! sh "$tools/probe/install.sh" /opt/coqtainer/lib >/opt/coqtainer/probe.log 2>&1; then
-  echo "The probe does not compile for this Coq, so replays will do without it:"
-  tail -n 20 /opt/coqtainer/probe.log
-fi
+# Usage: build TOOL DESTINATION
+build() {
+  sh "$tools/$1/install.sh" "$2" >"/opt/coqtainer/$1.log" 2>&1 && return
+  echo "E: The $1 does not compile for this Coq:"
+  tail -n 20 "/opt/coqtainer/$1.log"
+  [ "$policy" = optional ]
+}
+rm -rf /opt/coqtainer/lib /opt/coqtainer/recorder
+build probe /opt/coqtainer/lib &
+build recorder /opt/coqtainer/recorder
+wait $!
 
+# src/coq/sertop/launch.ts uses these two.
 install -d /opt/coqtainer/top
+install -D -m 644 /dev/null /opt/coqtainer/without-serializers/coq-serapi/META
+
 install -d -o 1000 -g 1000 /work
 
 # The user's own image may keep Coq in a home folder that only its owner can enter.

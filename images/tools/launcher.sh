@@ -14,7 +14,11 @@ case "${0##*/} ${1:-}" in
 '
   # shellcheck disable=SC2086
   set -- "$@" ${COQTAINER_FLAGS:-}
-  [ ! -d /work/admitted ] || exec sh $tools/with-admitted.sh "@REAL@" "$@"
+  export COQTAINER_LAUNCHED=1
+  set -- "@REAL@" "$@"
+  [ -z "${COQTAINER_RECORD_PIPE:-}" ] || set -- /opt/coqtainer/recorder/supervisor "$@"
+  [ ! -d /work/admitted ] || exec sh $tools/with-admitted.sh "$@"
+  exec "$@"
   ;;
 esac
 exec "@REAL@" "$@"

@@ -5,19 +5,9 @@
  */
 import { z } from 'zod';
 
-import { mapGoals } from '../model/goal-groups.js';
-import {
-  type Goal,
-  goalGroupsSchema,
-  goalSchema,
-  type Hypothesis,
-  hypothesisSchema,
-  mapTerms,
-} from '../model/records.js';
 import type { Command } from '../runtime/sandbox.js';
-import { termTableSchema } from '../term/schema.js';
-import { TermTableReader } from '../term/table.js';
 import { LIBRARY_FOLDER, PROBE_FOLDER } from './installation.js';
+import { PLAIN_GOALS, ProofStateReader, sentStateSchema } from './proof-states.js';
 import {
   CoqError,
   type GoalDetail,
@@ -29,16 +19,6 @@ import {
 
 const MARK = 'coqtainer ';
 
-/** Hypotheses are left unchecked here. `withTerms` validates each one when it is first seen. */
-const contentsSchema = goalSchema(z.unknown(), z.int()).omit({ id: true });
-const sentHypothesisSchema = hypothesisSchema(z.int());
-const stateSchema = z.object({
-  proofs: z.array(z.string()),
-  goals: goalGroupsSchema(
-    z.object({ id: z.int(), contents: contentsSchema.nullable() }),
-  ).nullable(),
-  nodes: termTableSchema,
-});
 const meaningsSchema = z.array(z.array(z.string()));
 const kindSchema = z.string().nullable();
 
@@ -63,10 +43,7 @@ export function withProbeOnPath({ argv, ...command }: Command, folders: string[]
 
 /** Use one instance per prover, since a reply omits the nodes and goals of earlier replies. */
 export class Probe implements Inspector {
-  private readonly terms = new TermTableReader();
-  /** Interned, because most hypotheses occur in many goals and a replay keeps all of a file's. */
-  private readonly hypotheses = new Map<string, Hypothesis>();
-  private previous = new Map<number, Goal>();
+  private readonly states = new ProofStateReader(PLAIN_GOALS);
   private mustForget = false;
 
   constructor(private readonly query: Query) {}
@@ -74,19 +51,8 @@ export class Probe implements Inspector {
   async proofState(state: StateId, detail: GoalDetail): Promise<ProofState> {
     const command = `${this.mustForget ? 'Coqtainer_forget. ' : ''}Coqtainer_${detail}.`;
     this.mustForget = false;
-    const { proofs, goals, nodes } = await this.ask(state, command, stateSchema);
-    this.terms.append(nodes);
-    if (!goals) return { proofs, goals: null };
-
-    const current = new Map<number, Goal>();
-    const whole = mapGoals(goals, ({ id, contents }) => {
-      const goal = contents ? this.withTerms({ id, ...contents }) : this.previous.get(id);
-      if (!goal) throw new CoqError(`The probe did not send goal ${id}.`);
-      current.set(id, goal);
-      return goal;
-    });
-    this.previous = current;
-    return { proofs, goals: whole };
+    const sent = await this.ask(state, command, sentStateSchema);
+    return { proofs: sent.proofs, goals: this.states.goalsOf(sent) };
   }
 
   /** Call after a rewind: an evar in an unchanged goal may now have another value. */
@@ -105,20 +71,6 @@ export class Probe implements Inspector {
   /** Coq's name for the kind of the sentence that led to `state`, if Coq kept its syntax tree. */
   kind(state: StateId): Promise<string | null> {
     return this.ask(state, `Coqtainer_kind ${state}.`, kindSchema);
-  }
-
-  private withTerms(goal: z.infer<typeof contentsSchema> & { id: number }): Goal {
-    const hypotheses = goal.hypotheses.map((each) => {
-      const key = JSON.stringify(each);
-      let shared = this.hypotheses.get(key);
-      if (!shared)
-        this.hypotheses.set(
-          key,
-          (shared = mapTerms(sentHypothesisSchema.parse(each), this.terms.at)),
-        );
-      return shared;
-    });
-    return mapTerms({ ...goal, hypotheses }, this.terms.at);
   }
 
   private async ask<T>(state: StateId, command: string, schema: z.ZodType<T>): Promise<T> {

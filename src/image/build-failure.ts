@@ -48,6 +48,14 @@ export function explainBuildFailure({ blueprint, reason }: Plan, log: LogFile): 
       },
     );
   }
+  const tool = /^E: The (\w+) does not compile for this Coq:$/m.exec(output)?.[1];
+  if (tool) {
+    return failure(
+      `coqtainer's ${tool} does not compile with ${toolchain}.`,
+      'This is a fault in coqtainer; please report it with the log. Another --coq or --ocaml may work.',
+      output,
+    );
+  }
   // Without its lists apt finds no package at all, which is no fault of the project.
   const hasLists = !/Failed to fetch|index files failed/.test(output);
   const unknown = [

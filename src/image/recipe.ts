@@ -68,11 +68,14 @@ export function renderRecipe(blueprint: Blueprint, frozen?: FrozenSwitch): Layer
   return [...layers, toolsLayerOn(parent, toolchain)];
 }
 
-/** The launcher and the probe, on the layer called `parent`. Building it needs no network. */
+/** The launcher, the probe and the recorder, on the layer called `parent`. Building it needs no network. */
 export function toolsLayerOn(parent: string, toolchain: Toolchain): Layer {
   const role = hasRole(parent, 'coq') ? 'toolchain' : 'project';
   const files = shippedFiles(toolFiles());
-  return named({ role, steps: render('tools', {}), files, ownRepositories: [] }, parent, toolchain);
+  // The user's own image may lack what they need, and Coq 8.9 lacks the interfaces that they use.
+  const isOptional = toolchain.kind === 'image' || seriesOf(toolchain.coq) === '8.9';
+  const steps = render('tools', { policy: isOptional ? 'optional' : 'required' });
+  return named({ role, steps, files, ownRepositories: [] }, parent, toolchain);
 }
 
 export function hasRole(name: string, ...roles: LayerRole[]): boolean {
@@ -194,9 +197,11 @@ function render(template: string, view: object): string {
 }
 
 function toolFiles(): string[] {
-  const inside = (folder: string) =>
-    readdirSync(shippedPath('images', folder)).map((name) => `${folder}/${name}`);
-  return sorted([...inside('tools').filter((at) => at.endsWith('.sh')), ...inside('tools/probe')]);
+  const inside = (folder: string): string[] =>
+    readdirSync(shippedPath('images', folder), { withFileTypes: true }).flatMap((entry) =>
+      entry.isDirectory() ? inside(`${folder}/${entry.name}`) : `${folder}/${entry.name}`,
+    );
+  return sorted(inside('tools'));
 }
 
 function shippedFiles(paths: string[]): Layer['files'] {

@@ -25,7 +25,7 @@ function editProbe() {
   const root = writeFiles({});
   for (const folder of ['images', 'dockerfiles'])
     cpSync(locations.shippedPath(folder), `${root}/${folder}`, { recursive: true });
-  appendFileSync(`${root}/images/tools/probe/goals.ml`, '(* edited *)\n');
+  appendFileSync(`${root}/images/tools/shared/goals.ml`, '(* edited *)\n');
   const spy = vi
     .spyOn(locations, 'shippedPath')
     .mockImplementation((...parts) => path.join(root, ...parts));

@@ -1,7 +1,5 @@
 (* Wraps the APIs whose name or type differs between Coq versions. COQ is the series, as in 816;
-   install.sh sets it. *)
-
-[@@@warning "-3"]
+   compile.sh sets it. *)
 
 (* No other interface gives a plugin the whole stack of nested proofs. Innermost first. *)
 let open_proofs = Vernacstate.Declare.get_all_proof_names
@@ -44,19 +42,9 @@ let evar_arguments sigma evar = Evd.expand_existential sigma evar
 let evar_arguments _ (_, arguments) = arguments
 #endif
 
-(* None if Coq keeps no syntax tree for the sentence, as for the end of a nested proof. *)
-let sentence_at state =
-  Stm.get_ast ~doc:(Stm.get_doc 0) (Stateid.of_int state)
-  |> Option.map (fun sentence -> sentence.CAst.v.Vernacexpr.expr)
-
-(* Only sertop needs these, and its last release is for 8.20. *)
-#if COQ <= 820
-let include_folder folder = Mltop.add_ml_dir folder
-
-let bind_folder ~implicit ~recursive unix_path prefix =
-  let coq_path = Libnames.dirpath_of_string prefix in
-  Loadpath.add_vo_path { Loadpath.unix_path; coq_path; implicit; recursive; has_ml = not recursive }
+(* What a sentence does, without its attributes and its controls such as [Time]. *)
+#if COQ >= 811
+let command_of sentence = sentence.CAst.v.Vernacexpr.expr
 #else
-let include_folder _ = ()
-let bind_folder ~implicit:_ ~recursive:_ _ _ = ()
+let command_of = Vernacprop.under_control
 #endif

@@ -12,8 +12,14 @@ type t =
    whole stays valid UTF-8. *)
 let add_escaped buffer ~is_utf8 = function
   | ('"' | '\\') as c -> Buffer.add_char buffer '\\'; Buffer.add_char buffer c
+  | '\n' -> Buffer.add_string buffer "\\n"
   | c when c < ' ' || (c > '~' && not is_utf8) -> Printf.bprintf buffer "\\u%04x" (Char.code c)
   | c -> Buffer.add_char buffer c
+
+let add_string buffer ~is_utf8 text =
+  Buffer.add_char buffer '"';
+  String.iter (add_escaped buffer ~is_utf8) text;
+  Buffer.add_char buffer '"'
 
 let add_all buffer opening closing add_item items =
   Buffer.add_char buffer opening;
@@ -23,10 +29,7 @@ let add_all buffer opening closing add_item items =
 let rec add buffer = function
   | Null -> Buffer.add_string buffer "null"
   | Int n -> Buffer.add_string buffer (string_of_int n)
-  | String s ->
-    Buffer.add_char buffer '"';
-    String.iter (add_escaped buffer ~is_utf8:(Unicode.is_utf8 s)) s;
-    Buffer.add_char buffer '"'
+  | String s -> add_string buffer ~is_utf8:(Unicode.is_utf8 s) s
   | Raw text -> Buffer.add_string buffer text
   | List items -> add_all buffer '[' ']' (add buffer) items
   | Object fields ->
@@ -39,3 +42,9 @@ let to_string json =
   Buffer.contents buffer
 
 let strings items = List (List.map (fun s -> String s) items)
+
+(* Any bytes, as one character each. *)
+let bytes text =
+  let buffer = Buffer.create (String.length text + 1024) in
+  add_string buffer ~is_utf8:false text;
+  Raw (Buffer.contents buffer)

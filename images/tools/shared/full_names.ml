@@ -1,7 +1,5 @@
 (* Fully qualified names as they stand once every section is closed. *)
 
-[@@@warning "-3"]
-
 open Names
 
 let rec of_module = function

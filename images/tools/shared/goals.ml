@@ -1,14 +1,16 @@
 (* The goals of a proof, printed as Coq prints them and, if asked for, as kernel terms. *)
 
 (* No line is broken for width and no depth is cut to "...", so the text parses back. *)
-let render pp =
+let text_of pp =
   let buffer = Buffer.create 256 in
   let formatter = Format.formatter_of_buffer buffer in
   Format.pp_set_margin formatter 100_000_000;
   Format.pp_set_max_indent formatter 99_999_999;
   Format.pp_set_max_boxes formatter max_int;
   Format.fprintf formatter "@[%a@]@?" Pp.pp_with pp;
-  Json.String (Buffer.contents buffer)
+  Buffer.contents buffer
+
+let render pp = Json.String (text_of pp)
 
 (* [share] returns the hypotheses from a cache if they have been printed already. *)
 let contents ~terms ~share sigma info =
@@ -16,18 +18,32 @@ let contents ~terms ~share sigma info =
   let with_terms fields = if terms then fields () else [] in
   let term = Terms.of_term env sigma in
   let hypothesis (names, body, typ) =
-    Json.Object ([
+    Json.to_string @@ Json.Object ([
         "names", Json.strings (List.map Names.Id.to_string names);
         "type", render (Printer.pr_letype_env env sigma typ);
         "body", Option.cata (fun body -> render (Printer.pr_leconstr_env ~inctx:true env sigma body)) Json.Null body;
       ] @ with_terms (fun () -> ["term", term typ; "body_term", Option.cata term Json.Null body]))
   in
   let conclusion = Evd.evar_concl info in
-  let hypotheses () = Json.List (List.rev_map hypothesis (Compat.hypotheses sigma env)) in
-  Json.Object ([
-      "hypotheses", share hypotheses;
-      "conclusion", render (Printer.pr_letype_env ~goal_concl_style:true env sigma conclusion);
-    ] @ with_terms (fun () -> ["term", term conclusion]))
+  let hypotheses = share (fun () -> List.rev_map hypothesis (Compat.hypotheses sigma env)) in
+  let printed = render (Printer.pr_letype_env ~goal_concl_style:true env sigma conclusion) in
+  hypotheses, ("conclusion", printed) :: with_terms (fun () -> ["term", term conclusion])
+
+(* A hypothesis is sent whole once in the life of the process, and from then on as its number. *)
+let sent_hypotheses : (string, int) Hashtbl.t = Hashtbl.create 1024
+
+let send_hypothesis text =
+  try Json.Int (Hashtbl.find sent_hypotheses text) with Not_found ->
+    Hashtbl.add sent_hypotheses text (Hashtbl.length sent_hypotheses);
+    Json.Raw text
+
+let map_in_order f items = List.rev (List.rev_map f items)
+
+let send_goal (evar, contents) =
+  let send (hypotheses, fields) =
+    Json.Object (("hypotheses", Json.List (map_in_order send_hypothesis hypotheses)) :: fields)
+  in
+  Json.Object ["id", Json.Int (Evar.repr evar); "contents", Option.cata send Json.Null contents]
 
 (* Most goals wait in the background while a tactic works on another, and printing is the main
    cost of a replay. A goal reads the same as in the last reply if it is the same object, holds no
@@ -68,20 +84,20 @@ let of_proof ~terms proof =
     let keep entry = if has_settled_context && not (List.memq entry !contexts) then contexts := entry :: !contexts in
     Option.iter keep printed;
     let share print = match printed with
-      | Some (_, json) -> json
-      | None -> let json = Json.Raw (Json.to_string (print ())) in keep (context, json); json
+      | Some (_, hypotheses) -> hypotheses
+      | None -> let hypotheses = print () in keep (context, hypotheses); hypotheses
     in
     let unchanged = match Evar.Map.find_opt evar known with
       | Some previous -> is_settled && previous == info
       | None -> false
     in
     if is_settled then settled := Evar.Map.add evar info !settled;
-    Json.Object ["id", Json.Int (Evar.repr evar); "contents", if unchanged then Json.Null else contents ~terms ~share sigma info]
+    evar, if unchanged then None else Some (contents ~terms ~share sigma info)
   in
   (* Unification can solve a goal that is out of focus, and such a goal stays in its list. *)
-  let unsolved evars = Json.List (List.map goal (CList.map_filter (Evarutil.advance sigma) evars)) in
+  let unsolved evars = List.map goal (CList.map_filter (Evarutil.advance sigma) evars) in
   let background = List.fold_left (fun inner (before, after) -> List.rev_append before (inner @ after)) [] stack in
-  let json = Json.Object [
+  let groups = [
       "focused", unsolved goals;
       "background", unsolved background;
       "shelved", unsolved (Compat.shelved proof);
@@ -91,4 +107,12 @@ let of_proof ~terms proof =
   settled_contexts := !contexts;
   settled_under := Lib.contents ();
   settled_with_terms := terms;
-  json
+  (* Hypotheses get their numbers only now, when printing can no longer fail. *)
+  Json.Object (map_in_order (fun (name, group) -> name, Json.List (map_in_order send_goal group)) groups)
+
+(* The fields that src/coq/proof-states.ts reads. *)
+let state_fields ~proofs goals =
+  (* The nodes are taken last, so that a failure in [goals] leaves them for the next state. *)
+  ["proofs", Json.strings proofs; "goals", goals; "nodes", Terms.take_unsent ()]
+
+let current ~terms = Option.cata (of_proof ~terms) Json.Null (Compat.current_proof ())

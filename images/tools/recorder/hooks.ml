@@ -1,0 +1,61 @@
+(* The recorder's view of the compiler, over the APIs that differ between Coq versions. *)
+
+#if COQ >= 817
+let set hook callback = hook callback
+#else
+let set = Hook.set
+#endif
+
+(* After a sentence is parsed, and before it runs. *)
+let on_parsed callback = set Stm.document_add_hook (fun sentence _ -> callback sentence)
+
+(* Before Coq goes to a state, and after it has computed that one or any other on the way. *)
+let on_target callback = set Stm.sentence_exec_hook callback
+let on_computed callback = set Stm.state_computed_hook (fun ~doc:_ state ~in_cache:_ -> callback state)
+
+(* [state] is the one that the sentence leads to. *)
+#if COQ >= 811
+let location_of sentence ~state:_ = sentence.CAst.loc
+#else
+let location_of _ ~state = Option.bind (Stm.get_ast ~doc:(Stm.get_doc 0) state) fst
+#endif
+
+(* Up to 8.17, `coqc -time` puts a [Time] before each sentence. *)
+#if COQ >= 818
+let as_written sentence = sentence
+#elif COQ >= 811
+let as_written = CAst.map Vernacexpr.(fun sentence ->
+    { sentence with control = List.filter ((<>) (ControlTime true)) sentence.control })
+#else
+let as_written = function Vernacexpr.VernacTime (true, timed) -> timed.CAst.v | sentence -> sentence
+#endif
+
+let file_of location = match location.Loc.fname with
+#if COQ >= 815
+  | Loc.InFile { file; _ } -> Some file
+#else
+  | Loc.InFile file -> Some file
+#endif
+  | Loc.ToplevelInput -> None
+
+let message_in feedback = match feedback.Feedback.contents with
+#if COQ >= 900
+  | Feedback.Message (level, location, _, text) -> Some (level, location, text)
+#else
+  | Feedback.Message (level, location, text) -> Some (level, location, text)
+#endif
+  | _ -> None
+
+#if COQ >= 818
+let snapshot = Vernacstate.freeze_full_state
+let restore = Vernacstate.unfreeze_full_state
+#else
+let snapshot () = Vernacstate.freeze_interp_state ~marshallable:false
+let restore = Vernacstate.unfreeze_interp_state
+#endif
+
+#if COQ >= 900
+let run_compiler () = Coqc.main (List.tl (Array.to_list Sys.argv))
+#else
+let run_compiler = Coqc.main
+#endif
