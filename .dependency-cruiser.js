@@ -12,6 +12,7 @@ const LAYERS = [
   'trace',
   'term',
   'coq',
+  'recorder',
   'resolve',
   'dataset',
   'extract',

@@ -174,7 +174,10 @@ export function messagesOf(own: StateId, messages: ReceivedMessage[]): Message[]
   return messages.filter(({ state = own }) => state === own);
 }
 
-function errorForExit({ code, stderrTail }: Exit, lastStray: string): ProverDeath {
+export function errorForExit(
+  { code, stderrTail }: Omit<Exit, 'fault'>,
+  lastStray = '',
+): ProverDeath {
   const [signal] =
     Object.entries(constants.signals).find(([, number]) => number === code - 128) ?? [];
   if (signal === 'SIGKILL') {

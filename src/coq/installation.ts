@@ -1,4 +1,4 @@
-/** What an image offers for a replay. */
+/** What an image offers for recording and replay. */
 import type { Sandbox } from '../runtime/sandbox.js';
 
 export interface Installation {
@@ -9,16 +9,19 @@ export interface Installation {
   coqidetop: string | undefined;
   /** False if the probe did not compile for this Coq. */
   hasProbe: boolean;
+  hasRecorder: boolean;
   hasPerl: boolean;
 }
 
 export const LIBRARY_FOLDER = '/opt/coqtainer/lib';
 export const PROBE_FOLDER = `${LIBRARY_FOLDER}/coqtainer-probe`;
+export const RECORDER_FOLDER = '/opt/coqtainer/recorder';
 
 const DETECTION_SCRIPT = `for program in sertop coqidetop.opt coqidetop perl; do
     if command -v $program >/dev/null; then echo $program; fi
   done
-  if [ -e ${PROBE_FOLDER}/META ]; then echo probe; fi`;
+  if [ -e ${PROBE_FOLDER}/META ]; then echo probe; fi
+  if [ -x ${RECORDER_FOLDER}/supervisor ]; then echo recorder; fi`;
 
 export async function findInstallation(sandbox: Sandbox, coq: string): Promise<Installation> {
   const found = (await sandbox.run({ argv: ['sh', '-c', DETECTION_SCRIPT] }))
@@ -30,6 +33,7 @@ export async function findInstallation(sandbox: Sandbox, coq: string): Promise<I
     hasSertop: found.includes('sertop'),
     coqidetop: found.find((name) => name.startsWith('coqidetop')),
     hasProbe: found.includes('probe'),
+    hasRecorder: found.includes('recorder'),
     hasPerl: found.includes('perl'),
   };
 }

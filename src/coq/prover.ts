@@ -105,8 +105,8 @@ export function errorIn(source: SourceText, error: ProverError, sentence: Span):
 }
 
 /** Describes the error as a clause, for use inside a longer message. */
-export function describeProverError(error: ProverError): string {
-  if (error instanceof ProverDeath) return `the prover ${error.message}`;
+export function describeProverError(error: ProverError, program = 'the prover'): string {
+  if (error instanceof ProverDeath) return `${program} ${error.message}`;
   return `Coq said: ${error.message.replace(/\s+/g, ' ').slice(0, 300)}`;
 }
 
@@ -148,7 +148,8 @@ export interface Prover extends AsyncDisposable {
   parse(text: Excerpt): Promise<(Span & Syntax) | undefined>;
   /** Runs the document up to and including a sentence, and returns that sentence's messages. */
   execute(sentence: AddedSentence): Promise<Message[]>;
-  syntax(sentence: AddedSentence): Promise<Syntax>;
+  /** `kindOnly` leaves out the tree, whose serializer can crash. */
+  syntax(sentence: AddedSentence, options?: { kindOnly?: boolean }): Promise<Syntax>;
   /** Drops every sentence after `state`, which becomes the tip. */
   rewind(state: StateId): Promise<void>;
 }
@@ -182,19 +183,5 @@ export async function runSilently(prover: Prover, texts: (Buffer | string)[]): P
     const { sentences, error } = await prover.add({ bytes, offset: 0 });
     if (error) throw new CoqError(error.message);
     await Promise.all(sentences.slice(-1).map((last) => prover.execute(last)));
-  }
-}
-
-/** Runs `setUp` and returns the prover. If `setUp` fails, the prover is closed. */
-export async function setUpOrClose<P extends Prover>(
-  prover: P,
-  setUp: () => Promise<void>,
-): Promise<P> {
-  try {
-    await setUp();
-    return prover;
-  } catch (error) {
-    await prover[Symbol.asyncDispose]();
-    throw error;
   }
 }

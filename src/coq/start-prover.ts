@@ -1,5 +1,5 @@
 import { CoqtainerError } from '../model/errors.js';
-import type { Backend } from '../model/vocabulary.js';
+import type { Backend, ProverName } from '../model/vocabulary.js';
 import type { Sandbox } from '../runtime/sandbox.js';
 import { startIde } from './ide/ide.js';
 import type { Installation } from './installation.js';
@@ -9,8 +9,21 @@ import { startSertop } from './sertop/sertop.js';
 
 const STARTERS = { sertop: startSertop, coqidetop: startIde };
 
-/** Prefers sertop if the image has it, since only sertop gives syntax trees. */
-export function chooseBackend({ hasSertop, coqidetop }: Installation, wanted?: Backend): Backend {
+/** The recorder, unless another is wanted or the image lacks it. */
+export function chooseBackend(installation: Installation, wanted?: Backend): Backend {
+  if (installation.hasRecorder && (wanted ?? 'recorder') === 'recorder') return 'recorder';
+  if (wanted !== 'recorder') return chooseProver(installation, wanted);
+  throw new CoqtainerError('no-toolchain', 'The image has no recorder.', {
+    hint: "Drop --prover. The recorder needs Coq 8.10 or later; the image's /opt/coqtainer/recorder.log says why it is missing.",
+  });
+}
+
+/**
+ * Prefers sertop if the image has it, since coqidetop gives no syntax trees. The recorder cannot
+ * take single sentences, so asking for it leaves the choice open.
+ */
+export function chooseProver({ hasSertop, coqidetop }: Installation, asked?: Backend): ProverName {
+  const wanted = asked === 'recorder' ? undefined : asked;
   const offered = { sertop: hasSertop, coqidetop: coqidetop !== undefined };
   const backend = wanted ?? (hasSertop ? 'sertop' : 'coqidetop');
   if (offered[backend]) return backend;
@@ -29,7 +42,7 @@ export function chooseBackend({ hasSertop, coqidetop }: Installation, wanted?: B
 /** Warnings about the data that a run will lack. `isFull` means that it wants trees and terms. */
 export function describeLimitations(
   backend: Backend,
-  { hasProbe }: Installation,
+  { hasProbe, hasRecorder }: Installation,
   isFull: boolean,
 ): string[] {
   const withoutProbe =
@@ -39,6 +52,11 @@ export function describeLimitations(
   return [
     ...(backend === 'coqidetop' && isFull
       ? ['`ast` is null, because coqidetop has no syntax trees.']
+      : []),
+    ...(hasProbe && !hasRecorder
+      ? [
+          'The recorder does not compile in this image (its /opt/coqtainer/recorder.log says why), so every file is replayed.',
+        ]
       : []),
     ...(hasProbe
       ? []
@@ -51,9 +69,9 @@ export function describeLimitations(
 /** Chooses the prover for one file. `obstacle` says why the run's usual prover cannot be used. */
 export function backendFor(
   call: Invocation,
-  usual: Backend,
+  usual: ProverName,
   installation: Installation,
-): { backend: Backend; obstacle?: string } {
+): { backend: ProverName; obstacle?: string } {
   const obstacle = usual === 'sertop' ? obstacleToSertop(call, installation) : undefined;
   return obstacle && installation.coqidetop
     ? { backend: 'coqidetop', obstacle }
@@ -62,7 +80,7 @@ export function backendFor(
 
 /** Starts a prover in the state in which `call` began its file. */
 export function startProver(
-  backend: Backend,
+  backend: ProverName,
   sandbox: Pick<Sandbox, 'spawn'>,
   call: Invocation,
   options: ProverOptions,

@@ -1,7 +1,7 @@
 import { GoalTableBuilder } from '../dataset/goal-table.js';
 import type { FileRecords } from '../dataset/stored.js';
 import { mapGoals } from '../model/goal-groups.js';
-import type { Span } from '../model/records.js';
+import type { GoalGroups, Span } from '../model/records.js';
 import type { SourceText } from '../model/source-text.js';
 import { findComments } from '../project/comments.js';
 import type { TermTable } from '../term/table.js';
@@ -10,14 +10,36 @@ import type { Names } from './names.js';
 import type { ReplayedSentence } from './observe.js';
 import { groupProofs } from './proofs.js';
 
-/** Puts a replay into the form that the dataset keeps. */
+/** A sentence whose goals are positions in a goal table. */
+export type TabledSentence = Omit<ReplayedSentence, 'goals'> & { goals: GoalGroups<number> | null };
+
+interface Assembled {
+  records: FileRecords;
+  terms: TermTable;
+}
+
+/** Puts a file's sentences into the form that the dataset keeps. */
 export function assembleRecords(
   source: SourceText,
   sentences: ReplayedSentence[],
   names: Names | undefined,
   admissions: Admission[] = [],
-): { records: FileRecords; terms: TermTable } {
-  const goals = new GoalTableBuilder();
+): Assembled {
+  const table = new GoalTableBuilder();
+  const tabled = sentences.map((each) => ({
+    ...each,
+    goals: each.goals && mapGoals(each.goals, table.add),
+  }));
+  return assembleTabled(source, tabled, table, names, admissions);
+}
+
+export function assembleTabled(
+  source: SourceText,
+  sentences: TabledSentence[],
+  goals: GoalTableBuilder,
+  names: Names | undefined,
+  admissions: Admission[],
+): Assembled {
   const records = {
     sentences: sentences.map((sentence) => ({
       start: sentence.start,
@@ -27,7 +49,7 @@ export function assembleRecords(
       ...(names && sentence.meanings
         ? names.mentionedIn(sentence, sentence.meanings)
         : { references: null, premises: null }),
-      goals: sentence.goals && mapGoals(sentence.goals, goals.add),
+      goals: sentence.goals,
     })),
     comments: commentsAround(sentences, source.bytes),
     proofs: groupProofs(

@@ -1,32 +1,29 @@
-/** Replays one file of a built project and stores its records. */
+/** Gets the records of one file that the build has not recorded, and stores them. */
 import type { Installation } from '../coq/installation.js';
-import { backendFor, startProver } from '../coq/start-prover.js';
+import { describeProverError, ProverDeath } from '../coq/prover.js';
+import { backendFor, chooseProver, startProver } from '../coq/start-prover.js';
 import type { Dataset } from '../dataset/dataset.js';
-import type { ReplaySummary } from '../dataset/stored.js';
 import { isRepeatable } from '../model/fault.js';
-import { errorWithoutLocation, type FileError } from '../model/records.js';
 import { SourceText } from '../model/source-text.js';
-import type { Backend, Detail } from '../model/vocabulary.js';
-import { describeOpaque } from '../term/opaque.js';
-import { utf16Order } from '../text/encoding.js';
+import type { Backend } from '../model/vocabulary.js';
+import { commandToRecord, type RecorderSettings } from '../recorder/commands.js';
 import type { BuiltProject } from '../trace/built-project.js';
-import type { CompilerCall } from '../trace/compiler-calls.js';
+import { type CompilerCall, ranToItsEnd } from '../trace/compiler-calls.js';
 import { parseGlob } from '../trace/glob.js';
 import { recheck } from '../trace/recheck.js';
 import { assembleRecords } from './assemble.js';
-import { parseCompilerError } from './compiler-error.js';
+import { rejectionIn, whyRejected } from './compiler-error.js';
+import { type ExtractedFile, storeFileData } from './file-data.js';
 import { Names } from './names.js';
+import { readRecordings, type RecordedCall } from './read-recordings.js';
 import { replayFile } from './replay.js';
 
-export interface Extraction {
+export interface Extraction extends RecorderSettings {
   built: BuiltProject;
   installation: Installation;
-  /** For every file whose flags it can take. */
+  /** For every file that it can take. */
   backend: Backend;
   dataset: Dataset;
-  detail: Detail;
-  /** In seconds. */
-  sentenceTimeout: number;
 }
 
 export interface FileToExtract {
@@ -35,30 +32,77 @@ export interface FileToExtract {
   source: Buffer;
   /** As the build left it. */
   glob: Buffer | undefined;
+  /** Why the recorder gave nothing during the build, if it tried. */
+  death: ProverDeath | undefined;
   /** After this, no prover is started. */
   stop: AbortSignal;
 }
 
-export interface FileReplay {
-  summary: ReplaySummary;
-  /** Whether it would be the same under other limits, and so may be cached. */
-  repeatable: boolean;
+export function isRecordable({ backend }: Extraction, call: CompilerCall): boolean {
+  // A compiler that hung or ran out of memory would only do so again.
+  return backend === 'recorder' && ranToItsEnd(call) && !call.skipsLauncher;
 }
 
 export async function extractFile(
+  extraction: Extraction,
+  file: FileToExtract,
+): Promise<ExtractedFile> {
+  const recorded = isRecordable(extraction, file.call)
+    ? (file.death ?? (await recordAgain(extraction, file)))
+    : undefined;
+  return recorded && !(recorded instanceof ProverDeath)
+    ? recorded
+    : replay(extraction, file, recorded);
+}
+
+/** Undefined if the compiler stops before it reads the file, as it does for a bad flag. */
+async function recordAgain(
+  extraction: Extraction,
+  { call, source }: FileToExtract,
+): Promise<RecordedCall['result']> {
+  const { built, installation, dataset, sentenceTimeout } = extraction;
+  const limits = { series: installation.series, timeout: built.limits.fileTimeout };
+  const compiler = await built.sandbox.spawn(commandToRecord(call, extraction, limits));
+  compiler.stdin.end();
+  let recorded: RecordedCall | undefined;
+  await readRecordings(compiler.stdout, {
+    store: dataset.objects,
+    sentenceTimeout,
+    onStart: (started) => {
+      if (recorded) return undefined;
+      recorded = started;
+      return { bytes: source, admissions: call.admitted ?? [] };
+    },
+  });
+  await compiler.exit();
+
+  if (!recorded) return undefined;
+  const { result = new ProverDeath('killed', 'was killed, or ran out of time (--file-timeout)') } =
+    recorded;
+  if (result instanceof ProverDeath) return result;
+  const agrees = (result.summary.error === null) === (call.outcome === 'compiled');
+  return agrees ? result : new ProverDeath('crash', 'did not end as the compiler did');
+}
+
+/** `death` is why the recorder could not take the file. */
+async function replay(
   { built, installation, backend: usual, dataset, detail, sentenceTimeout }: Extraction,
   { call, library, source: bytes, glob: builtGlob, stop }: FileToExtract,
-): Promise<FileReplay> {
+  death: ProverDeath | undefined,
+): Promise<ExtractedFile> {
   const source = new SourceText(bytes);
-  // A compiler that hung or ran out of memory would only do so again.
-  const ranToItsEnd = call.outcome === 'compiled' || call.outcome === 'failed';
+  const hasFailed = call.outcome === 'failed';
   let glob = builtGlob && parseGlob(builtGlob, bytes, call.admitted);
   const rechecked =
-    ranToItsEnd && (!glob || call.outcome === 'failed') ? await recheck(built, call) : undefined;
+    ranToItsEnd(call) && (!glob || hasFailed)
+      ? await recheck(built, call, installation.series)
+      : undefined;
   glob ??= rechecked?.glob && parseGlob(rechecked.glob, bytes, call.admitted);
   const names = glob && new Names(glob, source);
+  const rejection =
+    hasFailed && rechecked ? rejectionIn(rechecked, source, call.admitted) : undefined;
 
-  const { backend, obstacle } = backendFor(call, usual, installation);
+  const { backend, obstacle } = backendFor(call, chooseProver(installation, usual), installation);
   const isFull = detail === 'full';
   const options = {
     installation,
@@ -67,9 +111,10 @@ export async function extractFile(
     timeout: sentenceTimeout,
     bufferOutput: true,
   };
-  const replay = await replayFile({
+  const replayed = await replayFile({
     source,
     compiled: call.outcome === 'compiled',
+    rejectedAt: rejection?.offset,
     admissions: call.admitted,
     terms: isFull,
     startProver: () => {
@@ -79,53 +124,24 @@ export async function extractFile(
     namesToLocate: (sentence) => names?.toLocate(sentence) ?? [],
   });
 
-  const { records, terms } = assembleRecords(source, replay.sentences, names, call.admitted);
-  const asts = replay.sentences.map(({ syntax }) => syntax?.ast ?? null);
-  const lacksNames = !names && records.sentences.length > 0;
-  const summary = {
-    objects: {
-      records: await dataset.objects.putJson(records),
-      asts: asts.some((ast) => ast !== null) ? await dataset.objects.putJson(asts) : null,
-      terms: terms.length > 0 ? await dataset.objects.putJson(terms) : null,
-    },
-    backend,
-    sentences: records.sentences.length,
-    proofs: records.proofs.length,
-    error:
-      call.outcome === 'failed'
-        ? whyRejected(bytes, replay.error, rechecked?.output)
-        : replay.error,
+  const { sentences } = replayed;
+  const lacksTrees = isFull && backend === 'coqidetop' && usual !== 'coqidetop';
+  const whyNoTrees = obstacle ? `sertop cannot take ${obstacle}` : 'coqidetop replayed it';
+  return storeFileData(dataset.objects, backend, {
+    ...assembleRecords(source, sentences, names, call.admitted),
+    asts: sentences.map(({ syntax }) => syntax?.ast ?? null),
+    error: hasFailed ? whyRejected(source, replayed.error, rejection?.error) : replayed.error,
     warnings: [
-      ...(obstacle && isFull
-        ? [
-            `No syntax trees${installation.hasProbe ? '' : ' or terms'}, because sertop cannot take ${obstacle}`,
-          ]
+      ...(death ? [`Replayed, because ${describeProverError(death, 'the recorder')}`] : []),
+      ...(lacksTrees && sentences.length > 0
+        ? [`No syntax trees${installation.hasProbe ? '' : ' or terms'}, because ${whyNoTrees}`]
         : []),
-      ...replay.warnings,
-      ...describeOpaque(terms),
-      ...(lacksNames ? ['No references, because coqc left no glob'] : []),
+      ...replayed.warnings,
+      ...(!names && sentences.length > 0 ? ['No references, because coqc left no glob'] : []),
     ],
-  };
-  return {
-    summary,
-    repeatable: replay.repeatable && ranToItsEnd && isRepeatable(rechecked?.fault),
-  };
-}
-
-function whyRejected(source: Buffer, replayError: FileError | null, coqcOutput = ''): FileError {
-  if (utf16Order(source)) {
-    return {
-      message: 'Coq cannot read UTF-16. Save the file as UTF-8.',
-      line: 1,
-      start: 0,
-      end: 2,
-    };
-  }
-  // Some faults are in no sentence: a proof or section left open, a bad flag, a bad file name.
-  const complaint = parseCompilerError(coqcOutput);
-  if (replayError && (replayError.line !== null || !complaint)) return replayError;
-  return (
-    complaint ??
-    errorWithoutLocation('coqc failed during the build, but not when run again. See the log.')
-  );
+    repeatable:
+      replayed.repeatable &&
+      ranToItsEnd(call) &&
+      [rechecked?.fault, death?.fault].every(isRepeatable),
+  });
 }

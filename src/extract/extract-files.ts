@@ -1,9 +1,9 @@
-/** Gives every file of a built project its row, replaying those that the cache lacks. */
+/** Gives every file of a built project its row, from the cache, the build's recording or a replay. */
 import { deflateSync, inflateSync } from 'node:zlib';
 
 import pLimit from 'p-limit';
-import picomatch from 'picomatch';
 
+import { ProverDeath } from '../coq/prover.js';
 import { FORMAT, NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
 import { CoqtainerError, isSystemError, messageOf } from '../model/errors.js';
 import { outcomeFor, wasCalled } from '../model/file-outcome.js';
@@ -16,12 +16,15 @@ import { hashInputs } from '../text/hash.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import { globPath } from '../trace/glob.js';
 import { fileOutcomes, type FileResult } from '../trace/outcomes.js';
-import { extractFile, type Extraction, type FileReplay } from './extract-file.js';
+import type { BuildRecorder } from './build-recorder.js';
+import { extractFile, type Extraction, isRecordable } from './extract-file.js';
+import type { ExtractedFile } from './file-data.js';
 import { storeFile } from './file-row.js';
+import { selectorOf } from './settings.js';
 import { TimeLimit } from './time-limit.js';
 
 /** Raise this when the same file would get other records, so that the cache is not used. */
-const RECORDS_REVISION = 2;
+const RECORDS_REVISION = 3;
 
 export interface ExtractedFiles {
   files: StoredFile[];
@@ -36,16 +39,19 @@ interface PendingFile {
   call: CompilerCall;
   source: Buffer;
   cacheKey: string;
+  /** Why the recorder gave nothing during the build, if it tried. */
+  death?: ProverDeath;
 }
 
 export async function extractFiles(
   extraction: Extraction,
+  recorder: BuildRecorder | undefined,
   tree: SourceTree,
   selection: ReplaySettings,
   task: TaskContext,
 ): Promise<ExtractedFiles> {
   const { built, backend, dataset, detail } = extraction;
-  const isSelected = selection.files ? picomatch(selection.files, { dot: true }) : () => true;
+  const isSelected = selectorOf(selection);
   if (
     selection.files &&
     !selection.mayMatchNothing &&
@@ -89,9 +95,22 @@ export async function extractFiles(
     else if (file.call && source) pending.push({ file, call: file.call, source, cacheKey });
   }
   const reused = summaries.size;
-  const replays = await replayAll(extraction, pending, selection, task);
-  for (const [file, { summary }] of replays) summaries.set(file, summary);
-  const limited = !built.isRepeatable || [...replays.values()].some((each) => !each.repeatable);
+  let limited = !built.isRepeatable;
+  const keep = async ({ file, cacheKey }: PendingFile, { summary, repeatable }: ExtractedFile) => {
+    if (repeatable) await dataset.remember(cacheKey, summary);
+    limited ||= !repeatable;
+    summaries.set(file, summary);
+  };
+
+  const unrecorded: PendingFile[] = [];
+  for (const each of pending) {
+    const recorded = isRecordable(extraction, each.call)
+      ? await recorder?.take(built.tree, each.call, each.source, dataset.objects)
+      : undefined;
+    if (recorded && !(recorded instanceof ProverDeath)) await keep(each, recorded);
+    else unrecorded.push({ ...each, death: recorded });
+  }
+  await replayAll(extraction, unrecorded, keep, selection, task);
 
   const stored: StoredFile[] = [];
   for (const file of files) {
@@ -104,10 +123,11 @@ export async function extractFiles(
 async function replayAll(
   extraction: Extraction,
   pending: PendingFile[],
+  keep: (file: PendingFile, extracted: ExtractedFile) => Promise<void>,
   { replayTimeout }: ReplaySettings,
   { onProgress, signal }: TaskContext,
-): Promise<Map<FileResult, FileReplay>> {
-  const { built, dataset } = extraction;
+): Promise<void> {
+  const { built } = extraction;
   // Copied all at once to save an exec per file, and compressed since globs are much larger than sources.
   const globs = new Map<string, Buffer>();
   for await (const { path, content } of copyOut(
@@ -117,10 +137,10 @@ async function replayAll(
     globs.set(path, deflateSync(content, { level: 1 }));
   }
 
-  const replays = new Map<FileResult, FileReplay>();
   await using timeLimit = new TimeLimit(built.sandbox, replayTimeout);
   let started = 0;
-  const replay = async ({ file, call, source, cacheKey }: PendingFile) => {
+  const replay = async (each: PendingFile) => {
+    const { file, call, source, death } = each;
     onProgress?.({
       type: 'activity',
       text: `Replaying ${file.file}`,
@@ -129,19 +149,18 @@ async function replayAll(
     });
     const packed = globs.get(globPath(call));
     const glob = packed && inflateSync(packed);
-    const toExtract = { call, source, glob, library: file.library, stop: timeLimit.signal };
+    const toExtract = { call, source, glob, death, library: file.library, stop: timeLimit.signal };
     const done = timeLimit.signal.aborted
       ? undefined
       : await extractFile(extraction, toExtract).catch((error: unknown) => {
           signal?.throwIfAborted();
           return timeLimit.signal.aborted ? undefined : asFileFailure(error);
         });
-    const { summary, repeatable } =
+    const extracted =
       done && !timeLimit.signal.aborted
         ? done
         : failedWith(`The replay ran out of its ${replayTimeout ?? 0} s (--replay-timeout).`);
-    if (repeatable) await dataset.remember(cacheKey, summary);
-    replays.set(file, { summary, repeatable });
+    await keep(each, extracted);
   };
 
   // Longest first, so that no core idles at the end while one long file finishes.
@@ -152,18 +171,17 @@ async function replayAll(
   } finally {
     limit.clearQueue();
   }
-  return replays;
 }
 
 /** A bug of ours fails only this file. A failure of the runtime or the disk still ends the run. */
-function asFileFailure(error: unknown): FileReplay {
+function asFileFailure(error: unknown): ExtractedFile {
   const isOurs =
     error instanceof Error && !(error instanceof CoqtainerError) && !isSystemError(error);
   if (!isOurs || error.name === 'AbortError') throw error;
   return failedWith(`coqtainer failed on this file: ${messageOf(error)}`);
 }
 
-function failedWith(message: string): FileReplay {
+function failedWith(message: string): ExtractedFile {
   const summary = {
     objects: NO_OBJECTS,
     backend: null,

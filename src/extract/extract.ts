@@ -3,7 +3,6 @@ import { rm } from 'node:fs/promises';
 import path from 'node:path';
 
 import { findInstallation } from '../coq/installation.js';
-import { DEFAULT_SENTENCE_TIMEOUT } from '../coq/prover.js';
 import { chooseBackend, describeLimitations } from '../coq/start-prover.js';
 import { type CommandContext, commandContext } from '../dataset/context.js';
 import { saveOrigin } from '../dataset/origin.js';
@@ -22,10 +21,12 @@ import { findBuild, loadSource } from '../resolve/find-build.js';
 import type { Found } from '../resolve/search.js';
 import type { BuiltProject } from '../trace/built-project.js';
 import { buildOutcome, fileOutcomes } from '../trace/outcomes.js';
+import { BuildRecorder } from './build-recorder.js';
 import { type ExtractedFiles, extractFiles } from './extract-files.js';
 import { outcomeOfFailure, unbuilt } from './failed-run.js';
 import { originOf } from './origin-of-run.js';
 import { type Outcome, runIdOf, runRow } from './run-row.js';
+import { sentenceTimeoutOf } from './settings.js';
 
 export interface ExtractOptions extends OptionsOf<typeof EXTRACT_OPTIONS>, TaskContext {}
 
@@ -40,7 +41,7 @@ export interface ExtractResult extends RunReport {
 }
 
 /**
- * Builds a project, replays its files and stores their rows in a dataset. A project that fails is
+ * Builds a project, records its files and stores their rows in a dataset. A project that fails is
  * stored as a failed run. This throws only for a bad source or lock, a failing engine, or an aborted
  * `signal`.
  */
@@ -62,16 +63,18 @@ export async function extractSource(
     await context.runtime(); // First, so that a missing engine leaves no empty dataset behind.
     return (await context.dataset()).logFolder(runIdOf(plan));
   };
-  await using found = await findBuild(loaded, settings.limits, logFolder, context);
-  return await extractBuild(found, settings, context);
+  await using recorder = BuildRecorder.for(settings);
+  await using found = await findBuild(loaded, settings.limits, logFolder, context, recorder);
+  return await extractBuild(found, recorder, settings, context);
 }
 
 /** A search's result, or a plan with the error that kept it from being built. */
 export type Extractable = Pick<Found, 'plan' | 'build' | 'failure' | 'attempts'>;
 
-/** Stores the run of a build, which the caller disposes of. */
+/** Stores the run of a build, which the caller disposes of. `recorder` has listened to the build. */
 export async function extractBuild(
   found: Extractable,
+  recorder: BuildRecorder | undefined,
   settings: RunSettings,
   context: CommandContext,
 ): Promise<ExtractResult> {
@@ -87,7 +90,7 @@ export async function extractBuild(
   const work =
     build instanceof CoqtainerError
       ? unbuilt(dataset, tree, logFolder, build)
-      : replay(found, build, settings, context);
+      : extractAll(found, build, recorder, settings, context);
   const outcome = await work.catch((error: unknown) => {
     context.signal?.throwIfAborted();
     return outcomeOfFailure(dataset, tree, logFolder, error);
@@ -110,29 +113,29 @@ export async function extractBuild(
   return { ...(await reportRun(dataset, stored)), replayed, reused, limited, failure };
 }
 
-async function replay(
+async function extractAll(
   { plan, failure }: Extractable,
   built: BuiltProject,
+  recorder: BuildRecorder | undefined,
   settings: RunSettings,
   context: CommandContext,
 ): Promise<Outcome> {
-  const {
-    detail,
-    prover,
-    sentenceTimeout = Math.min(
-      DEFAULT_SENTENCE_TIMEOUT,
-      built.limits.buildTimeout,
-      built.limits.fileTimeout,
-    ),
-  } = settings.prover;
+  const { detail, prover } = settings.prover;
   const installation = await findInstallation(built.sandbox, plan.blueprint.toolchain.coq);
   const backend = chooseBackend(installation, prover);
   const warnings = describeLimitations(backend, installation, detail === 'full');
   for (const text of warnings) context.onProgress?.({ type: 'warning', text });
 
   const dataset = await context.dataset();
+  const sentenceTimeout = sentenceTimeoutOf(settings);
   const extraction = { built, installation, dataset, backend, detail, sentenceTimeout };
-  const extracted = await extractFiles(extraction, plan.project.tree, settings.replay, context);
+  const extracted = await extractFiles(
+    extraction,
+    recorder,
+    plan.project.tree,
+    settings.replay,
+    context,
+  );
   return {
     ...extracted,
     ...outcomeOf(extracted, built, failure),

@@ -9,7 +9,8 @@ import {
   type Syntax,
 } from '../coq/prover.js';
 import type { Goals, Message, Span } from '../model/records.js';
-import { type Query, type RecoveryPolicy, RequestFailure } from './recovery.js';
+import type { Query } from './losses.js';
+import { type RecoveryPolicy, RequestFailure } from './recovery.js';
 
 export interface ReplayedSentence extends Span {
   syntax: Syntax | null;
@@ -68,7 +69,7 @@ export async function* observe(
         if (!isProverError(error)) throw error;
         if (stage === 'sentence' || !(error instanceof CoqError))
           throw new RequestFailure(stage, error, sentence);
-        recovery.noteLoss(sentence, stage, error);
+        recovery.losses.note(sentence, stage, error);
         return undefined;
       }
     };
@@ -105,7 +106,7 @@ function request(
     meanings: names.length > 0 ? prover.inspector.locate(before, names) : undefined,
     messages: prover.execute(sentence),
     state: prover.inspector.proofState(sentence.state, detail),
-    syntax: asks('syntax tree') ? prover.syntax(sentence) : undefined,
+    syntax: prover.syntax(sentence, { kindOnly: !asks('syntax tree') }),
   };
   // Replies that come after a failure are never awaited, and fail too.
   for (const reply of Object.values(replies)) reply?.catch(() => undefined);

@@ -1,11 +1,8 @@
-/** Decides how a replay goes on when a request to its prover fails, and words the warnings. */
+/** Decides how a replay goes on when a request to its prover fails. */
 
 import { describeProverError, ProverDeath, type ProverError } from '../coq/prover.js';
-import { isRepeatable } from '../model/fault.js';
 import type { Span } from '../model/records.js';
-
-/** What we ask about a sentence. Doing without an answer costs only that field. */
-export type Query = 'terms' | 'goals' | 'syntax tree' | 'qualified names';
+import { Losses, type Query } from './losses.js';
 
 /** A failed request, after which the prover must be replaced. */
 export class RequestFailure extends Error {
@@ -24,14 +21,8 @@ export class RequestFailure extends Error {
 const MAX_DEATHS_BY_QUERY = 8;
 const MAX_SENTENCES_STEPPED_OVER = 50;
 
-/** What the rows lack: the answer to one query, a whole sentence, or the rest of a proof. */
-type Loss = Query | 'sentence' | 'proof';
-
 export class RecoveryPolicy {
-  /** False once a limit was hit, since another run may then get further. */
-  repeatable = true;
-  /** Warnings by loss and offset. */
-  private readonly losses = new Map<string, string>();
+  readonly losses: Losses;
   /** Warnings about the retries since the last loss. */
   private retryWarnings: string[] = [];
   private readonly retried = new Set<string>();
@@ -43,10 +34,12 @@ export class RecoveryPolicy {
   constructor(
     private readonly compiled: boolean,
     private readonly lineAt: (offset: number) => number,
-  ) {}
+  ) {
+    this.losses = new Losses(lineAt);
+  }
 
   get warnings(): string[] {
-    return [...this.losses.values(), ...this.retryWarnings];
+    return [...this.losses.warnings, ...this.retryWarnings];
   }
 
   asks(query: Query, sentence: Span): boolean {
@@ -58,23 +51,8 @@ export class RecoveryPolicy {
     return position < this.oneAtATimeUntil;
   }
 
-  noteLoss(at: Span, loss: Loss, error: ProverError, { isForGood = false } = {}): void {
-    this.noteFault(error);
-    const what = `${describeLoss(loss)}${isForGood ? ' from here on' : ''}`;
-    // Losing the goals includes losing their terms, so that warning replaces the other.
-    const key = [loss === 'terms' ? 'goals' : loss, isForGood, at.start].join();
-    this.losses.set(
-      key,
-      `Line ${this.lineAt(at.start)}: ${what}, because ${describeProverError(error)}`,
-    );
-  }
-
-  noteFault({ fault }: ProverError): void {
-    this.repeatable &&= isRepeatable(fault);
-  }
-
   decide({ stage, error, span }: RequestFailure): 'resume' | 'step over' | 'stop' {
-    this.noteFault(error);
+    this.losses.noteFault(error);
     const request = `${stage} ${span.start}`;
     if (stage === 'batch' || (isWorthRetrying(error) && !this.retried.has(request))) {
       this.retried.add(request);
@@ -94,7 +72,7 @@ export class RecoveryPolicy {
     }
     const omitted = (this.omitted.get(stage) ?? new Set<number>()).add(span.start);
     this.omitted.set(stage, omitted);
-    this.noteLoss(span, stage, error, { isForGood: omitted.size >= MAX_DEATHS_BY_QUERY });
+    this.losses.note(span, stage, error, { isForGood: omitted.size >= MAX_DEATHS_BY_QUERY });
     return 'resume';
   }
 }
@@ -102,9 +80,4 @@ export class RecoveryPolicy {
 /** A death may be bad luck, but the same request would reach one of our own limits again. */
 function isWorthRetrying(error: ProverError): boolean {
   return error instanceof ProverDeath && !['timeout', 'reply-too-large'].includes(error.fault);
-}
-
-function describeLoss(loss: Loss): string {
-  if (loss === 'proof') return 'no goals or messages up to the end of the proof';
-  return loss === 'sentence' ? 'this sentence was not run' : `no ${loss}`;
 }

@@ -19,11 +19,14 @@ import type { Admission } from '../trace/admissions.js';
 import { observe, type ReplayedSentence } from './observe.js';
 import { endingOf } from './proofs.js';
 import { RecoveryPolicy, RequestFailure } from './recovery.js';
+import { type Divergence, divergenceAfter } from './skipping.js';
 
 export interface ReplayRequest {
   source: SourceText;
   /** Whether coqc accepted the whole file. */
   compiled: boolean;
+  /** If it did not, the replay takes no sentence that ends after this offset. */
+  rejectedAt?: number;
   /** The proofs that the build admitted, which the replay admits in the same way. */
   admissions?: Admission[];
   terms: boolean;
@@ -57,6 +60,7 @@ class Replayer {
   private readonly history: Buffer[] = [];
   private position: number;
   private openProofs: string[] = [];
+  private divergence: Divergence = 'nowhere';
 
   constructor(private readonly request: ReplayRequest) {
     const { source, compiled } = request;
@@ -66,8 +70,8 @@ class Replayer {
 
   async run(): Promise<Replay> {
     const error = await this.runToEnd();
-    const { warnings, repeatable } = this.recovery;
-    return { sentences: this.sentences, error, warnings, repeatable };
+    const { warnings, losses } = this.recovery;
+    return { sentences: this.sentences, error, warnings, repeatable: losses.repeatable };
   }
 
   private get nextAdmission(): Admission | undefined {
@@ -105,6 +109,8 @@ class Replayer {
     const added = await this.addNext(prover);
     const questions = { ...request, prover, recovery };
     for await (const sentence of observe(questions, added, stateBefore)) {
+      // A prover accepts some things that coqc does not, such as `Back`.
+      if (sentence.end > (request.rejectedAt ?? Infinity)) return false;
       this.history.push(request.source.bytes.subarray(sentence.start, sentence.end));
       this.accept({ ...sentence, proofs: withOuterProofs(sentence.proofs, this.openProofs) });
     }
@@ -158,11 +164,19 @@ class Replayer {
       await runSilently(prover, [closing]);
       this.history.push(closing);
     }
+    const divergence = divergenceAfter(this.request.source, this.sentences, skipped);
     for (const { start, end, ...syntax } of skipped) {
       const proofs = end === next.end ? open.slice(1) : open;
       this.accept({ start, end, syntax, messages: null, proofs, goals: null, meanings: new Map() });
     }
-    this.recovery.noteLoss(skipped[0] ?? next, open.length > 0 ? 'proof' : 'sentence', error);
+    this.recovery.losses.note(skipped[0] ?? next, open.length > 0 ? 'proof' : 'sentence', error);
+    if (divergence !== 'nowhere') this.diverge(divergence, next);
+  }
+
+  private diverge(divergence: Divergence, after: Span): void {
+    if (this.divergence === 'here') return;
+    this.divergence = divergence;
+    if (divergence === 'here') this.recovery.losses.noteDoubt(after);
   }
 
   private async parseAt(prover: Prover, position: number): Promise<Span & Syntax> {
@@ -176,7 +190,11 @@ class Replayer {
   }
 
   private accept(sentence: ReplayedSentence): void {
-    this.sentences.push(sentence);
+    this.sentences.push(
+      this.divergence === 'here' ? { ...sentence, goals: null, messages: null } : sentence,
+    );
+    const mayEndSection = (sentence.syntax?.kind ?? 'VernacEndSegment') === 'VernacEndSegment';
+    if (this.divergence === 'end of section' && mayEndSection) this.diverge('here', sentence);
     this.position = sentence.end;
     this.openProofs = sentence.proofs;
   }
@@ -189,7 +207,7 @@ class Replayer {
   }
 
   private cannotStart(error: ProverError, obstacle: RequestFailure | undefined): FileError {
-    this.recovery.noteFault(error);
+    this.recovery.losses.noteFault(error);
     return obstacle
       ? this.errorAt(obstacle)
       : errorWithoutLocation(`Could not start the replay: ${describeProverError(error)}`);

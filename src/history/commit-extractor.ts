@@ -2,6 +2,7 @@
 
 import type { CommandContext } from '../dataset/context.js';
 import { reportRun } from '../dataset/status.js';
+import { BuildRecorder } from '../extract/build-recorder.js';
 import { type Extractable, extractBuild, type ExtractResult } from '../extract/extract.js';
 import { runIdOf } from '../extract/run-row.js';
 import { requestFrom } from '../image/request.js';
@@ -67,8 +68,10 @@ export class CommitExtractor {
   private async extractProject(project: Project): Promise<ExtractedCommit> {
     const dataset = await this.context.dataset();
     const tried: Candidate[] = [];
+    await using recorder = BuildRecorder.for(this.settings);
     const target: SearchTarget = {
       ...this.targetFor(project),
+      listener: recorder,
       logFolder: (plan) => dataset.logFolder(runIdOf(plan)),
       onResult: (candidate) => tried.push(candidate),
     };
@@ -79,7 +82,7 @@ export class CommitExtractor {
     const runs: ExtractResult[] = [];
     for (const each of targets) {
       await using found = await search(each, this.builder);
-      runs.push(await this.store(found));
+      runs.push(await this.store(found, recorder));
     }
     const limited = tried.some(wasLimited) || runs.some((run) => run.limited);
     return { runs, attempts: tried.map(toolchainAttemptOf), limited };
@@ -107,7 +110,7 @@ export class CommitExtractor {
     return this.store({ plan, build: failure, failure, attempts: [] });
   }
 
-  private async store(found: Extractable): Promise<ExtractResult> {
+  private async store(found: Extractable, recorder?: BuildRecorder): Promise<ExtractResult> {
     const { plan, build } = found;
     // Keep the earlier rows if the environment that produced them is unavailable now.
     if (build instanceof CoqtainerError) {
@@ -124,6 +127,6 @@ export class CommitExtractor {
       ...this.settings.replay,
       mayMatchNothing: true,
     };
-    return extractBuild(found, { ...this.settings, replay }, this.context);
+    return extractBuild(found, recorder, { ...this.settings, replay }, this.context);
   }
 }

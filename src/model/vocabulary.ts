@@ -16,5 +16,7 @@ export type RepairVerdict = (typeof VERDICTS)[number];
 export const FORMATS = ['jsonl', 'parquet'] as const;
 export type Format = (typeof FORMATS)[number];
 
-export const BACKENDS = ['sertop', 'coqidetop'] as const;
+export const BACKENDS = ['recorder', 'sertop', 'coqidetop'] as const;
 export type Backend = (typeof BACKENDS)[number];
+/** A backend that takes sentences one by one, as a replay and a session need. */
+export type ProverName = Exclude<Backend, 'recorder'>;

@@ -129,16 +129,18 @@ export const proverOptions = {
     'full',
   ),
   prover: choice(BACKENDS, {
-    description: 'The program that runs sentences (default: sertop if the image has it)',
+    description:
+      'What reads the sentences (default: the first that the image has and the command can use)',
   }),
   sentenceTimeout: seconds({
-    description: 'Give up on a sentence after this long in the replay (default: ten minutes)',
+    description:
+      'Give up on recording or replaying a sentence after this long (default: ten minutes)',
   }),
 };
 export type ProverSettings = GroupSettings<typeof proverOptions>;
 
 export const replayOptions = {
-  files: list({ description: 'Replay only the files that match', placeholder: 'GLOB' }),
+  files: list({ description: 'Extract only the files that match', placeholder: 'GLOB' }),
   mayMatchNothing: toggle({ description: 'Do not fail if `files` matches no file', flag: false }),
   replayTimeout: seconds({
     description: 'Stop the replay of all files after this long (default: never)',

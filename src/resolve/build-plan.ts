@@ -1,7 +1,7 @@
 import { findBrokenProofs } from '../coq/broken-proofs.js';
 import { findInstallation, type Installation } from '../coq/installation.js';
 import { DEFAULT_SENTENCE_TIMEOUT } from '../coq/prover.js';
-import { backendFor, chooseBackend, startProver } from '../coq/start-prover.js';
+import { backendFor, chooseProver, startProver } from '../coq/start-prover.js';
 import type { Plan } from '../image/plan.js';
 import type { LimitSettings } from '../options/pipeline.js';
 import { libraryAt } from '../project/libraries.js';
@@ -15,12 +15,13 @@ export function buildPlan(
   plan: Plan,
   limits: LimitSettings,
   logFolder: string,
-  { endless, onStall, ...context }: Omit<BuildContext, 'compileProject' | 'findBroken'>,
+  { endless, onStall, listener, ...context }: Omit<BuildContext, 'compileProject' | 'findBroken'>,
 ): Promise<BuiltProject> {
   return buildProject(plan, limits, logFolder, {
     ...context,
     endless,
     onStall,
+    listener,
     compileProject: compilerFor(plan, limits, context),
     findBroken: plan.admitsBroken ? finderFor(plan, limits) : undefined,
   });
@@ -34,7 +35,7 @@ function finderFor(
   return async (sandbox, call, source) => {
     const installation = await (found ??= findInstallation(sandbox, blueprint.toolchain.coq));
     // coqidetop runs proofs as coqc does, where sertop has ways of its own.
-    const preferred = chooseBackend(installation, installation.coqidetop ? 'coqidetop' : undefined);
+    const preferred = chooseProver(installation, installation.coqidetop ? 'coqidetop' : undefined);
     const { backend } = backendFor(call, preferred, installation);
     const options = {
       installation,

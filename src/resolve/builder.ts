@@ -21,6 +21,8 @@ export interface SearchTarget {
   /** Replaces `planFor`. */
   plan?: (request: PlanRequest) => Promise<Plan>;
   logFolder: (plan: Plan) => string | Promise<string>;
+  /** Listens to the compilers of each build. */
+  listener?: BuildContext['listener'];
   onTry?: (plan: Plan) => void;
   onResult?: (candidate: Candidate) => void;
 }
@@ -51,7 +53,7 @@ export class Builder {
     approach: Approach,
     plan: Plan,
     logFolder: string,
-    watching: Pick<BuildContext, 'signal' | 'endless' | 'onStall'> = {},
+    watching: Pick<BuildContext, 'signal' | 'endless' | 'onStall' | 'listener'> = {},
   ): Promise<Candidate> {
     const image = JSON.stringify([plan.blueprint, plan.unmet?.message]);
     const needsOpam = plan.blueprint.toolchain.kind === 'opam';

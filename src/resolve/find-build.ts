@@ -62,12 +62,14 @@ export async function findBuild(
   limits: LimitSettings,
   logFolder: SearchTarget['logFolder'],
   context: RuntimeContext,
+  listener?: SearchTarget['listener'],
 ): Promise<Found> {
   const builder = new Builder(limits, context);
   const tried: Candidate[] = [];
   const target: SearchTarget = {
     ...source,
     logFolder,
+    listener,
     onTry: (plan) => announce(plan, context, tried.at(-1)),
     onResult: (candidate) => tried.push(candidate),
   };

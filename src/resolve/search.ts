@@ -39,7 +39,9 @@ export async function follow(
 ): Promise<Found> {
   const plan = await builder.plan(target, approach);
   target.onTry?.(plan);
-  const candidate = await builder.build(approach, plan, await target.logFolder(plan));
+  const candidate = await builder.build(approach, plan, await target.logFolder(plan), {
+    listener: target.listener,
+  });
   target.onResult?.(candidate);
   return conclude(candidate, attempts ?? [attemptOf(candidate)], target);
 }
@@ -201,7 +203,7 @@ class Search implements AsyncDisposable {
 
     const signal = AbortSignal.any([builder.context.signal ?? [], stop ?? []].flat());
     const candidate = await builder
-      .build(approach, plan, logFolder, { signal, endless, onStall })
+      .build(approach, plan, logFolder, { signal, endless, onStall, listener: target.listener })
       .catch((error: unknown) => {
         if (!stop?.aborted || builder.context.signal?.aborted) throw error;
       });

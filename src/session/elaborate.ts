@@ -4,7 +4,7 @@ import path from 'node:path';
 
 import { findInstallation } from '../coq/installation.js';
 import { CoqError, isProverError, type Prover, runSilently } from '../coq/prover.js';
-import { chooseBackend, startProver } from '../coq/start-prover.js';
+import { chooseProver, startProver } from '../coq/start-prover.js';
 import { logFolderFor } from '../files/locations.js';
 import { LogFile } from '../files/log-file.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
@@ -42,7 +42,7 @@ export async function elaborate(text: string, options: ElaborateOptions = {}): P
   await using sandbox = await runtime.startSandbox({ image: image.id, memory, signal });
 
   const installation = await findInstallation(sandbox, plan.blueprint.toolchain.coq);
-  const backend = chooseBackend(installation, settings.term.prover);
+  const backend = chooseProver(installation, settings.term.prover);
   const setup = { installation, library: 'Top', asts: false, timeout: TIMEOUT_SECONDS };
   for (const variables: string[] = []; ;) {
     try {

@@ -3,8 +3,9 @@ import { setMaxListeners } from 'node:events';
 import { posix } from 'node:path';
 
 import { findInstallation, type Installation } from '../coq/installation.js';
-import { backendFor, chooseBackend, startProver } from '../coq/start-prover.js';
+import { backendFor, chooseProver, startProver } from '../coq/start-prover.js';
 import type { RunId } from '../dataset/fields.js';
+import { type Rejection, rejectionIn } from '../extract/compiler-error.js';
 import { Names } from '../extract/names.js';
 import { runIdOf } from '../extract/run-row.js';
 import { logFolderFor } from '../files/locations.js';
@@ -13,7 +14,7 @@ import { CoqtainerError } from '../model/errors.js';
 import { wasCalled } from '../model/file-outcome.js';
 import type { TaskContext } from '../model/progress.js';
 import { SourceText } from '../model/source-text.js';
-import type { Backend } from '../model/vocabulary.js';
+import type { ProverName } from '../model/vocabulary.js';
 import { type OptionsOf, parseOptions } from '../options/parse.js';
 import type { LimitSettings, PlanSettings } from '../options/pipeline.js';
 import { SESSION_OPTIONS, type SessionSettings } from '../options/sessions.js';
@@ -21,8 +22,10 @@ import { findBuild, loadSource } from '../resolve/find-build.js';
 import { type RuntimeContext, runtimeContext } from '../runtime/context.js';
 import { copyOut } from '../runtime/transfer.js';
 import type { BuiltProject } from '../trace/built-project.js';
+import type { CompilerCall } from '../trace/compiler-calls.js';
 import { globPath, parseGlob } from '../trace/glob.js';
 import { buildOutcome, fileOutcomes, type FileResult } from '../trace/outcomes.js';
+import { recheck } from '../trace/recheck.js';
 import { Session, type SessionOptions } from './session.js';
 
 /** Aborting `signal` closes the project. The options of a session are the defaults for `open`. */
@@ -64,7 +67,7 @@ export async function openBuilt(
     if (failure) onProgress?.({ type: 'warning', text: failure.message });
 
     const installation = await findInstallation(built.sandbox, id.coq);
-    const provers = { installation, backend: chooseBackend(installation, settings.prover) };
+    const provers = { installation, backend: chooseProver(installation, settings.prover) };
     signal?.throwIfAborted();
     return new OpenProject(id, built, files, provers, { ...settings, signal });
   } catch (error) {
@@ -78,12 +81,13 @@ export class OpenProject implements AsyncDisposable {
   /** The files that can be opened: those with the status `ok`, `partial` or `failed`. */
   readonly files: string[];
   private readonly shutdown = new AbortController();
+  private readonly rejections = new Map<CompilerCall, Promise<Rejection>>();
 
   constructor(
     readonly id: RunId,
     private readonly built: BuiltProject,
     private readonly outcomes: FileResult[],
-    private readonly provers: { installation: Installation; backend: Backend },
+    private readonly provers: { installation: Installation; backend: ProverName },
     private readonly options: SessionOptions,
   ) {
     this.files = outcomes.filter(wasCalled).map(({ file }) => file);
@@ -128,6 +132,7 @@ export class OpenProject implements AsyncDisposable {
       source,
       names: glob && new Names(glob, source),
       admissions: call.admitted,
+      rejection: call.outcome === 'failed' ? await this.rejectionOf(call, source) : undefined,
       backend,
       startProver: () => startProver(backend, sandbox, call, settings),
     };
@@ -150,6 +155,18 @@ export class OpenProject implements AsyncDisposable {
   }
 
   private readonly closeOnAbort = () => void this.close();
+
+  private rejectionOf(call: CompilerCall, source: SourceText): Promise<Rejection> {
+    const ask = async () =>
+      rejectionIn(
+        await recheck(this.built, call, this.provers.installation.series),
+        source,
+        call.admitted,
+      );
+    const rejection = this.rejections.get(call) ?? ask();
+    this.rejections.set(call, rejection);
+    return rejection;
+  }
 
   private find(name: string): FileResult & { call: object } {
     const found = this.outcomes.find(({ file }) => file === posix.normalize(name));

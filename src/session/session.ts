@@ -9,6 +9,7 @@ import {
 } from '../coq/prover.js';
 import type { RunId } from '../dataset/fields.js';
 import type { RowsOfFile } from '../dataset/tables/registry.js';
+import type { Rejection } from '../extract/compiler-error.js';
 import type { Names } from '../extract/names.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { Message } from '../model/records.js';
@@ -48,6 +49,8 @@ export interface SessionFile {
   names: Names | undefined;
   /** The broken proofs that the build admitted, which `goTo` passes in the same way. */
   admissions?: Admission[];
+  /** Where coqc rejected the file, if it did. */
+  rejection?: Rejection;
   backend: Backend;
   startProver: () => Promise<Prover>;
 }
@@ -94,6 +97,7 @@ export class Session implements AsyncDisposable {
       this.states,
       GOAL_DETAILS[options.detail ?? 'full'],
       opened.names,
+      opened.rejection,
     );
     this.navigator = new Navigator(
       this.file,

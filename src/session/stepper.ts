@@ -3,13 +3,16 @@ import { normalizeMessages } from '../coq/messages.js';
 import {
   type AddedSentence,
   CoqError,
+  describeProverError,
   type GoalDetail,
   isProverError,
   type Prover,
+  ProverDeath,
   type Syntax,
   withOuterProofs,
 } from '../coq/prover.js';
 import { addOne, firstIn, startOfCode } from '../coq/windows.js';
+import type { Rejection } from '../extract/compiler-error.js';
 import type { Names } from '../extract/names.js';
 import type { Message, Span } from '../model/records.js';
 import type { Deadline } from './deadline.js';
@@ -24,6 +27,7 @@ export class Stepper {
     private readonly states: States,
     private readonly detail: GoalDetail,
     private readonly names: Names | undefined,
+    private readonly rejection?: Rejection,
   ) {}
 
   /** Runs the first sentence of `text`, if there is one. `end` is in that text. */
@@ -32,6 +36,7 @@ export class Stepper {
     text: Buffer,
     from: number,
     deadline: Deadline,
+    treeCrash?: ProverDeath,
   ): Promise<{ state: State; end: number } | undefined> {
     const start = startOfCode(text, from);
     if (start >= text.length) return undefined;
@@ -66,8 +71,10 @@ export class Stepper {
       const bytes = own ?? Buffer.from(given);
       const place = { start: sentence.start, end: sentence.start + bytes.length };
       const names = own ? (this.names?.toLocate(place) ?? []) : [];
-      const observe = () => this.observe(prover, sentence, before, names);
+      if (own) this.refuseAsCoqc(place);
+      const observe = () => this.observe(prover, sentence, before, names, treeCrash);
       const seen = await this.driver.limit(deadline, observe, { canInterrupt: false });
+      if (seen instanceof ProverDeath) return this.step(parent, text, from, deadline, seen);
       const state = this.states.add(parent, {
         ...place,
         ...seen,
@@ -115,21 +122,46 @@ export class Stepper {
     });
   }
 
-  /** Inspects an accepted sentence, which stays accepted even if Coq cannot report on it. */
-  private async observe(prover: Prover, sentence: AddedSentence, before: number, names: string[]) {
+  /** A prover accepts some things that coqc does not, such as `Back`. */
+  private refuseAsCoqc({ start, end }: Span): void {
+    const { offset = Infinity, error } = this.rejection ?? {};
+    if (error && end > offset)
+      throw new CoqError(error.message, { start: error.start ?? start, end: error.end ?? end });
+  }
+
+  /**
+   * Inspects an accepted sentence, which stays accepted even if Coq cannot report on it. If the
+   * syntax tree crashes the prover, that death is returned, to be passed in on the next try.
+   */
+  private async observe(
+    prover: Prover,
+    sentence: AddedSentence,
+    before: number,
+    names: string[],
+    treeCrash?: ProverDeath,
+  ) {
     const messages: Message[] = [];
+    const warn = (what: string, why: string) =>
+      messages.push({ level: 'warning', text: `No ${what}, because ${why}` });
+    if (treeCrash) warn('syntax tree', describeProverError(treeCrash));
     const without = (what: string) => (error: unknown) => {
       if (!(error instanceof CoqError)) throw error;
-      messages.push({ level: 'warning', text: `No ${what}, because Coq said: ${error.message}` });
+      warn(what, `Coq said: ${error.message}`);
       return null;
     };
-    const [withGoals, syntax, found] = await Promise.all([
+    const orCrash = (error: unknown) =>
+      !treeCrash && error instanceof ProverDeath && error.fault === 'crash'
+        ? error
+        : without('syntax tree')(error);
+    // The tree is asked for last, so that a crash in it fails no other request.
+    const [withGoals, found, syntax] = await Promise.all([
       prover.inspector.proofState(sentence.state, this.detail).catch(without('goals')),
-      prover.syntax(sentence).catch(without('syntax tree')),
       names.length > 0
         ? prover.inspector.locate(before, names).catch(without('qualified names'))
         : null,
+      prover.syntax(sentence, { kindOnly: treeCrash !== undefined }).catch(orCrash),
     ]);
+    if (syntax instanceof ProverDeath) return syntax;
     const { proofs, goals } =
       withGoals ?? (await prover.inspector.proofState(sentence.state, 'none'));
     const meanings = new Map(names.map((name, i) => [name, found?.[i] ?? []]));

@@ -13,7 +13,8 @@ export class TermTableBuilder {
     return foldTerm(term, (node) => this.intern(node), this.byIdentity);
   }
 
-  private intern(node: Node<number>): number {
+  /** Adds a node whose subterms are in the table already. */
+  intern(node: Node<number>): number {
     const key = JSON.stringify(node);
     let position = this.byContent.get(key);
     if (position === undefined) this.byContent.set(key, (position = this.nodes.push(node) - 1));

@@ -13,6 +13,7 @@ import type { BrokenProofFinder } from './admit-rounds.js';
 import type { FileLimits } from './file-watch.js';
 import { withoutCoqFiles } from './listing.js';
 import { runBuild } from './run-build.js';
+import type { BuildListener } from './traced-build.js';
 import { type BuildReport, Workspace } from './workspace.js';
 
 /** With the defaults for this runtime filled in. */
@@ -21,6 +22,8 @@ export type Limits = Required<Omit<LimitSettings, 'rebuild'>>;
 /** A project after its build, in a container that stays until this is disposed of. */
 export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, AsyncDisposable {
   image: OwnImage;
+  /** The id of its built tree. */
+  tree: string;
   sandbox: Sandbox;
   limits: Limits;
   log: LogFile;
@@ -36,10 +39,11 @@ export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, Asyn
 export interface BuildContext extends ImageContext, Pick<FileLimits, 'endless' | 'onStall'> {
   /** If given, broken proofs are admitted. */
   findBroken?: BrokenProofFinder;
+  listener?: BuildListener;
 }
 
 /** Raise this when a report's meaning changes, so that older built trees are not reused. */
-const REPORT_REVISION = 3;
+const REPORT_REVISION = 4;
 /** In seconds. */
 const DEFAULT_FILE_TIMEOUT = 30 * 60;
 const MIN_MEMORY = 64 * 2 ** 20;
@@ -52,7 +56,7 @@ export async function buildProject(
   context: BuildContext,
 ): Promise<BuiltProject> {
   const { project, blueprint } = plan;
-  const { onProgress, signal, findBroken, endless, onStall } = context;
+  const { onProgress, signal, findBroken, endless, onStall, listener } = context;
   const runtime = await context.runtime();
   const limits = await settleLimits(runtime, given);
   const image = await ensureImage(plan, new LogFile(path.join(logFolder, 'image.log')), context);
@@ -73,6 +77,7 @@ export async function buildProject(
   const built = (workspace: Workspace, report: BuildReport, reused: boolean) => ({
     ...report,
     image,
+    tree: workspace.tree,
     sandbox: workspace.sandbox,
     limits,
     log,
@@ -91,7 +96,18 @@ export async function buildProject(
   const workspace = await Workspace.create(runtime, settings, !given.rebuild);
   try {
     const { jobs, buildTimeout: timeout, fileTimeout } = limits;
-    const tracing = { jobs, timeout, fileTimeout, endless, onStall, findBroken, log, onProgress };
+    const listen = listener && (() => listener.listen(workspace.sandbox, workspace.tree));
+    const tracing = {
+      jobs,
+      timeout,
+      fileTimeout,
+      endless,
+      onStall,
+      findBroken,
+      listen,
+      log,
+      onProgress,
+    };
     const { report, isRepeatable } = await runBuild(workspace.sandbox, plan, tracing);
     if (isRepeatable) await workspace.seal(report);
     return built(workspace, report, false);

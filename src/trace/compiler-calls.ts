@@ -25,22 +25,36 @@ export const compilerCallSchema = z.object({
    * file, and `unfinished` by that for the whole build.
    */
   outcome: z.enum(['compiled', 'failed', 'killed', 'timed-out', 'unfinished']),
+  /** Set if the build called the compiler by a path of its own, which cannot be recorded. */
+  skipsLauncher: z.literal(true).optional(),
   /** The proofs that were admitted, in the order of the text. */
   admitted: z.array(admissionSchema).optional(),
 });
 export type CompilerCall = z.infer<typeof compilerCallSchema>;
 
-/** The compiler's own arguments, if `images/tools/launcher.sh` is starting it. */
+/** Whether coqc accepted or rejected the file, as opposed to being stopped. */
+export function ranToItsEnd({ outcome }: CompilerCall): boolean {
+  return outcome === 'compiled' || outcome === 'failed';
+}
+
+/** The program that runs the recorder, and becomes the real compiler if that does not succeed. */
+export const SUPERVISOR = '/opt/coqtainer/recorder/supervisor';
+
+/** `images/tools/launcher.sh` sets it. */
+const LAUNCHED = 'COQTAINER_LAUNCHED';
+
+/** The compiler's own arguments, if `program` is a real compiler or the supervisor. */
 function compilerArguments(program: string, [, ...args]: string[]): string[] | undefined {
+  if (program === SUPERVISOR) return compilerArguments(args[0] ?? '', args);
   const name = posix.basename(program);
-  if (name === 'rocq.real')
-    return args[0] === 'compile' || args[0] === 'c' ? args.slice(1) : undefined;
-  return name === 'coqc.real' ? args : undefined;
+  if (/^coqc\.(real|byte|opt)$/.test(name)) return args;
+  const subcommands = { 'rocq.real': /^(compile|c)$/, rocqworker: /^--kind=compile$/ }[name];
+  return subcommands?.test(args[0] ?? '') ? args.slice(1) : undefined;
 }
 
 /** These describe one run of the build tool, and mean nothing afterwards. */
 const TRANSIENT = new RegExp(
-  `^(_|PWD|OLDPWD|SHLVL|TMPDIR|MFLAGS|MAKE(FLAGS|LEVEL|OVERRIDES|_\\w+)|REMAKE_\\w+|${JOBS_VARIABLE}|${FLAGS_VARIABLE})$`,
+  `^(_|PWD|OLDPWD|SHLVL|TMPDIR|MFLAGS|MAKE(FLAGS|LEVEL|OVERRIDES|_\\w+)|REMAKE_\\w+|${JOBS_VARIABLE}|${FLAGS_VARIABLE}|${LAUNCHED}|COQTAINER_RECORD_\\w+)$`,
 );
 
 /** Follows a trace and keeps one compiler call for each file of the project. */
@@ -60,6 +74,10 @@ export class CompilerCalls {
     return [];
   }
 
+  isRunning(pid: number): boolean {
+    return Boolean(this.running.get(pid)?.length);
+  }
+
   /** Of a file's calls, the last that succeeded, or else the last. */
   byFile(): Map<string, CompilerCall> {
     const chosen = new Map<string, CompilerCall>();
@@ -74,7 +92,8 @@ export class CompilerCalls {
   private start({ pid, program, argv, env }: TraceEvent & { type: 'exec' }): CompilerCall[] {
     const base = (this.baseEnvironment ??= env);
     const args = compilerArguments(program, argv);
-    if (!args) return [];
+    // Rocq's compiler becomes its worker, and that is still the same call.
+    if (!args || (program.endsWith('/rocqworker') && this.isRunning(pid))) return [];
 
     const cwd = env.PWD ?? PROJECT_FOLDER;
     const added = Object.entries(env)
@@ -89,6 +108,7 @@ export class CompilerCalls {
         args,
         env: Object.fromEntries(added),
         outcome: 'unfinished',
+        ...(!env[LAUNCHED] && { skipsLauncher: true }),
       }));
     this.calls.push(...calls);
     this.running.set(pid, calls);
@@ -96,7 +116,7 @@ export class CompilerCalls {
   }
 }
 
-export function bindingsOf({ cwd, args }: CompilerCall): Binding[] {
+export function bindingsOf({ cwd, args }: Pick<CompilerCall, 'cwd' | 'args'>): Binding[] {
   return parseCompilerArguments(args)
     .options.filter(({ flag }) => flag === '-Q' || flag === '-R')
     .map(({ flag, values: [folder = '.', prefix = ''] }) => ({

@@ -1,6 +1,6 @@
 import { delayOf } from '../host/timers.js';
 import type { Sandbox } from '../runtime/sandbox.js';
-import { type CompilerCall, projectFile } from './compiler-calls.js';
+import { type CompilerCall, projectFile, SUPERVISOR } from './compiler-calls.js';
 
 export interface FileLimits {
   /** In seconds. */
@@ -14,9 +14,15 @@ export interface FileLimits {
 /** In seconds. It is an object so that tests can lower it. */
 export const STALL = { after: 30 };
 
+interface Running {
+  file: string;
+  isOverdue: boolean;
+  stop: () => void;
+}
+
 /** Times each compiler call of a build, and kills one that runs out of time. */
 export class FileWatch implements Disposable {
-  private readonly running = new Map<number, () => void>();
+  private readonly running = new Map<number, Running>();
   private readonly timedOut = new Set<string>();
   private readonly startedAt = performance.now();
 
@@ -25,16 +31,18 @@ export class FileWatch implements Disposable {
     private readonly limits: FileLimits,
   ) {}
 
-  noteStart(pid: number, calls: CompilerCall[]): void {
+  /** A process that starts a second call has gone from the recorder to the real compiler. */
+  noteStart({ pid, program }: { pid: number; program: string }, calls: CompilerCall[]): void {
     const [first] = calls;
     if (!first) return;
+    this.running.get(pid)?.stop();
     const file = projectFile(first.path);
     const ended = new AbortController();
     const kill = () => {
       for (const call of calls) call.outcome = 'timed-out';
-      this.timedOut.add(file);
-      this.limits.endless?.add(file);
-      const argv = ['sh', '-c', `kill -KILL ${pid}`];
+      running.isOverdue = true;
+      // The supervisor gives the real compiler a turn if the recorder has used any of the time.
+      const argv = ['sh', '-c', `kill -${program === SUPERVISOR ? 'USR1' : 'KILL'} ${pid}`];
       // If the sandbox is gone, the build will report that.
       this.sandbox.attempt({ argv }).catch(() => undefined);
     };
@@ -44,14 +52,21 @@ export class FileWatch implements Disposable {
       setTimeout(kill, delayOf(this.timeoutOf(file))),
       setTimeout(() => this.limits.onStall?.(file, ended.signal), delayOf(patience)),
     ];
-    this.running.set(pid, () => {
+    const stop = () => {
       timers.forEach(clearTimeout);
       ended.abort();
-    });
+    };
+    const running: Running = { file, isOverdue: false, stop };
+    this.running.set(pid, running);
   }
 
   noteEnd(pid: number): void {
-    this.running.get(pid)?.();
+    const running = this.running.get(pid);
+    if (running?.isOverdue) {
+      this.timedOut.add(running.file);
+      this.limits.endless?.add(running.file);
+    }
+    running?.stop();
     this.running.delete(pid);
   }
 

@@ -1,5 +1,7 @@
 /** Runs strace and reads what it writes. */
+import { getLimit } from '../host/limits.js';
 import { decode } from '../text/encoding.js';
+import { linesOf } from '../text/lines.js';
 
 export type TraceEvent =
   | { type: 'exec'; pid: number; program: string; argv: string[]; env: Record<string, string> }
@@ -16,6 +18,16 @@ export function straceCommand(scriptFile: string): string[] {
     ...['-e', 'trace=execve', '-e', 'signal=!SIGCHLD', '-o', '|cat'],
     ...['sh', '-c', 'exec sh "$1" >&2 </dev/null', 'sh', scriptFile],
   ];
+}
+
+/** A build can write to the same stream as strace, so a line may never end. */
+export async function* eventsIn(
+  output: AsyncIterable<Buffer>,
+  onTooLong: () => void,
+): AsyncGenerator<TraceEvent> {
+  const reader = new TraceReader();
+  for await (const lines of linesOf(output, getLimit('reply'), onTooLong))
+    yield* lines.flatMap((line) => reader.read(line.toString('latin1')) ?? []);
 }
 
 const ESCAPES: Record<string, string> = { n: '\n', t: '\t', r: '\r', v: '\v', f: '\f' };

@@ -1,5 +1,4 @@
 import type { LogFile } from '../files/log-file.js';
-import { getLimit } from '../host/limits.js';
 import type { Fault } from '../model/fault.js';
 import type { TaskContext } from '../model/progress.js';
 import { JOBS_VARIABLE, PROJECT_FOLDER } from '../project/build-systems/build-system.js';
@@ -8,13 +7,26 @@ import { copyIn, textMember } from '../runtime/transfer.js';
 import { BuildGuard } from './build-guard.js';
 import { type CompilerCall, CompilerCalls, projectFile } from './compiler-calls.js';
 import { type FileLimits, FileWatch } from './file-watch.js';
-import { straceCommand, type TraceEvent, TraceReader } from './strace.js';
+import { eventsIn, straceCommand, type TraceEvent } from './strace.js';
+
+/** Something that the compilers of a build report to, such as the recorder. */
+export interface BuildListener {
+  listen(sandbox: Sandbox, tree: string): Promise<Listening>;
+}
+
+export interface Listening {
+  /** The variables that the build must run with. */
+  env: Record<string, string>;
+  /** Call it when the build has ended. It waits for what is still on its way. */
+  finish(): Promise<void>;
+}
 
 export interface TraceOptions extends FileLimits, TaskContext {
   jobs: number;
   /** In seconds. */
   timeout: number;
   log: LogFile;
+  listen?: () => Promise<Listening>;
 }
 
 export interface Trace {
@@ -43,41 +55,44 @@ export async function traceBuild(
   const { jobs, timeout, log, onProgress } = options;
   log.write(`$ ${script}\n`);
   // As a file, since one that lists thousands of sources is too long for an argument.
-  await copyIn(sandbox, '/tmp', [textMember('build.sh', script)]);
+  const copying = copyIn(sandbox, '/tmp', [textMember('build.sh', script)]);
+  const [listening] = await Promise.all([options.listen?.(), copying]);
   using guard = new BuildGuard(sandbox, log, timeout);
   const strace = await sandbox.spawn({
     argv: straceCommand('/tmp/build.sh'),
     cwd: PROJECT_FOLDER,
-    env: { ...BUILD_ENVIRONMENT, [JOBS_VARIABLE]: String(jobs) },
+    env: { ...BUILD_ENVIRONMENT, ...listening?.env, [JOBS_VARIABLE]: String(jobs) },
     onStderr: guard.onOutput,
   });
   // Time may have run out before there was anything to stop.
   if (guard.isOutOfTime) await sandbox.killAll();
 
-  const reader = new TraceReader();
   const calls = new CompilerCalls();
   using watch = new FileWatch(sandbox, options);
   let shell: number | undefined;
   let ending: TraceEvent | undefined;
   let started = 0;
-  for await (const line of linesOf(strace.stdout, () => guard.refuse('reply'))) {
-    const event = reader.read(line);
-    if (!event || guard.isOutOfTime) continue;
+  for await (const event of eventsIn(strace.stdout, () => guard.refuse('reply'))) {
+    if (guard.isOutOfTime) continue;
     shell ??= event.pid;
+    const isRetry = calls.isRunning(event.pid);
     const begun = calls.record(event);
-    if (event.type === 'exec') watch.noteStart(event.pid, begun);
+    if (event.type === 'exec') watch.noteStart(event, begun);
     else watch.noteEnd(event.pid);
-    for (const call of begun) {
+    for (const call of isRetry ? [] : begun) {
       const text = `Compiling ${projectFile(call.path)}`;
       onProgress?.({ type: 'activity', text, done: ++started });
     }
     if (event.pid === shell && event.type !== 'exec') {
       ending = event;
       // strace would wait for ever for a daemon that the build has left behind.
-      void guard.stop();
+      const stop = () => guard.stop();
+      void Promise.resolve(listening?.finish()).then(stop, stop);
     }
   }
   const { code } = await strace.exit();
+  if (!ending) await guard.stop();
+  await listening?.finish();
   await guard.stop();
   const exitCode = guard.isOutOfTime ? null : ending?.type === 'exit' ? ending.code : code;
   const fault = await guard.classify(exitCode);
@@ -85,18 +100,4 @@ export async function traceBuild(
   const wasCutOff = shell === undefined ? exitCode === 0 : exitCode !== null && exitCode < 128;
   if (!ending && wasCutOff) throw sandbox.runtimeFailure('building');
   return { exitCode, fault, calls: calls.byFile() };
-}
-
-/** strace writes ASCII. A build can write to the same stream, so a line may never end. */
-async function* linesOf(chunks: AsyncIterable<Buffer>, onTooLong: () => void) {
-  let rest = '';
-  for await (const chunk of chunks) {
-    const [first = '', ...others] = chunk.toString('latin1').split('\n');
-    const lines = [rest + first, ...others];
-    rest = lines.pop() ?? '';
-    yield* lines;
-    if (rest.length <= getLimit('reply')) continue;
-    rest = '';
-    onTooLong();
-  }
 }

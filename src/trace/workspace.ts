@@ -36,7 +36,7 @@ export class Workspace implements AsyncDisposable {
 
   private constructor(
     readonly sandbox: Sandbox,
-    private readonly tree: string,
+    readonly tree: string,
     private readonly runtime: Runtime,
     private readonly options: WorkspaceOptions,
   ) {}

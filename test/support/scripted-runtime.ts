@@ -209,7 +209,7 @@ class ScriptedSandbox extends Sandbox {
       for (const path of String(await input()).split('\0')) files.delete(path);
     } else if (argv[0] === 'rm') {
       for (const path of under(PROJECT_FOLDER)) files.delete(path);
-    } else if (!/^(chmod|tail) |du -sk|coqc -dump-glob/.test(line)) {
+    } else if (!/^(chmod|tail) |du -sk|coqc -time|mkfifo/.test(line)) {
       throw new Error(`The scripted sandbox does not know: ${line}`);
     }
     return undefined;

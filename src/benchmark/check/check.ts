@@ -5,6 +5,7 @@ import { existsSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 
 import type { CommandContext } from '../../dataset/context.js';
+import { BuildRecorder } from '../../extract/build-recorder.js';
 import { extractBuild } from '../../extract/extract.js';
 import { runIdOf } from '../../extract/run-row.js';
 import type { Plan } from '../../image/plan.js';
@@ -61,13 +62,14 @@ export async function checkProject(
   await using dependencies = await Dependencies.load([], described, context);
   const project = { ...own, manifest: described, dependencies: dependencies.projects };
 
-  const found = await findToolchain(project, build, settings, context);
+  await using recorder = BuildRecorder.for(settingsForManifest(settings));
+  const found = await findToolchain(project, build, settings, context, recorder);
   const { best, tried } = found;
   const attempts = tried.map(toolchainAttemptOf);
   // If no image could be built, report the first failure. The later ones come from fallbacks.
   const { failure } = hadImage(best) ? best : (tried[0] ?? best);
   if (!failure || best.compiled > 0)
-    return { ...(await confirm(project, found, saved, settings, context)), attempts };
+    return { ...(await confirm(project, found, recorder, saved, settings, context)), attempts };
 
   const wasHinted =
     depends.length > 0 || Object.values(requestFrom(settings.toolchain)).some(Boolean);
@@ -85,6 +87,7 @@ export function settingsForManifest({ limits, prover }: BenchmarkRunSettings): E
 async function confirm(
   project: Project,
   { manifest, best }: FoundToolchain,
+  recorder: BuildRecorder | undefined,
   saved: Manifest | undefined,
   { limits, prover }: BenchmarkRunSettings,
   context: CommandContext,
@@ -95,10 +98,11 @@ async function confirm(
   const target = {
     project: { ...project, manifest },
     request: { toolchain: {}, build: {} },
+    listener: recorder,
     logFolder: (plan: Plan) => dataset.logFolder(runIdOf(plan)),
   };
   await using built = await follow(AS_REQUESTED, target, new Builder(settings.limits, context));
-  const result = await extractBuild(built, settings, context);
+  const result = await extractBuild(built, recorder, settings, context);
   if (result.failure && result.status !== 'partial')
     return failedReport(manifest.file, result.failure);
 

@@ -15,6 +15,7 @@ import { type Found, search } from '../../resolve/search.js';
 import type { RuntimeContext } from '../../runtime/context.js';
 import { withDependencies } from '../draft/dependency.js';
 import { withBuild } from '../draft/draft.js';
+import type { BuildListener } from '../../trace/traced-build.js';
 
 export interface FoundToolchain {
   /** Already disposed of, but its built tree is kept for the extraction that follows. */
@@ -31,6 +32,7 @@ export async function findToolchain(
   build: Pick<BuildSettings, 'build' | 'search'>,
   { toolchain, limits }: { toolchain: ToolchainOptions; limits: LimitSettings },
   context: RuntimeContext,
+  listener: BuildListener | undefined,
 ): Promise<FoundToolchain> {
   const report = (text: string) =>
     context.onProgress?.({ type: 'info', text: `${project.name}: ${text}` });
@@ -56,6 +58,7 @@ export async function findToolchain(
           `${project.name}-${project.tree.digest().slice(0, 8)}`,
           `${toolchain.kind}-${toolchain.coq}`,
         ),
+      listener,
       onTry: ({ blueprint }) => report(`trying ${describeToolchain(blueprint.toolchain)}`),
       onResult: (candidate) => {
         tried.push(candidate);

@@ -5,6 +5,7 @@ import { Connection, messagesOf, type ReceivedMessage } from '../connection.js';
 import { FallbackInspector } from '../fallback-inspector.js';
 import { commonKind, kindOfText } from '../kinds.js';
 import { normalizeMessages } from '../messages.js';
+import { withPreamble } from '../preamble.js';
 import { Probe } from '../probe.js';
 import {
   type AddedSentence,
@@ -15,8 +16,6 @@ import {
   type Prover,
   type ProverOptions,
   type Query,
-  runSilently,
-  setUpOrClose,
   sliceOf,
   type StateId,
   type Syntax,
@@ -43,10 +42,7 @@ export async function startIde(
   const { command, preamble } = planLaunch(call, options.library, options.installation);
   const connection = new Connection(await sandbox.spawn(command), new IdeFrames(), options.timeout);
   const prover = new Ide(connection, options);
-  return setUpOrClose(prover, async () => {
-    await prover.init();
-    await runSilently(prover, preamble);
-  });
+  return withPreamble(prover, preamble, () => prover.init());
 }
 
 class Ide implements Prover {

@@ -1,9 +1,11 @@
 /** Turns a coqc call into a sertop that is in the same state as that coqc at its first sentence. */
 import { posix } from 'node:path';
 
+import { libraryAt } from '../../project/libraries.js';
 import type { Command } from '../../runtime/sandbox.js';
 import { printSexp, type Sexp } from '../../term/sexp.js';
-import { parseCompilerArguments } from '../../trace/compiler-arguments.js';
+import { type CompilerOption, parseCompilerArguments } from '../../trace/compiler-arguments.js';
+import { bindingsOf } from '../../trace/compiler-calls.js';
 import type { Installation } from '../installation.js';
 import { withProbeOnPath } from '../probe.js';
 import type { Invocation } from '../prover.js';
@@ -17,6 +19,8 @@ import { loadSentences, settingSentences } from './option-sentences.js';
 
 /** An empty folder in the image. */
 const TOP_FOLDER = '/opt/coqtainer/top';
+/** A findlib folder that hides SerAPI's serializers for plugins, some of which crash. */
+const WITHOUT_SERIALIZERS = '/opt/coqtainer/without-serializers';
 
 /**
  * coqc enlarges OCaml's heaps for itself. sertop does not, which makes it a third slower. Our minor
@@ -71,11 +75,17 @@ export function obstacleToSertop(call: Invocation, installation: Installation): 
   const lacking = options.find(
     ({ flag }) => installation.series < (SUPPORTED_SINCE.get(flag) ?? 0),
   );
-  return lacking?.flag ?? obstacleInLoadPath(call, installation);
+  const needsProbe = installation.hasProbe ? undefined : options.find(loadsVos);
+  return (lacking ?? needsProbe)?.flag ?? obstacleInLoadPath(call, installation);
 }
 
-export function planLaunch(call: Invocation, library: string, installation: Installation): Launch {
-  const { series } = installation;
+export function planLaunch(
+  call: Invocation,
+  library: string,
+  installation: Installation,
+  { asts = true } = {},
+): Launch {
+  const { series, hasProbe } = installation;
   const { options } = parseCompilerArguments(call.args);
   const includes = options
     .filter(({ flag }) => flag === '-I' || flag === '-include')
@@ -86,26 +96,42 @@ export function planLaunch(call: Invocation, library: string, installation: Inst
     return same ? [same, ...values] : [];
   });
   const hasTopfile = series >= FIRST_WITH_TOPFILE;
-  const document = hasTopfile ? [...namingFlags(library), ...flags] : ['--no_init'];
-  const launcher = installation.hasProbe ? [] : WITHOUT_ABSENT_FOLDERS;
+  const document = hasTopfile ? [...namingFlags(call, library, hasProbe), ...flags] : ['--no_init'];
+  const launcher = hasProbe ? [] : WITHOUT_ABSENT_FOLDERS;
   const argv = [...launcher, 'sertop', '--print0', ...loadPath.flags, ...document];
   const env = { ...HEAP_SETTINGS, ...environmentFor(call, series) };
 
   return {
     // coqc also looks for plugins in its -I folders, through findlib; sertop does not.
-    command: withProbeOnPath({ argv, cwd: call.cwd, env }, includes),
+    command: withProbeOnPath({ argv, cwd: call.cwd, env }, [
+      ...includes,
+      ...(asts ? [] : [WITHOUT_SERIALIZERS]),
+    ]),
     newDocument: hasTopfile ? undefined : newDocument(library, flags.includes('--no_prelude')),
     preamble: [
       // As in coqc, the load path is complete before any other option takes effect.
       ...loadPath.sentences,
+      ...(hasProbe && options.some(loadsVos) ? ['Coqtainer_load_vos.'] : []),
       ...options.flatMap((option) => settingSentences(option, series)),
       ...options.flatMap(loadSentences),
     ],
   };
 }
 
-/** Names the module by binding an empty folder, so that the rest of the load path has no effect. */
-function namingFlags(library: string): string[] {
+function loadsVos({ flag }: CompilerOption): boolean {
+  return flag === '-vos' || flag === '-vok';
+}
+
+/**
+ * Names the module by binding an empty folder, so that the rest of the load path has no effect. The
+ * probe then removes that binding, since elpi refuses a name that has two folders.
+ */
+function namingFlags(call: Invocation, library: string, hasProbe: boolean): string[] {
+  const paths = parseCompilerArguments(call.args).files.map((file) =>
+    posix.resolve(call.cwd, file),
+  );
+  const own = paths.find((path) => libraryAt(path, bindingsOf(call)).name === library);
+  if (own && !hasProbe) return [`--topfile=${own}`];
   const prefix = library.split('.').slice(0, -1).join('.');
   return [
     ...(prefix ? ['-Q', `${TOP_FOLDER},${prefix}`] : []),

@@ -6,6 +6,7 @@ import { Connection, messagesOf, type Reply } from '../connection.js';
 import { FallbackInspector } from '../fallback-inspector.js';
 import { commonKind } from '../kinds.js';
 import { normalizeMessages } from '../messages.js';
+import { withPreamble } from '../preamble.js';
 import { Probe } from '../probe.js';
 import {
   type AddedSentence,
@@ -16,8 +17,6 @@ import {
   type Prover,
   type ProverOptions,
   type Query,
-  runSilently,
-  setUpOrClose,
   sliceOf,
   type StateId,
   type Syntax,
@@ -40,6 +39,7 @@ export async function startSertop(
     call,
     options.library,
     options.installation,
+    options,
   );
   const { hasProbe, hasPerl } = options.installation;
   // Without the probe, each sentence waits for the previous replies, so buffering would slow it.
@@ -50,10 +50,7 @@ export async function startSertop(
     options.timeout,
   );
   const prover = new Sertop(connection, options);
-  return setUpOrClose(prover, async () => {
-    if (newDocument) await prover.ask(newDocument);
-    await runSilently(prover, preamble);
-  });
+  return withPreamble(prover, preamble, async () => newDocument && prover.ask(newDocument));
 }
 
 class Sertop implements Prover {
@@ -129,8 +126,13 @@ class Sertop implements Prover {
     return normalizeMessages(messages);
   }
 
-  async syntax(sentence: AddedSentence): Promise<Syntax> {
+  async syntax(sentence: AddedSentence, { kindOnly = false } = {}): Promise<Syntax> {
     const { text, parent } = this.originOf(sentence);
+    if (kindOnly) {
+      const own =
+        this.inspector instanceof Probe ? await this.inspector.kind(sentence.state) : null;
+      return { kind: commonKind(own, () => decode(sliceOf(text, sentence).bytes)), ast: null };
+    }
     // Coq keeps no tree for some sentences, such as the end of a nested proof.
     const syntax =
       this.syntaxIn(await this.ask(`(Query ((sid ${sentence.state})) Ast)`), text) ??

@@ -146,8 +146,11 @@ export class FileTester implements AsyncDisposable {
   /** coqc shows no goals, so the file that it rejected is replayed to get them. */
   private async explain(file: CompiledFile, output: string): Promise<VariantResult> {
     const { timeout, signal } = this.settings;
+    let error = errorWithoutLocation(output.trim());
     for await (const { content } of copyOut(this.tree.sandbox, [file.call.path])) {
-      await using runner = this.runnerFor(file, new SourceText(content));
+      const source = new SourceText(content);
+      error = parseCompilerError(output, source) ?? error;
+      await using runner = this.runnerFor(file, source);
       const start = await runner.reach(0);
       const last =
         'error' in start
@@ -155,7 +158,6 @@ export class FileTester implements AsyncDisposable {
           : await runner.runOn(start, content, new Deadline(2 * timeout, [signal]));
       if (last && 'error' in last && last.error.kind === 'coq') return failureAt(file, last);
     }
-    const error = parseCompilerError(output) ?? errorWithoutLocation(output.trim());
     return { verdict: 'fails', error: { ...error, file: file.file }, goals: null };
   }
 

@@ -1,6 +1,6 @@
 /** Tries the variants of many files of one commit in parallel. */
 import { findInstallation } from '../../coq/installation.js';
-import { backendFor, chooseBackend, startProver } from '../../coq/start-prover.js';
+import { backendFor, chooseProver, startProver } from '../../coq/start-prover.js';
 import { MAX_TIMEOUT_SECONDS } from '../../host/timers.js';
 import type { ProverSettings } from '../../options/pipeline.js';
 import { partitionByFile } from '../../session/partition.js';
@@ -27,7 +27,7 @@ export async function testVariants<V extends Variant>(
   onResult: (variant: V, result: VariantResult) => unknown,
 ): Promise<void> {
   const installation = await findInstallation(built.sandbox, built.image.contents.coq);
-  const usual = chooseBackend(installation, prover);
+  const usual = chooseProver(installation, prover);
   const settings: TesterSettings = {
     files: built.files.filter((each): each is CompiledFile => each.call?.outcome === 'compiled'),
     startProver: ({ sandbox }, { call, library }) =>
