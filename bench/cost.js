@@ -17,48 +17,70 @@ const LEAF = 'theories/Data/Monads/FuelMonadLaws.v';
 
 const scratch = mkdtempSync(path.join(tmpdir(), 'coqtainer-bench-'));
 const at = (name) => path.join(scratch, name);
-const tarballOf = (name) => download(PROJECTS.find((each) => each.name === name));
+const projectOf = (name) => PROJECTS.find((each) => each.name === name);
+const tarballOf = (name) => download(projectOf(name));
 const round = (value, digits = 2) => Number(value.toFixed(digits));
 const fresh = (dataset, more) => ({ coq: COQ, rebuild: true, dataset: at(dataset), ...more });
 
 const extractions = new Map();
-async function extractionOf(name) {
-  if (!extractions.has(name))
-    extractions.set(name, await measureExtraction(await tarballOf(name), fresh(name)));
-  return extractions.get(name);
+/** With the default route unless `prover` is given. */
+async function extractionOf(name, prover) {
+  const key = `${name}-${prover ?? 'recorder'}`;
+  if (!extractions.has(key)) {
+    const options = fresh(key, { coq: projectOf(name).coq, prover });
+    extractions.set(key, await measureExtraction(await tarballOf(name), options));
+  }
+  return extractions.get(key);
 }
 
-async function ratios() {
-  const seconds = {};
-  // The first use of an image reads it from the disk, which would count against the first project.
-  await measureExtraction(generateProject(at('warm-up'), [10]), fresh('warm'));
-  for (const name of ['ext-lib', 'reglang', 'stdpp', 'flocq']) {
-    const plain = await measurePlainBuild(await tarballOf(name), { coq: COQ });
-    const { build, replay, total, host, engine } = await extractionOf(name);
-    const parts = { traced: build.containers, replay: replay.containers, host, engine, total };
-    seconds[name] = { plain: plain.total, ...parts };
-    console.error(name, seconds[name], 'dataset, bytes:', await sizeOfFolder(at(name)));
-  }
-  const sum = (key) => Object.values(seconds).reduce((total, each) => total + each[key], 0);
-  seconds.all = Object.fromEntries(Object.keys(seconds.stdpp).map((key) => [key, sum(key)]));
-  const overPlain = ({ plain, ...parts }) => ({
-    'plain build, CPU s': round(plain, 0),
-    ...Object.fromEntries(Object.entries(parts).map(([key, each]) => [key, round(each / plain)])),
+/** Each project's plain build, and then its extraction on each route, as multiples of that build. */
+async function ratios(names, prover) {
+  const { coq } = projectOf(names[0]);
+  const [table, sums] = [{}, {}];
+  const overPlain = ({ plain, plainWall, total, wall, containers, host, engine }) => ({
+    'plain, CPU s': round(plain, 0),
+    containers: round(containers / plain),
+    host: round(host / plain),
+    engine: round(engine / plain),
+    CPU: round(total / plain),
+    wall: round(wall / plainWall),
   });
-  return Object.fromEntries(Object.entries(seconds).map(([name, each]) => [name, overPlain(each)]));
+  // The first use of an image reads it from the disk, which would count against the first project.
+  await measureExtraction(generateProject(at('warm-up'), [10]), fresh('warm', { coq }));
+  for (const name of names) {
+    const plain = await measurePlainBuild(await tarballOf(name), { coq });
+    for (const route of [undefined, prover]) {
+      const spent = {
+        ...(await extractionOf(name, route)),
+        plain: plain.total,
+        plainWall: plain.wall,
+      };
+      const row = `${name}, ${spent.backend}`;
+      table[row] = { ...overPlain(spent), 'host, MB': round(spent.megabytes, 0) };
+      console.error(row, JSON.stringify(table[row]));
+      const sum = (sums[`all, ${spent.backend}`] ??= {});
+      for (const [key, value] of Object.entries(spent)) sum[key] = (sum[key] ?? 0) + value;
+    }
+  }
+  for (const [row, sum] of Object.entries(sums)) table[row] = overPlain(sum);
+  return table;
 }
+
+const coq8 = () => ratios(['ext-lib', 'reglang', 'stdpp', 'flocq'], 'sertop');
+const rocq9 = () => ratios(['ext-lib-new', 'stdpp-new'], 'coqidetop');
 
 async function stdpp() {
   const { megabytes, sentences } = await extractionOf('stdpp');
-  const dataset = ['--dataset', at('stdpp')];
+  const dataset = ['--dataset', at('stdpp-recorder')];
   const again = ['extract', await tarballOf('stdpp'), '--coq', COQ, ...dataset];
   const exporting = await medianOf(5, () => measureCommand(['export', 'steps', ...dataset]));
   const starting = await medianOf(5, () => measureCommand(['export', 'runs', ...dataset]));
+  await measureCommand(again); // Another route's build may have replaced the tree.
   const unchanged = await medianOf(3, () => measureCommand(again));
   return {
     'host memory, MB': round(megabytes, 0),
     sentences,
-    'dataset, bytes a sentence': round((await sizeOfFolder(at('stdpp'))) / sentences, 0),
+    'dataset, bytes a sentence': round((await sizeOfFolder(at('stdpp-recorder'))) / sentences, 0),
     'unchanged again, s': round(unchanged.seconds),
     'unchanged again, Coq started': /Compiling|Replaying/.test(unchanged.stderr),
     ...describeExport(exporting),
@@ -87,7 +109,7 @@ async function jobs() {
     '--jobs 1, s': round(one.wall, 0),
     '--jobs 2 over --jobs 1': round(two.wall / one.wall),
     'one leaf edited, compiled': edited.compiled.join(' '),
-    'one leaf edited, files replayed': edited.replayed,
+    'one leaf edited, files extracted': edited.replayed,
     'one leaf edited, CPU s': round(edited.total, 1),
   };
 }
@@ -115,7 +137,7 @@ async function help() {
   return { '--help, ms': round(seconds * 1000, 0) };
 }
 
-const PARTS = { help, ratios, stdpp, jobs, longFile, largeProject };
+const PARTS = { help, coq8, rocq9, stdpp, jobs, longFile, largeProject };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 try {
   const unknown = wanted.find((name) => !(name in PARTS));

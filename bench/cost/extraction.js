@@ -8,32 +8,27 @@ export async function measureExtraction(source, options) {
   const { stdout } = await execaNode(import.meta.filename, [source, JSON.stringify(options)]);
   const whole = spentBetween(start, readClocks());
   const inside = JSON.parse(stdout);
-  return { ...inside, wall: whole.wall, total: whole.total, engine: whole.engine };
+  return { ...whole, ...inside, containers: whole.containers - inside.host };
 }
 
 async function extractHere(source, options) {
   const { extract } = await import('coqtainer');
   (await import('../../dist/cli/heap.js')).tuneHeap();
-  const marks = {};
   const compiled = [];
   const onProgress = ({ text }) => {
-    if (text === 'Starting the build') marks.build = readClocks();
     if (text.startsWith('Compiling ')) compiled.push(text.slice('Compiling '.length));
-    if (text.startsWith('Replaying ')) marks.replay ??= readClocks();
   };
-  const { status, replayed, sentences, failure } = await extract(source, {
+  const { status, backend, replayed, sentences, failure } = await extract(source, {
     ...options,
     onProgress,
   });
   if (status !== 'ok') throw failure;
-  const end = readClocks();
   return {
+    backend,
     compiled,
     replayed,
     sentences,
-    build: marks.build && spentBetween(marks.build, marks.replay ?? end),
-    replay: marks.replay && spentBetween(marks.replay, end),
-    host: end.host,
+    host: readClocks().host,
     megabytes: (process.resourceUsage().maxRSS * 1024) / 1e6,
   };
 }

@@ -3,10 +3,10 @@ import { devNull } from 'node:os';
 
 import { LogFile } from '../../dist/files/log-file.js';
 import { ensureImage } from '../../dist/image/ensure-image.js';
-import { planProject } from '../../dist/image/plan.js';
 import { parseOptions } from '../../dist/options/parse.js';
 import { BUILD_OPTIONS } from '../../dist/options/pipeline.js';
 import { JOBS_VARIABLE, PROJECT_FOLDER } from '../../dist/project/build-systems/build-system.js';
+import { planProject } from '../../dist/resolve/find-build.js';
 import { runtimeContext } from '../../dist/runtime/context.js';
 import { copyIn } from '../../dist/runtime/transfer.js';
 import { settleLimits } from '../../dist/trace/built-project.js';

@@ -1,5 +1,6 @@
 /** What an image offers for recording and replay. */
 import type { Sandbox } from '../runtime/sandbox.js';
+import type { BuiltProject } from '../trace/built-project.js';
 
 export interface Installation {
   /** Coq's series as one number, as in 816 and 902. */
@@ -22,6 +23,19 @@ const DETECTION_SCRIPT = `for program in sertop coqidetop.opt coqidetop perl; do
   done
   if [ -e ${PROBE_FOLDER}/META ]; then echo probe; fi
   if [ -x ${RECORDER_FOLDER}/supervisor ]; then echo recorder; fi`;
+
+/** An image never changes, and a history would otherwise ask at every commit. */
+const byImage = new Map<string, Installation>();
+
+export async function installationOf({
+  image,
+  sandbox,
+}: Pick<BuiltProject, 'image' | 'sandbox'>): Promise<Installation> {
+  const installation =
+    byImage.get(image.id) ?? (await findInstallation(sandbox, image.contents.coq));
+  byImage.set(image.id, installation);
+  return installation;
+}
 
 export async function findInstallation(sandbox: Sandbox, coq: string): Promise<Installation> {
   const found = (await sandbox.run({ argv: ['sh', '-c', DETECTION_SCRIPT] }))

@@ -1,16 +1,22 @@
 import type { Message } from '../model/records.js';
 
-/** Messages about the prover's own set-up, which coqc never shows. */
+/** Messages that coqc never shows: about the prover's own set-up, changes to the parser and `Succeed`. */
 const PROVER_CHATTER = [
   /^Serlib plugin: /,
   /^\[Loading ML file /,
   /^Set this option from the IDE menu instead/,
   /^Use IDE navigation instead/,
+  /^The command has succeeded and its effects have been reverted/,
+  /^(Identifier|Number|String) '.*' now a keyword$/,
+  /^Setting ((postfix )?notation at level \d|.* to match previous notation)/,
 ];
 
 /** The output of `Print ML Modules`, `ML Path`, `LoadPath` and `Grammar` mentions the probe. */
 const LISTING = /^(Loaded ML Modules|ML Load Path|(Installed \/ )?Logical Path|Entry |\/)/;
 const LINE_ABOUT_PROBE = /\n?^.*(coqtainer[-_]probe|IDENT "Coqtainer_|\/opt\/coqtainer\/).*/gm;
+
+/** The recorder gets a `Fail`'s message in Rocq's test mode, which adds suggestions for an editor. */
+const QUICKFIX = /^(The command has indeed failed[^]*?)\nQuickfix:[^]*/;
 
 /** Timings differ from run to run, and the dataset must be reproducible. */
 const MEASUREMENTS = [
@@ -29,7 +35,7 @@ export function normalizeMessages(messages: Message[]): Message[] {
       .filter(({ text }) => ![...PROVER_CHATTER, ...MEASUREMENTS].some((each) => each.test(text)))
       .map(({ level, text }) => ({
         level,
-        text: LISTING.test(text) ? text.replace(LINE_ABOUT_PROBE, '') : text,
+        text: LISTING.test(text) ? text.replace(LINE_ABOUT_PROBE, '') : text.replace(QUICKFIX, '$1'),
       }))
   );
 }

@@ -60,11 +60,16 @@ export class ObjectStore {
   }
 
   async get(hash: string): Promise<Buffer> {
+    return (await this.read(hash)).content;
+  }
+
+  private async read(hash: string): Promise<{ compressed: Buffer; content: Buffer }> {
     const file = this.pathOf(hash);
     try {
-      const content = await decompress(await readFile(file));
+      const compressed = await readFile(file);
+      const content = await decompress(compressed);
       if (sha256(content) !== hash) throw new Error('it does not match its hash');
-      return content;
+      return { compressed, content };
     } catch (error) {
       throw new CoqtainerError(
         'bad-dataset',
@@ -84,8 +89,7 @@ export class ObjectStore {
   /** Copies an object that this store lacks, after checking it. */
   async takeFrom(other: ObjectStore, hash: string): Promise<void> {
     if (await this.has(hash)) return;
-    await other.get(hash);
-    await writeAtomically(this.pathOf(hash), await readFile(other.pathOf(hash)));
+    await writeAtomically(this.pathOf(hash), (await other.read(hash)).compressed);
   }
 
   private pathOf(hash: string): string {

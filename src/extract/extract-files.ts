@@ -1,8 +1,7 @@
 /** Gives every file of a built project its row, from the cache, the build's recording or a replay. */
 import { deflateSync, inflateSync } from 'node:zlib';
 
-import pLimit from 'p-limit';
-
+import { mapLimited } from '../collections/map-limited.js';
 import { ProverDeath } from '../coq/prover.js';
 import { FORMAT, NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
 import { CoqtainerError, isSystemError, messageOf } from '../model/errors.js';
@@ -12,6 +11,7 @@ import { errorWithoutLocation } from '../model/records.js';
 import type { ReplaySettings } from '../options/pipeline.js';
 import type { SourceTree } from '../project/tree.js';
 import { copyOut } from '../runtime/transfer.js';
+import { compareText } from '../text/compare.js';
 import { hashInputs } from '../text/hash.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import { globPath } from '../trace/glob.js';
@@ -25,6 +25,8 @@ import { TimeLimit } from './time-limit.js';
 
 /** Raise this when the same file would get other records, so that the cache is not used. */
 const RECORDS_REVISION = 3;
+/** A small file's objects take more waiting than work, above all on a network file system. */
+const FILES_AT_ONCE = 4;
 
 export interface ExtractedFiles {
   files: StoredFile[];
@@ -87,13 +89,13 @@ export async function extractFiles(
   ]);
   const summaries = new Map<FileResult, ReplaySummary>();
   const pending: PendingFile[] = [];
-  for (const file of files.filter(wasCalled)) {
+  await mapLimited(files.filter(wasCalled), FILES_AT_ONCE, async (file) => {
     const cacheKey = hashInputs([environment, file.fingerprint]);
     const cached = await dataset.recall(cacheKey);
     const source = sources.get(file.path);
     if (cached) summaries.set(file, cached);
     else if (file.call && source) pending.push({ file, call: file.call, source, cacheKey });
-  }
+  });
   const reused = summaries.size;
   let limited = !built.isRepeatable;
   const keep = async ({ file, cacheKey }: PendingFile, { summary, repeatable }: ExtractedFile) => {
@@ -103,20 +105,19 @@ export async function extractFiles(
   };
 
   const unrecorded: PendingFile[] = [];
-  for (const each of pending) {
+  await mapLimited(pending, FILES_AT_ONCE, async (each) => {
     const recorded = isRecordable(extraction, each.call)
       ? await recorder?.take(built.tree, each.call, each.source, dataset.objects)
       : undefined;
     if (recorded && !(recorded instanceof ProverDeath)) await keep(each, recorded);
     else unrecorded.push({ ...each, death: recorded });
-  }
+  });
   await replayAll(extraction, unrecorded, keep, selection, task);
 
-  const stored: StoredFile[] = [];
-  for (const file of files) {
+  const stored = await mapLimited(files, FILES_AT_ONCE, async (file) => {
     const texts = { built: sources.get(file.path), original: await tree.read(file.file) };
-    stored.push(await storeFile(dataset, file, texts, summaries.get(file)));
-  }
+    return storeFile(dataset, file, texts, summaries.get(file));
+  });
   return { files: stored, replayed: pending.length, reused, limited };
 }
 
@@ -164,13 +165,10 @@ async function replayAll(
   };
 
   // Longest first, so that no core idles at the end while one long file finishes.
-  const limit = pLimit(built.limits.jobs);
-  const longestFirst = pending.toSorted((a, b) => b.source.length - a.source.length);
-  try {
-    await Promise.all(longestFirst.map((each) => limit(replay, each)));
-  } finally {
-    limit.clearQueue();
-  }
+  const longestFirst = pending.toSorted(
+    (a, b) => b.source.length - a.source.length || compareText(a.file.file, b.file.file),
+  );
+  await mapLimited(longestFirst, built.limits.jobs, replay);
 }
 
 /** A bug of ours fails only this file. A failure of the runtime or the disk still ends the run. */

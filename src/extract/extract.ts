@@ -2,7 +2,7 @@
 import { rm } from 'node:fs/promises';
 import path from 'node:path';
 
-import { findInstallation } from '../coq/installation.js';
+import { installationOf } from '../coq/installation.js';
 import { chooseBackend, describeLimitations } from '../coq/start-prover.js';
 import { type CommandContext, commandContext } from '../dataset/context.js';
 import { saveOrigin } from '../dataset/origin.js';
@@ -121,7 +121,7 @@ async function extractAll(
   context: CommandContext,
 ): Promise<Outcome> {
   const { detail, prover } = settings.prover;
-  const installation = await findInstallation(built.sandbox, plan.blueprint.toolchain.coq);
+  const installation = await installationOf(built);
   const backend = chooseBackend(installation, prover);
   const warnings = describeLimitations(backend, installation, detail === 'full');
   for (const text of warnings) context.onProgress?.({ type: 'warning', text });

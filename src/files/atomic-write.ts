@@ -27,11 +27,14 @@ export function writeOnce(file: string, content: Content): Promise<boolean> {
     } catch (error) {
       if (hasErrno(error, 'EEXIST') || existsSync(file)) return false;
       await rename(draft, file); // Some file systems have no hard links.
+    } finally {
+      await rm(draft, { force: true });
     }
     return true;
   });
 }
 
+/** `place` must move or remove the draft. */
 async function withDraft<T>(
   file: string,
   content: Content,
@@ -42,7 +45,8 @@ async function withDraft<T>(
   try {
     await writeFile(draft, content);
     return await place(draft);
-  } finally {
+  } catch (error) {
     await rm(draft, { force: true });
+    throw error;
   }
 }

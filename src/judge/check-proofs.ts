@@ -1,6 +1,5 @@
 /** Judges candidate proofs of a project's statements. */
-import pLimit from 'p-limit';
-
+import { mapLimited } from '../collections/map-limited.js';
 import type { AttemptLimits, CheckSettings, SessionSettings } from '../options/sessions.js';
 import type { RuntimeContext } from '../runtime/context.js';
 import { type OpenProject, openSource } from '../session/open-project.js';
@@ -23,13 +22,8 @@ export async function judgeProofs(
     { ...settings, session: sessionSettingsOf(settings) },
     context,
   );
-  const limit = pLimit(project.jobs);
   const groups = partitionByFile(attempts, project.jobs, ({ file }) => file);
-  try {
-    await Promise.all(groups.map((group) => limit(judgeGroup, project, group, settings.attempt)));
-  } finally {
-    limit.clearQueue();
-  }
+  await mapLimited(groups, project.jobs, (group) => judgeGroup(project, group, settings.attempt));
 }
 
 /**

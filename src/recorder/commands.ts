@@ -27,7 +27,7 @@ export function listenerFor(settings: RecorderSettings): {
   const env = environmentFor(settings, pipe);
   // The first `cat` keeps the pipe open between one compiler and the next.
   const script = `[ -x ${FILTER} ] && mkfifo "$1" && exec 3<&0 || exit
-    { echo; exec cat; } <&3 >"$1" &
+    { echo >&4; exec cat 4>&-; } <&3 4>&1 >"$1" &
     exec ${FILTER} <"$1"`;
   return { command: { argv: ['sh', '-c', script, 'sh', pipe], env }, env };
 }

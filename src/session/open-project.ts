@@ -2,7 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import { posix } from 'node:path';
 
-import { findInstallation, type Installation } from '../coq/installation.js';
+import { type Installation, installationOf } from '../coq/installation.js';
 import { backendFor, chooseProver, startProver } from '../coq/start-prover.js';
 import type { RunId } from '../dataset/fields.js';
 import { type Rejection, rejectionIn } from '../extract/compiler-error.js';
@@ -66,7 +66,7 @@ export async function openBuilt(
     if (failure && !files.some(wasCalled)) throw failure;
     if (failure) onProgress?.({ type: 'warning', text: failure.message });
 
-    const installation = await findInstallation(built.sandbox, id.coq);
+    const installation = await installationOf(built);
     const provers = { installation, backend: chooseProver(installation, settings.prover) };
     signal?.throwIfAborted();
     return new OpenProject(id, built, files, provers, { ...settings, signal });

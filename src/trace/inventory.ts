@@ -53,9 +53,11 @@ export async function takeInventory(
   tree: SourceTree,
   calls: Map<string, CompilerCall>,
 ): Promise<{ files: BuiltFile[]; editsSources: boolean }> {
-  const { found, followedLinks } = await findSources(sandbox, calls);
+  const [{ found, followedLinks }, outputs] = await Promise.all([
+    findSources(sandbox, calls),
+    hashOutputs(sandbox),
+  ]);
   const links = await readLinks(sandbox, found);
-  const outputs = await hashOutputs(sandbox);
   const plugins = [...outputs].filter(([path]) => path.endsWith('.cmxs'));
   const sideEffects = new Map(
     [...found].map(([file, { source }]) => [file, sideEffectsOf(decode(source))]),

@@ -5,6 +5,7 @@ import { check, extract, readRows } from '../../src/index.js';
 import { expectSpansOfCoqc } from '../support/coqc-time.js';
 import { hashOfExports } from '../support/exports.js';
 import { rowsOf, termsIn } from '../support/extraction.js';
+import { expectSameRows } from '../support/same-rows.js';
 import { freshPath } from '../support/files.js';
 import { download } from './download.js';
 import { expectFilesOf } from './expected.js';
@@ -12,7 +13,7 @@ import { expectFilesOf } from './expected.js';
 /** Of the small projects. The others have one proof between them. */
 const WITH_MOST_PROOFS = 'aac-tactics';
 
-export function checkProject(project, { onBothProvers }) {
+export function checkProject(project, { onEveryRoute }) {
   describe(project.name, () => {
     const dataset = freshPath('dataset');
     const options = { coq: project.coq, dataset };
@@ -28,13 +29,13 @@ export function checkProject(project, { onBothProvers }) {
 
     test('has every expected file, with its number of sentences and no warning', async () => {
       await expectFilesOf(project, { dataset });
-      expect(result).toMatchObject({ status: 'ok', error: null });
+      expect(result).toMatchObject({ status: 'ok', error: null, backend: 'recorder' });
     });
 
     test('has the spans that coqc -time prints', async () => {
       const files = await rowsOf('files', { dataset });
       const sentences = await rowsOf('sentences', { dataset });
-      await expectSpansOfCoqc({ files, sentences }, tarball, options);
+      await expectSpansOfCoqc({ files, sentences }, tarball, { ...options, skipsProofs: true });
     });
 
     test('has goals and their terms around every step, and all there is on each sentence', async () => {
@@ -44,7 +45,7 @@ export function checkProject(project, { onBothProvers }) {
           lacking.push(`goals at ${step.file}:${step.line}`);
       }
       for await (const row of readRows('sentences', { dataset, with: ['ast'] })) {
-        if ((!row.ast && result.backend === 'sertop') || !row.kind || !row.references)
+        if (!row.ast || !row.kind || !row.references)
           lacking.push(`tree at ${row.file}:${row.line}`);
       }
       expect(lacking).toEqual([]);
@@ -69,19 +70,14 @@ export function checkProject(project, { onBothProvers }) {
       });
     }
 
-    if (project.small && (onBothProvers || project.name === WITH_MOST_PROOFS)) {
-      test('has the same rows on coqidetop', async () => {
+    const provers =
+      project.coq === '8.20' ? ['sertop', ...(project.small ? ['coqidetop'] : [])] : ['coqidetop'];
+    if (onEveryRoute || project.name === WITH_MOST_PROOFS) {
+      test.each(provers)('has the same rows when it is replayed on %s', async (prover) => {
         const other = freshPath('dataset');
-        const run = await extract(tarball, { ...options, dataset: other, prover: 'coqidetop' });
-        expect([result.backend, run.backend, run.notes]).toEqual([
-          'sertop',
-          'coqidetop',
-          result.notes,
-        ]);
-        for (const table of ['sentences', 'comments', 'proofs', 'steps']) {
-          const rowsIn = (folder) => rowsOf(table, { dataset: folder, with: ['terms'] });
-          expect(await rowsIn(other)).toEqual(await rowsIn(dataset));
-        }
+        const run = await extract(tarball, { ...options, dataset: other, prover });
+        expect([run.backend, run.notes]).toEqual([prover, result.notes]);
+        await expectSameRows(other, dataset, { withTrees: prover === 'sertop' });
       });
     }
 

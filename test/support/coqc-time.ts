@@ -1,6 +1,7 @@
 import pLimit from 'p-limit';
 import { expect } from 'vitest';
 
+import { installationOf } from '../../src/coq/installation.js';
 import { buildOf, planOf } from './plans.js';
 
 /** Older versions time no sentence that their document manager carries out by itself. */
@@ -9,13 +10,24 @@ const UNTIMED = {
   '8.16.1': /^Vernac(AbortAll|Undo|Restart)/,
 };
 
+/**
+ * From 8.18, coqc also times the sentences that it only parses. The limit on a file's size keeps it
+ * from writing the .vos, which other files would then load.
+ */
+const WITHOUT_PROOFS = ['sh', '-c', 'ulimit -f 0; exec coqc -time -vos "$@"', 'sh'];
+
 /** The spans that `coqc -time` prints for each compiled file: an oracle that owes nothing to sertop. */
-async function spansByCoqc(source, options = {}) {
+async function spansByCoqc(source, { skipsProofs = false, ...options } = {}) {
   await using plan = await planOf(source, options);
   await using built = await buildOf(plan);
 
+  const { series } = await installationOf(built);
+
   const spansOf = async ({ file, call: { cwd, args, env } }) => {
-    const output = await built.sandbox.run({ argv: ['coqc', '-time', '-vok', ...args], cwd, env });
+    const output =
+      skipsProofs && series >= 818
+        ? (await built.sandbox.attempt({ argv: [...WITHOUT_PROOFS, ...args], cwd, env })).stdout
+        : await built.sandbox.run({ argv: ['coqc', '-time', '-vok', ...args], cwd, env });
     // Coq counts from after a byte-order mark, and prints again what a `Qed` runs again.
     const shift = (await plan.project.tree.read(file))?.toString().startsWith('\uFEFF') ? 3 : 0;
     const spans = [...output.toString().matchAll(/Chars (\d+) - (\d+) \[/g)];

@@ -38,3 +38,10 @@ let load_vos () = Flags.load_vos_libraries := true
 #else
 let load_vos () = ()
 #endif
+
+(* These commands must run before the next sentence is parsed. *)
+#if COQ >= 811
+let classification = Vernacextend.(VtSideff ([], VtNow))
+#else
+let classification = Vernacextend.(VtSideff [], VtNow)
+#endif

@@ -37,7 +37,7 @@ let start_fork id () =
   ignore (Hooks.snapshot ());
   Job.send (Job.line id {|{"type":"tables"}|})
 
-let describe { Isolation.attempt } ~names { span = start, stop; syntax; messages; proofs; before; after } =
+let describe { Isolation.attempt } ~names { span = (start, stop) as span; syntax; messages; proofs; before; after } =
   let is_full = Job.wants_everything () in
   let or_null = Option.default Json.Null in
   let meanings () = Json.List (List.map (fun name -> Json.strings (name :: Full_names.meanings name)) names) in
@@ -50,7 +50,7 @@ let describe { Isolation.attempt } ~names { span = start, stop; syntax; messages
       | with_terms -> with_terms
   in
   let messages = attempt Isolation.Messages (fun () -> Json.List (List.map Messages.to_json messages)) in
-  let tree = if is_full then attempt Isolation.Tree (fun () -> Trees.describe ~in_state:(at after) syntax) else None in
+  let tree = if is_full then attempt Isolation.Tree (fun () -> Trees.describe ~in_state:(at after) span syntax) else None in
   [
     "type", Json.String "sentence"; "start", Json.Int start; "end", Json.Int stop;
     "kind", Json.String (Kinds.of_sentence (Compat.command_of syntax));
@@ -65,4 +65,4 @@ let send { Job.id; glob; _ } ~source sentences =
     (fun guard i ->
        tune_heap ();
        describe guard ~names:(Own_names.within references ~source sentences.(i).span) sentences.(i));
-  if Job.wants_everything () && sentences <> [||] then Trees.request ~id (Array.map (fun { syntax; _ } -> syntax) sentences)
+  if Job.wants_everything () && sentences <> [||] then Trees.request ~id (Array.map (fun { span; syntax; _ } -> span, syntax) sentences)

@@ -8,7 +8,6 @@ exception Mismatch
 
 let check condition = if not condition then raise Mismatch
 let tagged name items = List (Atom name :: items)
-let int number = Atom (string_of_int number)
 let text string = tagged "Text" [Atom string]
 let id name = tagged "Id" [Atom (Names.Id.to_string name)]
 let dir_path path = tagged "DirPath" [List (List.map id (Names.DirPath.repr path))]
@@ -39,7 +38,7 @@ let rec kind_of : type a b c. (a, b, c) Genarg.genarg_type -> Sexp.t = function
   | Genarg.PairArg (first, second) -> tagged "PairArg" [kind_of first; kind_of second]
 
 (* [in_state] runs a printer with the notations that the sentence was written under. *)
-let describe ~in_state (sentence : Vernacexpr.vernac_control) =
+let describe ~in_state span (sentence : Vernacexpr.vernac_control) =
   let { Layout.layouts; arguments; _ } as table = Lazy.force Layouts.table in
   let rec walk position value = match layouts.(position) with
     | Layout.Tuple parts -> List (positional parts value)
@@ -99,7 +98,7 @@ let describe ~in_state (sentence : Vernacexpr.vernac_control) =
     let print () = let env = Global.env () in Goals.text_of (Pputils.pr_raw_generic env (Evd.from_env env) argument) in
     try text (in_state print ()) with error when CErrors.noncritical error -> Atom "[argument: ABSTRACT]"
   in
-  to_json (walk table.Layout.sentence (Obj.repr sentence))
+  of_sentence span (walk table.Layout.sentence (Obj.repr sentence))
 
 let come_later = false
 let request ~id:_ _ = ()

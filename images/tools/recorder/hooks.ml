@@ -30,6 +30,23 @@ let as_written = CAst.map Vernacexpr.(fun sentence ->
 let as_written = function Vernacexpr.VernacTime (true, timed) -> timed.CAst.v | sentence -> sentence
 #endif
 
+(* Whether it starts with [Fail] or [Succeed]. *)
+#if COQ >= 815
+let is_a_test = Vernacprop.has_query_control
+#else
+let is_a_test = Vernacprop.has_Fail
+#endif
+
+#if COQ >= 900
+let test_mode = Flags.test_mode
+#elif COQ >= 818
+let test_mode = Synterp.test_mode
+#elif COQ >= 811
+let test_mode = Vernacinterp.test_mode
+#else
+let test_mode = Vernacentries.test_mode
+#endif
+
 let file_of location = match location.Loc.fname with
 #if COQ >= 815
   | Loc.InFile { file; _ } -> Some file

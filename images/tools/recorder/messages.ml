@@ -27,6 +27,18 @@ let collect_plain_text () = catch_up @@ fun { path; seen; _ } ->
   let text = String.trim (Os.read_file ~from:seen path) in
   if text <> "" then collected := (None, { level = Feedback.Notice; location = None; text = Pp.str text }) :: !collected
 
+(* coqc says why a [Fail] failed only in test mode. So that is on during such a sentence, but not
+   for what is printed. *)
+let is_testing = ref false
+
+let set_testing is_on = is_testing := is_on; Hooks.test_mode := is_on
+let expect sentence = if Hooks.is_a_test sentence && not !Hooks.test_mode then set_testing true
+
+let print feedback text =
+  if not !is_testing then Coqloop.coqloop_feed feedback
+  else if not (!Flags.quiet && CString.is_prefix "The command has indeed failed" (Pp.string_of_ppcmds text)) then
+    Flags.without_option Hooks.test_mode Coqloop.coqloop_feed feedback
+
 let on_feedback ({ Feedback.span_id = state; contents; _ } as feedback) =
   match contents, Hooks.message_in feedback with
   | Feedback.ProcessingIn _, _ -> running := Stateid.Set.add state !running
@@ -36,7 +48,7 @@ let on_feedback ({ Feedback.span_id = state; contents; _ } as feedback) =
     collect_plain_text ();
     let owner = if Stateid.Set.mem state !running then Some state else None in
     collected := (owner, { level; location; text }) :: !collected;
-    Coqloop.coqloop_feed feedback;
+    print feedback text;
     catch_up ignore
 
 (* Feeders are numbered in order. From 8.11, the compiler adds one for its start before this one. *)
@@ -59,6 +71,7 @@ let start { Job.id; _ } =
 
 (* The messages since the last call that belong to the sentence that leads to [state]. *)
 let take state =
+  if !is_testing then set_testing false;
   collect_plain_text ();
   let is_own (owner, _) = Option.cata (Stateid.equal state) true owner in
   let own = List.rev_map snd (List.filter is_own !collected) in

@@ -57,12 +57,14 @@ let start () =
 let on_parsed sentence =
   if Option.has_some !parsed then failwith "Coq put off running a sentence.";
   parsed := Some (Hooks.as_written sentence);
-  target := Stateid.dummy
+  target := Stateid.dummy;
+  Messages.expect sentence
 
 let on_computed state = match !latest, !parsed with
   | None, _ -> start ()
   | Some before, Some syntax when Stateid.equal state !target ->
-    let after = Hooks.snapshot () and messages = Messages.take state in
+    let messages = Messages.take state in
+    let after = Hooks.snapshot () in
     let location = Option.get (Hooks.location_of syntax ~state) in
     parsed := None;
     latest := Some after;

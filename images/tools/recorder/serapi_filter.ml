@@ -9,19 +9,21 @@ let rec convert = Sexplib.Sexp.(function
     | List items -> Sexp.List (CList.map convert items))
 
 (* SerAPI has a package of serializers for each of Coq's own plugins. *)
-let serializers = lazy (
+let load_serializers () =
   Findlib.init ();
   Fl_package_base.list_packages ()
   |> List.filter (CString.is_prefix "coq-serapi.serlib.")
   |> List.sort String.compare
-  |> List.iter (fun package -> try Fl_dynload.load_packages [package] with error -> prerr_endline (package ^ ": " ^ Printexc.to_string error)))
+  |> List.iter (fun package ->
+      try Fl_dynload.load_packages [package] with error -> prerr_endline (package ^ ": " ^ Printexc.to_string error))
 
 let describe = function
   | Error why -> failwith why
-  | Ok bytes -> Sexp.to_json (convert (Serlib.Ser_vernacexpr.sexp_of_vernac_control (Marshal.from_string bytes 0)))
+  | Ok bytes ->
+    let span, sentence = Marshal.from_string bytes 0 in
+    Sexp.of_sentence span (convert (Serlib.Ser_vernacexpr.sexp_of_vernac_control sentence))
 
 let answer id { Serapi_request.argument_kinds; trees } =
-  Lazy.force serializers;
   flush stdout;
   let declare name = if Option.is_empty (Genarg.ArgT.name name) then ignore (Genarg.make0 name) in
   let progress_file = Filename.temp_file ".trees" "" in
@@ -33,6 +35,7 @@ let answer id { Serapi_request.argument_kinds; trees } =
 
 let () =
   Serlib.Serlib_base.exn_on_opaque := false;
+  if Job.wants_everything () then load_serializers ();
   try
     while true do
       let line = input_line stdin in

@@ -5,9 +5,9 @@
 type request = { argument_kinds : string list; trees : (string, string) result array }
 
 let come_later = true
-let describe ~in_state:_ _ = Json.Null
+let describe ~in_state:_ _ _ = Json.Null
 
-let request ~id (sentences : Vernacexpr.vernac_control array) =
+let request ~id (sentences : ((int * int) * Vernacexpr.vernac_control) array) =
   let marshal sentence = try Ok (Marshal.to_string sentence []) with Invalid_argument why | Failure why -> Error why in
   let request = { argument_kinds = List.map snd (Genarg.ArgT.dump ()); trees = Array.map marshal sentences } in
   let bytes = Marshal.to_string request [] in

@@ -1,9 +1,25 @@
 (* Wraps the APIs whose name or type differs between Coq versions. COQ is the series, as in 816;
    compile.sh sets it. *)
 
+#if COQ >= 812
+module Proofs = Vernacstate.Declare
+#else
+module Proofs = Vernacstate.Proof_global
+#endif
+
 (* No other interface gives a plugin the whole stack of nested proofs. Innermost first. *)
-let open_proofs = Vernacstate.Declare.get_all_proof_names
-let current_proof = Vernacstate.Declare.give_me_the_proof_opt
+let open_proofs = Proofs.get_all_proof_names
+let current_proof = Proofs.give_me_the_proof_opt
+
+#if COQ >= 812
+let goal_env info = Evd.evar_filtered_env (Global.env ()) info
+let print_conclusion env sigma = Printer.pr_letype_env ~goal_concl_style:true env sigma
+let print_body env sigma = Printer.pr_leconstr_env ~inctx:true env sigma
+#else
+let goal_env = Evd.evar_filtered_env
+let print_conclusion = Printer.pr_goal_concl_style_env
+let print_body = Printer.pr_leconstr_env
+#endif
 
 #if COQ >= 813
 let shelved proof = Evd.shelf (Proof.data proof).Proof.sigma
@@ -38,8 +54,10 @@ let abbreviation_or_global ~abbreviation ~global = function
 (* Newest first. *)
 #if COQ >= 817
 let evar_arguments sigma evar = Evd.expand_existential sigma evar
-#else
+#elif COQ >= 812
 let evar_arguments _ (_, arguments) = arguments
+#else
+let evar_arguments _ (_, arguments) = Array.to_list arguments
 #endif
 
 (* What a sentence does, without its attributes and its controls such as [Time]. *)

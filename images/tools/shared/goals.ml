@@ -14,19 +14,19 @@ let render pp = Json.String (text_of pp)
 
 (* [share] returns the hypotheses from a cache if they have been printed already. *)
 let contents ~terms ~share sigma info =
-  let env = Evd.evar_filtered_env (Global.env ()) info in
+  let env = Compat.goal_env info in
   let with_terms fields = if terms then fields () else [] in
   let term = Terms.of_term env sigma in
   let hypothesis (names, body, typ) =
     Json.to_string @@ Json.Object ([
         "names", Json.strings (List.map Names.Id.to_string names);
         "type", render (Printer.pr_letype_env env sigma typ);
-        "body", Option.cata (fun body -> render (Printer.pr_leconstr_env ~inctx:true env sigma body)) Json.Null body;
+        "body", Option.cata (fun body -> render (Compat.print_body env sigma body)) Json.Null body;
       ] @ with_terms (fun () -> ["term", term typ; "body_term", Option.cata term Json.Null body]))
   in
   let conclusion = Evd.evar_concl info in
   let hypotheses = share (fun () -> List.rev_map hypothesis (Compat.hypotheses sigma env)) in
-  let printed = render (Printer.pr_letype_env ~goal_concl_style:true env sigma conclusion) in
+  let printed = render (Compat.print_conclusion env sigma conclusion) in
   hypotheses, ("conclusion", printed) :: with_terms (fun () -> ["term", term conclusion])
 
 (* A hypothesis is sent whole once in the life of the process, and from then on as its number. *)

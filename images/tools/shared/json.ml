@@ -10,16 +10,23 @@ type t =
 
 (* A Coq string may hold any bytes. One that is not UTF-8 is read as Latin-1, so that the reply as a
    whole stays valid UTF-8. *)
-let add_escaped buffer ~is_utf8 = function
-  | ('"' | '\\') as c -> Buffer.add_char buffer '\\'; Buffer.add_char buffer c
-  | '\n' -> Buffer.add_string buffer "\\n"
-  | c when c < ' ' || (c > '~' && not is_utf8) -> Printf.bprintf buffer "\\u%04x" (Char.code c)
-  | c -> Buffer.add_char buffer c
-
 let add_string buffer ~is_utf8 text =
+  let copied = ref 0 in
+  let escape i replacement =
+    Buffer.add_substring buffer text !copied (i - !copied);
+    Buffer.add_string buffer replacement;
+    copied := i + 1
+  in
   Buffer.add_char buffer '"';
-  String.iter (add_escaped buffer ~is_utf8) text;
-  Buffer.add_char buffer '"'
+  for i = 0 to String.length text - 1 do
+    match text.[i] with
+    | '"' -> escape i "\\\""
+    | '\\' -> escape i "\\\\"
+    | '\n' -> escape i "\\n"
+    | ' ' .. '~' -> ()
+    | c -> if c < ' ' || not (Lazy.force is_utf8) then escape i (Printf.sprintf "\\u%04x" (Char.code c))
+  done;
+  escape (String.length text) "\""
 
 let add_all buffer opening closing add_item items =
   Buffer.add_char buffer opening;
@@ -29,7 +36,7 @@ let add_all buffer opening closing add_item items =
 let rec add buffer = function
   | Null -> Buffer.add_string buffer "null"
   | Int n -> Buffer.add_string buffer (string_of_int n)
-  | String s -> add_string buffer ~is_utf8:(Unicode.is_utf8 s) s
+  | String s -> add_string buffer ~is_utf8:(lazy (Unicode.is_utf8 s)) s
   | Raw text -> Buffer.add_string buffer text
   | List items -> add_all buffer '[' ']' (add buffer) items
   | Object fields ->
@@ -46,5 +53,5 @@ let strings items = List (List.map (fun s -> String s) items)
 (* Any bytes, as one character each. *)
 let bytes text =
   let buffer = Buffer.create (String.length text + 1024) in
-  add_string buffer ~is_utf8:false text;
+  add_string buffer ~is_utf8:(lazy false) text;
   Raw (Buffer.contents buffer)

@@ -132,7 +132,9 @@ let of_term env sigma root =
       term record @@ fun record ->
       node "proj" ["name", Json.String (Full_names.of_constant (Names.Projection.constant projection)); "record", record]
     | Int value -> literal "int" (Uint63.to_string value)
+#if COQ >= 811
     | Float value -> literal "float" (Float64.to_string value)
+#endif
 #if COQ >= 820
     | String value -> literal "string" (Pstring.to_string value)
 #endif

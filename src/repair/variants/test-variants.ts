@@ -1,5 +1,5 @@
 /** Tries the variants of many files of one commit in parallel. */
-import { findInstallation } from '../../coq/installation.js';
+import { installationOf } from '../../coq/installation.js';
 import { backendFor, chooseProver, startProver } from '../../coq/start-prover.js';
 import { MAX_TIMEOUT_SECONDS } from '../../host/timers.js';
 import type { ProverSettings } from '../../options/pipeline.js';
@@ -26,7 +26,7 @@ export async function testVariants<V extends Variant>(
   { timeout, detail, prover, signal }: VariantOptions,
   onResult: (variant: V, result: VariantResult) => unknown,
 ): Promise<void> {
-  const installation = await findInstallation(built.sandbox, built.image.contents.coq);
+  const installation = await installationOf(built);
   const usual = chooseProver(installation, prover);
   const settings: TesterSettings = {
     files: built.files.filter((each): each is CompiledFile => each.call?.outcome === 'compiled'),
