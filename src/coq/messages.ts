@@ -15,9 +15,6 @@ const PROVER_CHATTER = [
 const LISTING = /^(Loaded ML Modules|ML Load Path|(Installed \/ )?Logical Path|Entry |\/)/;
 const LINE_ABOUT_PROBE = /\n?^.*(coqtainer[-_]probe|IDENT "Coqtainer_|\/opt\/coqtainer\/).*/gm;
 
-/** The recorder gets a `Fail`'s message in Rocq's test mode, which adds suggestions for an editor. */
-const QUICKFIX = /^(The command has indeed failed[^]*?)\nQuickfix:[^]*/;
-
 /** Timings differ from run to run, and the dataset must be reproducible. */
 const MEASUREMENTS = [
   /^Finished (failing )?transaction in /,
@@ -35,7 +32,13 @@ export function normalizeMessages(messages: Message[]): Message[] {
       .filter(({ text }) => ![...PROVER_CHATTER, ...MEASUREMENTS].some((each) => each.test(text)))
       .map(({ level, text }) => ({
         level,
-        text: LISTING.test(text) ? text.replace(LINE_ABOUT_PROBE, '') : text.replace(QUICKFIX, '$1'),
+        text: LISTING.test(text) ? text.replace(LINE_ABOUT_PROBE, '') : withoutModeRemarks(text),
       }))
   );
+}
+
+/** The recorder gets a `Fail`'s message in test mode, and may compile with `-vok`. Both add to it. */
+function withoutModeRemarks(text: string): string {
+  if (!text.startsWith('The command has indeed failed')) return text;
+  return text.replace(/\nQuickfix:[^]*| \(while searching for a \.vos file\)/g, '');
 }

@@ -60,11 +60,14 @@ export class BuildRecorder implements BuildListener, AsyncDisposable {
         },
       },
     );
-    // If the host's disk fails, no compiler may be left waiting for us. `finish` throws the error.
-    reading.catch(() => sandbox.killAll()).catch(() => undefined);
+    // If the connection or the host's disk fails, no compiler may be left waiting for a reader.
+    let isFinishing = isAbsent;
+    const release = () => (isFinishing ? undefined : listener.kill());
+    reading.then(release, release).catch(() => undefined);
     return {
       env: isAbsent ? {} : env,
       finish: () => {
+        isFinishing = true;
         listener.stdin.end();
         return reading;
       },

@@ -4,7 +4,8 @@ import { isRepeatable } from '../model/fault.js';
 import type { Span } from '../model/records.js';
 import type { QUERIES } from '../recorder/lines.js';
 
-export type Query = (typeof QUERIES)[number];
+/** A replay asks for the `kind` alone where it has given up on the syntax tree. */
+export type Query = (typeof QUERIES)[number] | 'kind';
 
 /** The answer to one query, a whole sentence, or the rest of a proof. */
 type Loss = Query | 'sentence' | 'proof';

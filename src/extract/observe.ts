@@ -80,7 +80,7 @@ export async function* observe(
     for (const less of DETAILS.slice(DETAILS.indexOf(asked.detail) + 1)) {
       state ??= await answer(STAGES[less], prover.inspector.proofState(sentence.state, less));
     }
-    const syntax = await answer('syntax tree', asked.syntax);
+    const syntax = await answer(asked.syntaxQuery, asked.syntax);
     yield {
       start: sentence.start,
       end: sentence.end,
@@ -102,13 +102,16 @@ function request(
   const names = asks('qualified names') ? namesToLocate(sentence) : [];
   const most = terms && asks('terms') ? 'terms' : 'text';
   const detail: GoalDetail = asks('goals') ? most : 'none';
+  const syntaxQuery: Query = asks('syntax tree') ? 'syntax tree' : 'kind';
   const replies = {
     meanings: names.length > 0 ? prover.inspector.locate(before, names) : undefined,
     messages: prover.execute(sentence),
     state: prover.inspector.proofState(sentence.state, detail),
-    syntax: prover.syntax(sentence, { kindOnly: !asks('syntax tree') }),
+    syntax: asks(syntaxQuery)
+      ? prover.syntax(sentence, { kindOnly: syntaxQuery === 'kind' })
+      : undefined,
   };
   // Replies that come after a failure are never awaited, and fail too.
   for (const reply of Object.values(replies)) reply?.catch(() => undefined);
-  return { sentence, names, detail, ...replies };
+  return { sentence, names, detail, syntaxQuery, ...replies };
 }

@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 
 import { RECORDER_FOLDER } from '../coq/installation.js';
+import { MAX_TIMEOUT_SECONDS } from '../host/timers.js';
 import type { Detail } from '../model/vocabulary.js';
 import type { Command } from '../runtime/sandbox.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
@@ -51,6 +52,6 @@ function environmentFor(settings: RecorderSettings, pipe: string): Record<string
   return {
     COQTAINER_RECORD_PIPE: pipe,
     COQTAINER_RECORD_DETAIL: settings.detail,
-    COQTAINER_RECORD_TIMEOUT: String(settings.sentenceTimeout),
+    COQTAINER_RECORD_TIMEOUT: String(Math.min(settings.sentenceTimeout, MAX_TIMEOUT_SECONDS)),
   };
 }

@@ -18,7 +18,7 @@ const FLAGS_COUNTS = {
   'ViaPath.v': 2,
 };
 
-export function checkInputs({ coq, backend, hasProbe, hasTerms, core, options }) {
+export function checkInputs({ coq, backend, hasProbe, hasTrees, hasTerms, core, options }) {
   let data;
 
   function describeFixture(name, counts, tests) {
@@ -51,9 +51,7 @@ export function checkInputs({ coq, backend, hasProbe, hasTerms, core, options })
         }
         const whole = ({ file }) => !expectedLoss[file];
         expect(data.result.backend).toBe(backend);
-        expect(
-          data.sentences.filter(whole).filter(({ ast }) => !ast === (backend === 'sertop')),
-        ).toEqual([]);
+        expect(data.sentences.filter(whole).filter(({ ast }) => !ast === hasTrees)).toEqual([]);
         expect(
           termsIn(data.stepsWithTerms.filter(whole)).filter((term) => !term === hasTerms),
         ).toHaveLength(0);
@@ -92,7 +90,7 @@ export function checkInputs({ coq, backend, hasProbe, hasTerms, core, options })
       expect(data.sentence('Time {').messages).toEqual([]);
     });
 
-    if (backend === 'sertop')
+    if (hasTrees)
       test('places a tree by offsets into the file', () => {
         const { ast, start, end } = data.sentence('Check 0.');
         expect(ast).toContain(`(loc (((bp ${start}) (ep ${end}))))`);

@@ -69,7 +69,7 @@ const FILES = {
   'Utf16.v': Buffer.from('\uFEFFCheck 0.', 'utf16le'),
 };
 
-export function checkReplay({ coq, backend, core, options }) {
+export function checkReplay({ coq, backend, hasTrees, core, options }) {
   const source = writeFiles(FILES);
   let data;
   beforeAll(async () => {
@@ -91,7 +91,7 @@ export function checkReplay({ coq, backend, core, options }) {
       { name: 'P.Mutual.f', mutual: ['P.Mutual.g'], status: 'defined' },
     ]);
     expect(goalsAfter('even_ok', 0).focused).toHaveLength(2);
-    if (backend === 'sertop')
+    if (hasTrees)
       expect(data.sentences.find(({ kind }) => kind === 'VernacFixpoint').ast).toContain(
         '(fname ((v (Id f))',
       );
@@ -168,7 +168,11 @@ export function checkReplay({ coq, backend, core, options }) {
 
   test('has trees and premises for ssreflect, and goals under Ltac2', () => {
     const { ast, references } = data.sentence('by rewrite -plus_n_O.');
-    if (backend === 'sertop') expect(ast).toContain('(Id plus_n_O)');
+    // Without SerAPI, the arguments of a plugin's tactic are text.
+    if (hasTrees)
+      expect(ast).toContain(
+        backend === 'sertop' || coq === '8.20' ? '(Id plus_n_O)' : '(Text -plus_n_O)',
+      );
     expect(references).toEqual([`${core}.Init.Peano.plus_n_O`]);
     expect(conclusions(goalsAfter('Plugins.two', 0).focused)).toEqual(['True']);
   });

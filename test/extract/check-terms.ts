@@ -77,7 +77,7 @@ export function checkTerms(setup) {
       'Probe.v':
         'Definition Coqtainer_terms := 0. Print ML Modules. Print ML Path. Print LoadPath.',
       // sertop cannot pass on what the profiler tells.
-      ...(backend === 'coqidetop' && {
+      ...(backend !== 'sertop' && {
         'Profile.v': 'Set Ltac Profiling. Goal True. auto. Show Ltac Profile. Qed.',
       }),
     });

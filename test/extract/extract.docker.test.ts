@@ -36,16 +36,18 @@ test('does no work twice', async () => {
   expect(await containersOf(source, '8.20.1')).toEqual([]);
 });
 
-test('replays an edited file and what depends on it, and replaces the old run and volume', async () => {
+test('extracts an edited file and what depends on it, and replaces the old run and volume', async () => {
   const source = writeFiles(library('edits'));
   const { dataset } = await extractAll(source);
 
   writeFiles({ 'Leaf.v': 'Check 1.' }, source);
-  expect(activities(await extractAll(source, { dataset }), 'Replaying')).toEqual(['Leaf.v']);
+  expect((await extractAll(source, { dataset })).result).toMatchObject({ replayed: 1, reused: 3 });
 
   writeFiles({ 'Base.v': 'Definition n := 2.' }, source);
   const edited = await extractAll(source, { dataset });
-  expect(activities(edited, 'Replaying')).toEqual(['Base.v', 'Middle.v', 'Top.v']);
+  expect(activities(edited, 'Compiling')).toEqual(['Base.v', 'Middle.v', 'Top.v']);
+  expect(activities(edited, 'Replaying')).toEqual([]);
+  expect(edited.result).toMatchObject({ replayed: 3, reused: 1 });
   expect(edited.steps[0].after.focused[0].conclusion).toBe('2 = 2');
   expect(edited.runs).toHaveLength(1);
   expect(await volumesOf(source, '8.20.1')).toHaveLength(1);
@@ -91,7 +93,7 @@ test('keeps a run for each commit, with its environment', async () => {
     project: 'repo',
     coq: '8.20.1',
     commit_message: 'Begin',
-    backend: 'sertop',
+    backend: 'recorder',
     image: expect.stringMatching(/^coqtainer\//),
     environment: {
       build: { system: 'coq-project' },
@@ -128,6 +130,7 @@ test('gives coqidetop the files whose flags sertop cannot take', async () => {
   });
   const { result, files, stepsWithTerms } = await extractAll(source, {
     build: 'coqc Plain.v && coqc -allow-rewrite-rules Rules.v',
+    prover: 'sertop',
   });
   expect(result).toMatchObject({ status: 'ok', backend: 'sertop', warnings: [] });
   expect(files).toMatchObject([
@@ -152,6 +155,7 @@ test('blames the replay, not the build, for a file that compiles but cannot be r
   const source = writeFiles({ 'A.v': 'Check 0.', 'Gone.v': '' });
   const { result, file } = await extractAll(source, {
     build: 'coqc Gone.v && coqc -ri Gone A.v && rm Gone.*',
+    prover: 'sertop',
   });
   expect(result).toMatchObject({
     status: 'extract-error',

@@ -19,16 +19,18 @@ describe.each(['sertop', 'coqidetop'])('on %s', (prover) => {
   test('loses no file, sentence or proof', async () => {
     expect(data.result.status).toBe('ok');
     await expectSpansOfCoqc(data, source, options);
-    expect(data.proofs.map(({ status }) => status)).toEqual(Array(8).fill('qed'));
+    expect(data.proofs.map(({ status }) => status)).toEqual(Array(9).fill('qed'));
   });
 
   test('resumes after the proof in which the prover crashes, and after a command that it refuses', () => {
     expect(data.file('Crash.v').warnings).toEqual([
       'Line 3: no goals or messages up to the end of the proof, because the prover crashed with SIGSEGV',
-      'Line 4: this sentence was not run, because Coq said: Not here.',
+      'Line 7: this sentence was not run, because Coq said: Not here.',
+      'After line 7: no goals or messages, because what was skipped may have changed them',
     ]);
     expect(hasGoals('Crash.crashes')).toEqual([true, true, false, false]);
     expect(hasGoals('Crash.last')).toEqual([true, true]);
+    expect(hasGoals('Crash.doubtful')).toEqual([false, false]);
     expect(data.proof('Crash.last').premises).toEqual(['Saboteur.Crash.crashes']);
   });
 

@@ -35,7 +35,8 @@ async function replay(
     notRun: lacking(({ messages }) => messages),
     noGoals: lacking(({ proofs, goals }) => goals || proofs.length === 0),
     noTerms: lacking(({ goals }) => !goals || goals.focused[0].term),
-    noTree: lacking(({ syntax }) => syntax),
+    noTree: lacking(({ messages, syntax }) => !messages || syntax?.ast),
+    noKind: lacking(({ syntax }) => syntax),
   };
 }
 
@@ -81,12 +82,35 @@ test('a proof that the file aborts is aborted, and not admitted, when it is step
   expect(provers.at(-1).executed.at(-1)).toBe('Abort.');
 });
 
-test('a sentence outside a proof is stepped over alone', async () => {
-  const refusal = { request: 'execute', text: 'Odd.', error: () => new CoqError('Not here.') };
-  expect(await replay(refusal, 'Odd.\nCheck 0.')).toMatchObject({
-    notRun: ['Odd.'],
+const refusal = { request: 'execute', text: 'odd', error: () => new CoqError('Not here.') };
+
+test('a query outside a proof is stepped over alone', async () => {
+  expect(await replay(refusal, 'Check odd.\nCheck 0.')).toMatchObject({
+    notRun: ['Check odd.'],
     warnings: ['Line 1: this sentence was not run, because Coq said: Not here.'],
   });
+});
+
+test.for([
+  ['a command', 'Definition odd := 0.', 1],
+  ['a transparent proof', 'Lemma a : A. odd. Defined.', 1],
+  ['a proof with a command in it', 'Lemma a : A. odd. Ltac t ::= idtac. Qed.', 1],
+  [
+    'a proof in a section, once that ends',
+    'Section S. Lemma a : A. odd. Qed. Lemma in : A. one. Qed.\nEnd S.',
+    2,
+  ],
+])('no later goal is trusted after skipping %s', async ([, start, line]) => {
+  const { noGoals, warnings } = await replay(refusal, `${start}\nLemma b : B. last. Qed.`);
+  expect(noGoals.slice(-2)).toEqual(['Lemma b : B.', 'last.']);
+  expect(noGoals).not.toContain('one.');
+  expect(warnings.at(-1)).toMatch(`After line ${line}: no goals or messages`);
+});
+
+test('the kind is kept without the tree, unless asking for that kills the prover too', async () => {
+  const lost = (request) => replay({ request, text: 'two.', error: crash });
+  expect(await lost('syntax')).toMatchObject({ noTree: ['two.'], noKind: [] });
+  expect(await lost(['syntax', 'kind'])).toMatchObject({ count: 7, noKind: ['two.'] });
 });
 
 test.for([

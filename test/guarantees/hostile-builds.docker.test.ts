@@ -119,19 +119,22 @@ describe('a runaway build is stopped, and told which limit it met', () => {
   });
 });
 
-test.each(['sertop', 'coqidetop'])('on %s, names and texts stay data', async (prover) => {
-  const folder = `a "b" <c>&amp; (d) $(touch x) 'é'\\`;
-  const text = '&#65; &# <a>&lt; ""(x)"" \\';
-  const source = writeFiles({
-    [`${folder}/A.v`]: `Require Import String.\nGoal "${text}"%string = ""%string.\nidtac "${text}".\nAbort.\n`,
-    'build.sh': 'for each in */; do coqc -Q "$each" Lib "$each"A.v; done',
-  });
-  const { result, steps, sentences } = await extractAll(source, { prover, build: 'sh build.sh' });
-  expect(result).toMatchObject({ status: 'ok', notes: [] });
-  expect(steps).toMatchObject([{ file: `${folder}/A.v` }]);
-  expect(steps[0].after.focused[0].conclusion).toBe(`"${text}"%string = ""%string`);
-  expect(sentences[2].messages[0].text).toBe(text.replaceAll('""', '"'));
-});
+test.each(['recorder', 'sertop', 'coqidetop'])(
+  'on %s, names and texts stay data',
+  async (prover) => {
+    const folder = `a "b" <c>&amp; (d) $(touch x) 'é'\\`;
+    const text = '&#65; &# <a>&lt; ""(x)"" \\';
+    const source = writeFiles({
+      [`${folder}/A.v`]: `Require Import String.\nGoal "${text}"%string = ""%string.\nidtac "${text}".\nAbort.\n`,
+      'build.sh': 'for each in */; do coqc -Q "$each" Lib "$each"A.v; done',
+    });
+    const { result, steps, sentences } = await extractAll(source, { prover, build: 'sh build.sh' });
+    expect(result).toMatchObject({ status: 'ok', notes: [] });
+    expect(steps).toMatchObject([{ file: `${folder}/A.v` }]);
+    expect(steps[0].after.focused[0].conclusion).toBe(`"${text}"%string = ""%string`);
+    expect(sentences[2].messages[0].text).toBe(text.replaceAll('""', '"'));
+  },
+);
 
 test('a reply above its limit costs only the goals of its sentence, and is not cached', async () => {
   vi.stubEnv('COQTAINER_MAX_REPLY', '1m');

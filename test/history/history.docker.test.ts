@@ -95,7 +95,7 @@ test('has one time limit for the build and one for the replay', async () => {
   });
 
   const last = { ...options, maxCommits: 1 };
-  const [slowReplay] = await history(folder, { ...last, replayTimeout: 0.001 });
+  const [slowReplay] = await history(folder, { ...last, replayTimeout: 0.001, prover: 'sertop' });
   expect(slowReplay.runs[0].diagnosis).toMatchObject({
     class: 'extract-error',
     file: 'A.v',

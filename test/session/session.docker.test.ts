@@ -43,7 +43,7 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq: version, full, backend }) => {
   afterEach(() => coq.close());
 
   test("stepping through each file gives the dataset's own rows", async () => {
-    const { dataset } = await extractAll(source, { coq: version });
+    const { dataset } = await extractAll(source, { coq: version, prover: backend });
     const extras = { with: ['ast', 'terms', 'polish'] };
     expect(project.files).toEqual(['Bad.v', 'Endings.v', 'Latin1.v', 'Main.v', 'Tricky.v']);
     for (const file of project.files.slice(1)) {

@@ -35,8 +35,8 @@ test("--from detects an image's Coq, and adds the tools and dependencies that it
   expect(result).toMatchObject({
     status: 'ok',
     coq: '8.20.1',
-    backend: 'coqidetop',
-    warnings: [expect.stringContaining('`ast` is null')],
+    backend: 'recorder',
+    warnings: [],
     environment: { toolchain: 'image', base: 'test/own' },
   });
   expect(steps).toMatchObject([{ before: { focused: [{ conclusion: 'True' }] } }]);

@@ -100,9 +100,10 @@ class ScriptedProver {
     return [];
   }
 
-  async syntax({ state }) {
+  async syntax({ state }, { kindOnly = false } = {}) {
     const { text } = this.#states[state];
-    return { kind: kindOfText(text), ast: '(tree)', ...(await this.ask('syntax', text)) };
+    const scripted = await this.ask(kindOnly ? 'kind' : 'syntax', text);
+    return { kind: kindOfText(text), ast: kindOnly ? null : '(tree)', ...scripted };
   }
 
   async rewind(state) {

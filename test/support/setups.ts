@@ -2,8 +2,12 @@ import { imageBuild } from '../../src/index.js';
 import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { imageFrom } from './images.js';
 
-/** Each way in which a file can be replayed here, and what its rows then have. */
+/** Each way in which a file can be read here, and what its rows then have. */
 export const SETUPS = [
+  { coq: '8.12', backend: 'recorder', hasProbe: true },
+  { coq: '8.16', backend: 'recorder', hasProbe: true },
+  { coq: '8.20', backend: 'recorder', hasProbe: true },
+  { coq: '9.2', backend: 'recorder', hasProbe: true },
   { coq: '8.20', backend: 'sertop', hasProbe: true },
   { coq: '8.20', backend: 'sertop', hasProbe: false },
   { coq: '8.12', backend: 'coqidetop', hasProbe: true },
@@ -13,8 +17,8 @@ export const SETUPS = [
 ].map(describeSetup);
 
 /** Only `make test-slow` runs every check on it. */
-export const OLDEST = SETUPS.find(({ coq }) => coq === '8.12');
-/** The newest Coq of each prover. */
+export const OLDEST = SETUPS.find(({ coq, backend }) => coq === '8.12' && backend === 'coqidetop');
+/** The newest Coq of each backend. */
 export const NEWEST = SETUPS.filter(
   ({ coq, hasProbe }) => hasProbe && ['8.20', '9.2'].includes(coq),
 );
@@ -27,12 +31,17 @@ export function describeSetup({ coq, backend, hasProbe, from }) {
     coq,
     backend,
     hasProbe,
+    hasTrees: backend !== 'coqidetop',
     hasTerms: hasProbe || backend === 'sertop',
     /** The root of the prelude's names, and of the rest of the standard library. */
     core: isRocq ? 'Corelib' : 'Coq',
     stdlib: isRocq ? 'Stdlib' : 'Coq',
     options: async () =>
-      (options ??= { coq, from: from ?? (hasProbe ? undefined : await withoutProbe(coq)) }),
+      (options ??= {
+        coq,
+        prover: backend,
+        from: from ?? (hasProbe ? undefined : await withoutProbe(coq)),
+      }),
   };
 }
 

@@ -112,37 +112,40 @@ test('goes on within one recipe of a plain Makefile', async () => {
   expect(data.statuses).toEqual({ 'After.v': 'blocked', 'Bad.v': 'failed', 'Good.v': 'ok' });
 });
 
-test.each(['sertop', 'coqidetop'])('%s replays under every kind of flag', async (prover) => {
-  const commands = [
-    'coqc -noglob Dep.v',
-    // The current folder is on the load path, and a later -Q beats an earlier -R.
-    'coqc Here.v',
-    'coqc -R . Outer -Q a,b Inner a,b/Named.v',
-    'coqc -set "Printing All=yes" -set "Printing Width=30" -w -all -rifrom Coq List -l Extra Set.v',
-    'coqc -compat 8.19 -mangle-names z Mangled',
-  ];
-  const data = await extractAll(
-    writeFiles({
-      'Dep.v': LEMMA,
-      'Here.v': 'Require Import Dep. Check l.',
-      'a,b/Named.v': LEMMA,
-      'Extra.v': 'Definition loaded := 1.',
-      'Set.v': 'Check (map S nil, loaded). Hint Resolve I.',
-      'Mangled.v': 'Lemma m : nat -> nat. intro. exact 0. Qed.',
-    }),
-    { build: commands.join(' && '), prover },
-  );
+test.each(['recorder', 'sertop', 'coqidetop'])(
+  '%s works under every kind of flag',
+  async (prover) => {
+    const commands = [
+      'coqc -noglob Dep.v',
+      // The current folder is on the load path, and a later -Q beats an earlier -R.
+      'coqc Here.v',
+      'coqc -R . Outer -Q a,b Inner a,b/Named.v',
+      'coqc -set "Printing All=yes" -set "Printing Width=30" -w -all -rifrom Coq List -l Extra Set.v',
+      'coqc -compat 8.19 -mangle-names z Mangled',
+    ];
+    const data = await extractAll(
+      writeFiles({
+        'Dep.v': LEMMA,
+        'Here.v': 'Require Import Dep. Check l.',
+        'a,b/Named.v': LEMMA,
+        'Extra.v': 'Definition loaded := 1.',
+        'Set.v': 'Check (map S nil, loaded). Hint Resolve I.',
+        'Mangled.v': 'Lemma m : nat -> nat. intro. exact 0. Qed.',
+      }),
+      { build: commands.join(' && '), prover },
+    );
 
-  expect(data.result).toMatchObject({ notes: [{ file: 'Extra.v' }], replayed: 5 });
-  expect(data.files.flatMap(({ warnings }) => warnings)).toEqual([]);
-  expect(data.proofs[0]).toMatchObject({ premises: ['Coq.Init.Logic.I'] });
-  expect(data.proofs.map(({ name }) => name)).toEqual(['Dep.l', 'Mangled.m', 'Inner.Named.l']);
-  expect(data.sentence('Check (map S nil, loaded).').messages[0].text).toMatch(
-    /^@pair \(list nat\) nat /,
-  );
-  expect(data.sentence('Hint Resolve I.').messages).toEqual([]);
-  expect(data.stepsOf('m')[0].after.focused[0].hypotheses[0].names).toEqual(['z0']);
-});
+    expect(data.result).toMatchObject({ notes: [{ file: 'Extra.v' }], replayed: 5 });
+    expect(data.files.flatMap(({ warnings }) => warnings)).toEqual([]);
+    expect(data.proofs[0]).toMatchObject({ premises: ['Coq.Init.Logic.I'] });
+    expect(data.proofs.map(({ name }) => name)).toEqual(['Dep.l', 'Mangled.m', 'Inner.Named.l']);
+    expect(data.sentence('Check (map S nil, loaded).').messages[0].text).toMatch(
+      /^@pair \(list nat\) nat /,
+    );
+    expect(data.sentence('Hint Resolve I.').messages).toEqual([]);
+    expect(data.stepsOf('m')[0].after.focused[0].hypotheses[0].names).toEqual(['z0']);
+  },
+);
 
 test('finds the real folder where PWD lies, and is not held up by a daemon', async () => {
   const script = `sleep 9999 & python3 -c 'import os; os.chdir("sub"); os.execv("/usr/bin/coqc", ["coqc", "A.v"])'`;

@@ -63,5 +63,5 @@ test('without the probe, leaves out the folders that do not exist', async () => 
   const { argv } = planLaunch({ cwd, args, env: {} }, 'A', coq(820)).command;
   const [program, ...rest] = argv.flatMap((word) => (word === 'sertop' ? ['printf', '%s|'] : word));
   const { stdout } = await execa(program, rest);
-  expect(stdout).toBe(`--print0|-Q|${cwd}/a b,A|--topfile=/opt/coqtainer/top/A.v|`);
+  expect(stdout).toBe(`--print0|-Q|${cwd}/a b,A|--topfile=${cwd}/A.v|`);
 });
