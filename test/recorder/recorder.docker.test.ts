@@ -11,7 +11,8 @@ const SAMPLE = `Require Setoid.
   Polymorphic Definition id {A : Type} (a : A) := a. Set Printing Universes. Check @id.
   Fail Check absent.
   #[deprecated(since="1", note="Old.")] Notation old := 0. Check old.
-  Lemma l : id M.n = 1 /\\ True. Proof. split; [idtac "hello" | ]. Show. reflexivity. exact I. Qed.`;
+  Lemma l : id M.n = 1 /\\ True. Proof. split; [idtac "hello" | ]. Show. reflexivity. exact I. Qed.
+  Definition between := 0. Lemma m : True. Proof. exact I. Defined. Definition last := 0.`;
 
 const activities = ({ events }) =>
   events.map(({ text }) => text).filter((text) => /^(Compiling|Replaying) /.test(text));

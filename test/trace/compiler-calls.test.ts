@@ -32,6 +32,7 @@ test("names a file by its source, not by dune's copy", () => {
     OCAMLPATH: '/x',
     PATH: '/bin',
     MAKEFLAGS: '-j2',
+    COQTAINER_LAUNCHED: '1',
   };
   expect(trace(['src/A.v', 0, env])['src/A.v']).toEqual({
     path: '/work/project/_build/default/src/A.v',

@@ -34,7 +34,7 @@ let start_fork id () =
   Gc.set { (Gc.get ()) with Gc.space_overhead = 400 };
   move_heap_after := Gc.minor_words () +. heap_words_to_copy;
   (* Coq does not restore the last state that it saved, though it may have changed since. *)
-  ignore (Hooks.snapshot ());
+  ignore (Hooks.freeze ());
   Job.send (Job.line id {|{"type":"tables"}|})
 
 let describe { Isolation.attempt } ~names { span = (start, stop) as span; syntax; messages; proofs; before; after } =

@@ -64,12 +64,22 @@ let message_in feedback = match feedback.Feedback.contents with
   | _ -> None
 
 #if COQ >= 818
-let snapshot = Vernacstate.freeze_full_state
+let freeze = Vernacstate.freeze_full_state
 let restore = Vernacstate.unfreeze_full_state
 #else
-let snapshot () = Vernacstate.freeze_interp_state ~marshallable:false
+let freeze () = Vernacstate.freeze_interp_state ~marshallable:false
 let restore = Vernacstate.unfreeze_interp_state
 #endif
+
+(* If Coq has saved the current state, saving it again would make Coq restore it for the next
+   sentence. That copies the typing flags, and the .vo would then share fewer of them. *)
+let snapshot state = match Stm.state_of_id ~doc:(Stm.get_doc 0) state with
+#if COQ >= 815
+  | Stm.Valid (Some saved) -> saved
+#else
+  | `Valid (Some saved) -> saved
+#endif
+  | _ -> freeze ()
 
 #if COQ >= 900
 let run_compiler () = Coqc.main (List.tl (Array.to_list Sys.argv))

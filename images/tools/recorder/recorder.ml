@@ -46,13 +46,13 @@ let is_in_file =
       if not (Hashtbl.mem known path) then Hashtbl.add known path (is_the_file path);
       Hashtbl.find known path) false
 
-let start () =
+let start state =
   let text = Os.read_file job.Job.file in
   let mark = if CString.is_sub "\xef\xbb\xbf" text 0 then 3 else 0 in
   source := String.sub text mark (String.length text - mark);
   send "start" ["path", Json.String job.Job.file; "source", Json.bytes text];
   Messages.start job;
-  latest := Some (Hooks.snapshot ())
+  latest := Some (Hooks.snapshot state)
 
 let on_parsed sentence =
   if Option.has_some !parsed then failwith "Coq put off running a sentence.";
@@ -61,10 +61,10 @@ let on_parsed sentence =
   Messages.expect sentence
 
 let on_computed state = match !latest, !parsed with
-  | None, _ -> start ()
+  | None, _ -> start state
   | Some before, Some syntax when Stateid.equal state !target ->
     let messages = Messages.take state in
-    let after = Hooks.snapshot () in
+    let after = Hooks.snapshot state in
     let location = Option.get (Hooks.location_of syntax ~state) in
     parsed := None;
     latest := Some after;
