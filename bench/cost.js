@@ -33,7 +33,9 @@ async function extractionOf(name, prover) {
   return extractions.get(key);
 }
 
-/** Each project's plain build, and then its extraction on each route, as multiples of that build. */
+const plainBuilds = new Map();
+
+/** Each project's extraction as a multiple of its plain build, which runs just before the first. */
 async function ratios(names, prover) {
   const { coq } = projectOf(names[0]);
   const [table, sums] = [{}, {}];
@@ -48,26 +50,26 @@ async function ratios(names, prover) {
   // The first use of an image reads it from the disk, which would count against the first project.
   await measureExtraction(generateProject(at('warm-up'), [10]), fresh('warm', { coq }));
   for (const name of names) {
-    const plain = await measurePlainBuild(await tarballOf(name), { coq });
-    for (const route of [undefined, prover]) {
-      const spent = {
-        ...(await extractionOf(name, route)),
-        plain: plain.total,
-        plainWall: plain.wall,
-      };
-      const row = `${name}, ${spent.backend}`;
-      table[row] = { ...overPlain(spent), 'host, MB': round(spent.megabytes, 0) };
-      console.error(row, JSON.stringify(table[row]));
-      const sum = (sums[`all, ${spent.backend}`] ??= {});
-      for (const [key, value] of Object.entries(spent)) sum[key] = (sum[key] ?? 0) + value;
-    }
+    if (!plainBuilds.has(name))
+      plainBuilds.set(name, await measurePlainBuild(await tarballOf(name), { coq }));
+    const plain = plainBuilds.get(name);
+    const extracted = await extractionOf(name, prover);
+    const spent = { ...extracted, plain: plain.total, plainWall: plain.wall };
+    table[name] = { ...overPlain(spent), 'host, MB': round(spent.megabytes, 0) };
+    console.error(name, spent.backend, JSON.stringify(table[name]));
+    for (const [key, value] of Object.entries(spent)) sums[key] = (sums[key] ?? 0) + value;
   }
-  for (const [row, sum] of Object.entries(sums)) table[row] = overPlain(sum);
+  table.all = overPlain(sums);
   return table;
 }
 
-const coq8 = () => ratios(['ext-lib', 'reglang', 'stdpp', 'flocq'], 'sertop');
-const rocq9 = () => ratios(['ext-lib-new', 'stdpp-new'], 'coqidetop');
+const ON_COQ_8 = ['ext-lib', 'reglang', 'stdpp', 'flocq'];
+const ON_ROCQ_9 = ['ext-lib-new', 'stdpp-new'];
+const recorder8 = () => ratios(ON_COQ_8);
+const recorder9 = () => ratios(ON_ROCQ_9);
+// The replay takes twice as long, so it gets the smaller projects.
+const sertop8 = () => ratios(ON_COQ_8.slice(0, 2), 'sertop');
+const coqidetop9 = () => ratios(ON_ROCQ_9.slice(0, 1), 'coqidetop');
 
 async function stdpp() {
   const { megabytes, sentences } = await extractionOf('stdpp');
@@ -75,7 +77,6 @@ async function stdpp() {
   const again = ['extract', await tarballOf('stdpp'), '--coq', COQ, ...dataset];
   const exporting = await medianOf(5, () => measureCommand(['export', 'steps', ...dataset]));
   const starting = await medianOf(5, () => measureCommand(['export', 'runs', ...dataset]));
-  await measureCommand(again); // Another route's build may have replaced the tree.
   const unchanged = await medianOf(3, () => measureCommand(again));
   return {
     'host memory, MB': round(megabytes, 0),
@@ -137,7 +138,17 @@ async function help() {
   return { '--help, ms': round(seconds * 1000, 0) };
 }
 
-const PARTS = { help, coq8, rocq9, stdpp, jobs, longFile, largeProject };
+const PARTS = {
+  help,
+  recorder8,
+  stdpp,
+  sertop8,
+  recorder9,
+  coqidetop9,
+  jobs,
+  longFile,
+  largeProject,
+};
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 try {
   const unknown = wanted.find((name) => !(name in PARTS));

@@ -25,7 +25,8 @@ async function medianOf(count, measure) {
 async function timeJudging(tarball, options) {
   const dataset = mkdtempSync(path.join(tmpdir(), 'coqtainer-bench-'));
   const building = await timed(() => build(tarball, options));
-  const replay = await timed(() => extract(tarball, { ...options, dataset }));
+  const prover = options.coq.startsWith('8') ? 'sertop' : 'coqidetop';
+  const replay = await timed(() => extract(tarball, { ...options, dataset, prover }));
   const proofs = [];
   for await (const proof of readRows('proofs', { dataset }))
     if (proof.status === 'qed') proofs.push(proof);
