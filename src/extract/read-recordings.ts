@@ -25,14 +25,18 @@ export interface RecordingOptions {
   onStart: (call: RecordedCall, compiled: Buffer) => Original | undefined;
 }
 
-/** The container may be hostile, so it cannot make us hold more than this many recordings at once. */
+/** The container may be hostile, so there are bounds on the recordings that are open, and on each. */
 const MOST_OPEN = 1024;
+const REPLIES_PER_RECORDING = 8;
 
 export async function readRecordings(
   output: AsyncIterable<Buffer>,
   { store, sentenceTimeout, onStart }: RecordingOptions,
 ): Promise<void> {
-  const open = new Map<number | undefined, { call: RecordedCall; recording: Recording }>();
+  const open = new Map<
+    number | undefined,
+    { call: RecordedCall; recording: Recording; bytes: number }
+  >();
   const end = (id: number | undefined, result: RecordedCall['result']) => {
     const ended = open.get(id);
     if (ended) ended.call.result = result;
@@ -46,20 +50,22 @@ export async function readRecordings(
     const call = { path: posix.normalize(line.path), text: sha256(line.source) };
     const original = onStart(call, line.source);
     if (open.size >= MOST_OPEN) end(open.keys().next().value, undefined);
-    if (original) open.set(id, { call, recording: new Recording(original, sentenceTimeout) });
+    if (original)
+      open.set(id, { call, recording: new Recording(original, sentenceTimeout), bytes: 0 });
     return undefined;
   };
 
+  const longest = getLimit('reply');
   const tooLong = new ProverDeath(
     'reply-too-large',
-    `sent a line of more than ${describeLimit('reply')}`,
+    `sent too much for the limit of ${describeLimit('reply')}`,
   );
-  for await (const lines of linesOf(output, getLimit('reply'), (start) =>
-    end(callOf(start), tooLong),
-  )) {
+  for await (const lines of linesOf(output, longest, (start) => end(callOf(start), tooLong))) {
     for (const line of lines) {
       const id = callOf(line);
       if (id === undefined || !(open.has(id) || line.includes('{"type":"start"'))) continue;
+      const held = open.get(id);
+      if (held && (held.bytes += line.length) > REPLIES_PER_RECORDING * longest) end(id, tooLong);
       let data: FileData | undefined;
       try {
         data = accept(id, parseLine(line));

@@ -19,7 +19,7 @@ let catch_up on_text =
   flush stderr;
   !streams |> List.iter @@ fun stream ->
   let length = Unix.lseek stream.descriptor 0 Unix.SEEK_CUR in
-  if length > most_output then Unix.kill (Unix.getpid ()) Sys.sigkill;
+  if length > most_output then Unix.kill (Unix.getpid ()) Sys.sigxfsz;
   if length > stream.seen then on_text stream;
   stream.seen <- length
 

@@ -1,13 +1,15 @@
 (* Processes and files. *)
 
 external die_with_parent : unit -> unit = "coqtainer_die_with_parent"
+external forbid_core_dumps : unit -> unit = "coqtainer_forbid_core_dumps"
 external set_pipe_size : Unix.file_descr -> int -> unit = "coqtainer_set_pipe_size"
 
 (* Flushes nothing and runs no [at_exit] function, since in a fork those are the parent's. *)
 external exit_at_once : int -> 'a = "coqtainer_exit_at_once"
 
+(* The child ends with its parent, and a crash leaves no core file in the project. *)
 let fork child = match Unix.fork () with
-  | 0 -> die_with_parent (); exit_at_once (try child (); 0 with _ -> 2)
+  | 0 -> die_with_parent (); forbid_core_dumps (); exit_at_once (try child (); 0 with _ -> 2)
   | pid -> pid
 
 let rec wait pid = try snd (Unix.waitpid [] pid) with Unix.Unix_error (Unix.EINTR, _, _) -> wait pid
@@ -16,7 +18,7 @@ let rec wait pid = try snd (Unix.waitpid [] pid) with Unix.Unix_error (Unix.EINT
 let exit_code = function
   | Unix.WEXITED code -> code
   | Unix.WSIGNALED signal | Unix.WSTOPPED signal ->
-    let numbers = Sys.[sigill, 4; sigabrt, 6; sigbus, 7; sigfpe, 8; sigsegv, 11; sigpipe, 13; sigalrm, 14; sigterm, 15] in
+    let numbers = Sys.[sigill, 4; sigabrt, 6; sigbus, 7; sigfpe, 8; sigsegv, 11; sigpipe, 13; sigalrm, 14; sigterm, 15; sigxfsz, 25] in
     128 + (try List.assoc signal numbers with Not_found -> 9)
 
 let read_file ?(from = 0) path =

@@ -4,10 +4,16 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 value coqtainer_die_with_parent(value unit) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
+  return Val_unit;
+}
+
+value coqtainer_forbid_core_dumps(value unit) {
+  setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
   return Val_unit;
 }
 
