@@ -27,12 +27,12 @@ const SELECTOR = String.raw`(?:(?:\d[\d ,-]*|all|!|\[[^\]]*\]) ?: ?)?`;
 
 /** The first match wins. A sentence that matches none is a tactic or a plugin's command. */
 const BY_FIRST_WORDS = Object.entries({
-  Extend: String.raw`(Print|Locate) (Ltac2?|Rewrite HintDb|Extraction|Firstorder|Equivalent|Rings|Fields)|Show (Ltac|Obligation|Extraction|Zify|Lia)|Hint (Rewrite|View)|Set Firstorder Solver|Derive|Declare (Left|Right|Equivalent|Morphism)|Add (Parametric|Relation|Setoid|Morphism|Ring|Field|Zify)|Proof (using .* )?with`,
+  Extend: String.raw`(Print|Locate) (Ltac2?|Rewrite HintDb|Extraction|Firstorder|Equivalent|Rings|Fields)|Show (Ltac|Obligation|Extraction|Zify|Lia)|Hint (Rewrite|View|Cut)|Set Firstorder Solver|Derive|Declare (Left|Right|Equivalent|Morphism)|Add (Parametric|Relation|Setoid|Morphism|Ring|Field|Zify)`,
   Bullet: String.raw`[-+*]+$`,
   Subproof: String.raw`${SELECTOR}\{$`,
   EndSubproof: String.raw`\}$`,
   ProofMode: 'Proof Mode',
-  Proof: String.raw`Proof ?\.$|Proof using`,
+  Proof: String.raw`Proof ?\.$|Proof (using|with)`,
   ExactProof: 'Proof',
   EndProof: 'Qed|Defined|Admitted|Save',
   AbortAll: 'Abort All',
