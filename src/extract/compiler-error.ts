@@ -11,7 +11,8 @@ export interface Rejection {
   offset: number | undefined;
 }
 
-const LOCATION = /, line (\d+), characters (\d+)-(\d+):\n(?:(?!File )[^\n]*\n){0,12}?Error:/;
+/** The first column is negative for an unterminated comment, whose line is that of its end. */
+const LOCATION = /, line (\d+), characters (-?\d+)-(\d+):\n(?:(?!File )[^\n]*\n){0,12}?Error:/;
 
 /** The error in coqc's output, if that has one. */
 export function parseCompilerError(

@@ -7,6 +7,7 @@ import { isRepeatable } from '../model/fault.js';
 import { SourceText } from '../model/source-text.js';
 import type { Backend } from '../model/vocabulary.js';
 import { commandToRecord, type RecorderSettings } from '../recorder/commands.js';
+import { KILLED } from '../runtime/sandbox.js';
 import type { BuiltProject } from '../trace/built-project.js';
 import { type CompilerCall, ranToItsEnd } from '../trace/compiler-calls.js';
 import { parseGlob } from '../trace/glob.js';
@@ -74,11 +75,11 @@ async function recordAgain(
       return { bytes: source, admissions: call.admitted ?? [] };
     },
   });
-  await compiler.exit();
+  const wasKilled = (await compiler.exit()).stderrTail.includes(`coqc: ${KILLED}`);
 
   if (!recorded) return undefined;
-  const { result = new ProverDeath('killed', 'was killed, or ran out of time (--file-timeout)') } =
-    recorded;
+  const why = wasKilled ? 'was killed, or ran out of time (--file-timeout)' : 'lost its connection';
+  const { result = new ProverDeath('killed', why) } = recorded;
   if (result instanceof ProverDeath) return result;
   const agrees = (result.summary.error === null) === (call.outcome === 'compiled');
   return agrees ? result : new ProverDeath('crash', 'did not end as the compiler did');

@@ -33,14 +33,18 @@ export function listenerFor(settings: RecorderSettings): {
   return { command: { argv: ['sh', '-c', script, 'sh', pipe], env }, env };
 }
 
-/** A command that compiles a file of a built project again, and prints the recorder's lines. */
+/**
+ * A command that compiles a file of a built project again, and prints the recorder's lines.
+ * Its stderr has coqc's exit code.
+ */
 export function commandToRecord(
   call: CompilerCall,
   settings: RecorderSettings,
   { series, timeout }: { series: number; timeout: number },
 ): Command {
   const script = `seconds=$1 && shift
-    timeout -s KILL "$seconds" coqc -noglob "$@" 3>&1 >/dev/null 2>/dev/null | ${FILTER}`;
+    { timeout -s KILL "$seconds" coqc -noglob "$@" 3>&1 >/dev/null 2>&1; echo "coqc: $?" >&2; } |
+      ${FILTER}`;
   return {
     argv: ['sh', '-c', script, 'sh', String(timeout), ...argumentsToCompileAgain(call, series)],
     cwd: call.cwd,

@@ -41,7 +41,7 @@ describe('on a dataset with a partial run and a good one', () => {
   });
 
   test('extract redraws one line on a terminal', async () => {
-    const command = `node '${BIN}' extract '${fixture('proofs')}' --dataset '${freshPath()}'`;
+    const command = `node '${BIN}' extract '${fixture('proofs')}' --prover coqidetop --dataset '${freshPath()}'`;
     const { stdout } = await execa({
       env: { TERM: 'xterm' },
     })`script --quiet --return --command ${command} /dev/null`;
@@ -75,7 +75,7 @@ describe('on a dataset with a partial run and a good one', () => {
       .split('\n')
       .map((line) => JSON.parse(line));
     expect(plain).toHaveLength(72);
-    const astOf = ({ coq, kind }) => (coq === '9.2.0' ? null : expect.stringContaining(kind));
+    const astOf = ({ kind }) => expect.stringContaining(kind);
     expect(full).toEqual(plain.map((row) => ({ ...row, ast: astOf(row) })));
     expect(plain[0]).not.toHaveProperty('ast');
   });

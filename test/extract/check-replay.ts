@@ -171,7 +171,7 @@ export function checkReplay({ coq, backend, hasTrees, core, options }) {
     // Without SerAPI, the arguments of a plugin's tactic are text.
     if (hasTrees)
       expect(ast).toContain(
-        backend === 'sertop' || coq === '8.20' ? '(Id plus_n_O)' : '(Text -plus_n_O)',
+        backend === 'sertop' || coq === '8.20' ? '(Id plus_n_O)' : '(Text "rewrite -plus_n_O")',
       );
     expect(references).toEqual([`${core}.Init.Peano.plus_n_O`]);
     expect(conclusions(goalsAfter('Plugins.two', 0).focused)).toEqual(['True']);

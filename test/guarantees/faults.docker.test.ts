@@ -7,7 +7,7 @@ import { execa } from 'execa';
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 
 import { PROCESS_TAG } from '../../src/host/process-tag.js';
-import { extract, imageBuild, status, verify } from '../../src/index.js';
+import { build, extract, imageBuild, status, verify } from '../../src/index.js';
 import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { CONTAINER_LABELS } from '../../src/runtime/docker/labels.js';
 import { copyOut } from '../../src/runtime/transfer.js';
@@ -114,6 +114,8 @@ describe('a full disk', () => {
   });
 
   test('of the host is named, and leaves a dataset that the next run finishes', async () => {
+    // So that the files are stored one after the other.
+    await build(source, { coq });
     const [small, copy] = [writeFiles({}), freshPath('dataset')];
     const script = `mount -t tmpfs -o size=28k none "$1"
       node "$0" extract "$3" --coq ${coq} --jobs 1 --dataset "$1"; code=$?; cp -r "$1" "$2"; exit $code`;

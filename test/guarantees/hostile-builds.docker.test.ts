@@ -73,8 +73,8 @@ describe('a runaway build is stopped, and told which limit it met', () => {
     [
       'REPLY',
       '1m',
-      // Into the output of the cat that carries the trace.
-      'until p=$(grep -lx cat /proc/*/comm); do sleep 0.1; done; cat /dev/zero >${p%comm}fd/1',
+      // Into the output of each cat, since one carries the trace and another feeds the recorder's pipe.
+      'sleep 1; for p in $(grep -lx cat /proc/*/comm); do cat /dev/zero >${p%comm}fd/1 & done; wait',
       /a line of its trace longer than 1m/,
     ],
     ['FILE', '1m', 'truncate -s 1g Huge.v', /Huge.v is larger than 1m/],
@@ -145,7 +145,14 @@ test('a reply above its limit costs only the goals of its sentence, and is not c
       Goal big 11. cbv beta iota delta [big]. Abort. Goal True. idtac. Abort.`,
   });
   const { result, steps, dataset } = await extractAll(source);
-  expect(result.notes).toMatchObject([{ warnings: [/no goals.* 1m \(COQTAINER_MAX_REPLY\)/] }]);
+  expect(result.notes).toMatchObject([
+    {
+      warnings: [
+        /^Replayed, because the recorder sent too much/,
+        /no goals.* 1m \(COQTAINER_MAX_REPLY\)/,
+      ],
+    },
+  ]);
   expect(steps.map(({ after }) => after !== null)).toEqual([false, true]);
 
   vi.unstubAllEnvs();
