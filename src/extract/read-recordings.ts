@@ -4,7 +4,7 @@ import { posix } from 'node:path';
 import { ProverDeath } from '../coq/prover.js';
 import type { ObjectStore } from '../dataset/objects.js';
 import { describeLimit, getLimit } from '../host/limits.js';
-import { callOf, type Line, parseLine } from '../recorder/lines.js';
+import { callOf, type LineOf, parseLine } from '../recorder/lines.js';
 import { sha256 } from '../text/hash.js';
 import { linesOf } from '../text/lines.js';
 import { type ExtractedFile, type FileData, storeFileData } from './file-data.js';
@@ -25,59 +25,81 @@ export interface RecordingOptions {
   onStart: (call: RecordedCall, compiled: Buffer) => Original | undefined;
 }
 
+interface OpenCall {
+  call: RecordedCall;
+  recording: Recording;
+  bytes: number;
+}
+
 /** The container may be hostile, so there are bounds on the recordings that are open, and on each. */
 const MOST_OPEN = 1024;
 const REPLIES_PER_RECORDING = 8;
 
-export async function readRecordings(
+export function readRecordings(
   output: AsyncIterable<Buffer>,
-  { store, sentenceTimeout, onStart }: RecordingOptions,
+  options: RecordingOptions,
 ): Promise<void> {
-  const open = new Map<
-    number | undefined,
-    { call: RecordedCall; recording: Recording; bytes: number }
-  >();
-  const end = (id: number | undefined, result: RecordedCall['result']) => {
-    const ended = open.get(id);
-    if (ended) ended.call.result = result;
-    open.delete(id);
-  };
+  return new RecordingReader(options).read(output);
+}
 
-  const accept = (id: number, line: Line): FileData | undefined => {
-    if (line.type === 'failure') throw new ProverDeath('crash', `failed (${line.message})`);
-    if (line.type === 'exit') return open.get(id)?.recording.finish(line.code);
-    if (line.type !== 'start') return void open.get(id)?.recording.add(line);
-    const call = { path: posix.normalize(line.path), text: sha256(line.source) };
-    const original = onStart(call, line.source);
-    if (open.size >= MOST_OPEN) end(open.keys().next().value, undefined);
-    if (original)
-      open.set(id, { call, recording: new Recording(original, sentenceTimeout), bytes: 0 });
+class RecordingReader {
+  private readonly open = new Map<number | undefined, OpenCall>();
+  private readonly longest = getLimit('reply');
+
+  constructor(private readonly options: RecordingOptions) {}
+
+  async read(output: AsyncIterable<Buffer>): Promise<void> {
+    const onTooLong = (start: Buffer) => this.end(callOf(start), sentTooMuch());
+    for await (const lines of linesOf(output, this.longest, onTooLong)) {
+      for (const line of lines) {
+        const id = callOf(line);
+        const data = id === undefined ? undefined : this.accept(id, line);
+        if (data) this.end(id, await storeFileData(this.options.store, 'recorder', data));
+      }
+    }
+  }
+
+  /** Returns the file's data if this is the last line of a complete recording. */
+  private accept(id: number, bytes: Buffer): FileData | undefined {
+    const open = this.open.get(id);
+    if (!open && !bytes.includes('{"type":"start"')) return undefined;
+    try {
+      if (open && (open.bytes += bytes.length) > REPLIES_PER_RECORDING * this.longest)
+        throw sentTooMuch();
+      const line = parseLine(bytes);
+      if (line.type === 'exit') return open?.recording.finish(line.code);
+      if (line.type === 'start') this.start(id, line);
+      else open?.recording.add(line);
+    } catch (error) {
+      const isDeath = error instanceof ProverDeath;
+      this.end(
+        id,
+        isDeath ? error : new ProverDeath('killed', 'sent a line that could not be read'),
+      );
+    }
     return undefined;
-  };
+  }
 
-  const longest = getLimit('reply');
-  const tooLong = new ProverDeath(
+  private start(id: number, { path, source }: LineOf<'start'>): void {
+    const { onStart, sentenceTimeout } = this.options;
+    const call = { path: posix.normalize(path), text: sha256(source) };
+    const original = onStart(call, source);
+    this.open.delete(id); // A call that was killed has left its number to this one.
+    if (this.open.size >= MOST_OPEN) this.open.delete(this.open.keys().next().value);
+    if (original)
+      this.open.set(id, { call, recording: new Recording(original, sentenceTimeout), bytes: 0 });
+  }
+
+  private end(id: number | undefined, result: ExtractedFile | ProverDeath): void {
+    const ended = this.open.get(id);
+    if (ended) ended.call.result = result;
+    this.open.delete(id);
+  }
+}
+
+function sentTooMuch(): ProverDeath {
+  return new ProverDeath(
     'reply-too-large',
     `sent too much for the limit of ${describeLimit('reply')}`,
   );
-  for await (const lines of linesOf(output, longest, (start) => end(callOf(start), tooLong))) {
-    for (const line of lines) {
-      const id = callOf(line);
-      if (id === undefined || !(open.has(id) || line.includes('{"type":"start"'))) continue;
-      const held = open.get(id);
-      if (held && (held.bytes += line.length) > REPLIES_PER_RECORDING * longest) end(id, tooLong);
-      let data: FileData | undefined;
-      try {
-        data = accept(id, parseLine(line));
-      } catch (error) {
-        end(
-          id,
-          error instanceof ProverDeath
-            ? error
-            : new ProverDeath('killed', 'sent a line that could not be read'),
-        );
-      }
-      if (data) end(id, await storeFileData(store, 'recorder', data));
-    }
-  }
 }

@@ -25,6 +25,8 @@ export interface Original {
   admissions: Admission[];
 }
 
+/** The exit codes for success, an error and an anomaly. */
+const VERDICTS_OF_COQ = new Set([0, 1, 129]);
 const OUT_OF_TIME = 128 + constants.signals.SIGALRM;
 const LOCATION = /\(\(bp (\d+)\) \(ep (\d+)\)\)/g;
 
@@ -49,6 +51,7 @@ export class Recording {
   }
 
   add(line: Line): void {
+    if (line.type === 'failure') throw new ProverDeath('crash', `failed (${line.message})`);
     if (line.type === 'tables') this.states = new ProofStateReader(this.goals.maker);
     else if (line.type === 'sentence') this.sentences.push(this.readSentence(line));
     else if (line.type === 'tree') this.addTree(line);
@@ -59,7 +62,7 @@ export class Recording {
   finish(code: number): FileData {
     const { source, ending, original, losses } = this;
     if (code === OUT_OF_TIME) throw new ProverDeath('timeout', 'ran out of time (--file-timeout)');
-    if (code > 1) throw errorForExit({ code, stderrTail: ending?.output ?? '' });
+    if (!VERDICTS_OF_COQ.has(code)) throw errorForExit({ code, stderrTail: ending?.output ?? '' });
     if (ending?.sentences !== this.sentences.length || ending.trees !== this.trees)
       throw new ProverDeath('killed', 'lost some of its records');
 
