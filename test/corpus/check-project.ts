@@ -5,8 +5,8 @@ import { check, extract, readRows } from '../../src/index.js';
 import { expectSpansOfCoqc } from '../support/coqc-time.js';
 import { hashOfExports } from '../support/exports.js';
 import { rowsOf, termsIn } from '../support/extraction.js';
-import { expectSameRows } from '../support/same-rows.js';
 import { freshPath } from '../support/files.js';
+import { expectSameRows } from '../support/same-rows.js';
 import { download } from './download.js';
 import { expectFilesOf } from './expected.js';
 

@@ -36,7 +36,7 @@ let expect sentence = if Hooks.is_a_test sentence && not !Hooks.test_mode then s
 
 let print feedback text =
   if not !is_testing then Coqloop.coqloop_feed feedback
-  else if not (!Flags.quiet && CString.is_prefix "The command has indeed failed" (Pp.string_of_ppcmds text)) then
+  else if not (!Flags.quiet && CString.is_sub "The command has indeed failed" (Pp.string_of_ppcmds text) 0) then
     Flags.without_option Hooks.test_mode Coqloop.coqloop_feed feedback
 
 let on_feedback ({ Feedback.span_id = state; contents; _ } as feedback) =

@@ -12,7 +12,7 @@ let rec convert = Sexplib.Sexp.(function
 let load_serializers () =
   Findlib.init ();
   Fl_package_base.list_packages ()
-  |> List.filter (CString.is_prefix "coq-serapi.serlib.")
+  |> List.filter (fun package -> CString.is_sub "coq-serapi.serlib." package 0)
   |> List.sort String.compare
   |> List.iter (fun package ->
       try Fl_dynload.load_packages [package] with error -> prerr_endline (package ^ ": " ^ Printexc.to_string error))

@@ -13,9 +13,9 @@ import { Builder } from '../../resolve/builder.js';
 import type { Candidate } from '../../resolve/candidate.js';
 import { type Found, search } from '../../resolve/search.js';
 import type { RuntimeContext } from '../../runtime/context.js';
+import type { BuildListener } from '../../trace/traced-build.js';
 import { withDependencies } from '../draft/dependency.js';
 import { withBuild } from '../draft/draft.js';
-import type { BuildListener } from '../../trace/traced-build.js';
 
 export interface FoundToolchain {
   /** Already disposed of, but its built tree is kept for the extraction that follows. */
