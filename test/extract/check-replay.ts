@@ -61,6 +61,7 @@ const FILES = {
     pose (h (x : nat *${' '.repeat(40_000)}
     nat) := 1). exact I. Qed.
     Check (* in. (* nested. *) "*). " <a> &amp; *) 0.\tCheck 1.`,
+  'Lexer.v': 'Definition a := 0.\n(* "*)" *) Definition b := 0.',
   'Syntax.v': 'Check 0.\nCheck (1 2]. Check 2. Check 3.',
   'Bullet.v': 'Goal True /\\ True. split.\n2: { - exact I. } exact I. Qed.',
   'Pending.v': 'Lemma open : True. Proof.',
@@ -164,6 +165,11 @@ export function checkReplay({ coq, backend, hasTrees, core, options }) {
       ['idtac "once".', 'once'],
       ['Check I.', 'I\n     : True'],
     ]);
+  });
+
+  test("gives a warning of the parser to the sentence that it was reading", () => {
+    expect(data.sentence('Definition a := 0.').messages).toEqual([]);
+    expect(data.sentence('Definition b := 0.').messages).toMatchObject([{ level: 'warning', text: /Not interpreting/ }]);
   });
 
   test('has trees and premises for ssreflect, and goals under Ltac2', () => {

@@ -11,7 +11,9 @@ let on_parsed callback = set Stm.document_add_hook (fun sentence _ -> callback s
 
 (* Before Coq goes to a state, and after it has computed that one or any other on the way. *)
 let on_target callback = set Stm.sentence_exec_hook callback
-let on_computed callback = set Stm.state_computed_hook (fun ~doc:_ state ~in_cache:_ -> callback state)
+let on_computed callback = set Stm.state_computed_hook @@ fun ~doc:_ state ~in_cache:_ ->
+  Feedback.feedback ~id:state Feedback.Processed;  (* as the hook that this replaces does *)
+  callback state
 
 (* [state] is the one that the sentence leads to. *)
 #if COQ >= 811
