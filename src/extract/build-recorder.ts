@@ -11,7 +11,7 @@ import { type CompilerCall, projectFile } from '../trace/compiler-calls.js';
 import type { BuildListener, Listening } from '../trace/traced-build.js';
 import type { ExtractedFile } from './file-data.js';
 import { readRecordings, type RecordedCall } from './read-recordings.js';
-import { selectorOf,sentenceTimeoutOf } from './settings.js';
+import { selectorOf, sentenceTimeoutOf } from './settings.js';
 
 /**
  * The records wait in a temporary folder, since a search may give up the build that they came from.

@@ -6,7 +6,7 @@ import type { ObjectStore } from '../dataset/objects.js';
 import { describeLimit, getLimit } from '../host/limits.js';
 import { callOf, type LineOf, parseLine } from '../recorder/lines.js';
 import { sha256 } from '../text/hash.js';
-import { linesOf } from '../text/lines.js';
+import { splitLines } from '../text/lines.js';
 import { type ExtractedFile, type FileData, storeFileData } from './file-data.js';
 import { type Original, Recording } from './recording.js';
 
@@ -50,7 +50,7 @@ class RecordingReader {
 
   async read(output: AsyncIterable<Buffer>): Promise<void> {
     const onTooLong = (start: Buffer) => this.end(callOf(start), sentTooMuch());
-    for await (const lines of linesOf(output, this.longest, onTooLong)) {
+    for await (const lines of splitLines(output, this.longest, onTooLong)) {
       for (const line of lines) {
         const id = callOf(line);
         const data = id === undefined ? undefined : this.accept(id, line);

@@ -4,7 +4,7 @@ const NEWLINE = 0x0a;
  * Splits untrusted output into lines, which are yielded a chunk's worth at a time. A line of more
  * than `longest` bytes is dropped, after `onTooLong` has been shown how it starts.
  */
-export async function* linesOf(
+export async function* splitLines(
   chunks: AsyncIterable<Buffer>,
   longest: number,
   onTooLong: (start: Buffer) => void,

@@ -1,7 +1,7 @@
 /** Runs strace and reads what it writes. */
 import { getLimit } from '../host/limits.js';
 import { decode } from '../text/encoding.js';
-import { linesOf } from '../text/lines.js';
+import { splitLines } from '../text/lines.js';
 
 export type TraceEvent =
   | { type: 'exec'; pid: number; program: string; argv: string[]; env: Record<string, string> }
@@ -26,7 +26,7 @@ export async function* eventsIn(
   onTooLong: () => void,
 ): AsyncGenerator<TraceEvent> {
   const reader = new TraceReader();
-  for await (const lines of linesOf(output, getLimit('reply'), onTooLong))
+  for await (const lines of splitLines(output, getLimit('reply'), onTooLong))
     yield* lines.flatMap((line) => reader.read(line.toString('latin1')) ?? []);
 }
 

@@ -167,9 +167,11 @@ export function checkReplay({ coq, backend, hasTrees, core, options }) {
     ]);
   });
 
-  test("gives a warning of the parser to the sentence that it was reading", () => {
+  test('gives a warning of the parser to the sentence that it was reading', () => {
     expect(data.sentence('Definition a := 0.').messages).toEqual([]);
-    expect(data.sentence('Definition b := 0.').messages).toMatchObject([{ level: 'warning', text: /Not interpreting/ }]);
+    expect(data.sentence('Definition b := 0.').messages).toMatchObject([
+      { level: 'warning', text: /Not interpreting/ },
+    ]);
   });
 
   test('has trees and premises for ssreflect, and goals under Ltac2', () => {
