@@ -1,13 +1,17 @@
+import { createHash } from 'node:crypto';
 import { readFile, stat } from 'node:fs/promises';
 import path from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
-import { brotliCompress, brotliDecompress, constants } from 'node:zlib';
+import { brotliCompress, brotliDecompress, constants, createBrotliCompress } from 'node:zlib';
 
 import type { z } from 'zod';
 
 import { writeAtomically } from '../files/atomic-write.js';
 import { CoqtainerError, messageOf } from '../model/errors.js';
 import { sha256 } from '../text/hash.js';
+import { jsonInPieces } from '../text/json.js';
 
 const compress = promisify(brotliCompress);
 const decompress = promisify(brotliDecompress);
@@ -55,8 +59,20 @@ export class ObjectStore {
     return hash;
   }
 
-  putJson(value: object): Promise<string> {
-    return this.put(Buffer.from(JSON.stringify(value)));
+  /** The text is never in memory as a whole, since that of a long file's trees is tens of megabytes. */
+  async putJson(value: object): Promise<string> {
+    const hashing = createHash('sha256');
+    function* pieces(): Generator<Buffer> {
+      for (const piece of jsonInPieces(value)) {
+        const bytes = Buffer.from(piece);
+        hashing.update(bytes);
+        yield bytes;
+      }
+    }
+    const compressed = await pipeline(pieces, createBrotliCompress(COMPRESSION), buffer);
+    const hash = hashing.digest('hex');
+    if (!(await this.has(hash))) await writeAtomically(this.pathOf(hash), compressed);
+    return hash;
   }
 
   async get(hash: string): Promise<Buffer> {
