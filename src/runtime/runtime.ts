@@ -34,6 +34,8 @@ export interface Image {
   id: string;
   /** The registry's digest if the image was pulled, otherwise its id. */
   digest: string;
+  /** As in an image's manifest, such as `amd64`. */
+  architecture: string;
   /** In bytes, including the layers that it shares with other images. */
   size: number;
   lastUsed: Date;

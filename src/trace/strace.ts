@@ -1,5 +1,6 @@
 /** Runs strace and reads what it writes. */
 import { getLimit } from '../host/limits.js';
+import { CoqtainerError } from '../model/errors.js';
 import { decode } from '../text/encoding.js';
 import { splitLines } from '../text/lines.js';
 
@@ -18,6 +19,23 @@ export function straceCommand(scriptFile: string): string[] {
     ...['-e', 'trace=execve', '-e', 'signal=!SIGCHLD', '-o', '|cat'],
     ...['sh', '-c', 'exec sh "$1" >&2 </dev/null', 'sh', scriptFile],
   ];
+}
+
+/** Explains from its output why strace could not start anything, if that is what happened. */
+export function refusalToTrace(output: string, log: string): CoqtainerError | undefined {
+  const complaint = /^\S*strace: .*ptrace.*$/im.exec(output)?.[0];
+  if (complaint === undefined) return undefined;
+  const isForbidden = complaint.includes('not permitted');
+  const cause = isForbidden
+    ? 'the engine forbids ptrace'
+    : 'the image is for another processor, and emulators have no ptrace';
+  return new CoqtainerError('engine-failed', `The build cannot be traced, because ${cause}.`, {
+    hint: isForbidden
+      ? "Allow ptrace in the engine's seccomp and AppArmor profiles, and set kernel.yama.ptrace_scope below 2."
+      : "Use an image for the engine's own processor, which coqtainer makes if you give neither --from nor --lock.",
+    output: complaint,
+    log,
+  });
 }
 
 /** A build can write to the same stream as strace, so a line may never end. */

@@ -7,7 +7,7 @@ import { copyIn, textMember } from '../runtime/transfer.js';
 import { BuildGuard } from './build-guard.js';
 import { type CompilerCall, CompilerCalls, projectFile } from './compiler-calls.js';
 import { type FileLimits, FileWatch } from './file-watch.js';
-import { eventsIn, straceCommand, type TraceEvent } from './strace.js';
+import { eventsIn, refusalToTrace, straceCommand, type TraceEvent } from './strace.js';
 
 /** Something that the compilers of a build report to, such as the recorder. */
 export interface BuildListener {
@@ -72,9 +72,11 @@ export async function traceBuild(
   let shell: number | undefined;
   let ending: TraceEvent | undefined;
   let started = 0;
+  let hasStarted = false;
   for await (const event of eventsIn(strace.stdout, () => guard.refuse('reply'))) {
     if (guard.isOutOfTime) continue;
     shell ??= event.pid;
+    hasStarted ||= event.type === 'exec';
     const isRetry = calls.isRunning(event.pid);
     const begun = calls.record(event);
     if (event.type === 'exec') watch.noteStart(event, begun);
@@ -95,6 +97,9 @@ export async function traceBuild(
   await listening?.finish();
   await guard.stop();
   const exitCode = guard.isOutOfTime ? null : ending?.type === 'exit' ? ending.code : code;
+  // Only strace has written to the log if it has started no program, so a build cannot feign this.
+  const refusal = hasStarted ? undefined : refusalToTrace(log.tail(), log.path);
+  if (refusal) throw refusal;
   const fault = await guard.classify(exitCode);
   // If the trace was cut off, the calls that we missed would look like files that the build skips.
   const wasCutOff = shell === undefined ? exitCode === 0 : exitCode !== null && exitCode < 128;

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 
-import { TraceReader } from '../../src/trace/strace.js';
+import { refusalToTrace, TraceReader } from '../../src/trace/strace.js';
 
 function eventsOf(trace) {
   const reader = new TraceReader();
@@ -34,4 +34,14 @@ test('joins calls that were split, and drops those that failed', () => {
     { type: 'killed', pid: 2, signal: 'SIGSEGV' },
     { type: 'exit', pid: 1, code: 2 },
   ]);
+});
+
+test.each([
+  // As strace words it under qemu-user.
+  ['strace: ptrace(PTRACE_TRACEME, ...): Function not implemented', /emulators have no ptrace/],
+  ['strace: ptrace(PTRACE_TRACEME, ...): Operation not permitted', /forbids ptrace/],
+])('explains "%s"', (line, cause) => {
+  const output = `strace: seccomp filter is requested but unavailable\n${line}\n`;
+  expect(refusalToTrace(output, 'build.log').message).toMatch(cause);
+  expect(refusalToTrace('sh: 1: strace: not found', 'build.log')).toBeUndefined();
 });

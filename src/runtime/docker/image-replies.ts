@@ -22,6 +22,7 @@ const inspectionSchema = z.object({
   Id: z.string(),
   RepoTags: namesSchema,
   RepoDigests: namesSchema,
+  Architecture: z.string().default(''),
   Size: z.number(),
   Created: z.string(),
   Metadata: z.object({ LastTagTime: z.string().optional() }).nullish(),
@@ -43,6 +44,7 @@ export function readImage(inspection: unknown): DockerImage {
   return {
     id: image.Id,
     digest: image.RepoDigests[0] ?? image.Id,
+    architecture: image.Architecture,
     size: image.Size,
     lastUsed: new Date(Math.max(Date.parse(image.Created), lastTagged)),
     layers: image.RootFS.Layers,
