@@ -1,4 +1,4 @@
-.PHONY: demo test test-unit test-slow corpus corpus-benchmark corpus-history bench bench-sessions bench-history docs lint typecheck build
+.PHONY: demo test test-unit test-slow test-image corpus corpus-benchmark corpus-history bench bench-sessions bench-history docs lint typecheck build
 
 SOURCES := $(shell find src -type f -o -type d) tsconfig.json package.json
 
@@ -20,6 +20,11 @@ test-unit: build
 test-slow: build
 	@scripts/set-up.sh tests
 	npx vitest run --project slow
+
+# Extraction, sessions and `check` on the Coq of any image, such as IMAGE=coqorg/coq:8.15.
+test-image: build
+	@scripts/set-up.sh
+	IMAGE=$(IMAGE) npx vitest run --project image
 
 # All twelve real projects, each checked against `coqc -time`. `make test` has the small ones.
 corpus: build

@@ -24,7 +24,7 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts'],
-          exclude: ['**/*.{browser,docker,corpus,slow}.test.ts'],
+          exclude: ['**/*.{browser,docker,corpus,slow,image}.test.ts'],
           // Node reads these at every start, and no unit test uses TLS.
           env: { NODE_EXTRA_CA_CERTS: '' },
           testTimeout: MINUTE,
@@ -59,6 +59,16 @@ export default defineConfig({
           name: 'slow',
           include: ['test/**/*.slow.test.ts'],
           testTimeout: 120 * MINUTE,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          ...withEngine,
+          globalSetup: [],
+          name: 'image',
+          include: ['test/**/*.image.test.ts'],
+          testTimeout: 10 * MINUTE,
         },
       },
     ],

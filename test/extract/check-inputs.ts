@@ -18,7 +18,8 @@ const FLAGS_COUNTS = {
   'ViaPath.v': 2,
 };
 
-export function checkInputs({ coq, backend, hasProbe, hasTrees, hasTerms, core, options }) {
+export function checkInputs(setup) {
+  const { coq, series, backend, hasProbe, hasTrees, hasTerms, core, options } = setup;
   let data;
 
   function describeFixture(name, counts, tests) {
@@ -35,7 +36,7 @@ export function checkInputs({ coq, backend, hasProbe, hasTrees, hasTerms, core, 
         expect(data.sentences.filter(({ kind }) => !kind)).toEqual([]);
       });
       test('has all the trees and terms that its prover can give', () => {
-        // sertop 8.20's own query for terms crashes on a projection, and 8.12 lacks a flag.
+        // sertop 8.20's own query for terms crashes on a projection, and older ones lack flags.
         const expectedLoss = {
           'Projection.v':
             backend === 'sertop' &&
@@ -43,7 +44,8 @@ export function checkInputs({ coq, backend, hasProbe, hasTrees, hasTerms, core, 
             coq === '8.20' &&
             /: no terms, because the prover crashed/,
           'Impredicative.v':
-            backend === 'sertop' && coq === '8.12' && /cannot take -impredicative-set/,
+            backend === 'sertop' && series < 816 && /cannot take -impredicative-set/,
+          'TypeInType.v': backend === 'sertop' && series < 811 && /cannot take -type-in-type/,
         };
         for (const { file, warnings } of data.files) {
           if (expectedLoss[file]) expect(warnings[0]).toMatch(expectedLoss[file]);
@@ -274,7 +276,7 @@ export function checkInputs({ coq, backend, hasProbe, hasTrees, hasTerms, core, 
         message: 'Unable to unify "2" with "1".',
         line: 3,
         start: 70,
-        end: coq === '8.12' ? 82 : 81,
+        end: series <= 812 ? 82 : 81,
       });
       expect(data.proofs.filter(({ file }) => file === 'Bad.v')).toMatchObject([
         { name: 'Broken.Bad.before', status: 'qed', premises: [`${core}.Init.Logic.I`] },

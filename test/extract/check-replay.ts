@@ -70,7 +70,7 @@ const FILES = {
   'Utf16.v': Buffer.from('\uFEFFCheck 0.', 'utf16le'),
 };
 
-export function checkReplay({ coq, backend, hasTrees, core, options }) {
+export function checkReplay({ series, hasSerapi, hasTrees, core, options }) {
   const source = writeFiles(FILES);
   let data;
   beforeAll(async () => {
@@ -106,7 +106,7 @@ export function checkReplay({ coq, backend, hasTrees, core, options }) {
       ['x', 'A.x', 'A.B.x', 'A.B.c', 'A.B.ab'].map((x) => `P.Modules.${x}`),
     ],
     // The glob of 8.12 has nothing on imported modules.
-    ['Import A.B.', coq === '8.12' ? [] : ['P.Modules.A.B']],
+    ['Import A.B.', series <= 812 ? [] : ['P.Modules.A.B']],
     ['Check x.', ['P.Modules.A.B.x']],
     ['Check G.same.', ['P.Modules.G.same']],
   ])('qualifies the names in %s', (text, references) => {
@@ -177,10 +177,7 @@ export function checkReplay({ coq, backend, hasTrees, core, options }) {
   test('has trees and premises for ssreflect, and goals under Ltac2', () => {
     const { ast, references } = data.sentence('by rewrite -plus_n_O.');
     // Without SerAPI, the arguments of a plugin's tactic are text.
-    if (hasTrees)
-      expect(ast).toContain(
-        backend === 'sertop' || coq === '8.20' ? '(Id plus_n_O)' : '(Text "rewrite -plus_n_O")',
-      );
+    if (hasTrees) expect(ast).toContain(hasSerapi ? '(Id plus_n_O)' : '(Text "rewrite -plus_n_O")');
     expect(references).toEqual([`${core}.Init.Peano.plus_n_O`]);
     expect(conclusions(goalsAfter('Plugins.two', 0).focused)).toEqual(['True']);
   });

@@ -19,17 +19,18 @@ const TERMS = `
   Goal forall a b : nat, exists n, n = a. intros. pose (c := b). eexists. Abort.`;
 
 /** The syntax of these changes with the version. */
-const primitives = ({ coq, stdlib }) => {
-  const isOld = coq === '8.12';
-  const root = coq === '9.2' ? 'Corelib' : stdlib;
+const primitives = ({ series, core }) => {
+  const [integers, scope] = series < 814 ? ['Int63', 'int63'] : ['PrimInt63', 'uint63'];
   return {
-    'Numbers.v': `From ${root} Require Import ${isOld ? 'Int63' : 'PrimInt63'} PrimFloat.
-      Goal (9223372036854775807%${isOld ? 'int63' : 'uint63'}, 0.5%float) = (0%${isOld ? 'int63' : 'uint63'}, (-2)%float). Abort.`,
-    ...(!isOld && {
-      'Arrays.v': `From ${root} Require Import ${coq === '9.2' ? 'PrimArray' : 'PArray'}. Goal [| 1; 2 | 0 |] = [| | 3 |]. Abort.`,
+    ...(series >= 811 && {
+      'Numbers.v': `From ${core} Require Import ${integers} PrimFloat.
+        Goal (9223372036854775807%${scope}, 0.5%float) = (0%${scope}, (-2)%float). Abort.`,
     }),
-    ...(['8.20', '9.2'].includes(coq) && {
-      'Strings.v': `From ${root} Require Import PrimString. Goal "a é"%pstring = ""%pstring. Abort.`,
+    ...(series >= 813 && {
+      'Arrays.v': `From ${core} Require Import ${series < 900 ? 'PArray' : 'PrimArray'}. Goal [| 1; 2 | 0 |] = [| | 3 |]. Abort.`,
+    }),
+    ...(series >= 820 && {
+      'Strings.v': `From ${core} Require Import PrimString. Goal "a é"%pstring = ""%pstring. Abort.`,
     }),
   };
 };

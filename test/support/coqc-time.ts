@@ -2,13 +2,15 @@ import pLimit from 'p-limit';
 import { expect } from 'vitest';
 
 import { installationOf } from '../../src/coq/installation.js';
+import { compareVersions } from '../../src/project/opam/version.js';
 import { buildOf, planOf } from './plans.js';
 
 /** Older versions time no sentence that their document manager carries out by itself. */
-const UNTIMED = {
-  '8.12.0': /^Vernac(Abort|Undo|Restart)/,
-  '8.16.1': /^Vernac(AbortAll|Undo|Restart)/,
-};
+function isUntimed({ coq, kind }) {
+  const isBefore = (series) => compareVersions(coq, series) < 0;
+  if (kind === 'VernacAbort') return isBefore('8.16');
+  return isBefore('8.17') && /^Vernac(AbortAll|Undo|Restart)/.test(kind);
+}
 
 /**
  * From 8.18, coqc also times the sentences that it only parses. The limit on a file's size keeps it
@@ -22,12 +24,13 @@ async function spansByCoqc(source, { skipsProofs = false, ...options } = {}) {
   await using built = await buildOf(plan);
 
   const { series } = await installationOf(built);
+  const vok = series >= 811 ? ['-vok'] : [];
 
   const spansOf = async ({ file, call: { cwd, args, env } }) => {
     const output =
       skipsProofs && series >= 818
         ? (await built.sandbox.attempt({ argv: [...WITHOUT_PROOFS, ...args], cwd, env })).stdout
-        : await built.sandbox.run({ argv: ['coqc', '-time', '-vok', ...args], cwd, env });
+        : await built.sandbox.run({ argv: ['coqc', '-time', ...vok, ...args], cwd, env });
     // Coq counts from after a byte-order mark, and prints again what a `Qed` runs again.
     const shift = (await plan.project.tree.read(file))?.toString().startsWith('\uFEFF') ? 3 : 0;
     const spans = [...output.toString().matchAll(/Chars (\d+) - (\d+) \[/g)];
@@ -42,8 +45,7 @@ async function spansByCoqc(source, { skipsProofs = false, ...options } = {}) {
 export async function expectSpansOfCoqc({ files, sentences }, source, options) {
   const good = files.filter(({ status }) => status === 'ok');
   const spans = Object.fromEntries(good.map(({ file }) => [file, []]));
-  for (const { file, start, end, coq, kind } of sentences) {
-    if (!UNTIMED[coq]?.test(kind)) spans[file]?.push(`${start}-${end}`);
-  }
+  for (const { file, start, end } of sentences.filter((each) => !isUntimed(each)))
+    spans[file]?.push(`${start}-${end}`);
   expect(spans).toEqual(await spansByCoqc(source, options));
 }

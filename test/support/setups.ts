@@ -23,14 +23,17 @@ export const NEWEST = SETUPS.filter(
   ({ coq, hasProbe }) => hasProbe && ['8.20', '9.2'].includes(coq),
 );
 
-export function describeSetup({ coq, backend, hasProbe, from }) {
-  const isRocq = coq.startsWith('9');
+export function describeSetup({ coq, backend, hasProbe, from, hasSerapi = coq === '8.20' }) {
+  const [major, minor] = coq.split('.').map(Number);
+  const isRocq = major >= 9;
   let options;
   return {
     title: `Coq ${coq} on ${backend}${hasProbe ? '' : ' without the probe'}`,
     coq,
+    series: 100 * major + minor,
     backend,
     hasProbe,
+    hasSerapi,
     hasTrees: backend !== 'coqidetop',
     hasTerms: hasProbe || backend === 'sertop',
     /** The root of the prelude's names, and of the rest of the standard library. */
