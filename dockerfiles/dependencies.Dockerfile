@@ -3,6 +3,10 @@
 {{>apt-install}}
 {{/debian.length}}
 {{#opamStep}}
+{{>opam-mirror}}
 COPY{{#opamFiles}} {{.}}{{/opamFiles}} /opt/coqtainer/opam/
-RUN sh /opt/coqtainer/opam.sh {{opamStep}}
+{{#updatesIndex}}
+RUN sh /opt/coqtainer/opam/repositories.sh update
+{{/updatesIndex}}
+RUN sh /opt/coqtainer/opam/dependencies.sh {{opamStep}}
 {{/opamStep}}

@@ -9,8 +9,9 @@ ENV {{name}}="{{value}}"
 {{>apt-install}}
 {{/debian.length}}
 {{#hasOpam}}
-COPY opam.sh /opt/coqtainer/
-RUN sh /opt/coqtainer/opam.sh adopt{{#packages}} {{.}}{{/packages}}
+{{>opam-mirror}}
+COPY opam/common.sh opam/repositories.sh opam/toolchain.sh /opt/coqtainer/opam/
+RUN sh /opt/coqtainer/opam/toolchain.sh adopt{{#packages}} {{.}}{{/packages}}
 {{/hasOpam}}
 
 {{>user}}

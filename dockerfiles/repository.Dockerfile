@@ -1,5 +1,5 @@
 {{#url}}
-RUN sh /opt/coqtainer/opam.sh fetch {{name}} {{url}} {{commit}}
+RUN sh /opt/coqtainer/opam/repositories.sh fetch {{name}} {{url}} {{commit}}
 {{/url}}
 {{^url}}
 # At commit {{commit}}, fetched outside the build so that no credentials enter it.

@@ -1,6 +1,6 @@
 import type { RunId } from '../dataset/fields.js';
 import type { Row } from '../dataset/tables/registry.js';
-import { repositoriesOf } from '../image/blueprint.js';
+import { kindOf, repositoriesOf } from '../image/blueprint.js';
 import type { Lock } from '../image/lock.js';
 import type { Plan } from '../image/plan.js';
 import type { CoqtainerError } from '../model/errors.js';
@@ -43,7 +43,7 @@ export function runRow(
     detail,
     image: lock?.image ?? null,
     environment: {
-      toolchain: toolchain.kind,
+      toolchain: kindOf(toolchain),
       base: toolchain.base,
       coq: toolchain.coq,
       ocaml: lock?.contents.ocaml ?? toolchain.ocaml,

@@ -4,6 +4,7 @@
  */
 import { z } from 'zod';
 
+import type { ToolchainKind } from '../model/vocabulary.js';
 import { VERSION } from '../project/opam/version.js';
 
 export const debianPackageSchema = z.string().regex(/^[a-z0-9][a-z0-9+.-]*[a-z0-9+]$/);
@@ -46,7 +47,10 @@ export const debianToolchainSchema = z.strictObject({
   suite: debianPackageSchema,
   /** What every image of this toolchain has, by purpose. */
   packages: z.record(z.string(), z.array(debianPackageSchema)),
+  /** Present if opam installs the project's libraries on top of Debian's Coq. */
+  repositories: z.array(repositorySchema).optional(),
 });
+export type DebianToolchain = z.infer<typeof debianToolchainSchema>;
 
 export const opamToolchainSchema = z.strictObject({
   kind: z.literal('opam'),
@@ -102,12 +106,18 @@ export type Blueprint = z.infer<typeof blueprintSchema>;
 export type Toolchain = Blueprint['toolchain'];
 
 export function repositoriesOf(toolchain: Toolchain): Repository[] {
-  return toolchain.kind === 'debian' ? [] : toolchain.repositories;
+  return toolchain.repositories ?? [];
+}
+
+/** As `--toolchain` names it. */
+export function kindOf(toolchain: Toolchain): ToolchainKind | 'image' {
+  return toolchain.kind === 'debian' && toolchain.repositories ? 'debian+opam' : toolchain.kind;
 }
 
 export function describeToolchain(toolchain: Toolchain): string {
   if (toolchain.kind === 'image') return `Coq ${toolchain.coq} from the image ${toolchain.base}`;
-  const origin =
-    toolchain.kind === 'opam' ? `opam, with OCaml ${toolchain.ocaml}` : `Debian ${toolchain.suite}`;
-  return `Coq ${toolchain.coq} from ${origin}`;
+  if (toolchain.kind === 'opam')
+    return `Coq ${toolchain.coq} from opam, with OCaml ${toolchain.ocaml}`;
+  const libraries = toolchain.repositories ? ', with libraries from opam' : '';
+  return `Coq ${toolchain.coq} from Debian ${toolchain.suite}${libraries}`;
 }

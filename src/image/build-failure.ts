@@ -8,6 +8,9 @@ import type { Plan } from './plan.js';
 /** It says nothing about the project, and every other image from opam would fail alike. */
 export class UnreachableRepository extends CoqtainerError {}
 
+/** opam could not compile a package. */
+export class PackageFailed extends CoqtainerError {}
+
 /** Whether the project's own needs, or a package source, kept an image from being made. */
 export function isImageFailure(error: unknown): error is CoqtainerError {
   return (
@@ -68,14 +71,24 @@ export function explainBuildFailure({ blueprint, reason }: Plan, log: LogFile): 
       log.path,
     );
   }
-  const failed = /^\[ERROR\] The (?:compilation|installation) of (\S+) failed/m.exec(
-    log.tail(400),
-  )?.[1];
-  if (failed)
+  const failed = /^#=== ERROR while (?:compiling|installing) (\S+)/m.exec(log.tail(400))?.[1];
+  if (failed) {
+    return new PackageFailed('image-failed', `opam could not build ${failed} for ${toolchain}.`, {
+      hint: 'Try another --coq or --ocaml.',
+      log: log.path,
+      // opam's own summary follows what the package's build printed.
+      output: /^### output ###\n((?:#.*\n)+)/m.exec(log.tail(400))?.[1]?.trim() ?? log.tail(),
+    });
+  }
+  const unfetched =
+    /^E: Could not fetch the source of (\S+)\.$/m.exec(output)?.[1] ??
+    /^#=== ERROR while fetching sources for (\S+)/m.exec(log.tail(400))?.[1];
+  if (unfetched) {
     return failure(
-      `opam could not build ${failed} for ${toolchain}.`,
-      'Try another --coq or --ocaml.',
+      `opam could not download ${unfetched} for ${toolchain}.`,
+      'Check that containers reach the network, or name a mirror that has it in COQTAINER_OPAM_MIRROR.',
     );
+  }
   return failure(
     `Could not build an image with ${toolchain}.`,
     "Check that containers can reach the apt mirror and that the engine's disk has room.",

@@ -8,11 +8,7 @@ import {
   mentionedIn,
 } from '../project/opam/depends.js';
 import type { OpamPackage } from '../project/opam/packages.js';
-import { compareVersions } from '../project/opam/version.js';
-
-export function isCoq({ name }: Dependency): boolean {
-  return /^(coq|coqide-server|(coq|rocq)-(core|stdlib)|rocq-(prover|runtime))$/.test(name);
-}
+import { isCoq, isRocq } from './coq-parts.js';
 
 export function isOcaml({ name }: Dependency): boolean {
   return name === 'ocaml' || name === 'ocaml-base-compiler';
@@ -22,18 +18,19 @@ export function acceptsCoq(dependency: Dependency, version: string): boolean {
   return releasesFor(dependency, version).some((each) => allows(dependency.bounds, each));
 }
 
-function rulesOut(conflict: Dependency, version: string): boolean {
+export function rulesOut(conflict: Dependency, version: string): boolean {
   const releases = releasesFor(conflict, version);
   return releases.length > 0 && releases.every((each) => allows(conflict.bounds, each));
 }
 
 /** The versions that this package can have beside that Coq. */
 function releasesFor({ name }: Dependency, version: string): string[] {
-  if (compareVersions(version, '9') < 0) return name.startsWith('rocq-') ? [] : [version];
-  if (!/-(stdlib|prover)$/.test(name)) return [version];
-  // From Rocq 9 these are released by themselves, and an older one serves a newer Rocq.
+  if (!isRocq(version)) return name.startsWith('rocq-') ? [] : [version];
+  if (name === 'rocq-prover') return [version, '9.0.0'];
+  if (!name.endsWith('-stdlib')) return [version];
+  // From Rocq 9 it is released by itself, and each release also serves the series on either side.
   const minor = Number(version.split('.')[1]);
-  return [version, ...Array.from({ length: minor + 1 }, (_, each) => `9.${each}.0`)];
+  return [minor - 1, minor, minor + 1].flatMap((each) => (each < 0 ? [] : `9.${each}.0`));
 }
 
 /** The first demand that rules this Coq out, as a clause. Nothing if the packages allow it. */
@@ -63,6 +60,27 @@ export function ocamlFor(packages: OpamPackage[], usual: string): string {
     .map((each) => each.bounds);
   const isAllowed = (version: string) => bounds.every((each) => allows(each, version));
   return [usual, ...bounds.flatMap(exactVersions)].find(isAllowed) ?? usual;
+}
+
+export function allowsOcaml(packages: OpamPackage[], version: string): boolean {
+  return allowsVersion(packages, isOcaml, version);
+}
+
+/** `version` is undefined before Rocq 9, where the library comes with Coq. */
+export function allowsStdlib(packages: OpamPackage[], version: string | undefined): boolean {
+  const isStdlib = (each: Dependency) => isCoq(each) && each.name.endsWith('-stdlib');
+  return version === undefined || allowsVersion(packages, isStdlib, version);
+}
+
+function allowsVersion(
+  packages: OpamPackage[],
+  isIt: (dependency: Dependency) => boolean,
+  version: string,
+): boolean {
+  return packages.every(
+    ({ depends }) =>
+      decide(depends, (each) => !isIt(each) || allows(each.bounds, version)) === true,
+  );
 }
 
 function exactVersions(bounds: Bounds | undefined): string[] {

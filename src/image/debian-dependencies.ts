@@ -12,6 +12,7 @@ import {
 import type { OpamPackage } from '../project/opam/packages.js';
 import { debianPackageSchema } from './blueprint.js';
 import { isOcaml } from './compiler-bounds.js';
+import { isCoq, lackedPart, partsOfCoq } from './coq-parts.js';
 import { outsideDependencies, type Requirements, systemPackagesOf } from './requirements.js';
 import type { DebianDefinition } from './toolchains.js';
 
@@ -35,8 +36,10 @@ export function requirementsFromDebian(
   packages: OpamPackage[],
   definition: DebianDefinition,
 ): DebianRequirements {
+  const { coq, stdlib } = definition;
+  const parts = partsOfCoq(coq, stdlib);
   const supplies = packages.flatMap((each) =>
-    outsideDependencies(each, packages, definition.coq)
+    outsideDependencies(each, packages, coq, (part) => lackedPart(part, coq, parts))
       .flatMap((formula) => supply(formula, definition))
       .flatMap((found) => [
         found,
@@ -88,7 +91,7 @@ export function notInDebian(needs: string[], log?: string): CoqtainerError {
     'missing-dependency',
     `Debian has no package for ${needs.join(', ')}.`,
     {
-      hint: 'Check the name. If it is an opam package, --toolchain opam can install it. If you have its source, give that with --dependency.',
+      hint: 'Check the name. If it is an opam package, --toolchain debian+opam can install it. If you have its source, give that with --dependency.',
       log,
     },
   );
@@ -102,13 +105,14 @@ function supply(formula: Formula, definition: DebianDefinition): Supply[] {
   return parts.toSorted((a, b) => worstOf(a) - worstOf(b))[0] ?? [];
 }
 
-function supplyOne(dependency: Dependency, { ocaml, libraries }: DebianDefinition): Supply {
+function supplyOne(dependency: Dependency, { ocaml, stdlib, libraries }: DebianDefinition): Supply {
   const { name, bounds } = dependency;
   const at = (version: string | undefined, debianPackage?: string): Supply => {
     const fit = version === undefined || allows(bounds, version) ? 'exact' : 'other-version';
     return { dependency, fit, version, debianPackage };
   };
   if (isOcaml(dependency)) return at(ocaml);
+  if (isCoq(dependency)) return at(stdlib);
   if (/^base-[a-z]+$/.test(name)) return at(undefined);
 
   const library = new Map(Object.entries(libraries)).get(withCoqPrefix(name));

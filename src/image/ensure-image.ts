@@ -13,11 +13,12 @@ import { hashInputs } from '../text/hash.js';
 import { ensureBase, type ImageOptions } from './base.js';
 import type { InstalledProject } from './blueprint.js';
 import { explainBuildFailure } from './build-failure.js';
-import { type Contents, differences, opamPackages, readContents } from './contents.js';
+import { type Contents, differences, readContents } from './contents.js';
 import { claimImage } from './exclusive.js';
-import { NO_APT_SETTINGS, readHostApt } from './host-apt.js';
+import { type AptSettings, NO_APT_SETTINGS, readHostApt } from './host-apt.js';
 import { lockMismatch } from './lock.js';
 import { findOwnImage, type OwnImage, publishImage } from './metadata.js';
+import { mirrorArguments } from './opam-mirror.js';
 import { fetchRepositories } from './opam-repositories.js';
 import type { Plan } from './plan.js';
 import { closestImage, imagesWithToolsOn } from './pool.js';
@@ -35,8 +36,7 @@ import { pullInto } from './share.js';
 export function recipeOf({ blueprint, lock, unmet }: Plan): Layer[] {
   if (unmet) throw unmet;
   if (!lock?.switch_export) return renderRecipe(blueprint);
-  const packages = opamPackages(lock.contents);
-  return renderRecipe(blueprint, { export: lock.switch_export, packages });
+  return renderRecipe(blueprint, { export: lock.switch_export, debian: lock.contents.debian });
 }
 
 /** Builds a project on the layers under its own, and returns its files by their paths in the image. */
@@ -49,7 +49,7 @@ export interface ImageContext extends RuntimeContext {
 
 /** The files of a build of `layers`. They point into `scratch`. */
 export async function contextOf(
-  layers: Layer[],
+  layers: Omit<Layer, 'name'>[],
   base: string,
   scratch: string,
   { signal, compileProject }: Pick<ImageContext, 'signal' | 'compileProject'>,
@@ -98,13 +98,15 @@ export async function ensureImage(
   }
 }
 
-/** A layer of a recipe, and whether every package of the plan is in it or under it. */
 interface Step extends Layer {
+  /** Whether Coq is in it or under it. */
+  hasCoq: boolean;
+  /** Whether every package of the plan is. */
   isComplete: boolean;
 }
 
 function addsPackages({ name }: Layer): boolean {
-  return hasRole(name, 'coq', 'sources', 'dependencies');
+  return hasRole(name, 'opam', 'coq', 'sources', 'dependencies');
 }
 
 class ImageMaker {
@@ -118,8 +120,9 @@ class ImageMaker {
 
   ensure(recipe: Layer[]): Promise<OwnImage> {
     const lastWithPackages = recipe.findLastIndex(addsPackages);
+    const coq = recipe.findIndex(({ name }) => hasRole(name, 'coq'));
     return this.ensureLast(
-      recipe.map((layer, i) => ({ ...layer, isComplete: i >= lastWithPackages })),
+      recipe.map((layer, i) => ({ ...layer, hasCoq: i >= coq, isComplete: i >= lastWithPackages })),
     );
   }
 
@@ -188,27 +191,20 @@ class ImageMaker {
     const closest = mayUsePool ? await closestImage(runtime, parent, plan.blueprint) : undefined;
     if (closest) options.onProgress?.({ type: 'info', text: `Starting from ${closest.name}` });
 
+    const from = (closest ?? parent)?.id ?? base.digest;
+    if (step.precondition?.length) {
+      options.onProgress?.({ type: 'activity', text: "Solving the project's dependencies" });
+      await runtime.images.discard(await this.draft(step.precondition, from, apt));
+    }
+
     const { toolchain } = plan.blueprint;
     if (hasRole(step.name, 'coq') && toolchain.kind === 'opam') {
       const text = `opam must compile OCaml and Coq ${toolchain.coq}, once. That is slow; --toolchain debian avoids it.`;
       options.onProgress?.({ type: 'info', text });
     }
     options.onProgress?.({ type: 'activity', text: `Building image ${step.name} (once)` });
-    await using scratch = await createScratchFolder();
-    const draft = await runtime.images.build({
-      context: await contextOf(
-        [step],
-        (closest ?? parent)?.id ?? base.digest,
-        scratch.path,
-        options,
-      ),
-      // Docker keeps the proxy arguments out of an image's history.
-      buildArguments: apt.proxies,
-      // The runtime's cache may hold the very packages that were just found to differ.
-      noCache: plan.lock !== undefined && installs,
-      onOutput: (text) => options.log.write(redactCredentials(text)),
-      signal: options.signal,
-    });
+    // The runtime's cache may hold the very packages that were just found to differ.
+    const draft = await this.draft([step], from, apt, plan.lock !== undefined && installs);
 
     try {
       const contents =
@@ -228,6 +224,24 @@ class ImageMaker {
     }
   }
 
+  private async draft(
+    layers: Omit<Layer, 'name'>[],
+    from: string,
+    apt: AptSettings,
+    noCache = false,
+  ): Promise<string> {
+    const { runtime, options } = this;
+    await using scratch = await createScratchFolder();
+    return await runtime.images.build({
+      context: await contextOf(layers, from, scratch.path, options),
+      // Docker keeps the proxy arguments out of an image's history.
+      buildArguments: { ...apt.proxies, ...mirrorArguments(layers) },
+      noCache,
+      onOutput: (text) => options.log.write(redactCredentials(text)),
+      signal: options.signal,
+    });
+  }
+
   private verify(contents: Contents, step: Step): void {
     const found = this.departures(contents, step);
     if (found.length > 0) {
@@ -237,7 +251,7 @@ class ImageMaker {
       );
     }
     const { coq } = this.plan.blueprint.toolchain;
-    if (contents.coq === coq) return;
+    if (!step.hasCoq || contents.coq === coq) return;
     throw new CoqtainerError(
       'image-failed',
       `The image has Coq ${contents.coq || 'nowhere'}, not ${coq}.`,
@@ -249,12 +263,13 @@ class ImageMaker {
   }
 
   /** How the contents differ from what the lock, if there is one, wants at this step. */
-  private departures(contents: Contents, { isComplete }: Step): string[] {
+  private departures(contents: Contents, { hasCoq, isComplete }: Step): string[] {
     const { lock } = this.plan;
     if (!lock) return [];
     if (isComplete) return differences(lock.contents, contents);
     // Installing the frozen switch will correct opam's packages, but nothing downgrades Debian's.
-    return differences(lock.contents, { ...contents, opam: {} }, { mayLack: true });
+    const soFar = { ...(hasCoq ? contents : lock.contents), debian: contents.debian, opam: {} };
+    return differences(lock.contents, soFar, { mayLack: true });
   }
 
   private lockedName({ name }: Layer): string | undefined {

@@ -8,10 +8,10 @@ import { isRelease, type OverrideContext } from '../project/manifest/overrides.j
 import type { ManifestSettings } from '../project/manifest/settings.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import type { Project } from '../project/project.js';
-import { repositoriesOf } from './blueprint.js';
 import type { ToolchainChoice } from './choose-toolchain.js';
+import { pinnedFor } from './opam-repositories.js';
 import { askedBy, type ToolchainRequest } from './request.js';
-import { listToolchains, releasesOf, seriesOf } from './toolchains.js';
+import { listToolchains, releasesOf } from './toolchains.js';
 
 type Chooser = (context: OverrideContext, request: ToolchainRequest) => Promise<ToolchainChoice>;
 
@@ -79,17 +79,20 @@ export function requestAt(
   if (from) return { ...given, from, opamRepos };
 
   const coq = askedBy(given.coq?.by ?? itself, context.coq);
-  const needsOpam = given.ocaml ?? given.opamRepos;
+  const needsOpam = given.ocaml ?? (found['x-toolchain'] === 'debian' && given.opamRepos);
   const toolchain =
     given.toolchain ?? (needsOpam ? undefined : askedBy(itself, found['x-toolchain']));
-  if (toolchain?.value === 'debian' && (given.toolchain ?? isInDebian(context.coq)))
-    return { ...given, coq, toolchain };
+  const isAvailable = given.toolchain ?? (toolchain?.value === 'opam' || isInDebian(context.coq));
+  if (toolchain?.value === 'debian' && isAvailable) return { ...given, coq, toolchain };
 
-  const ownOcaml = found['x-toolchain'] === 'debian' ? undefined : found['x-ocaml'];
+  const isOfDebian = [found['x-toolchain'], toolchain?.value].some((kind) =>
+    kind?.includes('debian'),
+  );
+  const ownOcaml = isOfDebian ? undefined : found['x-ocaml'];
   return {
     ...given,
     coq,
-    toolchain: toolchain?.value === 'opam' ? toolchain : undefined,
+    toolchain: isAvailable ? toolchain : undefined,
     ocaml: given.ocaml ?? askedBy(itself, ownOcaml),
     opamRepos,
   };
@@ -106,11 +109,8 @@ function ownRepositories({
   'x-repositories': settings = [],
   'x-coq': coq,
 }: ManifestSettings): string[] {
-  const shipped = listToolchains()
-    .filter((each) => seriesOf(each.coq) === seriesOf(coq ?? ''))
-    .flatMap(repositoriesOf)
-    .map(({ name, url, commit }) => `${name}=${url}#${commit}`);
-  return settings.filter((each) => !shipped.includes(each));
+  const shipped = pinnedFor(coq ?? '').map(({ url, commit }) => `=${url}#${commit}`);
+  return settings.filter((each) => !shipped.some((location) => each.endsWith(location)));
 }
 
 export function ignoredBy(settings: ManifestSettings): (file: string) => boolean {

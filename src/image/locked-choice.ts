@@ -1,5 +1,5 @@
 import type { ToolchainOptions } from '../options/pipeline.js';
-import { repositoriesOf, type Repository } from './blueprint.js';
+import { kindOf, repositoriesOf, type Repository } from './blueprint.js';
 import type { ToolchainChoice } from './choose-toolchain.js';
 import { type Lock, lockMismatch } from './lock.js';
 import { overrideRepositories } from './opam-repositories.js';
@@ -34,7 +34,7 @@ export async function chooseLocked(
   const clashes = [
     clash('Coq', options.coq, toolchain.coq, seriesOf(toolchain.coq)),
     clash('OCaml', options.ocaml, toolchain.ocaml),
-    clash('toolchain', options.toolchain, toolchain.kind),
+    clash('toolchain', options.toolchain, kindOf(toolchain), toolchain.kind),
     clash('base image', options.from, toolchain.base),
     ...[...new Set([...locked, ...repositories].map(({ name }) => name))].map((name) =>
       clash(
@@ -48,7 +48,7 @@ export async function chooseLocked(
 
   return {
     ...blueprint,
-    toolchain: toolchain.kind === 'debian' ? toolchain : { ...toolchain, repositories },
+    toolchain: toolchain.repositories ? { ...toolchain, repositories } : toolchain,
     reason: 'the lock has it',
     versions: contents.opam,
     warnings: [],

@@ -22,7 +22,7 @@ export async function makeLock(runtime: Runtime, plan: Plan, image: OwnImage): P
 
 function withoutCredentials(blueprint: Blueprint): Blueprint {
   const { toolchain } = blueprint;
-  if (toolchain.kind === 'debian') return blueprint;
+  if (!toolchain.repositories) return blueprint;
   const repositories = toolchain.repositories.map((each) => ({
     ...each,
     url: redactCredentials(each.url),

@@ -3,9 +3,9 @@ import { CoqtainerError, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import type { RuntimeContext } from '../runtime/context.js';
-import type { Image, Runtime } from '../runtime/runtime.js';
+import type { Image, Machine, Runtime } from '../runtime/runtime.js';
 import { lastLines } from '../text/wording.js';
-import { avoidsRegistries } from './base.js';
+import { avoidsRegistries, debianArchitecture } from './base.js';
 import {
   imageNameSchema,
   type ImageToolchain,
@@ -16,7 +16,7 @@ import type { ToolchainChoice } from './choose-toolchain.js';
 import { inFull } from './contents.js';
 import { requirementsFromDebian } from './debian-dependencies.js';
 import { requirementsFromOpam } from './opam-dependencies.js';
-import { overrideRepositories } from './opam-repositories.js';
+import { developmentFor, overrideRepositories } from './opam-repositories.js';
 import { type ToolchainRequest, valuesOf, whoAsked } from './request.js';
 import type { Requirements } from './requirements.js';
 import { listToolchains, seriesOf } from './toolchains.js';
@@ -38,6 +38,7 @@ const SURVEY = `
   esac
   for tool in ${TOOLS.join(' ')}; do command -v $tool >/dev/null || echo "lacks $tool=1"; done
   { command -v sertop || command -v coqidetop.opt || command -v coqidetop; } >/dev/null || echo "lacks prover=1"
+  opam list --safe --installed --short --columns=package 2>/dev/null | sed 's/^/opam /; s/[.]/=/'
   dpkg-query --show --showformat 'package \${Package}=\${db:Status-Status}\\n' 2>/dev/null
   env`;
 
@@ -49,7 +50,7 @@ export async function adoptImage(
 ): Promise<ToolchainChoice> {
   const options = valuesOf(request);
   const runtime = await context.runtime();
-  const { id } = await obtain(runtime, base, context);
+  const { id, architecture } = await obtain(runtime, base, context);
   const facts = await survey(runtime, base, id);
   const [coq = '', ocaml = ''] = facts.get('version')?.split(' ').map(inFull) ?? [];
   if (options.coq !== undefined && ![coq, seriesOf(coq)].includes(options.coq)) {
@@ -68,6 +69,11 @@ export async function adoptImage(
   const manager =
     facts.get('manager') === 'opam' ? 'opam' : facts.has('manager') && debian ? 'apt' : 'none';
   const forProbe = manager === 'apt' ? (debian?.packages.probe ?? []) : [];
+  const fromOpam =
+    manager === 'opam'
+      ? requirementsFromOpam(packages, { coq, ocaml: undefined, packages: switchIn(facts) })
+      : undefined;
+  const pinned = fromOpam?.needsDevelopment ? developmentFor(coq) : [];
   const toolchain: ImageToolchain = {
     kind: 'image',
     coq: versionSchema.parse(coq),
@@ -86,16 +92,31 @@ export async function adoptImage(
       ],
       opam: manager === 'opam' && facts.has('lacks prover') ? ['coqide-server'] : [],
     },
-    repositories: await overrideRepositories([], options.opamRepos ?? [], context.signal),
+    repositories: await overrideRepositories(pinned, options.opamRepos ?? [], context.signal),
   };
 
   let needs: Requirements = { debian: {}, opam: null, versions: {}, warnings: [] };
-  if (manager === 'opam')
-    needs = requirementsFromOpam(packages, toolchain, { ocamlIsForced: true });
-  else if (manager === 'apt' && debian) needs = requirementsFromDebian(packages, debian);
+  if (manager === 'apt' && debian) needs = requirementsFromDebian(packages, debian);
+  else if (fromOpam) needs = fromOpam;
   else if (packages.length > 0)
     needs.warnings.push(`No dependency is installed, so ${base} must have them all.`);
+  needs.warnings.push(...emulationWarning(base, architecture, await runtime.machine()));
   return { ...needs, toolchain, reason: `${whoAsked(request, 'from')} asks for it` };
+}
+
+/** Not an error, since such an image can be built here and then saved for another machine. */
+function emulationWarning(name: string, architecture: string, machine: Machine): string[] {
+  const own = debianArchitecture(machine.architecture);
+  if (!['amd64 arm64', 'arm64 amd64'].includes(`${architecture} ${own}`)) return [];
+  return [
+    `${name} is an ${architecture} image and the engine runs on ${own}, so it is emulated, and no build can be traced in it. Without --from, coqtainer makes an ${own} image.`,
+  ];
+}
+
+/** The versions of the packages in the image's switch, by name. */
+function switchIn(facts: Map<string, string>): Record<string, string> {
+  const packages = [...facts].filter(([key]) => key.startsWith('opam '));
+  return Object.fromEntries(packages.map(([key, version]) => [key.slice('opam '.length), version]));
 }
 
 async function obtain(

@@ -46,6 +46,8 @@ export async function closestImage(
   parent: OwnImage,
   blueprint: Blueprint,
 ): Promise<OwnImage | undefined> {
+  // The build first updates the index of the user's own image, so its solution is not known yet.
+  if (blueprint.toolchain.kind === 'image' && blueprint.opam) return undefined;
   const requested = debianRequests(blueprint);
   const siblings = (await runtime.images.listOwn())
     .flatMap((image) => asOwnImage(image) ?? [])
@@ -103,9 +105,11 @@ async function survey(runtime: Runtime): Promise<PoolImage[]> {
       const above = images.filter((other) => isUnder(image, other));
       const below = images.filter((other) => isUnder(other, image) && !above.includes(other));
       const own = asOwnImage(image);
+      // On Debian's Coq, the packages that stand for the toolchain are in `sources`.
       const toolchain = below
+        .toSorted((a, b) => b.layers.length - a.layers.length)
         .map(asOwnImage)
-        .find((other) => other && hasRole(other.name, 'coq', 'toolchain'));
+        .find((other) => other && hasRole(other.name, 'coq', 'sources', 'toolchain'));
       const added =
         own && toolchain
           ? opamPackages(own.contents).filter((p) => !opamPackages(toolchain.contents).includes(p))
@@ -130,7 +134,7 @@ async function survey(runtime: Runtime): Promise<PoolImage[]> {
 async function solve(runtime: Runtime, parent: OwnImage, { opam }: Blueprint): Promise<string[]> {
   if (!opam) return [];
   const script =
-    'printf %s "$1" >/opt/coqtainer/opam/request.opam && sh /opt/coqtainer/opam.sh solve';
+    'printf %s "$1" >/opt/coqtainer/opam/request.opam && sh /opt/coqtainer/opam/dependencies.sh solve';
   const { succeeded, stdout } = await runtime.images.run(parent.id, script, [opam.request]);
   return succeeded ? stdout.split('\n') : [];
 }

@@ -3,7 +3,8 @@ import { CoqtainerError } from '../model/errors.js';
 import { decide, type Dependency, type Formula } from '../project/opam/depends.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import { type Blueprint, debianPackageSchema } from './blueprint.js';
-import { acceptsCoq, isCoq } from './compiler-bounds.js';
+import { acceptsCoq } from './compiler-bounds.js';
+import { isCoq } from './coq-parts.js';
 
 export interface Requirements extends Pick<Blueprint, 'debian' | 'opam'> {
   /** The versions that are known before the image is, by opam name. */
@@ -13,19 +14,25 @@ export interface Requirements extends Pick<Blueprint, 'debian' | 'opam'> {
   unmet?: CoqtainerError;
 }
 
-/** A package's `depends` without Coq, the tree's own packages, and alternatives for another Coq. */
+/**
+ * A package's `depends` without Coq, the tree's own packages, and alternatives for another Coq.
+ * A part of Coq stays if `lackOf` says what must be installed for it.
+ */
 export function outsideDependencies(
   { depends }: OpamPackage,
   siblings: OpamPackage[],
   coq: string,
+  lackOf: (part: Dependency) => Dependency | true,
 ): Formula[] {
-  const settle = (fits: (dependency: Dependency) => boolean) =>
+  const settle = (settlePart: (part: Dependency) => Dependency | boolean) =>
     decide(depends, (dependency) => {
-      if (isCoq(dependency)) return fits(dependency);
+      if (isCoq(dependency)) return settlePart(dependency);
       return siblings.some(({ name }) => name === dependency.name) || undefined;
     });
   // Where no choice suits this Coq, the user has overridden the bounds.
-  const rest = settle((dependency) => acceptsCoq(dependency, coq)) || settle(() => true);
+  const rest =
+    settle((part) => acceptsCoq(part, coq) && lackOf(part)) ||
+    settle((part) => lackOf(acceptsCoq(part, coq) ? part : { ...part, bounds: undefined }));
   if (typeof rest === 'boolean') return [];
   return rest.type === 'and' ? rest.parts : [rest];
 }

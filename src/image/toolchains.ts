@@ -7,12 +7,16 @@ import { shippedPath } from '../files/locations.js';
 import { compareVersions } from '../project/opam/version.js';
 import {
   debianPackageSchema,
+  type DebianToolchain,
   debianToolchainSchema,
   type OpamToolchain,
   opamToolchainSchema,
+  versionSchema,
 } from './blueprint.js';
 
-const debianDefinitionSchema = debianToolchainSchema.extend({
+const debianDefinitionSchema = debianToolchainSchema.omit({ repositories: true }).extend({
+  /** The version of the standard library, which from Rocq 9 is released by itself. */
+  stdlib: versionSchema.optional(),
   /** What a project may depend on, by opam name. */
   libraries: z.record(
     z.string(),
@@ -42,6 +46,13 @@ function readDefinitions(): Definition[] {
       definitionSchema.parse(JSON.parse(readFileSync(shippedPath('images', file), 'utf8'))),
     )
     .sort((a, b) => compareVersions(b.coq, a.coq));
+}
+
+/** Undefined for the toolchain of a lock whose suite is no longer shipped. */
+export function definitionOf({ suite }: DebianToolchain): DebianDefinition | undefined {
+  return listToolchains()
+    .filter((each) => each.kind === 'debian')
+    .find((each) => each.suite === suite);
 }
 
 /** `8.20` for `8.20.1`. */

@@ -20,3 +20,7 @@ export const BACKENDS = ['recorder', 'sertop', 'coqidetop'] as const;
 export type Backend = (typeof BACKENDS)[number];
 /** A backend that takes sentences one by one, as a replay and a session need. */
 export type ProverName = Exclude<Backend, 'recorder'>;
+
+/** Where Coq and a project's libraries come from, in the order of the time that they take. */
+export const TOOLCHAIN_KINDS = ['debian', 'debian+opam', 'opam'] as const;
+export type ToolchainKind = (typeof TOOLCHAIN_KINDS)[number];

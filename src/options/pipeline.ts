@@ -1,6 +1,6 @@
 /** The options of each stage from source to dataset rows, and of the commands that run them. */
 
-import { BACKENDS, DEFAULT_DATASET, DETAILS } from '../model/vocabulary.js';
+import { BACKENDS, DEFAULT_DATASET, DETAILS, TOOLCHAIN_KINDS } from '../model/vocabulary.js';
 import {
   choice,
   count,
@@ -69,7 +69,7 @@ const opamRepos: Option<string[]> = {
 export const toolchainOptions = {
   coq: version({ description: "The Coq version to use, overriding the opam file's bounds" }),
   toolchain: withDefault(
-    choice(['auto', 'debian', 'opam'], { description: 'Where Coq comes from' }),
+    choice(['auto', ...TOOLCHAIN_KINDS], { description: 'Where Coq and libraries come from' }),
     'auto',
   ),
   from: text({ description: 'Use the Coq in this custom image', placeholder: 'IMAGE' }),

@@ -15,7 +15,7 @@ const byItem = lists.transform(
     ),
 );
 
-function readTable<T>(name: string, schema: z.ZodType<T>): T {
+export function readTable<T>(name: string, schema: z.ZodType<T>): T {
   return schema.parse(
     JSON.parse(readFileSync(shippedPath('images', 'libraries', `${name}.json`), 'utf8')),
   );

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 
 import type { PlanRequest } from '../image/plan.js';
+import { TOOLCHAIN_KINDS } from '../model/vocabulary.js';
 
 const asked = <T>(value: z.ZodType<T>) =>
   z.object({
@@ -20,7 +21,7 @@ export type Remedy = z.infer<typeof remedySchema>;
 export const approachSchema = z.object({
   choice: z.object({
     coq: asked(z.string()).optional(),
-    toolchain: asked(z.enum(['debian', 'opam'])).optional(),
+    toolchain: asked(z.enum(TOOLCHAIN_KINDS)).optional(),
   }),
   /** Why this Coq, as a clause, unless it is the usual one. */
   reason: z.string().optional(),

@@ -56,7 +56,8 @@ export class Builder {
     watching: Pick<BuildContext, 'signal' | 'endless' | 'onStall' | 'listener'> = {},
   ): Promise<Candidate> {
     const image = JSON.stringify([plan.blueprint, plan.unmet?.message]);
-    const needsOpam = plan.blueprint.toolchain.kind === 'opam';
+    const { toolchain, opam } = plan.blueprint;
+    const needsOpam = toolchain.kind === 'opam' || (toolchain.kind === 'debian' && opam !== null);
     const known = this.failedImages.get(image) ?? (needsOpam ? this.opamOutage : undefined);
     if (known) return unbuiltCandidate(approach, plan, known);
 

@@ -1,6 +1,6 @@
 /** One plan that a search has tried, and how it compares with another. */
 import { compareKeys } from '../collections/compare-keys.js';
-import { describeToolchain } from '../image/blueprint.js';
+import { describeToolchain, kindOf } from '../image/blueprint.js';
 import { isImageFailure } from '../image/build-failure.js';
 import type { Plan } from '../image/plan.js';
 import { BuildAborted, CoqtainerError } from '../model/errors.js';
@@ -95,10 +95,9 @@ export function attemptOf(candidate: Candidate): BuildAttempt {
 }
 
 export function stoppedAttempt({ blueprint: { toolchain }, build }: Plan): BuildAttempt {
-  const { coq, kind } = toolchain;
   return {
-    coq,
-    toolchain: kind,
+    coq: toolchain.coq,
+    toolchain: kindOf(toolchain),
     build: build.system,
     outcome: 'stopped',
     compiled: 0,

@@ -1,7 +1,8 @@
 /** What a project's files say about how to build it, before any build. */
 import { posix } from 'node:path';
 
-import { isCoq, objectionToCoq } from '../image/compiler-bounds.js';
+import { objectionToCoq } from '../image/compiler-bounds.js';
+import { isCoq } from '../image/coq-parts.js';
 import { buildableAt } from '../image/follow-manifest.js';
 import { packagesNeeded, type PlanRequest } from '../image/plan.js';
 import { listToolchains, releasesOf, seriesOf } from '../image/toolchains.js';
@@ -151,14 +152,18 @@ async function followsList(
   return script.includes(projectFile) && /\.v\b/.test(await inside.readText(projectFile));
 }
 
-/** opam installs whichever dune a project needs, but Debian has one for each Coq. */
-function obstacleToDune(duneProject: string, { debian }: ToolchainOption): string | undefined {
+/** opam installs a newer dune if a project needs one, but Debian has one for each Coq. */
+function obstacleToDune(
+  duneProject: string,
+  { kind, debian }: ToolchainOption,
+): string | undefined {
   const version = debian?.libraries.dune?.version;
   const language = /\(\s*lang\s+dune\s+([\d.]+)/.exec(duneProject)?.[1];
   if (version === undefined || language === undefined) return undefined;
   const extension = /\(\s*using\s+(coq|rocq)\s/.exec(duneProject)?.[1];
   const isBelow = (other: string) => compareVersions(version, other) < 0;
-  if (isBelow(language)) return `dune-project needs dune ${language}, and Debian's is ${version}`;
+  if (kind === 'debian' && isBelow(language))
+    return `dune-project needs dune ${language}, and Debian's is ${version}`;
   const isMissing =
     extension === 'coq' ? !isBelow('3.24') : extension === 'rocq' && isBelow('3.21');
   return isMissing

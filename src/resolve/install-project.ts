@@ -27,15 +27,18 @@ const STAGE = posix.join(WORK_FOLDER, 'installed');
 
 /**
  * Few projects have an install rule that still works, so each library is copied to the place of its
- * logical name. Only a plugin needs the project's own rule, for its findlib package.
+ * logical name. Only a plugin needs the project's own rule, for its findlib package. If opam
+ * installs on Debian's Coq, `user-contrib` is a link, which the layer must not replace.
  */
 const INSTALL = `coqlib=$(realpath "$(coqc -where)") && rm -rf ${STAGE} || exit
+  libraries=${STAGE}$(realpath "$coqlib/user-contrib") && mkdir -p "$libraries" "${STAGE}$coqlib" || exit
+  [ -e "${STAGE}$coqlib/user-contrib" ] || ln -s "$libraries" "${STAGE}$coqlib/user-contrib"
   if [ -n "$(find . -name '*.cmxs' -print -quit)" ]; then
     [ ! -d _build ] || dune install --root . --destdir ${STAGE} --prefix /usr --libdir "\${coqlib%/*}"
     find . -name '*.conf' -execdir sh -c 'make -f "\${1%.conf}" install DESTDIR=${STAGE}' sh {} ';'
   fi >&2
-  xargs -0 -n 2 sh -c '[ ! -e "$1" ] || install -D -m 644 "$1" "$0/$2"' "${STAGE}$coqlib/user-contrib" &&
-    find "${STAGE}\${coqlib%/*}" -type f -print0`;
+  xargs -0 -n 2 sh -c '[ ! -e "$1" ] || install -D -m 644 "$1" "$0/$2"' "$libraries" &&
+    find "${STAGE}\${coqlib%/*}" "$libraries" -type f -print0 | sort -zu`;
 
 export function compilerFor(
   plan: Plan,

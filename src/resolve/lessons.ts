@@ -31,7 +31,9 @@ export function lessonsOf(
   const hasAll = needs.packages.every((each) => installed.includes(each.package));
   const here = (hasAll ? incurable : []).map((file) => ({
     file,
-    rulesOut: (each: ToolchainOption) => each === option,
+    // opam gives the same Coq the same libraries, whoever compiled that Coq.
+    rulesOut: (each: ToolchainOption) =>
+      each === option || (option.kind === 'debian+opam' && each.series === option.series),
     reason: `${file} fails with Coq ${seriesIn(result)}`,
   }));
 

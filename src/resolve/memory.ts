@@ -14,7 +14,7 @@ import { attemptSchema } from './attempt.js';
 import type { SearchTarget } from './builder.js';
 
 /** Raise this when a search could now do better, so that older winners are not used. */
-const SEARCH_REVISION = 1;
+const SEARCH_REVISION = 2;
 
 const winnerSchema = z.object({
   approach: approachSchema,

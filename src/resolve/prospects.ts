@@ -1,5 +1,6 @@
 /** Ranks toolchains by how much of a project each can still compile, given all that is known. */
 import { compareKeys } from '../collections/compare-keys.js';
+import { TOOLCHAIN_KINDS } from '../model/vocabulary.js';
 import { withDependents } from '../trace/dependents.js';
 import { ageOf } from './era.js';
 import type { Evidence } from './evidence.js';
@@ -42,7 +43,7 @@ export class Prospects {
   /** Whether something suggests that this toolchain from opam will do what none of Debian's did. */
   isWorthCompiling(option: ToolchainOption): boolean {
     const debian = this.options.filter(
-      (each) => each.debian && each.isAllowed && each.fit === 'exact',
+      (each) => each.kind === 'debian' && each.isAllowed && each.fit === 'exact',
     );
     const isInDebian = debian.some(({ series }) => series === option.series);
     const isNamed =
@@ -76,9 +77,9 @@ export class Prospects {
   /** Lower is better. */
   private keyOf(option: ToolchainOption): number[] {
     const { obstacleToOwnBuild } = this.evidence;
-    const isSlow = !option.debian && option.series !== undefined && !this.isOnlyWayToNamed(option);
+    const { kind = 'debian' } = option;
     return [
-      Number(isSlow),
+      this.isQuickestWayToNamed(option) ? 0 : TOOLCHAIN_KINDS.indexOf(kind),
       Number(!option.isUsual || this.isSureToFail(option)),
       this.lostOn(option),
       Number(!option.isAllowed),
@@ -87,8 +88,8 @@ export class Prospects {
     ];
   }
 
-  private isOnlyWayToNamed({ isNamed, series }: ToolchainOption): boolean {
-    return isNamed && !this.options.some((each) => each.debian && each.series === series);
+  private isQuickestWayToNamed(option: ToolchainOption): boolean {
+    return option.isNamed && this.options.find(({ series }) => series === option.series) === option;
   }
 
   /** The usual toolchain goes first unless it is sure to fail, so that a project that builds on it stays there. */

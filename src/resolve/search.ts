@@ -164,8 +164,7 @@ class Search implements AsyncDisposable {
     ended: AbortSignal,
   ): Promise<boolean> {
     const excluded = new Set([stalled]);
-    const accepts = (option: ToolchainOption) =>
-      option.debian !== undefined && !excluded.has(option);
+    const accepts = (option: ToolchainOption) => option.kind === 'debian' && !excluded.has(option);
     for (let move; !ended.aborted && (move = this.strategy.next(this.leader, accepts));) {
       const text = `${file} is taking long, so another Coq is tried meanwhile`;
       this.builder.context.onProgress?.({ type: 'info', text });

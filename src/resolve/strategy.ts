@@ -1,6 +1,6 @@
 /** Decides what to try next, from the evidence and from each failure so far. It runs nothing. */
 
-import { UnreachableRepository } from '../image/build-failure.js';
+import { PackageFailed, UnreachableRepository } from '../image/build-failure.js';
 import { CoqtainerError } from '../model/errors.js';
 import { wasCalled } from '../model/file-outcome.js';
 import type { Approach, Remedy } from './approach.js';
@@ -85,11 +85,14 @@ export class Strategy {
     if (!isPending || option.fit === 'unmet') return false;
     if (best && !best.failure) return results.includes(best);
     if (best && hadImage(best) && !this.prospects.mayBeat(option, best.compiled)) return false;
-    if (option.debian || results.length > 0 || option.series === undefined) return true;
+    if (option.kind === 'debian' || results.length > 0 || option.series === undefined) return true;
     const compiled = [...this.progress].filter(
-      ([{ debian }, each]) => !debian && each.results.length > 0,
+      ([{ kind }, each]) => kind === 'opam' && !each.results.every(hadNoSolution),
     );
-    return compiled.length < MAX_OPAM_TOOLCHAINS && this.prospects.isWorthCompiling(option);
+    return (
+      (option.kind !== 'opam' || compiled.length < MAX_OPAM_TOOLCHAINS) &&
+      this.prospects.isWorthCompiling(option)
+    );
   }
 
   private approachFor(option: ToolchainOption): Approach {
@@ -108,7 +111,8 @@ export class Strategy {
     };
   }
 
-  private learnOfImage(option: ToolchainOption, { build, approach }: Candidate): void {
+  private learnOfImage(option: ToolchainOption, result: Candidate): void {
+    const { build, approach } = result;
     const progress = this.progressOf(option);
     if (build instanceof DependencyFailed) return;
     if (approach.inferred.length > 0 && !(build instanceof UnreachableRepository)) {
@@ -116,10 +120,10 @@ export class Strategy {
       progress.isPending = progress.results.length === 0;
       return;
     }
-    // opam's solver may do better with another Coq. Any other cause is common to the whole kind.
-    if (!option.debian && build instanceof CoqtainerError && build.code === 'missing-dependency')
-      return;
-    for (const each of this.options.filter(({ debian }) => !debian === !option.debian))
+    // opam may do better with another Coq or OCaml. Any other cause is common to the whole kind.
+    const usesOpam = ({ kind }: ToolchainOption) => kind !== 'debian';
+    if (usesOpam(option) && (hadNoSolution(result) || build instanceof PackageFailed)) return;
+    for (const each of this.options.filter((other) => usesOpam(other) === usesOpam(option)))
       this.progressOf(each).isPending = false;
   }
 
@@ -184,6 +188,15 @@ export class Strategy {
     this.progress.set(option, progress);
     return progress;
   }
+}
+
+/** opam finds that out before it compiles anything. */
+function hadNoSolution({ build }: Candidate): boolean {
+  return (
+    build instanceof CoqtainerError &&
+    build.code === 'missing-dependency' &&
+    !(build instanceof DependencyFailed)
+  );
 }
 
 function addedRemedies(before: Approach, after: Approach): Remedy[] {

@@ -1,16 +1,20 @@
 /** The toolchains that a search may choose from, given what the user and a manifest have fixed. */
+import { groupBy } from '../collections/group.js';
+import { archiveSupports } from '../image/archive-support.js';
 import { objectionToCoq } from '../image/compiler-bounds.js';
-import { requirementsFromDebian } from '../image/debian-dependencies.js';
 import { requestAt } from '../image/follow-manifest.js';
+import { isHopeless, kindsAllowedBy, type Offer, offersFor } from '../image/offers.js';
 import { packagesNeeded, type PlanRequest } from '../image/plan.js';
-import { type Asked, askedBy, type ToolchainRequest } from '../image/request.js';
+import { type Asked, askedBy } from '../image/request.js';
 import {
   type DebianDefinition,
+  type Definition,
   listToolchains,
   releasesOf,
   seriesOf,
 } from '../image/toolchains.js';
-import { withCoqPrefix } from '../project/opam/depends.js';
+import type { ToolchainKind } from '../model/vocabulary.js';
+import { parseDependency, withCoqPrefix } from '../project/opam/depends.js';
 import { compareVersions } from '../project/opam/version.js';
 import type { Project } from '../project/project.js';
 import type { Approach } from './approach.js';
@@ -18,7 +22,8 @@ import type { Approach } from './approach.js';
 export interface ToolchainOption {
   /** Undefined if only the plan can tell, as for the user's own image. */
   series: string | undefined;
-  /** Undefined for opam and images, which can install whatever a project needs. */
+  kind: ToolchainKind | undefined;
+  /** Set if its Coq is Debian's. */
   debian: DebianDefinition | undefined;
   choice: Approach['choice'];
   /** Whether the opam files allow it. */
@@ -27,8 +32,9 @@ export interface ToolchainOption {
   isUsual: boolean;
   /** Whether the user or a manifest named this version. */
   isNamed: boolean;
-  /** How well Debian's packages meet what the project declares. */
-  fit: 'exact' | 'inexact' | 'unmet';
+  fit: Offer['fit'];
+  /** Whether it has repositories whose contents only opam knows. */
+  hasOwnRepositories: boolean;
 }
 
 /** Newest first, except that a manifest's own Coq leads. `only` narrows them to these versions. */
@@ -57,10 +63,17 @@ export function listOptions(
   return withUsual(named.length > 0 && within.length > 0 ? within : options, own);
 }
 
-export function provides({ debian }: ToolchainOption, opamName: string): boolean {
-  const name = withCoqPrefix(opamName);
-  // Debian's list has every Coq library. For other packages, apt will tell.
-  return !debian || !name.startsWith('coq-') || Object.hasOwn(debian.libraries, name);
+export function provides(option: ToolchainOption, opamName: string): boolean {
+  const { kind, debian, series, hasOwnRepositories } = option;
+  if (kind === 'debian' && debian) {
+    const name = withCoqPrefix(opamName);
+    // Debian's list has every Coq library. For other packages, apt will tell.
+    return !name.startsWith('coq-') || Object.hasOwn(debian.libraries, name);
+  }
+  if (debian && Object.hasOwn(debian.libraries, opamName)) return true;
+  return (
+    series === undefined || hasOwnRepositories || archiveSupports(parseDependency(opamName), series)
+  );
 }
 
 function optionsFor(
@@ -77,47 +90,52 @@ function optionsFor(
     .flatMap(releasesOf)
     .filter(({ coq }) => coq === version.value || seriesOf(coq) === version.value);
 
-  const options = kindsAllowedBy(asked).flatMap((kind): ToolchainOption[] => {
-    const ofKind = releases.filter((each) => each.kind === kind);
-    const [first] = ofKind;
-    if (!first) return [];
-    const debian = first.kind === 'debian' ? first : undefined;
-    const { unmet, shortfall } = debian ? requirementsFromDebian(packages, debian) : {};
-    const isOpen = !asked.toolchain && kindsAllowedBy(asked).length > 1;
-    return [
-      {
-        series: seriesOf(first.coq),
-        debian,
-        choice: { coq: version, ...(isOpen && { toolchain: askedBy('search', kind) }) },
-        isAllowed: ofKind.some(({ coq }) => !objectionToCoq(packages, coq)),
-        isUsual: false,
-        isNamed,
-        fit: unmet ? 'unmet' : shortfall === undefined ? 'exact' : 'inexact',
-      },
-    ];
-  });
+  const isAllowed = ({ coq }: Definition) => !objectionToCoq(packages, coq);
+  const preferred = [...releases.filter(isAllowed), ...releases];
+  const isOpen = kindsAllowedBy(asked).length > 1;
+  const options = offersFor(packages, preferred, asked).map(
+    ({ kind, definition, fit }): ToolchainOption => ({
+      series: seriesOf(definition.coq),
+      kind,
+      debian: definition.kind === 'debian' ? definition : undefined,
+      choice: { coq: version, ...(isOpen && { toolchain: askedBy('search', kind) }) },
+      isAllowed: isAllowed(definition),
+      isUsual: false,
+      isNamed,
+      fit,
+      hasOwnRepositories: asked.opamRepos !== undefined,
+    }),
+  );
   // The plan will say what is wrong with a version that no toolchain has.
   return asked.from || (options.length === 0 && isNamed) ? [leftToPlan(version)] : options;
 }
 
-function kindsAllowedBy({ toolchain, ocaml, opamRepos }: ToolchainRequest): ('debian' | 'opam')[] {
-  if (toolchain) return [toolchain.value];
-  return (ocaml ?? opamRepos) ? ['opam'] : ['debian', 'opam'];
-}
-
 function leftToPlan(coq: Asked<string> | undefined): ToolchainOption {
-  const rest = { isAllowed: true, isUsual: false, isNamed: true, fit: 'exact' as const };
-  return { series: undefined, debian: undefined, choice: coq ? { coq } : {}, ...rest };
+  return {
+    series: undefined,
+    kind: undefined,
+    debian: undefined,
+    choice: coq ? { coq } : {},
+    isAllowed: true,
+    isUsual: false,
+    isNamed: true,
+    fit: 'exact',
+    hasOwnRepositories: true,
+  };
 }
 
 /** Marks the option that `chooseToolchain` would take, and leaves that choice to it. */
 function withUsual(options: ToolchainOption[], own: Asked<string> | undefined): ToolchainOption[] {
-  const version = options.find(({ isAllowed, isNamed }) => isAllowed || isNamed)?.choice.coq;
-  const ofVersion = options.filter(({ choice }) => choice.coq === version);
+  const open = options.filter(({ isAllowed, isNamed }) => isAllowed || isNamed);
+  const byVersion = [...groupBy(open, ({ choice }) => choice.coq).values()];
+  const ofVersion =
+    byVersion.find((each) => each[0]?.isNamed === true || !isHopeless(each)) ?? byVersion[0] ?? [];
+  const version = ofVersion[0]?.choice.coq;
   const usual =
     ofVersion.find(({ fit, isAllowed }) => fit === 'exact' && isAllowed) ??
     ofVersion.find(({ fit }) => fit === 'exact') ??
-    ofVersion[0];
+    ofVersion.find(({ fit }) => fit === 'inexact') ??
+    ofVersion.at(-1);
   const choice = version && version !== own && version.by !== 'search' ? { coq: version } : {};
   return options.map((each) => (each === usual ? { ...each, choice, isUsual: true } : each));
 }

@@ -23,6 +23,7 @@ const LIBRARIES = {
   'coq-answer.2': library(2),
   'extra.1': '',
   'modern.1': 'depends: ["coq" {>= "9"}]',
+  'coq-core.8.20.1': '',
 };
 
 const engine = await connectEngine();
@@ -132,19 +133,14 @@ test.each([
   expect(result).toMatchObject({ status: 'other-error', error: expect.stringMatching(conflict) });
 });
 
-test('fetches a public repository at its commit, and finds a repository inside the Coq archive', async () => {
-  const script = `set -e; export HOME=/tmp; cd /tmp; git init -q archive; cd archive
-    publish() { mkdir -p released/packages/$1/$1.1; echo 'opam-version: "2.0"' | tee released/repo >released/packages/$1/$1.1/opam
-      git add .; git -c user.name=t -c user.email=t@example.com commit -qm $1; }
-    publish pinned; commit=$(git rev-parse HEAD); publish later
-    sh /opt/coqtainer/opam.sh fetch coq-released file:///tmp/archive $commit
-    sh /opt/coqtainer/opam.sh add-repository coq-released >&2
-    opam list --safe --short --repos coq-released --all
-    ! sh /opt/coqtainer/opam.sh fetch gone file:///tmp/gone $commit`;
-  expect(await engine.images.run(toolchain, script)).toMatchObject({
-    succeeded: true,
-    stdout: 'pinned\nE: Could not fetch the repository gone.\n',
-  });
+test('finds out that there is no solution before it compiles a toolchain', async () => {
+  const other = defaultRepository({ ...STAND_INS, 'unused.1': '' });
+  const { result, events } = await extractAll(project('"coq-nonesuch"'), other.options);
+  expect(result.error).toMatch(/coq-nonesuch.*unknown package/);
+  const layers = builtImages(events);
+  await engine.images.remove(layers[0]);
+  expect(layers[0]).toContain('coqtainer/opam:');
+  expect(events.filter(({ text }) => text.includes('must compile'))).toEqual([]);
 });
 
 test("keeps a repository's credentials out of every layer, lock and log", async () => {
@@ -195,12 +191,16 @@ test("works from an image that, like Coq's official ones, has its Coq in a user'
   );
   try {
     const opamRepos = [`local=${local.url}#${local.id}`];
-    const data = await extractAll(project('"coq-answer"'), { from: 'test/with-switch', opamRepos });
+    const data = await extractAll(project('"coq-answer" "coq-core"'), {
+      from: 'test/with-switch',
+      opamRepos,
+    });
     expect(answerIn(data)).toBe('2 = 2');
     expect(data.result.environment).toMatchObject({
       toolchain: 'image',
       base: 'test/with-switch',
       coq: '8.20.1',
+      opam_packages: { 'coq-core': '8.20.1' },
     });
   } finally {
     await engine.images.remove('test/with-switch');

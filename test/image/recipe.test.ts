@@ -5,6 +5,7 @@ import { recipeOf } from '../../src/image/ensure-image.js';
 import { listToolchains } from '../../src/image/toolchains.js';
 import { imageDockerfile } from '../../src/index.js';
 import { freshPath, readFiles, writeFiles } from '../support/files.js';
+import { repository } from '../support/git.js';
 import { planOf } from '../support/plans.js';
 
 const projectWith = (opam) => writeFiles({ 'A.v': '', 'p.opam': opam });
@@ -37,7 +38,7 @@ test.each(['debian', 'opam'])(
   'names a %s image by what goes into it, and by nothing else',
   async (toolchain) => {
     const name = async (depends) =>
-      (await recipeFor(`depends: [${depends}]`, { toolchain })).at(-1).name;
+      (await recipeFor(`depends: [${depends}]`, { toolchain, coq: '9.2' })).at(-1).name;
     expect(await name('"cppo" "coq-stdpp"')).toBe(await name('"coq-stdpp" "coq" "cppo"'));
     expect(await name('"cppo"')).not.toBe(await name('"coq-stdpp"'));
     expect(await name('"coq" "dune"')).toMatch(/^coqtainer\/toolchain:9\.2-[0-9a-f]{16}$/);
@@ -74,10 +75,27 @@ test.each(
     coq,
     toolchain: 'opam',
   });
-  const packages = /opam\.sh toolchain (.*)/.exec(dockerfile)[1].split(' ');
+  const packages = /toolchain\.sh install (.*)/.exec(dockerfile)[1].split(' ');
   expect(packages.filter((each) => !/^[\w-]+\.\d/.test(each))).toEqual([]);
   expect(packages.some((each) => each === `coq.${coq}` || each === `rocq-core.${coq}`)).toBe(true);
-  expect(dockerfile.match(/fetch \S+ \S+ [0-9a-f]{40}$/gm)).toHaveLength(2);
+  expect(dockerfile.match(/fetch \S+ \S+ [0-9a-f]{40}$/gm)).toHaveLength(3);
+});
+
+test('names a mirror of tarballs, unless the main repository is your own', async () => {
+  const mirrorsOf = async (options) =>
+    (await imageDockerfile(projectWith('depends: ["x"]'), { toolchain: 'opam', ...options })).match(
+      /(?<=^ARG COQTAINER_OPAM_MIRROR).*/gm,
+    );
+  expect(await mirrorsOf({})).toEqual(Array(2).fill('=https://opam.ocaml.org/cache'));
+  const opamRepos = [`default=${repository({ repo: '' }).url}`];
+  expect(await mirrorsOf({ opamRepos })).toEqual(['', '']);
+});
+
+test("puts opam's libraries on the very layer that has Debian's Coq", async () => {
+  const [alone] = await recipeFor('');
+  const layers = await recipeFor('depends: ["coq-itree"]', { coq: '8.20' });
+  expect(layers[0]).toEqual({ ...alone, precondition: [] });
+  expect(layers.map(({ steps }) => steps).join()).not.toContain('toolchain.sh');
 });
 
 test("bootstraps for the engine's architecture", () => {

@@ -1,6 +1,8 @@
 /** What is decided before any build. None of this needs a runtime. */
 import { expect, test } from 'vitest';
 
+import { kindOf } from '../../src/image/blueprint.js';
+
 import { loadProject } from '../../src/project/project.js';
 import { eraOf } from '../../src/resolve/era.js';
 import { needsOfLog } from '../../src/resolve/infer.js';
@@ -13,7 +15,7 @@ const dune = (project) => ({ 'dune-project': project, dune: '(coq.theory (name W
 
 async function firstPlan(files, options) {
   await using plan = await planOf(writeFiles(files), options);
-  const { coq, kind } = plan.blueprint.toolchain;
+  const [{ coq }, kind] = [plan.blueprint.toolchain, kindOf(plan.blueprint.toolchain)];
   return [coq, kind, plan.build.system, ...Object.keys(plan.blueprint.debian)].join(' ');
 }
 
@@ -55,7 +57,8 @@ test.for([
     { 'A.v': '', ...opam('"coq-reglang"') },
     '8.20.1 debian bare libcoq-reglang',
   ],
-  ['a library that Debian lacks', { 'A.v': '', ...opam('"coq-paco"') }, '9.2.0 opam bare'],
+  ['a library that Debian lacks', { 'A.v': '', ...opam('"coq-paco"') }, '9.2.0 debian+opam bare'],
+  ['one that needs `coq`', { 'A.v': '', ...opam('"coq-itree"') }, '8.20.1 debian+opam bare'],
   [
     'undeclared libraries',
     {

@@ -14,6 +14,7 @@ const opam = (depends) => ({ 'p.opam': `opam-version: "2.0"\ndepends: [${depends
 const listed = ({ attempts }) =>
   attempts.map(({ coq, toolchain, build, outcome }) => `${coq} ${toolchain} ${build} ${outcome}`);
 const buildOf = (files, options) => build(writeFiles(files), options);
+const rolesOf = (images) => images.map((name) => /\/(\w+):/.exec(name)[1]).join(' ');
 const missing = (name) =>
   `Error: Cannot find a physical path bound to logical path x with prefix ${name}.`;
 
@@ -128,6 +129,39 @@ describe('opam', () => {
       /^(debian ){4}opam( opam)?$/,
     );
     expect(said).toContainEqual(expect.stringMatching(/^opam must compile OCaml and Coq 8\.19/));
+  });
+
+  test("installs a library that Debian lacks on top of Debian's Coq", async () => {
+    const { images } = useScriptedRuntime({ opamIsDown: false });
+    const result = await buildOf({ 'A.v': '', ...opam('"coq" "coq-itree"') });
+    expect(listed(result)).toEqual(['8.20.1 debian+opam bare ok']);
+    expect(rolesOf(images.built)).toBe('coq opam sources dependencies project');
+  });
+
+  test('compiles no Coq for which the dependencies have no solution, and goes on', async () => {
+    const { images } = useScriptedRuntime({ opamIsDown: false });
+    images.solves = (coq) => coq === '8.19.2';
+    const result = await buildOf({ 'A.v': '', ...opam('"coq-unknown"') }, { toolchain: 'opam' });
+    expect(listed(result)).toEqual([
+      ...['9.2.0', '9.1.1', '9.0.1', '8.20.1'].map((coq) => `${coq} opam bare other-error`),
+      '8.19.2 opam bare ok',
+    ]);
+    expect(images.built.filter((name) => name.includes('/coq:'))).toEqual([
+      expect.stringContaining(':8.19-'),
+    ]);
+  });
+
+  test("does not compile the Coq on which the project has failed with opam's libraries", async () => {
+    useScriptedRuntime({ compile: compileByText, opamIsDown: false });
+    const result = await buildOf({ 'A.v': 'Broken.', ...opam('"coq-itree"') }, { coq: '8.20' });
+    expect(listed(result)).toEqual(['8.20.1 debian+opam bare build-error']);
+  });
+
+  test("compiles Coq if Debian's leaves the dependencies no solution", async () => {
+    const { images } = useScriptedRuntime({ opamIsDown: false });
+    images.solves = vi.fn(() => true).mockReturnValueOnce(false);
+    const result = await buildOf({ 'A.v': '', ...opam('"coq-itree"') }, { coq: '8.20' });
+    expect(listed(result)).toEqual(['8.20.1 debian+opam bare other-error', '8.20.1 opam bare ok']);
   });
 
   test('is not tried merely because a file fails everywhere', async () => {

@@ -98,6 +98,8 @@ class ScriptedImages {
   /** The names of the images that were built, in order. */
   built = [];
   failedBuilds = 0;
+  /** Whether opam has a solution for the dependencies with this Coq. */
+  solves = () => true;
   byId = new Map();
   byName = new Map();
 
@@ -118,12 +120,19 @@ class ScriptedImages {
 
   async build({ context, onOutput }) {
     const dockerfile = String(await buffer(context[0].open()));
-    if (this.opamIsDown && dockerfile.includes('opam.sh fetch')) {
+    if (this.opamIsDown && dockerfile.includes('repositories.sh fetch')) {
       this.failedBuilds++;
       onOutput('E: Could not fetch the repository default.\n');
       throw new ImageBuildError('The command returned 1');
     }
     const parent = await this.find(/ARG BASE=(.*)/.exec(dockerfile)[1]);
+    const solvedFor =
+      /dependencies\.sh check .*?-?co(?:q|re)\.(\S+)/.exec(dockerfile)?.[1] ??
+      (dockerfile.includes('dependencies.sh install') && parent.coq);
+    if (solvedFor && !this.solves(solvedFor)) {
+      onOutput('[ERROR] No solution for project.1: * Missing dependency\n');
+      throw new ImageBuildError('The command returned 1');
+    }
     const added = [...dockerfile.matchAll(/^ {6}(\S+) \\$/gm)].map(([, name]) => name);
     const id = randomUUID();
     const coq = /^# Coq (\S+) from/m.exec(dockerfile)?.[1] ?? parent.coq;
@@ -143,7 +152,7 @@ class ScriptedImages {
 
   /** The one script that we run on a Debian image lists its contents. */
   async run(id) {
-    const { coq, packages } = this.byId.get(id);
+    const { coq = '', packages } = this.byId.get(id);
     const stdout = [`coq ${coq} 5.3.0`, ...packages.map((name) => `debian ${name} 1`)].join('\n');
     return { succeeded: true, stdout, stderr: '' };
   }

@@ -1,6 +1,7 @@
 /** Runs the search for a benchmark's project, and writes what it finds into the manifest. */
 import { statePath } from '../../files/locations.js';
-import { describeToolchain, repositoriesOf } from '../../image/blueprint.js';
+import { describeToolchain, kindOf, repositoriesOf } from '../../image/blueprint.js';
+import { droppedFrom } from '../../image/opam-repositories.js';
 import { type Additions, type Plan, planFor, type PlanRequest } from '../../image/plan.js';
 import { askedBy, requestFrom } from '../../image/request.js';
 import type { BuildSettings, LimitSettings, ToolchainOptions } from '../../options/pipeline.js';
@@ -56,7 +57,7 @@ export async function findToolchain(
         statePath(
           'logs',
           `${project.name}-${project.tree.digest().slice(0, 8)}`,
-          `${toolchain.kind}-${toolchain.coq}`,
+          `${kindOf(toolchain)}-${toolchain.coq}`,
         ),
       listener,
       onTry: ({ blueprint }) => report(`trying ${describeToolchain(blueprint.toolchain)}`),
@@ -104,20 +105,18 @@ function withAdditions(
 
 function withToolchainOf(plan: Plan, manifest: Manifest): Manifest {
   const { toolchain } = plan.blueprint;
+  const kind = kindOf(toolchain);
   const isImage = toolchain.kind === 'image';
   const repositories = repositoriesOf(toolchain).map(
     ({ name, url, commit }) => `${name}=${redactCredentials(url)}#${commit}`,
   );
-  const isDropped =
-    toolchain.kind === 'opam' && !repositories.some((each) => each.startsWith('coq-released='));
+  const dropped = isImage ? [] : droppedFrom(repositoriesOf(toolchain)).map((name) => `${name}=`);
   const fields: Record<string, FieldJson | undefined> = {
     'x-coq': toolchain.coq,
     'x-ocaml': toolchain.ocaml,
-    'x-toolchain': isImage ? undefined : toolchain.kind,
+    'x-toolchain': kind === 'image' ? undefined : kind,
     'x-from': isImage ? toolchain.base : undefined,
-    ...(repositories.length > 0 && {
-      'x-repositories': [...repositories, ...(isDropped ? ['coq-released='] : [])],
-    }),
+    ...(repositories.length > 0 && { 'x-repositories': [...repositories, ...dropped] }),
   };
   const context = overrideContextOf(plan);
   return Object.entries(fields).reduce(

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 
 import { PARTS } from '../../model/parts.js';
+import { TOOLCHAIN_KINDS } from '../../model/vocabulary.js';
 import { CHECKSUM } from '../checksum.js';
 import { VERSION } from '../opam/version.js';
 
@@ -29,7 +30,7 @@ export const settingsSchema = z
     'x-copy': text,
     'x-coq': version,
     'x-ocaml': version,
-    'x-toolchain': text.pipe(z.enum(['debian', 'opam'])),
+    'x-toolchain': text.pipe(z.enum(TOOLCHAIN_KINDS)),
     'x-from': text,
     'x-repositories': listOf(text),
     'x-ignore': listOf(text.min(1, 'expected a glob')),

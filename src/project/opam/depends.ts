@@ -46,10 +46,13 @@ export function mentionedIn(formula: Formula): Dependency[] {
   return formula.type === 'package' ? [formula] : formula.parts.flatMap(mentionedIn);
 }
 
-/** Simplifies a formula with what `truthOf` knows of each package, and returns what is left. */
+/**
+ * Simplifies a formula with what `truthOf` knows of each package, and returns what is left.
+ * `truthOf` may also answer with a package to take that one's place.
+ */
 export function decide(
   formula: Formula,
-  truthOf: (dependency: Dependency) => boolean | undefined,
+  truthOf: (dependency: Dependency) => Dependency | boolean | undefined,
 ): Formula | boolean {
   if (formula.type === 'package') return truthOf(formula) ?? formula;
   const decisive = formula.type === 'or';
