@@ -37,3 +37,11 @@ let rec write ?(from = 0) descriptor text =
     write ~from:(from + written) descriptor text
 
 let is_same_file a b = Unix.(a.st_dev = b.st_dev && a.st_ino = b.st_ino)
+
+let without_stderr action =
+  let kept = Unix.dup Unix.stderr and nowhere = Unix.openfile "/dev/null" [Unix.O_WRONLY] 0 in
+  Unix.dup2 nowhere Unix.stderr;
+  let result = action () in
+  Unix.dup2 kept Unix.stderr;
+  List.iter Unix.close [kept; nowhere];
+  result
