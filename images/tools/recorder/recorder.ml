@@ -17,6 +17,7 @@ let source = ref ""
 let parsed = ref None  (* the sentence that is running *)
 let target = ref Stateid.dummy  (* the state that it leads to *)
 let latest = ref None  (* the state before it *)
+let position = ref 0  (* the end of the last sentence *)
 let batch = ref []  (* newest first *)
 let heap_at_batch_start = ref 0
 let count = ref 0
@@ -65,15 +66,18 @@ let on_computed state = match !latest, !parsed with
   | Some before, Some syntax when Stateid.equal state !target ->
     let messages = Messages.take state in
     let after = Hooks.snapshot state in
-    let location = Option.get (Hooks.location_of syntax ~state) in
+    let span = match Hooks.location_of syntax ~state with
+      | Some location -> if is_in_file location then Some (Loc.unloc location) else None
+      | None -> Some (Sentence_span.first_after !position !source)
+    in
     parsed := None;
     latest := Some after;
-    if is_in_file location then begin
-      let proofs = Full_names.open_proofs () in
-      batch := { Batch.span = Loc.unloc location; syntax; messages; proofs; before; after } :: !batch;
-      incr count;
-      if !count mod most_sentences = 0 || heap_words () - !heap_at_batch_start > most_heap_growth then send_batch ()
-    end
+    span |> Option.iter (fun span ->
+        let proofs = Full_names.open_proofs () in
+        batch := { Batch.span; syntax; messages; proofs; before; after } :: !batch;
+        position := snd span;
+        incr count;
+        if !count mod most_sentences = 0 || heap_words () - !heap_at_batch_start > most_heap_growth then send_batch ())
   | _ -> ()
 
 let span_json location =
