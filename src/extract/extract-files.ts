@@ -24,7 +24,7 @@ import { selectorOf } from './settings.js';
 import { TimeLimit } from './time-limit.js';
 
 /** Raise this when the same file would get other records, so that the cache is not used. */
-const RECORDS_REVISION = 3;
+const RECORDS_REVISION = 4;
 /** A small file's objects take more waiting than work, above all on a network file system. */
 const FILES_AT_ONCE = 4;
 

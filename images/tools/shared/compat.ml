@@ -21,6 +21,17 @@ let print_conclusion = Printer.pr_goal_concl_style_env
 let print_body = Printer.pr_leconstr_env
 #endif
 
+(* From 9.1, [Printing Depth] cuts a term before it reaches a formatter. 9.2 starts with no cut. *)
+#if COQ >= 901
+let at_full_depth print =
+  let depth = Topfmt.get_depth_boxes () in
+  let usual = if COQ >= 902 && depth = Some 50 then None else depth in
+  Constrextern.set_max_depth None;
+  Fun.protect print ~finally:(fun () -> Constrextern.set_max_depth usual)
+#else
+let at_full_depth print = print ()
+#endif
+
 #if COQ >= 813
 let shelved proof = Evd.shelf (Proof.data proof).Proof.sigma
 let given_up proof = Evar.Set.elements (Evd.given_up (Proof.data proof).Proof.sigma)

@@ -115,4 +115,4 @@ let state_fields ~proofs goals =
   (* The nodes are taken last, so that a failure in [goals] leaves them for the next state. *)
   ["proofs", Json.strings proofs; "goals", goals; "nodes", Terms.take_unsent ()]
 
-let current ~terms = Option.cata (of_proof ~terms) Json.Null (Compat.current_proof ())
+let current ~terms = Compat.at_full_depth @@ fun () -> Option.cata (of_proof ~terms) Json.Null (Compat.current_proof ())
