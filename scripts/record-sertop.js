@@ -17,7 +17,8 @@ const { image, contents } = await imageBuild(folder, { from: process.argv[2] });
 const sandbox = await (await connectEngine()).startSandbox({ image, memory: 2 ** 31 });
 const installed = await findInstallation(sandbox, contents.coq);
 
-for (const hasProbe of [true, false]) await record({ ...installed, hasProbe });
+for (const hasProbe of new Set([installed.hasProbe, false]))
+  await record({ ...installed, hasProbe });
 await sandbox.close();
 
 async function record(installation) {

@@ -61,6 +61,8 @@ export function whyRejected(
       start: 0,
       end: 2,
     };
+  // For some errors, sertop 8.9 has only the OCaml exception.
+  if (own && printed && /^\(.*\)$/.test(own.message)) return { ...own, message: printed.message };
   // Some faults are in no sentence: a proof or section left open, a bad flag, a bad file name.
   if (own && (own.line !== null || !printed)) return own;
   return (

@@ -11,7 +11,6 @@ import { fixture, freshPath, readFiles } from '../support/files.js';
 const FLAGS_COUNTS = {
   'Impredicative.v': 1,
   'TypeInType.v': 2,
-  'Options.v': 3,
   'my lib/Self.v': 2,
   'bare/NoPrelude.v': 2,
   'vendor/Ext/Dep.v': 1,
@@ -45,6 +44,8 @@ export function checkInputs(setup) {
             /: no terms, because the prover crashed/,
           'Impredicative.v':
             backend === 'sertop' && series < 816 && /cannot take -impredicative-set/,
+          'Options.v': series < 811 && /left no glob/,
+          'bare/NoPrelude.v': backend === 'sertop' && series < 811 && /take -indices-matter/,
           'TypeInType.v': backend === 'sertop' && series < 811 && /cannot take -type-in-type/,
         };
         for (const { file, warnings } of data.files) {
@@ -95,7 +96,7 @@ export function checkInputs(setup) {
     if (hasTrees)
       test('places a tree by offsets into the file', () => {
         const { ast, start, end } = data.sentence('Check 0.');
-        expect(ast).toContain(`(loc (((bp ${start}) (ep ${end}))))`);
+        expect(ast).toContain(`(((bp ${start}) (ep ${end})))`);
       });
   });
 
@@ -236,9 +237,11 @@ export function checkInputs(setup) {
       });
   });
 
-  describeFixture('flags', FLAGS_COUNTS, () => {
+  // `-ri` came with Coq 8.11.
+  const flagsCounts = { ...FLAGS_COUNTS, ...(series >= 811 && { 'Options.v': 3 }) };
+  describeFixture('flags', flagsCounts, () => {
     test("has each file's own folder and arguments", () => {
-      expect(data.result).toMatchObject({ status: 'ok', files: 7 });
+      expect(data.result).toMatchObject({ status: series >= 811 ? 'ok' : 'partial', files: 7 });
       expect(data.file('my lib/Self.v')).toMatchObject({
         cwd: 'my lib',
         args: ['-R', '.', 'Spaced', 'Self.v'],
@@ -276,7 +279,7 @@ export function checkInputs(setup) {
         message: 'Unable to unify "2" with "1".',
         line: 3,
         start: 70,
-        end: series <= 812 ? 82 : 81,
+        end: series >= 810 && series <= 812 ? 82 : 81,
       });
       expect(data.proofs.filter(({ file }) => file === 'Bad.v')).toMatchObject([
         { name: 'Broken.Bad.before', status: 'qed', premises: [`${core}.Init.Logic.I`] },

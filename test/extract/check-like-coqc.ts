@@ -6,13 +6,19 @@ import { extractAll } from '../support/extraction.js';
 import { fixture, readFiles, writeFiles } from '../support/files.js';
 
 /** These all bind `.` to `T`, so one build serves them. */
-const together = writeFiles(
-  Object.assign(
-    ...['par', 'reset-initial', 'ltac2-let', 'past-error'].map((name) =>
-      readFiles(fixture(`replay/${name}`)),
-    ),
-  ),
-);
+function joinInputs(names) {
+  return writeFiles(Object.assign(...names.map((name) => readFiles(fixture(`replay/${name}`)))));
+}
+
+/** The fixture's plugin is for Rocq 9, and Coq finds plugins through findlib only from 8.16. */
+function pluginFor(series) {
+  const files = Object.entries(readFiles(fixture('replay/late-stdout')));
+  const adapt = (text) => {
+    if (series >= 816) return series < 900 ? text.replace('rocq-runtime', 'coq-core') : text;
+    return text.replace('"noisy.plugin"', '"noisy_plugin"').replace('src/META.noisy', '');
+  };
+  return writeFiles(Object.fromEntries(files.map(([path, text]) => [path, adapt(text)])));
+}
 
 async function verdictsOn(source, attempts, options) {
   const verdicts = [];
@@ -22,7 +28,18 @@ async function verdictsOn(source, attempts, options) {
 }
 
 export function checkLikeCoqc(setup) {
-  const { series, backend: prover, hasSerapi } = setup;
+  const { series, backend: prover, hasSerapi, hasProbe } = setup;
+  const hasLtac2 = series >= 811;
+  // Only the probe makes the workers of `par:` start under sertop, and on 8.10 they cannot load it.
+  const runsPar = prover !== 'sertop' || (hasProbe && series >= 811);
+  const together = joinInputs(
+    ['reset-initial', 'past-error', runsPar ? 'par' : [], hasLtac2 ? 'ltac2-let' : []].flat(),
+  );
+  // coqc 8.9 accepts `Set Diffs`.
+  const errors = [
+    ['Back.v', 'Back 2.', 'T.Back.b', 'Navigation commands forbidden'],
+    ...(series >= 810 ? [['Print.v', 'Set Diffs "on".', 'T.Print.a', 'Enabling Diffs']] : []),
+  ];
   const isLive = prover !== 'recorder';
   let data, options;
   beforeAll(async () => {
@@ -32,14 +49,15 @@ export function checkLikeCoqc(setup) {
 
   const goalAfter = (tactic) => data.steps.find((step) => step.tactic === tactic).after.focused[0];
 
-  test('runs `par:`', () => {
-    expect(goalAfter('pose proof both as H.').hypotheses).toMatchObject([
-      { type: 'forall a : nat, a = a /\\ a = a' },
-    ]);
-    expect(goalAfter('cbv.').conclusion).toBe('(tt, tt) = (tt, tt)');
-    for (const file of ['Par.v', 'ParDef.v'])
-      expect(data.file(file)).toMatchObject({ backend: prover, warnings: [] });
-  });
+  if (runsPar)
+    test('runs `par:`', () => {
+      expect(goalAfter('pose proof both as H.').hypotheses).toMatchObject([
+        { type: 'forall a : nat, a = a /\\ a = a' },
+      ]);
+      expect(goalAfter('cbv.').conclusion).toBe('(tt, tt) = (tt, tt)');
+      for (const file of ['Par.v', 'ParDef.v'])
+        expect(data.file(file)).toMatchObject({ backend: prover, warnings: [] });
+    });
 
   test('starts again at `Reset Initial`', () => {
     expect(goalAfter('unfold k.').conclusion).toBe('2 = 2');
@@ -52,13 +70,11 @@ export function checkLikeCoqc(setup) {
     expect(data.steps.filter(({ after }) => !after)).toEqual([]);
     if (isLive) return;
     const treeless = data.sentences.filter(({ ast }) => !ast).map(({ text }) => text);
-    expect(treeless).toEqual(hasSerapi ? Array(10).fill('let x := () in exact I.') : []);
+    const crashes = hasSerapi && series === 820;
+    expect(treeless).toEqual(crashes ? Array(10).fill('let x := () in exact I.') : []);
   });
 
-  test.each([
-    ['Back.v', 'Back 2.', 'T.Back.b', 'Navigation commands forbidden'],
-    ['Print.v', 'Set Diffs "on".', 'T.Print.a', 'Enabling Diffs'],
-  ])("ends the rows of %s at coqc's error", (file, sentence, name, words) => {
+  test.each(errors)("ends the rows of %s at coqc's error", (file, sentence, name, words) => {
     const start = readFiles(together)[file].indexOf(sentence);
     const error = {
       line: 2,
@@ -73,40 +89,41 @@ export function checkLikeCoqc(setup) {
     ]);
   });
 
-  test('reads a build that makes only .vos and .vok files', async () => {
-    const { file, proof, stepsOf } = await extractAll(fixture('replay/vos'), {
-      ...options,
-      rebuild: !isLive,
+  if (series >= 811)
+    test('reads a build that makes only .vos and .vok files', async () => {
+      const { file, proof, stepsOf } = await extractAll(fixture('replay/vos'), {
+        ...options,
+        rebuild: !isLive,
+      });
+      expect(file('B.v')).toMatchObject({ status: 'ok', backend: prover, warnings: [] });
+      expect(stepsOf('b')[0].after.focused).toMatchObject([{ conclusion: 'True' }]);
+      if (isLive)
+        expect(await verdictsOn(fixture('replay/vos'), [proof('b')], options)).toEqual([
+          'V.B.b proved',
+        ]);
     });
-    expect(file('B.v')).toMatchObject({ status: 'ok', backend: prover, warnings: [] });
-    expect(stepsOf('b')[0].after.focused).toMatchObject([{ conclusion: 'True' }]);
-    if (isLive)
-      expect(await verdictsOn(fixture('replay/vos'), [proof('b')], options)).toEqual([
-        'V.B.b proved',
-      ]);
-  });
 
-  test("gives a plugin's unflushed text to the sentence that wrote it", async () => {
-    const files = readFiles(fixture('replay/late-stdout'));
-    if (series < 900)
-      files['src/META.noisy'] = files['src/META.noisy'].replace('rocq-runtime', 'coq-core');
-    const { sentences } = await extractAll(writeFiles(files), { ...options, rebuild: !isLive });
-    expect(
-      sentences.flatMap(({ text, messages }) => messages.map((each) => [text, each.text])),
-    ).toEqual([
-      ['Noisy.', 'plain (text <a> & "more'],
-      ['NoisyHalf.', 'no newline ('],
-      ['NoisyLate.', 'not flushed'],
-      ['noisy.', 'tactic says 1 < 2'],
-      ['NoisyHalf.', 'no newline ('],
-    ]);
-  });
+  if (series >= 810)
+    test("gives a plugin's unflushed text to the sentence that wrote it", async () => {
+      const { sentences } = await extractAll(pluginFor(series), { ...options, rebuild: !isLive });
+      expect(
+        sentences.flatMap(({ text, messages }) => messages.map((each) => [text, each.text])),
+      ).toEqual([
+        ['Noisy.', 'plain (text <a> & "more'],
+        ['NoisyHalf.', 'no newline ('],
+        ['NoisyLate.', 'not flushed'],
+        ['noisy.', 'tactic says 1 < 2'],
+        ['NoisyHalf.', 'no newline ('],
+      ]);
+    });
 
   if (!isLive) return;
 
   test('`check` proves each finished proof, and none at or after an error of coqc', async () => {
     const finished = data.proofs.filter(({ status }) => ['qed', 'defined'].includes(status));
-    expect(finished).toHaveLength(18);
+    expect(finished).toHaveLength(
+      2 + (runsPar ? 4 : 0) + (hasLtac2 ? 12 : 0) + (series < 810 ? 1 : 0),
+    );
     const [, ownScript] = readFiles(together)['Print.v'].split('\n');
     const beyond = [
       { file: 'Print.v', name: 'a', script: ownScript },
@@ -114,7 +131,7 @@ export function checkLikeCoqc(setup) {
     ];
     expect(await verdictsOn(together, [...finished, ...beyond], options)).toEqual([
       ...finished.map(({ name }) => `${name} proved`),
-      'a failed',
+      series >= 810 ? 'a failed' : 'a proved',
       'later rejected',
     ]);
   });
@@ -126,9 +143,10 @@ export function checkLikeCoqc(setup) {
       await session.goTo(proof);
       return (await session.execute(tactic)).goals.focused[0].conclusion;
     };
-    expect(await conclusionAfter('ParDef.v', 'later', 'cbv.')).toBe('(tt, tt) = (tt, tt)');
+    if (runsPar)
+      expect(await conclusionAfter('ParDef.v', 'later', 'cbv.')).toBe('(tt, tt) = (tt, tt)');
     expect(await conclusionAfter('Rs.v', 'z', 'unfold k.')).toBe('2 = 2');
-    expect(await conclusionAfter('L2.v', 'later', 'let x := () in ().')).toBe('True');
+    if (hasLtac2) expect(await conclusionAfter('L2.v', 'later', 'let x := () in ().')).toBe('True');
 
     await using session = await project.open('Back.v');
     expect(await session.goTo('later')).toMatchObject({

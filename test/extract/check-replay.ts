@@ -36,11 +36,9 @@ const FILES = {
     Lemma order (a b : nat) (H : a = b) : (0 = 0 /\\ 1 = 1 /\\ 2 = 2) /\\ 3 = 3.
     split. { repeat apply conj. 2: { reflexivity. } all: reflexivity. } reflexivity. Qed.
     Lemma wide : ${range(80, () => 'True /\\ (').join('')}True${')'.repeat(80)}. Proof. tauto. Qed.
+    Set Printing Depth 5. Lemma cut : ${range(9, () => 'True').join(' /\\ ')}. Proof. tauto. Qed. Unset Printing Depth.
     Lemma typed (p : nat * nat) : nat * nat. idtac. Abort.
     Lemma shown : True. idtac "once". Ltac inside := idtac. Check I. exact I. Qed. Require Setoid.`,
-  'Plugins.v': `
-    Require Import ssreflect. Lemma ssr n : n + 0 = n. Proof. by rewrite -plus_n_O. Qed.
-    From Ltac2 Require Import Ltac2. Lemma two : True. Proof. exact I. Qed.`,
   // Several batches, with a comment, a string and a sentence that are each longer than one.
   'Long.v': [
     ...range(900, (i) => `Lemma l${i} : ${i % 7} = ${i % 7}.\nProof. reflexivity. Qed.`),
@@ -70,8 +68,13 @@ const FILES = {
   'Utf16.v': Buffer.from('\uFEFFCheck 0.', 'utf16le'),
 };
 
-export function checkReplay({ series, hasSerapi, hasTrees, core, options }) {
-  const source = writeFiles(FILES);
+export function checkReplay({ series, hasProbe, hasSerapi, hasTrees, core, options }) {
+  const source = writeFiles({
+    ...FILES,
+    'Plugins.v': `
+      Require Import ssreflect. Lemma ssr n : n + 0 = n. Proof. by rewrite -plus_n_O. Qed.
+      ${series >= 811 ? 'From Ltac2 Require Import Ltac2.' : ''} Lemma two : True. Proof. exact I. Qed.`,
+  });
   let data;
   beforeAll(async () => {
     data = await extractAll(source, await options());
@@ -94,7 +97,7 @@ export function checkReplay({ series, hasSerapi, hasTrees, core, options }) {
     expect(goalsAfter('even_ok', 0).focused).toHaveLength(2);
     if (hasTrees)
       expect(data.sentences.find(({ kind }) => kind === 'VernacFixpoint').ast).toContain(
-        '(fname ((v (Id f))',
+        series >= 811 ? '(fname ((v (Id f))' : '((v (Id f))',
       );
   });
 
@@ -152,6 +155,8 @@ export function checkReplay({ series, hasSerapi, hasTrees, core, options }) {
   });
 
   test('neither wraps nor shortens a goal', () => {
+    if (hasProbe)
+      expect(goalsAfter('cut', 0).focused[0].conclusion).toBe(range(9, () => 'True').join(' /\\ '));
     expect(goalsAfter('wide', 0).focused[0].conclusion).toBe(range(81, () => 'True').join(' /\\ '));
   });
 
@@ -176,8 +181,9 @@ export function checkReplay({ series, hasSerapi, hasTrees, core, options }) {
 
   test('has trees and premises for ssreflect, and goals under Ltac2', () => {
     const { ast, references } = data.sentence('by rewrite -plus_n_O.');
-    // Without SerAPI, the arguments of a plugin's tactic are text.
-    if (hasTrees) expect(ast).toContain(hasSerapi ? '(Id plus_n_O)' : '(Text "rewrite -plus_n_O")');
+    // Without SerAPI, the arguments of a plugin's tactic are text, and that of 8.9 leaves out ssreflect's.
+    if (hasTrees && series >= 810)
+      expect(ast).toContain(hasSerapi ? '(Id plus_n_O)' : '(Text "rewrite -plus_n_O")');
     expect(references).toEqual([`${core}.Init.Peano.plus_n_O`]);
     expect(conclusions(goalsAfter('Plugins.two', 0).focused)).toEqual(['True']);
   });

@@ -66,7 +66,10 @@ const KINDS = {
 };
 
 export function checkTerms(setup) {
-  const { backend, hasProbe, hasTerms, core, options } = setup;
+  const { series, backend, hasProbe, hasTerms, core, options } = setup;
+  const kinds = Object.fromEntries(
+    Object.entries(KINDS).filter(([, kind]) => series >= 810 || kind !== 'DeclareScope'),
+  );
   let data;
   beforeAll(async () => {
     // `idtac` makes a step, which has the goal before it.
@@ -75,7 +78,7 @@ export function checkTerms(setup) {
     const source = writeFiles({
       _CoqProject: '-Q . P',
       ...Object.fromEntries(files.map(([name, text]) => [name, withSteps(text)])),
-      'Kinds.v': Object.keys(KINDS).join('\n'),
+      'Kinds.v': Object.keys(kinds).join('\n'),
       'Probe.v':
         'Definition Coqtainer_terms := 0. Print ML Modules. Print ML Path. Print LoadPath.',
       // sertop cannot pass on what the profiler tells.
@@ -111,7 +114,7 @@ export function checkTerms(setup) {
     const sentences = data.sentences.filter(({ file }) => file === 'Kinds.v');
     expect(
       Object.fromEntries(sentences.map(({ text, kind }) => [text, kind.replace('Vernac', '')])),
-    ).toEqual(KINDS);
+    ).toEqual(kinds);
   });
 
   test('shows a file nothing of the probe', () => {

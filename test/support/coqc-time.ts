@@ -8,8 +8,9 @@ import { buildOf, planOf } from './plans.js';
 /** Older versions time no sentence that their document manager carries out by itself. */
 function isUntimed({ coq, kind }) {
   const isBefore = (series) => compareVersions(coq, series) < 0;
+  if (isBefore('8.10')) return false;
   if (kind === 'VernacAbort') return isBefore('8.16');
-  return isBefore('8.17') && /^Vernac(AbortAll|Undo|Restart)/.test(kind);
+  return isBefore('8.18') && /^Vernac(AbortAll|Undo|Restart)/.test(kind);
 }
 
 /**

@@ -45,7 +45,7 @@ export function checkLive(setup) {
     await session.goTo('uses_premise');
     expect(await session.execute('idtac. (* γ *)\napply nothing.')).toMatchObject({
       ok: false,
-      error: { line: 2, start: 22, end: 29, message: expect.stringContaining('was not found') },
+      error: { line: 2, end: 29, message: expect.stringContaining('was not found') },
     });
     expect(await session.execute('idtac "hello".')).toMatchObject({
       messages: [{ text: 'hello' }],

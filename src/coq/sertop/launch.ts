@@ -21,6 +21,8 @@ import { loadSentences, settingSentences } from './option-sentences.js';
 const TOP_FOLDER = '/opt/coqtainer/top';
 /** A findlib folder that hides SerAPI's serializers for plugins, some of which crash. */
 const WITHOUT_SERIALIZERS = '/opt/coqtainer/without-serializers';
+/** An earlier sertop does not start without them. */
+const FIRST_WITH_OPTIONAL_SERIALIZERS = 820;
 
 /**
  * coqc enlarges OCaml's heaps for itself. sertop does not, which makes it a third slower. Our minor
@@ -105,7 +107,7 @@ export function planLaunch(
     // coqc also looks for plugins in its -I folders, through findlib; sertop does not.
     command: withProbeOnPath({ argv, cwd: call.cwd, env }, [
       ...includes,
-      ...(asts ? [] : [WITHOUT_SERIALIZERS]),
+      ...(asts || series < FIRST_WITH_OPTIONAL_SERIALIZERS ? [] : [WITHOUT_SERIALIZERS]),
     ]),
     newDocument: hasTopfile ? undefined : newDocument(library, flags.includes('--no_prelude')),
     preamble: [

@@ -2,7 +2,7 @@
 import { posix } from 'node:path';
 
 import { parseCompilerArguments } from '../../trace/compiler-arguments.js';
-import type { Installation } from '../installation.js';
+import { type Installation, PROBE_FOLDER } from '../installation.js';
 import { coqString, probeLoading } from '../probe.js';
 import type { Invocation } from '../prover.js';
 
@@ -41,19 +41,29 @@ export function planLoadPath(
   { series, hasProbe }: Installation,
 ): { flags: string[]; sentences: string[] } {
   const bindings = bindingsOf(call);
+  const coqPath = coqPathOf(call.env);
+  const unnamed = (folder: string) => ({ flag: '-Q', folder, prefix: '' });
+  // These versions of sertop do not read COQPATH.
+  const unread = series < FIRST_WITH_TOPFILE ? coqPath.map(unnamed) : [];
   if (hasProbe) {
     const { flags, sentence } = probeLoading(series);
     const bind = ({ flag, folder, prefix }: Binding) =>
       `Coqtainer_bind_${flag.slice(1)} ${coqString(folder)} ${coqString(prefix)}.`;
     const include = (folder: string) => `Coqtainer_include ${coqString(folder)}.`;
+    // A document that is opened with a request has none of the flags' folders.
+    const finding = series < FIRST_WITH_TOPFILE ? [`Add ML Path ${coqString(PROBE_FOLDER)}.`] : [];
     return {
       flags,
-      sentences: [sentence, 'Coqtainer_bind_cwd.', ...includes.map(include), ...bindings.map(bind)],
+      sentences: [
+        ...finding,
+        sentence,
+        'Coqtainer_bind_cwd.',
+        ...includes.map(include),
+        ...[...unread, ...bindings].map(bind),
+      ],
     };
   }
 
-  const coqPath = coqPathOf(call.env);
-  const unnamed = (folder: string) => ({ flag: '-Q', folder, prefix: '' });
   // `-Q .` also binds all subfolders, which would override any other binding.
   if (bindings.length + coqPath.length === 0) bindings.push(unnamed('.'));
   if (series >= FIRST_WITH_TOPFILE) {
@@ -69,8 +79,7 @@ export function planLoadPath(
     flags: [],
     sentences: [
       ...includes.map((folder) => `Add ML Path ${coqString(folder)}.`),
-      // These versions of sertop do not read COQPATH.
-      ...[...coqPath.map(unnamed), ...bindings].map(add),
+      ...[...unread, ...bindings].map(add),
     ],
   };
 }

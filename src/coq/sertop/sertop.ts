@@ -108,8 +108,8 @@ class Sertop implements Prover {
   }
 
   async parse(text: Excerpt, after = this.tip): Promise<(Span & Syntax) | undefined> {
-    const command = `(Parse ((ontop ${after})) ${quoteBytes(text.bytes)})`;
-    return this.syntaxIn(await this.ask(command, text.offset), text);
+    const command = `(Parse (${this.placeOf('ontop', after)}) ${quoteBytes(text.bytes)})`;
+    return this.syntaxIn(await this.parseAfter(after, command, text.offset), text);
   }
 
   async execute(sentence: AddedSentence): Promise<Message[]> {
@@ -142,20 +142,18 @@ class Sertop implements Prover {
   }
 
   async rewind(state: StateId): Promise<void> {
-    let first = this.tip;
-    for (let last = this.tip; last !== state;) {
-      first = last;
-      last = this.originOf({ state: first }).parent;
-      this.origins.delete(first);
-    }
-    await this.ask(`(Cancel (${first}))`);
+    const later = this.statesAfter(state);
+    for (const each of later) this.origins.delete(each);
+    await this.ask(`(Cancel (${later[0] ?? this.tip}))`);
     this.tip = state;
     if (this.inspector instanceof Probe) this.inspector.forgetGoals();
   }
 
   readonly query: Query = async (state, command) => {
     const quoted = quoteBytes(Buffer.from(command));
-    return (await this.ask(`(Query ((sid ${state})) (Vernac ${quoted}))`)).messages;
+    return (
+      await this.parseAfter(state, `(Query (${this.placeOf('sid', state)}) (Vernac ${quoted}))`)
+    ).messages;
   };
 
   readonly ask = async (command: string, offset = 0): Promise<Reply<Sexp>> => {
@@ -167,6 +165,42 @@ class Sertop implements Prover {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.process[Symbol.asyncDispose]();
+  }
+
+  /**
+   * Sends a request that parses some text after `state`. Coq 8.9 parses only at the end of its
+   * document, so later sentences are taken back meanwhile. No other request may come in between.
+   */
+  private async parseAfter(state: StateId, command: string, offset = 0): Promise<Reply<Sexp>> {
+    const later = this.parsesOnlyAtEnd ? this.statesAfter(state) : [];
+    const [first] = later;
+    if (first === undefined) return this.ask(command, offset);
+    const cancelled = this.ask(`(Cancel (${first}))`);
+    const reply = this.ask(command, offset);
+    const restored = later.flatMap((each) => {
+      const { bytes } = this.originOf({ state: each }).text;
+      const adding = this.process.request(`(Add ((lim 1) (newtip ${each})) ${quoteBytes(bytes)})`);
+      const hasRun = !this.earlyMessages.has(each);
+      return hasRun ? [adding, this.ask(`(Exec ${each})`)] : adding;
+    });
+    await Promise.all([cancelled, reply.catch(() => undefined), ...restored]);
+    return reply;
+  }
+
+  private get parsesOnlyAtEnd(): boolean {
+    return this.options.installation.series <= 809;
+  }
+
+  /** Coq 8.9 is left to find the end itself, since after a nested proof that is a state of its own. */
+  private placeOf(setting: string, state: StateId): string {
+    return this.parsesOnlyAtEnd ? '' : `(${setting} ${state})`;
+  }
+
+  /** Oldest first. */
+  private statesAfter(state: StateId): StateId[] {
+    const later: StateId[] = [];
+    for (let at = this.tip; at !== state; at = this.originOf({ state: at }).parent) later.push(at);
+    return later.reverse();
   }
 
   private syntaxIn(reply: Reply<Sexp>, text: Excerpt): (Span & Syntax) | undefined {

@@ -65,3 +65,11 @@ test('without the probe, leaves out the folders that do not exist', async () => 
   const { stdout } = await execa(program, rest);
   expect(stdout).toBe(`--print0|-Q|${cwd}/a b,A|--topfile=${cwd}/A.v|`);
 });
+
+test.each([
+  [819, false],
+  [820, true],
+])('sertop %i can do without its serializers: %s', (series, isOptional) => {
+  const { command } = planLaunch(call('-Q . A'), 'A.A', coq(series, true), { asts: false });
+  expect(command.argv.join().includes('without-serializers')).toBe(isOptional);
+});
