@@ -38,10 +38,12 @@ or_archived() {
   opam repository add --rank=-1 default-archive "$(unpack default-archive)" >&2 && "$@"
 }
 
-# The first is only the quickest way to the usual answer. The last one compiles Coq again.
+# The first solve is the quickest way to the usual answer, and the second explains best if there is
+# none. Only the last one compiles Coq again.
 resolve_keeping_most() {
-  resolve $request $(cat "$state/toolchain") 2>/dev/null ||
-    resolve $request $(cat "$state/essential" "$state/under-coq") $wishes 2>/dev/null ||
+  resolve $request $(cat "$state/toolchain") 2>/dev/null && return
+  resolve $request $(cat "$state/essential") >/dev/null || return
+  resolve $request $(cat "$state/essential" "$state/under-coq") $wishes 2>/dev/null ||
     resolve $request $(cat "$state/essential") $wishes
 }
 
