@@ -26,11 +26,13 @@ export function coqString(text: string): string {
   return `"${text.replaceAll('"', '""')}"`;
 }
 
-/** From 8.16 Coq finds a plugin through findlib, and before that in its `-I` folders. */
-export function probeLoading(series: number): { flags: string[]; sentence: string } {
-  return series >= 816
-    ? { flags: [], sentence: 'Declare ML Module "coqtainer-probe.plugin".' }
-    : { flags: ['-I', PROBE_FOLDER], sentence: 'Declare ML Module "coqtainer_probe".' };
+/**
+ * From 8.16 Coq finds a plugin through findlib. Before that it needs the full path, since the
+ * workers of `par:` load the plugin again without the prover's folders.
+ */
+export function sentenceToLoadProbe(series: number): string {
+  const plugin = series >= 816 ? 'coqtainer-probe.plugin' : `${PROBE_FOLDER}/coqtainer_probe.cmxs`;
+  return `Declare ML Module "${plugin}".`;
 }
 
 /** Adds the probe's folder and `folders` to the OCAMLPATH that the image or the build has set. */

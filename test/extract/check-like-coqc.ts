@@ -30,8 +30,8 @@ async function verdictsOn(source, attempts, options) {
 export function checkLikeCoqc(setup) {
   const { series, backend: prover, hasSerapi, hasProbe } = setup;
   const hasLtac2 = series >= 811;
-  // Only the probe makes the workers of `par:` start under sertop, and on 8.10 they cannot load it.
-  const runsPar = prover !== 'sertop' || (hasProbe && series >= 811);
+  // Only the probe makes the workers of `par:` start under sertop.
+  const runsPar = prover !== 'sertop' || hasProbe;
   const together = joinInputs(
     ['reset-initial', 'past-error', runsPar ? 'par' : [], hasLtac2 ? 'ltac2-let' : []].flat(),
   );
@@ -122,7 +122,7 @@ export function checkLikeCoqc(setup) {
   test('`check` proves each finished proof, and none at or after an error of coqc', async () => {
     const finished = data.proofs.filter(({ status }) => ['qed', 'defined'].includes(status));
     expect(finished).toHaveLength(
-      2 + (runsPar ? 4 : 0) + (hasLtac2 ? 12 : 0) + (series < 810 ? 1 : 0),
+      1 + (runsPar ? 4 : 0) + (hasLtac2 ? 13 : 0) + (series < 810 ? 2 : 0),
     );
     const [, ownScript] = readFiles(together)['Print.v'].split('\n');
     const beyond = [

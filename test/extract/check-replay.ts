@@ -108,8 +108,8 @@ export function checkReplay({ series, hasProbe, hasSerapi, hasTrees, core, optio
       'Check (x, A.x, A.B.x, A.B.c, A.B.ab).',
       ['x', 'A.x', 'A.B.x', 'A.B.c', 'A.B.ab'].map((x) => `P.Modules.${x}`),
     ],
-    // The glob of 8.12 has nothing on imported modules.
-    ['Import A.B.', series <= 812 ? [] : ['P.Modules.A.B']],
+    // An older glob has nothing on imported modules.
+    ['Import A.B.', series <= 813 ? [] : ['P.Modules.A.B']],
     ['Check x.', ['P.Modules.A.B.x']],
     ['Check G.same.', ['P.Modules.G.same']],
   ])('qualifies the names in %s', (text, references) => {

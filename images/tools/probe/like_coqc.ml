@@ -2,13 +2,7 @@
 
 (* The workers that run [par:] are started with the same flags, and refuse sertop's. *)
 let () =
-  if Filename.basename Sys.argv.(0) = "sertop" then begin
-    Array.fill Sys.argv 1 (Array.length Sys.argv - 1) "-q";
-#if COQ < 816
-    (* They load this plugin too, and do not ask findlib for it. *)
-    Array.blit [|"-I"; "/opt/coqtainer/lib/coqtainer-probe"|] 0 Sys.argv 1 2
-#endif
-  end
+  if Filename.basename Sys.argv.(0) = "sertop" then Array.fill Sys.argv 1 (Array.length Sys.argv - 1) "-q"
 
 #if COQ > 820
 let include_folder _ = ()

@@ -2,7 +2,7 @@
 import type { Command } from '../../runtime/sandbox.js';
 import { parseCompilerArguments } from '../../trace/compiler-arguments.js';
 import type { Installation } from '../installation.js';
-import { probeLoading, withProbeOnPath } from '../probe.js';
+import { sentenceToLoadProbe, withProbeOnPath } from '../probe.js';
 import type { Invocation } from '../prover.js';
 
 const NOT_FOR_REPLAY = new RegExp(
@@ -30,15 +30,9 @@ export function planLaunch(
   const flags = parseCompilerArguments(args)
     .options.filter(({ flag }) => !NOT_FOR_REPLAY.test(flag))
     .flatMap(({ flag, values }) => [flag, ...values]);
-  const probe = hasProbe ? probeLoading(series) : undefined;
-  const argv = [
-    ...WITH_MERGED_STDERR,
-    coqidetop,
-    ...SERVER_FLAGS,
-    '-top',
-    library,
-    ...(probe?.flags ?? []),
-    ...flags,
-  ];
-  return { command: withProbeOnPath({ argv, cwd, env }), preamble: probe ? [probe.sentence] : [] };
+  const argv = [...WITH_MERGED_STDERR, coqidetop, ...SERVER_FLAGS, '-top', library, ...flags];
+  return {
+    command: withProbeOnPath({ argv, cwd, env }),
+    preamble: hasProbe ? [sentenceToLoadProbe(series)] : [],
+  };
 }

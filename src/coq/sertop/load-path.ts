@@ -2,8 +2,8 @@
 import { posix } from 'node:path';
 
 import { parseCompilerArguments } from '../../trace/compiler-arguments.js';
-import { type Installation, PROBE_FOLDER } from '../installation.js';
-import { coqString, probeLoading } from '../probe.js';
+import type { Installation } from '../installation.js';
+import { coqString, sentenceToLoadProbe } from '../probe.js';
 import type { Invocation } from '../prover.js';
 
 /** 8.9 has no `--topfile`, and 8.10 answers no query about goals when it is given. */
@@ -46,17 +46,13 @@ export function planLoadPath(
   // These versions of sertop do not read COQPATH.
   const unread = series < FIRST_WITH_TOPFILE ? coqPath.map(unnamed) : [];
   if (hasProbe) {
-    const { flags, sentence } = probeLoading(series);
     const bind = ({ flag, folder, prefix }: Binding) =>
       `Coqtainer_bind_${flag.slice(1)} ${coqString(folder)} ${coqString(prefix)}.`;
     const include = (folder: string) => `Coqtainer_include ${coqString(folder)}.`;
-    // A document that is opened with a request has none of the flags' folders.
-    const finding = series < FIRST_WITH_TOPFILE ? [`Add ML Path ${coqString(PROBE_FOLDER)}.`] : [];
     return {
-      flags,
+      flags: [],
       sentences: [
-        ...finding,
-        sentence,
+        sentenceToLoadProbe(series),
         'Coqtainer_bind_cwd.',
         ...includes.map(include),
         ...[...unread, ...bindings].map(bind),
