@@ -38,10 +38,13 @@ function playBack(name) {
 }
 
 describe.each([
-  [812, true],
+  [809, false],
+  [810, true],
   [812, false],
+  [813, true],
   [816, true],
   [816, false],
+  [819, false],
 ])('sertop %i, with the probe: %s', (series, hasProbe) => {
   let replay;
   beforeAll(async () => {
