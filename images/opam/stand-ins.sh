@@ -15,6 +15,12 @@ define() {
 
 is_defined() { [ -d "$repositories/debian/packages/$1" ]; }
 
+# For a library that does not tell findlib its version.
+version_in_debian() {
+  owner=$(dpkg-query --search "$(ocamlfind query "$1")/META" 2>/dev/null) &&
+    dpkg-query --show --showformat '${source:Upstream-Version}' "${owner%%:*}"
+}
+
 define_toolchain() {
   ocaml=$(ocamlc -version)
   variables='native: true native-tools: true native-dynlink: true preinstalled: true compiler: \"system\"'
@@ -24,9 +30,11 @@ define_toolchain() {
     define "$package"
   done
   # Coq and SerAPI are linked with these, so a plugin must not be linked with another copy.
-  ocamlfind list 2>/dev/null | sed -n 's/^\([A-Za-z0-9_-]*\) *(version: \(v\?[0-9][A-Za-z0-9.+~-]*\))$/\1 \2/p' |
+  ocamlfind list 2>/dev/null | sed -n 's/^\([A-Za-z0-9_-]*\) *(version: \([A-Za-z0-9./+~-]*\))$/\1 \2/p' |
     while read -r name version; do
-      [ "$version" = "$ocaml" ] || [ "$name" = findlib ] || is_defined "$name" || define "$name.$version"
+      if [ "$version" = "$ocaml" ] || [ "$name" = findlib ] || is_defined "$name"; then continue; fi
+      case $version in [0-9]* | v[0-9]*) ;; *) version=$(version_in_debian "$name") || continue ;; esac
+      define "$name.$version"
     done
 }
 

@@ -67,6 +67,13 @@ export function checkDebianWithOpam(coq, packaged, module) {
     });
   });
 
+  if (coq === '8.20')
+    test('counts the libraries that SerAPI is linked with as installed', () => {
+      expect(Object.keys(data.result.environment.opam_packages)).toEqual(
+        expect.arrayContaining(['ppx_deriving', 'sexplib', 'yojson']),
+      );
+    });
+
   test('a replay finds them too', async () => {
     const prover = coq === '8.20' ? 'sertop' : 'coqidetop';
     const { result, steps } = await extractAll(project, { ...options, prover });

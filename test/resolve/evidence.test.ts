@@ -2,7 +2,6 @@
 import { expect, test } from 'vitest';
 
 import { kindOf } from '../../src/image/blueprint.js';
-
 import { loadProject } from '../../src/project/project.js';
 import { eraOf } from '../../src/resolve/era.js';
 import { needsOfLog } from '../../src/resolve/infer.js';
