@@ -5,7 +5,7 @@ import { errorForExit } from '../coq/connection.js';
 import { commonKind } from '../coq/kinds.js';
 import { normalizeMessages } from '../coq/messages.js';
 import { ProofStateReader } from '../coq/proof-states.js';
-import { CoqError, errorIn, ProverDeath } from '../coq/prover.js';
+import { CoqError, errorIn, ProverDeath, withOuterProofs } from '../coq/prover.js';
 import { GoalTableBuilder } from '../dataset/goal-table.js';
 import type { FileError, Span } from '../model/records.js';
 import { SourceText } from '../model/source-text.js';
@@ -38,6 +38,7 @@ export class Recording {
   private states = new ProofStateReader(this.goals.maker);
   /** One for each sentence that was compiled. Those that admit a proof are not the file's own. */
   private readonly sentences: (TabledSentence | undefined)[] = [];
+  private openProofs: string[] = [];
   private trees = 0;
   private ending: LineOf<'end'> | undefined;
 
@@ -81,6 +82,7 @@ export class Recording {
 
   private readSentence(line: LineOf<'sentence'>): TabledSentence | undefined {
     const goals = this.states.goalsOf(line);
+    this.openProofs = withOuterProofs(line.proofs, this.openProofs);
     const span = this.inSource(line);
     if (!span) return undefined;
     this.noteLosses(span, line.losses);
@@ -91,7 +93,7 @@ export class Recording {
         ast: this.placed(line.ast),
       },
       messages: line.messages && normalizeMessages(line.messages),
-      proofs: line.proofs,
+      proofs: this.openProofs,
       goals,
       meanings: new Map(line.meanings.map(([name, ...meanings]) => [name, meanings])),
     };
