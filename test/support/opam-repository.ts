@@ -44,6 +44,8 @@ export async function opamOnDebian(coq) {
   const runtime = connectEngine;
   // There is no package "any", so only the layers under the dependencies can be built.
   if (!(await (await runtime()).images.find(name)))
-    await expect(ensureImage(plan, new LogFile(freshPath()), { runtime })).rejects.toThrow('any');
+    await expect(ensureImage(plan, new LogFile(freshPath()), { runtime })).rejects.toThrow(
+      'cannot meet',
+    );
   return name;
 }
