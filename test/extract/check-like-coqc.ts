@@ -30,8 +30,8 @@ async function verdictsOn(source, attempts, options) {
 export function checkLikeCoqc(setup) {
   const { series, backend: prover, hasSerapi, hasProbe } = setup;
   const hasLtac2 = series >= 811;
-  // Only the probe makes the workers of `par:` start under sertop.
-  const runsPar = prover !== 'sertop' || hasProbe;
+  // Only the probe makes the workers of `par:` start under sertop, and on 8.14 they die anyway.
+  const runsPar = prover !== 'sertop' || (hasProbe && series !== 814);
   const together = joinInputs(
     ['reset-initial', 'past-error', runsPar ? 'par' : [], hasLtac2 ? 'ltac2-let' : []].flat(),
   );

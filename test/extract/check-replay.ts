@@ -109,7 +109,7 @@ export function checkReplay({ series, hasProbe, hasSerapi, hasTrees, core, optio
       ['x', 'A.x', 'A.B.x', 'A.B.c', 'A.B.ab'].map((x) => `P.Modules.${x}`),
     ],
     // An older glob has nothing on imported modules.
-    ['Import A.B.', series <= 813 ? [] : ['P.Modules.A.B']],
+    ['Import A.B.', series <= 814 ? [] : ['P.Modules.A.B']],
     ['Check x.', ['P.Modules.A.B.x']],
     ['Check G.same.', ['P.Modules.G.same']],
   ])('qualifies the names in %s', (text, references) => {
