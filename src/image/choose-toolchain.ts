@@ -3,7 +3,14 @@ import { groupBy } from '../collections/group.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { OpamPackage } from '../project/opam/packages.js';
 import { boundsCoq, objectionToCoq } from './compiler-bounds.js';
-import { isHopeless, isOfKind, kindsAllowedBy, type Offer, offersFor } from './offers.js';
+import {
+  bestFitOf,
+  isHopeless,
+  isOfKind,
+  kindsAllowedBy,
+  type Offer,
+  offersFor,
+} from './offers.js';
 import { type ToolchainRequest, whoAsked } from './request.js';
 import { type Supply, takeOffer } from './take-offer.js';
 import { type Definition, listSeries, listToolchains, releasesOf, seriesOf } from './toolchains.js';
@@ -34,10 +41,7 @@ export async function chooseToolchain(
   const { offers, reason, advice } = request.coq
     ? namedSeries(packages, request, request.coq.value)
     : newestSeries(packages, request);
-  const offer =
-    offers.find(({ fit }) => fit === 'exact') ??
-    offers.find(({ fit }) => fit === 'inexact') ??
-    offers.at(-1);
+  const offer = bestFitOf(offers);
   if (!offer) throw new Error('images/ lacks a toolchain that it should have.');
   const supply = await takeOffer(offer, packages, request, signal);
   return { ...supply, reason: `${reason}, and ${reasonForKind(offer, offers, request)}`, advice };

@@ -50,6 +50,15 @@ export function offersFor(
   });
 }
 
+/** The quickest of those that fit best. If none can work, the last one's solver says why. */
+export function bestFitOf<T extends Pick<Offer, 'fit'>>(offers: T[]): T | undefined {
+  return (
+    offers.find(({ fit }) => fit === 'exact') ??
+    offers.find(({ fit }) => fit === 'inexact') ??
+    offers.at(-1)
+  );
+}
+
 /** Whether not even opam can give a project what it declares with this series. */
 export function isHopeless(offers: { kind?: ToolchainKind; fit: Offer['fit'] }[]): boolean {
   return offers.some(({ kind }) => kind !== 'debian') && offers.every(({ fit }) => fit !== 'exact');

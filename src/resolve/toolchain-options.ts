@@ -3,7 +3,7 @@ import { groupBy } from '../collections/group.js';
 import { archiveSupports } from '../image/archive-support.js';
 import { objectionToCoq } from '../image/compiler-bounds.js';
 import { requestAt } from '../image/follow-manifest.js';
-import { isHopeless, kindsAllowedBy, type Offer, offersFor } from '../image/offers.js';
+import { bestFitOf, isHopeless, kindsAllowedBy, type Offer, offersFor } from '../image/offers.js';
 import { packagesNeeded, type PlanRequest } from '../image/plan.js';
 import { type Asked, askedBy } from '../image/request.js';
 import {
@@ -132,10 +132,7 @@ function withUsual(options: ToolchainOption[], own: Asked<string> | undefined): 
     byVersion.find((each) => each[0]?.isNamed === true || !isHopeless(each)) ?? byVersion[0] ?? [];
   const version = ofVersion[0]?.choice.coq;
   const usual =
-    ofVersion.find(({ fit, isAllowed }) => fit === 'exact' && isAllowed) ??
-    ofVersion.find(({ fit }) => fit === 'exact') ??
-    ofVersion.find(({ fit }) => fit === 'inexact') ??
-    ofVersion.at(-1);
+    ofVersion.find(({ fit, isAllowed }) => fit === 'exact' && isAllowed) ?? bestFitOf(ofVersion);
   const choice = version && version !== own && version.by !== 'search' ? { coq: version } : {};
   return options.map((each) => (each === usual ? { ...each, choice, isUsual: true } : each));
 }
