@@ -5,7 +5,14 @@
  */
 import { z } from 'zod';
 
+import type { Detail } from '../model/vocabulary.js';
 import type { Command } from '../runtime/sandbox.js';
+import {
+  type Declared,
+  declaredSchema,
+  type SentDeclaration,
+  sentDeclarationSchema,
+} from './declared.js';
 import { LIBRARY_FOLDER, PROBE_FOLDER } from './installation.js';
 import { PLAIN_GOALS, ProofStateReader, sentStateSchema } from './proof-states.js';
 import {
@@ -47,6 +54,8 @@ export function withProbeOnPath({ argv, ...command }: Command, folders: string[]
 export class Probe implements Inspector {
   private readonly states = new ProofStateReader(PLAIN_GOALS);
   private mustForget = false;
+  /** The state that the probe compares the next one with. */
+  private marked: StateId | undefined;
 
   constructor(private readonly query: Query) {}
 
@@ -54,7 +63,8 @@ export class Probe implements Inspector {
     const command = `${this.mustForget ? 'Coqtainer_forget. ' : ''}Coqtainer_${detail}.`;
     this.mustForget = false;
     const sent = await this.ask(state, command, sentStateSchema);
-    return { proofs: sent.proofs, goals: this.states.goalsOf(sent) };
+    this.states.addTerms(sent.nodes);
+    return { proofs: sent.proofs, goals: this.states.goalsOf(sent.goals) };
   }
 
   /** Call after a rewind: an evar in an unchanged goal may now have another value. */
@@ -64,6 +74,21 @@ export class Probe implements Inspector {
 
   locate(state: StateId, names: string[]): Promise<string[][]> {
     return this.ask(state, `Coqtainer_locate ${names.map(coqString).join(' ')}.`, meaningsSchema);
+  }
+
+  async declared(before: StateId, after: StateId, detail: Detail): Promise<Declared[]> {
+    const marking = before === this.marked ? undefined : this.query(before, 'Coqtainer_mark.');
+    this.marked = after;
+    const command = `Coqtainer_declared_${detail === 'full' ? 'terms' : 'text'} ${after}.`;
+    const [, declared] = await Promise.all([
+      marking,
+      this.ask(after, command, declaredSchema.nullable()),
+    ]);
+    return declared ? [declared] : [];
+  }
+
+  declarationsOf(state: StateId, name: string): Promise<SentDeclaration[]> {
+    return this.ask(state, `Coqtainer_library ${coqString(name)}.`, z.array(sentDeclarationSchema));
   }
 
   trust(state: StateId): Promise<string> {

@@ -48,8 +48,12 @@ export class ProofStateReader<T, H, G> {
 
   constructor(private readonly make: GoalMaker<T, H, G>) {}
 
-  goalsOf({ goals, nodes }: Pick<SentState, 'goals' | 'nodes'>): GoalGroups<G> | null {
+  /** Call it before `goalsOf`, with the nodes that came with the goals. */
+  addTerms(nodes: SentState['nodes']): void {
     for (const node of nodes) this.terms.push(this.make.term(mapNode(node, this.termAt)));
+  }
+
+  goalsOf(goals: SentState['goals']): GoalGroups<G> | null {
     if (!goals) return null;
 
     const current = new Map<number, G>();

@@ -2,7 +2,9 @@
 import { type Fault, faultIn } from '../model/fault.js';
 import type { FileError, Goals, Message, Span } from '../model/records.js';
 import type { SourceText } from '../model/source-text.js';
+import type { Detail } from '../model/vocabulary.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
+import type { Declared, SentDeclaration } from './declared.js';
 import type { Installation } from './installation.js';
 
 /** Part of a file. Every span in a reply counts from the start of the file. */
@@ -117,6 +119,10 @@ export interface Inspector {
   locate(state: StateId, names: string[]): Promise<string[][]>;
   /** A fingerprint of the kernel's typing flags and, with the probe, of its number of axioms. */
   trust(state: StateId): Promise<string>;
+  /** What was declared on the way from one state to a later one. Only the probe can tell. */
+  declared?(before: StateId, after: StateId, detail: Detail): Promise<Declared[]>;
+  /** The declarations of a library that is loaded. Only the probe can tell. */
+  declarationsOf?(state: StateId, library: string): Promise<SentDeclaration[]>;
 }
 
 /** Runs a command at a state without changing it, and returns what the command prints. */

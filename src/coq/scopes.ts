@@ -16,6 +16,10 @@ export class Scopes {
     private readonly open: Scope[] = [],
   ) {}
 
+  get depth(): number {
+    return this.open.length;
+  }
+
   get isInSection(): boolean {
     return this.open.some(({ isSection }) => isSection);
   }

@@ -61,7 +61,7 @@ export function describeLimitations(
     ...(hasProbe
       ? []
       : [
-          `The probe, coqtainer's Coq plugin, does not compile in this image (its /opt/coqtainer/probe.log says why), so ${withoutProbe}.`,
+          `The probe, coqtainer's Coq plugin, does not compile in this image (its /opt/coqtainer/probe.log says why), so ${withoutProbe}. There are no declarations, \`uses\` or \`axioms\`.`,
         ]),
   ];
 }

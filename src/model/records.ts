@@ -15,6 +15,13 @@ export const fileNameSchema = z
     'not a plain relative path',
   );
 
+/** A compiled file that Coq has loaded. `path` is that of its `.vo` in the container. */
+export const loadedLibrarySchema = z.object({
+  name: z.string().regex(/^[^\s./"]+(\.[^\s./"]+)*$/),
+  path: z.string(),
+});
+export type LoadedLibrary = z.infer<typeof loadedLibrarySchema>;
+
 /** `T` is the type of a term. Terms are absent unless requested, and null if unavailable. */
 export interface Hypothesis<T = Term> {
   names: string[];

@@ -6,15 +6,34 @@ export const DETAILS = ['full', 'text'] as const;
 export type Detail = (typeof DETAILS)[number];
 
 /** Large fields that rows lack unless they are asked for. */
-export const EXTRAS = ['ast', 'terms', 'polish', 'commands'] as const;
+export const EXTRAS = ['ast', 'terms', 'polish', 'commands', 'context'] as const;
 export type Extra = (typeof EXTRAS)[number];
 
 /** The outcomes of checking a repair's broken state, from most to least informative. */
 export const VERDICTS = ['fails', 'passes', 'unchecked'] as const;
 export type RepairVerdict = (typeof VERDICTS)[number];
 
+export const DECLARATION_KINDS = [
+  'theorem',
+  'definition',
+  'instance',
+  'projection',
+  'axiom',
+  'inductive',
+  'constructor',
+  'abbreviation',
+  'ltac',
+] as const;
+
+/** Which declarations to export: the project's, those and what its rows name, or all that it loads. */
+export const SCOPES = ['project', 'used', 'all'] as const;
+export type Scope = (typeof SCOPES)[number];
+
 export const FORMATS = ['jsonl', 'parquet'] as const;
 export type Format = (typeof FORMATS)[number];
+
+/** The layouts of other tools, which are made from several tables. */
+export const PEER_FORMATS = ['leandojo', 'proverbot'] as const;
 
 export const BACKENDS = ['recorder', 'sertop', 'coqidetop'] as const;
 export type Backend = (typeof BACKENDS)[number];

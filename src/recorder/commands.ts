@@ -12,6 +12,7 @@ export interface RecorderSettings {
   detail: Detail;
   /** How long the recorder may take to describe one sentence, in seconds. */
   sentenceTimeout: number;
+  splitTactics: boolean;
 }
 
 const FILTER = `${RECORDER_FOLDER}/filter`;
@@ -56,6 +57,7 @@ function environmentFor(settings: RecorderSettings, pipe: string): Record<string
   return {
     COQTAINER_RECORD_PIPE: pipe,
     COQTAINER_RECORD_DETAIL: settings.detail,
+    COQTAINER_RECORD_SUBSTEPS: String(settings.splitTactics),
     COQTAINER_RECORD_TIMEOUT: String(Math.min(settings.sentenceTimeout, MAX_TIMEOUT_SECONDS)),
   };
 }

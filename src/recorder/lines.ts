@@ -1,11 +1,20 @@
 /** What the recorder sends. Each line is the number of a compiler call, a space and a JSON object. */
 import { z } from 'zod';
 
+import { declaredSchema } from '../coq/declared.js';
 import { sentStateSchema } from '../coq/proof-states.js';
 import { messageSchema, spanSchema } from '../model/records.js';
 
 /** What is asked about a sentence. Doing without an answer costs only that field. */
-export const QUERIES = ['terms', 'goals', 'syntax tree', 'qualified names', 'messages'] as const;
+export const QUERIES = [
+  'terms',
+  'goals',
+  'syntax tree',
+  'qualified names',
+  'messages',
+  'declarations',
+  'substeps',
+] as const;
 
 /** An answer that was lost, either to Coq's error or to a death with this exit code. */
 const lossesSchema = z.array(
@@ -15,6 +24,14 @@ export type SentLosses = z.infer<typeof lossesSchema>;
 
 /** Any bytes, as one character each. */
 const bytesSchema = z.string().transform((text) => Buffer.from(text, 'latin1'));
+
+const sentSubstepSchema = spanSchema.extend({
+  tactic: z.string(),
+  selector: z.string(),
+  works_on: z.array(z.int()),
+  leaves: z.array(z.int()),
+  goals: sentStateSchema.shape.goals,
+});
 
 /** Offsets are Coq's, which count from after a byte-order mark. */
 const lineSchema = z.discriminatedUnion('type', [
@@ -29,6 +46,9 @@ const lineSchema = z.discriminatedUnion('type', [
     /** Each has a name as it is written, and then the full names that it may refer to. */
     meanings: z.array(z.tuple([z.string()], z.string())),
     ast: z.string().nullable(),
+    declared: declaredSchema.nullable(),
+    /** Offsets count from the sentence's start. Their goals are sent before the sentence's own. */
+    substeps: z.array(sentSubstepSchema).nullable(),
     ...sentStateSchema.shape,
     losses: lossesSchema,
   }),

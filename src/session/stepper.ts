@@ -164,7 +164,7 @@ export class Stepper {
     if (syntax instanceof ProverDeath) return syntax;
     const { proofs, goals } =
       withGoals ?? (await prover.inspector.proofState(sentence.state, 'none'));
-    const meanings = new Map(names.map((name, i) => [name, found?.[i] ?? []]));
+    const meanings = new Map(found?.map((each, i) => [names[i] ?? '', each]));
     return { proofs, goals, syntax, meanings, messages };
   }
 }

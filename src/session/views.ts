@@ -39,14 +39,16 @@ export function recordsAt(
   for (const { bytes, start } of path) bytes.copy(text, start);
 
   const written = new SourceText(text);
-  const { records, terms } = assembleRecords(written, path, names, [...admissions]);
+  const { records, terms } = assembleRecords(written, path, { names, admissions: [...admissions] });
   const asts = options.with?.includes('ast')
     ? path.map(({ syntax }) => syntax?.ast ?? null)
     : undefined;
   return allRowsOf({
     id,
+    library: '',
     source: written,
     records,
+    extras: options.with ?? [],
     asts,
     goalExtras: goalExtrasOf(terms, options),
   });

@@ -49,3 +49,13 @@ function nodeSchema<T>(child: z.ZodType<T>): z.ZodType<Node<T>> {
 export const termSchema: z.ZodType<Term> = nodeSchema(z.lazy(() => termSchema));
 
 export const termTableSchema = z.array(nodeSchema(z.int()));
+
+/** The same, where an application may be a list of its head and its arguments. */
+export const compactTermTableSchema = z.array(
+  z.union([
+    z
+      .tuple([z.int()], z.int())
+      .transform(([head, ...args]): Node<number> => ({ kind: 'app', head, args })),
+    termTableSchema.element,
+  ]),
+);

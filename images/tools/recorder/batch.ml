@@ -1,13 +1,14 @@
 (* Describes sentences that have run, from the states that were kept of them.
    src/recorder/lines.ts reads the result. *)
 
-type sentence = {
+type 'objects sentence = {
   span : int * int;
   syntax : Vernacexpr.vernac_control;
   messages : Messages.message list;
   proofs : string list;
   before : Vernacstate.t;
   after : Vernacstate.t;
+  snapshots : 'objects Declared.snapshot * 'objects Declared.snapshot;
 }
 
 let restored = ref None
@@ -37,11 +38,22 @@ let start_fork id () =
   ignore (Hooks.freeze ());
   Job.send (Job.line id {|{"type":"tables"}|})
 
-let describe { Isolation.attempt } ~names { span = (start, stop) as span; syntax; messages; proofs; before; after } =
+let describe { Isolation.attempt } ~source ~names { span = (start, stop) as span; syntax; messages; proofs; before; after; snapshots } =
   let is_full = Job.wants_everything () in
+  let command = Compat.command_of syntax in
   let or_null = Option.default Json.Null in
   let meanings () = Json.List (List.map (fun name -> Json.strings (name :: Full_names.meanings name)) names) in
   let meanings = if names = [] then None else attempt Isolation.Names (at before meanings) in
+  let substeps () =
+    restored := None;
+    Substeps.describe ~terms:is_full ~before ~after (String.sub source start (stop - start))
+  in
+  let may_split = Job.splits_tactics () && Option.has_some (Raw_syntax.tactic_in command) in
+  let substeps = if may_split then attempt Isolation.Substeps substeps else None in
+  let declared = attempt Isolation.Declarations @@ fun () ->
+    let restore = at after ignore in
+    Declared.between ~restore ~terms:is_full ~references:(References.of_command ~restore ~start command) (fst snapshots) (snd snapshots)
+  in
   let goals query ~terms = attempt query (at after (fun () -> Goals.current ~terms)) in
   let goals =
     if proofs = [] then None
@@ -53,8 +65,9 @@ let describe { Isolation.attempt } ~names { span = (start, stop) as span; syntax
   let tree = if is_full then attempt Isolation.Tree (fun () -> Trees.describe ~in_state:(at after) span syntax) else None in
   [
     "type", Json.String "sentence"; "start", Json.Int start; "end", Json.Int stop;
-    "kind", Json.String (Kinds.of_sentence (Compat.command_of syntax));
+    "kind", Json.String (Kinds.of_sentence command);
     "messages", or_null messages; "meanings", Option.default (Json.List []) meanings; "ast", or_null tree;
+    "declared", or_null declared; "substeps", or_null substeps;
   ] @ Goals.state_fields ~proofs (or_null goals)
 
 let send { Job.id; glob; _ } ~source sentences =
@@ -64,5 +77,5 @@ let send { Job.id; glob; _ } ~source sentences =
   Isolation.run ~id ~progress_file:(Job.progress_file id) ~send:Job.send ~start:(start_fork id) ~count:(Array.length sentences)
     (fun guard i ->
        tune_heap ();
-       describe guard ~names:(Own_names.within references ~source sentences.(i).span) sentences.(i));
+       describe guard ~source ~names:(Own_names.within references ~source sentences.(i).span) sentences.(i));
   if Job.wants_everything () && sentences <> [||] then Trees.request ~id (Array.map (fun { span; syntax; _ } -> span, syntax) sentences)

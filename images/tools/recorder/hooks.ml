@@ -83,6 +83,27 @@ let snapshot state = match Stm.state_of_id ~doc:(Stm.get_doc 0) state with
 #endif
   | _ -> freeze ()
 
+let parse_tactic text =
+  let entry = Pvernac.main_entry (Pvernac.lookup_proof_mode "Classic") in
+#if COQ >= 900
+  Option.get (Procq.parse_string entry text)
+#elif COQ >= 811
+  Option.get (Pcoq.parse_string entry text)
+#else
+  (Option.get (Pcoq.parse_string entry text)).CAst.v
+#endif
+
+(* Returns the state after the sentence, which is then also the current one. *)
+let run_tactic st text =
+  restore st;
+#if COQ >= 820
+  Vernacinterp.interp ~intern:Vernacinterp.fs_intern ~verbosely:false ~st (parse_tactic text)
+#elif COQ >= 811
+  Vernacinterp.interp ~verbosely:false ~st (parse_tactic text)
+#else
+  Vernacentries.interp ~verbosely:false ~st (CAst.make (parse_tactic text))
+#endif
+
 #if COQ >= 900
 let run_compiler () = Coqc.main (List.tl (Array.to_list Sys.argv))
 #else

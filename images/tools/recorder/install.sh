@@ -36,7 +36,7 @@ else
   echo 'include Derived_trees' >trees.ml
 fi
 # shellcheck disable=SC2086
-pack recorder $common $trees trees hooks messages own_names sentence_span batch recorder
+pack recorder $common $trees trees hooks messages own_names sentence_span tactic_parts substeps batch recorder
 link coqtainer_recorder.cmx -o "$recorder"
 
 # It must record, and print what the real compiler prints.

@@ -2,9 +2,12 @@
    nothing that a printer or a serializer does can reach the compiler's own state. *)
 
 (* What is asked about an item. src/recorder/lines.ts has the same words. *)
-type query = Messages | Names | Terms | Goals | Tree
+type query = Messages | Names | Terms | Goals | Tree | Declarations | Substeps
 
-let queries = [Messages, "messages"; Names, "qualified names"; Terms, "terms"; Goals, "goals"; Tree, "syntax tree"]
+let queries = [
+  Messages, "messages"; Names, "qualified names"; Terms, "terms"; Goals, "goals"; Tree, "syntax tree";
+  Declarations, "declarations"; Substeps, "substeps";
+]
 
 (* [attempt query answer] is None if [answer] raises, or has killed an earlier fork. *)
 type guard = { attempt : 'a. query -> (unit -> 'a) -> 'a option }

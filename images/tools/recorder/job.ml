@@ -9,6 +9,7 @@ type t = {
 }
 
 let wants_everything () = Sys.getenv "COQTAINER_RECORD_DETAIL" = "full"
+let splits_tactics () = Sys.getenv_opt "COQTAINER_RECORD_SUBSTEPS" = Some "true"
 let sentence_timeout () = float_of_string (Sys.getenv "COQTAINER_RECORD_TIMEOUT")
 
 let folder id = Printf.sprintf "/tmp/.recording-%d" id

@@ -1,5 +1,6 @@
-(* Finds the names by which a file refers to its own globals. A glob leaves out their inner module,
-   so src/extract/names.ts needs to know what each name meant at its place. *)
+(* Finds the names by which a file refers to its own globals and to abbreviations. A glob leaves out
+   the inner module of the first and the meaning of the second, so src/extract/names.ts needs to
+   know what each name meant at its place. *)
 
 let library = ref ""
 let bytes_read = ref 0
@@ -11,7 +12,8 @@ let read_references glob =
   String.split_on_char '\n' text |> CList.map_filter @@ fun line ->
   match String.split_on_char ' ' line with
   | [header] when header <> "" && header.[0] = 'F' -> library := String.sub header 1 (String.length header - 1); None
-  | [place; owner; _; name; kind] when owner = !library && place.[0] = 'R' && kind <> "var" && not (String.contains name ':') ->
+  | [place; owner; _; name; kind]
+    when place.[0] = 'R' && (owner = !library || kind = "abbrev" || kind = "syndef") && kind <> "var" && not (String.contains name ':') ->
     Scanf.sscanf place "R%d:%d" (fun first last -> Some (first, last, name))
   | _ -> None
 

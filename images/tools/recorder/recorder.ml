@@ -53,7 +53,7 @@ let start state =
   source := String.sub text mark (String.length text - mark);
   send "start" ["path", Json.String job.Job.file; "source", Json.bytes text];
   Messages.start job;
-  latest := Some (Hooks.snapshot state)
+  latest := Some (Hooks.snapshot state, Declared.snapshot None)
 
 let on_parsed sentence =
   if Option.has_some !parsed then failwith "Coq put off running a sentence.";
@@ -63,18 +63,18 @@ let on_parsed sentence =
 
 let on_computed state = match !latest, !parsed with
   | None, _ -> start state
-  | Some before, Some syntax when Stateid.equal state !target ->
+  | Some (before, known), Some syntax when Stateid.equal state !target ->
     let messages = Messages.take state in
-    let after = Hooks.snapshot state in
+    let after = Hooks.snapshot state and now_known = Declared.snapshot (Some known) in
     let span = match Hooks.location_of syntax ~state with
       | Some location -> if is_in_file location then Some (Loc.unloc location) else None
       | None -> Some (Sentence_span.first_after !position !source)
     in
     parsed := None;
-    latest := Some after;
+    latest := Some (after, now_known);
     span |> Option.iter (fun span ->
         let proofs = Full_names.open_proofs () in
-        batch := { Batch.span; syntax; messages; proofs; before; after } :: !batch;
+        batch := { Batch.span; syntax; messages; proofs; before; after; snapshots = known, now_known } :: !batch;
         position := snd span;
         incr count;
         if !count mod most_sentences = 0 || heap_words () - !heap_at_batch_start > most_heap_growth then send_batch ())

@@ -77,3 +77,52 @@ let command_of sentence = sentence.CAst.v.Vernacexpr.expr
 #else
 let command_of = Vernacprop.under_control
 #endif
+
+(* Has Coq report the names that [action] resolves to [output], in place of the file's glob. *)
+let with_glob output action =
+#if COQ >= 902
+  Dumpglob.push_output output;
+  let undo = Dumpglob.pop_output in
+#elif COQ >= 813
+  Dumpglob.push_output output;
+  Dumpglob.start_dump_glob ~vfile:"" ~vofile:"";
+  let undo () = Dumpglob.end_dump_glob (); Dumpglob.pop_output () in
+#else
+  Dumpglob.pause ();
+  Dumpglob.set_glob_output output;
+  Dumpglob.start_dump_glob ~vfile:"" ~vofile:"";
+  let undo () = Dumpglob.end_dump_glob (); Dumpglob.continue () in
+#endif
+  match action () with
+  | result -> undo (); result
+  | exception error -> undo (); raise error
+
+let resolve_names argument =
+#if COQ >= 818
+  ignore (Genintern.generic_intern (Genintern.empty_glob_sign ~strict:false (Global.env ())) argument)
+#else
+  ignore (Genintern.generic_intern (Genintern.empty_glob_sign (Global.env ())) argument)
+#endif
+
+(* The global that an abbreviation is only another name for. *)
+#if COQ >= 814
+let global_behind = Smartlocate.global_of_extended_global
+#else
+let global_behind reference = try Some (Smartlocate.global_of_extended_global reference) with Not_found -> None
+#endif
+
+let body_of constant =
+#if COQ >= 811
+  Option.map Util.pi1 (Global.body_of_constant Library.indirect_accessor constant)
+#else
+  Option.map fst (Global.body_of_constant constant)
+#endif
+
+let path_of_library name =
+#if COQ >= 820
+  Result.get_ok (Loadpath.locate_absolute_library name)
+#elif COQ >= 811
+  Loadpath.try_locate_absolute_library name
+#else
+  Library.library_full_filename name
+#endif

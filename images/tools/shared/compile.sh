@@ -30,7 +30,7 @@ done
 
 echo 'include Vernacexpr' >signature.ml
 compile -i signature.ml | awk -f kinds.awk >kinds.ml
-shared_modules="json compat kinds full_names terms goals"
+shared_modules="json compat kinds objects full_names sharing terms goals raw_syntax references dependencies declared"
 
 # Usage: pack NAME MODULE... Packed modules cannot clash with those of a project's own plugin.
 pack() {

@@ -12,11 +12,13 @@ let text_of pp =
 
 let render pp = Json.String (text_of pp)
 
+let term_table = Terms.new_table Terms.as_in_coq
+
 (* [share] returns the hypotheses from a cache if they have been printed already. *)
 let contents ~terms ~share sigma info =
   let env = Compat.goal_env info in
   let with_terms fields = if terms then fields () else [] in
-  let term = Terms.of_term env sigma in
+  let term = Terms.of_term term_table env sigma in
   let hypothesis (names, body, typ) =
     Json.to_string @@ Json.Object ([
         "names", Json.strings (List.map Names.Id.to_string names);
@@ -65,8 +67,15 @@ let same_context =
   CList.equal (fun a b ->
       Names.Id.equal (get_id a) (get_id b) && get_type a == get_type b && Option.equal (==) (get_value a) (get_value b))
 
-let of_proof ~terms proof =
+let groups_of proof =
   let { Proof.goals; stack; sigma; _ } = Proof.data proof in
+  let background = List.fold_left (fun inner (before, after) -> List.rev_append before (inner @ after)) [] stack in
+  (* Unification can solve a goal that is out of focus, and such a goal stays in its list. *)
+  let unsolved (name, evars) = name, CList.map_filter (Evarutil.advance sigma) evars in
+  List.map unsolved ["focused", goals; "background", background; "shelved", Compat.shelved proof; "given_up", Compat.given_up proof]
+
+let of_proof ~terms proof =
+  let { Proof.sigma; _ } = Proof.data proof in
   let is_as_before = Lib.contents () == !settled_under && terms = !settled_with_terms in
   let known = if is_as_before then !settled_goals else Evar.Map.empty in
   let known_contexts = if is_as_before then !settled_contexts else [] in
@@ -94,15 +103,7 @@ let of_proof ~terms proof =
     if is_settled then settled := Evar.Map.add evar info !settled;
     evar, if unchanged then None else Some (contents ~terms ~share sigma info)
   in
-  (* Unification can solve a goal that is out of focus, and such a goal stays in its list. *)
-  let unsolved evars = List.map goal (CList.map_filter (Evarutil.advance sigma) evars) in
-  let background = List.fold_left (fun inner (before, after) -> List.rev_append before (inner @ after)) [] stack in
-  let groups = [
-      "focused", unsolved goals;
-      "background", unsolved background;
-      "shelved", unsolved (Compat.shelved proof);
-      "given_up", unsolved (Compat.given_up proof);
-    ] in
+  let groups = List.map (fun (name, evars) -> name, List.map goal evars) (groups_of proof) in
   settled_goals := !settled;
   settled_contexts := !contexts;
   settled_under := Lib.contents ();
@@ -113,6 +114,6 @@ let of_proof ~terms proof =
 (* The fields that src/coq/proof-states.ts reads. *)
 let state_fields ~proofs goals =
   (* The nodes are taken last, so that a failure in [goals] leaves them for the next state. *)
-  ["proofs", Json.strings proofs; "goals", goals; "nodes", Terms.take_unsent ()]
+  ["proofs", Json.strings proofs; "goals", goals; "nodes", Terms.take_unsent term_table]
 
 let current ~terms = Compat.at_full_depth @@ fun () -> Option.cata (of_proof ~terms) Json.Null (Compat.current_proof ())

@@ -1,26 +1,33 @@
 (* Kernel terms as the nodes of src/model/term.ts, with each subterm replaced by its position in a
-   table. Each distinct node gets one position and is sent once in the life of the process. *)
+   table. Each distinct node gets one position, and is sent once. *)
 
 open Constr
 
-let positions : (string, int) Hashtbl.t = Hashtbl.create 4096
-let unsent = ref []
+(* A table that is only for comparing terms may leave out what should make no difference. *)
+type spelling = { binder : string -> Json.t; global : string -> string; evar : Evar.t -> int }
 
-let position_of node =
+let as_in_coq = { binder = (fun name -> Json.String name); global = (fun name -> name); evar = Evar.repr }
+
+(* Most nodes are applications, and a compact table has each as a list of its head and arguments. *)
+type table = { spelling : spelling; is_compact : bool; positions : (string, int) Hashtbl.t; mutable unsent : Json.t list }
+
+let new_table ?(is_compact = false) spelling = { spelling; is_compact; positions = Hashtbl.create 64; unsent = [] }
+
+let position_of table node =
   let text = Json.to_string node in
-  try Hashtbl.find positions text with Not_found ->
-    let position = Hashtbl.length positions in
-    Hashtbl.add positions text position;
-    unsent := Json.Raw text :: !unsent;
+  try Hashtbl.find table.positions text with Not_found ->
+    let position = Hashtbl.length table.positions in
+    Hashtbl.add table.positions text position;
+    table.unsent <- Json.Raw text :: table.unsent;
     position
 
-let take_unsent () =
-  let nodes = List.rev !unsent in
-  unsent := [];
+let take_unsent table =
+  let nodes = List.rev table.unsent in
+  table.unsent <- [];
   Json.List nodes
 
-let binder annotated = match Context.binder_name annotated with
-  | Names.Name id -> Json.String (Names.Id.to_string id)
+let binder spelling annotated = match Context.binder_name annotated with
+  | Names.Name id -> spelling.binder (Names.Id.to_string id)
   | Names.Anonymous -> Json.Null
 
 let sort_name sigma sort = match EConstr.ESorts.kind sigma sort with
@@ -36,10 +43,10 @@ let cast_method = function
 
 (* The return type and the branches of a match, each as its binders and what is under them. *)
 #if COQ >= 814
-let scope (binders, body) = List.map binder (Array.to_list binders), body
+let scope binder (binders, body) = List.map binder (Array.to_list binders), body
 #else
 (* Before 8.14 they are functions, not always written with [fun]. [tags] has true for each [let]. *)
-let rec scope sigma tags term = match tags with
+let rec scope binder sigma tags term = match tags with
   | [] -> [], term
   | is_let :: tags ->
     let name, inside = match EConstr.kind sigma term with
@@ -49,7 +56,7 @@ let rec scope sigma tags term = match tags with
         let lifted = EConstr.Vars.lift 1 term in
         Json.Null, if is_let then lifted else EConstr.mkApp (lifted, [| EConstr.mkRel 1 |])
     in
-    let names, body = scope sigma tags inside in
+    let names, body = scope binder sigma tags inside in
     name :: names, body
 #endif
 
@@ -58,10 +65,16 @@ let rec all convert items k = match items with
   | [] -> k []
   | item :: rest -> convert item @@ fun first -> all convert rest @@ fun others -> k (first :: others)
 
-let of_term env sigma root =
-  let rec term t k =
-    let node kind fields = k (Json.Int (position_of (Json.Object (("kind", Json.String kind) :: fields)))) in
-    let named kind name = node kind ["name", Json.String name] in
+(* [shared] has the positions of subterms. It is of no use once an evar gets a value. *)
+let of_term ?shared table env sigma root =
+  let binder annotated = binder table.spelling annotated and global name = Json.String (table.spelling.global name) in
+  let rec term t k = match shared with
+    | None -> convert t k
+    | Some cache -> Sharing.remembered cache t convert k
+
+  and convert t k =
+    let node kind fields = k (Json.Int (position_of table (Json.Object (("kind", Json.String kind) :: fields)))) in
+    let named kind name = node kind ["name", global name] in
     let literal kind value = node kind ["value", Json.String value] in
     let abstraction kind name typ body =
       term typ @@ fun typ -> term body @@ fun body ->
@@ -79,11 +92,11 @@ let of_term env sigma root =
       let under fields (binders, body) k =
         term body @@ fun body -> k (Json.Object (fields @ ["binders", Json.List binders; "body", body]))
       in
-      let branch i = under ["name", Json.String (Full_names.of_constructor env (ci_ind, i + 1))] branches.(i) in
+      let branch i = under ["name", global (Full_names.of_constructor env (ci_ind, i + 1))] branches.(i) in
       term scrutinee @@ fun scrutinee -> under [] motive @@ fun motive ->
       all branch (CList.init (Array.length branches) (fun i -> i)) @@ fun branches ->
       node "case" [
-        "inductive", Json.String (Full_names.of_inductive env ci_ind);
+        "inductive", global (Full_names.of_inductive env ci_ind);
         "scrutinee", scrutinee; "motive", motive; "branches", Json.List branches;
       ]
     in
@@ -97,7 +110,8 @@ let of_term env sigma root =
     | Meta id -> node "meta" ["id", Json.Int id]
     | App (head, args) ->
       term head @@ fun head -> all term (Array.to_list args) @@ fun args ->
-      node "app" ["head", head; "args", Json.List args]
+      if table.is_compact then k (Json.Int (position_of table (Json.List (head :: args))))
+      else node "app" ["head", head; "args", Json.List args]
     | Prod (name, typ, body) -> abstraction "prod" name typ body
     | Lambda (name, typ, body) -> abstraction "lambda" name typ body
     | LetIn (name, value, typ, body) ->
@@ -108,13 +122,15 @@ let of_term env sigma root =
       node "cast" ["method", Json.String (cast_method how); "value", value; "type", typ]
     | Evar evar ->
       all term (List.rev (Compat.evar_arguments sigma evar)) @@ fun args ->
-      node "evar" ["id", Json.Int (Evar.repr (fst evar)); "args", Json.List args]
+      node "evar" ["id", Json.Int (table.spelling.evar (fst evar)); "args", Json.List args]
     | Fix ((decreasing, selected), block) -> recursion "fix" selected (fun i -> Json.Int decreasing.(i)) block
     | CoFix (selected, block) -> recursion "cofix" selected (fun _ -> Json.Null) block
 #if COQ >= 819
-    | Case (info, _, _, (motive, _), _, scrutinee, branches) -> case info scrutinee (scope motive) (Array.map scope branches)
+    | Case (info, _, _, (motive, _), _, scrutinee, branches) ->
+      case info scrutinee (scope binder motive) (Array.map (scope binder) branches)
 #elif COQ >= 814
-    | Case (info, _, _, motive, _, scrutinee, branches) -> case info scrutinee (scope motive) (Array.map scope branches)
+    | Case (info, _, _, motive, _, scrutinee, branches) ->
+      case info scrutinee (scope binder motive) (Array.map (scope binder) branches)
 #else
 #if COQ == 813
     | Case (info, motive, _, scrutinee, branches) ->
@@ -122,7 +138,7 @@ let of_term env sigma root =
     | Case (info, motive, scrutinee, branches) ->
 #endif
       let { ind_tags; cstr_tags; _ } = info.ci_pp_info in
-      case info scrutinee (scope sigma (ind_tags @ [false]) motive) (Array.map2 (scope sigma) cstr_tags branches)
+      case info scrutinee (scope binder sigma (ind_tags @ [false]) motive) (Array.map2 (scope binder sigma) cstr_tags branches)
 #endif
 #if COQ >= 819
     | Proj (projection, _, record) ->
@@ -130,7 +146,7 @@ let of_term env sigma root =
     | Proj (projection, record) ->
 #endif
       term record @@ fun record ->
-      node "proj" ["name", Json.String (Full_names.of_constant (Names.Projection.constant projection)); "record", record]
+      node "proj" ["name", global (Full_names.of_constant (Names.Projection.constant projection)); "record", record]
     | Int value -> literal "int" (Uint63.to_string value)
 #if COQ >= 811
     | Float value -> literal "float" (Float64.to_string value)
@@ -148,3 +164,9 @@ let of_term env sigma root =
     [@@warning "-11"]
   in
   term root (fun position -> position)
+
+(* A term that the kernel has checked, as a compact table of its own whose last node is the term. *)
+let table_of spelling env term =
+  let table = new_table ~is_compact:true spelling in
+  ignore (of_term ~shared:(Sharing.create ()) table env (Evd.from_env env) (EConstr.of_constr term));
+  Json.to_string (take_unsent table)
