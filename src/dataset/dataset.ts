@@ -14,14 +14,7 @@ import { hashInputs } from '../text/hash.js';
 import type { RunId } from './fields.js';
 import { namesIn, readJson, readJsonIfIntact, withChecksum, writeJson } from './json-files.js';
 import { ObjectStore } from './objects.js';
-import {
-  FORMAT,
-  hashesIn,
-  type ReplaySummary,
-  replaySummarySchema,
-  type StoredRun,
-  storedRunSchema,
-} from './stored.js';
+import { FORMAT, hashesIn, type HasObjects, type StoredRun, storedRunSchema } from './stored.js';
 
 export type RunFilter = GroupOptions<typeof runFilterOptions>;
 export type DatasetQuery = OptionsOf<typeof DATASET_QUERY_OPTIONS>;
@@ -129,14 +122,14 @@ export class Dataset {
     return path.join(this.folder, 'logs', runName(id));
   }
 
-  /** The replay cached under `key`, if all of its objects are intact. */
-  async recall(key: string): Promise<ReplaySummary | undefined> {
-    const summary = await readJsonIfIntact(this.cacheFile(key), replaySummarySchema);
+  /** What is cached under `key`, if all of its objects are intact. */
+  async recall<T extends HasObjects>(key: string, schema: z.ZodType<T>): Promise<T | undefined> {
+    const summary = await readJsonIfIntact(this.cacheFile(key), schema);
     const isIntact = summary && (await this.objects.findDamaged(hashesIn([summary]))).length === 0;
     return isIntact ? summary : undefined;
   }
 
-  remember(key: string, summary: ReplaySummary): Promise<void> {
+  remember(key: string, summary: HasObjects): Promise<void> {
     return writeJson(this.cacheFile(key), summary);
   }
 

@@ -11,7 +11,7 @@ import { Dataset } from './dataset.js';
 import type { RunId } from './fields.js';
 import { namesIn } from './json-files.js';
 import { type PairId, RepairStore } from './repair-store.js';
-import { hashesIn, type StoredRun } from './stored.js';
+import { hashesIn, type HasObjects, type StoredRun } from './stored.js';
 import { damagedFilesOf } from './verify.js';
 
 export interface MergeOptions extends TaskContext {
@@ -94,7 +94,7 @@ class Merger {
     if (!present || isDeepStrictEqual(present, stored)) {
       const copy = (place: 'lockFile' | 'logFolder' | 'originFile') =>
         copyMissing(source[place](stored.run), target[place](stored.run));
-      await this.takeObjects(source, stored.files);
+      await this.takeObjects(source, [...stored.files, ...(stored.libraries ?? [])]);
       const lockFile = target.lockFile(stored.run);
       if (present && (await damagedFilesOf(target, stored)).includes(lockFile))
         await rm(lockFile, { force: true });
@@ -132,7 +132,7 @@ class Merger {
     await ours.saveIndex(pair);
   }
 
-  private async takeObjects(source: Dataset, holders: Parameters<typeof hashesIn>[0]) {
+  private async takeObjects(source: Dataset, holders: HasObjects[]) {
     for (const hash of hashesIn(holders)) await this.target.objects.takeFrom(source.objects, hash);
   }
 }

@@ -3,13 +3,15 @@ import { z } from 'zod';
 
 import {
   fileErrorSchema,
+  fileNameSchema,
   goalGroupsSchema,
   goalSchema,
   hypothesisSchema,
+  loadedLibrarySchema,
   messageSchema,
   spanSchema,
 } from '../model/records.js';
-import { fileFieldsSchema, proofStatusSchema, runRowSchema } from './fields.js';
+import { fileFieldsSchema, ORIGINS, proofStatusSchema, runRowSchema } from './fields.js';
 import { upgradeFile } from './upgrade.js';
 
 export const FORMAT = 1;
@@ -26,7 +28,17 @@ export const goalTableSchema = z.object({
 });
 export type GoalTable = z.infer<typeof goalTableSchema>;
 
-/** One file's replay. */
+/** A part of a sentence. `works_on` and `leaves` have the ids of goals, and `goals` all those after it. */
+export const substepSchema = spanSchema.extend({
+  tactic: z.string(),
+  selector: z.string(),
+  works_on: z.array(z.int()),
+  leaves: z.array(z.int()),
+  goals: goalGroupsSchema(z.int()).nullable(),
+});
+export type StoredSubstep = z.infer<typeof substepSchema>;
+
+/** One file's replay. The optional fields are those that the first release did not store. */
 export const fileRecordsSchema = z.object({
   sentences: z.array(
     spanSchema.extend({
@@ -34,6 +46,10 @@ export const fileRecordsSchema = z.object({
       messages: z.array(messageSchema).nullable(),
       references: names,
       premises: names,
+      /** In a proof: where it names each premise, as a position in `premises`, a start and an end. */
+      mentions: z.array(z.tuple([z.int(), z.int(), z.int()])).optional(),
+      /** Set if it was split. */
+      substeps: z.array(substepSchema).optional(),
       /** The goals after the sentence, as positions in the goal table. */
       goals: goalGroupsSchema(z.int()).nullable(),
     }),
@@ -50,8 +66,15 @@ export const fileRecordsSchema = z.object({
       closing: z.int().nullable(),
       /** Set if it was broken and the build admitted it. `end` is where its text ends. */
       admitted: z.object({ end: z.int(), error: fileErrorSchema }).optional(),
+      uses: names.optional(),
+      /** A hash of its statement as a kernel term. */
+      key: z.string().nullish(),
+      /** For each step, the position in `steps` of its parent. */
+      parents: z.array(z.int().nullable()).optional(),
     }),
   ),
+  /** Set if it was extracted with `--split-tactics`. */
+  hasSubsteps: z.boolean().optional(),
   goalTable: goalTableSchema,
 });
 export type FileRecords = z.infer<typeof fileRecordsSchema>;
@@ -63,11 +86,19 @@ const replayObjectsSchema = z.object({
   records: hashSchema.nullable(),
   asts: hashSchema.nullable(),
   terms: hashSchema.nullable().default(null),
+  declarations: hashSchema.optional(),
+  proof_terms: hashSchema.optional(),
+  /** Added last, once the run's other files are known. */
+  axioms: hashSchema.optional(),
 });
 export const NO_OBJECTS = { records: null, asts: null, terms: null };
 
-export function hashesIn(holders: { objects: Record<string, string | null> }[]): string[] {
-  return holders.flatMap(({ objects }) => Object.values(objects)).filter((hash) => hash !== null);
+export interface HasObjects {
+  objects: Record<string, string | null | undefined>;
+}
+
+export function hashesIn(holders: HasObjects[]): string[] {
+  return holders.flatMap(({ objects }) => Object.values(objects).flatMap((hash) => hash ?? []));
 }
 
 /** What the cache remembers of a replay. */
@@ -78,8 +109,22 @@ export const replaySummarySchema = z.object({
   proofs: z.int(),
   error: fileErrorSchema.nullable(),
   warnings: z.array(z.string()),
+  libraries: z.array(loadedLibrarySchema),
 });
 export type ReplaySummary = z.infer<typeof replaySummarySchema>;
+
+/** What the cache remembers of a library. It has no source if the image has none. */
+export const librarySummarySchema = z.object({
+  objects: z.object({ source: hashSchema.nullable(), declarations: hashSchema }),
+});
+export type LibraryObjects = z.infer<typeof librarySummarySchema>['objects'];
+
+const storedLibrarySchema = librarySummarySchema.extend({
+  library: z.string(),
+  origin: z.enum(ORIGINS),
+  file: fileNameSchema,
+});
+export type StoredLibrary = z.infer<typeof storedLibrarySchema>;
 
 export const storedFileSchema = fileFieldsSchema.extend({
   objects: replayObjectsSchema.extend({ source: hashSchema.nullable() }),
@@ -89,5 +134,7 @@ export type StoredFile = z.infer<typeof storedFileSchema>;
 export const storedRunSchema = z.object({
   run: runRowSchema,
   files: z.array(z.preprocess(upgradeFile, storedFileSchema)),
+  /** What the files load, except for the files that have declarations of their own. */
+  libraries: z.array(storedLibrarySchema).optional(),
 });
 export type StoredRun = z.infer<typeof storedRunSchema>;

@@ -63,11 +63,14 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyResult>
 /** The files that a run needs and that are damaged or missing. */
 export async function damagedFilesOf(
   dataset: Dataset,
-  { run, files }: StoredRun,
+  { run, files, libraries = [] }: StoredRun,
 ): Promise<string[]> {
   const lockFile = dataset.lockFile(run);
   const hasLock = run.image === null || (await readLock(lockFile).catch(() => undefined));
-  return [...(hasLock ? [] : [lockFile]), ...(await dataset.objects.findDamaged(hashesIn(files)))];
+  return [
+    ...(hasLock ? [] : [lockFile]),
+    ...(await dataset.objects.findDamaged(hashesIn([...files, ...libraries]))),
+  ];
 }
 
 /**

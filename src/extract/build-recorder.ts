@@ -11,7 +11,7 @@ import { type CompilerCall, projectFile } from '../trace/compiler-calls.js';
 import type { BuildListener, Listening } from '../trace/traced-build.js';
 import type { ExtractedFile } from './file-data.js';
 import { readRecordings, type RecordedCall } from './read-recordings.js';
-import { selectorOf, sentenceTimeoutOf } from './settings.js';
+import { recorderSettingsOf, selectorOf } from './settings.js';
 
 /**
  * The records wait in a temporary folder, since a search may give up the build that they came from.
@@ -25,10 +25,7 @@ export class BuildRecorder implements BuildListener, AsyncDisposable {
   private readonly isSelected: (file: string) => boolean;
 
   private constructor(settings: Pick<RunSettings, 'prover' | 'limits' | 'replay'>) {
-    this.settings = {
-      detail: settings.prover.detail,
-      sentenceTimeout: sentenceTimeoutOf(settings),
-    };
+    this.settings = recorderSettingsOf(settings);
     this.isSelected = selectorOf(settings.replay);
   }
 
@@ -53,7 +50,7 @@ export class BuildRecorder implements BuildListener, AsyncDisposable {
       { [Symbol.asyncIterator]: () => output },
       {
         store,
-        sentenceTimeout: this.settings.sentenceTimeout,
+        settings: this.settings,
         onStart: (call, bytes) => {
           calls.set(call.path, call);
           return this.isSelected(projectFile(call.path)) ? { bytes, admissions: [] } : undefined;

@@ -61,14 +61,14 @@ async function recordAgain(
   extraction: Extraction,
   { call, source }: FileToExtract,
 ): Promise<RecordedCall['result']> {
-  const { built, installation, dataset, sentenceTimeout } = extraction;
+  const { built, installation, dataset } = extraction;
   const limits = { series: installation.series, timeout: built.limits.fileTimeout };
   const compiler = await built.sandbox.spawn(commandToRecord(call, extraction, limits));
   compiler.stdin.end();
   let recorded: RecordedCall | undefined;
   await readRecordings(compiler.stdout, {
     store: dataset.objects,
-    sentenceTimeout,
+    settings: extraction,
     onStart: (started) => {
       if (recorded) return undefined;
       recorded = started;
@@ -87,7 +87,15 @@ async function recordAgain(
 
 /** `death` is why the recorder could not take the file. */
 async function replay(
-  { built, installation, backend: usual, dataset, detail, sentenceTimeout }: Extraction,
+  {
+    built,
+    installation,
+    backend: usual,
+    dataset,
+    detail,
+    sentenceTimeout,
+    splitTactics,
+  }: Extraction,
   { call, library, source: bytes, glob: builtGlob, stop }: FileToExtract,
   death: ProverDeath | undefined,
 ): Promise<ExtractedFile> {
@@ -118,6 +126,7 @@ async function replay(
     rejectedAt: rejection?.offset,
     admissions: call.admitted,
     terms: isFull,
+    declarations: installation.hasProbe,
     startProver: () => {
       stop.throwIfAborted();
       return startProver(backend, built.sandbox, call, options);
@@ -129,13 +138,21 @@ async function replay(
   const lacksTrees = isFull && backend === 'coqidetop' && usual !== 'coqidetop';
   const whyNoTrees = obstacle ? `sertop cannot take ${obstacle}` : 'coqidetop replayed it';
   return storeFileData(dataset.objects, backend, {
-    ...assembleRecords(source, sentences, names, call.admitted),
+    ...assembleRecords(source, sentences, {
+      names,
+      admissions: call.admitted,
+      hasDeclarations: installation.hasProbe,
+      hasSubsteps: splitTactics,
+    }),
     asts: sentences.map(({ syntax }) => syntax?.ast ?? null),
     error: hasFailed ? whyRejected(source, replayed.error, rejection?.error) : replayed.error,
     warnings: [
       ...(death ? [`Replayed, because ${describeProverError(death, 'the recorder')}`] : []),
       ...(lacksTrees && sentences.length > 0
         ? [`No syntax trees${installation.hasProbe ? '' : ' or terms'}, because ${whyNoTrees}`]
+        : []),
+      ...(splitTactics && sentences.length > 0
+        ? ['No tactic is split, because only the recorder can do that']
         : []),
       ...replayed.warnings,
       ...(!names && sentences.length > 0 ? ['No references, because coqc left no glob'] : []),

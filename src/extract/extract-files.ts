@@ -3,7 +3,14 @@ import { deflateSync, inflateSync } from 'node:zlib';
 
 import { mapLimited } from '../collections/map-limited.js';
 import { ProverDeath } from '../coq/prover.js';
-import { FORMAT, NO_OBJECTS, type ReplaySummary, type StoredFile } from '../dataset/stored.js';
+import {
+  FORMAT,
+  NO_OBJECTS,
+  type ReplaySummary,
+  replaySummarySchema,
+  type StoredFile,
+  type StoredLibrary,
+} from '../dataset/stored.js';
 import { CoqtainerError, isSystemError, messageOf } from '../model/errors.js';
 import { outcomeFor, wasCalled } from '../model/file-outcome.js';
 import type { TaskContext } from '../model/progress.js';
@@ -17,6 +24,7 @@ import type { CompilerCall } from '../trace/compiler-calls.js';
 import { globPath } from '../trace/glob.js';
 import { fileOutcomes, type FileResult } from '../trace/outcomes.js';
 import type { BuildRecorder } from './build-recorder.js';
+import { linkRun } from './declarations/link-run.js';
 import { extractFile, type Extraction, isRecordable } from './extract-file.js';
 import type { ExtractedFile } from './file-data.js';
 import { storeFile } from './file-row.js';
@@ -24,12 +32,15 @@ import { selectorOf } from './settings.js';
 import { TimeLimit } from './time-limit.js';
 
 /** Raise this when the same file would get other records, so that the cache is not used. */
-const RECORDS_REVISION = 4;
+const RECORDS_REVISION = 5;
 /** A small file's objects take more waiting than work, above all on a network file system. */
 const FILES_AT_ONCE = 4;
 
 export interface ExtractedFiles {
   files: StoredFile[];
+  /** These two are absent if the run did not get as far as its files. */
+  libraries?: StoredLibrary[];
+  warnings?: string[];
   replayed: number;
   reused: number;
   /** Whether a limit or a fault may have cost something that another run would get. */
@@ -40,7 +51,6 @@ interface PendingFile {
   file: FileResult;
   call: CompilerCall;
   source: Buffer;
-  cacheKey: string;
   /** Why the recorder gave nothing during the build, if it tried. */
   death?: ProverDeath;
 }
@@ -52,7 +62,7 @@ export async function extractFiles(
   selection: ReplaySettings,
   task: TaskContext,
 ): Promise<ExtractedFiles> {
-  const { built, backend, dataset, detail } = extraction;
+  const { built, backend, dataset, detail, splitTactics } = extraction;
   const isSelected = selectorOf(selection);
   if (
     selection.files &&
@@ -83,24 +93,25 @@ export async function extractFiles(
     RECORDS_REVISION,
     backend,
     detail,
+    splitTactics,
     name,
     contents.debian,
     contents.opam,
   ]);
+  const keyOf = ({ fingerprint }: FileResult) => hashInputs([environment, fingerprint]);
+  const unrepeatable = new Set<FileResult>();
   const summaries = new Map<FileResult, ReplaySummary>();
   const pending: PendingFile[] = [];
   await mapLimited(files.filter(wasCalled), FILES_AT_ONCE, async (file) => {
-    const cacheKey = hashInputs([environment, file.fingerprint]);
-    const cached = await dataset.recall(cacheKey);
+    const cached = await dataset.recall(keyOf(file), replaySummarySchema);
     const source = sources.get(file.path);
     if (cached) summaries.set(file, cached);
-    else if (file.call && source) pending.push({ file, call: file.call, source, cacheKey });
+    else if (file.call && source) pending.push({ file, call: file.call, source });
   });
   const reused = summaries.size;
-  let limited = !built.isRepeatable;
-  const keep = async ({ file, cacheKey }: PendingFile, { summary, repeatable }: ExtractedFile) => {
-    if (repeatable) await dataset.remember(cacheKey, summary);
-    limited ||= !repeatable;
+  const keep = async ({ file }: PendingFile, { summary, repeatable }: ExtractedFile) => {
+    if (repeatable) await dataset.remember(keyOf(file), summary);
+    else unrepeatable.add(file);
     summaries.set(file, summary);
   };
 
@@ -114,11 +125,20 @@ export async function extractFiles(
   });
   await replayAll(extraction, unrecorded, keep, selection, task);
 
+  const { libraries, warnings, ...linked } = await linkRun(extraction, files, summaries, task);
+  const limited = !built.isRepeatable || unrepeatable.size > 0 || linked.limited;
+  // A file's axioms rest on other files and on libraries, so any loss among those may have changed them.
+  const mayRemember = unrepeatable.size === 0 && warnings.length === 0;
+  await mapLimited([...linked.summaries], FILES_AT_ONCE, async ([file, summary]) => {
+    summaries.set(file, summary);
+    if (mayRemember) await dataset.remember(keyOf(file), summary);
+  });
+
   const stored = await mapLimited(files, FILES_AT_ONCE, async (file) => {
     const texts = { built: sources.get(file.path), original: await tree.read(file.file) };
     return storeFile(dataset, file, texts, summaries.get(file));
   });
-  return { files: stored, replayed: pending.length, reused, limited };
+  return { files: stored, libraries, warnings, replayed: pending.length, reused, limited };
 }
 
 async function replayAll(
@@ -187,6 +207,7 @@ function failedWith(message: string): ExtractedFile {
     proofs: 0,
     error: errorWithoutLocation(message),
     warnings: [],
+    libraries: [],
   };
   return { summary, repeatable: false };
 }

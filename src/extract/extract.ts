@@ -26,7 +26,7 @@ import { type ExtractedFiles, extractFiles } from './extract-files.js';
 import { outcomeOfFailure, unbuilt } from './failed-run.js';
 import { originOf } from './origin-of-run.js';
 import { type Outcome, runIdOf, runRow } from './run-row.js';
-import { sentenceTimeoutOf } from './settings.js';
+import { recorderSettingsOf } from './settings.js';
 
 export interface ExtractOptions extends OptionsOf<typeof EXTRACT_OPTIONS>, TaskContext {}
 
@@ -97,8 +97,9 @@ export async function extractBuild(
   });
 
   const stored = {
-    run: runRow(id, plan, settings.prover.detail, outcome, attempts),
+    run: runRow(id, plan, settings.prover, outcome, attempts),
     files: outcome.files,
+    libraries: outcome.libraries,
   };
   if (outcome.lock) await writeAtomically(dataset.lockFile(id), printLock(outcome.lock));
   logReplayFailures(outcome.files, new LogFile(path.join(logFolder, 'replay.log')));
@@ -127,8 +128,7 @@ async function extractAll(
   for (const text of warnings) context.onProgress?.({ type: 'warning', text });
 
   const dataset = await context.dataset();
-  const sentenceTimeout = sentenceTimeoutOf(settings);
-  const extraction = { built, installation, dataset, backend, detail, sentenceTimeout };
+  const extraction = { built, installation, dataset, backend, ...recorderSettingsOf(settings) };
   const extracted = await extractFiles(
     extraction,
     recorder,
@@ -136,11 +136,12 @@ async function extractAll(
     settings.replay,
     context,
   );
+  for (const text of extracted.warnings ?? []) context.onProgress?.({ type: 'warning', text });
   return {
     ...extracted,
     ...outcomeOf(extracted, built, failure),
     backend,
-    warnings,
+    warnings: [...warnings, ...(extracted.warnings ?? [])],
     lock: await makeLock(await context.runtime(), plan, built.image),
   };
 }

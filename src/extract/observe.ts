@@ -9,10 +9,11 @@ import {
   type Syntax,
 } from '../coq/prover.js';
 import type { Goals, Message, Span } from '../model/records.js';
+import type { DeclaringSentence } from './declarations/collect.js';
 import type { Query } from './losses.js';
 import { type RecoveryPolicy, RequestFailure } from './recovery.js';
 
-export interface ReplayedSentence extends Span {
+export interface ReplayedSentence extends DeclaringSentence {
   syntax: Syntax | null;
   messages: Message[] | null;
   /** The proofs that are open after it, innermost first. */
@@ -27,6 +28,8 @@ export interface Questions {
   prover: Prover;
   recovery: RecoveryPolicy;
   terms: boolean;
+  /** Whether to ask what each sentence declares. */
+  declarations?: boolean;
   namesToLocate: (sentence: Span) => string[];
 }
 
@@ -80,6 +83,7 @@ export async function* observe(
     for (const less of DETAILS.slice(DETAILS.indexOf(asked.detail) + 1)) {
       state ??= await answer(STAGES[less], prover.inspector.proofState(sentence.state, less));
     }
+    const declared = await answer('declarations', asked.declared);
     const syntax = await answer(asked.syntaxQuery, asked.syntax);
     yield {
       start: sentence.start,
@@ -88,13 +92,14 @@ export async function* observe(
       messages: messages ?? null,
       proofs: state?.proofs ?? [],
       goals: state?.goals ?? null,
-      meanings: new Map(names.map((name, i) => [name, meanings?.[i] ?? []])),
+      meanings: new Map(meanings?.map((found, i) => [names[i] ?? '', found])),
+      declared: declared ?? null,
     };
   }
 }
 
 function request(
-  { prover, recovery, terms, namesToLocate }: Questions,
+  { prover, recovery, terms, declarations, namesToLocate }: Questions,
   sentence: AddedSentence,
   before: StateId,
 ) {
@@ -107,6 +112,10 @@ function request(
     meanings: names.length > 0 ? prover.inspector.locate(before, names) : undefined,
     messages: prover.execute(sentence),
     state: prover.inspector.proofState(sentence.state, detail),
+    declared:
+      declarations && asks('declarations')
+        ? prover.inspector.declared?.(before, sentence.state, terms ? 'full' : 'text')
+        : undefined,
     syntax: asks(syntaxQuery)
       ? prover.syntax(sentence, { kindOnly: syntaxQuery === 'kind' })
       : undefined,

@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 import { ProverDeath } from '../coq/prover.js';
 import type { ObjectStore } from '../dataset/objects.js';
 import { describeLimit, getLimit } from '../host/limits.js';
+import type { RecorderSettings } from '../recorder/commands.js';
 import { callOf, type LineOf, parseLine } from '../recorder/lines.js';
 import { sha256 } from '../text/hash.js';
 import { splitLines } from '../text/lines.js';
@@ -20,7 +21,7 @@ export interface RecordedCall {
 
 export interface RecordingOptions {
   store: ObjectStore;
-  sentenceTimeout: number;
+  settings: RecorderSettings;
   /** Hears of each call as it starts. It returns undefined if the call is not wanted. */
   onStart: (call: RecordedCall, compiled: Buffer) => Original | undefined;
 }
@@ -81,13 +82,13 @@ class RecordingReader {
   }
 
   private start(id: number, { path, source }: LineOf<'start'>): void {
-    const { onStart, sentenceTimeout } = this.options;
+    const { onStart, settings } = this.options;
     const call = { path: posix.normalize(path), text: sha256(source) };
     const original = onStart(call, source);
     this.open.delete(id); // A call that was killed has left its number to this one.
     if (this.open.size >= MOST_OPEN) this.open.delete(this.open.keys().next().value);
     if (original)
-      this.open.set(id, { call, recording: new Recording(original, sentenceTimeout), bytes: 0 });
+      this.open.set(id, { call, recording: new Recording(original, settings), bytes: 0 });
   }
 
   private end(id: number | undefined, result: ExtractedFile | ProverDeath): void {

@@ -9,12 +9,14 @@ import { CoqError, errorIn, ProverDeath, withOuterProofs } from '../coq/prover.j
 import { GoalTableBuilder } from '../dataset/goal-table.js';
 import type { FileError, Span } from '../model/records.js';
 import { SourceText } from '../model/source-text.js';
+import type { RecorderSettings } from '../recorder/commands.js';
 import type { Line, LineOf, SentLosses } from '../recorder/lines.js';
 import { utf8MarkLength } from '../text/encoding.js';
 import { type Admission, spanInSource } from '../trace/admissions.js';
 import { parseGlob } from '../trace/glob.js';
 import { assembleTabled, type TabledSentence } from './assemble.js';
 import { parseCompilerError, whyRejected } from './compiler-error.js';
+import { addDeclared } from './declarations/collect.js';
 import type { FileData } from './file-data.js';
 import { Losses } from './losses.js';
 import { Names } from './names.js';
@@ -44,7 +46,7 @@ export class Recording {
 
   constructor(
     private readonly original: Original,
-    private readonly sentenceTimeout: number,
+    private readonly settings: RecorderSettings,
   ) {
     this.source = new SourceText(original.bytes);
     this.shift = utf8MarkLength(original.bytes);
@@ -72,7 +74,12 @@ export class Recording {
     const sentences = this.sentences.filter((each) => each !== undefined);
     const names = new Names(glob, source);
     return {
-      ...assembleTabled(source, sentences, this.goals, names, original.admissions),
+      ...assembleTabled(source, sentences, this.goals, {
+        names,
+        admissions: original.admissions,
+        hasDeclarations: true,
+        hasSubsteps: this.settings.splitTactics,
+      }),
       asts: sentences.map(({ syntax }) => syntax?.ast ?? null),
       error: code === 0 ? null : this.errorOf(ending),
       warnings: losses.warnings,
@@ -81,10 +88,18 @@ export class Recording {
   }
 
   private readSentence(line: LineOf<'sentence'>): TabledSentence | undefined {
-    const goals = this.states.goalsOf(line);
+    this.states.addTerms(line.nodes);
+    const parts =
+      line.substeps?.map((part) => ({ ...part, goals: this.states.goalsOf(part.goals) })) ?? [];
+    const goals = this.states.goalsOf(line.goals);
+    const isLost = line.losses.some(({ query }) => query === 'declarations');
+    const declared = isLost ? null : [line.declared ?? []].flat();
     this.openProofs = withOuterProofs(line.proofs, this.openProofs);
     const span = this.inSource(line);
-    if (!span) return undefined;
+    if (!span) {
+      addDeclared(this.sentences.findLast(Boolean), declared);
+      return undefined;
+    }
     this.noteLosses(span, line.losses);
     return {
       ...span,
@@ -95,6 +110,14 @@ export class Recording {
       messages: line.messages && normalizeMessages(line.messages),
       proofs: this.openProofs,
       goals,
+      declared,
+      ...(parts.length > 0 && {
+        substeps: parts.map((part) => ({
+          ...part,
+          start: span.start + part.start,
+          end: span.start + part.end,
+        })),
+      }),
       meanings: new Map(line.meanings.map(([name, ...meanings]) => [name, meanings])),
     };
   }
@@ -119,7 +142,7 @@ export class Recording {
     if (code !== OUT_OF_TIME) return errorForExit({ code, stderrTail: '' });
     return new ProverDeath(
       'timeout',
-      `took more than ${this.sentenceTimeout} s (--sentence-timeout)`,
+      `took more than ${this.settings.sentenceTimeout} s (--sentence-timeout)`,
     );
   }
 

@@ -16,6 +16,7 @@ import { errorWithoutLocation, type FileError, type Span } from '../model/record
 import type { SourceText } from '../model/source-text.js';
 import { utf8MarkLength } from '../text/encoding.js';
 import type { Admission } from '../trace/admissions.js';
+import { addDeclared } from './declarations/collect.js';
 import { observe, type ReplayedSentence } from './observe.js';
 import { endingOf } from './proofs.js';
 import { RecoveryPolicy, RequestFailure } from './recovery.js';
@@ -30,6 +31,8 @@ export interface ReplayRequest {
   /** The proofs that the build admitted, which the replay admits in the same way. */
   admissions?: Admission[];
   terms: boolean;
+  /** Whether to ask what each sentence declares. */
+  declarations?: boolean;
   startProver: () => Promise<Prover>;
   namesToLocate: (sentence: Span) => string[];
 }
@@ -118,7 +121,13 @@ class Replayer {
   }
 
   private async admit(prover: Prover, { start, end, commands }: Admission): Promise<void> {
+    const before = prover.tip;
     await runSilently(prover, commands);
+    if (this.request.declarations)
+      addDeclared(
+        this.sentences.at(-1),
+        (await prover.inspector.declared?.(before, prover.tip, 'text')) ?? null,
+      );
     this.history.push(...commands.map((command) => Buffer.from(command)));
     this.admitted.add(start);
     this.position = end;
@@ -191,7 +200,9 @@ class Replayer {
 
   private accept(sentence: ReplayedSentence): void {
     this.sentences.push(
-      this.divergence === 'here' ? { ...sentence, goals: null, messages: null } : sentence,
+      this.divergence === 'here'
+        ? { ...sentence, goals: null, messages: null, declared: null }
+        : sentence,
     );
     const mayEndSection = (sentence.syntax?.kind ?? 'VernacEndSegment') === 'VernacEndSegment';
     if (this.divergence === 'end of section' && mayEndSection) this.diverge('here', sentence);

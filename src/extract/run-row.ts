@@ -4,7 +4,8 @@ import { kindOf, repositoriesOf } from '../image/blueprint.js';
 import type { Lock } from '../image/lock.js';
 import type { Plan } from '../image/plan.js';
 import type { CoqtainerError } from '../model/errors.js';
-import type { Backend, Detail } from '../model/vocabulary.js';
+import type { Backend } from '../model/vocabulary.js';
+import type { ProverSettings } from '../options/pipeline.js';
 import { licenceOf } from '../project/licence.js';
 import type { ExtractedFiles } from './extract-files.js';
 
@@ -14,7 +15,6 @@ export interface Outcome extends ExtractedFiles {
   /** These are absent if the run got no image. */
   lock?: Lock;
   backend?: Backend;
-  warnings?: string[];
 }
 
 export function runIdOf({ project, blueprint }: Plan): RunId {
@@ -28,7 +28,7 @@ export function runIdOf({ project, blueprint }: Plan): RunId {
 export function runRow(
   id: RunId,
   { project, blueprint: { toolchain }, build, warnings }: Plan,
-  detail: Detail,
+  { detail, splitTactics = false }: ProverSettings,
   { status, failure, files, lock, backend, warnings: lacks = [] }: Outcome,
   attempts: Row<'runs'>['attempts'],
 ): Row<'runs'> {
@@ -41,6 +41,7 @@ export function runRow(
     warnings: [...warnings, ...lacks],
     backend: backend ?? null,
     detail,
+    split_tactics: splitTactics,
     image: lock?.image ?? null,
     environment: {
       toolchain: kindOf(toolchain),
@@ -57,6 +58,8 @@ export function runRow(
     },
     attempts,
     commit_message: project.commit?.message ?? null,
+    commit_date: project.commit?.time ?? null,
+    commit_parents: project.commit?.parents ?? null,
     license: licenceOf(project),
     files: files.length,
     sentences: total('sentences'),

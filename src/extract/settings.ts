@@ -3,14 +3,14 @@ import picomatch from 'picomatch';
 
 import { DEFAULT_SENTENCE_TIMEOUT } from '../coq/prover.js';
 import type { ReplaySettings, RunSettings } from '../options/pipeline.js';
+import type { RecorderSettings } from '../recorder/commands.js';
 
-/** In seconds. */
-export function sentenceTimeoutOf({
-  prover,
-  limits,
-}: Pick<RunSettings, 'prover' | 'limits'>): number {
-  const { buildTimeout = Infinity, fileTimeout = Infinity } = limits;
-  return prover.sentenceTimeout ?? Math.min(DEFAULT_SENTENCE_TIMEOUT, buildTimeout, fileTimeout);
+export function recorderSettingsOf({
+  prover: { detail, sentenceTimeout, splitTactics = false },
+  limits: { buildTimeout = Infinity, fileTimeout = Infinity },
+}: Pick<RunSettings, 'prover' | 'limits'>): RecorderSettings {
+  const usualTimeout = Math.min(DEFAULT_SENTENCE_TIMEOUT, buildTimeout, fileTimeout);
+  return { detail, sentenceTimeout: sentenceTimeout ?? usualTimeout, splitTactics };
 }
 
 export function selectorOf({ files }: ReplaySettings): (file: string) => boolean {

@@ -1,6 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+
+import { z } from 'zod';
 
 import { sha256 } from '../text/hash.js';
 
@@ -14,6 +17,11 @@ export const DATASET_ENTRIES = [
 /** A file that ships with the package, such as `images/debian-8.20.json`. */
 export function shippedPath(...parts: string[]): string {
   return path.join(fileURLToPath(new URL('../..', import.meta.url)), ...parts);
+}
+
+export function packageVersion(): string {
+  const manifest: unknown = JSON.parse(readFileSync(shippedPath('package.json'), 'utf8'));
+  return z.object({ version: z.string() }).parse(manifest).version;
 }
 
 /** For the logs of a command that has no dataset. */

@@ -69,7 +69,9 @@ export function requestOf(
   const { allVersions = false, detail, files, prover, build, packages, ...later } = others;
 
   const environment = [coq.toSorted(), toolchain, from, ocaml, opamRepos?.map(redactCredentials)];
-  const described = manifest?.set('x-split', undefined).fieldsAt();
+  const described = manifest
+    ?.setAll({ 'x-split': undefined, 'x-split-proofs': undefined })
+    .fieldsAt();
   const released = [environment, allVersions, detail, files, prover, build, packages, described];
   return hashInputs([...released, ...Object.entries(later)]);
 }

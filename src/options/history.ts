@@ -89,7 +89,7 @@ export const MINE_RUN_OPTIONS = {
       DEFAULT_VARIANT_TIMEOUT,
     ),
   },
-  prover: without(proverOptions, 'sentenceTimeout'),
+  prover: without(proverOptions, 'sentenceTimeout', 'splitTactics'),
   limits: without(limitOptions, 'rebuild'),
 };
 

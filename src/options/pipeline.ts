@@ -136,6 +136,9 @@ export const proverOptions = {
     description:
       'Give up on recording or replaying a sentence after this long (default: ten minutes)',
   }),
+  splitTactics: toggle({
+    description: 'Also run the parts of "a; b" on each goal, for the table substeps',
+  }),
 };
 export type ProverSettings = GroupSettings<typeof proverOptions>;
 

@@ -13,6 +13,9 @@ export interface Commit {
   message: string;
   /** When it was written, as `2024-01-31`. */
   date: string;
+  /** The same with its time, in UTC, as `2024-01-31T17:05:00Z`. */
+  time: string;
+  parents: string[];
 }
 
 /** The variables that configure access to remotes. Others, such as GIT_DIR, would redirect Git. */
@@ -152,9 +155,22 @@ export class Clone {
 }
 
 export async function readCommit(git: SimpleGit, id: string): Promise<Commit> {
-  const shown = await git.raw(['log', '-1', '--no-show-signature', '--format=%as%n%B', id]);
-  const [date = '', ...lines] = shown.split('\n');
-  return { id, message: lines.join('\n').trimEnd(), date };
+  const shown = await git.raw([
+    'log',
+    '-1',
+    '--no-show-signature',
+    '--format=%as%n%at%n%P%n%B',
+    id,
+  ]);
+  const [date = '', seconds, parents = '', ...lines] = shown.split('\n');
+  const time = new Date(Number(seconds) * 1000).toJSON().replace('.000', '');
+  return {
+    id,
+    message: lines.join('\n').trimEnd(),
+    date,
+    time,
+    parents: parents.split(' ').filter(Boolean),
+  };
 }
 
 export async function resolveCommit(git: SimpleGit, name: string): Promise<string | undefined> {

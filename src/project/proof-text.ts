@@ -1,4 +1,5 @@
-/** Finds the end of a proof in text that Coq has rejected, and so cannot be asked about. */
+/** Finds sentences and the ends of proofs in text that Coq cannot be asked about. */
+import type { Span } from '../model/records.js';
 import { blankingProse } from './comments.js';
 
 const SENTENCE_START = String.raw`(?<=^\s*|\.\s+|[{}]\s*)`;
@@ -17,4 +18,10 @@ export function findProofEnd(rest: string): ProofEnd {
   const match = pattern.exec(blankingProse(rest));
   if (!match) return { offset: rest.length, closing: undefined };
   return { offset: match.index + match[0].length, closing: match.groups?.closing };
+}
+
+/** Bullets and braces count as part of no sentence. A notation with a full stop in it may mislead this. */
+export function findSentences(text: string): Span[] {
+  const sentences = blankingProse(text).matchAll(/[^\s{}*+-][^]*?(?:(?<!\.)\.|\.\.\.)(?=\s|$)/g);
+  return [...sentences].map(({ 0: { length }, index }) => ({ start: index, end: index + length }));
 }

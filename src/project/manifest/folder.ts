@@ -3,7 +3,6 @@ import { readdir } from 'node:fs/promises';
 import path from 'node:path';
 
 import { CoqtainerError, messageOf } from '../../model/errors.js';
-import { type Part, partFinder, PARTS } from '../../model/parts.js';
 import { compareText } from '../../text/compare.js';
 import { Manifest } from './manifest.js';
 
@@ -40,35 +39,4 @@ export async function readManifest(
 ): Promise<Manifest> {
   const [file = ''] = await listManifestFiles(benchmark, [name]);
   return Manifest.read(file);
-}
-
-export type Membership = (project: string, file: string) => boolean;
-
-/** Returns a test for whether the benchmark has a project's file in `part`. */
-export async function membershipOf(part: Part, folder = '.'): Promise<Membership> {
-  if (!PARTS.includes(part)) {
-    throw new CoqtainerError('usage', `A split has no part "${part}".`, {
-      hint: `Give one of: ${PARTS.join(', ')}.`,
-    });
-  }
-  const partOf = await partsOf(folder);
-  return (project, file) => partOf(project, file) === part;
-}
-
-export type PartFinder = (project: string, file: string) => Part | undefined;
-
-/** It throws if the benchmark has not been split. */
-export async function partsOf(folder = '.'): Promise<PartFinder> {
-  const finders = new Map<string, ReturnType<typeof partFinder>>();
-  for (const file of await listManifestFiles(folder)) {
-    const manifest = await Manifest.read(file);
-    const split = manifest.settingsAt()['x-split'];
-    if (split) finders.set(manifest.name, partFinder(split));
-  }
-  if (finders.size === 0) {
-    throw new CoqtainerError('bad-benchmark', `${path.resolve(folder)} has not been split.`, {
-      hint: 'Run `coqtainer benchmark split` first.',
-    });
-  }
-  return (project, file) => finders.get(project)?.(file);
 }

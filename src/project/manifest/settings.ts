@@ -43,6 +43,9 @@ export const settingsSchema = z
     'x-split': z.union([part, filesByPart], {
       error: 'expected "train", "valid", "test" or [["train" [FILES]] ["test" [FILES]]]',
     }),
+    'x-split-proofs': z.array(z.tuple([part, z.string(), z.array(z.string())]), {
+      error: 'expected [["test" FILE [NAMES]]]',
+    }),
     'x-split-by': text,
     'x-proverbot': z.array(z.tuple([text, z.json()])),
   })

@@ -7,7 +7,16 @@ import { describeCondition, type Override, OVERRIDES, readOverride } from './ove
 import { settingsSchema } from './settings.js';
 
 /** These fields cannot be overridden: they identify the source and its place in the benchmark. */
-const FIXED = [OVERRIDES, 'url', 'x-checksum', 'x-copy', 'x-split', 'x-split-by', 'x-proverbot'];
+const FIXED = [
+  OVERRIDES,
+  'url',
+  'x-checksum',
+  'x-copy',
+  'x-split',
+  'x-split-proofs',
+  'x-split-by',
+  'x-proverbot',
+];
 
 export function validatedOverrides(file: string, document: OpamDocument): Override[] {
   const refuse = (place: Item | Value, problem: string) =>
