@@ -3,6 +3,7 @@ import { realpath, rm, rmdir } from 'node:fs/promises';
 import path from 'node:path';
 
 import { type CommandContext, commandContext } from '../dataset/context.js';
+import { readRecord } from '../dataset/split/check-record.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 import { type AddSettings, BENCHMARK_ADD_OPTIONS } from '../options/benchmark.js';
@@ -15,7 +16,6 @@ import { isRelease } from '../project/manifest/overrides.js';
 import { nameOfSource } from '../project/project.js';
 import { isArchiveUrl, isUrl, redactCredentials } from '../project/url.js';
 import { checkProject } from './check/check.js';
-import { readRecord } from './check/record.js';
 import { withSiblings } from './check/siblings.js';
 import { commandsOfScript } from './draft/commands.js';
 import { dependencyOf, withDependencies } from './draft/dependency.js';

@@ -1,9 +1,11 @@
 import { type CommandContext, commandContext } from '../dataset/context.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { openStoredFile } from '../dataset/open-file.js';
-import { hashesIn, type StoredRun } from '../dataset/stored.js';
+import { openStoredFile, OPTIONAL_PARTS } from '../dataset/open-file.js';
+import { type CheckRecord, readRecord } from '../dataset/split/check-record.js';
+import type { StoredRun } from '../dataset/stored.js';
 import { filesTable } from '../dataset/tables/files.js';
 import { allRowsOf, type Row, type RowsOfFile } from '../dataset/tables/registry.js';
+import { damagedFilesOf } from '../dataset/verify.js';
 import { extractSource } from '../extract/extract.js';
 import type { CoqtainerError } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
@@ -20,7 +22,7 @@ import type { Manifest } from '../project/manifest/manifest.js';
 import { openSource } from '../session/open-project.js';
 import type { Session } from '../session/session.js';
 import { settingsForManifest } from './check/check.js';
-import { type CheckRecord, fingerprintOf, readRecord, summarizeRun } from './check/record.js';
+import { fingerprintOf, summarizeRun } from './check/summarize.js';
 import { CallbackError, forEachProject, type ProjectReport, reportOf } from './report.js';
 
 /** All the rows of one file. */
@@ -86,14 +88,16 @@ function isFullySpecified(manifest: Manifest): boolean {
 async function finishedRun(
   dataset: Dataset,
   record: CheckRecord | undefined,
-  { detail, prover }: ProverSettings,
+  { detail, prover, splitTactics = false }: ProverSettings,
 ): Promise<StoredRun | undefined> {
   const stored = record?.run ? await dataset.findRun(record.run) : undefined;
   if (stored?.run.status !== 'ok' || fingerprintOf(stored) !== record?.run?.fingerprint)
     return undefined;
-  const isIntact = (await dataset.objects.findDamaged(hashesIn(stored.files))).length === 0;
+  const isIntact = (await damagedFilesOf(dataset, stored)).length === 0;
   const matchesSettings =
-    stored.run.detail === detail && (prover ?? stored.run.backend) === stored.run.backend;
+    stored.run.detail === detail &&
+    stored.run.split_tactics === splitTactics &&
+    (prover ?? stored.run.backend) === stored.run.backend;
   return isIntact && matchesSettings ? stored : undefined;
 }
 
@@ -122,7 +126,9 @@ async function visitFiles(
   const good = files.filter(({ status }) => status === 'ok');
   for (const stored of onRecords ? good : []) {
     context.signal?.throwIfAborted();
-    const rows = allRowsOf(await openStoredFile(dataset, run, stored, { with: extras }));
+    const rows = allRowsOf(
+      await openStoredFile(dataset, run, stored, { with: extras, reads: OPTIONAL_PARTS }),
+    );
     for (const file of filesTable.rowsOfRun({ run, files: [stored] }))
       await runCallback(() => onRecords?.({ file, ...rows }));
   }

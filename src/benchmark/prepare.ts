@@ -1,9 +1,9 @@
 import { commandContext } from '../dataset/context.js';
+import { readRecord } from '../dataset/split/check-record.js';
 import type { TaskContext } from '../model/progress.js';
 import { BENCHMARK_PREPARE_OPTIONS } from '../options/benchmark.js';
 import { type OptionsOf, parseOptions } from '../options/parse.js';
 import { checkProject } from './check/check.js';
-import { readRecord } from './check/record.js';
 import { dependencyOf } from './draft/dependency.js';
 import { forEachProject, type ProjectReport, reportOf } from './report.js';
 

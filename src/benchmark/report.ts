@@ -1,6 +1,7 @@
 /** Reports each project's outcome, and keeps one project's failure from stopping the others. */
 import path from 'node:path';
 
+import type { CheckRecord } from '../dataset/split/check-record.js';
 import { CoqtainerError, isHostFault, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 import { itemsInShard } from '../model/shard.js';
@@ -10,7 +11,6 @@ import { listManifestFiles } from '../project/manifest/folder.js';
 import { Manifest } from '../project/manifest/manifest.js';
 import type { InferredDependency } from '../resolve/approach.js';
 import type { ToolchainAttempt } from '../resolve/attempt.js';
-import type { CheckRecord } from './check/record.js';
 
 export interface BenchmarkOptions extends GroupOptions<typeof benchmarkOptions>, TaskContext {}
 

@@ -39,18 +39,19 @@ export function formatProjects(reports: ProjectReport[]): string {
 }
 
 export function formatSplit(result: SplitResult): string {
-  const { by, parts, overlaps, unprepared, leaks, problems, written } = result;
+  const { by, parts, overlaps, unprepared, leaks, problems, warnings, written } = result;
   const sizes = Object.entries(parts)
     .filter(([part, { projects }]) => part !== 'valid' || projects.length > 0)
-    .map(([part, { projects, files }]) => [
+    .map(([part, { projects, files, proofs }]) => [
       `  ${part}`,
       plural(projects.length, 'project'),
       plural(files, 'file'),
+      plural(proofs, 'proof'),
     ]);
   return [
     `Split by ${by}:`,
     columns(sizes),
-    `${plural(overlaps.length, 'held-out statement')} also in training${overlaps.length > 0 ? ':' : ''}`,
+    `${plural(overlaps.length, 'held-out statement')} also in training${overlaps.length > 0 ? ', from which exports leave them out:' : ''}`,
     ...truncatedList(
       overlaps.map(
         ({ project, name, train }) => `${project} ${name} is ${train.project} ${train.name}`,
@@ -71,6 +72,7 @@ export function formatSplit(result: SplitResult): string {
     ),
     ...(problems.length > 0 ? [`${plural(problems.length, 'project')} could not be placed:`] : []),
     ...truncatedList(problems.map(({ project, error }) => `${project}: ${error}`)),
+    ...warnings,
     `Wrote ${written.join(' and ')}`,
   ].join('\n');
 }

@@ -22,6 +22,8 @@ export const benchmarkOptions = {
 
 export const BENCHMARK_OPTIONS = { benchmark: benchmarkOptions };
 
+export const SPLIT_OPTIONS = { ...BENCHMARK_OPTIONS, dataset: datasetOptions };
+
 export const selectionOptions = {
   ...benchmarkOptions,
   projects: list({ description: 'Only these projects', flag: 'project', placeholder: 'NAME' }),

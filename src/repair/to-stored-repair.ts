@@ -68,8 +68,12 @@ export async function toStoredRepair(
 }
 
 function placeOf({ file: { stored }, name, first, last }: Command, detail: Detail): CommandPlace {
-  const objects =
-    detail === 'full' ? stored.objects : { ...stored.objects, asts: null, terms: null };
+  const { source, records, asts, terms } = stored.objects;
+  const objects = {
+    records,
+    ...(detail === 'full' ? { asts, terms } : { asts: null, terms: null }),
+    source,
+  };
   return { file: stored.file, name, first, last, objects };
 }
 

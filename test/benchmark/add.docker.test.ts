@@ -132,8 +132,9 @@ describe('a benchmark of a repository, a folder and a tarball', () => {
     expect(overlaps).toMatchObject([{ name: 'C.c', part: 'valid', train: { name: 'R.A.a' } }]);
     const names = async (part) =>
       (await exported(part)).stdout.split('\n').map((line) => JSON.parse(line).name);
+    // R.A.a has the statement of C.c.
     expect([await names('train'), await names('valid'), await names('test')]).toEqual([
-      ['D.d', 'R.A.a'],
+      ['D.d'],
       ['C.c'],
       ['R.B.b'],
     ]);

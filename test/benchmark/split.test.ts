@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 
-import { writeRecord } from '../../src/benchmark/check/record.js';
-import { statementKey } from '../../src/benchmark/check/statement-key.js';
 import { assign } from '../../src/benchmark/split/assign.js';
+import { writeRecord } from '../../src/dataset/split/check-record.js';
+import { statementKey } from '../../src/dataset/split/statement-key.js';
 import { benchmarkSplit, Manifest } from '../../src/index.js';
 import { partFinder, PARTS } from '../../src/model/parts.js';
 import { coqtainerInProcess } from '../support/cli.js';
@@ -56,8 +56,8 @@ const recipes = (...methods) =>
 const anyRecipe = recipes('project', 'file', 'dependency');
 
 function placed(members, recipe) {
-  const splits = assign(members, recipe);
-  return members.map((member) => ({ ...member, split: splits.get(member.name) ?? member.split }));
+  const { splits } = assign(members, [], recipe);
+  return members.map((member) => ({ ...member, ...splits.get(member.name) }));
 }
 
 function expectNoLeak(members) {
@@ -141,8 +141,8 @@ describe('for any benchmark, ratio and seed', () => {
 test('by project, many projects follow the ratio, and the seed alone decides which', () => {
   const members = Array.from({ length: 2000 }, (_, i) => ({ name: `p${i}`, files: [] }));
   const tested = (seed, some = members) =>
-    [...assign(some, { by: 'project', ratio: [0.9, 0.1], seed })]
-      .filter(([, part]) => part === 'test')
+    [...assign(some, [], { by: 'project', ratio: [0.9, 0.1], seed }).splits]
+      .filter(([, { split }]) => split === 'test')
       .sort();
   expect(tested(0).length / 2000).toBeCloseTo(0.1, 1);
   expect(tested(0, members.toReversed())).toEqual(tested(0));

@@ -5,6 +5,7 @@ import { existsSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 
 import type { CommandContext } from '../../dataset/context.js';
+import { settingsHash, writeRecord } from '../../dataset/split/check-record.js';
 import { BuildRecorder } from '../../extract/build-recorder.js';
 import { extractBuild } from '../../extract/extract.js';
 import { runIdOf } from '../../extract/run-row.js';
@@ -31,8 +32,8 @@ import { draftFrom } from '../draft/draft.js';
 import { pinnedTo } from '../pin.js';
 import { failedReport, type ProjectReport, reportOf } from '../report.js';
 import { findToolchain, type FoundToolchain } from './find-toolchain.js';
-import { settingsHash, summarizeRun, writeRecord } from './record.js';
 import { findNeededSiblings, withSiblings } from './siblings.js';
+import { summarizeRun } from './summarize.js';
 
 export interface ProjectToCheck {
   /** What to check, with any edits that the caller wants. They are saved only if it works. */

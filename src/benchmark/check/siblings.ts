@@ -1,6 +1,7 @@
 /** Finds the projects of a benchmark that another of its projects needs. */
 import path from 'node:path';
 
+import { readRecord } from '../../dataset/split/check-record.js';
 import { listToolchains } from '../../image/toolchains.js';
 import { isSamePackage } from '../../project/dependencies.js';
 import { providerOf } from '../../project/known-libraries.js';
@@ -10,7 +11,6 @@ import { listManifestFiles } from '../../project/manifest/folder.js';
 import { Manifest } from '../../project/manifest/manifest.js';
 import { mentionedIn, withCoqPrefix } from '../../project/opam/depends.js';
 import type { Project } from '../../project/project.js';
-import { readRecord } from './record.js';
 
 /** Only for what Debian lacks, so that a project keeps the toolchain's own copy of a library. */
 export async function findNeededSiblings(project: Project, manifest: Manifest): Promise<string[]> {

@@ -1,13 +1,77 @@
 /** Assigns a part to each member that has none. Members that have one never move. */
-import { type Part, PARTS, type Split } from '../../model/parts.js';
+import { groupBy } from '../../collections/group.js';
+import { type Part, PARTS, type ProofSplit, type Split } from '../../model/parts.js';
+import { lateStarters, splitByDate } from './by-date.js';
 import { splitByDependency } from './by-dependency.js';
-import { goodFiles, type Member, onlyPartOf } from './member.js';
+import { splitByPremise } from './by-premise.js';
+import { goodFiles, type Member, onlyPartOf, partsOf } from './member.js';
 import { allot, seededRandom, sharesOf, type SplitSettings } from './settings.js';
+import type { Theorem } from './theorems.js';
 
-const METHODS = { project: splitByProject, file: splitByFile, dependency: splitByDependency };
+export interface Assignment {
+  /** By project. One that is missing could not be placed. */
+  splits: Map<string, Pick<Member, 'split' | 'proofSplit'>>;
+  warnings: string[];
+}
 
-export function assign(members: Member[], settings: SplitSettings): Map<string, Split> {
-  return METHODS[settings.by](members, settings);
+const BY_FILES = { project: splitByProject, file: splitByFile, dependency: splitByDependency };
+
+export function assign(
+  members: Member[],
+  theorems: Theorem[],
+  settings: SplitSettings,
+): Assignment {
+  const { by } = settings;
+  if (by === 'premise' || by === 'date') return assignProofs(members, theorems, settings);
+  const splits = [...BY_FILES[by](members, settings)];
+  return { splits: new Map(splits.map(([name, split]) => [name, { split }])), warnings: [] };
+}
+
+/** All else in a project is for training. Only the dataset has the premises and the dates. */
+function assignProofs(members: Member[], theorems: Theorem[], settings: SplitSettings): Assignment {
+  const partOf = partsOf(members);
+  const unassigned = new Set(members.filter(({ split }) => !split).map(({ name }) => name));
+  const free = theorems.filter(
+    ({ project, firstSeen }) => unassigned.has(project) && firstSeen !== undefined,
+  );
+  if (free.length === 0) return { splits: new Map(), warnings: [] };
+  const parts =
+    settings.by === 'date'
+      ? splitByDate(free, theorems, settings)
+      : splitByPremise(
+          free,
+          theorems.filter((theorem) => partOf(theorem) === 'train'),
+          settings,
+        );
+
+  const proofSplitOf = (own: Theorem[]): ProofSplit =>
+    PARTS.flatMap((part) =>
+      [
+        ...groupBy(
+          own.filter((theorem) => parts.get(theorem) === part),
+          ({ file }) => file,
+        ),
+      ].map(([file, held]): ProofSplit[number] => [part, file, held.map(({ name }) => name)]),
+    );
+  const byProject = groupBy(free, ({ project }) => project);
+  // A project with files and no proofs has nothing to hold out.
+  const hasNoProofs = ({ isPrepared, files }: Member) =>
+    isPrepared && files.every(({ statements }) => statements.length === 0);
+  const placed = members.filter(
+    (member) => !member.split && (byProject.has(member.name) || hasNoProofs(member)),
+  );
+  return {
+    splits: new Map(
+      placed.map(({ name }) => [
+        name,
+        { split: 'train', proofSplit: proofSplitOf(byProject.get(name) ?? []) },
+      ]),
+    ),
+    warnings: [
+      ...(settings.by === 'date' ? lateStarters(free, parts) : []),
+      ...(parts.size === 0 ? [`No proof could be held out by ${settings.by}`] : []),
+    ],
+  };
 }
 
 function splitByProject(members: Member[], settings: SplitSettings): Map<string, Part> {

@@ -1,2 +1,2 @@
-export const METHODS = ['project', 'file', 'dependency'] as const;
+export const METHODS = ['project', 'file', 'dependency', 'premise', 'date'] as const;
 export type Method = (typeof METHODS)[number];

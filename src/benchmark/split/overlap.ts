@@ -1,29 +1,30 @@
-/** Finds statements that a model is tested on and has seen in training. */
+/** Finds statements that a model is tested on and that are also outside the held-out parts. */
 import type { Part } from '../../model/parts.js';
-import { filesWithParts, type Member } from './member.js';
-
-export interface StatementPlace {
-  project: string;
-  file: string;
-  name: string;
-}
+import type { StatementPlace, Theorem } from './theorems.js';
 
 export interface Overlap extends StatementPlace {
   part: Part;
-  /** The first occurrence of the same statement in the training part. */
+  /** The first occurrence of the same statement in the training part, or in a file that is in no part. */
   train: StatementPlace;
 }
 
-export function findOverlaps(members: Member[]): Overlap[] {
-  const statements = members.flatMap((member) =>
-    filesWithParts(member).flatMap(({ file, part, statements: own }) =>
-      own.map(([name, key]) => ({ key, part, place: { project: member.name, file, name } })),
-    ),
+export function findOverlaps(
+  theorems: Theorem[],
+  partOf: (theorem: Theorem) => Part | undefined,
+): Overlap[] {
+  const placeOf = ({ project, file, name }: Theorem) => ({ project, file, name });
+  const trained = [
+    ...theorems.filter((each) => partOf(each) === 'train'),
+    ...theorems.filter((each) => !partOf(each)),
+  ];
+  const firsts = new Map(
+    trained.reverse().flatMap((theorem) => [...theorem.keys].map((key) => [key, theorem])),
   );
-  const trained = statements.filter(({ part }) => part === 'train').reverse();
-  const firsts = new Map(trained.map(({ key, place }) => [key, place]));
-  return statements.flatMap(({ key, part, place }) => {
-    const train = firsts.get(key);
-    return train && part && part !== 'train' ? { ...place, part, train } : [];
+  return theorems.flatMap((theorem) => {
+    const part = partOf(theorem);
+    const [train] = [...theorem.keys].flatMap((key) => firsts.get(key) ?? []);
+    return train && part && part !== 'train'
+      ? { ...placeOf(theorem), part, train: placeOf(train) }
+      : [];
   });
 }

@@ -1,4 +1,6 @@
 /** How a split is made: its method, ratio and seed. */
+import { z } from 'zod';
+
 import { CoqtainerError } from '../../model/errors.js';
 import { type Part, PARTS } from '../../model/parts.js';
 import { sha256 } from '../../text/hash.js';
@@ -9,6 +11,8 @@ export interface SplitSettings {
   /** The shares of train and test, or of train, valid and test. They need not add up to 1. */
   ratio: number[];
   seed: number;
+  /** For a split by date, as `2024-01-31`. Without it, the ratio decides. */
+  cutoff?: string;
 }
 
 export const DEFAULT_SPLIT: SplitSettings = { by: 'project', ratio: [0.9, 0.1], seed: 0 };
@@ -16,12 +20,16 @@ export const DEFAULT_SPLIT: SplitSettings = { by: 'project', ratio: [0.9, 0.1], 
 /** What `x-split-by` holds for a split that came from a file. */
 export const IMPORTED = 'import';
 
-export function checkSplitSettings({ by, ratio, seed }: SplitSettings): void {
+export function checkSplitSettings({ by, ratio, seed, cutoff }: SplitSettings): void {
   const refuse = (message: string, hint: string) => new CoqtainerError('usage', message, { hint });
   if (!METHODS.includes(by))
     throw refuse(`There is no split by ${by}.`, `Give --by one of: ${METHODS.join(', ')}.`);
   if (!Number.isSafeInteger(seed))
     throw refuse(`${seed} is not a valid seed.`, 'Give --seed a whole number.');
+  if (cutoff !== undefined && !z.iso.date().safeParse(cutoff).success)
+    throw refuse(`${cutoff} is not a valid date.`, 'Give --cutoff as 2024-01-31.');
+  if (cutoff !== undefined && by !== 'date')
+    throw refuse(`A split by ${by} has no cut-off.`, 'Give --by date, or drop --cutoff.');
   const areShares = ratio.every((share) => share >= 0 && share < Infinity) && ratio.some(Boolean);
   if (areShares && [2, 3].includes(ratio.length)) return;
   throw refuse(
@@ -30,14 +38,15 @@ export function checkSplitSettings({ by, ratio, seed }: SplitSettings): void {
   );
 }
 
-export function printSplitSettings({ by, ratio, seed }: SplitSettings): string {
-  return `${by} ratio=${ratio.join(',')} seed=${seed}`;
+export function printSplitSettings({ by, ratio, seed, cutoff }: SplitSettings): string {
+  return `${by} ratio=${ratio.join(',')} seed=${seed}${cutoff === undefined ? '' : ` cutoff=${cutoff}`}`;
 }
 
 export function parseSplitSettings(text = ''): SplitSettings | undefined {
-  const [, method, ratio = '', seed] = /^(\w+) ratio=(\S+) seed=(-?\d+)$/.exec(text) ?? [];
+  const [, method, ratio = '', seed, cutoff] =
+    /^(\w+) ratio=(\S+) seed=(-?\d+)(?: cutoff=(\S+))?$/.exec(text) ?? [];
   const by = METHODS.find((each) => each === method);
-  return by && { by, ratio: ratio.split(',').map(Number), seed: Number(seed) };
+  return by && { by, ratio: ratio.split(',').map(Number), seed: Number(seed), cutoff };
 }
 
 /** The parts with a non-zero share, each with its fraction of the total. */

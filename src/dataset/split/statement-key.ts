@@ -13,3 +13,8 @@ export function statementKey(text: string): string | undefined {
   const strings = code.includes('"') ? (text.match(/"[^"]*"/g) ?? []) : [];
   return sha256([...tokens, ...strings].join(' ')).slice(0, 16);
 }
+
+/** The hashes of a statement as text and as a kernel term, as far as it has them. */
+export function statementKeysOf(text: string, termKey: string | null | undefined): string[] {
+  return [statementKey(text) ?? [], termKey ?? []].flat();
+}

@@ -1,0 +1,43 @@
+/** A repair goes where its new command goes, and leaks if its old command or its new one does. */
+import { UNASSIGNED } from '../../model/parts.js';
+import { type Dataset, runName } from '../dataset.js';
+import type { StoredRepair } from '../repair-store.js';
+import type { IndexedProof } from './proof-index.js';
+import type { Fate, Selection } from './selection.js';
+
+export function repairFates(
+  dataset: Dataset,
+  { part }: Selection,
+): (repair: StoredRepair) => Promise<Fate> {
+  if (!part) return () => Promise.resolve('kept');
+  const { splitter, name } = part;
+  // Repairs come pair by pair, so the last run of each side is enough to keep.
+  const runs = new Map<string, { key: string; proofs: Map<string, IndexedProof[]> | undefined }>();
+
+  async function proofOf(
+    repair: StoredRepair,
+    side: 'old' | 'new',
+  ): Promise<IndexedProof | undefined> {
+    const id = {
+      project: repair.project,
+      commit: repair[`${side}_commit`],
+      coq: repair[`${side}_coq`],
+    };
+    if (runs.get(side)?.key !== runName(id)) {
+      const stored = await dataset.findRun(id);
+      runs.set(side, { key: runName(id), proofs: stored && (await splitter.index.ofRun(stored)) });
+    }
+    const { file, name: command } = repair[side];
+    return runs
+      .get(side)
+      ?.proofs?.get(file)
+      ?.find((proof) => proof.name === command);
+  }
+
+  return async (repair) => {
+    const proofs = [await proofOf(repair, 'new'), await proofOf(repair, 'old')];
+    const own = splitter.partOf(repair.project, repair.file, proofs[0]?.name);
+    if ((own ?? UNASSIGNED) !== name) return 'elsewhere';
+    return proofs.some((proof) => proof && splitter.leaks(proof, own)) ? 'leak' : 'kept';
+  };
+}
