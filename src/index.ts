@@ -22,6 +22,11 @@ export { check, type CheckOptions } from './judge/check.js';
 export type { Backend } from './model/vocabulary.js';
 export { polishReplies, type RepliesOptions } from './coq/sertop/polish-replies.js';
 export { readTerm } from './coq/sertop/terms.js';
+export {
+  accessibleDeclarations,
+  type AccessibleOptions,
+  type PlaceInRun,
+} from './dataset/accessible.js';
 export type { DatasetQuery, RunFilter } from './dataset/dataset.js';
 export type { Diagnosis } from './dataset/diagnosis.js';
 export { type ExportOptions, jsonLines, readRows } from './dataset/export.js';
@@ -60,6 +65,8 @@ export type { FieldJson } from './project/opam/json.js';
 export type { DataFile } from './publish/card.js';
 export { exportAll, type ExportAllOptions, type ExportAllResult } from './publish/export-all.js';
 export { exportTable, type ExportTableOptions } from './publish/export-table.js';
+export { exportLeanDojo, type LeanDojoOptions, type LeanDojoResult } from './publish/leandojo.js';
+export { proverbotLines } from './publish/proverbot.js';
 export { query, type QueryOptions, type QueryRow } from './publish/query.js';
 export { type JsonSchema, jsonSchemaOf } from './publish/schemas.js';
 export type { FileError, Goal, Goals, Hypothesis, Message } from './model/records.js';

@@ -1,10 +1,13 @@
-// docs/sample-rows.md, from the dataset that the tests keep.
+// docs/sample-rows.md, from the datasets that the tests keep.
 import path from 'node:path';
 
 import { readRows, TABLES } from '../../dist/index.js';
 import { ROOT } from '../public-api.js';
 
-const dataset = path.join(ROOT, 'test', 'fixtures', 'datasets', 'format-1', 'dataset');
+const FIXTURES = path.join(ROOT, 'test', 'fixtures');
+const SAMPLE = path.join(FIXTURES, 'sample');
+/** This one has a failed file, a comment and repairs. */
+const HISTORY = path.join(FIXTURES, 'datasets', 'format-1', 'dataset');
 
 /** Picks a row that shows more than a table's first would. */
 const IS_TELLING = {
@@ -12,6 +15,9 @@ const IS_TELLING = {
   sentences: ({ proof, references }) => proof && references.length > 0,
   proofs: ({ premises }) => premises.length > 0,
   steps: ({ premises, before }) => premises.length > 0 && before.focused[0].hypotheses.length > 0,
+  substeps: ({ selector }) => selector === '2',
+  declarations: ({ name }) => name.endsWith('.tree'),
+  imports: ({ library }) => library.endsWith('.List'),
 };
 
 const PACKAGES_SHOWN = /^(coq|ocaml)$/;
@@ -27,6 +33,7 @@ export async function sampleRows() {
 }
 
 async function sampleOf(table) {
+  const dataset = ['files', 'comments', 'repairs'].includes(table) ? HISTORY : SAMPLE;
   for await (const row of readRows(table, { dataset }))
     if (IS_TELLING[table]?.(row) ?? true) return row;
   throw new Error(`The sample dataset has no row of ${table} to show.`);

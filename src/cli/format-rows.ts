@@ -1,5 +1,4 @@
 /** Formats the results of `query` and `export all` for the terminal. */
-import type { ExportAllResult } from '../publish/export-all.js';
 import type { QueryRow } from '../publish/query.js';
 import { oneLine, plural } from '../text/wording.js';
 import { columns } from './columns.js';
@@ -11,7 +10,7 @@ export function formatRows(rows: QueryRow[]): string {
   return columns([Object.keys(rows[0] ?? {}), ...cells]);
 }
 
-export function formatExport({ files }: ExportAllResult): string {
+export function formatExport({ files }: { files: { path: string; rows: number }[] }): string {
   return columns(files.map(({ path, rows }) => [path, plural(rows, 'row')]));
 }
 

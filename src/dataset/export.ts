@@ -1,15 +1,19 @@
 import { CoqtainerError } from '../model/errors.js';
+import type { TaskContext } from '../model/progress.js';
 import type { ROW_OPTIONS } from '../options/dataset.js';
 import type { OptionsOf } from '../options/parse.js';
-import { type Membership, membershipOf } from '../project/manifest/folder.js';
 import { toJson } from '../text/json.js';
+import { plural } from '../text/wording.js';
 import { Dataset, isRestrictive } from './dataset.js';
 import { findRepairs } from './find-repairs.js';
-import { type OpenFile, openStoredFile, type RowOptions } from './open-file.js';
-import type { StoredFile, StoredRun } from './stored.js';
+import { openFiles, type RowOptions } from './open-file.js';
+import { repairFates } from './split/repair-fates.js';
+import { type Fate, Selection } from './split/selection.js';
 import { definitionOf, type Row, type Table, type TableDefinition } from './tables/registry.js';
+import { UsedNames } from './used-names.js';
 
-export interface ExportOptions extends OptionsOf<typeof ROW_OPTIONS>, RowOptions {}
+export interface ExportOptions
+  extends OptionsOf<typeof ROW_OPTIONS>, RowOptions, Pick<TaskContext, 'onProgress'> {}
 
 const CHUNK_LENGTH = 64 * 1024;
 
@@ -22,16 +26,6 @@ export async function* readRows(
   table: Table,
   options: ExportOptions = {},
 ): AsyncGenerator<Row<Table>> {
-  const { split, benchmark } = options;
-  yield* readRowsWhere(table, options, split && (await membershipOf(split, benchmark)));
-}
-
-/** Like `readRows`, but filters with `isInPart` instead of the option `split`. */
-export async function* readRowsWhere(
-  table: Table,
-  options: ExportOptions,
-  isInPart?: Membership,
-): AsyncGenerator<Row<Table>> {
   const definition = definitionOf(table);
   if (!('rowOfRepair' in definition) && (options.all || options.tag?.length)) {
     throw new CoqtainerError('usage', `The table ${table} has no tags and no verdicts.`, {
@@ -39,28 +33,69 @@ export async function* readRowsWhere(
     });
   }
   const dataset = await Dataset.open(options.dataset);
+  yield* selectedRows(table, dataset, await Selection.open(dataset, options), options);
+}
+
+/** Like `readRows`, but takes `selection` in place of the options `split` and `distinct`. */
+export async function* selectedRows(
+  table: Table,
+  dataset: Dataset,
+  selection: Selection,
+  options: ExportOptions & Pick<TaskContext, 'signal'>,
+  tally: Tally = { leaks: 0 },
+): AsyncGenerator<Row<Table>> {
+  const definition = definitionOf(table);
+  const isKept = (fate: Fate) => {
+    options.signal?.throwIfAborted();
+    if (fate === 'leak') tally.leaks++;
+    return fate === 'kept';
+  };
+
   let found = false;
   if ('rowOfRepair' in definition) {
+    const fateOf = repairFates(dataset, selection);
     for await (const repair of findRepairs(dataset, options)) {
       found = true;
-      if (isInPart?.(repair.project, repair.file) ?? true)
+      if (isKept(await fateOf(repair)))
         yield await definition.rowOfRepair(dataset, repair, options);
     }
-    if (found) return;
   }
-
-  for await (const { run, files: all } of dataset.runs(options)) {
+  for await (const stored of found ? [] : dataset.runs(options)) {
     found = true;
     if ('rowOfRepair' in definition) break;
-    const files = isInPart ? all.filter(({ file }) => isInPart(run.project, file)) : all;
-    if (isInPart && files.length === 0) continue;
-    if ('rowsOfRun' in definition) yield* definition.rowsOfRun({ run, files });
+    const run = await selection.ofRun(stored);
+    if (!run) continue;
+    if ('rowsOfRun' in definition) yield* definition.rowsOfRun(run);
     else {
-      for await (const file of openFiles(dataset, { run, files }, neededBy(definition, options)))
-        yield* definition.rowsOfFile(file);
+      const used = table === 'declarations' ? new UsedNames(options.scope) : undefined;
+      const reads = [...(definition.reads ?? []), ...(used?.reads ?? [])];
+      const needed = { ...neededBy(definition, options), reads };
+      for await (const file of openFiles(dataset, run, needed)) {
+        used?.add(file);
+        for (const row of definition.rowsOfFile(file))
+          if (isKept(run.fateAt(row.file, row.start))) yield row;
+      }
+      for await (const row of used?.libraryRows(dataset, run) ?? [])
+        if (row.origin === 'library' || selection.hasFile(row.project, row.file)) yield row;
     }
   }
   if (!found && isRestrictive(options)) throw noSuchRun(dataset);
+  reportLeaks(`${plural(tally.leaks, 'row')} of ${table}`, tally, selection, options);
+}
+
+/** Counts the rows that were left out because they are about a held-out theorem. */
+export interface Tally {
+  leaks: number;
+}
+
+export function reportLeaks(
+  what: string,
+  { leaks }: Tally,
+  { part }: Selection,
+  { onProgress }: ExportOptions,
+): void {
+  const text = `Left out of ${part?.name ?? ''}: ${what}, for a theorem that is held out in a later part`;
+  if (leaks > 0) onProgress?.({ type: 'info', text });
 }
 
 /** A table as JSON Lines, in chunks that each end at the end of a line. */
@@ -97,24 +132,6 @@ export function noSuchRun({ folder }: Dataset): CoqtainerError {
   return new CoqtainerError('bad-dataset', `No run in ${folder} matches.`, {
     hint: '`coqtainer status` lists the runs; choose with --project, --commit and --coq.',
   });
-}
-
-async function* openFiles(
-  dataset: Dataset,
-  { run, files }: StoredRun,
-  options: RowOptions,
-): AsyncGenerator<OpenFile> {
-  const open = (file: StoredFile | undefined) => {
-    const opening = file && openStoredFile(dataset, run, file, options);
-    opening?.catch(() => undefined); // It is awaited later, unless the reader stops early.
-    return opening;
-  };
-  // The next file is decompressed while this one's rows are used.
-  for (let i = 1, next = open(files[0]); next; i++) {
-    const opened = await next;
-    next = open(files[i]);
-    if (opened) yield opened;
-  }
 }
 
 /** Drops the extras that the table has no field for, so that they are not read. */

@@ -35,11 +35,15 @@ export const runRowSchema = runIdSchema.extend({
   /** Null if the run got no image. */
   backend: z.string().nullable(),
   detail: z.enum(DETAILS),
+  split_tactics: z.boolean().default(false),
   image: z.string().nullable(),
   environment: environmentSchema,
   /** Empty for a run that was stored without them. */
   attempts: z.array(attemptSchema).default([]),
   commit_message: z.string().nullable(),
+  /** When the commit was written, in UTC. */
+  commit_date: z.string().nullable().default(null),
+  commit_parents: z.array(z.string()).nullable().default(null),
   license: z.string().nullable().default(null),
   files: z.int(),
   sentences: z.int(),
@@ -66,6 +70,8 @@ export const fileFieldsSchema = z.object({
   sentences: z.int(),
   proofs: z.int(),
 });
+
+export const ORIGINS = ['project', 'library'] as const;
 
 export const proofStatusSchema = z.enum(['qed', 'defined', 'admitted', 'aborted', 'failed']);
 export type ProofStatus = z.infer<typeof proofStatusSchema>;

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 
 import { PARTS } from '../model/parts.js';
-import { type Extra, EXTRAS } from '../model/vocabulary.js';
+import { type Extra, EXTRAS, SCOPES } from '../model/vocabulary.js';
 import { choice, list, location, type Option, text, toggle, version } from './option.js';
 import { datasetOptions } from './pipeline.js';
 
@@ -26,7 +26,7 @@ export const repairFilterOptions = {
 };
 
 export const splitOptions = {
-  split: choice(PARTS, { description: 'Only the files in this part of the benchmark' }),
+  split: choice(PARTS, { description: 'Only the rows in this part of the benchmark' }),
   benchmark: location({
     description: "The benchmark's folder (default: the current one)",
     placeholder: 'DIR',
@@ -44,6 +44,13 @@ const extras: Option<Extra[]> = {
 export const ROW_OPTIONS = {
   ...DATASET_QUERY_OPTIONS,
   split: splitOptions,
+  rows: {
+    distinct: toggle({ description: 'Leave out the copies of a proof that later commits repeat' }),
+    scope: choice(SCOPES, {
+      description:
+        "For declarations: the project's, also what its rows name, or all that it loads (default: used)",
+    }),
+  },
   repairs: repairFilterOptions,
   fields: { with: extras },
 };

@@ -19,12 +19,25 @@ test("there is a dataset of today's format", () => {
 describe.for(names)('a dataset of %s', (name) => {
   const dataset = fixture(`datasets/${name}/dataset`);
 
-  test.for(TABLES)('gives every row of %s', async (table) => {
+  const stored = readdirSync(fixture(`datasets/${name}/rows`)).map((file) =>
+    file.replace('.jsonl', ''),
+  );
+
+  test.for(stored)('gives every row of %s', async (table) => {
     const rows = parseLines(readFileSync(fixture(`datasets/${name}/rows/${table}.jsonl`), 'utf8'));
     expect(rows).not.toEqual([]);
     expect(await collect(readRows(table, { dataset, all: table === 'repairs' }))).toMatchObject(
       rows,
     );
+  });
+
+  test('has null for what it did not store, and no rows in newer tables', async () => {
+    for (const proof of await collect(readRows('proofs', { dataset, with: ['terms'] })))
+      expect(proof).toMatchObject({ uses: null, axioms: null, term: null });
+    for (const step of await collect(readRows('steps', { dataset })))
+      expect(step).toMatchObject({ role: null, parent: null, mentions: null });
+    for (const table of TABLES.filter((each) => !stored.includes(each)))
+      expect(await collect(readRows(table, { dataset }))).toEqual([]);
   });
 
   test('has its syntax trees, terms and sources', async () => {

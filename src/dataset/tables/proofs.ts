@@ -1,10 +1,15 @@
 import { z } from 'zod';
 
 import { fileErrorSchema } from '../../model/records.js';
+import type { Term } from '../../model/term.js';
+import { compactTermTableSchema, termSchema } from '../../term/schema.js';
+import { TermTableReader } from '../../term/table.js';
 import { proofStatusSchema } from '../fields.js';
 import { exportedGoalsSchema, LARGE_GOAL_FIELDS } from '../goal-rows.js';
-import { itemOf } from '../item-of.js';
 import { goalsAfterEach } from '../open-file.js';
+import { contextsOf } from '../proof-context.js';
+import { scriptOf } from '../proof-script.js';
+import { axiomsOfProof } from '../stored-declarations.js';
 import { type FileTableDefinition, namesSchema, placedSchema, placeOf } from './table.js';
 
 const schema = placedSchema.extend({
@@ -14,41 +19,52 @@ const schema = placedSchema.extend({
   statement: z.string(),
   script: z.string(),
   premises: namesSchema,
+  uses: namesSchema,
+  axioms: namesSchema,
   error: fileErrorSchema.nullable(),
   goals: exportedGoalsSchema,
+  context: z.string().optional(),
+  term: termSchema.nullish(),
 });
 
 export const proofsTable: FileTableDefinition<'proofs', typeof schema> = {
   name: 'proofs',
   schema,
-
-  largeFields: LARGE_GOAL_FIELDS,
+  largeFields: { ...LARGE_GOAL_FIELDS, context: ['context'] },
+  reads: ['axioms', 'proofTerms'],
 
   *rowsOfFile(file) {
-    const { id, source, records } = file;
+    const { id, source, records, extras, axioms, proofTerms } = file;
+    const contexts = extras.includes('context') ? contextsOf(file) : undefined;
     let goalsAfter: ReturnType<typeof goalsAfterEach> | undefined;
-    const sentence = (index: number) => itemOf(records.sentences, index);
-    for (const { name, mutual, status, steps, closing, admitted, ...proof } of records.proofs) {
-      const statement = sentence(proof.statement);
-      const script = [...steps, closing ?? []].flat().map(sentence);
-      const end = (admitted ?? script.at(-1) ?? statement).end;
+    for (const [position, proof] of records.proofs.entries()) {
+      const { name, mutual, status, steps, admitted, uses = null } = proof;
+      const { statement, whole, premises } = scriptOf(records, proof);
       const hasFailed = status === 'failed';
-      const isKnown = [statement, ...script].every(({ premises }) => premises);
-      const premises = new Set(script.flatMap((each) => each.premises ?? []));
       yield {
         ...id,
         name,
         mutual,
         status,
-        ...placeOf(source, { start: statement.start, end }),
+        ...placeOf(source, whole),
         statement: source.textOf(statement),
-        script: source.textOf({ start: statement.end, end }).trimStart(),
-        premises: isKnown ? [...premises] : null,
+        script: source.textOf({ start: statement.end, end: whole.end }).trimStart(),
+        premises,
+        uses,
+        axioms: axiomsOfProof(axioms, position),
         error: hasFailed ? (admitted?.error ?? file.error ?? null) : null,
         goals: hasFailed
           ? (goalsAfter ??= goalsAfterEach(file))(steps.at(-1) ?? proof.statement)
           : null,
+        ...(contexts && { context: contexts.get(proof.statement) }),
+        ...(extras.includes('terms') && { term: termOf(proofTerms?.[position]) }),
       };
     }
   },
 };
+
+function termOf(table: string | null | undefined): Term | null {
+  if (!table) return null;
+  const nodes = compactTermTableSchema.parse(JSON.parse(table));
+  return new TermTableReader().append(nodes).at(nodes.length - 1);
+}

@@ -4,12 +4,15 @@ import type { z } from 'zod';
 import { CoqtainerError } from '../../model/errors.js';
 import type { OpenFile } from '../open-file.js';
 import { commentsTable } from './comments.js';
+import { declarationsTable } from './declarations.js';
 import { filesTable } from './files.js';
+import { importsTable } from './imports.js';
 import { proofsTable } from './proofs.js';
 import { repairsTable } from './repairs.js';
 import { runsTable } from './runs.js';
 import { sentencesTable } from './sentences.js';
 import { stepsTable } from './steps.js';
+import { substepsTable } from './substeps.js';
 
 const DEFINITIONS = [
   runsTable,
@@ -19,6 +22,9 @@ const DEFINITIONS = [
   proofsTable,
   stepsTable,
   repairsTable,
+  substepsTable,
+  declarationsTable,
+  importsTable,
 ] as const;
 
 export type TableDefinition = (typeof DEFINITIONS)[number];

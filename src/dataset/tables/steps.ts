@@ -1,16 +1,25 @@
 import { z } from 'zod';
 
+import { spanSchema } from '../../model/records.js';
+import type { SourceText } from '../../model/source-text.js';
 import { type ExportedGoals, exportedGoalsSchema, LARGE_GOAL_FIELDS } from '../goal-rows.js';
 import { itemOf } from '../item-of.js';
 import { goalsAfterEach } from '../open-file.js';
+import { roleOf, ROLES } from '../proof-tree.js';
+import type { FileRecords } from '../stored.js';
 import { type FileTableDefinition, namesSchema, placedSchema, placeOf } from './table.js';
+
+const mentionSchema = z.object({ name: z.string(), written: z.string(), ...spanSchema.shape });
 
 const schema = placedSchema.extend({
   proof: z.string(),
   index: z.int(),
   sentence: z.int(),
   tactic: z.string(),
+  role: z.enum(ROLES).nullable(),
+  parent: z.int().nullable(),
   premises: namesSchema,
+  mentions: z.array(mentionSchema).nullable(),
   before: exportedGoalsSchema,
   after: exportedGoalsSchema,
 });
@@ -41,7 +50,10 @@ export const stepsTable: FileTableDefinition<'steps', typeof schema> = {
           sentence: position,
           ...placeOf(source, sentence),
           tactic: source.textOf(sentence),
+          role: proof.parents ? roleOf(sentence) : null,
+          parent: proof.parents?.[index] ?? null,
           premises: sentence.premises,
+          mentions: mentionsIn(source, sentence),
           before,
           after: last.after,
         };
@@ -49,3 +61,16 @@ export const stepsTable: FileTableDefinition<'steps', typeof schema> = {
     }
   },
 };
+
+export function mentionsIn(
+  source: SourceText,
+  { premises, mentions }: FileRecords['sentences'][number],
+): z.infer<typeof mentionSchema>[] | null {
+  if (!premises || !mentions) return null;
+  return mentions.map(([premise, start, end]) => ({
+    name: itemOf(premises, premise),
+    written: source.textOf({ start, end }),
+    start,
+    end,
+  }));
+}

@@ -6,7 +6,7 @@ import type { SourceText } from '../../model/source-text.js';
 import type { Extra } from '../../model/vocabulary.js';
 import type { Dataset } from '../dataset.js';
 import { runIdSchema } from '../fields.js';
-import type { OpenFile, RowOptions } from '../open-file.js';
+import type { OpenFile, OptionalPart, RowOptions } from '../open-file.js';
 import type { StoredRepair } from '../repair-store.js';
 import type { StoredRun } from '../stored.js';
 
@@ -32,6 +32,8 @@ export interface FileTableDefinition<
   Name extends string,
   Schema extends z.ZodType,
 > extends BaseDefinition<Name, Schema> {
+  /** What it needs of a file besides its source and its records. */
+  reads?: OptionalPart[];
   rowsOfFile(file: OpenFile): Iterable<z.output<Schema>>;
 }
 
@@ -53,8 +55,22 @@ export const placedSchema = runIdSchema.extend({
   line: z.int(),
 });
 
+/** The same for a row whose place may be unknown. */
+export const maybePlacedSchema = placedSchema.extend({
+  start: z.int().nullable(),
+  end: z.int().nullable(),
+  line: z.int().nullable(),
+});
+
 export const namesSchema = z.array(z.string()).nullable();
 
 export function placeOf(source: SourceText, { start, end }: Span): Span & { line: number } {
   return { start, end, line: source.lineAt(start) };
+}
+
+export function maybePlaceOf(
+  source: SourceText,
+  span: Span | null,
+): Record<'start' | 'end' | 'line', number | null> {
+  return span ? placeOf(source, span) : { start: null, end: null, line: null };
 }
