@@ -4,14 +4,13 @@ import { stringify } from 'yaml';
 import { groupBy } from '../collections/group.js';
 import type { Dataset, RunFilter } from '../dataset/dataset.js';
 import { findOrigin, type Origin } from '../dataset/origin.js';
+import type { Selection } from '../dataset/split/selection.js';
 import type { StoredRun } from '../dataset/stored.js';
 import type { Row, Table } from '../dataset/tables/registry.js';
-import type { Membership } from '../project/manifest/folder.js';
+import { packageVersion } from '../files/locations.js';
+import { UNASSIGNED } from '../model/parts.js';
 import { isLocalUrl, isUrl, redactCredentials } from '../project/url.js';
 import { oneLine, plural, titleOf } from '../text/wording.js';
-
-/** The split for files that the benchmark has not assigned to any part. */
-export const UNASSIGNED = 'unassigned';
 
 export interface DataFile {
   table: Table;
@@ -19,12 +18,17 @@ export interface DataFile {
   /** Relative to the export's folder. */
   path: string;
   rows: number;
+  /** How many rows it lacks because they are about a theorem that a later part holds out. */
+  left_out: number;
 }
 
 interface Contents {
   title: string;
-  is_split: boolean;
   files: DataFile[];
+  /** The files that lack rows, which may have none left. */
+  leftOut: DataFile[];
+  /** How the benchmark was split, if it was. Null stands for by hand. */
+  methods: (string | null)[] | undefined;
 }
 
 interface Entry {
@@ -43,19 +47,20 @@ export async function cardOf(
   dataset: Dataset,
   contents: Contents,
   filter: RunFilter,
-  isWanted?: Membership,
+  selection?: Selection,
 ): Promise<string> {
   const entries: Entry[] = [];
-  for await (const { run, files: all } of dataset.runs(filter)) {
-    const files = all.filter(({ file }) => isWanted?.(run.project, file) ?? true);
-    if (!isWanted || files.length > 0) entries.push(await entryOf(dataset, { run, files }));
+  for await (const stored of dataset.runs(filter)) {
+    const selected = selection ? await selection.ofRun(stored) : stored;
+    if (selected) entries.push(await entryOf(dataset, selected));
   }
   const sections = [
     `---\n${stringify(metadataOf(contents))}---`,
     `# ${cell(contents.title)}`,
-    `Coq proof data from ${plural(entries.length, 'run')}, made by coqtainer. A run is one commit of a project under one Coq. \`schemas/\` has a JSON Schema for each table.`,
+    `Coq proof data from ${plural(entries.length, 'run')}, made by coqtainer ${packageVersion()}. A run is one commit of a project under one Coq. \`schemas/\` has a JSON Schema for each table.`,
     ...loading(contents),
     ...counts(contents),
+    ...split(contents),
     ...sources(entries),
     ...environments(entries),
     ...failures(entries),
@@ -88,7 +93,7 @@ function loading({ files }: Contents): string[] {
   ];
 }
 
-function counts({ files, is_split }: Contents): string[] {
+function counts({ files, methods }: Contents): string[] {
   const splits = [...new Set(files.map(({ split }) => split))];
   const rows = [...groupBy(files, ({ table }) => table)].map(([table, own]) => [
     table,
@@ -96,10 +101,26 @@ function counts({ files, is_split }: Contents): string[] {
       (own.find(({ split }) => split === name)?.rows ?? 0).toLocaleString('en-US'),
     ),
   ]);
-  const note = is_split
+  const note = methods
     ? `A run is in each split that has one of its files. A file that the benchmark has in no part is \`${UNASSIGNED}\`.`
     : 'The rows have not been split, so all are under `train`.';
   return ['## Rows', table(['Table', ...splits], rows), note];
+}
+
+function split({ methods, leftOut }: Contents): string[] {
+  if (!methods) return [];
+  const ways = methods.map((method) => (method === null ? 'by hand' : `by ${cell(method)}`));
+  const rows = leftOut.map((file) => [
+    file.table,
+    file.split,
+    file.left_out.toLocaleString('en-US'),
+  ]);
+  return [
+    '## Split',
+    `The benchmark was split ${ways.join(', and ')}.`,
+    `A theorem that is held out is in no earlier part, whatever its commit, file, name or project. ${rows.length > 0 ? 'These rows were left out for that reason:' : 'No row had to be left out for that reason.'}`,
+    ...(rows.length > 0 ? [table(['Table', 'Split', 'Rows'], rows)] : []),
+  ];
 }
 
 function sources(entries: Entry[]): string[] {
@@ -157,7 +178,7 @@ async function entryOf(dataset: Dataset, { run, files }: StoredRun): Promise<Ent
 }
 
 /** A card gets published, so it names no path of this host. */
-function publicSource(origin: Origin | undefined): string {
+export function publicSource(origin: Origin | undefined): string {
   if (!origin) return 'unknown';
   const source = origin.upstream ?? origin.source;
   const isPublic = isUrl(source) && !isLocalUrl(source.replace(/^git\+/, ''));

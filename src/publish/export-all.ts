@@ -3,17 +3,17 @@ import { rm } from 'node:fs/promises';
 import path from 'node:path';
 
 import { Dataset } from '../dataset/dataset.js';
+import { selectedRows } from '../dataset/export.js';
+import { Selection } from '../dataset/split/selection.js';
+import { findSplitter } from '../dataset/split/splitter.js';
 import { type Table, TABLES } from '../dataset/tables/registry.js';
 import { writeAtomically } from '../files/atomic-write.js';
 import { writeFolder } from '../files/output-folder.js';
-import { CoqtainerError } from '../model/errors.js';
-import { PARTS } from '../model/parts.js';
+import { PARTS, UNASSIGNED } from '../model/parts.js';
 import type { TaskContext } from '../model/progress.js';
-import { type Membership, type PartFinder, partsOf } from '../project/manifest/folder.js';
-import { cardOf, type DataFile, UNASSIGNED } from './card.js';
+import { cardOf, type DataFile } from './card.js';
 import { encodeRows, type ExportTableOptions } from './export-table.js';
 import { schemaFile } from './schemas.js';
-import { tableRows } from './table-rows.js';
 
 /** `format` is Parquet by default. The splits are those of `benchmark`, or else of the current folder, if it has any. */
 export interface ExportAllOptions extends ExportTableOptions, TaskContext {}
@@ -30,54 +30,47 @@ export async function exportAll(
   options: ExportAllOptions = {},
 ): Promise<ExportAllResult> {
   const dataset = await Dataset.open(options.dataset);
-  const partOf = await findParts(options);
-  const splits = options.split ? [options.split] : partOf ? [...PARTS, UNASSIGNED] : ['train'];
-  const isIn = (split: string): Membership | undefined =>
-    partOf && ((project, file) => (partOf(project, file) ?? UNASSIGNED) === split);
+  const splitter = await findSplitter(dataset, options);
+  const names = options.split ? [options.split] : ([...PARTS, UNASSIGNED] as const);
+  const selections: Selection[] = [];
+  for (const part of splitter ? names.map((name) => ({ splitter, name })) : [undefined])
+    selections.push(await Selection.open(dataset, options, part));
 
   return writeFolder(folder, ['README.md', 'data', 'schemas'], async (draft) => {
-    const files: DataFile[] = [];
+    const written: DataFile[] = [];
     for (const table of TABLES) {
-      for (const split of splits) {
-        const file = await writeSplit(draft, { table, split }, isIn(split), options);
-        if (file.rows > 0) files.push(file);
-      }
+      for (const selection of selections)
+        written.push(await writeSplit(draft, table, dataset, selection, options));
       const [name, text] = schemaFile(table);
       await writeAtomically(path.join(draft, 'schemas', name), text);
     }
-    const result = { is_split: partOf !== undefined, files };
+    const files = written.filter(({ rows }) => rows > 0);
+    const leftOut = written.filter(({ left_out }) => left_out > 0);
     const title = path.basename(path.resolve(folder));
     const card = await cardOf(
       dataset,
-      { title, ...result },
+      { title, files, leftOut, methods: splitter?.methods },
       options,
-      options.split && isIn(options.split),
+      options.split && selections[0],
     );
     await writeAtomically(path.join(draft, 'README.md'), card);
-    return result;
+    return { is_split: splitter !== undefined, files };
   });
-}
-
-async function findParts({ benchmark, split }: ExportAllOptions): Promise<PartFinder | undefined> {
-  try {
-    return await partsOf(benchmark);
-  } catch (error) {
-    const hasNone = error instanceof CoqtainerError && error.code === 'bad-benchmark';
-    if (hasNone && benchmark === undefined && split === undefined) return undefined;
-    throw error;
-  }
 }
 
 async function writeSplit(
   folder: string,
-  { table, split }: { table: Table; split: string },
-  isWanted: Membership | undefined,
-  { format = 'parquet', onProgress, ...options }: ExportAllOptions,
+  table: Table,
+  dataset: Dataset,
+  selection: Selection,
+  { format = 'parquet', ...options }: ExportAllOptions,
 ): Promise<DataFile> {
+  const split = selection.part?.name ?? 'train';
   const file = { table, split, path: `data/${table}/${split}.${format}`, rows: 0 };
-  onProgress?.({ type: 'activity', text: `Writing ${table}, ${split}` });
+  const tally = { leaks: 0 };
+  options.onProgress?.({ type: 'activity', text: `Writing ${table}, ${split}` });
   async function* counted() {
-    for await (const row of tableRows(table, options, isWanted)) {
+    for await (const row of selectedRows(table, dataset, selection, options, tally)) {
       file.rows++;
       yield row;
     }
@@ -86,5 +79,5 @@ async function writeSplit(
   await writeAtomically(target, encodeRows(table, counted(), { ...options, format }));
   // `datasets` refuses a split with no rows.
   if (file.rows === 0) await rm(target);
-  return file;
+  return { ...file, left_out: tally.leaks };
 }

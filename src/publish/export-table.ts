@@ -1,11 +1,10 @@
 import { type ExportOptions, linesOf, readRows } from '../dataset/export.js';
 import { definitionOf, type Row, type Table } from '../dataset/tables/registry.js';
 import { writeOutput } from '../files/atomic-write.js';
-import type { TaskContext } from '../model/progress.js';
 import type { Format } from '../model/vocabulary.js';
 import { columnsOf } from './columns.js';
 
-export interface ExportTableOptions extends ExportOptions, Pick<TaskContext, 'onProgress'> {
+export interface ExportTableOptions extends ExportOptions {
   /** By default Parquet for a file that ends in `.parquet`, and else JSON Lines. */
   format?: Format;
 }

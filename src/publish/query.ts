@@ -4,15 +4,14 @@ import path from 'node:path';
 import type { DuckDBConnection, DuckDBValueConverter, Json } from '@duckdb/node-api';
 
 import { Dataset } from '../dataset/dataset.js';
-import type { ExportOptions } from '../dataset/export.js';
+import { type ExportOptions, selectedRows } from '../dataset/export.js';
+import { Selection } from '../dataset/split/selection.js';
 import { type Table, TABLES } from '../dataset/tables/registry.js';
 import { writeOutput } from '../files/atomic-write.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
 import { CoqtainerError, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
-import { membershipOf } from '../project/manifest/folder.js';
 import { encodeRows } from './export-table.js';
-import { tableRows } from './table-rows.js';
 
 export interface QueryOptions extends ExportOptions, TaskContext {}
 
@@ -22,13 +21,13 @@ type DuckDb = typeof import('@duckdb/node-api');
 
 /** Runs an SQL query over the dataset's tables with DuckDB, and yields the result's rows. */
 export async function* query(sql: string, options: QueryOptions = {}): AsyncGenerator<QueryRow> {
-  await Dataset.open(options.dataset);
+  const dataset = await Dataset.open(options.dataset);
   const duckdb = await loadDuckDb();
   await using scratch = await createScratchFolder();
   using resources = await connect(duckdb, scratch.path);
   const { connection } = resources;
 
-  await addTables(connection, sql, scratch.path, options);
+  await addTables(connection, sql, scratch.path, dataset, options);
   const interrupt = () => connection.interrupt();
   options.signal?.addEventListener('abort', interrupt);
   try {
@@ -76,16 +75,16 @@ async function addTables(
   connection: DuckDBConnection,
   sql: string,
   folder: string,
+  dataset: Dataset,
   options: QueryOptions,
 ): Promise<void> {
-  const { split, benchmark, onProgress } = options;
-  const isWanted = split && (await membershipOf(split, benchmark));
+  const selection = await Selection.open(dataset, options);
   const read = await tablesReadBy(connection, sql);
   for (const table of TABLES) {
     async function* rows() {
       if (!read.includes(table)) return;
-      onProgress?.({ type: 'activity', text: `Reading ${table}` });
-      yield* tableRows(table, options, isWanted);
+      options.onProgress?.({ type: 'activity', text: `Reading ${table}` });
+      yield* selectedRows(table, dataset, selection, options);
     }
     const file = path.join(folder, `${table}.parquet`);
     await writeOutput(file, encodeRows(table, rows(), { ...options, format: 'parquet' }));

@@ -6,11 +6,16 @@ import { parse } from 'yaml';
 
 import { Dataset } from '../../src/dataset/dataset.js';
 import { saveOrigin } from '../../src/dataset/origin.js';
-import { exportAll, readRows, TABLES, writeSite } from '../../src/index.js';
+import { exportAll, readRows, writeSite } from '../../src/index.js';
 import { coqtainerInProcess } from '../support/cli.js';
 import { readParquet } from '../support/duckdb.js';
 import { freshPath, readFiles, writeFiles } from '../support/files.js';
-import { collect, copyOfSample, SAMPLE as dataset } from '../support/sample-dataset.js';
+import {
+  collect,
+  copyOfSample,
+  SAMPLE as dataset,
+  SAMPLE_TABLES,
+} from '../support/sample-dataset.js';
 
 const benchmark = writeFiles({
   'sample.opam': 'opam-version: "2.0"\nx-split: [["train" ["Base.v"]] ["test" ["Use.v"]]]\n',
@@ -25,7 +30,7 @@ test("writes each table by the benchmark's splits, and loses no row", async () =
   const out = freshPath('proofs');
   await exportAll(out, { dataset, benchmark });
   const { configs } = cardIn(out);
-  expect(configs.map(({ config_name }) => config_name)).toEqual(TABLES);
+  expect(configs.map(({ config_name }) => config_name)).toEqual(SAMPLE_TABLES);
 
   const steps = configs.find((config) => config.default);
   const found = {};
@@ -77,6 +82,7 @@ test('with no benchmark all is in train, and the command says so', async () => {
   expect(JSON.parse(stdout).files).toContainEqual({
     table: 'repairs',
     split: 'train',
+    left_out: 0,
     path: 'data/repairs/train.jsonl',
     rows: 2,
   });

@@ -8,7 +8,7 @@ import { parquetOf } from '../../src/publish/parquet.js';
 import { coqtainer } from '../support/cli.js';
 import { readParquet } from '../support/duckdb.js';
 import { freshPath } from '../support/files.js';
-import { collect, parseLines, SAMPLE as dataset } from '../support/sample-dataset.js';
+import { collect, parseLines, SAMPLE as dataset, sampleFor } from '../support/sample-dataset.js';
 
 const JSON_COLUMNS = ['term', 'body_term', 'packages', 'opam_packages', 'opam_repositories'];
 const withJsonParsed = (rows) =>
@@ -19,10 +19,10 @@ const withJsonParsed = (rows) =>
 test.for(
   TABLES.flatMap((table) => [
     [table, []],
-    [table, ['ast', 'terms', 'polish', 'commands']],
+    [table, ['ast', 'terms', 'polish', 'commands', 'context']],
   ]),
 )('DuckDB reads %s with %j back to the rows of the JSON Lines', async ([table, extras]) => {
-  const options = { dataset, with: extras, all: table === 'repairs' };
+  const options = { dataset: sampleFor(table), with: extras, all: table === 'repairs' };
   const file = freshPath('table.parquet');
   await exportTable(table, file, options);
   const rows = parseLines((await collect(jsonLines(table, options))).join(''));
