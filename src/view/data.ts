@@ -62,9 +62,17 @@ export interface FileContent {
   comments: Span[];
   sentences: ShownSentence[];
   goalTable: GoalTable;
+  /** The first and last sentence of each proof whose axioms are known. */
+  proofs: { first: number; last: number; axioms: string[] }[];
 }
 
 export type Declaration = [name: string, file: string, sentence: number];
+
+/** One that the dataset has no page for, and that is shown in place. */
+export type LibraryDeclaration = Pick<
+  Row<'declarations'>,
+  'name' | 'kind' | 'type' | 'text' | 'file' | 'line'
+>;
 
 export type RepairSummary = Pick<
   Row<'repairs'>,
@@ -77,6 +85,7 @@ export interface Resources {
   repairs: RepairSummary[];
   run: RunData;
   names: Declaration[];
+  library: LibraryDeclaration[];
   log: { text: string; skipped: number };
   content: FileContent;
   terms: TermTable;

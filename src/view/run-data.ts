@@ -31,9 +31,9 @@ export async function runDataOf(dataset: Dataset, { run, files }: StoredRun): Pr
   return {
     run,
     // Contents are identified by hash, so that commits share the files that they have in common.
-    files: files.map(({ objects: { source, records, terms }, ...file }) => ({
+    files: files.map(({ objects: { source, records, axioms, terms }, ...file }) => ({
       ...file,
-      content: source && [source, records ?? []].flat().join('+'),
+      content: source && [source, records ?? [], axioms ?? []].flat().join('+'),
       terms,
     })),
     logs: await namesIn(dataset.logFolder(run)),

@@ -1,14 +1,18 @@
 /** The data that requires reading every file of a run: its declared names and its statistics. */
+import { partitionPoint } from '../collections/binary-search.js';
+import { declaredNames } from '../coq/declared-names.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { openStoredFile } from '../dataset/open-file.js';
+import { type OpenFile, openFiles } from '../dataset/open-file.js';
 import type { StoredRun } from '../dataset/stored.js';
+import { tacticsFirst } from '../dataset/stored-declarations.js';
+import { UsedNames } from '../dataset/used-names.js';
 import { hashInputs } from '../text/hash.js';
-import type { Declaration } from './data.js';
-import { declarationsIn } from './declarations.js';
+import type { Declaration, LibraryDeclaration } from './data.js';
 import { StatisticsBuilder } from './statistics.js';
 
 interface RunIndex {
   names: Declaration[];
+  library: LibraryDeclaration[];
   statistics: StatisticsBuilder;
 }
 
@@ -19,7 +23,7 @@ export class RunIndexes {
   private readonly known = new Map<string, Promise<RunIndex>>();
 
   readonly of = (dataset: Dataset, stored: StoredRun): Promise<RunIndex> => {
-    const key = hashInputs(stored.files);
+    const key = hashInputs([stored.files, stored.libraries]);
     const index = this.known.get(key) ?? readIndex(dataset, stored);
     if (this.known.size >= CACHE_SIZE) this.known.clear();
     this.known.set(key, index);
@@ -28,14 +32,36 @@ export class RunIndexes {
   };
 }
 
-async function readIndex(dataset: Dataset, { run, files }: StoredRun): Promise<RunIndex> {
-  const index: RunIndex = { names: [], statistics: new StatisticsBuilder() };
-  for (const stored of files) {
-    const opened = await openStoredFile(dataset, run, stored);
-    if (!opened) continue;
+async function readIndex(dataset: Dataset, stored: StoredRun): Promise<RunIndex> {
+  const index: RunIndex = { names: [], library: [], statistics: new StatisticsBuilder() };
+  const used = new UsedNames();
+  for await (const opened of openFiles(dataset, stored, { reads: ['declarations', 'axioms'] })) {
     index.statistics.add(opened);
-    for (const [name, sentence] of declarationsIn(opened, stored.library ?? ''))
-      index.names.push([name, stored.file, sentence]);
+    used.add(opened);
+    for (const [name, sentence] of [[opened.library, 0] as const, ...declarationsIn(opened)])
+      index.names.push([name, opened.id.file, sentence]);
   }
+  for await (const { name, kind, type, text, file, line } of used.libraryRows(dataset, stored))
+    if (used.has(name)) index.library.push({ name, kind, type, text, file, line });
   return index;
+}
+
+/** Maps each full name to the index of the sentence that declares it. */
+function declarationsIn({ library, source, records, declarations }: OpenFile): Map<string, number> {
+  const { sentences, proofs } = records;
+  const sentenceAt = (offset = 0) => partitionPoint(sentences, ({ end }) => end <= offset);
+  const found = declarations
+    ? new Map(
+        tacticsFirst(declarations.declarations).map(({ name, span }) => [
+          name,
+          sentenceAt(span?.start),
+        ]),
+      )
+    : declaredNames(
+        sentences.map((each) => ({ kind: each.kind, text: source.textOf(each) })),
+        library,
+      );
+  // A proof that is aborted or has failed declares nothing, but can still be looked for.
+  for (const { name, statement } of proofs) if (!found.has(name)) found.set(name, statement);
+  return found;
 }

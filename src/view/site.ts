@@ -12,6 +12,7 @@ import {
 import { noSuchRun } from '../dataset/export.js';
 import { type RepairEntry, RepairStore } from '../dataset/repair-store.js';
 import { fileRecordsSchema, HASH, type StoredRun } from '../dataset/stored.js';
+import { storedAxiomsSchema } from '../dataset/stored-declarations.js';
 import { repairsTable } from '../dataset/tables/repairs.js';
 import { SourceText } from '../model/source-text.js';
 import { termTableSchema } from '../term/schema.js';
@@ -74,6 +75,7 @@ export class Site {
       const data = await this.readers.run(key);
       yield ['run', key];
       yield ['names', key];
+      yield ['library', key];
       for (const name of data?.logs ?? []) yield ['log', logId(key, name)];
       for (const file of data?.files ?? []) {
         for (const kind of ['content', 'terms'] as const) {
@@ -97,6 +99,7 @@ export class Site {
     },
     run: (key) => this.withRun(key, runDataOf),
     names: async (key) => (await this.withRun(key, this.indexes.of))?.names,
+    library: async (key) => (await this.withRun(key, this.indexes.of))?.library,
     log: async (id) => {
       const key = id.slice(0, id.lastIndexOf('+'));
       const data = await this.readers.run(key);
@@ -104,12 +107,14 @@ export class Site {
       return data && name ? logTail(path.join(this.dataset.logFolder(data.run), name)) : undefined;
     },
     content: async (id) => {
-      const [source = '', records] = id.split('+');
-      if (!HASH.test(source) || !HASH.test(records ?? source)) return undefined;
+      const hashes = id.split('+');
+      const [source = '', records, axioms] = hashes;
+      if (!hashes.every((hash) => HASH.test(hash))) return undefined;
       const { objects } = this.dataset;
       return fileContentOf(
         new SourceText(await objects.get(source)),
         records ? await objects.getJson(records, fileRecordsSchema) : undefined,
+        axioms ? await objects.getJson(axioms, storedAxiomsSchema) : undefined,
       );
     },
     terms: async (id) =>

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 
+import { declaredNames } from '../../src/coq/declared-names.js';
 import { kindOfText } from '../../src/coq/kinds.js';
 import { SourceText } from '../../src/model/source-text.js';
-import { declarationsIn } from '../../src/view/declarations.js';
 import { fileContentOf } from '../../src/view/file-content.js';
 
 function fileOf(pieces) {
@@ -24,6 +24,10 @@ test.for([
     ['v', 'Nil', 'D', 'd'],
   ],
   [['Fail Module C.', 'Module Export(coercions) B.', 'Fail Definition x := y.'], ['B']],
+  [
+    ['Lemma a : P with b : Q.', 'Add Morphism f : E as m.'],
+    ['a', 'b', 'm'],
+  ],
   [['Record r := mk { x : nat; y : nat }.'], ['r', 'mk', 'x', 'y']],
   [['Fixpoint f n := match n with O => 0 | S m => (0 : nat) end with g n := 1.'], ['f', 'g']],
   [
@@ -39,8 +43,11 @@ test.for([
     ['A', 'C', 'C.t'],
   ],
 ])('finds what %j declares', ([sentences, names]) => {
-  const found = [...declarationsIn(fileOf(sentences), 'L').keys()];
-  expect(found).toEqual(['L', ...names.map((name) => `L.${name}`)]);
+  const found = declaredNames(
+    sentences.map((text) => ({ text, kind: kindOfText(text) })),
+    'L',
+  );
+  expect([...found.keys()]).toEqual(names.map((name) => `L.${name}`));
 });
 
 test('the spans of a shown file count characters, in UTF-8 and Latin-1 alike', () => {

@@ -2,10 +2,9 @@
 import { itemOf } from '../../dataset/item-of.js';
 import { mapGoals } from '../../model/goal-groups.js';
 import type { Goal } from '../../model/records.js';
-import type { Declaration, FileContent } from '../data.js';
+import type { FileContent } from '../data.js';
+import { Globals } from './globals.js';
 import { cut, Goals } from './goals.js';
-import { load, useAwaited } from './load.js';
-import { link } from './route.js';
 import { TermOf } from './term.js';
 
 interface StepProps {
@@ -19,12 +18,25 @@ interface StepProps {
 export function Step({ run, content, index, terms }: StepProps) {
   const { proof, kind, messages, references } = itemOf(content.sentences, index);
   const [before, after] = [goalsAfter(content, index - 1), goalsAfter(content, index)];
+  const axioms = content.proofs.findLast(
+    ({ first, last }) => first <= index && index <= last,
+  )?.axioms;
   const extra = (goal: Goal<number>) =>
     terms !== undefined && <TermOf table={terms} at={goal.term} />;
   return (
     <>
       <p class="quiet code">{proof ?? kind}</p>
-      {references && references.length > 0 && <Premises run={run} names={references} />}
+      {references && references.length > 0 && (
+        <Globals label="Premises" run={run} names={references} />
+      )}
+      {axioms && (
+        <section aria-label="Axioms">
+          <p class="quiet">
+            {axioms.length > 0 ? 'The proof rests on' : 'The proof rests on no axiom.'}
+          </p>
+          {axioms.length > 0 && <Globals label="Axioms of the proof" run={run} names={axioms} />}
+        </section>
+      )}
       {messages?.map(({ level, text }) => (
         <pre class={`card message ${level}`}>{cut(text)}</pre>
       ))}
@@ -52,23 +64,4 @@ function goalsAfter({ sentences, goalTable }: FileContent, index: number) {
     const goal = itemOf(goalTable.goals, position);
     return { ...goal, hypotheses: goal.hypotheses.map((at) => itemOf(goalTable.hypotheses, at)) };
   });
-}
-
-function Premises({ run, names }: { run: string; names: string[] }) {
-  const { data: declared } = useAwaited(run, async () => {
-    const declarations = await load('names', run);
-    return new Map<string, Declaration>(declarations.map((each) => [each[0], each]));
-  });
-  return (
-    <ul class="chips" aria-label="Premises">
-      {names.map((name) => {
-        const [, file, at] = declared?.get(name) ?? [];
-        return (
-          <li>
-            {file ? <a href={link({ view: 'file', run, file, at: String(at) })}>{name}</a> : name}
-          </li>
-        );
-      })}
-    </ul>
-  );
 }
