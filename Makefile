@@ -1,4 +1,4 @@
-.PHONY: demo test test-unit test-slow test-image corpus corpus-benchmark corpus-history bench bench-sessions bench-history docs lint typecheck build
+.PHONY: demo test test-unit test-slow test-image corpus corpus-premises corpus-benchmark corpus-history bench bench-sessions bench-history docs lint typecheck build
 
 SOURCES := $(shell find src -type f -o -type d) tsconfig.json package.json
 
@@ -30,6 +30,11 @@ test-image: build
 corpus: build
 	@scripts/set-up.sh tests
 	npx vitest run --project corpus all.corpus
+
+# Premises and axioms of three projects against Coq's own answers, and split tactics on all twelve.
+corpus-premises: build
+	@scripts/set-up.sh tests
+	npx vitest run --project corpus premises.corpus
 
 # The nine projects for Coq 8.20 as a benchmark, which a copy of its folder must reproduce.
 corpus-benchmark: build

@@ -10,7 +10,7 @@ import { exampleFolder, runExamples } from './run-examples.js';
 /** Each may use what those before it have made. The README's run with the installed package. */
 const IN_ORDER = [
   ...['extracting', 'search', 'history', 'repairs', 'benchmarks', 'dataset', 'python', 'viewing'],
-  ...['sessions', 'terms', 'images', 'scaling', 'guarantees'],
+  ...['premises', 'sessions', 'terms', 'images', 'scaling', 'guarantees'],
 ].map((name) => `docs/${name}.md`);
 
 const cwd = exampleFolder();

@@ -106,7 +106,8 @@ export function checkReplay({ series, hasProbe, hasSerapi, hasTrees, core, optio
     ['Check (x, B.x).', ['P.Modules.A.x', 'P.Modules.A.B.x']],
     [
       'Check (x, A.x, A.B.x, A.B.c, A.B.ab).',
-      ['x', 'A.x', 'A.B.x', 'A.B.c', 'A.B.ab'].map((x) => `P.Modules.${x}`),
+      // `ab` stands for `A.B.x`. Only the probe can tell that.
+      ['x', 'A.x', 'A.B.x', 'A.B.c', ...(hasProbe ? [] : ['A.B.ab'])].map((x) => `P.Modules.${x}`),
     ],
     // An older glob has nothing on imported modules.
     ['Import A.B.', series <= 814 ? [] : ['P.Modules.A.B']],

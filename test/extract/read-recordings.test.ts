@@ -10,6 +10,8 @@ const NOTHING = {
   messages: [],
   meanings: [],
   ast: null,
+  declared: null,
+  substeps: null,
   proofs: [],
   goals: null,
   nodes: [],
@@ -34,7 +36,7 @@ async function resultsOf(lines) {
   const onStart = (call, bytes) => (calls.push(call), { bytes, admissions: [] });
   await readRecordings(chunks(), {
     store: new ObjectStore(freshPath()),
-    sentenceTimeout: 1,
+    settings: { sentenceTimeout: 1 },
     onStart,
   });
   return calls.map(

@@ -31,8 +31,9 @@ const inFolder = (folder) =>
 /** All but offsets and folders, which are rightly of the files as saved. */
 async function meaningOf(source, options) {
   const { result, sentences, steps, comments } = await extractAll(source, options);
-  const placeless = ({ project, file, start, end, ast, ...row }) => ({
+  const placeless = ({ project, file, start, end, ast, mentions, ...row }) => ({
     ...row,
+    mentions: mentions?.map(({ written }) => written),
     file: path.basename(file),
   });
   return { status: result.status, rows: [...sentences, ...steps, ...comments].map(placeless) };

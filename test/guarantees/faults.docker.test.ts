@@ -117,7 +117,7 @@ describe('a full disk', () => {
     // So that the files are stored one after the other.
     await build(source, { coq });
     const [small, copy] = [writeFiles({}), freshPath('dataset')];
-    const script = `mount -t tmpfs -o size=28k none "$1"
+    const script = `mount -t tmpfs -o size=36k none "$1"
       node "$0" extract "$3" --coq ${coq} --jobs 1 --dataset "$1"; code=$?; cp -r "$1" "$2"; exit $code`;
     const { exitCode, stderr } = await execa({
       reject: false,

@@ -129,7 +129,7 @@ describe('a repair', () => {
       startProver: scriptedProvers().start,
       namesToLocate: () => [],
     };
-    const { records } = assembleRecords(source, (await replayFile(request)).sentences);
+    const { records } = assembleRecords(source, (await replayFile(request)).sentences, {});
     return commandsOf({ stored: { library: 'A' }, source }, records);
   }
 

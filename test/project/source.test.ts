@@ -91,6 +91,8 @@ describe('a folder', () => {
     expect((await summarize(folder)).commit).toEqual({
       id,
       date: '2020-01-01',
+      time: '2020-01-01T00:00:00Z',
+      parents: [],
       message: 'First\n\nWhy.',
     });
     expect(readFiles(folder)).toEqual(before);

@@ -50,10 +50,14 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq: version, full, backend }) => {
       await using session = await project.open(file);
       for (const { text } of await session.sentences())
         expect(await session.execute(text)).toMatchObject({ ok: true });
-      for (const [table, rows] of Object.entries(await session.records(extras))) {
-        expect(rows).toEqual(
-          (await rowsOf(table, { dataset, ...extras })).filter((row) => row.file === file),
+      const { declarations, imports, ...tables } = await session.records(extras);
+      expect([declarations, imports]).toEqual([[], []]);
+      for (const [table, rows] of Object.entries(tables)) {
+        const stored = (await rowsOf(table, { dataset, ...extras })).filter(
+          (row) => row.file === file,
         );
+        const unknown = table === 'proofs' ? { uses: null, axioms: null, term: null } : {};
+        expect(rows).toEqual(stored.map((row) => ({ ...row, ...unknown })));
       }
     }
   });

@@ -7,7 +7,7 @@ const MOST_SHOWN = 5;
 /** Compares row by row, since the terms of a real project do not fit in memory. */
 export async function expectSameRows(actual, expected, { withTrees }) {
   const differing = { actual: [], expected: [] };
-  for (const table of ['sentences', 'comments', 'proofs', 'steps']) {
+  for (const table of ['sentences', 'comments', 'proofs', 'steps', 'declarations', 'imports']) {
     const extras = withTrees ? ['terms', 'ast'] : ['terms'];
     const [ours, theirs] = [actual, expected].map((dataset) =>
       readRows(table, { dataset, with: extras }),

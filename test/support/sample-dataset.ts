@@ -1,5 +1,6 @@
 import { cpSync } from 'node:fs';
 
+import { TABLES } from '../../src/index.js';
 import { fixture, freshPath } from './files.js';
 
 /**
@@ -7,6 +8,14 @@ import { fixture, freshPath } from './files.js';
  * refactoring and one that does not build. Only for reading.
  */
 export const SAMPLE = fixture('datasets/format-1/dataset');
+
+const NEWER_TABLES = ['substeps', 'declarations', 'imports'];
+/** The tables in which `SAMPLE` has rows. */
+export const SAMPLE_TABLES = TABLES.filter((table) => !NEWER_TABLES.includes(table));
+
+/** A dataset that has rows in `table`, and values in its newest fields. */
+export const sampleFor = (table) =>
+  [...NEWER_TABLES, 'proofs', 'steps'].includes(table) ? fixture('sample') : SAMPLE;
 
 export function copyOfSample() {
   const folder = freshPath('dataset');

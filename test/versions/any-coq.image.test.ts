@@ -7,6 +7,7 @@ import { imageBuild } from '../../src/index.js';
 import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { checkInputs } from '../extract/check-inputs.js';
 import { checkLikeCoqc } from '../extract/check-like-coqc.js';
+import { checkPremises } from '../extract/check-premises.js';
 import { checkReplay } from '../extract/check-replay.js';
 import { checkTerms } from '../extract/check-terms.js';
 import { fixture } from '../support/files.js';
@@ -33,6 +34,8 @@ for (const backend of backends) {
     describe('replay', () => checkReplay(setup));
     describe('terms', () => checkTerms(setup));
     describe('like coqc', () => checkLikeCoqc(setup));
+    // Its inputs need Ltac2.
+    if (backend === 'recorder' && series >= 811) describe('premises', () => checkPremises(setup));
     if (backend !== 'recorder') describe('live', () => checkLive(setup));
   });
 }
