@@ -4,6 +4,12 @@ import { execaNode } from 'execa';
 import { readClocks, spentBetween } from './cpu.js';
 
 export async function measureExtraction(source, options) {
+  const first = await measureOnce(source, options);
+  // A library's declarations are listed once for all projects, so that is no cost of this one.
+  return first.listedLibraries && options.rebuild ? measureOnce(source, options) : first;
+}
+
+async function measureOnce(source, options) {
   const start = readClocks();
   const { stdout } = await execaNode(import.meta.filename, [source, JSON.stringify(options)]);
   const whole = spentBetween(start, readClocks());
@@ -15,7 +21,9 @@ async function extractHere(source, options) {
   const { extract } = await import('coqtainer');
   (await import('../../dist/cli/heap.js')).tuneHeap();
   const compiled = [];
+  let listedLibraries = false;
   const onProgress = ({ text }) => {
+    if (text.startsWith('Listing the declarations')) listedLibraries = true;
     if (text.startsWith('Compiling ')) compiled.push(text.slice('Compiling '.length));
   };
   const { status, backend, replayed, sentences, failure } = await extract(source, {
@@ -26,6 +34,7 @@ async function extractHere(source, options) {
   return {
     backend,
     compiled,
+    listedLibraries,
     replayed,
     sentences,
     host: readClocks().host,
