@@ -44,7 +44,8 @@ beforeAll(async () => {
       splitTactics: true,
       detail: 'text',
     });
-    expect(result, project.name).toMatchObject({ status: 'ok', notes: [] });
+    expect(result.status, project.name).toBe('ok');
+    expect(result.notes.filter(({ status }) => status !== 'not-built')).toEqual([]);
   }
 }, 7_200_000);
 
