@@ -6,7 +6,7 @@ import { execa } from 'execa';
 import { beforeAll, expect, test } from 'vitest';
 
 import { extract, merge, verify, view } from '../../src/index.js';
-import { openPage, textsOf } from '../support/browser.js';
+import { clickSentence, openPage, textsOf } from '../support/browser.js';
 import { BIN, coqtainer } from '../support/cli.js';
 import { hashOfExports } from '../support/exports.js';
 import { freshPath, readFiles, writeFiles } from '../support/files.js';
@@ -107,7 +107,7 @@ test("the viewer links what a functor made, shows a library's statement, and lis
   await page.getByRole('row').getByRole('link').first().click();
   await page.getByRole('link', { name: 'Use.v' }).click();
 
-  await page.getByText('apply eq_sym').click();
+  await clickSentence(page, 'apply eq_sym');
   await textsOf(page.getByRole('region', { name: 'Axioms' })).toEqual([
     'The proof rests on no axiom.',
   ]);
@@ -116,7 +116,7 @@ test("the viewer links what a functor made, shows a library's statement, and lis
     'Coq.Init.Logic.eq_sym : forall (A : Type) (x y : A), x = y -> y = x',
   ]);
 
-  await page.getByText('exact M.made').click();
+  await clickSentence(page, 'exact M.made');
   await textsOf(page.getByRole('region', { name: 'Axioms' }).getByRole('link')).toEqual([
     'P.Base.todo',
   ]);

@@ -27,3 +27,7 @@ export async function openPage(url, options = {}) {
 
 export const textsOf = (locator) =>
   expect.poll(() => locator.allTextContents(), { timeout: 20_000 });
+
+/** A block is plain text until it comes into view, and a click on that would hit any sentence. */
+export const clickSentence = (page, text) =>
+  page.locator('[data-sentence]', { hasText: text }).click();

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, describe, expect, test } from 'vitest';
 
 import { view, writeSite } from '../../src/index.js';
-import { openPage, textsOf } from '../support/browser.js';
+import { clickSentence, openPage, textsOf } from '../support/browser.js';
 import { freshPath } from '../support/files.js';
 import { SAMPLE as dataset } from '../support/sample-dataset.js';
 
@@ -27,7 +27,7 @@ describe.for([
   test('steps through a proof, and marks what each step changed', async () => {
     const page = await openFile(url, 'Base.v');
     const [before, after] = [region(page, 'Before'), region(page, 'After')];
-    await page.getByText('induction t').click();
+    await clickSentence(page, 'induction t');
     await textsOf(before.locator('.conclusion')).toEqual(['mirror (mirror t) = t']);
     await textsOf(after.locator('.conclusion')).toEqual([
       'mirror (mirror Leaf) = Leaf',
@@ -97,7 +97,7 @@ describe.for([
 
 test('a premise leads to its definition, also inside a module', async () => {
   const page = await openFile(viewer.url, 'Use.v');
-  await page.getByText('unfolds n').click();
+  await clickSentence(page, 'unfolds n');
   await page.getByRole('link', { name: 'Sample.Base.Count.double' }).click();
   await textsOf(page.locator('.selected')).toEqual(['Definition double n := n + n.']);
 });
