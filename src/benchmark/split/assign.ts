@@ -5,6 +5,7 @@ import { lateStarters, splitByDate } from './by-date.js';
 import { splitByDependency } from './by-dependency.js';
 import { splitByPremise } from './by-premise.js';
 import { goodFiles, type Member, onlyPartOf, partsOf } from './member.js';
+import { isByProof } from './methods.js';
 import { allot, seededRandom, sharesOf, type SplitSettings } from './settings.js';
 import type { Theorem } from './theorems.js';
 
@@ -22,7 +23,7 @@ export function assign(
   settings: SplitSettings,
 ): Assignment {
   const { by } = settings;
-  if (by === 'premise' || by === 'date') return assignProofs(members, theorems, settings);
+  if (isByProof(by)) return assignProofs(members, theorems, settings);
   const splits = [...BY_FILES[by](members, settings)];
   return { splits: new Map(splits.map(([name, split]) => [name, { split }])), warnings: [] };
 }

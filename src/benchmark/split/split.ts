@@ -14,6 +14,7 @@ import {
   readMembers,
   type SavedMember,
 } from './member.js';
+import { isByProof } from './methods.js';
 import { findOverlaps, type Overlap } from './overlap.js';
 import { writePeerFiles } from './peer-files.js';
 import {
@@ -80,7 +81,7 @@ export async function benchmarkSplit(options: SplitOptions = {}): Promise<SplitR
   for (const member of before) {
     const split = splits.get(member.name);
     members.push(split ? await saveSplit(member, split, settings) : member);
-    const need = isByProof(settings) ? 'in the dataset (--dataset)' : 'prepared';
+    const need = isByProof(settings.by) ? 'in the dataset (--dataset)' : 'prepared';
     if (!split && toAssign.has(member))
       problems.push({
         project: member.name,
@@ -115,10 +116,6 @@ export async function benchmarkSplit(options: SplitOptions = {}): Promise<SplitR
   };
 }
 
-function isByProof({ by }: SplitSettings): boolean {
-  return by === 'premise' || by === 'date';
-}
-
 /** The settings that most projects have. They can differ after an interrupted split. */
 function lastSettings(members: SavedMember[]): SplitSettings {
   const texts = members.map(madeBy).filter((text) => parseSplitSettings(text));
@@ -136,7 +133,7 @@ function keepsItsSplit(
   if (origin === undefined) return true;
   if (origin === IMPORTED) return !hasExplicitSettings;
   // What another project or commit adds can change which proofs may be held out.
-  if (origin !== printSplitSettings(settings) || isByProof(settings)) return false;
+  if (origin !== printSplitSettings(settings) || isByProof(settings.by)) return false;
   return (
     settings.by === 'project' ||
     isDeepStrictEqual(listedFiles(member.split).sort(), goodFiles(member).sort())
