@@ -84,7 +84,12 @@ function storedFormOf(
   const { start, end, syntax, messages, proofs, goals, substeps } = sentence;
   const { references = null, premises = null, mentions } = names?.mentionedIn(sentence) ?? {};
   return {
-    ...{ start, end, kind: syntax?.kind ?? null, messages, references, premises },
+    start,
+    end,
+    kind: syntax?.kind ?? null,
+    messages,
+    references,
+    premises,
     ...(proofs.length > 0 && { mentions, substeps }),
     goals,
   };

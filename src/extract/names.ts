@@ -60,14 +60,18 @@ export class Names {
     const { start, meanings, declared } = sentence;
     if (!meanings || !this.toLocate(sentence).every((name) => meanings.has(name))) return undefined;
     const listed = within(this.references, sentence).map((entry) => ({
-      ...{ start: entry.start, end: entry.end },
+      start: entry.start,
+      end: entry.end,
       name: this.resolve(entry, sentence),
       isPremise: !MODULES.has(entry.kind),
       isWritten: QUALIFIED_NAME.test(this.source.textOf(entry)),
     }));
     const unlisted = (declared?.[0]?.references ?? []).map((each) => ({
-      ...{ name: each.name, start: start + each.start, end: start + each.end },
-      ...{ isPremise: true, isWritten: true },
+      name: each.name,
+      start: start + each.start,
+      end: start + each.end,
+      isPremise: true,
+      isWritten: true,
     }));
     return summarize([...listed, ...unlisted].sort(byPlace));
   }

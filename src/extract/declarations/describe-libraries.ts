@@ -148,7 +148,12 @@ function storedFormOf(
 ): StoredDeclarations {
   const spans = source ? placeDeclarations(library, sent, new SourceText(source), glob) : [];
   const declarations = sent.map(({ name, kind, type = null, assumes = [], needs = [] }, i) => ({
-    ...{ name, kind, type, span: spans[i] ?? null, assumes, needs },
+    name,
+    kind,
+    type,
+    span: spans[i] ?? null,
+    assumes,
+    needs,
   }));
   return { isComplete: true, declarations, proofs: [], imports: [] };
 }
