@@ -5,6 +5,7 @@ import { z } from 'zod';
 
 import { groupBy } from '../collections/group.js';
 import { shippedPath } from '../files/locations.js';
+import { lastPartOf } from '../text/qualified-name.js';
 import { fullNameOf, type Require } from './requires.js';
 
 const lists = z.record(z.string(), z.array(z.string()));
@@ -37,10 +38,6 @@ const PROVIDERS = new Map([...readTable('providers', byItem), ...ADDITIONS.libra
 const STANDARD = groupBy([...readTable('standard', byItem)], ([name]) => lastPartOf(name));
 
 const STANDARD_ROOT = /^(Coq|Stdlib|Corelib)(\.|$)/;
-
-export function lastPartOf(name: string): string {
-  return name.slice(name.lastIndexOf('.') + 1);
-}
 
 export function hasStandardRoot(require: Require): boolean {
   return STANDARD_ROOT.test(fullNameOf(require));

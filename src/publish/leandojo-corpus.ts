@@ -4,6 +4,7 @@ import { openFiles, type OpenLibrary, openStoredLibrary } from '../dataset/open-
 import type { StoredRun } from '../dataset/stored.js';
 import { type StoredDeclaration, tacticsFirst } from '../dataset/stored-declarations.js';
 import type { SourceText } from '../model/source-text.js';
+import { lastPartOf } from '../text/qualified-name.js';
 
 /** A line and a column, both from 1. */
 export type Position = [line: number, column: number];
@@ -102,7 +103,7 @@ function premisesOf(source: SourceText, declarations: StoredDeclaration[]): Prem
   const taken = new Set<number>();
   return declarations.map(({ name, kind, type, span }, i) => {
     const text = span ? source.textOf(span) : '';
-    const isNamed = text.split(/[^\p{L}\p{N}_']+/u).includes(name.slice(name.lastIndexOf('.') + 1));
+    const isNamed = text.split(/[^\p{L}\p{N}_']+/u).includes(lastPartOf(name));
     const isFirst = span !== null && isNamed && !taken.has(span.start);
     if (isFirst) taken.add(span.start);
     const [start, end]: [Position, Position] = isFirst

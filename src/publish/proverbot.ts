@@ -8,6 +8,7 @@ import { scriptOf } from '../dataset/proof-script.js';
 import { moveAt, parentsOf } from '../dataset/proof-tree.js';
 import { type Fate, Selection } from '../dataset/split/selection.js';
 import type { FileRecords } from '../dataset/stored.js';
+import { lastPartOf } from '../text/qualified-name.js';
 import { plural } from '../text/wording.js';
 
 /** The quote marks are part of the value. */
@@ -112,5 +113,5 @@ function lemmaOf({ source, records, declarations }: OpenFile, proof: Proof): str
     goal === undefined
       ? source.textOf(scriptOf(records, proof).statement)
       : itemOf(records.goalTable.goals, goal).conclusion;
-  return `${name.slice(name.lastIndexOf('.') + 1)} : ${type ?? stated}`.replace(/\s+/g, ' ');
+  return `${lastPartOf(name)} : ${type ?? stated}`.replace(/\s+/g, ' ');
 }

@@ -3,10 +3,11 @@ import { readFile } from 'node:fs/promises';
 
 import { seriesOf } from '../image/toolchains.js';
 import { CoqtainerError } from '../model/errors.js';
-import { lastPartOf, providerOf } from '../project/known-libraries.js';
+import { providerOf } from '../project/known-libraries.js';
 import type { Layout } from '../project/layout/layout.js';
 import { compareVersions } from '../project/opam/version.js';
 import { fullNameOf, type Require } from '../project/requires.js';
+import { lastPartOf } from '../text/qualified-name.js';
 import type { CompileError } from '../trace/compile-errors.js';
 import type { FileResult } from '../trace/outcomes.js';
 import type { Remedy } from './approach.js';

@@ -2,6 +2,7 @@
 import { groupBy } from '../../collections/group.js';
 import { PARTS } from '../../model/parts.js';
 import { resolveRequire } from '../../project/libraries.js';
+import { lastPartOf } from '../../text/qualified-name.js';
 import { filesWithParts, type Member } from './member.js';
 
 export interface FileNode {
@@ -30,7 +31,7 @@ export function graphOf(members: Member[]): FileNode[] {
     implicit: false,
     node,
   }));
-  const byLastName = groupBy(libraries, ({ name }) => lastName(name));
+  const byLastName = groupBy(libraries, ({ name }) => lastPartOf(name));
 
   for (const { node, checked } of entries) {
     const inside = checked.dependencies.flatMap(
@@ -38,7 +39,7 @@ export function graphOf(members: Member[]): FileNode[] {
     );
     // If several projects have the library, such as two releases of it, depend on all of them.
     const outside = checked.requires.flatMap(([from, name]) =>
-      (byLastName.get(lastName(name)) ?? [])
+      (byLastName.get(lastPartOf(name)) ?? [])
         .filter((library) => library.name.includes('.') && library.node.project !== node.project)
         .filter((library) => resolveRequire({ from: from ?? undefined, name }, [library]))
         .map((library) => library.node),
@@ -66,8 +67,4 @@ export function reach(sources: FileNode[], edges: 'needs' | 'neededBy'): Map<Fil
 /** The nodes that have a part, ordered from train to test. */
 export function byLevel(nodes: FileNode[]): FileNode[] {
   return PARTS.flatMap((_, level) => nodes.filter((node) => node.level === level));
-}
-
-function lastName(name: string): string {
-  return name.slice(name.lastIndexOf('.') + 1);
 }

@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 import { libraryAt } from '../../project/libraries.js';
 import type { Command } from '../../runtime/sandbox.js';
 import { printSexp, type Sexp } from '../../term/sexp.js';
+import { lastPartOf } from '../../text/qualified-name.js';
 import { type CompilerOption, parseCompilerArguments } from '../../trace/compiler-arguments.js';
 import { bindingsOf } from '../../trace/compiler-calls.js';
 import type { Installation } from '../installation.js';
@@ -137,7 +138,7 @@ function namingFlags(call: Invocation, library: string, hasProbe: boolean): stri
   const prefix = library.split('.').slice(0, -1).join('.');
   return [
     ...(prefix ? ['-Q', `${TOP_FOLDER},${prefix}`] : []),
-    `--topfile=${TOP_FOLDER}/${library.slice(library.lastIndexOf('.') + 1)}.v`,
+    `--topfile=${TOP_FOLDER}/${lastPartOf(library)}.v`,
   ];
 }
 

@@ -2,6 +2,7 @@
 import { allGoals, mapGoals } from '../../model/goal-groups.js';
 import type { Goal, GoalGroups, Goals } from '../../model/records.js';
 import { fieldOf, itemAt, itemsOf, printSexp, quoteBytes, type Sexp } from '../../term/sexp.js';
+import { lastPartOf } from '../../text/qualified-name.js';
 import type { Reply } from '../connection.js';
 import type { ProtocolView } from '../fallback-inspector.js';
 import { CoqError, type Query, type StateId } from '../prover.js';
@@ -100,7 +101,7 @@ export class SertopView implements ProtocolView {
 
   /** While a section is open its name is part of the full one, so shorter names are tried too. */
   private async lookUp(state: StateId, block: string): Promise<void> {
-    for (const name of [block, block.slice(block.lastIndexOf('.') + 1)]) {
+    for (const name of [block, lastPartOf(block)]) {
       const { answers } = await this.ask(
         `(Query ((sid ${state})) (Definition ${quoteBytes(Buffer.from(name))}))`,
       );

@@ -1,6 +1,7 @@
 /** What splitting needs to know about the proofs of a dataset. */
 import type { Span } from '../../model/records.js';
 import { hashInputs } from '../../text/hash.js';
+import { lastPartOf } from '../../text/qualified-name.js';
 import type { Dataset } from '../dataset.js';
 import { openStoredFile } from '../open-file.js';
 import { scriptOf } from '../proof-script.js';
@@ -74,8 +75,4 @@ export class ProofIndex {
     this.cache.set(id, proofs);
     return proofs;
   }
-}
-
-function lastPartOf(name: string): string {
-  return name.slice(name.lastIndexOf('.') + 1);
 }

@@ -2,7 +2,8 @@
 import { posix } from 'node:path';
 
 import { groupBy } from '../../collections/group.js';
-import { hasStandardRoot, lastPartOf, providerOf, seriesWithLibrary } from '../known-libraries.js';
+import { lastPartOf } from '../../text/qualified-name.js';
+import { hasStandardRoot, providerOf, seriesWithLibrary } from '../known-libraries.js';
 import { fullNameOf, type Require } from '../requires.js';
 
 const IDENTIFIER = /^[\p{L}_][\p{L}\p{N}_']*$/u;
