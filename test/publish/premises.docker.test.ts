@@ -1,13 +1,9 @@
 /** What reads the declarations: other tools' formats, the viewer and the example in Python. */
-import { symlinkSync } from 'node:fs';
-import path from 'node:path';
-
-import { execa } from 'execa';
 import { beforeAll, expect, test } from 'vitest';
 
 import { extract, merge, verify, view } from '../../src/index.js';
 import { clickSentence, openPage, textsOf } from '../support/browser.js';
-import { BIN, coqtainer } from '../support/cli.js';
+import { coqtainer, python } from '../support/cli.js';
 import { hashOfExports } from '../support/exports.js';
 import { freshPath, readFiles, writeFiles } from '../support/files.js';
 import { parseLines } from '../support/sample-dataset.js';
@@ -125,12 +121,7 @@ test("the viewer links what a functor made, shows a library's statement, and lis
 });
 
 test('the example in Python reports the recall of BM25', async () => {
-  const bin = writeFiles({});
-  symlinkSync(BIN, path.join(bin, 'coqtainer'));
-  const env = { PATH: `${bin}:${process.env.PATH}` };
-  const { stdout } = await execa({
-    env,
-  })`python3 examples/premise_selection.py --dataset ${dataset}`;
+  const { stdout } = await python(['examples/premise_selection.py', '--dataset', dataset]);
   expect(stdout).toMatch(
     /^2 proofs, \d{3} lemmas\nrecall@1: 0\.\d+\nrecall@10: 0\.[5-9]\d+\nrecall@100: 1\.000$/,
   );

@@ -1,10 +1,6 @@
-import { symlinkSync } from 'node:fs';
-import path from 'node:path';
-
-import { execa } from 'execa';
 import { describe, expect, test } from 'vitest';
 
-import { BIN, coqtainer } from '../support/cli.js';
+import { coqtainer, python } from '../support/cli.js';
 import { readFiles, writeFiles } from '../support/files.js';
 import { LOOP, NOTHING, runningFor, VERSIONS } from '../support/sessions.js';
 
@@ -94,12 +90,14 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
   });
 
   test('the Python example finds a proof', async () => {
-    const bin = writeFiles({});
-    symlinkSync(BIN, path.join(bin, 'coqtainer'));
-    const env = { PATH: `${bin}:${process.env.PATH}` };
-    const { stdout } = await execa({
-      env,
-    })`python3 examples/search.py ${source} Insertion.v sort_sorted --coq ${coq}`;
+    const { stdout } = await python([
+      'examples/search.py',
+      source,
+      'Insertion.v',
+      'sort_sorted',
+      '--coq',
+      coq,
+    ]);
     expect(stdout).toBe('induction l. constructor. apply insert_sorted. assumption. Qed.');
     expect(await runningFor(source, full)).toEqual(NOTHING);
   });

@@ -1,13 +1,23 @@
+import { symlinkSync } from 'node:fs';
 import path from 'node:path';
 
 import { Command, Config, settings } from '@oclif/core';
 import { execa } from 'execa';
 import { vi } from 'vitest';
 
+import { writeFiles } from './files.js';
+
 export const BIN = path.join(import.meta.dirname, '..', '..', 'bin', 'coqtainer.js');
 
 export const coqtainer = (args, options = {}) =>
   execa(process.execPath, [BIN, ...args], { reject: false, ...options });
+
+/** Runs Python with `coqtainer` on its PATH, as the examples expect. */
+export function python(args) {
+  const bin = writeFiles({});
+  symlinkSync(BIN, path.join(bin, 'coqtainer'));
+  return execa('python3', args, { env: { PATH: `${bin}:${process.env.PATH}` } });
+}
 
 let loading;
 
