@@ -6,7 +6,7 @@ import type { Dataset } from '../dataset/dataset.js';
 import { isRepeatable } from '../model/fault.js';
 import { SourceText } from '../model/source-text.js';
 import type { Backend } from '../model/vocabulary.js';
-import { commandToRecord, type RecorderSettings } from '../recorder/commands.js';
+import { commandToRecord, END_OF_RECORDING, type RecorderSettings } from '../recorder/commands.js';
 import { KILLED } from '../runtime/sandbox.js';
 import type { BuiltProject } from '../trace/built-project.js';
 import { type CompilerCall, ranToItsEnd } from '../trace/compiler-calls.js';
@@ -66,7 +66,16 @@ async function recordAgain(
   const compiler = await built.sandbox.spawn(commandToRecord(call, extraction, limits));
   compiler.stdin.end();
   let recorded: RecordedCall | undefined;
-  await readRecordings(compiler.stdout, {
+  let tail = '';
+  const output = async function* () {
+    for await (const chunk of compiler.stdout) {
+      tail = (tail + chunk.subarray(-END_OF_RECORDING.length).toString('latin1')).slice(
+        -END_OF_RECORDING.length,
+      );
+      yield chunk;
+    }
+  };
+  await readRecordings(output(), {
     store: dataset.objects,
     settings: extraction,
     onStart: (started) => {
@@ -77,9 +86,9 @@ async function recordAgain(
   });
   const wasKilled = (await compiler.exit()).stderrTail.includes(`coqc: ${KILLED}`);
 
-  if (!recorded) return undefined;
+  if (!recorded && tail === END_OF_RECORDING) return undefined;
   const why = wasKilled ? 'was killed, or ran out of time (--file-timeout)' : 'lost its connection';
-  const { result = new ProverDeath('killed', why) } = recorded;
+  const { result = new ProverDeath('killed', why) } = recorded ?? {};
   if (result instanceof ProverDeath) return result;
   const agrees = (result.summary.error === null) === (call.outcome === 'compiled');
   return agrees ? result : new ProverDeath('crash', 'did not end as the compiler did');

@@ -15,6 +15,9 @@ export interface RecorderSettings {
   splitTactics: boolean;
 }
 
+/** Tells a compiler that had nothing to say from a connection that was lost. */
+export const END_OF_RECORDING = 'end-of-recording';
+
 const FILTER = `${RECORDER_FOLDER}/filter`;
 
 /**
@@ -36,7 +39,7 @@ export function listenerFor(settings: RecorderSettings): {
 
 /**
  * A command that compiles a file of a built project again, and prints the recorder's lines.
- * Its stderr has coqc's exit code.
+ * Its stderr has coqc's exit code, and its stdout ends in `END_OF_RECORDING`.
  */
 export function commandToRecord(
   call: CompilerCall,
@@ -45,7 +48,8 @@ export function commandToRecord(
 ): Command {
   const script = `seconds=$1 && shift
     { timeout -s KILL "$seconds" coqc -noglob "$@" 3>&1 >/dev/null 2>&1; echo "coqc: $?" >&2; } |
-      ${FILTER}`;
+      ${FILTER}
+    printf '\\n%s' ${END_OF_RECORDING}`;
   return {
     argv: ['sh', '-c', script, 'sh', String(timeout), ...argumentsToCompileAgain(call, series)],
     cwd: call.cwd,

@@ -56,14 +56,17 @@ describe('a connection that drops', () => {
     await expectRecovery(dataset, 1);
   });
 
-  test('to one prover is not taken for its crash, nor cached', async () => {
-    const proxy = await proxyToEngine();
-    proxy.cutsAt = 'VernacEndProof';
-    const dataset = freshPath('dataset');
-    const { notes } = await extract(source, { coq, dataset, host: proxy.host, jobs: 1 });
-    expect(notes).toMatchObject([{ file: 'A.v', warnings: [/lost its connection/] }]);
-    await expectRecovery(dataset, 1);
-  });
+  test.for(['"start"', 'VernacEndProof'])(
+    'at %s is not taken for a crash, nor cached',
+    async (text) => {
+      const proxy = await proxyToEngine();
+      proxy.cutsAt = text;
+      const dataset = freshPath('dataset');
+      const { notes } = await extract(source, { coq, dataset, host: proxy.host, jobs: 1 });
+      expect(notes).toMatchObject([{ file: 'A.v', warnings: [/lost its connection/] }]);
+      await expectRecovery(dataset, 1);
+    },
+  );
 
   test('never passes a part of an output for the whole', async () => {
     const proxy = await proxyToEngine();
