@@ -51,15 +51,16 @@ export class Names {
 
   /** The names in a sentence whose meaning only Coq can tell. */
   toLocate(sentence: Span): string[] {
-    const doubtful = within(this.references, sentence).filter((entry) => this.isDoubtful(entry));
-    return [...new Set(doubtful.map((entry) => this.writtenAt(entry) ?? entry.name))];
+    return [...new Set(this.doubtfulAmong(within(this.references, sentence)))];
   }
 
   /** Undefined if Coq has not told the meaning of a name that needs it. */
   mentionedIn(sentence: AskedSentence): Mentions | undefined {
     const { start, meanings, declared } = sentence;
-    if (!meanings || !this.toLocate(sentence).every((name) => meanings.has(name))) return undefined;
-    const listed = within(this.references, sentence).map((entry) => ({
+    const entries = within(this.references, sentence);
+    if (!meanings || !this.doubtfulAmong(entries).every((name) => meanings.has(name)))
+      return undefined;
+    const listed = entries.map((entry) => ({
       start: entry.start,
       end: entry.end,
       name: this.resolve(entry, sentence),
@@ -89,6 +90,12 @@ export class Names {
       (entry) =>
         entry.start < sentence.start && name.endsWith(entry.name) && fullName(entry) === name,
     );
+  }
+
+  private doubtfulAmong(entries: GlobEntry[]): string[] {
+    return entries
+      .filter((entry) => this.isDoubtful(entry))
+      .map((entry) => this.writtenAt(entry) ?? entry.name);
   }
 
   private isDoubtful({ kind, library }: GlobEntry): boolean {

@@ -1,4 +1,5 @@
 /** Puts together what Coq has said of each sentence of a file. */
+import { partitionPoint } from '../../collections/binary-search.js';
 import type { Declared, SentDeclaration } from '../../coq/declared.js';
 import { itemOf } from '../../dataset/item-of.js';
 import type { FileRecords } from '../../dataset/stored.js';
@@ -36,7 +37,8 @@ export function collectDeclarations(
     const placeOf = (name: string): Span => {
       if (!proof) return sentence;
       const defined = name === proof.name ? undefined : whereDefined(name, sentence);
-      const stated = defined && sentences.find(({ end }) => defined.start < end);
+      const stated =
+        defined && sentences[partitionPoint(sentences, ({ end }) => end <= defined.start)];
       return stated ?? itemOf(sentences, proof.statement);
     };
     for (const declared of sentence.declared ?? []) collector.add(declared, sentence, placeOf);
