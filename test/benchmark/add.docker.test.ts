@@ -3,6 +3,7 @@ import { appendFileSync, cpSync, readFileSync, rmSync } from 'node:fs';
 import { execaSync } from 'execa';
 import { beforeAll, describe, expect, test } from 'vitest';
 
+import { slowTest } from '../support/slow.js';
 import {
   benchmarkAdd,
   benchmarkExtract,
@@ -155,7 +156,7 @@ test('takes the newest Coq that works within the bounds', async () => {
   });
 });
 
-test("infers a dependency from the build's errors, and says so", async () => {
+slowTest("infers a dependency from the build's errors, and says so", async () => {
   const files = {
     'A.v.in': 'From Bignums Require BigN.',
     'p.opam': 'build: [["cp" "A.v.in" "A.v"] ["coqc" "A.v"]]',

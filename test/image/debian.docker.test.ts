@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { execa } from 'execa';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 
+import { slowTest } from '../support/slow.js';
 import { LogFile } from '../../src/files/log-file.js';
 import { readContents } from '../../src/image/contents.js';
 import { ensureImage } from '../../src/image/ensure-image.js';
@@ -75,7 +76,7 @@ describe('a lock', () => {
     });
   });
 
-  test('lies beside a Dockerfile from which plain docker builds the same', async () => {
+  slowTest('lies beside a Dockerfile from which plain docker builds the same', async () => {
     expect(await imageDockerfile(source, { lock: lockFile, host: 'unix:///nowhere' })).toBe(
       readFiles(out).Dockerfile,
     );
@@ -137,7 +138,7 @@ test('refuses an image whose Coq is not the pinned one', async () => {
 });
 
 describe('--from', () => {
-  test('takes a Rocq that lacks the old commands', async () => {
+  slowTest('takes a Rocq that lacks the old commands', async () => {
     const { image } = await imageBuild(fixture('proofs'));
     made.push('test/rocq');
     await imageFrom(

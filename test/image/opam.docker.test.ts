@@ -3,6 +3,7 @@ import { createReadStream, readFileSync } from 'node:fs';
 
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 
+import { slowTest } from '../support/slow.js';
 import { findOwnImage } from '../../src/image/metadata.js';
 import { imageBuild, imageDockerfile, imageList } from '../../src/index.js';
 import { connectEngine } from '../../src/runtime/docker/connect.js';
@@ -92,33 +93,39 @@ test('installs a dependency from a repository at a commit, wherever its head mov
   expect(await imageDockerfile(source, withRepository(local.url))).toContain(`At commit ${head}`);
 });
 
-test('starts from the closest image, and ends with what a build from the lock has', async () => {
-  const { image } = await imageBuild(project('"coq-answer"'), options);
-  const source = project('"coq-answer" "extra"');
-  const out = freshPath();
-  const pooled = await watching(imageBuild, source, { ...options, out });
-  expect(startedFrom(pooled.events)).toEqual([(await findOwnImage(engine, image)).parent]);
-  expect(pooled.switch_export).toContain('package "coq-answer"');
+slowTest(
+  'starts from the closest image, and ends with what a build from the lock has',
+  async () => {
+    const { image } = await imageBuild(project('"coq-answer"'), options);
+    const source = project('"coq-answer" "extra"');
+    const out = freshPath();
+    const pooled = await watching(imageBuild, source, { ...options, out });
+    expect(startedFrom(pooled.events)).toEqual([(await findOwnImage(engine, image)).parent]);
+    expect(pooled.switch_export).toContain('package "coq-answer"');
 
-  const layers = builtImages(pooled.events);
-  for (const name of layers.toReversed()) await engine.images.remove(name);
-  const locked = await watching(imageBuild, source, { lock: `${out}/coqtainer.lock.json` });
-  expect([builtImages(locked.events), startedFrom(locked.events)]).toEqual([layers, []]);
-  expect(locked.contents).toEqual(pooled.contents);
-});
+    const layers = builtImages(pooled.events);
+    for (const name of layers.toReversed()) await engine.images.remove(name);
+    const locked = await watching(imageBuild, source, { lock: `${out}/coqtainer.lock.json` });
+    expect([builtImages(locked.events), startedFrom(locked.events)]).toEqual([layers, []]);
+    expect(locked.contents).toEqual(pooled.contents);
+  },
+);
 
-test('honours a .locked file, and takes no image with another version for a start', async () => {
-  await imageBuild(project('"coq-answer"'), options);
-  const files = { 'p.opam.locked': 'depends: ["coq" {= "8.20.1"} "coq-answer" {= "1"}]' };
-  const { contents, events } = await watching(
-    imageBuild,
-    project('"coq-answer"', { files }),
-    options,
-  );
-  expect([contents.opam['coq-answer'], startedFrom(events)]).toEqual(['1', []]);
-});
+slowTest(
+  'honours a .locked file, and takes no image with another version for a start',
+  async () => {
+    await imageBuild(project('"coq-answer"'), options);
+    const files = { 'p.opam.locked': 'depends: ["coq" {= "8.20.1"} "coq-answer" {= "1"}]' };
+    const { contents, events } = await watching(
+      imageBuild,
+      project('"coq-answer"', { files }),
+      options,
+    );
+    expect([contents.opam['coq-answer'], startedFrom(events)]).toEqual(['1', []]);
+  },
+);
 
-test('installs pin-depends and depexts', async () => {
+slowTest('installs pin-depends and depexts', async () => {
   const fields = `pin-depends: ["coq-answer.dev" "file:///opt/coqtainer/repositories/local/fork"] depexts: ["bc"]`;
   const data = await extractAll(project('"coq-answer"', { fields }), options);
   expect(answerIn(data)).toBe('99 = 99');
@@ -143,7 +150,7 @@ test('finds out that there is no solution before it compiles a toolchain', async
   expect(events.filter(({ text }) => text.includes('must compile'))).toEqual([]);
 });
 
-test("keeps a repository's credentials out of every layer, lock and log", async () => {
+slowTest("keeps a repository's credentials out of every layer, lock and log", async () => {
   const { folder } = repository({
     repo: 'opam-version: "2.0"',
     ...opamPackages(LIBRARIES),
@@ -178,31 +185,34 @@ test("keeps a repository's credentials out of every layer, lock and log", async 
   ).toBe(true);
 });
 
-test("works from an image that, like Coq's official ones, has its Coq in a user's switch", async () => {
-  await imageFrom(
-    engine,
-    'test/with-switch',
-    `FROM ${toolchain}
+slowTest(
+  "works from an image that, like Coq's official ones, has its Coq in a user's switch",
+  async () => {
+    await imageFrom(
+      engine,
+      'test/with-switch',
+      `FROM ${toolchain}
     RUN rm -r /opt/coqtainer/lib /opt/coqtainer/tools /opt/coqtainer/opam /work && dpkg --remove strace \\
      && ln -s /usr/bin/coqc.real /opt/opam/coq/bin/coqc && chmod 700 /opt/opam
     ENV PATH=/usr/bin:/usr/sbin OPAM_SWITCH_PREFIX=
     USER coq
     ENTRYPOINT ["opam", "exec", "--"]`,
-  );
-  try {
-    const opamRepos = [`local=${local.url}#${local.id}`];
-    const data = await extractAll(project('"coq-answer" "coq-core"'), {
-      from: 'test/with-switch',
-      opamRepos,
-    });
-    expect(answerIn(data)).toBe('2 = 2');
-    expect(data.result.environment).toMatchObject({
-      toolchain: 'image',
-      base: 'test/with-switch',
-      coq: '8.20.1',
-      opam_packages: { 'coq-core': '8.20.1' },
-    });
-  } finally {
-    await engine.images.remove('test/with-switch');
-  }
-});
+    );
+    try {
+      const opamRepos = [`local=${local.url}#${local.id}`];
+      const data = await extractAll(project('"coq-answer" "coq-core"'), {
+        from: 'test/with-switch',
+        opamRepos,
+      });
+      expect(answerIn(data)).toBe('2 = 2');
+      expect(data.result.environment).toMatchObject({
+        toolchain: 'image',
+        base: 'test/with-switch',
+        coq: '8.20.1',
+        opam_packages: { 'coq-core': '8.20.1' },
+      });
+    } finally {
+      await engine.images.remove('test/with-switch');
+    }
+  },
+);

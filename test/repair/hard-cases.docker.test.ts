@@ -3,6 +3,7 @@ import path from 'node:path';
 
 import { beforeAll, expect, test } from 'vitest';
 
+import { slowTest } from '../support/slow.js';
 import { build, history, repairsMine } from '../../src/index.js';
 import { coqtainer } from '../support/cli.js';
 import { rowsOf } from '../support/extraction.js';
@@ -122,26 +123,29 @@ test('a config and flags work together, and a repository that has moved can be n
   expect(JSON.parse(stdout)).toMatchObject({ pairs: 1, passes: 1, fails: 0, unchecked: 0 });
 });
 
-test('a file that failed is paired further back; a build that falls short gives no verdict', async () => {
-  const lemma = (tactic) => ({ 'A.v': `Lemma l : True. ${tactic}. Qed.` });
-  const { folder } = repository({ ...lemma('auto'), 'B.v': 'Check 1.', 'Never.v': 'Oops.' });
-  commit(folder, lemma('fail'));
-  commit(folder, lemma('exact I'));
-  const options = { dataset: freshPath('dataset'), partial: true };
-  await history(folder, { ...options, coq: '9.2' });
-  const clone = freshPath('clone');
-  git(folder, 'clone', '--quiet', folder, clone);
-  await build(folder, { coq: '9.2', commit: 'HEAD~2' });
+slowTest(
+  'a file that failed is paired further back; a build that falls short gives no verdict',
+  async () => {
+    const lemma = (tactic) => ({ 'A.v': `Lemma l : True. ${tactic}. Qed.` });
+    const { folder } = repository({ ...lemma('auto'), 'B.v': 'Check 1.', 'Never.v': 'Oops.' });
+    commit(folder, lemma('fail'));
+    commit(folder, lemma('exact I'));
+    const options = { dataset: freshPath('dataset'), partial: true };
+    await history(folder, { ...options, coq: '9.2' });
+    const clone = freshPath('clone');
+    git(folder, 'clone', '--quiet', folder, clone);
+    await build(folder, { coq: '9.2', commit: 'HEAD~2' });
 
-  const hurried = await repairsMine({ ...options, source: clone, buildTimeout: 0.01 });
-  expect(hurried).toMatchObject({ unchecked: 1, failures: [{ error: /A.v compiled when/ }] });
-  expect(await repairsMine(options)).toMatchObject({
-    pairs: 3,
-    passes: 1,
-    unchecked: 0,
-    failures: [],
-  });
-});
+    const hurried = await repairsMine({ ...options, source: clone, buildTimeout: 0.01 });
+    expect(hurried).toMatchObject({ unchecked: 1, failures: [{ error: /A.v compiled when/ }] });
+    expect(await repairsMine(options)).toMatchObject({
+      pairs: 3,
+      passes: 1,
+      unchecked: 0,
+      failures: [],
+    });
+  },
+);
 
 test('a change is followed into a package that sees only the installed copy', async () => {
   const opam = (name, depends) => `opam-version: "2.0"

@@ -4,6 +4,7 @@ import path from 'node:path';
 
 import { expect, test } from 'vitest';
 
+import { slowTest } from '../support/slow.js';
 import { benchmarkAdd, benchmarkExtract, build, Manifest } from '../../src/index.js';
 import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { extractAll } from '../support/extraction.js';
@@ -23,7 +24,7 @@ test('wild/sibling/app builds on its dependency, and says what it lacks without 
   });
 });
 
-test('the lock has its commit, from which the layer is built again', async () => {
+slowTest('the lock has its commit, from which the layer is built again', async () => {
   const { folder, url, id } = repository({ ...readFiles(lib), unique: randomUUID() });
   const first = await extractAll(app, { ...NO_HINT, dependencies: [url] });
   const { lock, image } = first.result;
@@ -46,27 +47,30 @@ test('the lock has its commit, from which the layer is built again', async () =>
   });
 });
 
-test('a plugin is installed with its findlib package, and a stale build is no obstacle', async () => {
-  const plugin = writeFiles({
-    _CoqProject:
-      '-I src\n-Q theories Greet\nsrc/META.coq-greet\nsrc/hello.ml\nsrc/greet.mlpack\ntheories/Loader.v',
-    'src/META.coq-greet':
-      'package "plugin" (\n directory = "."\n plugin(native) = "greet.cmxs"\n)\ndirectory = "."',
-    'src/hello.ml': 'let greeting = "hello"',
-    'src/greet.mlpack': 'Hello',
-    'theories/Loader.v': 'Declare ML Module "coq-greet.plugin".',
-  });
-  const stale = writeFiles({
-    Makefile: 'all:\n\tfalse',
-    'A.v': 'From Greet Require Export Loader.',
-    'B.v': 'Require Old.A.',
-  });
-  const result = await build(writeFiles({ 'Use.v': 'Require Old.B.' }), {
-    coq: '8.20',
-    dependencies: [plugin, stale],
-  });
-  expect(result).toMatchObject({ status: 'ok' });
-});
+slowTest(
+  'a plugin is installed with its findlib package, and a stale build is no obstacle',
+  async () => {
+    const plugin = writeFiles({
+      _CoqProject:
+        '-I src\n-Q theories Greet\nsrc/META.coq-greet\nsrc/hello.ml\nsrc/greet.mlpack\ntheories/Loader.v',
+      'src/META.coq-greet':
+        'package "plugin" (\n directory = "."\n plugin(native) = "greet.cmxs"\n)\ndirectory = "."',
+      'src/hello.ml': 'let greeting = "hello"',
+      'src/greet.mlpack': 'Hello',
+      'theories/Loader.v': 'Declare ML Module "coq-greet.plugin".',
+    });
+    const stale = writeFiles({
+      Makefile: 'all:\n\tfalse',
+      'A.v': 'From Greet Require Export Loader.',
+      'B.v': 'Require Old.A.',
+    });
+    const result = await build(writeFiles({ 'Use.v': 'Require Old.B.' }), {
+      coq: '8.20',
+      dependencies: [plugin, stale],
+    });
+    expect(result).toMatchObject({ status: 'ok' });
+  },
+);
 
 test('a dependency that does not build is named, with its error', async () => {
   const broken = writeFiles({ 'A.v': 'Check nonsense.' }, freshPath('rotten'));
@@ -78,17 +82,24 @@ test('a dependency that does not build is named, with its error', async () => {
   });
 });
 
-test("a benchmark's projects serve each other, by --dependency or by what they require", async () => {
-  const options = { ...NO_HINT, benchmark: freshPath('benchmark'), dataset: freshPath('dataset') };
-  const other = writeFiles({ 'Other.v': 'Require Shed.Tools.' }, freshPath('other'));
-  expect(await benchmarkAdd(app, { ...options, dependencies: [lib] })).toMatchObject({
-    status: 'ok',
-  });
-  expect(await benchmarkAdd(other, options)).toMatchObject({ status: 'ok' });
-  for (const name of ['app', 'other']) {
-    const manifest = await Manifest.read(path.join(options.benchmark, `${name}.opam`));
-    expect(manifest.settingsAt()['x-dependencies']).toEqual(['lib']);
-  }
-  const reports = await benchmarkExtract({ ...options, dataset: freshPath('again') });
-  expect(reports.map(({ status }) => status)).toEqual(['ok', 'ok', 'ok']);
-});
+slowTest(
+  "a benchmark's projects serve each other, by --dependency or by what they require",
+  async () => {
+    const options = {
+      ...NO_HINT,
+      benchmark: freshPath('benchmark'),
+      dataset: freshPath('dataset'),
+    };
+    const other = writeFiles({ 'Other.v': 'Require Shed.Tools.' }, freshPath('other'));
+    expect(await benchmarkAdd(app, { ...options, dependencies: [lib] })).toMatchObject({
+      status: 'ok',
+    });
+    expect(await benchmarkAdd(other, options)).toMatchObject({ status: 'ok' });
+    for (const name of ['app', 'other']) {
+      const manifest = await Manifest.read(path.join(options.benchmark, `${name}.opam`));
+      expect(manifest.settingsAt()['x-dependencies']).toEqual(['lib']);
+    }
+    const reports = await benchmarkExtract({ ...options, dataset: freshPath('again') });
+    expect(reports.map(({ status }) => status)).toEqual(['ok', 'ok', 'ok']);
+  },
+);

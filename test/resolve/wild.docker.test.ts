@@ -9,6 +9,7 @@ import { STALL } from '../../src/trace/file-watch.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture, writeFiles } from '../support/files.js';
 import { LOOP } from '../support/sessions.js';
+import { slowTest } from '../support/slow.js';
 
 const NO_HINT = { coq: undefined, toolchain: 'debian' };
 const tried = ({ attempts }) =>
@@ -25,11 +26,14 @@ test.for([
   ['dev-step', ['9.2.0 opam ok']],
   ['new-dune-old-coq', ['8.16.1 generated ok'], /generated, because dune-project needs dune 3\.5/],
   ['undeclared', ['8.20.1 bare ok'], /^coq-mathcomp-ssreflect is installed/],
-  ['quickchick', ['8.20.1 coq-project ok']],
   ['add-load-path', ['8.16.1 generated ok'], /^The build is generated/],
   ['stale-makefile', ['9.2.0 make build-error', '9.2.0 generated ok'], /^The build is generated/],
   ['two-homeworks', ['9.2.0 generated ok'], /^The build is generated/],
-])('%s', async ([name, attempts, warning]) => {
+])('%s', (row) => expectToBuild(...row));
+
+slowTest('quickchick', () => expectToBuild('quickchick', ['8.20.1 coq-project ok']));
+
+async function expectToBuild(name, attempts, warning) {
   const { runs, files, sentences } = await extractAll(fixture(`wild/${name}`), {
     ...NO_HINT,
     rebuild: true,
@@ -42,7 +46,7 @@ test.for([
   ).toEqual([]);
   expect(new Set(sentences.map(({ file }) => file)).size).toBe(files.length);
   if (warning) expect(runs[0].warnings).toContainEqual(expect.stringMatching(warning));
-});
+}
 
 test("MathComp's files are found by their short names", async () => {
   const source = writeFiles({

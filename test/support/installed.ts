@@ -7,8 +7,8 @@ import { expect } from 'vitest';
 
 import { ROOT } from '../docs/manual.js';
 import { exampleFolder } from '../docs/run-examples.js';
-import { writeFiles } from '../support/files.js';
-import { commit, git, repository } from '../support/git.js';
+import { writeFiles } from './files.js';
+import { commit, git, repository } from './git.js';
 
 const PROGRAM = `import { extract, readRows, type Row } from 'coqtainer';
 

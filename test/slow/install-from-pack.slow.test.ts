@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 
 import { ROOT } from '../docs/manual.js';
 import { runExamples } from '../docs/run-examples.js';
-import { checkMainJob, copyOfCheckout, install } from './installed.js';
+import { checkMainJob, copyOfCheckout, install } from '../support/installed.js';
 
 test("from `npm pack`, it does the main job and the README's whole path", async () => {
   const { folder } = copyOfCheckout();
