@@ -1,5 +1,5 @@
 /** What an image offers for recording and replay. */
-import type { Sandbox } from '../runtime/sandbox.js';
+import { type Sandbox, WORK_FOLDER } from '../runtime/sandbox.js';
 import type { BuiltProject } from '../trace/built-project.js';
 
 export interface Installation {
@@ -23,6 +23,11 @@ const DETECTION_SCRIPT = `for program in sertop coqidetop.opt coqidetop perl; do
   done
   if [ -e ${PROBE_FOLDER}/META ]; then echo probe; fi
   if [ -x ${RECORDER_FOLDER}/supervisor ]; then echo recorder; fi`;
+
+/** Whether a file is part of the image, which no project can change. */
+export function isInstalled(path: string): boolean {
+  return !path.startsWith(`${WORK_FOLDER}/`) && !path.startsWith('/tmp/');
+}
 
 /** An image never changes, and a history would otherwise ask at every commit. */
 const byImage = new Map<string, Installation>();

@@ -14,6 +14,7 @@ import {
   sentDeclarationSchema,
 } from './declared.js';
 import { LIBRARY_FOLDER, PROBE_FOLDER } from './installation.js';
+import { effectsSchema, type Kernel, statementSchema, universesSchema } from './kernel.js';
 import { PLAIN_GOALS, ProofStateReader, sentStateSchema } from './proof-states.js';
 import {
   CoqError,
@@ -59,6 +60,22 @@ export class Probe implements Inspector {
 
   constructor(private readonly query: Query) {}
 
+  readonly kernel: Kernel = {
+    effects: async (before, after) => {
+      const [, effects] = await Promise.all([
+        this.query(before, 'Coqtainer_start.'),
+        this.ask(after, 'Coqtainer_effects.', effectsSchema),
+      ]);
+      return effects;
+    },
+    keepBodies: async (state) => void (await this.query(state, 'Coqtainer_keep.')),
+    isConvertible: (state, kept, name) =>
+      this.ask(state, `Coqtainer_convertible ${coqString(kept)} ${coqString(name)}.`, z.boolean()),
+    universes: (state) => this.ask(state, 'Coqtainer_universes.', universesSchema),
+    statementsOf: (state, library) =>
+      this.ask(state, `Coqtainer_statements ${coqString(library)}.`, z.array(statementSchema)),
+  };
+
   async proofState(state: StateId, detail: GoalDetail): Promise<ProofState> {
     const command = `${this.mustForget ? 'Coqtainer_forget. ' : ''}Coqtainer_${detail}.`;
     this.mustForget = false;
@@ -93,6 +110,10 @@ export class Probe implements Inspector {
 
   trust(state: StateId): Promise<string> {
     return this.ask(state, 'Coqtainer_trust.', z.string());
+  }
+
+  plugins(state: StateId): Promise<number> {
+    return this.ask(state, 'Coqtainer_plugins.', z.int());
   }
 
   /** Coq's name for the kind of the sentence that led to `state`, if Coq kept its syntax tree. */

@@ -6,6 +6,7 @@ import type { Detail } from '../model/vocabulary.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import type { Declared, SentDeclaration } from './declared.js';
 import type { Installation } from './installation.js';
+import type { Kernel } from './kernel.js';
 
 /** Part of a file. Every span in a reply counts from the start of the file. */
 export interface Excerpt {
@@ -123,6 +124,10 @@ export interface Inspector {
   declared?(before: StateId, after: StateId, detail: Detail): Promise<Declared[]>;
   /** The declarations of a library that is loaded. Only the probe can tell. */
   declarationsOf?(state: StateId, library: string): Promise<SentDeclaration[]>;
+  /** A number that grows with each plugin that the process loads. Only the probe can tell. */
+  plugins?(state: StateId): Promise<number>;
+  /** Absent without the probe. */
+  readonly kernel?: Kernel;
 }
 
 /** Runs a command at a state without changing it, and returns what the command prints. */

@@ -8,7 +8,7 @@ sed -i "s/PLUGIN_NAME/\"$plugin\"/" commands.mlg
 if [ "$series" -ge 900 ]; then rocq pp-mlg commands.mlg; else coqpp commands.mlg; fi
 
 # shellcheck disable=SC2086
-pack probe $shared_modules document like_coqc trust commands
+pack probe $shared_modules document like_coqc trust plugins axioms universes statements effects commands
 compile -shared -o coqtainer_probe.cmxs coqtainer_probe.cmx
 echo 'package "plugin" ( plugin(native) = "coqtainer_probe.cmxs" )' >META
 

@@ -53,8 +53,7 @@ let kind_of_constant item =
    are in, as those of a moved file or of a fork do. *)
 let key_of env statement =
   let last_part name = List.hd (List.rev (String.split_on_char '.' name)) in
-  let spelling = { Terms.as_in_coq with Terms.binder = (fun _ -> Json.Null); global = last_part } in
-  String.sub (Digest.to_hex (Digest.string (Terms.table_of spelling env statement))) 0 16
+  Terms.key_of ~global:(fun env global -> last_part (Terms.as_in_coq.Terms.global env global)) env statement
 
 (* Only a global that [is_new] accepts gets its dependencies, and only one that [is_final] accepts
    its type, since the end of a section changes that. *)
@@ -75,11 +74,11 @@ let describe ~is_new ~is_final ~keys items =
       let printed = Compat.at_full_depth (fun () -> Goals.render (Printer.pr_ltype_env env (Evd.from_env env) typ)) in
       ("type", printed) :: (if keys && GlobRef.(match reference with ConstRef _ -> true | _ -> false) then ["key", Json.String (key_of env typ)] else [])
     in
-    let resting_on { Dependencies.needs; assumes } = ["needs", Json.strings needs; "assumes", Json.strings assumes] in
+    let resting_on { Dependencies.needs; assumes } = ["needs", Json.strings (Dependencies.names_of env needs); "assumes", Json.strings assumes] in
     entry name (if is_axiom then "axiom" else kind) (Option.cata resting_on [] dependencies @ (if is_final reference then typed () else []))
   in
   let of_block block =
-    let first = lazy { Dependencies.needs = [Full_names.of_inductive env (block, 0)]; assumes = [] } in
+    let first = lazy { Dependencies.needs = GlobRef.Set_env.singleton (GlobRef.IndRef (block, 0)); assumes = [] } in
     let of_type i packet =
       global (GlobRef.IndRef (block, i)) "inductive" (if i = 0 then lazy (Dependencies.of_block block) else first)
       :: CList.init (Array.length packet.Declarations.mind_consnames) (fun j -> global (GlobRef.ConstructRef ((block, i), j + 1)) "constructor" first)
@@ -124,8 +123,8 @@ let program_of constant =
   try String.sub name 0 (CString.string_index_from name 0 "_obligation_") with Not_found -> name
 
 (* Whether a tactic has made it for its own use, as [abstract] does. *)
-let is_auxiliary constant =
-  let name = Label.to_string (Constant.label constant) in
+let is_auxiliary label =
+  let name = Label.to_string label in
   List.exists (fun what -> CString.string_contains ~where:name ~what) ["_subproof"; "_subterm"; "internal_"]
 
 (* [made] has the constants that the closing command has declared. *)
@@ -137,7 +136,7 @@ let closed_proof ~terms ~before ~made id =
       "uses", Option.cata (fun body -> Json.strings (Dependencies.uses ~is_helper body)) Json.Null body;
       "term", Option.cata (fun body -> Json.String (Terms.table_of Terms.as_in_coq env body)) Json.Null (if terms then body else None);
     ] in
-  let is_helper constant = is_auxiliary constant && List.exists (Constant.UserOrd.equal constant) made in
+  let is_helper constant = is_auxiliary (Constant.label constant) && List.exists (Constant.UserOrd.equal constant) made in
   let is_let = not (is_in before (GlobRef.VarRef id)) && is_in { before with env } (GlobRef.VarRef id) in
   (* If none has its name, the closing command has given it another. *)
   match List.filter (fun constant -> Id.equal id (Label.to_id (Constant.label constant))) made @ List.rev made with
@@ -158,7 +157,7 @@ let new_libraries ~restore before after =
   let describe i name = Json.Object [
       "name", Json.String (DirPath.to_string name);
       "path", Json.String (path_of name);
-      "preloaded", Json.Raw (string_of_bool (sent + i < earlier));
+      "preloaded", Json.bool (sent + i < earlier);
     ] in
   List.mapi describe (CList.skipn (min sent (List.length after.libraries)) after.libraries)
 

@@ -1,5 +1,6 @@
-(* What a declaration rests on directly. src/extract/declarations/link.ts follows these names to
-   get what [Print Assumptions] lists. Doing that here would load the proofs of every library. *)
+(* What a declaration rests on directly. Following these gives what [Print Assumptions] lists. For
+   an extraction, src/extract/declarations/link.ts does that, so that Coq need not load the proofs
+   of every library for every file. *)
 
 open Names
 open Declarations
@@ -81,23 +82,23 @@ let assumptions constants =
   | _ -> None
 
 (* [assumes] has axioms, and [needs] the declarations whose axioms it has as well. *)
-type t = { needs : string list; assumes : string list }
+type t = { needs : GlobRef.Set_env.t; assumes : string list }
 
 (* Returns the function for any of [constants]. Only Coq can look into a sealed module, which is
    slow. Most of them have no axiom, so it is first asked about all at once. *)
 let of_constants constants =
   let sealed_have_axioms = lazy (assumptions (List.filter may_be_sealed constants) <> []) in
   fun constant ->
-    let env = Global.env () and entry = Global.lookup_constant constant in
-    let itself = [Full_names.of_constant constant] in
-    let following terms = names_of env (globals_in (terms @ terms_in_section entry.const_hyps)) in
+    let entry = Global.lookup_constant constant and itself = [Full_names.of_constant constant] in
+    let following terms = globals_in (terms @ terms_in_section entry.const_hyps) in
     match Compat.body_of constant with
     | Some body -> { needs = following [body]; assumes = if is_unchecked entry.const_typing_flags then itself else [] }
-    | None when may_be_sealed constant -> { needs = []; assumes = if Lazy.force sealed_have_axioms then assumptions [constant] else [] }
+    | None when may_be_sealed constant ->
+      { needs = GlobRef.Set_env.empty; assumes = if Lazy.force sealed_have_axioms then assumptions [constant] else [] }
 #if COQ >= 902
     | None -> { needs = following [entry.const_type]; assumes = itself }
 #else
-    | None -> { needs = []; assumes = itself }
+    | None -> { needs = GlobRef.Set_env.empty; assumes = itself }
 #endif
 
 let is_assumed block =
@@ -113,17 +114,18 @@ let is_assumed block =
   is_unchecked flags
 #endif
 
+let terms_of_inductive packet = Term.it_mkProd_or_LetIn Constr.mkProp packet.mind_arity_ctxt :: Array.to_list packet.mind_user_lc
+
 (* The types of one block, and their constructors, rest on the same. *)
 let of_block name =
   let env = Global.env () and block = Global.lookup_mind name in
-  let terms_in packet = Term.it_mkProd_or_LetIn Constr.mkProp packet.mind_arity_ctxt :: Array.to_list packet.mind_user_lc in
   let is_other = function
     | GlobRef.IndRef (other, _) | GlobRef.ConstructRef ((other, _), _) -> not (MutInd.UserOrd.equal name other)
     | _ -> true
   in
-  let globals = globals_in (CList.map_append terms_in (Array.to_list block.mind_packets) @ terms_in_section block.mind_hyps) in
+  let globals = globals_in (CList.map_append terms_of_inductive (Array.to_list block.mind_packets) @ terms_in_section block.mind_hyps) in
   {
-    needs = names_of env (GlobRef.Set_env.filter is_other globals);
+    needs = GlobRef.Set_env.filter is_other globals;
     assumes = if is_assumed block then [Full_names.of_inductive env (name, 0)] else [];
   }
 

@@ -48,6 +48,7 @@ let to_string json =
   add buffer json;
   Buffer.contents buffer
 
+let bool value = Raw (string_of_bool value)
 let strings items = List (List.map (fun s -> String s) items)
 
 (* Any bytes, as one character each. *)

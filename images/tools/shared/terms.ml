@@ -4,9 +4,13 @@
 open Constr
 
 (* A table that is only for comparing terms may leave out what should make no difference. *)
-type spelling = { binder : string -> Json.t; global : string -> string; evar : Evar.t -> int }
+type spelling = { binder : string -> Json.t; global : Environ.env -> Names.GlobRef.t -> string; evar : Evar.t -> int }
 
-let as_in_coq = { binder = (fun name -> Json.String name); global = (fun name -> name); evar = Evar.repr }
+let as_in_coq = {
+  binder = (fun name -> Json.String name);
+  global = (fun env global -> Option.get (Full_names.of_global env global));
+  evar = Evar.repr;
+}
 
 (* Most nodes are applications, and a compact table has each as a list of its head and arguments. *)
 type table = { spelling : spelling; is_compact : bool; positions : (string, int) Hashtbl.t; mutable unsent : Json.t list }
@@ -67,14 +71,14 @@ let rec all convert items k = match items with
 
 (* [shared] has the positions of subterms. It is of no use once an evar gets a value. *)
 let of_term ?shared table env sigma root =
-  let binder annotated = binder table.spelling annotated and global name = Json.String (table.spelling.global name) in
+  let binder annotated = binder table.spelling annotated and global reference = Json.String (table.spelling.global env reference) in
   let rec term t k = match shared with
     | None -> convert t k
     | Some cache -> Sharing.remembered cache t convert k
 
   and convert t k =
     let node kind fields = k (Json.Int (position_of table (Json.Object (("kind", Json.String kind) :: fields)))) in
-    let named kind name = node kind ["name", global name] in
+    let named kind reference = node kind ["name", global reference] in
     let literal kind value = node kind ["value", Json.String value] in
     let abstraction kind name typ body =
       term typ @@ fun typ -> term body @@ fun body ->
@@ -92,20 +96,20 @@ let of_term ?shared table env sigma root =
       let under fields (binders, body) k =
         term body @@ fun body -> k (Json.Object (fields @ ["binders", Json.List binders; "body", body]))
       in
-      let branch i = under ["name", global (Full_names.of_constructor env (ci_ind, i + 1))] branches.(i) in
+      let branch i = under ["name", global (Names.GlobRef.ConstructRef (ci_ind, i + 1))] branches.(i) in
       term scrutinee @@ fun scrutinee -> under [] motive @@ fun motive ->
       all branch (CList.init (Array.length branches) (fun i -> i)) @@ fun branches ->
       node "case" [
-        "inductive", global (Full_names.of_inductive env ci_ind);
+        "inductive", global (Names.GlobRef.IndRef ci_ind);
         "scrutinee", scrutinee; "motive", motive; "branches", Json.List branches;
       ]
     in
     match EConstr.kind sigma t with
     | Rel index -> node "rel" ["index", Json.Int index]
-    | Var id -> named "var" (Names.Id.to_string id)
-    | Const (constant, _) -> named "const" (Full_names.of_constant constant)
-    | Ind (inductive, _) -> named "ind" (Full_names.of_inductive env inductive)
-    | Construct (constructor, _) -> named "construct" (Full_names.of_constructor env constructor)
+    | Var id -> node "var" ["name", Json.String (Names.Id.to_string id)]
+    | Const (constant, _) -> named "const" (Names.GlobRef.ConstRef constant)
+    | Ind (inductive, _) -> named "ind" (Names.GlobRef.IndRef inductive)
+    | Construct (constructor, _) -> named "construct" (Names.GlobRef.ConstructRef constructor)
     | Sort sort -> node "sort" ["sort", Json.String (sort_name sigma sort)]
     | Meta id -> node "meta" ["id", Json.Int id]
     | App (head, args) ->
@@ -146,7 +150,7 @@ let of_term ?shared table env sigma root =
     | Proj (projection, record) ->
 #endif
       term record @@ fun record ->
-      node "proj" ["name", global (Full_names.of_constant (Names.Projection.constant projection)); "record", record]
+      node "proj" ["name", global (Names.GlobRef.ConstRef (Names.Projection.constant projection)); "record", record]
     | Int value -> literal "int" (Uint63.to_string value)
 #if COQ >= 811
     | Float value -> literal "float" (Float64.to_string value)
@@ -170,3 +174,8 @@ let table_of spelling env term =
   let table = new_table ~is_compact:true spelling in
   ignore (of_term ~shared:(Sharing.create ()) table env (Evd.from_env env) (EConstr.of_constr term));
   Json.to_string (take_unsent table)
+
+(* Equal for terms that differ only in bound names and universes, and in what [global] leaves out. *)
+let key_of ~global env term =
+  let spelling = { as_in_coq with binder = (fun _ -> Json.Null); global } in
+  String.sub (Digest.to_hex (Digest.string (table_of spelling env term))) 0 16

@@ -10,7 +10,7 @@ import { statePath } from '../../files/locations.js';
 import { isRepeatable } from '../../model/fault.js';
 import type { TaskContext } from '../../model/progress.js';
 import type { LoadedLibrary } from '../../model/records.js';
-import { WORK_FOLDER } from '../../runtime/sandbox.js';
+import { isInstalled } from '../../coq/installation.js';
 import { hashInputs } from '../../text/hash.js';
 import { plural } from '../../text/wording.js';
 import { parseCompilerArguments } from '../../trace/compiler-arguments.js';
@@ -36,11 +36,6 @@ export interface FoundLibraries {
   warnings: string[];
   /** Whether a limit or a fault may have cost something that another run would get. */
   limited: boolean;
-}
-
-/** Whether it is part of the image, which no project can change. */
-export function isInstalled(path: string): boolean {
-  return !path.startsWith(`${WORK_FOLDER}/`) && !path.startsWith('/tmp/');
 }
 
 /** Each of `wanted` has the call of a file that loads it. */

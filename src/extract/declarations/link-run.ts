@@ -12,7 +12,8 @@ import type { CompilerCall } from '../../trace/compiler-calls.js';
 import { outputsOf } from '../../trace/glob.js';
 import type { FileResult } from '../../trace/outcomes.js';
 import type { Extraction } from '../extract-file.js';
-import { findLibraryDeclarations, type FoundLibraries, isInstalled } from './library-cache.js';
+import { findLibraryDeclarations, type FoundLibraries } from './library-cache.js';
+import { isInstalled } from '../../coq/installation.js';
 import { linkAxioms } from './link.js';
 
 export interface LinkedRun extends Pick<FoundLibraries, 'warnings' | 'limited'> {
