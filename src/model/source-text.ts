@@ -20,6 +20,19 @@ export class SourceText {
     return this.lineStarts[line - 1];
   }
 
+  /** The bytes of a line, or of the character after `column` others in it. Undefined if there is none. */
+  spanAt(line: number, column?: number): Span | undefined {
+    const start = this.startOfLine(line);
+    if (start === undefined) return undefined;
+    const end = this.startOfLine(line + 1) ?? this.bytes.length;
+    if (column === undefined) return { start, end };
+    const text = this.textOf({ start, end });
+    const before = Array.from(text).slice(0, column).join('');
+    const offset =
+      start + (text.length === end - start ? before.length : Buffer.byteLength(before));
+    return offset < end ? { start: offset, end: offset + 1 } : undefined;
+  }
+
   /** Counts from 1. */
   lineAt(offset: number): number {
     return partitionPoint(this.lineStarts, (start) => start <= offset);

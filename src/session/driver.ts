@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { CoqError, type Prover, type StateId } from '../coq/prover.js';
+import { itemOf } from '../dataset/item-of.js';
 import type { Deadline } from './deadline.js';
 import { pathTo, type State } from './states.js';
 
@@ -13,10 +14,16 @@ const INTERRUPT_DELAY_MS = 50;
 /** How long to wait for an interrupt to work. Some of Coq's loops, as in its VM, ignore signals. */
 const INTERRUPT_GRACE_MS = 2000;
 
+/** One execution of a state's sentence. Running the sentence again makes another. */
+export interface LiveState {
+  state: State | undefined;
+  id: StateId;
+}
+
 export class Driver implements AsyncDisposable {
   private prover: Prover | undefined;
   /** The prover's own document, by depth. The first is the state before any sentence. */
-  private live: { state: State | undefined; id: StateId }[] = [];
+  private live: LiveState[] = [];
   private readonly disposals: Promise<unknown>[] = [];
 
   constructor(private readonly startProver: () => Promise<Prover>) {}
@@ -38,6 +45,32 @@ export class Driver implements AsyncDisposable {
   /** Notes that the prover's tip is `state`, which has just run. */
   noteTip(state: State): void {
     if (this.prover) this.live[state.depth] = { state, id: this.prover.tip };
+  }
+
+  /** Stands for the running process. */
+  get process(): object | undefined {
+    return this.prover?.process.isAlive ? this.prover.process : undefined;
+  }
+
+  /** Undefined unless the prover has `state` in its document, and can go back to it. */
+  liveOf(state: State): LiveState | undefined {
+    const live = this.canGoBackTo(state) ? this.live[state.depth] : undefined;
+    return live?.state === state ? live : undefined;
+  }
+
+  /** The prover's own number for a state on the way to its tip. */
+  idOf({ depth }: State): StateId {
+    return itemOf(this.live, depth).id;
+  }
+
+  /** Asks about `state`. A request that overruns costs the prover, since it may be in the probe. */
+  async inspect<T>(
+    state: State,
+    deadline: Deadline,
+    request: (prover: Prover) => Promise<T>,
+  ): Promise<T> {
+    const prover = await this.reach(state, deadline);
+    return this.limit(deadline, () => request(prover), { canInterrupt: false });
   }
 
   /**
@@ -82,16 +115,29 @@ export class Driver implements AsyncDisposable {
     this.prover = undefined;
   }
 
+  /** Coq cannot unload a plugin, whose keywords would change how text parses at an earlier state. */
+  private canGoBackTo({ plugins }: State): boolean {
+    return (
+      this.prover?.process.isAlive === true && plugins >= (this.live.at(-1)?.state?.plugins ?? 0)
+    );
+  }
+
+  /** The last state on the way to `target` that the prover's document has. */
+  private lastShared(target: State): State {
+    let shared = target;
+    while (shared.parent && this.live[shared.depth]?.state !== shared) shared = shared.parent;
+    return shared;
+  }
+
   private async catchUp(target: State, deadline: Deadline): Promise<Prover> {
     deadline.throwIfOver();
-    if (!this.prover?.process.isAlive) {
+    if (!this.prover || !this.canGoBackTo(this.lastShared(target))) {
       this.discard();
       this.prover = await this.startProver();
       this.live = [{ state: undefined, id: this.prover.tip }];
     }
     const { prover } = this;
-    let shared = target;
-    while (shared.parent && this.live[shared.depth]?.state !== shared) shared = shared.parent;
+    const shared = this.lastShared(target);
     this.live.length = shared.depth + 1;
     const id = this.live[shared.depth]?.id ?? prover.tip;
     if (prover.tip !== id)

@@ -1,19 +1,23 @@
 /** Finds positions in a file's original text, running the sentences that have not been run yet. */
+import type { ProofStatus } from '../dataset/fields.js';
 import { endingOf } from '../extract/proofs.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { SourceText } from '../model/source-text.js';
 import { decode } from '../text/encoding.js';
+import { endsWithName } from '../text/qualified-name.js';
 import type { Admission } from '../trace/admissions.js';
 import type { Deadline } from './deadline.js';
-import { type Destination, type ProofName, SentenceFailure } from './results.js';
+import { type Destination, type ProofPlace, SentenceFailure } from './results.js';
 import type { State, States } from './states.js';
 import type { Stepper } from './stepper.js';
 
-interface FoundProof {
+export interface FoundProof {
   name: string;
   /** The state just after the proof's statement. */
   statement: State;
-  isAborted: boolean;
+  /** These two are absent until it is closed. */
+  closing?: State;
+  status?: ProofStatus;
 }
 
 export class Navigator {
@@ -37,9 +41,12 @@ export class Navigator {
     this.frontier = states.root;
   }
 
-  find(destination: Destination, deadline: Deadline): Promise<State> {
-    if (typeof destination === 'string') return this.findProof({ name: destination }, deadline);
-    if ('name' in destination) return this.findProof(destination, deadline);
+  async find(destination: Destination, deadline: Deadline): Promise<State> {
+    if (typeof destination === 'string') return this.find({ name: destination }, deadline);
+    if ('name' in destination) {
+      const { name, start } = destination;
+      return (await this.findProof({ name, start }, deadline)).statement;
+    }
     const offset =
       'line' in destination ? this.source.startOfLine(destination.line) : destination.offset;
     if (offset === undefined || !(offset >= 0 && offset <= this.source.bytes.length)) {
@@ -68,29 +75,31 @@ export class Navigator {
    * Runs to the end of the proof, since `Save` can rename it, and after `Abort` a later proof can
    * take its name.
    */
-  private async findProof({ name, start }: ProofName, deadline: Deadline): Promise<State> {
-    const isNamed = (proof: FoundProof) =>
-      `.${proof.name}`.endsWith(`.${name}`) &&
-      (start ?? proof.statement.start) === proof.statement.start;
-    let found = this.proofs.find((proof) => isNamed(proof) && !proof.isAborted);
+  async findProof(place: ProofPlace, deadline: Deadline): Promise<FoundProof> {
+    const fits = this.testFor(place);
+    const isWanted = (proof: FoundProof) => fits(proof) && proof.status !== 'aborted';
+    let found = this.proofs.find(isWanted);
     try {
-      for (let closed; !found && (closed = await this.advance(deadline));) {
-        found = closed.find((proof) => isNamed(proof) && !proof.isAborted);
-      }
+      for (let closed; !found && (closed = await this.advance(deadline));)
+        found = closed.find(isWanted);
     } catch (error) {
       // The proof that is wanted may be the very one that is broken.
-      if (!(error instanceof SentenceFailure) || ![...this.open, ...this.proofs].some(isNamed))
+      if (!(error instanceof SentenceFailure) || ![...this.open, ...this.proofs].some(fits))
         throw error;
     }
-    found ??= [...this.open, ...this.proofs].find(isNamed);
-    if (found) return found.statement;
-    throw new CoqtainerError(
-      'usage',
-      `${this.file} has no proof called ${name}${start === undefined ? '' : ` at byte ${start}`}.`,
-      {
-        hint: 'Give a name as `coqtainer export proofs` has it, or its last parts.',
-      },
-    );
+    found ??= [...this.open, ...this.proofs].find(fits);
+    if (found) return found;
+    throw new CoqtainerError('usage', `${this.file} has no proof ${describePlace(place)}.`, {
+      hint: 'Give a name as `coqtainer export proofs` has it, or its last parts.',
+    });
+  }
+
+  private testFor({ name, start, line, column }: ProofPlace): (proof: FoundProof) => boolean {
+    const span = line === undefined ? undefined : this.source.spanAt(line, column);
+    return ({ name: own, statement }) =>
+      (name === undefined || endsWithName(own, name)) &&
+      (start === undefined || start === statement.start) &&
+      (line === undefined || (!!span && span.start < statement.end && statement.start < span.end));
   }
 
   /** Runs one more sentence and returns the proofs that it closes. Undefined at end of file. */
@@ -99,14 +108,15 @@ export class Navigator {
     if (!state) return undefined;
     this.frontier = state;
     for (const name of state.proofs.toReversed().slice(this.open.length)) {
-      this.open.push({ name, statement: state, isAborted: false });
+      this.open.push({ name, statement: state });
     }
     const closed = this.open.splice(state.proofs.length).map(({ name, statement }) => {
       const { status, newName } = endingOf(decode(state.bytes));
       return {
         name: newName ? name.replace(/[^.]*$/, newName) : name,
         statement,
-        isAborted: status === 'aborted',
+        closing: state,
+        status,
       };
     });
     this.proofs.push(...closed);
@@ -139,4 +149,14 @@ export class Navigator {
       throw error;
     }
   }
+}
+
+export function describePlace({ name, start, line, column }: ProofPlace): string {
+  return [
+    name === undefined ? [] : `called ${name}`,
+    start === undefined ? [] : `at byte ${start}`,
+    line === undefined ? [] : `at line ${line}${column === undefined ? '' : `, column ${column}`}`,
+  ]
+    .flat()
+    .join(' ');
 }

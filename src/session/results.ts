@@ -40,6 +40,24 @@ export interface ProofName {
   start?: number;
 }
 
+/** The first proof that fits all that is given. */
+export interface ProofPlace extends Partial<ProofName> {
+  /** A line of its statement, from 1. */
+  line?: number;
+  /** With `line`, a place in its statement. It counts characters, from 0. */
+  column?: number;
+}
+
+/** One of a file's own proofs. */
+export interface WrittenProof extends ProofName {
+  start: number;
+  statement: string;
+  /** The state after the statement. */
+  opened: number;
+  /** The state after the closing command, if that is `Qed` or `Defined`. */
+  finished: number | undefined;
+}
+
 /** A proof, or the last sentence boundary before a line or at or before a byte offset. */
 export type Destination = string | ProofName | { line: number } | { offset: number };
 

@@ -19,16 +19,19 @@ import { decode } from '../text/encoding.js';
 import type { Admission } from '../trace/admissions.js';
 import { Deadline } from './deadline.js';
 import { Driver } from './driver.js';
+import { Inspection } from './inspection.js';
 import { Navigator } from './navigation.js';
 import { splitFile } from './outline.js';
 import {
   type CallOptions,
   type Destination,
   type Position,
+  type ProofPlace,
   type Result,
   type Sentence,
   SentenceFailure,
   type ViewOptions,
+  type WrittenProof,
 } from './results.js';
 import { restOfProof, type State, States } from './states.js';
 import { Stepper } from './stepper.js';
@@ -74,6 +77,8 @@ const GOAL_DETAILS: Record<Detail | 'none', GoalDetail> = {
 
 /** A running Coq for one file. Concurrent calls are queued and run one at a time. */
 export class Session implements AsyncDisposable {
+  /** What the judge asks of Coq. It is no part of the library's interface. */
+  readonly inspection: Inspection;
   private readonly states: States;
   private readonly driver: Driver;
   private readonly stepper: Stepper;
@@ -105,6 +110,9 @@ export class Session implements AsyncDisposable {
       this.states,
       this.stepper,
       opened.admissions,
+    );
+    this.inspection = new Inspection(this.driver, this.states, (limits, work) =>
+      this.call(this.timed(limits), work),
     );
     options.signal?.addEventListener('abort', this.closeOnAbort);
   }
@@ -201,6 +209,20 @@ export class Session implements AsyncDisposable {
     );
   }
 
+  /** Finds one of the file's proofs, and runs the file up to its end. The session does not move. */
+  findProof(place: ProofPlace, options: CallOptions = {}): Promise<Result<WrittenProof>> {
+    return this.attempt(this.opened.source.bytes, options, async (deadline) => {
+      const { name, statement, closing, status } = await this.navigator.findProof(place, deadline);
+      return {
+        name,
+        start: statement.start,
+        statement: decode(statement.bytes),
+        opened: statement.id,
+        finished: status === 'qed' || status === 'defined' ? closing?.id : undefined,
+      };
+    });
+  }
+
   /** Undoes the last `count` sentences. */
   back(count = 1, options: ViewOptions = {}): Promise<Position> {
     return this.moving(options, () => {
@@ -226,14 +248,15 @@ export class Session implements AsyncDisposable {
 
   /** Goes to any state that this session has been in, also on another branch. */
   restore(state: number, options: ViewOptions = {}): Promise<Position> {
-    return this.moving(options, () => {
-      const found = this.states.find(state);
-      if (!found)
-        throw misuse(
-          `This session has no state ${state}.`,
-          'Give the `state` of an earlier result.',
-        );
-      return found;
+    return this.moving(options, () => this.states.get(state));
+  }
+
+  /** Goes to `state` and frees the states that were made after it, except for the file's own. */
+  resetTo(state: number): Promise<Position> {
+    return this.moving({}, () => {
+      const kept = this.states.get(state);
+      this.states.forgetAfter(state);
+      return kept;
     });
   }
 
@@ -248,7 +271,9 @@ export class Session implements AsyncDisposable {
 
   /** A fingerprint of the kernel's typing flags and number of axioms, for comparing two states. */
   trust(options: CallOptions = {}): Promise<string> {
-    return this.call(this.timed(options), (deadline) => this.stepper.trust(this.current, deadline));
+    return this.call(this.timed(options), (deadline) =>
+      this.driver.inspect(this.current, deadline, ({ inspector, tip }) => inspector.trust(tip)),
+    );
   }
 
   /** The file's own sentences for the rest of the open proof, as far as they have been run. */

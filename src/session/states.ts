@@ -1,6 +1,8 @@
 /** Every state that a session has reached, as a tree. The file's own sentences form one path. */
+import { partitionPoint } from '../collections/binary-search.js';
 import { startOfCode } from '../coq/windows.js';
 import type { ReplayedSentence } from '../extract/observe.js';
+import { CoqtainerError } from '../model/errors.js';
 import { decode, utf8MarkLength } from '../text/encoding.js';
 import type { Admission } from '../trace/admissions.js';
 
@@ -15,6 +17,8 @@ export interface State extends ReplayedSentence {
   isOwn: boolean;
   /** Whether Coq reported an axiom, an `admit` or a kernel check that is off. */
   assumes: boolean;
+  /** Grows with each plugin that is loaded on the way to it. */
+  plugins: number;
   /** The state after the file's next sentence, once that has run. */
   next?: State;
   /** Set if it is not the file's sentence, but one of those that admit a broken proof. */
@@ -25,9 +29,12 @@ export type Outcome = Omit<State, 'id' | 'parent' | 'depth' | 'next'>;
 
 export class States {
   readonly root: State;
-  private readonly byId: State[];
+  private readonly byId = new Map<number, State>();
+  /** The ids of the states that are off the file's own path, oldest first. */
+  private readonly branches: number[] = [];
+  private count = 1;
 
-  /** Without `keepsAll`, `find` knows only the root, and a branch is freed once it is left. */
+  /** Without `keepsAll`, `get` knows only the root, and a branch is freed once it is left. */
   constructor(
     readonly file: Buffer,
     private readonly keepsAll = true,
@@ -40,6 +47,7 @@ export class States {
       goals: null,
       meanings: null,
       assumes: false,
+      plugins: 0,
     };
     this.root = {
       ...nothing,
@@ -50,19 +58,31 @@ export class States {
       bytes: Buffer.alloc(0),
       isOwn: true,
     };
-    this.byId = [this.root];
+    this.byId.set(0, this.root);
   }
 
-  find(id: number): State | undefined {
-    return this.byId[id];
+  get(id: number): State {
+    const found = this.byId.get(id);
+    if (found) return found;
+    throw new CoqtainerError('usage', `This session has no state ${id}.`, {
+      hint: 'Give the `state` of an earlier result.',
+    });
   }
 
   add(parent: State, outcome: Outcome): State {
     if (outcome.isOwn && parent.next) return parent.next;
-    const state = { ...outcome, id: this.byId.length, parent, depth: parent.depth + 1 };
-    if (this.keepsAll) this.byId.push(state);
+    const state = { ...outcome, id: this.count++, parent, depth: parent.depth + 1 };
+    if (this.keepsAll) this.byId.set(state.id, state);
     if (state.isOwn) parent.next = state;
+    else if (this.keepsAll) this.branches.push(state.id);
     return state;
+  }
+
+  /** Frees the states that were added after `id`, except for those on the file's own path. */
+  forgetAfter(id: number): void {
+    const first = partitionPoint(this.branches, (each) => each <= id);
+    for (const each of this.branches.splice(first))
+      if (!this.get(each).isOwn) this.byId.delete(each);
   }
 
   /** Puts the last of `run`, which has admitted a proof, on the file's own path after that proof. */

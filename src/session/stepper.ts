@@ -20,6 +20,8 @@ import type { Driver } from './driver.js';
 import { SentenceFailure } from './results.js';
 import { type State, type States } from './states.js';
 
+const MAY_LOAD_PLUGIN = /^Vernac(Require|DeclareMLModule|Load)$/;
+
 /** `step`, `parse` and `query` throw a `SentenceFailure` located in the text that was given. */
 export class Stepper {
   constructor(
@@ -82,6 +84,7 @@ export class Stepper {
         messages: [...messages, ...seen.messages],
         proofs: withOuterProofs(seen.proofs, parent.proofs),
         meanings: own ? seen.meanings : null,
+        plugins: seen.plugins ?? parent.plugins,
         isOwn: own !== undefined,
         assumes: prover.process.axiomsAdded > axioms,
       });
@@ -112,13 +115,6 @@ export class Stepper {
       return normalizeMessages(
         await this.driver.limit(deadline, () => prover.query(prover.tip, text)),
       );
-    });
-  }
-
-  async trust(state: State, deadline: Deadline): Promise<string> {
-    const prover = await this.driver.reach(state, deadline);
-    return this.driver.limit(deadline, () => prover.inspector.trust(prover.tip), {
-      canInterrupt: false,
     });
   }
 
@@ -165,7 +161,10 @@ export class Stepper {
     const { proofs, goals } =
       withGoals ?? (await prover.inspector.proofState(sentence.state, 'none'));
     const meanings = new Map(found?.map((each, i) => [names[i] ?? '', each]));
-    return { proofs, goals, syntax, meanings, messages };
+    const plugins = MAY_LOAD_PLUGIN.test(syntax?.kind ?? '')
+      ? await prover.inspector.plugins?.(sentence.state)
+      : undefined;
+    return { proofs, goals, syntax, meanings, messages, plugins };
   }
 }
 

@@ -54,7 +54,7 @@ export function recordsAt(
   });
 }
 
-function asText({ id, hypotheses, conclusion }: Goal): Goal {
+export function asText({ id, hypotheses, conclusion }: Goal): Goal {
   return {
     id,
     hypotheses: hypotheses.map(({ names, type, body }) => ({ names, type, body })),

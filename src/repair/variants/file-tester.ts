@@ -5,6 +5,7 @@ import { parseCompilerError } from '../../extract/compiler-error.js';
 import { isRepeatable } from '../../model/fault.js';
 import { errorWithoutLocation, type Goals } from '../../model/records.js';
 import { SourceText } from '../../model/source-text.js';
+import type { Sandbox } from '../../runtime/sandbox.js';
 import { copyOut } from '../../runtime/transfer.js';
 import { Deadline } from '../../session/deadline.js';
 import type { State } from '../../session/states.js';
@@ -22,6 +23,8 @@ export interface Variant {
   text: Buffer;
   /** Whether only the text of an opaque proof differs, which other files cannot see. */
   isProofOnly: boolean;
+  /** Looks at the files that were compiled with it, before they are restored. They then always are. */
+  inspect?: (sandbox: Sandbox, compiled: CompiledFile[]) => Promise<void>;
 }
 
 export type VariantResult =
@@ -89,11 +92,13 @@ export class FileTester implements AsyncDisposable {
     if ('error' in last && last.error.kind === 'timeout') return this.outOfTime();
 
     // If the prover crashed, go on to the compiler, which may not.
-    if (!('error' in last) && (await this.isSureToCompile(variant, last)))
+    if (!('error' in last) && !variant.inspect && (await this.isSureToCompile(variant, last)))
       return { verdict: 'passes' };
     try {
       await this.tree.write(this.file.call.path, text);
-      return await this.compileAffected(end);
+      const result = await this.compileAffected(end);
+      if (result.verdict === 'passes') await variant.inspect?.(this.tree.sandbox, this.affected);
+      return result;
     } finally {
       await this.tree.restore();
     }

@@ -90,9 +90,8 @@ export class VariantRunner implements AsyncDisposable {
 
   private async goalsAt(state: State): Promise<Goals | null> {
     try {
-      const { inspector, tip } = await this.driver.reach(state, this.untimed);
-      const ask = () => inspector.proofState(tip, this.detail);
-      return (await this.driver.limit(this.untimed, ask, { canInterrupt: false })).goals;
+      const ask = ({ inspector, tip }: Prover) => inspector.proofState(tip, this.detail);
+      return (await this.driver.inspect(state, this.untimed, ask)).goals;
     } catch (error) {
       if (isProverError(error)) return null;
       throw error;
