@@ -12,13 +12,11 @@ export {
 export { benchmarkPrepare, type PrepareOptions } from './benchmark/prepare.js';
 export type { BenchmarkOptions, ProjectReport } from './benchmark/report.js';
 export { benchmarkSplit, type SplitOptions, type SplitResult } from './benchmark/split/split.js';
-export {
-  type Attempt,
-  type Judgement,
-  parseAttempts,
-  type RepairAttempt,
-} from './judge/attempts.js';
+export type { Attempt, Judgement, ProblemAttempt, RepairAttempt } from './judge/attempts.js';
 export { check, type CheckOptions } from './judge/check.js';
+export { parseAttempts, readAttempts } from './judge/read-attempts.js';
+export { type Score, score, type ScoreOptions, type ScoreResult } from './judge/score.js';
+export { checkToFile, judgementLine, readVerdicts } from './judge/verdict-file.js';
 export type { Backend } from './model/vocabulary.js';
 export { polishReplies, type RepliesOptions } from './coq/sertop/polish-replies.js';
 export { readTerm } from './coq/sertop/terms.js';

@@ -61,14 +61,6 @@ export function formatCall({ file, status, reason, cwd, args, env }: TracedFile)
   return `${heading}\n  cd ${quote(cwd)} && ${variables.join('')}coqc ${join(args)}`;
 }
 
-export function formatVerdicts(verdicts: string[]): string {
-  const groups = groupBy(verdicts.toSorted(), (verdict) => verdict);
-  const counts = [...groups].map(([verdict, { length }]) => `${length} ${verdict}`);
-  return [plural(verdicts.length, 'attempt'), counts.join(', ')]
-    .filter((part) => part !== '')
-    .join(': ');
-}
-
 export function formatEngine(engine: EngineStatus): string {
   const owner = engine.private ? 'The private engine' : 'Your own engine';
   const size = `${plural(engine.cpus, 'core')}, ${formatSize(engine.memory)}`;

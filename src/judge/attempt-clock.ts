@@ -1,6 +1,6 @@
 import type { AttemptLimits } from '../options/sessions.js';
 import type { CallOptions, SessionError } from '../session/results.js';
-import type { Verdict } from './verdict.js';
+import { type Verdict, verdict } from './verdict.js';
 
 /** Tracks the time that an attempt has left, counted from the clock's creation. */
 export class AttemptClock {
@@ -22,9 +22,9 @@ export class AttemptClock {
 
   /** The verdict on a call that failed. A timeout names the limit that was reached. */
   verdictOn(error: SessionError): Verdict {
-    if (error.kind !== 'timeout') return { verdict: 'failed', reason: error.message, error };
+    if (error.kind !== 'timeout') return { ...verdict('failed', error.message), error };
     const limit = performance.now() < this.end ? this.sentenceTimeout : this.timeout;
     const message = `Coq took more than ${limit} s.`;
-    return { verdict: 'timeout', reason: message, error: { ...error, message } };
+    return { ...verdict('timeout', message), error: { ...error, message } };
   }
 }

@@ -1,37 +1,84 @@
 /** The input and output of `check`. */
 import { z } from 'zod';
 
-import { CoqtainerError, describeError } from '../model/errors.js';
-import { decodeTextFile } from '../text/encoding.js';
-import { rejected, type Verdict } from './verdict.js';
+import { describeError } from '../model/errors.js';
+import type { Verdict } from './verdict.js';
 
-const proofAttemptSchema = z.object({
-  file: z.string(),
-  /** The proof's name, as in the `proofs` table. */
-  name: z.string(),
-  /** The text after the statement, including the closing command. */
+/** Null means that a field is absent, as it does in a table that Python has written. */
+const optional = <T extends z.ZodType>(schema: T) =>
+  z.preprocess((value) => value ?? undefined, schema.optional()).optional();
+
+const attemptSchema = z.object({
+  /** The text after the statement, including the closing command. A repair may be a whole command. */
   script: z.string(),
-  /** The proof's `start`, to distinguish proofs that have the same name. */
-  start: z.int().optional(),
   /** Any value that the caller chooses. It is copied to the judgement. */
   id: z.unknown().optional(),
 });
+
+const proofAttemptSchema = attemptSchema
+  .extend({
+    file: z.string(),
+    /** These say which proof is meant, and are as in the `proofs` table. */
+    name: optional(z.string()),
+    start: optional(z.int()),
+    line: optional(z.int().positive()),
+    column: optional(z.int().nonnegative()),
+    /** These say what the caller expects to find there. */
+    project: optional(z.string()),
+    commit: optional(z.string().min(1)),
+    coq: optional(z.string()),
+    statement: optional(z.string()),
+    file_sha256: optional(z.string()),
+  })
+  .refine(({ name, start, line }) => (name ?? start ?? line) !== undefined, {
+    error: 'it needs a name, a start or a line',
+  })
+  .refine(({ line, column }) => column === undefined || line !== undefined, {
+    error: 'a column needs a line',
+  });
 export type Attempt = z.infer<typeof proofAttemptSchema>;
 
-const repairAttemptSchema = z.object({
+const repairAttemptSchema = attemptSchema.extend({
   /** The `id` of a row of `repairs`. */
   repair: z.string(),
-  /** The whole command or, for a proof, the text after its statement. */
-  script: z.string(),
-  id: z.unknown().optional(),
 });
 export type RepairAttempt = z.infer<typeof repairAttemptSchema>;
 
-export interface Judgement extends Verdict {
+const problemAttemptSchema = attemptSchema
+  .extend({
+    /** A whole `.v` text, whose last statement is to be proved. Or else it comes in two parts. */
+    problem: optional(z.string()),
+    header: optional(z.string()),
+    statement: optional(z.string()),
+    coq: optional(z.string()),
+    /** These are only labels, which are copied to the judgement. */
+    project: optional(z.string()),
+    name: optional(z.string()),
+  })
+  .refine(({ problem, statement }) => (problem ?? statement) !== undefined, {
+    error: 'it needs a problem or a statement',
+  });
+export type ProblemAttempt = z.infer<typeof problemAttemptSchema>;
+
+export type AnyAttempt = Attempt | RepairAttempt | ProblemAttempt;
+
+/** Says what an attempt was for. What the judge has found replaces what the attempt gave. */
+export interface Subject {
   id?: unknown;
   repair?: string;
+  /** A hash of a standalone problem's text. */
+  problem?: string;
+  project?: string;
+  commit?: string | null;
+  coq?: string;
   file: string | null;
   name: string | null;
+  start?: number;
+  line?: number;
+  column?: number;
+}
+
+export interface Judgement extends Subject, Verdict {
   /**
    * False if the attempt could not be run, for example because its proof does not exist. The
    * verdict is then `rejected`.
@@ -39,41 +86,33 @@ export interface Judgement extends Verdict {
   tried: boolean;
 }
 
-/** An attempt whose judgement a caller is waiting for. */
-export interface Pending {
-  settle(verdict: Verdict & Partial<Pick<Judgement, 'file' | 'name'>>, tried: boolean): void;
+/** Stands for input that is no attempt. */
+export class BadAttempt extends Error {
+  constructor(
+    message: string,
+    readonly id?: unknown,
+  ) {
+    super(message);
+  }
 }
 
-/**
- * Rejects an attempt because of a problem with it or its file. Other errors would affect every
- * attempt, so they are rethrown.
- */
-export function refuse(attempt: Pending, error: unknown): void {
-  if (!(error instanceof CoqtainerError) || !['usage', 'session-failed'].includes(error.code))
-    throw error;
-  attempt.settle(rejected(error.message), false);
+/** Validates an attempt. `label` says where it is from. */
+export function readAttempt(json: unknown, label = 'This'): AnyAttempt | BadAttempt {
+  const fields = z.record(z.string(), z.unknown()).safeParse(json).data ?? {};
+  const has = (field: string) => (fields[field] ?? null) !== null;
+  const isProblem = !has('file') && ['problem', 'header', 'statement'].some(has);
+  const schema = has('repair')
+    ? repairAttemptSchema
+    : isProblem
+      ? problemAttemptSchema
+      : proofAttemptSchema;
+  const { data, error } = schema.safeParse(json);
+  return data ?? badAttempt(label, error, fields.id);
 }
 
-/** Validates an attempt. Returns an error if it is invalid. */
-export function readAttempt(json: unknown): Attempt | RepairAttempt | Error {
-  const isRepair = typeof json === 'object' && json !== null && 'repair' in json;
-  const { data, error } = (isRepair ? repairAttemptSchema : proofAttemptSchema).safeParse(json);
-  return data ?? new Error(describeError(error));
-}
-
-/** Parses JSON Lines into attempts, with an `Error` in place of each invalid line. */
-export function parseAttempts(bytes: Buffer): (Attempt | RepairAttempt | Error)[] {
-  const lines = decodeTextFile(bytes).split('\n');
-  return lines.flatMap((line, i) => {
-    if (line.trim() === '') return [];
-    try {
-      const attempt = readAttempt(JSON.parse(line));
-      if (attempt instanceof Error) throw attempt;
-      return attempt;
-    } catch (error) {
-      return new Error(
-        `Line ${i + 1} is no attempt with a file, a name and a script, or with a repair and a script: ${describeError(error)}`,
-      );
-    }
-  });
+export function badAttempt(label: string, cause: unknown, id: unknown): BadAttempt {
+  return new BadAttempt(
+    `${label} is no attempt, which has a script and either a file and a name, a problem or a repair: ${describeError(cause)}`,
+    id,
+  );
 }

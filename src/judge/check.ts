@@ -1,82 +1,58 @@
-/** Judges many candidate proofs and repairs of a project. */
+/** Judges a stream of candidate proofs and repairs. */
+import { mapInOrder } from '../collections/map-in-order.js';
 import { commandContext } from '../dataset/context.js';
 import type { TaskContext } from '../model/progress.js';
 import { type OptionsOf, parseOptions } from '../options/parse.js';
 import { CHECK_OPTIONS } from '../options/sessions.js';
-import {
-  type Attempt,
-  type Judgement,
-  type Pending,
-  readAttempt,
-  type RepairAttempt,
-} from './attempts.js';
-import { judgeProofs } from './check-proofs.js';
-import { judgeRepairs } from './check-repairs.js';
-import { rejected } from './verdict.js';
+import type { AnyAttempt, Judgement } from './attempts.js';
+import { Judge } from './judge.js';
 
 export interface CheckOptions extends OptionsOf<typeof CHECK_OPTIONS>, TaskContext {}
 
+export type Attempts = Iterable<AnyAttempt | Error> | AsyncIterable<AnyAttempt | Error>;
+
 const PROGRESS_STEPS = 100;
+/** In characters. The more attempts are read ahead, the more of them share one run of their file. */
+const READ_AHEAD = 32_000_000;
+/** What an attempt takes in memory beside its text. */
+const OVERHEAD = 3000;
 
 /**
  * Judges candidate proofs and repairs, and yields one judgement for each attempt, in input order.
+ * Standalone problems need no `source`.
  */
 export async function* check(
-  source: string,
-  attempts: Iterable<Attempt | RepairAttempt | Error>,
+  source: string | undefined,
+  attempts: Attempts,
   options: CheckOptions = {},
 ): AsyncGenerator<Judgement> {
   const settings = parseOptions(CHECK_OPTIONS, options);
-  const proofs: (Attempt & Pending)[] = [];
-  const repairs: (RepairAttempt & Pending)[] = [];
-  const noLocation = { file: null, name: null };
-  const judgements = [...attempts].map(
-    (given) =>
-      new Promise<Judgement>((resolve) => {
-        const attempt = given instanceof Error ? given : readAttempt(given);
-        if (attempt instanceof Error) {
-          resolve({ ...noLocation, ...rejected(attempt.message), tried: false });
-        } else if ('repair' in attempt) {
-          const { script, ...identity } = attempt;
-          repairs.push({
-            ...attempt,
-            settle: (verdict, tried) => resolve({ ...noLocation, ...identity, ...verdict, tried }),
-          });
-        } else {
-          const { script, start, ...identity } = attempt;
-          proofs.push({
-            ...attempt,
-            settle: (verdict, tried) => resolve({ ...identity, ...verdict, tried }),
-          });
-        }
-      }),
-  );
-
+  const { onProgress } = options;
   // A caller that stops reading stops the work too.
   const cancellation = new AbortController();
   const signal = options.signal
     ? AbortSignal.any([options.signal, cancellation.signal])
     : cancellation.signal;
-  const context = commandContext(settings, { signal, onProgress: options.onProgress }, 'existing');
-  const work = (async () => {
-    if (proofs.length > 0 || repairs.length === 0)
-      await judgeProofs(source, proofs, settings, context);
-    if (repairs.length > 0) await judgeRepairs(source, repairs, settings, context);
-  })();
-  const workFailure = work.then(() => new Promise<never>(() => undefined));
-  workFailure.catch(() => undefined);
+  const context = commandContext(settings, { signal, onProgress }, 'existing');
+  await using judge = new Judge(source, settings, context);
 
-  const total = judgements.length;
-  const step = Math.ceil(total / PROGRESS_STEPS);
+  const total = Array.isArray(attempts) ? attempts.length : undefined;
+  const step = Math.ceil((total ?? PROGRESS_STEPS * PROGRESS_STEPS) / PROGRESS_STEPS);
+  let done = 0;
   try {
-    for (const [done, judgement] of judgements.entries()) {
-      if (done % step === 0)
-        options.onProgress?.({ type: 'activity', text: 'Judging', done, total });
-      yield await Promise.race([judgement, workFailure]);
+    const window = { capacity: READ_AHEAD, weightOf, signal };
+    for await (const judgement of mapInOrder(attempts, (each) => judge.judge(each), window)) {
+      if (done++ % step === 0) onProgress?.({ type: 'activity', text: 'Judging', done, total });
+      yield judgement;
     }
-    await work;
+    // With nothing to judge, a wrong source is still reported.
+    if (done === 0) await judge.prepare();
   } finally {
     cancellation.abort();
-    await work.catch(() => undefined);
   }
+}
+
+function weightOf(attempt: unknown): number {
+  const texts = Object.values(attempt ?? {}).filter((value) => typeof value === 'string');
+  return texts.reduce((sum, { length }) => sum + length, OVERHEAD);
 }

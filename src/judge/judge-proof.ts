@@ -1,45 +1,127 @@
-import type { AttemptLimits } from '../options/sessions.js';
+/** Judges scripts for the statements of one session, by their text and then by the kernel's result. */
+import { isInstalled } from '../coq/installation.js';
+import type { AttemptLimits, CheckSettings } from '../options/sessions.js';
 import type { Session } from '../session/session.js';
-import { closesProof } from './rules.js';
-import { quote, runScript } from './run-script.js';
-import { type Verdict, verdict } from './verdict.js';
+import { lastPartOf } from '../text/qualified-name.js';
+import { type AxiomPolicy, type Comparison, furtherLibraries } from './axioms.js';
+import { bodyChangeOf, objectionToAxioms, weakeningIn } from './kernel-rules.js';
+import { LaterUniverses } from './later-universes.js';
+import { codeIn, LenientEditor } from './lenient.js';
+import { declarationOf, type Original, readOriginal, type Target } from './original.js';
+import { runProofScript } from './proof-script.js';
+import { Refusal, rejected, type Verdict, verdict } from './verdict.js';
 
-/** Judges one proof script. The session must be positioned just after the statement. */
-export async function judgeProof(
-  session: Session,
-  script: string,
-  limits: AttemptLimits,
-): Promise<Verdict> {
-  const { proofs: open } = await session.position();
-  // This also returns Coq to the statement, before the attempt's clock starts.
-  let trusted = await session.trust();
-  const trustHasChanged = async () => (await session.trust()) !== trusted;
-  const proof = { isClosed: false };
+export interface Rules {
+  limits: AttemptLimits;
+  axioms: AxiomPolicy;
+  lenient?: boolean;
+}
 
-  const stopped = await runScript(session, script, limits, {
-    written: await session.writtenProof(),
-    refuseMore: () =>
-      proof.isClosed ? 'The script goes on after the end of the proof.' : undefined,
+export function rulesOf({ attempt, rules }: CheckSettings, setting: 'project' | 'problem'): Rules {
+  const isProblem = setting === 'problem';
+  const allowed = rules.axioms?.length ? rules.axioms : [isProblem ? 'library' : 'any'];
+  return {
+    limits: attempt,
+    lenient: rules.lenient,
+    axioms: { allowed, trustsStatement: isProblem },
+  };
+}
 
-    // A Require may add a library's axioms, so check first that the script has added none itself.
-    beforeRun: async (sentence) =>
-      sentence.kind === 'VernacRequire' && (await trustHasChanged())
-        ? `Before ${quote(sentence)} the kernel has a new axiom or other checks.`
-        : undefined,
+export class ProofJudge {
+  private readonly laterUniverses: LaterUniverses;
+  /** The prover keeps the bodies of one original, and they fit one execution of the statement. */
+  private last: { execution?: object; original: Original | undefined } | undefined;
 
-    afterRun: async (sentence, { sentences, proofs }) => {
-      if (sentence.kind === 'VernacRequire') trusted = await session.trust();
-      const kind = sentences.at(-1)?.kind ?? null;
-      proof.isClosed = proofs.length < open.length;
-      if (proof.isClosed && !closesProof(kind)) return `${quote(sentence)} leaves the proof.`;
-      return (proof.isClosed || kind === 'VernacSetOption') && (await trustHasChanged())
-        ? `By ${quote(sentence)} the kernel has a new axiom or other checks.`
-        : undefined;
-    },
-  });
+  constructor(private readonly session: Session) {
+    this.laterUniverses = new LaterUniverses(session);
+  }
 
-  if (stopped) return stopped;
-  return proof.isClosed
-    ? verdict('proved', 'The kernel accepted the proof.')
-    : verdict('failed', 'The script ends before Qed or Defined.');
+  /** It leaves nothing of the script in the session. */
+  async judge(target: Target, script: string, rules: Rules): Promise<Verdict> {
+    try {
+      return await this.judgeAndStay(target, script, rules, await this.originalOf(target));
+    } finally {
+      await this.session.resetTo(target.opened);
+    }
+  }
+
+  /** It leaves the session after the last sentence that ran. Without the probe there is no `original`. */
+  async judgeAndStay(
+    target: Target,
+    script: string,
+    { limits, axioms, lenient }: Rules,
+    original: Original | undefined,
+  ): Promise<Verdict> {
+    const { session } = this;
+    if (!original && !axioms.allowed.includes('any'))
+      throw new Refusal(
+        'Without the probe, which this image lacks, only --axioms any can be judged.',
+      );
+    await session.restore(target.opened);
+    const editor = lenient ? this.editorFor(target, original) : undefined;
+    const run = await runProofScript(session, editor ? codeIn(script) : script, limits, {
+      name: lastPartOf(target.name),
+      written: await session.writtenProof(),
+      isChecked: original !== undefined,
+      mayRequire: lenient === true && original !== undefined,
+      edit: editor?.edit,
+    });
+    const judged =
+      run.stopped ?? (original ? await this.judgeResult(target, original, axioms) : proved());
+    return { ...judged, accepted: run.accepted, ...(editor && { script: run.script }) };
+  }
+
+  async originalOf(target: Target): Promise<Original | undefined> {
+    const { inspection } = this.session;
+    const execution = inspection.executionOf(target.opened);
+    if (execution && execution === this.last?.execution) return this.last.original;
+
+    const original = await readOriginal(this.session, target);
+    if (target.finished !== undefined) await inspection.keepBodies(target.finished);
+    this.last = { execution: inspection.executionOf(target.opened), original };
+    return original;
+  }
+
+  private editorFor({ statement, opened }: Target, original: Original | undefined): LenientEditor {
+    return new LenientEditor({
+      statement,
+      context: () => this.session.inspection.sentencesUpTo(opened),
+      closing: original?.declaration.body ? 'Defined' : 'Qed',
+    });
+  }
+
+  private async judgeResult(
+    target: Target,
+    original: Original,
+    policy: AxiomPolicy,
+  ): Promise<Verdict> {
+    const { inspection, state } = this.session;
+    const effects = await inspection.effects(target.opened, state);
+    if (!effects) return proved();
+    const pair = { made: declarationOf(target, effects), original: original.declaration };
+    const comparison = { effects, original: original.effects };
+    const axioms = pair.made.axioms?.map(({ name }) => name) ?? null;
+
+    const objection =
+      objectionToLibraries(comparison) ??
+      weakeningIn(pair, original.isAdmitted) ??
+      objectionToAxioms(pair, policy, comparison);
+    if (objection) return { ...rejected(objection), axioms };
+    const body = await bodyChangeOf(pair, inspection, state);
+    if (target.isInFile && (await this.laterUniverses.conflictWith(effects.universes))) {
+      const reason = 'It adds universe constraints that contradict those of the rest of the file.';
+      return { ...rejected(reason), axioms };
+    }
+    return { ...proved(), axioms, body };
+  }
+}
+
+/** Another file of the project may hold the very theorem. */
+function objectionToLibraries(comparison: Comparison): string | undefined {
+  const own = furtherLibraries(comparison).findLast(({ path }) => !isInstalled(path));
+  return own && `The script loads ${own.name}, which is not an installed library.`;
+}
+
+function proved(): Verdict {
+  return verdict('proved', 'The kernel accepted the proof.');
 }

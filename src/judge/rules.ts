@@ -1,4 +1,4 @@
-/** What a candidate proof may contain. docs/sessions.md gives the reasons. */
+/** What a candidate proof may contain. docs/judging.md gives the reasons. */
 import { splitCommand } from '../coq/command-text.js';
 import { endingOf } from '../extract/proofs.js';
 
@@ -7,7 +7,7 @@ import { endingOf } from '../extract/proofs.js';
  * Coq's state.
  */
 const ALLOWED_KINDS = new Set(
-  `Extend Bullet Subproof EndSubproof Proof ExactProof EndProof Focus Unfocus Unfocused Restart ProofMode
+  `Extend Bullet Subproof EndSubproof Proof ExactProof EndProof Abort Focus Unfocus Unfocused Restart ProofMode
    Show CheckGuard ValidateProof CheckMayEval GlobalCheck Print PrintOption MemOption Search Locate Comments
    OpenCloseScope Import Hints RemoveHints CreateHintDb SetOpacity SetStrategy SetOption AddOption
    RemoveOption Arguments ExistingInstance ExistingClass Canonical Coercion Notation SyntacticDefinition
@@ -16,6 +16,8 @@ const ALLOWED_KINDS = new Set(
     .map((kind) => `Vernac${kind}`),
 );
 
+/** Coq takes back what a command does under these. They come before any attribute. */
+const UNDOING = /^(?:Time )*(Succeed|Fail)\b/;
 const KERNEL_OPTION = /^(Set|Unset) (\w+ Checking|Definitional UIP|\w+ StrictProp)\b/;
 const PLUGIN_AXIOM = /^(Declare Morphism|Admit Obligations)\b/;
 const WRITES_FILE = /^(Print (Sorted )?Universes\b.*"|(Recursive |Separate )?Extraction[ "])/;
@@ -34,23 +36,29 @@ export interface Allowances {
   written?: string[];
   /** One more kind of sentence to allow, in addition to the usual ones. */
   ownKind?: string;
+  /** Whether it may load any library. What it has loaded is then checked afterwards. */
+  mayRequire?: boolean;
+  /** Whether the innermost proof is one that the script has opened. */
+  isNested?: boolean;
 }
 
 /** Returns the reason why a sentence is forbidden, or undefined if it may be run. */
 export function violationIn(
   { text, kind }: ScriptSentence,
-  { written = [], ownKind }: Allowances = {},
+  { written = [], ownKind, mayRequire, isNested }: Allowances = {},
 ): string | undefined {
   const { prefixes, command } = splitCommand(text);
-  if (closesProof(kind) && !['qed', 'defined'].includes(endingOf(text).status))
+  const isUndone = UNDOING.test(prefixes);
+  if (closesProof(kind) && !isUndone && !['qed', 'defined'].includes(endingOf(text).status))
     return 'admits the proof';
-  if (kind === 'VernacAbort' || kind === 'VernacAbortAll') return 'abandons the statement';
+  if (kind === 'VernacAbortAll' || (kind === 'VernacAbort' && !isNested && !isUndone))
+    return 'abandons the statement';
   if (kind === 'VernacAssumption' || PLUGIN_AXIOM.test(command)) return 'declares an axiom';
   if (KERNEL_OPTION.test(command) || prefixes.includes('bypass_check'))
     return "changes the kernel's checks";
   if (WRITES_FILE.test(command) || prefixes.includes('Redirect')) return 'writes a file';
   if (kind === 'VernacRequire' && kind !== ownKind)
-    return written.some((own) => normalizeSpace(own) === normalizeSpace(text))
+    return mayRequire || written.some((own) => normalizeSpace(own) === normalizeSpace(text))
       ? undefined
       : "loads a library that the file's own proof does not";
   // Only the judge may use the probe's commands. A script must not call or redefine them.

@@ -1,92 +1,168 @@
-/**
- * Checks a proposed repair against the rules for proofs, before the project is compiled with it.
- */
-import type { AttemptLimits } from '../options/sessions.js';
+/** Checks a proposed repair in its place, before the project is compiled with it. */
+import type { Effects } from '../coq/kernel.js';
 import { type Command, declaredBy, isOpaqueScript } from '../repair/commands.js';
 import { keyOf } from '../repair/tokens.js';
 import type { Variant } from '../repair/variants/file-tester.js';
 import type { Session } from '../session/session.js';
 import { AttemptClock } from './attempt-clock.js';
-import { judgeProof } from './judge-proof.js';
+import { ProofJudge, type Rules } from './judge-proof.js';
+import { type Original, readOriginal, type Target } from './original.js';
+import { codeIn } from './lenient.js';
 import { runScript } from './run-script.js';
-import { placeIn, rejected, type Verdict } from './verdict.js';
+import { placeIn, Refusal, rejected, type Verdict } from './verdict.js';
+import { vetCommand } from './vet-command.js';
 
 export interface Repair {
   old: Command;
   new: Command;
 }
 
-/** Returns the variant to compile, or a verdict if the repair has already failed. */
+/** A repair that has passed so far. */
+export interface Vetted {
+  variant: Variant;
+  /** What holds if the project also compiles. */
+  verdict: Verdict;
+  /** What the script and the author's command have done. Empty without the probe. */
+  effects: Effects[];
+}
+
+/** The session's states around the author's command. */
+export interface Surroundings {
+  before: number;
+  after: number;
+}
+
+/** Returns a verdict if the repair has already failed. */
 export async function vetRepair(
   session: Session,
   repair: Repair,
-  script: string,
-  limits: AttemptLimits,
-): Promise<Variant | Verdict> {
-  // Run past the command first, so that the session records the commit's own proof.
-  for (const offset of [repair.new.end, repair.new.start]) {
-    const reached = await session.goTo({ offset });
-    if (!reached.ok)
-      return rejected(
-        `${session.file} fails at line ${reached.error.line}: ${reached.error.message}`,
-      );
+  given: string,
+  rules: Rules,
+): Promise<Vetted | Verdict> {
+  const after = await stateAt(session, repair.new.end);
+  const before = await stateAt(session, repair.new.start);
+  const script = rules.lenient ? codeIn(given) : given;
+  try {
+    const vet = repair.new.isProof ? vetProof : vetCommand;
+    return await vet(session, repair, script, rules, { before, after });
+  } finally {
+    await session.resetTo(before);
   }
-  return (repair.new.isProof ? vetProof : vetCommand)(session, repair, script, limits);
+}
+
+async function stateAt(session: Session, offset: number): Promise<number> {
+  const reached = await session.goTo({ offset });
+  if (reached.ok) return reached.state;
+  const { line, message } = reached.error;
+  throw new Refusal(`${session.file} fails at line ${line}: ${message}`);
 }
 
 async function vetProof(
   session: Session,
-  { old, new: command }: Repair,
+  repair: Repair,
   script: string,
-  limits: AttemptLimits,
-): Promise<Variant | Verdict> {
-  const clock = new AttemptClock(limits);
-  const first = await session.parse(script, clock.nextCall());
-  const given = first.ok && first.sentence ? { ...first.sentence, rest: first.rest } : undefined;
-  const isKnown = given && [old.headKey, command.headKey].includes(keyOf(given.text));
-  if (given && !isKnown && declaredBy(given.text) !== undefined && given.kind === command.kind)
-    return rejected('The statement is neither that of the old commit nor that of the new.');
+  rules: Rules,
+  { before }: Surroundings,
+): Promise<Vetted | Verdict> {
+  const command = repair.new;
+  const given = await statementIn(session, repair, script, rules);
+  if (given && 'verdict' in given) return given;
+  const written = await session.findProof({ start: command.start });
+  if (!written.ok) throw new Refusal(written.error.message);
 
-  const [statement, proof] = isKnown ? [given.text, given.rest] : [command.head, script];
-  const stated = await session.execute(statement, clock.nextCall());
-  if (!stated.ok) {
-    const failed = clock.verdictOn(placeIn(script, script, stated.error));
-    // The commit's own statement is not in the script, so an error in it has no position to report.
-    return isKnown ? failed : { ...failed, error: null };
+  const judge = new ProofJudge(session);
+  let target: Target = { ...written, isInFile: false };
+  let original = await judge.originalOf(target);
+  if (given && keyOf(given.text) !== command.headKey) {
+    const restated = await restate(session, { before, given, original }, repair, rules);
+    if ('verdict' in restated) return restated;
+    ({ target, original } = restated);
   }
-  const verdict = await judgeProof(session, proof, limits);
-  if (verdict.verdict !== 'proved') return withErrorIn(script, proof, verdict);
-  const text = Buffer.from(isKnown ? script : `${statement}\n${script}`);
+
+  const proof = given?.rest ?? script;
+  const judged = await judge.judgeAndStay(target, proof, rules, original);
+  const lead = given ? script.slice(0, script.length - proof.length) : '';
+  const asRun = judged.script === undefined ? script : `${lead}${lead && '\n'}${judged.script}`;
+  const verdict = {
+    ...judged,
+    error: judged.error && placeIn(asRun, judged.script ?? proof, judged.error),
+    accepted: judged.accepted === null ? null : judged.accepted + (given ? 1 : 0),
+    ...(judged.script !== undefined && { script: asRun }),
+  };
+  if (verdict.verdict !== 'proved') return verdict;
+
   const { sentences } = await session.records();
-  const [head, ...steps] = sentences.slice(command.first);
   const isProofOnly =
-    command.isOpaque && keyOf(head?.text ?? '') === command.headKey && isOpaqueScript(steps);
-  return { command, text, isProofOnly };
+    command.isOpaque &&
+    target.opened === written.opened &&
+    isOpaqueScript(sentences.slice(command.first + 1));
+  const made = isProofOnly ? undefined : await session.inspection.effects(before, session.state);
+  return {
+    variant: {
+      command,
+      text: Buffer.from(given ? asRun : `${command.head}\n${asRun}`),
+      isProofOnly,
+    },
+    verdict,
+    effects: made && original ? [made, original.effects] : [],
+  };
 }
 
-async function vetCommand(
+interface GivenStatement {
+  text: string;
+  rest: string;
+}
+
+/** The statement that the script starts with, if it has one. */
+async function statementIn(
   session: Session,
   { old, new: command }: Repair,
   script: string,
-  limits: AttemptLimits,
-): Promise<Variant | Verdict> {
-  const declared: (string | undefined)[] = [];
-  const stopped = await runScript(session, script, limits, {
-    ownKind: command.kind,
-    isTrusted: (text) => [old.headKey, command.headKey].includes(keyOf(text)),
-    afterRun: ({ text }) => void declared.push(declaredBy(text)),
-  });
-  if (stopped) return stopped;
-  const name = declaredBy(command.head);
-  if (
-    name !== undefined &&
-    !declared.includes(name) &&
-    !declared.includes(declaredBy(old.head) ?? name)
-  )
-    return rejected(`The script does not declare ${name}.`);
-  return { command, text: Buffer.from(script), isProofOnly: false };
+  { limits, lenient }: Rules,
+): Promise<GivenStatement | Verdict | undefined> {
+  const first = await session.parse(script, new AttemptClock(limits).nextCall());
+  if (!first.ok || !first.sentence) return undefined;
+  const { text, kind } = first.sentence;
+  const name = declaredBy(text);
+  const isStatement =
+    [old.headKey, command.headKey].includes(keyOf(text)) ||
+    (name !== undefined && [old.head, command.head].map(declaredBy).includes(name));
+  if (isStatement) return { text, rest: first.rest };
+  return name !== undefined && kind === command.kind && !lenient ? otherStatement() : undefined;
 }
 
-function withErrorIn(script: string, rest: string, verdict: Verdict): Verdict {
-  return { ...verdict, error: verdict.error && placeIn(script, rest, verdict.error) };
+/** Runs a statement that is not the author's text. It must mean that one, or the old one. */
+async function restate(
+  session: Session,
+  { before, given, original }: { before: number; given: GivenStatement; original?: Original },
+  { old }: Repair,
+  rules: Rules,
+): Promise<{ target: Target; original: Original | undefined } | Verdict> {
+  const open = async (statement: string): Promise<Target | Verdict> => {
+    const depth = (await session.restore(before)).proofs.length;
+    const { stopped } = await runScript(session, statement, rules.limits, {
+      isTrusted: (text) => keyOf(text) === old.headKey,
+    });
+    const { state: opened, proofs } = await session.position();
+    const [name = ''] = proofs;
+    if (stopped) return stopped;
+    if (proofs.length <= depth) return otherStatement();
+    return { name, statement, opened, finished: undefined, isInFile: false };
+  };
+  const typeOf = async (target: Target) => (await readOriginal(session, target))?.declaration.type;
+
+  const isOldText = keyOf(given.text) === old.headKey;
+  const asOld = isOldText || !original ? undefined : await open(old.head);
+  const oldType = asOld && !('verdict' in asOld) ? await typeOf(asOld) : undefined;
+  const target = await open(given.text);
+  if ('verdict' in target) return target;
+  const type = await typeOf(target);
+  if (original && type === original.declaration.type) return { target, original };
+  if (!isOldText && (type === undefined || type !== oldType)) return otherStatement();
+  // The author has no proof of the old statement to compare with.
+  return { target, original: await readOriginal(session, target) };
+}
+
+function otherStatement(): Verdict {
+  return rejected('The statement is neither that of the old commit nor that of the new.');
 }

@@ -82,6 +82,13 @@ export function count(about: About, minimum = 1): Option<number> {
   return { kind: 'count', schema, placeholder: 'N', ...about };
 }
 
+/** Its flag takes them separated by commas. */
+export function counts(about: About): Option<number[]> {
+  const each = z.preprocess(Number, count(about).schema);
+  const schema = z.preprocess((value) => [value].flat(), z.array(each).min(1));
+  return { kind: 'list', schema, separator: ',', ...about };
+}
+
 export function seconds(about: About): Option<number> {
   const schema = atLeast(0, 'a number of seconds').transform((n) =>
     Math.min(n, MAX_TIMEOUT_SECONDS),

@@ -1,7 +1,7 @@
 /** The options of the commands that run Coq interactively. */
 
 import { DETAILS } from '../model/vocabulary.js';
-import { choice, list, seconds, version, withDefault, without } from './option.js';
+import { choice, counts, list, seconds, toggle, version, withDefault, without } from './option.js';
 import type { GroupSettings, SettingsOf } from './parse.js';
 import {
   BUILD_OPTIONS,
@@ -33,13 +33,35 @@ export const attemptOptions = {
 };
 export type AttemptLimits = GroupSettings<typeof attemptOptions>;
 
+const ruleOptions = {
+  axioms: {
+    ...list({
+      description:
+        'The axioms that a proof may rest on (default: any, and library for standalone problems)',
+      placeholder: 'any|library|own|none|NAME,...',
+    }),
+    separator: ',' as const,
+  },
+  lenient: toggle({ description: 'Take a script as models write it, such as in a Markdown fence' }),
+};
+
 export const CHECK_OPTIONS = {
   ...BUILD_OPTIONS,
   prover: { prover: proverOptions.prover },
   attempt: attemptOptions,
+  rules: ruleOptions,
   dataset: datasetOptions,
 };
 export type CheckSettings = SettingsOf<typeof CHECK_OPTIONS>;
+
+export const SCORE_OPTIONS = {
+  score: {
+    k: withDefault(
+      counts({ description: 'The values of k for pass@k', placeholder: 'K,...' }),
+      [1],
+    ),
+  },
+};
 
 export const ELABORATE_OPTIONS = {
   toolchain: {

@@ -4,6 +4,7 @@ import { check } from '../../src/index.js';
 import { coqtainer } from '../support/cli.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture, readFiles, writeFiles } from '../support/files.js';
+import { judgements } from '../support/judge.js';
 import { LOOP, NOTHING, runningFor, VERSIONS } from '../support/sessions.js';
 
 const FILES = {
@@ -44,7 +45,7 @@ const ATTEMPTS = [
   ['hard', 'unshelve eapply proj1. exact True. shelve. Qed.', 'failed', ''],
   ['hard', `${LOOP} Qed.`, 'timeout', 'more than 3 s'],
   ['hard', 'admit. Qed.', 'rejected', 'admits a goal'],
-  ['hard', 'give_up. Admitted.', 'rejected', 'admits a goal'],
+  ['hard', 'give_up. Admitted.', 'rejected', 'admits the proof'],
   ['hard', 'Time Admitted.', 'rejected', 'admits the proof'],
   ['hard', 'Abort. Lemma hard : True. exact I. Qed.', 'rejected', 'abandons the statement'],
   ['hard', 'Reset hard. Lemma hard : True. exact I. Qed.', 'rejected', 'no command for a proof'],
@@ -108,12 +109,6 @@ const ATTEMPTS = [
   ['easy', 'Set Debug "all". auto. Qed.', 'proved'],
   ['easy', 'auto. Qed.', 'proved'],
 ];
-
-async function judgements(source, attempts, options) {
-  const all = [];
-  for await (const judgement of check(source, attempts, options)) all.push(judgement);
-  return all;
-}
 
 describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
   const source = writeFiles(FILES);

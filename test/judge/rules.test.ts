@@ -1,11 +1,11 @@
-/** The judge's rules on a scripted prover. check.docker.test.ts has scripts that fool a real Coq. */
+/** The judge's rules on a scripted prover, which has no probe. check.docker.test.ts has scripts that fool a real Coq. */
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { describe, expect, onTestFinished, test } from 'vitest';
 
 import { assembleRecords } from '../../src/extract/assemble.js';
 import { replayFile } from '../../src/extract/replay.js';
-import { judgeProof } from '../../src/judge/judge-proof.js';
+import { ProofJudge } from '../../src/judge/judge-proof.js';
 import { vetRepair } from '../../src/judge/vet-repair.js';
 import { SourceText } from '../../src/model/source-text.js';
 import { commandsOf } from '../../src/repair/commands.js';
@@ -13,7 +13,7 @@ import { Session } from '../../src/session/session.js';
 import { scriptedProvers } from '../support/scripted-prover.js';
 
 const FILE = 'Definition d := 1.\nLemma a : A.\nRequire Own.\nexact d.\nQed.\n';
-const LIMITS = { timeout: 60 };
+const RULES = { limits: { timeout: 60 }, axioms: { allowed: ['any'] } };
 
 async function open(script) {
   const { start, provers } = scriptedProvers(script);
@@ -27,12 +27,12 @@ async function open(script) {
   return { session, provers };
 }
 
-async function judge(text, script, limits = LIMITS) {
+async function judge(text, script, rules = {}) {
   const { session, provers } = await open(script);
-  await session.goTo('a');
+  const target = await session.findProof({ name: 'a' });
   const before = provers[0].executed.length;
   return {
-    ...(await judgeProof(session, text, limits)),
+    ...(await new ProofJudge(session).judge(target, text, { ...RULES, ...rules })),
     executed: provers[0].executed.slice(before),
   };
 }
@@ -100,6 +100,25 @@ describe('a proof', () => {
     expect(await judge('Require Own. Qed.', script)).toMatchObject({ verdict: 'proved' });
   });
 
+  test('cannot be held to --axioms without the probe', async () => {
+    await expect(judge('Qed.', undefined, { axioms: { allowed: ['none'] } })).rejects.toThrow(
+      'only --axioms any can be judged',
+    );
+  });
+
+  test.for([
+    ['auto.', 'auto.\nQed.'],
+    ['auto. Qed', 'auto. Qed.'],
+    ['Definition d := 1. Lemma a : Other. auto. Qed. Print a.', 'auto. Qed.'],
+    ['Definition d := 1. auto. Qed.', 'Definition d := 1. auto. Qed.'],
+    ['Lemma h : B. Qed. auto.', 'Set Nested Proofs Allowed.\nLemma h : B. Qed. auto.\nQed.'],
+  ])('`%s` is run as %j if lenient', async ([text, script]) => {
+    expect(await judge(text, undefined, { lenient: true })).toMatchObject({
+      verdict: 'proved',
+      script,
+    });
+  });
+
   test("has Coq's error placed in the whole script", async () => {
     expect((await judge('auto.\n  fail. Qed.')).error).toEqual({
       kind: 'coq',
@@ -116,7 +135,10 @@ describe('a proof', () => {
   ])('that outlasts %j is told which limit it reached', async ([limits, reason]) => {
     const script = ({ request, text }) =>
       request === 'execute' && text === 'slow.' ? sleep(600) : undefined;
-    expect(await judge('slow. Qed.', script, limits)).toMatchObject({ verdict: 'timeout', reason });
+    expect(await judge('slow. Qed.', script, { limits })).toMatchObject({
+      verdict: 'timeout',
+      reason,
+    });
   });
 });
 
@@ -136,8 +158,8 @@ describe('a repair', () => {
   async function vet(position, text, script) {
     const old = await commandsIn('Parameter c : nat.\nLemma a : Old.\nauto.\nQed.');
     const repair = { old: old[position], new: (await commandsIn(FILE))[position] };
-    const vetted = await vetRepair((await open(script)).session, repair, text, LIMITS);
-    return vetted.verdict ? `${vetted.verdict}: ${vetted.reason}` : String(vetted.text);
+    const vetted = await vetRepair((await open(script)).session, repair, text, RULES);
+    return vetted.variant ? String(vetted.variant.text) : `${vetted.verdict}: ${vetted.reason}`;
   }
 
   test.for([

@@ -1,0 +1,120 @@
+/** Finds the project for an attempt, which may be for another commit than the source's own. */
+import pLimit from 'p-limit';
+
+import type { CommandContext } from '../dataset/context.js';
+import { Repository } from '../history/repository.js';
+import { CoqtainerError } from '../model/errors.js';
+import type { CheckSettings, SessionSettings } from '../options/sessions.js';
+import { loadProject } from '../project/project.js';
+import type { CommitRun } from '../repair/pairs.js';
+import { affectsOnlyOneCommit, rebuild } from '../repair/rebuild.js';
+import { openBuilt, type OpenProject, openSource } from '../session/open-project.js';
+import type { Attempt } from './attempts.js';
+import type { ProjectOpener } from './shared-projects.js';
+import { Refusal } from './verdict.js';
+
+/**
+ * Judging needs no goals. The sentence timeout is left out because it applies only to attempts, not
+ * to the file's own sentences.
+ */
+export function sessionSettingsOf({ prover }: CheckSettings): SessionSettings {
+  return { ...prover, detail: 'none' };
+}
+
+export class SourceCommits implements AsyncDisposable {
+  /** The source as it was given. */
+  readonly own: ProjectOpener;
+  private readonly openers = new Map<string, Promise<ProjectOpener>>();
+  /** The repository has one work tree. */
+  private readonly oneAtATime = pLimit(1);
+  private ownCommit: Promise<string | undefined> | undefined;
+  private opening: Promise<Repository> | undefined;
+
+  constructor(
+    private readonly source: string,
+    private readonly settings: CheckSettings,
+    private readonly context: CommandContext,
+  ) {
+    this.own = { key: 'source', open: () => this.open(settings.source.commit) };
+  }
+
+  repository(): Promise<Repository> {
+    return (this.opening ??= Repository.open(this.source, this.context));
+  }
+
+  /** If the source lacks the commit, this is its own, and the attempt then fails to match it. */
+  openerFor({ commit, coq }: Attempt): Promise<ProjectOpener> {
+    const { source, build } = this.settings;
+    if (commit === undefined || (source.commit ?? build.lock) !== undefined)
+      return Promise.resolve(this.own);
+    const key = `${commit} ${coq ?? ''}`;
+    const opener = this.openers.get(key) ?? this.oneAtATime(() => this.find(commit, coq));
+    this.openers.set(key, opener);
+    return opener;
+  }
+
+  /** Builds a run of the dataset again, in exactly its environment. */
+  rebuild(run: CommitRun): ReturnType<typeof rebuild> {
+    const { settings, context } = this;
+    return this.oneAtATime(async () =>
+      rebuild(await this.repository(), run, settings.limits, context),
+    ).catch(refuseBuild);
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await (await this.opening?.catch(() => undefined))?.[Symbol.asyncDispose]();
+  }
+
+  private async find(given: string, coq: string | undefined): Promise<ProjectOpener> {
+    if ((await (this.ownCommit ??= this.readOwnCommit()))?.startsWith(given)) return this.own;
+    const repository = await this.repository().catch((error: unknown) => {
+      if (!(error instanceof CoqtainerError) || error.code !== 'no-history') throw error;
+    });
+    if (!repository || !(await repository.has(given))) return this.own;
+    const commit = await repository.resolve(given);
+    const run = await this.findRun(repository, commit, coq);
+    if (!run) return { key: commit, open: () => this.open(commit).catch(refuseBuild) };
+    const session = sessionSettingsOf(this.settings);
+    return {
+      key: `${commit} ${run.coq}`,
+      open: async () => openBuilt(run, await this.rebuild(run), session, this.context),
+    };
+  }
+
+  private async readOwnCommit(): Promise<string | undefined> {
+    await using project = await loadProject(this.source, this.settings.source, this.context);
+    return project.commit?.id;
+  }
+
+  private async findRun(
+    { identity }: Repository,
+    commit: string,
+    coq: string | undefined,
+  ): Promise<CommitRun | undefined> {
+    const { source, toolchain } = this.settings;
+    const dataset = await this.context.dataset().catch(() => undefined);
+    const wanted = { project: source.name ?? identity.name, commit, coq: toolchain.coq ?? coq };
+    for await (const { run } of dataset?.runs(wanted) ?? [])
+      if (run.status === 'ok' || run.status === 'partial')
+        return { project: run.project, commit, coq: run.coq };
+    return undefined;
+  }
+
+  private open(commit: string | undefined): Promise<OpenProject> {
+    const { source, settings, context } = this;
+    const session = sessionSettingsOf(settings);
+    return openSource(
+      source,
+      { ...settings, source: { ...settings.source, commit }, session },
+      context,
+    );
+  }
+}
+
+/** Turns a failure to build one project among several into a refusal of its attempts. */
+export function refuseBuild(error: unknown): never {
+  const isOwnFault =
+    affectsOnlyOneCommit(error) ||
+    (error instanceof CoqtainerError && ['no-toolchain', 'no-coq-files'].includes(error.code));
+  throw isOwnFault ? new Refusal(`${error.message} ${error.hint}`) : error;
+}
