@@ -77,7 +77,7 @@ export function formatSplit(result: SplitResult): string {
   ].join('\n');
 }
 
-export function formatImport({ projects }: ImportResult): string {
+export function formatImport({ projects, tasks }: ImportResult): string {
   const outcomes = ['added', 'updated', 'unchanged', 'failed'].flatMap((outcome) => {
     const count = projects.filter((each) => each.outcome === outcome).length;
     return count > 0 ? `${count} ${outcome}` : [];
@@ -88,7 +88,11 @@ export function formatImport({ projects }: ImportResult): string {
     return names.length > 0 ? [`${heading}:`, `  ${names.join(', ')}`] : [];
   };
   return [
-    `${plural(projects.length, 'project')}: ${outcomes.join(', ')}`,
+    ...(tasks ? [`${plural(tasks.count, 'theorem')} to prove in ${tasks.file}`] : []),
+    ...(tasks?.skipped.map((file) => `  ${file} has no theorem.`) ?? []),
+    ...(projects.length > 0
+      ? [`${plural(projects.length, 'project')}: ${outcomes.join(', ')}`]
+      : []),
     ...projects.flatMap(({ project, notes }) => notes.map((note) => `  ${project}: ${note}`)),
     ...lacking('url', 'give it with `coqtainer benchmark add URL --name NAME`'),
     ...lacking('commit', '`coqtainer benchmark prepare` pins the newest'),

@@ -7,6 +7,7 @@ import { benchmarkImport, benchmarkSplit, readManifest } from '../../src/index.j
 import { coqtainer } from '../support/cli.js';
 import { fixture, freshPath, readFiles, writeFiles } from '../support/files.js';
 import { git, repository } from '../support/git.js';
+import { parseLines } from '../support/sample-dataset.js';
 
 const [PRISM, SPLITS] = ['metadata.yml', 'splits.json'].map((name) => fixture(`imports/${name}`));
 const MODULES = '[submodule "a"]\n\tpath = libs/a\n\turl = https://me:secret@example.org/a.git\n';
@@ -152,4 +153,71 @@ test.each([
   [`${MODULES}[broken\n`, 'line 4'],
 ])('refuses %j with the cause', async (content, message) => {
   await expect(imported(fileWith(content))).rejects.toThrow(message);
+});
+
+describe('things to prove', () => {
+  const linesIn = (file) => parseLines(readFileSync(file, 'utf8'));
+  const commit = '1234567890123456789012345678901234567890';
+  const theorem = (line) => ({
+    project: { dir_name: 'a', commit_hash: commit, compile_args: [] },
+    path: 'src/A.v',
+    theorem_start_pos: { line, column: 2 },
+    hash: 'f00d',
+  });
+  const task = (line) => ({
+    project: 'a',
+    commit,
+    file: 'src/A.v',
+    line,
+    column: 2,
+    file_sha256: 'f00d',
+  });
+
+  test("CoqStoq's index keeps its order, and its submodules give the sources", async () => {
+    const index = [1, 0].map((thm_idx) => ({ thm_path: 'test-theorems/a/A.json', thm_idx }));
+    const root = writeFiles({
+      '.gitmodules': MODULES,
+      'test-theorems.json': JSON.stringify(index),
+      'test-theorems/a/A.json': JSON.stringify([theorem(0), theorem(7)]),
+      'wrong.json': JSON.stringify([{ ...index[0], thm_idx: 2 }]),
+    });
+    const benchmark = freshPath('benchmark');
+    const { format, projects, tasks } = await benchmarkImport(`${root}/test-theorems.json`, {
+      benchmark,
+    });
+    expect({ format, projects }).toMatchObject({
+      format: 'coqstoq',
+      projects: [{ project: 'a', lacks: [] }],
+    });
+    expect(linesIn(tasks.file)).toEqual([task(8), task(1)]);
+
+    const alone = await benchmarkImport(`${root}/test-theorems/a/A.json`, {
+      benchmark: freshPath(),
+    });
+    expect(alone).toMatchObject({ projects: [{ lacks: ['url', 'commit'] }], tasks: { count: 2 } });
+    await expect(benchmarkImport(`${root}/wrong.json`, { benchmark })).rejects.toThrow(
+      'has no theorem 2',
+    );
+  });
+
+  test('a folder gives a problem for each file with a theorem', async () => {
+    const problem = 'Theorem one : True.\nAdmitted.';
+    const files = { 'valid/b.v': problem, 'test/a.v': problem, 'Shared.v': '(* Lemma x. *)' };
+    const benchmark = freshPath('benchmark');
+    const { stdout, exitCode } = await coqtainer([
+      'benchmark',
+      'import',
+      writeFiles(files, freshPath('mini')),
+      '--benchmark',
+      benchmark,
+    ]);
+    expect([exitCode, stdout]).toEqual([
+      0,
+      /^2 theorems to prove in .*\n {2}Shared.v has no theorem.$/,
+    ]);
+    expect(linesIn(`${benchmark}/tasks/mini.jsonl`)).toEqual([
+      { id: 'test/a.v', project: 'mini/test', name: 'a', problem },
+      { id: 'valid/b.v', project: 'mini/valid', name: 'b', problem },
+    ]);
+  });
 });

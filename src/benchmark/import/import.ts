@@ -1,24 +1,25 @@
-import { existsSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 
-import { CoqtainerError, messageOf } from '../../model/errors.js';
+import { writeAtomically } from '../../files/atomic-write.js';
+import { CoqtainerError } from '../../model/errors.js';
 import { isPinned, upstreamOf } from '../../project/manifest/location.js';
 import { Manifest } from '../../project/manifest/manifest.js';
-import { manifestFile } from '../../project/manifest/names.js';
+import { manifestFile, nameLike } from '../../project/manifest/names.js';
 import { describeCondition } from '../../project/manifest/overrides.js';
 import { redactCredentials } from '../../project/url.js';
-import { decodeTextFile } from '../../text/encoding.js';
 import { blankManifest } from '../draft/draft.js';
 import { isSameUrl, withSource } from '../pin.js';
 import type { BenchmarkOptions } from '../report.js';
 import { readMembers } from '../split/member.js';
 import { writePeerFiles } from '../split/peer-files.js';
-import { badImport, type Entry } from './entry.js';
+import { badImport, type Entry, type Imported, readText } from './entry.js';
 import { readGitmodules } from './gitmodules.js';
 import { readPrism } from './prism.js';
+import { readProblems } from './problems.js';
 import { readProverbot } from './proverbot.js';
+import { readCoqStoq } from './theorems.js';
 
 const READERS = { prism: readPrism, proverbot: readProverbot, gitmodules: readGitmodules };
 
@@ -31,8 +32,10 @@ export interface ImportedProject {
 }
 
 export interface ImportResult {
-  format: keyof typeof READERS;
+  format: keyof typeof READERS | 'coqstoq' | 'problems';
   projects: ImportedProject[];
+  /** The file that lists what is to be proved, and the `.v` files that have no theorem. */
+  tasks?: { file: string; count: number; skipped: string[] };
 }
 
 /** Imports projects without using the network. An existing project only gains missing fields. */
@@ -41,15 +44,8 @@ export async function benchmarkImport(
   options: BenchmarkOptions = {},
 ): Promise<ImportResult> {
   const { benchmark: folder = '.' } = options;
-  const bytes = await readFile(file).catch((error: unknown) => {
-    throw new CoqtainerError('bad-import', `Could not read ${file}: ${messageOf(error)}`, {
-      hint: 'Check that path and its permissions.',
-    });
-  });
-  const text = decodeTextFile(bytes);
-  const format = formatOf(file, text);
-  const entries = await READERS[format](file, text);
-  if (entries.length === 0) throw badImport(file, 'it has no project');
+  const { format, entries, tasks } = await read(file);
+  if (entries.length === 0 && !tasks?.lines.length) throw badImport(file, 'it has no project');
 
   const projects: ImportedProject[] = [];
   for (const entry of entries) {
@@ -60,10 +56,29 @@ export async function benchmarkImport(
   }
   if (format === 'proverbot' && projects.some(({ outcome }) => outcome !== 'failed'))
     await writePeerFiles(folder, (await readMembers(folder)).members);
-  return { format, projects };
+  return { format, projects, ...(tasks && { tasks: await writeTasks(folder, tasks) }) };
 }
 
-function formatOf(file: string, text: string): ImportResult['format'] {
+async function read(file: string): Promise<Imported & Pick<ImportResult, 'format'>> {
+  if (statSync(file, { throwIfNoEntry: false })?.isDirectory())
+    return { format: 'problems', ...(await readProblems(file)) };
+  const text = await readText(file);
+  if (/^\s*\[/.test(text) && /"(thm_path|theorem_start_pos)"/.test(text))
+    return { format: 'coqstoq', ...(await readCoqStoq(file, text)) };
+  const format = formatOf(file, text);
+  return { format, entries: await READERS[format](file, text) };
+}
+
+async function writeTasks(
+  folder: string,
+  { name, lines, skipped = [] }: NonNullable<Imported['tasks']>,
+): Promise<ImportResult['tasks']> {
+  const file = path.join(folder, 'tasks', `${nameLike(name)}.jsonl`);
+  await writeAtomically(file, lines.map((line) => `${JSON.stringify(line)}\n`).join(''));
+  return { file, count: lines.length, skipped };
+}
+
+function formatOf(file: string, text: string): keyof typeof READERS {
   if (/^\s*\[\s*submodule\b/im.test(text) || path.basename(file) === '.gitmodules')
     return 'gitmodules';
   if (text.trim() === '') throw badImport(file, 'it is empty');
@@ -97,9 +112,10 @@ async function importEntry(folder: string, entry: Entry): Promise<ImportedProjec
   }
 }
 
-function withUrl(manifest: Manifest, { url, commit }: Entry, notes: string[]): Manifest {
-  if (url === undefined) return manifest;
+function withUrl(manifest: Manifest, entry: Entry, notes: string[]): Manifest {
   const own = upstreamOf(manifest);
+  const { commit, url = commit === undefined ? undefined : own?.source } = entry;
+  if (url === undefined) return manifest;
   const isSame = !own || isSameUrl(own.source, redactCredentials(url));
   if (!own || (isSame && !isPinned(manifest) && commit !== undefined))
     return withSource(manifest, redactCredentials(url), { commit });

@@ -8,11 +8,11 @@ import { BENCHMARK_OPTIONS } from '../../options/benchmark.js';
 
 export default class BenchmarkImport extends BaseCommand {
   static override summary =
-    "Import projects from PRISM's metadata, a Proverbot9001 splits file or a .gitmodules";
+    'Import the lists of PRISM, Proverbot9001 or CoqStoq, a .gitmodules, or a folder of problems';
   static override examples = ['<%= config.bin %> benchmark import coqgym_projs_splits.json'];
   static override args = {
     file: Args.string({
-      description: 'The file; its format is detected from its content',
+      description: 'The file, whose content tells its format, or a folder of .v files',
       required: true,
       ignoreStdin: true,
     }),
