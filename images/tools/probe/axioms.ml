@@ -23,10 +23,13 @@ let answers = Hashtbl.create 1024
 
 let rec of_global = function
   | GlobRef.VarRef _ -> nothing
-  | GlobRef.ConstRef constant ->
+  | GlobRef.ConstRef constant as global ->
     remembered answers (Constant.to_string constant) [Obj.repr (Global.lookup_constant constant)] @@ fun () ->
     if Dependencies.may_be_sealed constant then { nothing with sealed = Cset_env.singleton constant }
-    else following (Dependencies.of_constants [] constant)
+    else
+      let { Dependencies.needs; assumes } = Dependencies.of_constants [] constant in
+      (* The body of a primitive projection names the projection itself. *)
+      following { Dependencies.needs = GlobRef.Set_env.remove global needs; assumes }
   | GlobRef.IndRef (block, _) | GlobRef.ConstructRef ((block, _), _) ->
     remembered answers (MutInd.to_string block) [Obj.repr (Global.lookup_mind block)] @@ fun () ->
     following (Dependencies.of_block block)
