@@ -112,7 +112,10 @@ export class ProofJudge {
       const reason = 'It adds universe constraints that contradict those of the rest of the file.';
       return { ...rejected(reason), axioms };
     }
-    return { ...proved(), axioms, body };
+    const unused = original.isAdmitted
+      ? []
+      : pair.original.hypotheses.filter((each) => !pair.made.hypotheses.includes(each));
+    return { ...proved(), axioms, body, unused_variables: unused };
   }
 }
 

@@ -16,6 +16,8 @@ export interface Verdict {
   axioms: string[] | null;
   /** How a transparent body compares with the author's. Null if the author's is opaque. */
   body: BodyChange | null;
+  /** The section variables that the author's proof uses and this one does not. Null unless it is proved. */
+  unused_variables: string[] | null;
   /** How many sentences of the script ran. Null if it was not started. */
   accepted: number | null;
   /** The goals after those sentences, if the script failed or timed out in a proof. */
@@ -31,6 +33,7 @@ export function verdict(kind: Verdict['verdict'], reason: string): Verdict {
     error: null,
     axioms: null,
     body: null,
+    unused_variables: null,
     accepted: null,
     goals: null,
   };

@@ -41,7 +41,9 @@ const FILES = {
     Lemma decided (P : Prop) : P \\/ ~ P \\/ True. Proof. destruct (classic P); auto. Qed.
     Module Type Locked. Parameter p : 1 = 2. End Locked.
     Module M : Locked. Definition p := given. End M.
-    Lemma hidden : 1 = 2. Admitted.`,
+    Lemma hidden : 1 = 2. Admitted.
+    Set Primitive Projections. Record box := { content : nat }.
+    Lemma projected : content = content. Admitted.`,
 };
 
 const CLASSIC = expect.stringMatching(/^(Coq|Stdlib)\.Logic\.Classical_Prop\.classic$/);
@@ -64,9 +66,9 @@ const STRICT = [
   ['Scoped', 'needs', 'rewrite zero. reflexivity. Qed.', proved()],
   ['Scoped', 'needs', 'pose (B := A). rewrite zero. reflexivity. Qed.', rejected(/assume A,/)],
   ['Scoped', 'needs', 'pose (t := twice). rewrite zero. reflexivity. Qed.', proved()],
-  ['Scoped', 'spare', 'reflexivity. Qed.', proved()],
+  ['Scoped', 'spare', 'reflexivity. Qed.', proved({ unused_variables: ['zero'] })],
   ['Scoped', 'open', 'Proof using All. now rewrite zero. Qed.', proved()],
-  ['Scoped', 'local', 'exact eq_refl. Qed.', proved()],
+  ['Scoped', 'local', 'exact eq_refl. Qed.', proved({ unused_variables: [] })],
   ['Scoped', 'local', 'rewrite zero. reflexivity. Qed.', rejected(/assume zero/)],
   ['Scoped', 'even_', 'exact eq_refl. exact eq_refl. Qed.', proved()],
   ['Universes', 'lift', 'intros _. exact bool. Qed.', proved()],
@@ -85,6 +87,7 @@ const STRICT = [
   ['Bodies', 'helped', 'exact 1. Defined.', proved({ body: 'equal' })],
   ['Bodies', 'helped', 'Definition h := 2. exact h. Defined.', proved({ body: 'different' })],
   ['Bodies', 'inner', 'exact (0 + X.x). Defined.', proved({ body: 'convertible' })],
+  ['Axioms', 'projected', 'reflexivity. Qed.', proved({ axioms: [] })],
   ['Axioms', 'hidden', 'exact M.p. Qed.', proved({ axioms: ['P.Axioms.given'] })],
   [
     'B',
