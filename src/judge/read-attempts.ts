@@ -2,12 +2,15 @@
 import type { Node } from 'jsonc-parser';
 import { z } from 'zod';
 
+import { coqStoqTheoremSchema, placeOfTheorem } from '../benchmark/import/coqstoq.js';
+import { codeOnly } from '../project/comments.js';
 import { type JsonText, jsonTextsIn, streamJsonTexts } from '../text/json-values.js';
 import { parseJson } from '../text/parse-json.js';
 import { exactValueOf, memberOf, treeOf } from '../text/verbatim-json.js';
-import { type AnyAttempt, badAttempt, readAttempt } from './attempts.js';
-import { attemptOfResult, coqStoqResultSchema } from './coqstoq.js';
+import { type AnyAttempt, type Attempt, badAttempt, readAttempt } from './attempts.js';
 
+/** `proof` is null if the prover found none. */
+const coqStoqResultSchema = z.object({ thm: coqStoqTheoremSchema, proof: z.string().nullish() });
 const resultsSchema = z.object({ results: z.array(z.unknown()), script: z.undefined().optional() });
 
 export function parseAttempts(bytes: Buffer): (AnyAttempt | Error)[] {
@@ -55,4 +58,10 @@ function attemptOf(json: unknown, label: string, exactId: () => unknown): AnyAtt
   if (!('thm' in json)) return readAttempt({ ...json, ...identified }, label);
   const { data, error } = coqStoqResultSchema.safeParse(json);
   return data ? { ...attemptOfResult(data), ...identified } : badAttempt(label, error, id);
+}
+
+/** CoqStoq adds `Qed.` to a proof that lacks it. */
+function attemptOfResult({ thm, proof }: z.infer<typeof coqStoqResultSchema>): Attempt {
+  const isClosed = !proof || /\bQed\s*\.\s*$/.test(codeOnly(proof));
+  return { ...placeOfTheorem(thm), script: `${proof ?? ''}${isClosed ? '' : '\nQed.'}` };
 }

@@ -43,10 +43,12 @@ export class SourceCommits implements AsyncDisposable {
   }
 
   /** If the source lacks the commit, this is its own, and the attempt then fails to match it. */
-  openerFor({ commit, coq }: Attempt): Promise<ProjectOpener> {
+  async openerFor({ commit, coq, file_sha256 }: Attempt): Promise<ProjectOpener> {
     const { source, build } = this.settings;
-    if (commit === undefined || (source.commit ?? build.lock) !== undefined)
-      return Promise.resolve(this.own);
+    if (commit === undefined || (source.commit ?? build.lock) !== undefined) return this.own;
+    const ownCommit = await (this.ownCommit ??= this.readOwnCommit());
+    // A folder that is no commit, as a clone without its submodules, is known by the file's hash.
+    if (ownCommit?.startsWith(commit) ?? file_sha256 !== undefined) return this.own;
     const key = `${commit} ${coq ?? ''}`;
     const opener = this.openers.get(key) ?? this.oneAtATime(() => this.find(commit, coq));
     this.openers.set(key, opener);
@@ -66,7 +68,6 @@ export class SourceCommits implements AsyncDisposable {
   }
 
   private async find(given: string, coq: string | undefined): Promise<ProjectOpener> {
-    if ((await (this.ownCommit ??= this.readOwnCommit()))?.startsWith(given)) return this.own;
     const repository = await this.repository().catch((error: unknown) => {
       if (!(error instanceof CoqtainerError) || error.code !== 'no-history') throw error;
     });

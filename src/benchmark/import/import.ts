@@ -14,12 +14,12 @@ import { isSameUrl, withSource } from '../pin.js';
 import type { BenchmarkOptions } from '../report.js';
 import { readMembers } from '../split/member.js';
 import { writePeerFiles } from '../split/peer-files.js';
+import { readCoqStoq } from './coqstoq.js';
 import { badImport, type Entry, type Imported, readText } from './entry.js';
 import { readGitmodules } from './gitmodules.js';
 import { readPrism } from './prism.js';
 import { readProblems } from './problems.js';
 import { readProverbot } from './proverbot.js';
-import { readCoqStoq } from './theorems.js';
 
 const READERS = { prism: readPrism, proverbot: readProverbot, gitmodules: readGitmodules };
 

@@ -5,12 +5,28 @@ import path from 'node:path';
 import { z } from 'zod';
 
 import { groupBy } from '../../collections/group.js';
-import { type CoqStoqTheorem, coqStoqTheoremSchema, placeOfTheorem } from '../../judge/coqstoq.js';
 import { messageOf } from '../../model/errors.js';
 import { nameLike } from '../../project/manifest/names.js';
 import { parseJson } from '../../text/parse-json.js';
 import { badImport, firstIssue, type Imported, readText } from './entry.js';
 import { readGitmodules } from './gitmodules.js';
+
+export const coqStoqTheoremSchema = z.object({
+  project: z.object({ dir_name: z.string(), commit_hash: z.string().nullish() }),
+  path: z.string(),
+  theorem_start_pos: z.object({ line: z.int().nonnegative(), column: z.int().nonnegative() }),
+  hash: z.string(),
+});
+type CoqStoqTheorem = z.infer<typeof coqStoqTheoremSchema>;
+
+/** The fields of an attempt that say which proof it is for. */
+interface TheoremPlace {
+  commit: string | undefined;
+  file: string;
+  line: number;
+  column: number;
+  file_sha256: string;
+}
 
 const referenceSchema = z.object({ thm_path: z.string(), thm_idx: z.int().nonnegative() });
 
@@ -34,6 +50,22 @@ export async function readCoqStoq(file: string, text: string): Promise<Imported>
   }));
   const lines = theorems.map((each) => ({ project: nameOf(each), ...placeOfTheorem(each) }));
   return { entries, tasks: { name: path.parse(file).name, lines } };
+}
+
+/** It has no project's name, since the file's hash tells more, whatever the user's copy is called. */
+export function placeOfTheorem({
+  project,
+  path: file,
+  theorem_start_pos: { line, column },
+  hash,
+}: CoqStoqTheorem): TheoremPlace {
+  return {
+    commit: project.commit_hash ?? undefined,
+    file,
+    line: line + 1,
+    column,
+    file_sha256: hash,
+  };
 }
 
 /** The index is shuffled so that its start is a random sample, and so its order is kept. */
