@@ -4,9 +4,10 @@ import { createInterface } from 'node:readline';
 
 import { beforeAll, describe, expect, test } from 'vitest';
 
-import { coqtainer } from '../support/cli.js';
+import { coqtainer, python } from '../support/cli.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { jsonLinesOf, judgements } from '../support/judge.js';
+import { parseLines } from '../support/sample-dataset.js';
 import { LOOP, VERSIONS } from '../support/sessions.js';
 
 const HEADER = 'Require Import Arith Lia.\nDefinition double n := n + n.\n';
@@ -119,6 +120,16 @@ test('a problem gets the libraries and the Coq that it needs', async () => {
     proved({ coq: '8.20.1' }),
     proved({ coq: '9.2.0' }),
   ]);
+});
+
+test('the example with fixed tactics proves what they can', async () => {
+  const problems = ['forall n, n < n + 1', 'forall n, n < n'].map((goal) => ({
+    problem: `Goal ${goal}.`,
+  }));
+  const tasks = `${writeFiles({ tasks: jsonLinesOf(problems) })}/tasks`;
+  const { stdout } = await python(['examples/fixed_tactics.py', tasks]);
+  const judged = await judgements(undefined, parseLines(stdout), { coq: '9.2', lenient: true });
+  expect(judged.map(({ verdict }) => verdict)).toEqual(['proved', 'failed']);
 });
 
 describe('the command', () => {
