@@ -1,4 +1,4 @@
-.PHONY: demo test test-unit test-slow test-image corpus corpus-premises corpus-benchmark corpus-history bench bench-sessions bench-history docs lint typecheck build
+.PHONY: demo test test-unit test-slow test-image corpus corpus-premises corpus-judge corpus-benchmark corpus-history bench bench-sessions bench-history docs lint typecheck build
 
 SOURCES := $(shell find src -type f -o -type d) tsconfig.json package.json
 
@@ -36,6 +36,11 @@ corpus: build
 corpus-premises: build
 	@scripts/set-up.sh tests
 	npx vitest run --project corpus premises.corpus
+
+# Scripts that `check` proves, put into their files for coqc and coqchk.
+corpus-judge: build
+	@scripts/set-up.sh tests
+	npx vitest run --project corpus judge.corpus
 
 # The nine projects for Coq 8.20 as a benchmark, which a copy of its folder must reproduce.
 corpus-benchmark: build

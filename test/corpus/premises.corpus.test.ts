@@ -3,25 +3,17 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { groupBy } from '../../src/collections/group.js';
 import { check, extract, readRows } from '../../src/index.js';
 import { codeOnly } from '../../src/project/comments.js';
-import { sha256 } from '../../src/text/hash.js';
 import { freshPath } from '../support/files.js';
 import { rebuiltAttempts, unjoinedNames } from '../support/premises.js';
 import { expectAxiomsOfCoq } from '../support/print-assumptions.js';
 import { collect } from '../support/sample-dataset.js';
 import { download, PROJECTS } from './download.js';
+import { drawn } from './sample.js';
 
 const SAMPLE_SIZE = 200;
 /** A dataset that is named here is kept, and a second run takes its files from the cache. */
 const dataset = process.env.DATASET ?? freshPath('dataset');
 const optionsOf = ({ name, coq }) => ({ name, coq, toolchain: 'debian', dataset });
-
-/** The same each time. */
-const drawn = (proofs) =>
-  proofs
-    .map((proof) => ({ proof, key: sha256(`${proof.project} ${proof.file} ${proof.name}`) }))
-    .sort((a, b) => (a.key < b.key ? -1 : 1))
-    .slice(0, SAMPLE_SIZE)
-    .map(({ proof }) => proof);
 
 const isFinished = ({ status }) => status === 'qed' || status === 'defined';
 
@@ -66,7 +58,10 @@ test.for(PROJECTS.filter(({ name }) => ['stdpp', 'reglang', 'flocq'].includes(na
     const proofs = (await collect(readRows('proofs', query))).filter(isFinished);
     expect(proofs.filter(({ uses, axioms }) => !uses || !axioms)).toEqual([]);
 
-    const sample = drawn(proofs.filter(({ name }) => nameable.has(name)));
+    const sample = drawn(
+      proofs.filter(({ name }) => nameable.has(name)),
+      SAMPLE_SIZE,
+    );
     console.log(
       `${project.name}: ${sample.filter(({ axioms }) => axioms.length > 0).length} of ${sample.length} have axioms`,
     );
@@ -106,7 +101,7 @@ describe('substeps', () => {
     );
 
     const verdicts = [];
-    for (const [name, own] of groupBy(drawn(proofs), ({ project }) => project)) {
+    for (const [name, own] of groupBy(drawn(proofs, SAMPLE_SIZE), ({ project }) => project)) {
       const project = PROJECTS.find((each) => each.name === name);
       const attempts = rebuiltAttempts(
         own,
