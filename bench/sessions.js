@@ -1,12 +1,13 @@
 // Times sessions and judging on ext-lib, beside its extraction. docs/sessions.md has the results.
 import { randomUUID } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 
 import { build, check, extract, imageBuild, openProject, readRows } from 'coqtainer';
 
 import { download, PROJECTS } from '../test/corpus/download.js';
+import { measureCommand } from './cost/commands.js';
 
 const FILE = 'theories/Data/Nat.v';
 
@@ -76,6 +77,26 @@ async function timeSessions(tarball, options) {
   };
 }
 
+/** The peak memory of `check` for many attempts that each print 1 MB, over that for a few. */
+async function measureMemory({ coq }) {
+  const folder = mkdtempSync(path.join(tmpdir(), 'coqtainer-bench-'));
+  const attempt = {
+    problem: 'Goal True.',
+    script: `do 100 idtac "${'x'.repeat(10_000)}". exact I. Qed.`,
+  };
+  const megabytesFor = async (count) => {
+    const file = path.join(folder, `${count}.jsonl`);
+    writeFileSync(file, `${JSON.stringify(attempt)}\n`.repeat(count));
+    return (await measureCommand(['check', file, '--coq', coq])).megabytes;
+  };
+  const [few, many] = [await megabytesFor(100), await megabytesFor(400)];
+  rmSync(folder, { recursive: true });
+  return {
+    'check, 400 noisy attempts, MB': many.toFixed(0),
+    'the same over 100': (many / few).toFixed(2),
+  };
+}
+
 const columns = {};
 for (const project of PROJECTS.filter(({ name }) => name.startsWith('ext-lib'))) {
   const tarball = await download(project);
@@ -85,6 +106,7 @@ for (const project of PROJECTS.filter(({ name }) => name.startsWith('ext-lib')))
   const figures = {
     ...(await timeJudging(tarball, options)),
     ...(await timeSessions(tarball, options)),
+    ...(await measureMemory(options)),
   };
   for (const [name, value] of Object.entries(figures))
     (columns[name] ??= {})[`Coq ${project.coq}`] = value;
