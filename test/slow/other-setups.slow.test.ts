@@ -7,9 +7,11 @@ import { checkReplay } from '../extract/check-replay.js';
 import { checkTerms } from '../extract/check-terms.js';
 import { NEWEST, OLDEST, SETUPS } from '../support/setups.js';
 
-for (const setup of SETUPS.filter((each) => !NEWEST.includes(each))) {
-  describe(`inputs, ${setup.title}`, () => checkInputs(setup));
-  describe(`replay, ${setup.title}`, () => checkReplay(setup));
+for (const setup of SETUPS) {
+  const isNewest = NEWEST.includes(setup);
+  if (!isNewest || setup.backend !== 'recorder')
+    describe(`inputs, ${setup.title}`, () => checkInputs(setup));
+  if (!isNewest) describe(`replay, ${setup.title}`, () => checkReplay(setup));
 }
 
 describe('premises, Coq 8.12', () => checkPremises(SETUPS[0]));
