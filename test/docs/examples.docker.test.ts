@@ -7,11 +7,13 @@ import { BIN } from '../support/cli.js';
 import { commandsOf, PAGES, ROOT } from './manual.js';
 import { exampleFolder, runExamples } from './run-examples.js';
 
-/** Each may use what those before it have made. The README's run with the installed package. */
+/** Each may use what those before it have made. */
 const IN_ORDER = [
   ...['extracting', 'search', 'history', 'repairs', 'benchmarks', 'dataset', 'python', 'viewing'],
-  ...['premises', 'sessions', 'terms', 'images', 'scaling', 'guarantees'],
-].map((name) => `docs/${name}.md`);
+  ...['premises', 'sessions', 'judging', 'terms', 'images', 'scaling', 'guarantees'],
+]
+  .map((name) => `docs/${name}.md`)
+  .concat('README.md');
 
 const cwd = exampleFolder();
 mkdirSync(path.join(cwd, 'node_modules', '.bin'), { recursive: true });
@@ -20,7 +22,7 @@ symlinkSync(BIN, path.join(cwd, 'node_modules', '.bin', 'coqtainer'));
 
 test('no page with examples is left out', () => {
   const pages = PAGES.filter((page) => commandsOf(page).length > 0);
-  expect(pages.sort()).toEqual(['README.md', ...IN_ORDER].sort());
+  expect(pages.sort()).toEqual(IN_ORDER.toSorted());
 });
 
 test.for(IN_ORDER)('the examples of %s run', async (page) => {
