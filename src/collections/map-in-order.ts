@@ -29,6 +29,7 @@ export async function* mapInOrder<T, R>(
     notify();
   };
 
+  const isFull = () => state.load > capacity && !state.isOver;
   const read = async () => {
     for await (const item of items) {
       if (state.isOver) return;
@@ -39,7 +40,7 @@ export async function* mapInOrder<T, R>(
         entry.done = { result };
         notify();
       }, fail);
-      while (state.load > capacity && !state.isOver) await change();
+      while (isFull()) await change();
     }
     state.isRead = true;
     notify();

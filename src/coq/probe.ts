@@ -68,7 +68,9 @@ export class Probe implements Inspector {
       ]);
       return effects;
     },
-    keepBodies: async (state) => void (await this.query(state, 'Coqtainer_keep.')),
+    keepBodies: async (state) => {
+      await this.query(state, 'Coqtainer_keep.');
+    },
     isConvertible: (state, kept, name) =>
       this.ask(state, `Coqtainer_convertible ${coqString(kept)} ${coqString(name)}.`, z.boolean()),
     universes: (state) => this.ask(state, 'Coqtainer_universes.', universesSchema),

@@ -1,6 +1,6 @@
 /** Runs standalone problems in one session, each from where it parts from the one before. */
-import type { Session } from '../session/session.js';
 import { keyOf } from '../repair/tokens.js';
+import type { Session } from '../session/session.js';
 import type { Target } from './original.js';
 import { placeIn, Refusal } from './verdict.js';
 

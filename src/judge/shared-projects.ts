@@ -33,7 +33,12 @@ export class SharedProjects implements AsyncDisposable {
     this.entries.set(key, entry);
     entry.users++;
     entry.project = await entry.opening;
-    return { project: entry.project, [Symbol.dispose]: () => void entry.users-- };
+    return {
+      project: entry.project,
+      [Symbol.dispose]: () => {
+        entry.users--;
+      },
+    };
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

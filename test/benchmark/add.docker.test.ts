@@ -3,7 +3,6 @@ import { appendFileSync, cpSync, readFileSync, rmSync } from 'node:fs';
 import { execaSync } from 'execa';
 import { beforeAll, describe, expect, test } from 'vitest';
 
-import { slowTest } from '../support/slow.js';
 import {
   benchmarkAdd,
   benchmarkExtract,
@@ -21,6 +20,7 @@ import { freshPath, readFiles, writeFiles } from '../support/files.js';
 import { commit, repository } from '../support/git.js';
 import { freePort } from '../support/loopback.js';
 import { expectLintClean } from '../support/opam-lint.js';
+import { slowTest } from '../support/slow.js';
 
 const flagsOf = ({ benchmark, dataset }) => ['--benchmark', benchmark, '--dataset', dataset];
 

@@ -3,7 +3,6 @@ import { readFileSync } from 'node:fs';
 import { execa } from 'execa';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 
-import { slowTest } from '../support/slow.js';
 import { LogFile } from '../../src/files/log-file.js';
 import { readContents } from '../../src/image/contents.js';
 import { ensureImage } from '../../src/image/ensure-image.js';
@@ -21,6 +20,7 @@ import {
   watching,
 } from '../support/images.js';
 import { contextFor, planOf } from '../support/plans.js';
+import { slowTest } from '../support/slow.js';
 
 const engine = await connectEngine();
 const made = [];

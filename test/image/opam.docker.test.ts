@@ -3,7 +3,6 @@ import { createReadStream, readFileSync } from 'node:fs';
 
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 
-import { slowTest } from '../support/slow.js';
 import { findOwnImage } from '../../src/image/metadata.js';
 import { imageBuild, imageDockerfile, imageList } from '../../src/index.js';
 import { connectEngine } from '../../src/runtime/docker/connect.js';
@@ -13,6 +12,7 @@ import { commit, git, repository } from '../support/git.js';
 import { builtImages, imageFrom, startedFrom, watching } from '../support/images.js';
 import { freePort, serve } from '../support/loopback.js';
 import { defaultRepository, opamPackages, STAND_INS } from '../support/opam-repository.js';
+import { slowTest } from '../support/slow.js';
 
 const library = (value) => `
   depends: ["coq"]

@@ -3,13 +3,13 @@ import path from 'node:path';
 
 import { beforeAll, expect, test } from 'vitest';
 
-import { slowTest } from '../support/slow.js';
 import { build, history, repairsMine } from '../../src/index.js';
 import { coqtainer } from '../support/cli.js';
 import { rowsOf } from '../support/extraction.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { commit, git, repository } from '../support/git.js';
 import { LOOP } from '../support/sessions.js';
+import { slowTest } from '../support/slow.js';
 
 const latin1 = (text) => Buffer.from(text, 'latin1');
 

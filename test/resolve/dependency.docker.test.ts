@@ -4,12 +4,12 @@ import path from 'node:path';
 
 import { expect, test } from 'vitest';
 
-import { slowTest } from '../support/slow.js';
 import { benchmarkAdd, benchmarkExtract, build, Manifest } from '../../src/index.js';
 import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture, freshPath, readFiles, writeFiles } from '../support/files.js';
 import { commit, repository } from '../support/git.js';
+import { slowTest } from '../support/slow.js';
 
 const [app, lib] = ['app', 'lib'].map((name) => fixture(`wild/sibling/${name}`));
 const NO_HINT = { coq: undefined, toolchain: 'debian' };

@@ -3,6 +3,7 @@
  * state folder, so that they are worked out once for all projects.
  */
 import { mapLimited } from '../../collections/map-limited.js';
+import { isInstalled } from '../../coq/installation.js';
 import { describeProverError, type Invocation } from '../../coq/prover.js';
 import { Dataset } from '../../dataset/dataset.js';
 import { hashesIn, type LibraryObjects, librarySummarySchema } from '../../dataset/stored.js';
@@ -10,7 +11,6 @@ import { statePath } from '../../files/locations.js';
 import { isRepeatable } from '../../model/fault.js';
 import type { TaskContext } from '../../model/progress.js';
 import type { LoadedLibrary } from '../../model/records.js';
-import { isInstalled } from '../../coq/installation.js';
 import { hashInputs } from '../../text/hash.js';
 import { plural } from '../../text/wording.js';
 import { parseCompilerArguments } from '../../trace/compiler-arguments.js';

@@ -1,4 +1,5 @@
 /** Gives a run the declarations of the libraries that its files load, and each file its axioms. */
+import { isInstalled } from '../../coq/installation.js';
 import type { ReplaySummary, StoredLibrary } from '../../dataset/stored.js';
 import {
   type StoredAxioms,
@@ -13,7 +14,6 @@ import { outputsOf } from '../../trace/glob.js';
 import type { FileResult } from '../../trace/outcomes.js';
 import type { Extraction } from '../extract-file.js';
 import { findLibraryDeclarations, type FoundLibraries } from './library-cache.js';
-import { isInstalled } from '../../coq/installation.js';
 import { linkAxioms } from './link.js';
 
 export interface LinkedRun extends Pick<FoundLibraries, 'warnings' | 'limited'> {
