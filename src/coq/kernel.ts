@@ -2,7 +2,6 @@
 import { z } from 'zod';
 
 import { loadedLibrarySchema } from '../model/records.js';
-import type { StateId } from './prover.js';
 
 const names = z.array(z.string());
 
@@ -53,15 +52,3 @@ export const statementSchema = z.object({
   axioms: names.nullable(),
 });
 export type Statement = z.infer<typeof statementSchema>;
-
-export interface Kernel {
-  /** What the sentences from one state to a later one have done. */
-  effects(before: StateId, after: StateId): Promise<Effects>;
-  /** Keeps the bodies of the declarations in the last `effects`, in place of any kept earlier. */
-  keepBodies(state: StateId): Promise<void>;
-  /** Compares a body that was kept with one of the last `effects`. */
-  isConvertible(state: StateId, kept: string, name: string): Promise<boolean>;
-  universes(state: StateId): Promise<Universes>;
-  /** What a loaded library states, also in its functors. */
-  statementsOf(state: StateId, library: string): Promise<Statement[]>;
-}

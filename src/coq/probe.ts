@@ -14,12 +14,13 @@ import {
   sentDeclarationSchema,
 } from './declared.js';
 import { LIBRARY_FOLDER, PROBE_FOLDER } from './installation.js';
-import { effectsSchema, type Kernel, statementSchema, universesSchema } from './kernel.js';
+import { effectsSchema, statementSchema, universesSchema } from './kernel.js';
 import { PLAIN_GOALS, ProofStateReader, sentStateSchema } from './proof-states.js';
 import {
   CoqError,
   type GoalDetail,
   type Inspector,
+  type Kernel,
   type ProofState,
   type Query,
   type StateId,

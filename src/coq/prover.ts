@@ -6,7 +6,7 @@ import type { Detail } from '../model/vocabulary.js';
 import type { CompilerCall } from '../trace/compiler-calls.js';
 import type { Declared, SentDeclaration } from './declared.js';
 import type { Installation } from './installation.js';
-import type { Kernel } from './kernel.js';
+import type { Effects, Statement, Universes } from './kernel.js';
 
 /** Part of a file. Every span in a reply counts from the start of the file. */
 export interface Excerpt {
@@ -128,6 +128,18 @@ export interface Inspector {
   plugins?(state: StateId): Promise<number>;
   /** Absent without the probe. */
   readonly kernel?: Kernel;
+}
+
+export interface Kernel {
+  /** What the sentences from one state to a later one have done. */
+  effects(before: StateId, after: StateId): Promise<Effects>;
+  /** Keeps the bodies of the declarations in the last `effects`, in place of any kept earlier. */
+  keepBodies(state: StateId): Promise<void>;
+  /** Compares a body that was kept with one of the last `effects`. */
+  isConvertible(state: StateId, kept: string, name: string): Promise<boolean>;
+  universes(state: StateId): Promise<Universes>;
+  /** What a loaded library states, also in its functors. */
+  statementsOf(state: StateId, library: string): Promise<Statement[]>;
 }
 
 /** Runs a command at a state without changing it, and returns what the command prints. */

@@ -5,7 +5,7 @@ import { readCommands } from '../repair/changes.js';
 import type { Command } from '../repair/commands.js';
 import type { CommitRun } from '../repair/pairs.js';
 import { Refusal } from './verdict.js';
-import type { Repair } from './vet-repair.js';
+import type { Repair } from './vetting.js';
 
 export interface FoundRepair extends Repair {
   /** That of the new commit. */

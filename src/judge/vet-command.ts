@@ -10,7 +10,7 @@ import { bodyChangeOf, objectionToAxioms, type Pair, weakeningIn } from './kerne
 import { withGoals } from './proof-script.js';
 import { reasonForAssuming, runScript } from './run-script.js';
 import { rejected, type Verdict, verdict } from './verdict.js';
-import type { Repair, Surroundings, Vetted } from './vet-repair.js';
+import type { Repair, Surroundings, Vetted } from './vetting.js';
 
 /** What a commit's own text does in the place of the command. */
 interface Model {

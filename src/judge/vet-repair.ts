@@ -1,8 +1,6 @@
 /** Checks a proposed repair in its place, before the project is compiled with it. */
-import type { Effects } from '../coq/kernel.js';
-import { type Command, declaredBy, isOpaqueScript } from '../repair/commands.js';
+import { declaredBy, isOpaqueScript } from '../repair/commands.js';
 import { keyOf } from '../repair/tokens.js';
-import type { Variant } from '../repair/variants/file-tester.js';
 import type { Session } from '../session/session.js';
 import { AttemptClock } from './attempt-clock.js';
 import { ProofJudge, type Rules } from './judge-proof.js';
@@ -11,26 +9,7 @@ import { type Original, readOriginal, type Target } from './original.js';
 import { runScript } from './run-script.js';
 import { placeIn, Refusal, rejected, type Verdict } from './verdict.js';
 import { vetCommand } from './vet-command.js';
-
-export interface Repair {
-  old: Command;
-  new: Command;
-}
-
-/** A repair that has passed so far. */
-export interface Vetted {
-  variant: Variant;
-  /** What holds if the project also compiles. */
-  verdict: Verdict;
-  /** What the script and the author's command have done. Empty without the probe. */
-  effects: Effects[];
-}
-
-/** The session's states around the author's command. */
-export interface Surroundings {
-  before: number;
-  after: number;
-}
+import type { Repair, Surroundings, Vetted } from './vetting.js';
 
 /** Returns a verdict if the repair has already failed. */
 export async function vetRepair(
