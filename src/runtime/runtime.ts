@@ -127,6 +127,8 @@ export interface SandboxOptions {
   tree?: { id: string; key: TreeKey };
   /** A tree to mount read-only at `SEED_FOLDER`. Without `tree`, the work folder is temporary. */
   seed?: string;
+  /** The `origin` of the seed, which tells a user what the sandbox is for. */
+  origin?: string;
   /** Aborting it closes the sandbox. */
   signal?: AbortSignal;
 }

@@ -69,6 +69,13 @@ export abstract class Sandbox implements AsyncDisposable {
     throw this.commandFailure(`running ${command.argv.join(' ')}`, result);
   }
 
+  /** The bytes that its processes hold, without the files that they have mapped. */
+  async memoryInUse(): Promise<number> {
+    const argv = ['sh', '-c', 'grep -sh ^RssAnon: /proc/[0-9]*/status; true'];
+    const kilobytes = (await this.run({ argv })).toString().match(/\d+/g) ?? [];
+    return kilobytes.map(Number).reduce((sum, each) => sum + each * 1024, 0);
+  }
+
   /** Creates the error for one of coqtainer's own commands that failed. */
   commandFailure(doing: string, { code, stderrTail, fault }: Exit): CoqtainerError {
     if (fault === 'disk-full') return this.runtimeFailure(doing, stderrTail);

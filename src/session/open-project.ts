@@ -26,6 +26,7 @@ import type { CompilerCall } from '../trace/compiler-calls.js';
 import { globPath, parseGlob } from '../trace/glob.js';
 import { buildOutcome, fileOutcomes, type FileResult } from '../trace/outcomes.js';
 import { recheck } from '../trace/recheck.js';
+import { SessionSandboxes } from './sandboxes.js';
 import { Session, type SessionOptions } from './session.js';
 
 /** Aborting `signal` closes the project. The options of a session are the defaults for `open`. */
@@ -76,12 +77,13 @@ export async function openBuilt(
   }
 }
 
-/** One container, which its sessions share. */
+/** A built project, and the containers of its sessions. */
 export class OpenProject implements AsyncDisposable {
   /** The files that can be opened: those with the status `ok`, `partial` or `failed`. */
   readonly files: string[];
   private readonly shutdown = new AbortController();
   private readonly rejections = new Map<CompilerCall, Promise<Rejection>>();
+  private readonly sandboxes: SessionSandboxes;
 
   constructor(
     readonly id: RunId,
@@ -91,6 +93,7 @@ export class OpenProject implements AsyncDisposable {
     private readonly options: SessionOptions,
   ) {
     this.files = outcomes.filter(wasCalled).map(({ file }) => file);
+    this.sandboxes = new SessionSandboxes(built, this.shutdown.signal);
     setMaxListeners(0, this.shutdown.signal);
     options.signal?.addEventListener('abort', this.closeOnAbort);
   }
@@ -108,9 +111,8 @@ export class OpenProject implements AsyncDisposable {
     const { detail = 'full', sentenceTimeout } = { ...this.options, ...options };
     signal.throwIfAborted();
     const { file, call, library } = this.find(name);
-    const { sandbox } = this.built;
     const contents = new Map<string, Buffer>();
-    for await (const { path, content } of copyOut(sandbox, [call.path, globPath(call)]))
+    for await (const { path, content } of copyOut(this.built.sandbox, [call.path, globPath(call)]))
       contents.set(path, content);
     const bytes = contents.get(call.path);
     if (!bytes) throw cannotOpen(file, 'the build removed it');
@@ -127,19 +129,22 @@ export class OpenProject implements AsyncDisposable {
       asts: detail === 'full',
       timeout: MAX_TIMEOUT_SECONDS,
     };
+    const rejection = call.outcome === 'failed' ? await this.rejectionOf(call, source) : undefined;
+    const lent = await this.sandboxes.lend(options.memory);
     const opened = {
       id: { ...this.id, file },
       source,
       names: glob && new Names(glob, source),
       admissions: call.admitted,
-      rejection: call.outcome === 'failed' ? await this.rejectionOf(call, source) : undefined,
+      rejection,
       backend,
-      startProver: () => startProver(backend, sandbox, call, settings),
+      lent,
+      startProver: () => startProver(backend, lent.sandbox, call, settings),
     };
     return Session.open(opened, { detail, sentenceTimeout, signal });
   }
 
-  /** Closes its sessions and removes its container. It never throws, and may be called again. */
+  /** Closes its sessions and removes its containers. It never throws, and may be called again. */
   async close(): Promise<void> {
     const { signal } = this.options;
     signal?.removeEventListener('abort', this.closeOnAbort);
@@ -147,6 +152,7 @@ export class OpenProject implements AsyncDisposable {
       hint: 'Open it again.',
     });
     this.shutdown.abort(signal?.aborted ? signal.reason : closed);
+    await this.sandboxes[Symbol.asyncDispose]();
     await this.built[Symbol.asyncDispose]();
   }
 

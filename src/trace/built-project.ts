@@ -32,7 +32,7 @@ export interface BuiltProject extends BuildReport, Pick<Plan, 'isIgnored'>, Asyn
   /** False if it failed in a way that other limits might avoid. */
   isRepeatable: boolean;
   /** A sandbox with its own copy of the built tree. `memory` is in bytes. */
-  fork(memory: number): Promise<Sandbox>;
+  fork: Workspace['fork'];
 }
 
 /** The parts of a build that later layers supply. */
@@ -84,7 +84,7 @@ export async function buildProject(
     reused,
     isRepeatable: workspace.isSealed,
     isIgnored: plan.isIgnored,
-    fork: (memory: number) => workspace.fork(memory),
+    fork: workspace.fork.bind(workspace),
     [Symbol.asyncDispose]: () => workspace[Symbol.asyncDispose](),
   });
 

@@ -111,18 +111,18 @@ export class Workspace implements AsyncDisposable {
     this.isSealed = true;
   }
 
-  /** A sandbox on a temporary copy of the tree. The original is at `SEED_FOLDER`. */
-  async fork(memory: number): Promise<Sandbox> {
+  /** A sandbox on a temporary copy of the tree, which `fill` makes from `SEED_FOLDER`. */
+  async fork(memory: number, fill = copyWholeSeed): Promise<Sandbox> {
     const { key, signal } = this.options;
     const sandbox = await this.runtime.startSandbox({
       image: key.image,
       seed: this.tree,
+      origin: key.origin,
       memory,
       signal,
     });
     try {
-      // Copy the whole work folder, since the project's packages may be installed there for each other.
-      await copyFromSeed(sandbox, WORK_FOLDER);
+      await fill(sandbox);
       return sandbox;
     } catch (error) {
       await sandbox.close();
@@ -160,6 +160,11 @@ export async function readReport(
 /** The path in the seed that corresponds to `path` in the workspace. */
 export function inSeed(path: string): string {
   return posix.join(SEED_FOLDER, posix.relative(WORK_FOLDER, path));
+}
+
+/** Not only the project's folder, since its packages may be installed beside it for each other. */
+function copyWholeSeed(sandbox: Sandbox): Promise<void> {
+  return copyFromSeed(sandbox, WORK_FOLDER);
 }
 
 export async function copyFromSeed(sandbox: Sandbox, folder: string): Promise<void> {

@@ -157,7 +157,7 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
       expect(verdict).toBe('proved');
       await expect
         .poll(() => runningFor(source, full), { timeout: 20_000 })
-        .toEqual({ containers: 1, processes: 2 });
+        .toEqual({ containers: 2, processes: 2 });
       break;
     }
     expect(await runningFor(source, full)).toEqual(NOTHING);

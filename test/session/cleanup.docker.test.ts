@@ -1,4 +1,4 @@
-/** Counts containers and processes after each way out. */
+/** Counts containers and processes after each way out. One container holds the built tree, and one the sessions. */
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 
@@ -8,6 +8,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { build, openProject } from '../../src/index.js';
 import { coqtainer } from '../support/cli.js';
 import { writeFiles } from '../support/files.js';
+import { servedProject } from '../support/server.js';
 import { LOOP, NOTHING, runningFor, VERSIONS } from '../support/sessions.js';
 
 function builtProject({ coq, full }) {
@@ -31,9 +32,9 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
         await using first = await project.open('A.v');
         await using second = await project.open('A.v');
         await second.sentences();
-        expect(await running()).toEqual({ containers: 1, processes: 2 });
+        expect(await running()).toEqual({ containers: 2, processes: 2 });
       }
-      expect(await running()).toEqual({ containers: 1, processes: 0 });
+      expect(await running()).toEqual({ containers: 2, processes: 0 });
     }
     expect(await running()).toEqual(NOTHING);
   });
@@ -72,7 +73,7 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
         code: 'session-failed',
         message: expect.stringContaining('Gone'),
       });
-      expect(await running()).toEqual({ containers: 1, processes: 0 });
+      expect(await running()).toEqual({ containers: 2, processes: 0 });
     }
     await expect(openProject(source, { coq, build: 'false' })).rejects.toMatchObject({
       code: 'build-failed',
@@ -108,7 +109,7 @@ describe('when the process ends', () => {
     const child = coqtainer(['session', source, 'A.v', '--coq', coq, '--build', script]);
     child.stdin.write(`{"op":"goto","to":"a"}\n${JSON.stringify({ op: 'execute', text: LOOP })}\n`);
     await once(child.stdout, 'data');
-    expect(await running()).toEqual({ containers: 1, processes: 1 });
+    expect(await running()).toEqual({ containers: 2, processes: 1 });
     return { child };
   }
 
@@ -138,4 +139,29 @@ describe('when the process ends', () => {
       await becomes(NOTHING);
     }
   });
+});
+
+test('what a sentence writes reaches neither the built tree nor a session that is apart', async () => {
+  const source = servedProject();
+  const hasNote = async (session) =>
+    !/find file/.test((await session.execute('Load note.')).error.message);
+  const writeNote = async (session) => {
+    await session.execute('Print Universes "note.v".');
+    expect(await hasNote(session)).toBe(true);
+  };
+  const apart = { memory: 2 ** 30 };
+  {
+    await using project = await openProject(source);
+    await using shared = await project.open('Basics.v');
+    await writeNote(shared);
+    // The second takes over the container of the first.
+    for (let i = 0; i < 2; i++) {
+      await using session = await project.open('Basics.v', apart);
+      expect(await hasNote(session)).toBe(false);
+      await writeNote(session);
+    }
+  }
+  await using project = await openProject(source);
+  await using session = await project.open('Basics.v');
+  expect(await hasNote(session)).toBe(false);
 });

@@ -31,9 +31,10 @@ export const NOTHING = { containers: 0, processes: 0 };
 /** Kills the provers of a source from outside. */
 export async function killProvers(source, coq) {
   const { docker } = await connectEngine();
-  const [{ Id }] = await containersOf(source, coq);
-  const exec = await docker.getContainer(Id).exec({ Cmd: ['sh', '-c', 'kill -KILL -1'] });
-  await exec.start({ Detach: true });
+  for (const { Id } of await containersOf(source, coq)) {
+    const exec = await docker.getContainer(Id).exec({ Cmd: ['sh', '-c', 'kill -KILL -1'] });
+    await exec.start({ Detach: true });
+  }
 }
 
 export const LOOP = 'do 100000 (do 100000 idtac).';

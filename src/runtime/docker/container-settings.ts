@@ -4,14 +4,14 @@ import type Docker from 'dockerode';
 import { getLimit } from '../../host/limits.js';
 import type { SandboxOptions } from '../runtime.js';
 import { SEED_FOLDER, WORK_FOLDER } from '../sandbox.js';
-import { CONTAINER_LABELS } from './labels.js';
+import { CONTAINER_LABELS, treeLabels } from './labels.js';
 import { FIRST_PROCESS } from './lifeline.js';
 
 const USER = '1000:1000';
 
 /** `labels` are for the container, and for its volume if that is new. */
 export function containerSettings(
-  { image, tree, seed, memory }: SandboxOptions,
+  { image, tree, seed, origin, memory }: SandboxOptions,
   labels: Record<string, string>,
 ): Docker.ContainerCreateOptions {
   const mount = (Source: string, Target: string): Docker.MountSettings => ({
@@ -35,7 +35,7 @@ export function containerSettings(
     User: USER,
     Hostname: 'coqtainer',
     Env: ['HOME=/tmp', 'LANG=C.UTF-8'],
-    Labels: { ...labels, ...CONTAINER_LABELS },
+    Labels: { ...labels, ...treeLabels(origin ? { origin } : {}), ...CONTAINER_LABELS },
     HostConfig: {
       AutoRemove: true,
       NetworkMode: 'none',
