@@ -1,7 +1,7 @@
 /** Keeps a prover at whichever state is asked for, and replaces it when it becomes unusable. */
 import { setTimeout as sleep } from 'node:timers/promises';
 
-import { CoqError, type Prover, type StateId } from '../coq/prover.js';
+import { CoqError, type Prover, ProverDeath, type StateId } from '../coq/prover.js';
 import { itemOf } from '../dataset/item-of.js';
 import type { Deadline } from './deadline.js';
 import { pathTo, type State } from './states.js';
@@ -21,10 +21,12 @@ export interface LiveState {
 }
 
 export class Driver implements AsyncDisposable {
+  /** How often a prover was killed in the middle of a request, other than by this driver. */
+  kills = 0;
   private prover: Prover | undefined;
   /** The prover's own document, by depth. The first is the state before any sentence. */
   private live: LiveState[] = [];
-  private readonly disposals: Promise<unknown>[] = [];
+  private disposals: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly startProver: () => Promise<Prover>) {}
 
@@ -84,7 +86,11 @@ export class Driver implements AsyncDisposable {
   ): Promise<T> {
     deadline.throwIfOver();
     const work = request();
-    if (await deadline.waitFor(work)) return work;
+    if (await deadline.waitFor(work))
+      return work.catch((error: unknown) => {
+        if (error instanceof ProverDeath && error.fault === 'killed') this.kills++;
+        throw error;
+      });
 
     const outcome = work.then(
       () => 'done',
@@ -107,11 +113,19 @@ export class Driver implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     this.discard();
-    await Promise.all(this.disposals);
+    await this.disposals;
+  }
+
+  private start(): Promise<Prover> {
+    return this.startProver().catch((error: unknown) => {
+      if (error instanceof ProverDeath && error.fault === 'killed') return this.startProver();
+      throw error;
+    });
   }
 
   private discard(): void {
-    if (this.prover) this.disposals.push(Promise.allSettled([this.prover[Symbol.asyncDispose]()]));
+    const disposal = this.prover?.[Symbol.asyncDispose]();
+    if (disposal) this.disposals = Promise.allSettled([this.disposals, disposal]).then(() => null);
     this.prover = undefined;
   }
 
@@ -133,7 +147,7 @@ export class Driver implements AsyncDisposable {
     deadline.throwIfOver();
     if (!this.prover || !this.canGoBackTo(this.lastShared(target))) {
       this.discard();
-      this.prover = await this.startProver();
+      this.prover = await this.start();
       this.live = [{ state: undefined, id: this.prover.tip }];
     }
     const { prover } = this;

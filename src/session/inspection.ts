@@ -1,8 +1,11 @@
 /** Questions about any of a session's states. Asking runs what Coq needs, but the session stays put. */
-import type { Effects, Kernel, Universes } from '../coq/kernel.js';
-import { isProverError, type Prover } from '../coq/prover.js';
+import type { SentDeclaration } from '../coq/declared.js';
+import type { Effects, Universes } from '../coq/kernel.js';
+import { isProverError, type Kernel, type Prover } from '../coq/prover.js';
 import type { ExportedGoals } from '../dataset/goal-rows.js';
 import { mapGoals } from '../model/goal-groups.js';
+import type { LoadedLibrary } from '../model/records.js';
+import type { Sandbox } from '../runtime/sandbox.js';
 import { decode } from '../text/encoding.js';
 import type { Deadline } from './deadline.js';
 import type { Driver, LiveState } from './driver.js';
@@ -19,6 +22,7 @@ export class Inspection {
     private readonly driver: Driver,
     private readonly states: States,
     private readonly call: Call,
+    private readonly sandbox?: Sandbox,
   ) {}
 
   get source(): Buffer {
@@ -28,6 +32,15 @@ export class Inspection {
   /** Stands for the running prover, whose names for universes mean nothing to the next. */
   get process(): object | undefined {
     return this.driver.process;
+  }
+
+  get kills(): number {
+    return this.driver.kills;
+  }
+
+  /** The bytes that all processes in the session's container hold. */
+  async memory(): Promise<number | undefined> {
+    return this.sandbox?.memoryInUse();
   }
 
   sentencesUpTo(state: number): string[] {
@@ -44,6 +57,24 @@ export class Inspection {
     return this.askOrNull(state, options, async ({ inspector, tip }) => {
       const { goals } = await inspector.proofState(tip, 'text');
       return goals && mapGoals(goals, asText);
+    });
+  }
+
+  /** The libraries that are loaded, each with its declarations. Null without the probe. */
+  libraries(
+    state: number,
+    options: CallOptions,
+  ): Promise<(LoadedLibrary & { declarations: SentDeclaration[] })[] | null> {
+    return this.askOrNull(state, options, async ({ inspector, query, tip }) => {
+      const ask = async (command: string) =>
+        (await query(tip, command)).map(({ text }) => text).join('\n');
+      const describe = async (name: string) => ({
+        name,
+        path: /(\/.*\.vo)/.exec(await ask(`Locate Library ${name}.`))?.[1] ?? '',
+        declarations: (await inspector.declarationsOf?.(tip, name)) ?? [],
+      });
+      const names = (await ask('Print Libraries.')).match(/(?<=^\s+)\S+$/gm) ?? [];
+      return inspector.declarationsOf ? Promise.all(names.map(describe)) : null;
     });
   }
 

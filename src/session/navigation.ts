@@ -7,7 +7,12 @@ import { decode } from '../text/encoding.js';
 import { endsWithName } from '../text/qualified-name.js';
 import type { Admission } from '../trace/admissions.js';
 import type { Deadline } from './deadline.js';
-import { type Destination, type ProofPlace, SentenceFailure } from './results.js';
+import {
+  type Destination,
+  type ProofPlace,
+  SentenceFailure,
+  type WrittenProof,
+} from './results.js';
 import type { State, States } from './states.js';
 import type { Stepper } from './stepper.js';
 
@@ -94,6 +99,16 @@ export class Navigator {
     });
   }
 
+  /** Runs the file as far as it goes, and returns its proofs in order. */
+  async allProofs(deadline: Deadline): Promise<FoundProof[]> {
+    try {
+      while (await this.advance(deadline));
+    } catch (error) {
+      if (error !== this.knownFailure) throw error;
+    }
+    return [...this.proofs, ...this.open].sort((a, b) => a.statement.start - b.statement.start);
+  }
+
   private testFor({ name, start, line, column }: ProofPlace): (proof: FoundProof) => boolean {
     const span = line === undefined ? undefined : this.source.spanAt(line, column);
     return ({ name: own, statement }) =>
@@ -149,6 +164,16 @@ export class Navigator {
       throw error;
     }
   }
+}
+
+export function asWritten({ name, statement, closing, status }: FoundProof): WrittenProof {
+  return {
+    name,
+    start: statement.start,
+    statement: decode(statement.bytes),
+    opened: statement.id,
+    finished: status === 'qed' || status === 'defined' ? closing?.id : undefined,
+  };
 }
 
 export function describePlace({ name, start, line, column }: ProofPlace): string {

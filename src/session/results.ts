@@ -27,11 +27,28 @@ export interface Sentence extends Span {
 
 /** Where a session stands. */
 export interface Position {
-  /** The id to pass to `restore`. It stays valid for as long as the session is open. */
+  /** The id to pass to `restore`. It stays valid until it is freed. */
   state: number;
   /** The full names of the open proofs, innermost first. */
   proofs: string[];
   goals: GoalGroups<ExportedGoal> | null;
+  /** Equal for states whose goals print the same. Null if `goals` is. */
+  hash: string | null;
+}
+
+/** A sentence that `execute` has run. */
+export interface Executed {
+  text: string;
+  kind: string | null;
+  /** The state after the sentence. */
+  state: number;
+  /** Whether Coq reported an axiom, an `admit`, or a declaration with a kernel check off. */
+  assumes: boolean;
+  ast?: string | null;
+}
+
+export interface Execution extends Position {
+  sentences: Executed[];
 }
 
 /** A row of the `proofs` table can be passed. `start` distinguishes proofs of the same name. */
@@ -56,6 +73,15 @@ export interface WrittenProof extends ProofName {
   opened: number;
   /** The state after the closing command, if that is `Qed` or `Defined`. */
   finished: number | undefined;
+}
+
+/** The proof that a session is in, or has last closed. */
+export interface CurrentProof extends Omit<WrittenProof, 'finished'> {
+  /** Whether the statement and all before it are the file's own text. */
+  isOwn: boolean;
+  /** The sentences that have run since the statement. */
+  sentences: string[];
+  isClosed: boolean;
 }
 
 /** A proof, or the last sentence boundary before a line or at or before a byte offset. */

@@ -20,11 +20,13 @@ import type { Admission } from '../trace/admissions.js';
 import { Deadline } from './deadline.js';
 import { Driver } from './driver.js';
 import { Inspection } from './inspection.js';
-import { Navigator } from './navigation.js';
+import { asWritten, Navigator } from './navigation.js';
 import { splitFile } from './outline.js';
 import {
   type CallOptions,
+  type CurrentProof,
   type Destination,
+  type Execution,
   type Position,
   type ProofPlace,
   type Result,
@@ -33,7 +35,8 @@ import {
   type ViewOptions,
   type WrittenProof,
 } from './results.js';
-import { restOfProof, type State, States } from './states.js';
+import type { LentSandbox } from './sandboxes.js';
+import { ancestorOf, pathTo, restOfProof, type State, statementAt, States } from './states.js';
 import { Stepper } from './stepper.js';
 import { positionAt, recordsAt } from './views.js';
 
@@ -42,6 +45,8 @@ export interface SessionOptions {
   detail?: Detail | 'none';
   /** The default timeout of `execute`, `parse` and `query`, in seconds. Ten minutes if unset. */
   sentenceTimeout?: number;
+  /** In bytes. With it, the session has a container and a copy of the built tree to itself. */
+  memory?: number;
   /** Closes the session. */
   signal?: AbortSignal;
 }
@@ -55,18 +60,9 @@ export interface SessionFile {
   /** Where coqc rejected the file, if it did. */
   rejection?: Rejection;
   backend: Backend;
+  /** Where its provers run. It is given back when the session closes. */
+  lent?: LentSandbox;
   startProver: () => Promise<Prover>;
-}
-
-/** A sentence that `execute` has run. */
-export interface Executed {
-  text: string;
-  kind: string | null;
-  /** The state after the sentence. */
-  state: number;
-  /** Whether Coq reported an axiom, an `admit`, or a declaration with a kernel check off. */
-  assumes: boolean;
-  ast?: string | null;
 }
 
 const GOAL_DETAILS: Record<Detail | 'none', GoalDetail> = {
@@ -111,8 +107,11 @@ export class Session implements AsyncDisposable {
       this.stepper,
       opened.admissions,
     );
-    this.inspection = new Inspection(this.driver, this.states, (limits, work) =>
-      this.call(this.timed(limits), work),
+    this.inspection = new Inspection(
+      this.driver,
+      this.states,
+      (limits, work) => this.call(this.timed(limits), work),
+      opened.lent?.sandbox,
     );
     options.signal?.addEventListener('abort', this.closeOnAbort);
   }
@@ -150,30 +149,15 @@ export class Session implements AsyncDisposable {
   }
 
   /** Runs one or more sentences: all of them, or if one fails, none. */
-  execute(
-    text: string,
-    options: CallOptions = {},
-  ): Promise<Result<Position & { sentences: Executed[] }>> {
-    const bytes = Buffer.from(text);
-    return this.attempt(bytes, this.timed(options), async (deadline, messages) => {
-      const run: State[] = [];
-      for (
-        let from = 0, next;
-        (next = await this.stepper.step(run.at(-1) ?? this.current, bytes, from, deadline));
-        from = next.end
-      ) {
-        run.push(next.state);
-        for (const message of next.state.messages ?? []) messages.push(message);
-      }
-      const sentences = run.map(({ id, bytes, syntax, assumes }) => ({
-        text: decode(bytes),
-        kind: syntax?.kind ?? null,
-        state: id,
-        assumes,
-        ...(options.with?.includes('ast') && { ast: syntax?.ast ?? null }),
-      }));
-      return { ...this.moveTo(run.at(-1) ?? this.current, options), sentences };
-    });
+  execute(text: string, options: CallOptions = {}): Promise<Result<Execution>> {
+    return this.run(text, options, (state) => this.moveTo(state, options));
+  }
+
+  /** Runs each text from the current state, with a timeout of its own. The session does not move. */
+  tryEach(texts: string[], options: CallOptions = {}): Promise<Result<Execution>[]> {
+    return Promise.all(
+      texts.map((text) => this.run(text, options, (state) => positionAt(state, options))),
+    );
   }
 
   /** Runs a command such as `Check`, `Print`, `Search` or `Locate`, and stays where it is. */
@@ -211,15 +195,28 @@ export class Session implements AsyncDisposable {
 
   /** Finds one of the file's proofs, and runs the file up to its end. The session does not move. */
   findProof(place: ProofPlace, options: CallOptions = {}): Promise<Result<WrittenProof>> {
-    return this.attempt(this.opened.source.bytes, options, async (deadline) => {
-      const { name, statement, closing, status } = await this.navigator.findProof(place, deadline);
-      return {
-        name,
-        start: statement.start,
-        statement: decode(statement.bytes),
-        opened: statement.id,
-        finished: status === 'qed' || status === 'defined' ? closing?.id : undefined,
-      };
+    return this.attempt(this.opened.source.bytes, options, async (deadline) =>
+      asWritten(await this.navigator.findProof(place, deadline)),
+    );
+  }
+
+  /** Lists the file's proofs up to its first error, and runs it that far. The session does not move. */
+  proofs(options: CallOptions = {}): Promise<Result<{ proofs: WrittenProof[] }>> {
+    return this.attempt(this.opened.source.bytes, options, async (deadline) => ({
+      proofs: (await this.navigator.allProofs(deadline)).map(asWritten),
+    }));
+  }
+
+  /** The proof that is open, or else the last one. */
+  currentProof(): Promise<CurrentProof> {
+    return this.call({}, () => {
+      const statement = statementAt(this.current);
+      const since = pathTo(this.current).slice(statement.depth);
+      const closing = since.findIndex(({ proofs }) => proofs.length < statement.proofs.length);
+      const own = closing < 0 ? since : since.slice(0, closing + 1);
+      const { finished, ...proof } = asWritten({ name: statement.proofs[0] ?? '', statement });
+      const sentences = own.map(({ bytes }) => decode(bytes));
+      return { ...proof, isOwn: statement.isOwn, sentences, isClosed: closing >= 0 };
     });
   }
 
@@ -238,12 +235,7 @@ export class Session implements AsyncDisposable {
 
   /** Goes back to before the statement of the proof that is open, or else of the last one. */
   backProof(options: ViewOptions = {}): Promise<Position> {
-    return this.moving(options, () => {
-      const inside = ancestorOf(this.current, ({ proofs }) => proofs.length > 0);
-      if (inside.proofs.length === 0)
-        throw misuse('No proof has been started.', 'Go back by sentences.');
-      return ancestorOf(inside, ({ proofs }) => proofs.length < inside.proofs.length);
-    });
+    return this.moving(options, () => statementAt(this.current).parent ?? this.states.root);
   }
 
   /** Goes to any state that this session has been in, also on another branch. */
@@ -258,6 +250,28 @@ export class Session implements AsyncDisposable {
       this.states.forgetAfter(state);
       return kept;
     });
+  }
+
+  /** Frees states, except for the file's own. Those that were reached from them stay valid. */
+  free(states: number[]): Promise<void> {
+    return this.call({}, () => {
+      if (states.includes(this.current.id) && !this.current.isOwn)
+        throw misuse(`The session is in state ${this.current.id}.`, 'Leave it before you free it.');
+      for (const state of states) this.states.forget(state);
+    });
+  }
+
+  /** Runs `work`, and then returns to the current state and frees those that it has made. */
+  async aside<T>(work: () => Promise<T>): Promise<T> {
+    const [left, newest] = await this.call({}, () => [this.current, this.states.newestId] as const);
+    try {
+      return await work();
+    } finally {
+      await this.call({}, () => {
+        this.current = left;
+        this.states.forgetAfter(newest);
+      });
+    }
   }
 
   position(options: ViewOptions = {}): Promise<Position> {
@@ -294,11 +308,41 @@ export class Session implements AsyncDisposable {
         hint: 'Open another.',
       }),
     );
-    return (this.closing ??= this.enqueue(() => this.driver[Symbol.asyncDispose]()));
+    return (this.closing ??= this.enqueue(async () => {
+      await this.driver[Symbol.asyncDispose]();
+      await this.opened.lent?.[Symbol.asyncDispose]();
+    }));
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  private run(
+    text: string,
+    options: CallOptions,
+    arrive: (state: State) => Position,
+  ): Promise<Result<Execution>> {
+    const bytes = Buffer.from(text);
+    return this.attempt(bytes, this.timed(options), async (deadline, messages) => {
+      const run: State[] = [];
+      for (
+        let from = 0, next;
+        (next = await this.stepper.step(run.at(-1) ?? this.current, bytes, from, deadline));
+        from = next.end
+      ) {
+        run.push(next.state);
+        for (const message of next.state.messages ?? []) messages.push(message);
+      }
+      const sentences = run.map(({ id, bytes, syntax, assumes }) => ({
+        text: decode(bytes),
+        kind: syntax?.kind ?? null,
+        state: id,
+        assumes,
+        ...(options.with?.includes('ast') && { ast: syntax?.ast ?? null }),
+      }));
+      return { ...arrive(run.at(-1) ?? this.current), sentences };
+    });
   }
 
   private timed(options: CallOptions): CallOptions {
@@ -367,13 +411,6 @@ export class Session implements AsyncDisposable {
       }
     });
   }
-}
-
-/** The nearest ancestor that `fits`, which may be `state` itself, or else the root. */
-function ancestorOf(state: State, fits: (state: State) => boolean): State {
-  let at = state;
-  while (at.parent && !fits(at)) at = at.parent;
-  return at;
 }
 
 function misuse(message: string, hint: string): CoqtainerError {

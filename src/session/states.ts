@@ -1,5 +1,4 @@
 /** Every state that a session has reached, as a tree. The file's own sentences form one path. */
-import { partitionPoint } from '../collections/binary-search.js';
 import { startOfCode } from '../coq/windows.js';
 import type { ReplayedSentence } from '../extract/observe.js';
 import { CoqtainerError } from '../model/errors.js';
@@ -30,8 +29,8 @@ export type Outcome = Omit<State, 'id' | 'parent' | 'depth' | 'next'>;
 export class States {
   readonly root: State;
   private readonly byId = new Map<number, State>();
-  /** The ids of the states that are off the file's own path, oldest first. */
-  private readonly branches: number[] = [];
+  /** The ids of the states that are off the file's own path. */
+  private readonly branches = new Set<number>();
   private count = 1;
 
   /** Without `keepsAll`, `get` knows only the root, and a branch is freed once it is left. */
@@ -61,11 +60,16 @@ export class States {
     this.byId.set(0, this.root);
   }
 
+  /** Every state that is added from now on has a greater id. */
+  get newestId(): number {
+    return this.count - 1;
+  }
+
   get(id: number): State {
     const found = this.byId.get(id);
     if (found) return found;
     throw new CoqtainerError('usage', `This session has no state ${id}.`, {
-      hint: 'Give the `state` of an earlier result.',
+      hint: 'Give the `state` of an earlier result, which has not been freed.',
     });
   }
 
@@ -74,15 +78,18 @@ export class States {
     const state = { ...outcome, id: this.count++, parent, depth: parent.depth + 1 };
     if (this.keepsAll) this.byId.set(state.id, state);
     if (state.isOwn) parent.next = state;
-    else if (this.keepsAll) this.branches.push(state.id);
+    else if (this.keepsAll) this.branches.add(state.id);
     return state;
   }
 
   /** Frees the states that were added after `id`, except for those on the file's own path. */
   forgetAfter(id: number): void {
-    const first = partitionPoint(this.branches, (each) => each <= id);
-    for (const each of this.branches.splice(first))
-      if (!this.get(each).isOwn) this.byId.delete(each);
+    for (const each of this.branches) if (each > id) this.forget(each);
+  }
+
+  /** Frees a state, unless it is on the file's own path. The states after it stay valid. */
+  forget(id: number): void {
+    if (this.branches.delete(id) && !this.get(id).isOwn) this.byId.delete(id);
   }
 
   /** Puts the last of `run`, which has admitted a proof, on the file's own path after that proof. */
@@ -126,6 +133,23 @@ export function pathTo(state: State): State[] {
   const path: State[] = [];
   for (let at = state; at.parent; at = at.parent) path.push(at);
   return path.reverse();
+}
+
+/** The nearest ancestor that `fits`, which may be `state` itself, or else the root. */
+export function ancestorOf(state: State, fits: (state: State) => boolean): State {
+  let at = state;
+  while (at.parent && !fits(at)) at = at.parent;
+  return at;
+}
+
+/** The state just after the statement of the proof that is open at `state`, or else of the last one. */
+export function statementAt(state: State): State {
+  const inside = ancestorOf(state, ({ proofs }) => proofs.length > 0);
+  if (inside.proofs.length === 0)
+    throw new CoqtainerError('usage', 'No proof has been started.', {
+      hint: 'Go to a proof, or run a statement.',
+    });
+  return ancestorOf(inside, ({ parent }) => (parent?.proofs.length ?? 0) < inside.proofs.length);
 }
 
 /** The file's own states after `from`, up to the end of the proof that is open there. */

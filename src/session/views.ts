@@ -7,23 +7,28 @@ import { allRowsOf, type RowsOfFile } from '../dataset/tables/registry.js';
 import { assembleRecords } from '../extract/assemble.js';
 import type { Names } from '../extract/names.js';
 import { mapGoals } from '../model/goal-groups.js';
-import type { Goal } from '../model/records.js';
+import type { Goal, Goals } from '../model/records.js';
 import { SourceText } from '../model/source-text.js';
+import { hashInputs } from '../text/hash.js';
 import type { Position, ViewOptions } from './results.js';
 import { pathTo, type State } from './states.js';
 
 export function positionAt({ id, proofs, goals }: State, options: ViewOptions): Position {
-  if (!goals) return { state: id, proofs, goals };
-  if (!options.with?.some((extra) => extra !== 'ast'))
-    return { state: id, proofs, goals: mapGoals(goals, asText) };
+  return { state: id, proofs, goals: goals && viewOf(goals, options), hash: hashOfGoals(goals) };
+}
+
+/** It leaves out the goals' ids, which depend on the way to them. */
+export function hashOfGoals(goals: Position['goals']): string | null {
+  if (!goals) return null;
+  return hashInputs(mapGoals(goals, (goal) => ({ ...asText(goal), id: 0 }))).slice(0, 16);
+}
+
+function viewOf(goals: Goals, options: ViewOptions): Position['goals'] {
+  if (!options.with?.some((extra) => extra !== 'ast')) return mapGoals(goals, asText);
   const builder = new GoalTableBuilder();
   const positions = mapGoals(goals, builder.add);
   const expanded = expandGoals(builder.table, goalExtrasOf(builder.terms.nodes, options));
-  return {
-    state: id,
-    proofs,
-    goals: mapGoals(positions, (position) => itemOf(expanded, position)),
-  };
+  return mapGoals(positions, (position) => itemOf(expanded, position));
 }
 
 /** The rows for a file made of the sentences that lead to `state`. */

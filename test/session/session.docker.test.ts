@@ -68,6 +68,7 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq: version, full, backend }) => {
     ).toEqual({
       ok: true,
       state: coq.state,
+      hash: expect.any(String),
       proofs: ['Sentences.Main.Unnamed_thm'],
       goals: {
         focused: [
@@ -210,6 +211,18 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq: version, full, backend }) => {
     expect((await coq.trust()) === before).toBe(isSame);
   });
 
+  test('frees a state, and keeps those that were reached from it', async () => {
+    const own = await coq.goTo({ line: 5 });
+    const [first, second] = [await coq.execute('idtac.'), await coq.execute('idtac; idtac.')];
+    expect(second.hash).toBe(own.hash);
+    await expect(coq.free([second.state])).rejects.toThrow('is in state');
+    await coq.free([first.state, own.state]);
+    await expect(coq.restore(first.state)).rejects.toThrow('has no state');
+    await coq.restore(own.state);
+    await coq.restore(second.state);
+    expect(await coq.execute('reflexivity. Qed.')).toMatchObject({ ok: true });
+  });
+
   describe('goes on after', () => {
     let start;
     beforeEach(async () => {
@@ -220,7 +233,7 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq: version, full, backend }) => {
       expect(await coq.execute('reflexivity. Qed.')).toMatchObject({ ok: true, proofs: [] });
       await expect
         .poll(() => runningFor(source, full), { timeout: 20_000 })
-        .toEqual({ containers: 1, processes: 1 });
+        .toEqual({ containers: 2, processes: 1 });
     }
 
     test('a looping tactic, with the same process', async () => {
