@@ -8,6 +8,8 @@ import type { Verdict } from './verdict.js';
 const optional = <T extends z.ZodType>(schema: T) =>
   z.preprocess((value) => value ?? undefined, schema.optional()).optional();
 
+const fieldsSchema = z.record(z.string(), z.unknown());
+
 const attemptSchema = z.object({
   /** The text after the statement, including the closing command. A repair may be a whole command. */
   script: z.string(),
@@ -15,20 +17,24 @@ const attemptSchema = z.object({
   id: z.unknown().optional(),
 });
 
-const proofAttemptSchema = attemptSchema
+/** All but `file` say what the caller expects to find. */
+const fileReferenceSchema = z.object({
+  file: z.string(),
+  project: optional(z.string()),
+  commit: optional(z.string().min(1)),
+  coq: optional(z.string()),
+  file_sha256: optional(z.string()),
+});
+export type FileReference = z.infer<typeof fileReferenceSchema>;
+
+export const proofReferenceSchema = fileReferenceSchema
   .extend({
-    file: z.string(),
     /** These say which proof is meant, and are as in the `proofs` table. */
     name: optional(z.string()),
     start: optional(z.int()),
     line: optional(z.int().positive()),
     column: optional(z.int().nonnegative()),
-    /** These say what the caller expects to find there. */
-    project: optional(z.string()),
-    commit: optional(z.string().min(1)),
-    coq: optional(z.string()),
     statement: optional(z.string()),
-    file_sha256: optional(z.string()),
   })
   .refine(({ name, start, line }) => (name ?? start ?? line) !== undefined, {
     error: 'it needs a name, a start or a line',
@@ -36,16 +42,10 @@ const proofAttemptSchema = attemptSchema
   .refine(({ line, column }) => column === undefined || line !== undefined, {
     error: 'a column needs a line',
   });
-export type Attempt = z.infer<typeof proofAttemptSchema>;
+export type ProofReference = z.infer<typeof proofReferenceSchema>;
 
-const repairAttemptSchema = attemptSchema.extend({
-  /** The `id` of a row of `repairs`. */
-  repair: z.string(),
-});
-export type RepairAttempt = z.infer<typeof repairAttemptSchema>;
-
-const problemAttemptSchema = attemptSchema
-  .extend({
+export const problemReferenceSchema = z
+  .object({
     /** A whole `.v` text, whose last statement is to be proved. Or else it comes in two parts. */
     problem: optional(z.string()),
     header: optional(z.string()),
@@ -58,7 +58,21 @@ const problemAttemptSchema = attemptSchema
   .refine(({ problem, statement }) => (problem ?? statement) !== undefined, {
     error: 'it needs a problem or a statement',
   });
+export type ProblemReference = z.infer<typeof problemReferenceSchema>;
+
+export const proofAttemptSchema = proofReferenceSchema.safeExtend(attemptSchema.shape);
+export type Attempt = z.infer<typeof proofAttemptSchema>;
+
+export const problemAttemptSchema = problemReferenceSchema.safeExtend(attemptSchema.shape);
 export type ProblemAttempt = z.infer<typeof problemAttemptSchema>;
+
+export const repairAttemptSchema = attemptSchema.extend({
+  /** The `id` of a row of `repairs`. */
+  repair: z.string(),
+  /** Needed only where there are several projects. */
+  project: optional(z.string()),
+});
+export type RepairAttempt = z.infer<typeof repairAttemptSchema>;
 
 export type AnyAttempt = Attempt | RepairAttempt | ProblemAttempt;
 
@@ -98,16 +112,21 @@ export class BadAttempt extends Error {
 
 /** Validates an attempt. `label` says where it is from. */
 export function readAttempt(json: unknown, label = 'This'): AnyAttempt | BadAttempt {
-  const fields = z.record(z.string(), z.unknown()).safeParse(json).data ?? {};
-  const has = (field: string) => (fields[field] ?? null) !== null;
-  const isProblem = !has('file') && ['problem', 'header', 'statement'].some(has);
-  const schema = has('repair')
-    ? repairAttemptSchema
-    : isProblem
-      ? problemAttemptSchema
-      : proofAttemptSchema;
+  const fields = fieldsSchema.safeParse(json).data ?? {};
+  const schema = {
+    repair: repairAttemptSchema,
+    problem: problemAttemptSchema,
+    proof: proofAttemptSchema,
+  }[kindOf(fields)];
   const { data, error } = schema.safeParse(json);
   return data ?? badAttempt(label, error, fields.id);
+}
+
+/** What an attempt or a reference is for, by the fields that it has. */
+export function kindOf(fields: Record<string, unknown>): 'repair' | 'problem' | 'proof' {
+  const has = (field: string) => (fields[field] ?? null) !== null;
+  if (has('repair')) return 'repair';
+  return !has('file') && ['problem', 'header', 'statement'].some(has) ? 'problem' : 'proof';
 }
 
 export function badAttempt(label: string, cause: unknown, id: unknown): BadAttempt {

@@ -9,13 +9,15 @@ import { testVariants } from '../repair/variants/test-variants.js';
 import { openBuilt, type OpenProject } from '../session/open-project.js';
 import type { RepairAttempt, Subject } from './attempts.js';
 import { type FoundRepair, RepairFinder } from './find-repair.js';
-import { rulesOf } from './judge-proof.js';
+import type { Rules } from './judge-proof.js';
 import { LaterStatements } from './later-statements.js';
 import { sessionSettingsOf, type SourceCommits } from './source-commits.js';
 import { Refusal, refuseAttempt, rejected, type Verdict, verdict } from './verdict.js';
-import { vetRepair, type Vetted } from './vet-repair.js';
+import { vetRepair } from './vet-repair.js';
+import type { Vetted } from './vetting.js';
 
 interface Waiting extends RepairAttempt {
+  rules: Rules;
   subject: Subject;
   resolve: (verdict: Verdict) => void;
   reject: (error: unknown) => void;
@@ -36,9 +38,9 @@ export class RepairJudge {
   ) {}
 
   /** It adds to `subject` where the repair is. */
-  judge(attempt: RepairAttempt, subject: Subject): Promise<Verdict> {
+  judge(attempt: RepairAttempt, rules: Rules, subject: Subject): Promise<Verdict> {
     return new Promise((resolve, reject) => {
-      if (this.waiting.push({ ...attempt, subject, resolve, reject }) === 1)
+      if (this.waiting.push({ ...attempt, rules, subject, resolve, reject }) === 1)
         this.working = this.working.then(() => this.judgeBatch());
     });
   }
@@ -114,13 +116,12 @@ export class RepairJudge {
     file: string,
     attempts: Located[],
   ): Promise<[Located, Vetted][]> {
-    const rules = rulesOf(this.settings, 'project');
     const passed: [Located, Vetted][] = [];
     await failingAll(attempts, async () => {
       await using session = await project.open(file).catch(refuseAttempt);
       for (const attempt of attempts.sort((a, b) => b.new.start - a.new.start)) {
         await failingAll([attempt], async () => {
-          const vetted = await vetRepair(session, attempt, attempt.script, rules).catch(
+          const vetted = await vetRepair(session, attempt, attempt.script, attempt.rules).catch(
             refuseAttempt,
           );
           if ('variant' in vetted) passed.push([attempt, vetted]);

@@ -4,8 +4,10 @@ import { commandContext } from '../dataset/context.js';
 import type { TaskContext } from '../model/progress.js';
 import { type OptionsOf, parseOptions } from '../options/parse.js';
 import { CHECK_OPTIONS } from '../options/sessions.js';
+import { settleLimits } from '../trace/built-project.js';
 import type { AnyAttempt, Judgement } from './attempts.js';
-import { Judge } from './judge.js';
+import { judge } from './judge.js';
+import { SessionPool } from './session-pool.js';
 
 export interface CheckOptions extends OptionsOf<typeof CHECK_OPTIONS>, TaskContext {}
 
@@ -34,19 +36,27 @@ export async function* check(
     ? AbortSignal.any([options.signal, cancellation.signal])
     : cancellation.signal;
   const context = commandContext(settings, { signal, onProgress }, 'existing');
-  await using judge = new Judge(source, settings, context);
+  await using pool = new SessionPool(settings, context, async () => {
+    const { jobs } = await settleLimits(await context.runtime(), settings.limits);
+    return { jobs, provers: jobs };
+  });
+  const added = source === undefined ? undefined : pool.sources.add(source, settings);
 
   const total = Array.isArray(attempts) ? attempts.length : undefined;
   const step = Math.ceil((total ?? PROGRESS_STEPS * PROGRESS_STEPS) / PROGRESS_STEPS);
   let done = 0;
   try {
     const window = { capacity: READ_AHEAD, weightOf, signal };
-    for await (const judgement of mapInOrder(attempts, (each) => judge.judge(each), window)) {
+    for await (const judgement of mapInOrder(
+      attempts,
+      (each) => judge(pool, each, settings),
+      window,
+    )) {
       if (done++ % step === 0) onProgress?.({ type: 'activity', text: 'Judging', done, total });
       yield judgement;
     }
     // With nothing to judge, a wrong source is still reported.
-    if (done === 0) await judge.prepare();
+    if (done === 0 && added) await pool.sources.keepOpen(added);
   } finally {
     cancellation.abort();
   }

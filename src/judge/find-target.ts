@@ -7,7 +7,7 @@ import type { WrittenProof } from '../session/results.js';
 import type { Session } from '../session/session.js';
 import { sha256 } from '../text/hash.js';
 import { oneLine } from '../text/wording.js';
-import type { Attempt } from './attempts.js';
+import type { FileReference, ProofReference } from './attempts.js';
 import { Refusal } from './verdict.js';
 
 const QUOTED_LENGTH = 200;
@@ -16,12 +16,11 @@ const QUOTED_LENGTH = 200;
 export async function findTarget(
   session: Session,
   run: RunId,
-  attempt: Attempt,
+  attempt: ProofReference,
+  signal?: AbortSignal,
 ): Promise<WrittenProof> {
-  const mismatch = mismatchWith(run, session, attempt);
-  if (mismatch) throw new Refusal(mismatch);
-
-  const found = await session.findProof(attempt);
+  requireMatch(session, run, attempt);
+  const found = await session.findProof(attempt, { signal });
   if (!found.ok) {
     const { line, message } = found.error;
     throw new Refusal(
@@ -35,10 +34,16 @@ export async function findTarget(
   return found;
 }
 
+/** Throws a refusal unless the session is on the file that is meant. */
+export function requireMatch(session: Session, run: RunId, reference: FileReference): void {
+  const mismatch = mismatchWith(run, session, reference);
+  if (mismatch) throw new Refusal(mismatch);
+}
+
 function mismatchWith(
   run: RunId,
   session: Session,
-  { project, commit, coq, file_sha256 }: Attempt,
+  { project, commit, coq, file_sha256 }: FileReference,
 ): string | undefined {
   if (!matches(run, { project }))
     return `The attempt is for the project ${project ?? ''}, and this is ${run.project}. If they are the same, give --name.`;

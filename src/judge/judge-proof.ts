@@ -1,8 +1,9 @@
 /** Judges scripts for the statements of one session, by their text and then by the kernel's result. */
 import { isInstalled } from '../coq/installation.js';
-import type { AttemptLimits, CheckSettings } from '../options/sessions.js';
+import type { CheckSettings } from '../options/sessions.js';
 import type { Session } from '../session/session.js';
 import { lastPartOf } from '../text/qualified-name.js';
+import type { ScriptLimits } from './attempt-clock.js';
 import { type AxiomPolicy, type Comparison, furtherLibraries } from './axioms.js';
 import { bodyChangeOf, objectionToAxioms, weakeningIn } from './kernel-rules.js';
 import { LaterUniverses } from './later-universes.js';
@@ -12,16 +13,21 @@ import { runProofScript } from './proof-script.js';
 import { Refusal, rejected, type Verdict, verdict } from './verdict.js';
 
 export interface Rules {
-  limits: AttemptLimits;
+  limits: ScriptLimits;
   axioms: AxiomPolicy;
   lenient?: boolean;
 }
 
-export function rulesOf({ attempt, rules }: CheckSettings, setting: 'project' | 'problem'): Rules {
+/** What a caller chooses for an attempt. */
+export interface Terms extends Pick<CheckSettings, 'attempt' | 'rules'> {
+  signal?: AbortSignal;
+}
+
+export function rulesOf({ attempt, rules, signal }: Terms, setting: 'project' | 'problem'): Rules {
   const isProblem = setting === 'problem';
   const allowed = rules.axioms?.length ? rules.axioms : [isProblem ? 'library' : 'any'];
   return {
-    limits: attempt,
+    limits: { ...attempt, signal },
     lenient: rules.lenient,
     axioms: { allowed, trustsStatement: isProblem },
   };
@@ -37,12 +43,10 @@ export class ProofJudge {
   }
 
   /** It leaves nothing of the script in the session. */
-  async judge(target: Target, script: string, rules: Rules): Promise<Verdict> {
-    try {
-      return await this.judgeAndStay(target, script, rules, await this.originalOf(target));
-    } finally {
-      await this.session.resetTo(target.opened);
-    }
+  judge(target: Target, script: string, rules: Rules): Promise<Verdict> {
+    return this.session.aside(async () =>
+      this.judgeAndStay(target, script, rules, await this.originalOf(target)),
+    );
   }
 
   /** It leaves the session after the last sentence that ran. Without the probe there is no `original`. */

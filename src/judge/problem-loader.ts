@@ -1,5 +1,6 @@
 /** Runs standalone problems in one session, each from where it parts from the one before. */
 import { keyOf } from '../repair/tokens.js';
+import type { CallOptions } from '../session/results.js';
 import type { Session } from '../session/session.js';
 import type { Target } from './original.js';
 import { placeIn, Refusal } from './verdict.js';
@@ -21,7 +22,7 @@ export class ProblemLoader {
   constructor(private readonly session: Session) {}
 
   /** Throws a refusal if the problem does not run, or has nothing to prove. */
-  async load(problem: string): Promise<Target> {
+  async load(problem: string, signal?: AbortSignal): Promise<Target> {
     if (this.target && problem === this.problem) return this.target;
     const isShared = ({ end }: Step) =>
       problem.startsWith(this.problem.slice(0, end)) && /\s/.test(problem.charAt(end));
@@ -29,20 +30,20 @@ export class ProblemLoader {
     if (firstOwn >= 0) this.steps.length = firstOwn;
     [this.problem, this.target] = [problem, undefined];
     await this.session.resetTo(this.steps.at(-1)?.state ?? 0);
-    await this.runRest();
+    await this.runRest({ signal });
 
     const [target, kept] = targetIn(this.steps);
     this.steps.length = kept;
     return (this.target = target);
   }
 
-  private async runRest(): Promise<void> {
+  private async runRest(options: CallOptions): Promise<void> {
     const { session, problem, steps } = this;
     for (let rest = problem.slice(steps.at(-1)?.end ?? 0); ;) {
-      const parsed = await session.parse(rest);
+      const parsed = await session.parse(rest, options);
       if (parsed.ok && !parsed.sentence) return;
       const result = parsed.ok
-        ? await session.execute(rest.slice(0, rest.length - parsed.rest.length))
+        ? await session.execute(rest.slice(0, rest.length - parsed.rest.length), options)
         : parsed;
       if (!result.ok) {
         const { line, message } = placeIn(problem, rest, result.error);

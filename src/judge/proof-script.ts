@@ -1,7 +1,7 @@
 /** Runs a script that is to close the open proof, under the rules on what it may contain. */
 import { endingOf } from '../extract/proofs.js';
-import type { AttemptLimits } from '../options/sessions.js';
 import type { Session } from '../session/session.js';
+import type { ScriptLimits } from './attempt-clock.js';
 import { closesProof, type ScriptSentence } from './rules.js';
 import {
   quote,
@@ -26,7 +26,7 @@ const GOALS_TIMEOUT = 10;
 export async function runProofScript(
   session: Session,
   script: string,
-  limits: AttemptLimits,
+  limits: ScriptLimits,
   policy: ProofPolicy,
 ): Promise<ScriptRun> {
   const { proofs: open } = await session.position();

@@ -24,13 +24,26 @@ export async function* readAttempts(
   for await (const text of streamJsonTexts(chunks)) yield* attemptsIn(text);
 }
 
+/** The attempts in an array that is a member of a JSON object. `items` is that array, already parsed. */
+export function attemptsInMember(
+  text: string,
+  key: string,
+  items: unknown[],
+): (AnyAttempt | Error)[] {
+  let array: Node | undefined;
+  const nodeOf = (i: number) => (array ??= memberOf(treeOf(text), key))?.children?.[i];
+  return items.map((item, i) => attemptOf(item, `Item ${i + 1}`, () => exactIdIn(nodeOf(i), text)));
+}
+
+function exactIdIn(node: Node | undefined, text: string): unknown {
+  const id = memberOf(node, 'id');
+  return id && exactValueOf(id, text);
+}
+
 function attemptsIn({ text, line }: JsonText): (AnyAttempt | Error)[] {
   let tree: Node | undefined;
   const root = () => (tree ??= treeOf(text));
-  const idIn = (node: Node | undefined) => {
-    const id = memberOf(node, 'id');
-    return id && exactValueOf(id, text);
-  };
+  const idIn = (node: Node | undefined) => exactIdIn(node, text);
 
   let json: unknown;
   try {

@@ -21,6 +21,7 @@ const UNDOING = /^(?:Time )*(Succeed|Fail)\b/;
 const KERNEL_OPTION = /^(Set|Unset) (\w+ Checking|Definitional UIP|\w+ StrictProp)\b/;
 const PLUGIN_AXIOM = /^(Declare Morphism|Admit Obligations)\b/;
 const WRITES_FILE = /^(Print (Sorted )?Universes\b.*"|(Recursive |Separate )?Extraction[ "])/;
+const OUTLASTS_ITS_STATE = /^Vernac(Chdir|Load|DeclareMLModule|AddMLPath|Back|Reset)/;
 
 export function closesProof(kind: string | null): boolean {
   return kind === 'VernacEndProof' || kind === 'VernacExactProof';
@@ -56,7 +57,7 @@ export function violationIn(
   if (kind === 'VernacAssumption' || PLUGIN_AXIOM.test(command)) return 'declares an axiom';
   if (KERNEL_OPTION.test(command) || prefixes.includes('bypass_check'))
     return "changes the kernel's checks";
-  if (WRITES_FILE.test(command) || prefixes.includes('Redirect')) return 'writes a file';
+  if (writesFile(text)) return 'writes a file';
   if (kind === 'VernacRequire' && kind !== ownKind)
     return mayRequire || written.some((own) => normalizeSpace(own) === normalizeSpace(text))
       ? undefined
@@ -65,6 +66,19 @@ export function violationIn(
   return (ALLOWED_KINDS.has(kind) || kind === ownKind) && !text.includes('Coqtainer_')
     ? undefined
     : 'is no command for a proof';
+}
+
+/** Why a sentence may not run on a prover that others use later, even if nothing is judged there. */
+export function disturbanceIn({ text, kind }: ScriptSentence): string | undefined {
+  if (writesFile(text)) return 'writes a file';
+  return OUTLASTS_ITS_STATE.test(kind) || text.includes('Coqtainer_')
+    ? 'could affect the other users of this prover'
+    : undefined;
+}
+
+function writesFile(sentence: string): boolean {
+  const { prefixes, command } = splitCommand(sentence);
+  return WRITES_FILE.test(command) || prefixes.includes('Redirect');
 }
 
 function normalizeSpace(sentence: string): string {

@@ -1,10 +1,10 @@
 /** Every submitted script runs through here: each sentence is parsed, checked and then run. */
 
-import type { AttemptLimits } from '../options/sessions.js';
-import type { Position } from '../session/results.js';
-import type { Executed, Session } from '../session/session.js';
+import type { Message } from '../model/records.js';
+import type { Execution } from '../session/results.js';
+import type { Session } from '../session/session.js';
 import { oneLine } from '../text/wording.js';
-import { AttemptClock } from './attempt-clock.js';
+import { AttemptClock, type ScriptLimits } from './attempt-clock.js';
 import { type Allowances, type ScriptSentence, violationIn } from './rules.js';
 import { placeIn, rejected, type Verdict } from './verdict.js';
 
@@ -33,8 +33,8 @@ export interface ScriptPolicy extends Omit<Allowances, 'isNested'> {
   afterRun?: (sentence: ScriptSentence, result: RunResult) => Reason | Promise<Reason>;
 }
 
-export interface RunResult extends Position {
-  sentences: Executed[];
+export interface RunResult extends Execution {
+  messages: Message[];
 }
 
 export interface ScriptRun {
@@ -51,7 +51,7 @@ const QUOTED_LENGTH = 80;
 export async function runScript(
   session: Session,
   script: string,
-  limits: AttemptLimits,
+  limits: ScriptLimits,
   policy: ScriptPolicy,
 ): Promise<ScriptRun> {
   const depth = (await session.position()).proofs.length;

@@ -9,7 +9,7 @@ import { loadProject } from '../project/project.js';
 import type { CommitRun } from '../repair/pairs.js';
 import { affectsOnlyOneCommit, rebuild } from '../repair/rebuild.js';
 import { openBuilt, type OpenProject, openSource } from '../session/open-project.js';
-import type { Attempt } from './attempts.js';
+import type { FileReference } from './attempts.js';
 import type { ProjectOpener } from './shared-projects.js';
 import { Refusal } from './verdict.js';
 
@@ -35,7 +35,14 @@ export class SourceCommits implements AsyncDisposable {
     private readonly settings: CheckSettings,
     private readonly context: CommandContext,
   ) {
-    this.own = { key: 'source', open: () => this.open(settings.source.commit) };
+    this.own = {
+      key: `source ${source}`,
+      open: async () => {
+        const project = await this.open(settings.source.commit);
+        this.ownCommit ??= Promise.resolve(project.id.commit ?? undefined);
+        return project;
+      },
+    };
   }
 
   repository(): Promise<Repository> {
@@ -43,7 +50,7 @@ export class SourceCommits implements AsyncDisposable {
   }
 
   /** If the source lacks the commit, this is its own, and the attempt then fails to match it. */
-  async openerFor({ commit, coq, file_sha256 }: Attempt): Promise<ProjectOpener> {
+  async openerFor({ commit, coq, file_sha256 }: FileReference): Promise<ProjectOpener> {
     const { source, build } = this.settings;
     if (commit === undefined || (source.commit ?? build.lock) !== undefined) return this.own;
     const ownCommit = await (this.ownCommit ??= this.readOwnCommit());
@@ -74,10 +81,11 @@ export class SourceCommits implements AsyncDisposable {
     if (!repository || !(await repository.has(given))) return this.own;
     const commit = await repository.resolve(given);
     const run = await this.findRun(repository, commit, coq);
-    if (!run) return { key: commit, open: () => this.open(commit).catch(refuseBuild) };
+    const key = `${this.own.key} ${commit}`;
+    if (!run) return { key, open: () => this.open(commit).catch(refuseBuild) };
     const session = sessionSettingsOf(this.settings);
     return {
-      key: `${commit} ${run.coq}`,
+      key: `${key} ${run.coq}`,
       open: async () => openBuilt(run, await this.rebuild(run), session, this.context),
     };
   }

@@ -45,11 +45,12 @@ const ruleOptions = {
   lenient: toggle({ description: 'Take a script as models write it, such as in a Markdown fence' }),
 };
 
+export const JUDGING_OPTIONS = { attempt: attemptOptions, rules: ruleOptions };
+
 export const CHECK_OPTIONS = {
   ...BUILD_OPTIONS,
   prover: { prover: proverOptions.prover },
-  attempt: attemptOptions,
-  rules: ruleOptions,
+  ...JUDGING_OPTIONS,
   dataset: datasetOptions,
 };
 export type CheckSettings = SettingsOf<typeof CHECK_OPTIONS>;
