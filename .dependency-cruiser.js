@@ -21,6 +21,7 @@ const LAYERS = [
   'history',
   'repair',
   'judge',
+  'serve',
   'queue',
   'publish',
   'view',
