@@ -25,9 +25,11 @@ export abstract class BaseCommand extends Command {
 
   /**
    * Runs a long job with progress on stderr. Ctrl-C stops it cleanly; a second one exits at once.
+   * Unless `isPatient`, the job then has only a few seconds to end.
    */
   protected async runTask<T>(
     job: (task: Required<TaskContext>, hideProgress: () => void) => Promise<T>,
+    { isPatient = false } = {},
   ): Promise<T> {
     using display = createProgressDisplay(process.stderr);
     const interruption = new AbortController();
@@ -35,6 +37,7 @@ export abstract class BaseCommand extends Command {
     const interrupt = () => {
       if (interruption.signal.aborted) process.exit(EXIT.interrupted);
       interruption.abort();
+      if (isPatient) return;
       // Do not wait for an engine that hangs. Containers stop when this process exits anyway.
       setTimeout(() => {
         this.logToStderr(INTERRUPTED);

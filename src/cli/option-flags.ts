@@ -67,7 +67,7 @@ function flagOf(option: Option): Interfaces.FlagInput[string] {
     case 'choice':
       return Flags.string({ ...common, options: option.choices });
     case 'count':
-      return Flags.integer({ ...common, helpValue, min: 1 });
+      return Flags.integer({ ...common, helpValue, min: option.minimum });
     default:
       return Flags.custom<unknown>({
         ...common,

@@ -22,6 +22,8 @@ export interface Option<T = unknown> extends About {
   schema: z.ZodType<T>;
   default?: T;
   choices?: readonly string[];
+  /** The least value of a count. */
+  minimum?: number;
   /** Lets one occurrence of a list's flag take several values, separated by this. */
   separator?: ',';
   /** A switch that also has `--no-NAME`. */
@@ -79,7 +81,7 @@ export function choice<const T extends string>(choices: readonly T[], about: Abo
 
 export function count(about: About, minimum = 1): Option<number> {
   const schema = atLeast(minimum, `a whole number from ${minimum}`, (n) => Math.floor(n) === n);
-  return { kind: 'count', schema, placeholder: 'N', ...about };
+  return { kind: 'count', schema, minimum, placeholder: 'N', ...about };
 }
 
 /** Its flag takes them separated by commas. */

@@ -6,7 +6,8 @@ import path from 'node:path';
 
 import type { DatasetQuery } from '../dataset/dataset.js';
 import { shippedPath } from '../files/locations.js';
-import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
+import { isLoopback, refusePort } from '../host/listen.js';
+import { hasErrno, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 import { dataPath } from './data.js';
 import { PAGE_FILES, Site } from './site.js';
@@ -32,8 +33,7 @@ export async function view(options: ViewOptions = {}): Promise<Viewer> {
 
   async function answer(name: string, host = ''): Promise<Reply> {
     // Prevents DNS rebinding, by which another site could read the data.
-    if (!/^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/.test(host))
-      return [403, 'This serves only localhost.'];
+    if (!isLoopback(host)) return [403, 'This serves only localhost.'];
     if (PAGE_FILES.includes(name))
       return [200, await readFile(shippedPath('dist', 'view', 'page', name))];
     if (name === dataPath('overview')) site = await Site.open(options, site);
@@ -65,10 +65,7 @@ export async function view(options: ViewOptions = {}): Promise<Viewer> {
   const listen = (port: number) => once(server.listen(port, '127.0.0.1'), 'listening');
   await listen(options.port ?? DEFAULT_PORT).catch((cause: unknown) => {
     if (options.port === undefined && hasErrno(cause, 'EADDRINUSE')) return listen(0);
-    throw new CoqtainerError('usage', `The port cannot be used: ${messageOf(cause)}`, {
-      hint: 'Give another --port, or leave it out.',
-      cause,
-    });
+    return refusePort(cause);
   });
 
   const close = () =>
