@@ -14,6 +14,7 @@ export type { BenchmarkOptions, ProjectReport } from './benchmark/report.js';
 export { benchmarkSplit, type SplitOptions, type SplitResult } from './benchmark/split/split.js';
 export type { Attempt, Judgement, ProblemAttempt, RepairAttempt } from './judge/attempts.js';
 export { check, type CheckOptions } from './judge/check.js';
+export { checkInSession, type SessionCheckOptions } from './judge/check-in-session.js';
 export { parseAttempts, readAttempts } from './judge/read-attempts.js';
 export { type Score, score, type ScoreOptions, type ScoreResult } from './judge/score.js';
 export { checkToFile, judgementLine, readVerdicts } from './judge/verdict-file.js';
@@ -80,7 +81,15 @@ export { runWorker, type WorkerOptions } from './queue/worker.js';
 export { readMineConfig, writeMineConfig } from './repair/config.js';
 export { type MineOptions, type MineResult, repairsMine } from './repair/mine.js';
 export { openProject, type OpenProject, type OpenProjectOptions } from './session/open-project.js';
-export { serveSession } from './session/protocol.js';
+export { serve, type ServeOptions, type Server } from './serve/http/serve.js';
+export { type McpOptions, serveMcp } from './serve/mcp/serve.js';
+export {
+  type PetanqueOptions,
+  type PetanqueServer,
+  servePetanque,
+  servePetanqueOnStdio,
+} from './serve/petanque/serve.js';
+export { serveSession } from './serve/session-lines.js';
 export type {
   CallOptions,
   Destination,
