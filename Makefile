@@ -1,15 +1,21 @@
-.PHONY: demo test test-unit test-slow test-image corpus corpus-premises corpus-judge corpus-benchmark corpus-history bench bench-sessions bench-history docs lint typecheck build
+.PHONY: demo test test-unit test-python test-slow test-image corpus corpus-premises corpus-judge corpus-benchmark corpus-history bench bench-sessions bench-serve bench-history docs lint typecheck build
 
 SOURCES := $(shell find src -type f -o -type d) tsconfig.json package.json
+PYTHON_TOOLS := $(CURDIR)/.python-tools
 
 demo: build
 	@scripts/set-up.sh
 	bin/coqtainer.js extract examples/sorting
 	@node examples/show-steps.js
 
-test: build
+test: build $(PYTHON_TOOLS)/ready
 	@scripts/set-up.sh tests
 	npx vitest run --project unit --project browser --project docker
+	cd python && $(PYTHON_TOOLS)/bin/pytest
+
+test-python: build $(PYTHON_TOOLS)/ready
+	@scripts/set-up.sh
+	cd python && $(PYTHON_TOOLS)/bin/pytest
 
 # Three workers for two cores, since many of these tests wait for a child process or a timer.
 test-unit: build
@@ -65,21 +71,33 @@ bench-sessions: build
 	@scripts/set-up.sh
 	node bench/sessions.js
 
+# PARTS names some of bench/serve.js's parts. PROBLEMS is a file of tasks from `benchmark import`.
+bench-serve: build
+	@scripts/set-up.sh
+	node bench/serve.js $(PARTS)
+
 # The references of the commands and the library, the sample rows and the JSON Schemas.
 docs: build
 	node scripts/write-docs.js
 
-lint: node_modules/.package-lock.json
+lint: node_modules/.package-lock.json $(PYTHON_TOOLS)/ready
 	npm run lint
+	$(PYTHON_TOOLS)/bin/ruff check
+	$(PYTHON_TOOLS)/bin/ruff format --check
 
-typecheck: node_modules/.package-lock.json
+typecheck: node_modules/.package-lock.json $(PYTHON_TOOLS)/ready
 	npm run typecheck
+	cd python && $(PYTHON_TOOLS)/bin/mypy
 
 build: dist/index.js
 
 dist/index.js: node_modules/.package-lock.json $(SOURCES)
 	rm -rf dist
 	npm run build
+
+$(PYTHON_TOOLS)/ready: scripts/install-python-tools.sh
+	scripts/install-python-tools.sh $(PYTHON_TOOLS)
+	@touch $@
 
 node_modules/.package-lock.json: package-lock.json
 	@echo "Installing the npm packages" >&2

@@ -5,7 +5,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 export default defineConfig(
-  { ignores: ['dist/'] },
+  { ignores: ['dist/', '.python-tools/'] },
   { languageOptions: { globals: globals.node } },
   js.configs.recommended,
   typescript.configs.strict,

@@ -2,6 +2,7 @@
 
 Usage: premise_selection.py [FLAG...], with flags of `coqtainer export` such as --dataset.
 """
+
 import json
 import math
 import re
@@ -27,7 +28,7 @@ loaded_at = {(row["file"], row["library"]): row["end"] or 0 for row in table("im
 postings = defaultdict(list)
 documents = [Counter(words(row["type"])) for row in lemmas]
 mean_length = sum(sum(each.values()) for each in documents) / len(documents)
-for lemma, document in zip(lemmas, documents):
+for lemma, document in zip(lemmas, documents, strict=True):
     damping = 1.2 * (0.25 + 0.75 * sum(document.values()) / mean_length)
     for word, count in document.items():
         postings[word].append((lemma, 2.2 * count / (count + damping)))
@@ -43,7 +44,9 @@ def is_accessible(lemma, proof):
 def retrieve(proof):
     scores = Counter()
     for word in sorted(set(words(types[proof["name"]]))):
-        rarity = math.log(1 + (len(lemmas) - len(postings[word]) + 0.5) / (len(postings[word]) + 0.5))
+        rarity = math.log(
+            1 + (len(lemmas) - len(postings[word]) + 0.5) / (len(postings[word]) + 0.5)
+        )
         for lemma, weight in postings[word]:
             if is_accessible(lemma, proof):
                 scores[lemma["name"]] += rarity * weight
