@@ -1,0 +1,39 @@
+import { once } from 'node:events';
+import path from 'node:path';
+import { createInterface } from 'node:readline';
+
+import { execaNode } from 'execa';
+
+import { OPTIONS } from './workload.js';
+
+const BIN = path.join(import.meta.dirname, '..', '..', 'bin', 'coqtainer.js');
+
+/** Runs the command in a process of its own, as a user would. */
+export async function startServer(source, ...flags) {
+  const options = Object.entries(OPTIONS).map(([name, value]) => `--${name}=${value}`);
+  const args = ['serve', source, ...options, '--port=0', '--json', '--until-eof', ...flags];
+  const command = execaNode(BIN, args);
+  const [greeting] = await Promise.race([once(createInterface(command.stdout), 'line'), command]);
+  const { url } = JSON.parse(greeting);
+  return {
+    pid: command.pid,
+    async check(attempts, terms) {
+      const response = await fetch(`${url}/v1/check`, {
+        method: 'POST',
+        headers: { 'Content-Type': 'application/json' },
+        body: JSON.stringify({ attempts, ...terms }),
+      });
+      if (!response.ok) throw new Error(await response.text());
+      return (await response.json()).results;
+    },
+    async proverEvents() {
+      const metrics = await (await fetch(`${url}/metrics`)).text();
+      const counts = [...metrics.matchAll(/event="(\w+)"} (\d+)/g)];
+      return counts.map(([, event, count]) => `${count} ${event}`).join(', ');
+    },
+    async stop() {
+      command.kill();
+      await command;
+    },
+  };
+}
