@@ -3,8 +3,9 @@ import type { Dataset } from '../dataset/dataset.js';
 import { openStoredFile } from '../dataset/open-file.js';
 import type { StoredFile, StoredRun } from '../dataset/stored.js';
 import { hashInputs } from '../text/hash.js';
-import { align, type Change, type Snapshot } from './align.js';
+import { align, type Change } from './align.js';
 import { type Command, commandsOf } from './commands.js';
+import type { Snapshot } from './pair-files.js';
 
 export interface Candidate extends Change {
   /** A hash of the content, so that a cherry-pick or a fork gives the same id. */

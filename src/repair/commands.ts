@@ -1,11 +1,13 @@
 /** A file as commands: each proof with its statement, and each sentence outside a proof. */
 import { splitCommand } from '../coq/command-text.js';
+import { declaredNames } from '../coq/declared-names.js';
 import { kindOfText } from '../coq/kinds.js';
 import { Scopes } from '../coq/scopes.js';
 import type { FileRecords, StoredFile } from '../dataset/stored.js';
 import { endingOf } from '../extract/proofs.js';
 import type { Span } from '../model/records.js';
 import type { SourceText } from '../model/source-text.js';
+import { lastPartOf } from '../text/qualified-name.js';
 import { keyOf } from './tokens.js';
 
 export interface CommandFile {
@@ -28,6 +30,10 @@ export interface Command extends Span {
   headKey: string;
   scriptKey: string;
   key: string;
+  /** For a proof, a hash of its statement as a kernel term. Null if the dataset has none. */
+  statementKey: string | null;
+  /** The globals that it names or that its proof term has. */
+  names: string[];
   isProof: boolean;
   /** Whether other commands can see nothing of it but its statement. */
   isOpaque: boolean;
@@ -46,6 +52,12 @@ const PROOF_STEP = /^Vernac(Bullet|Subproof|EndSubproof|Proof|ExactProof|EndProo
 /** The name that a sentence declares, as written in it. */
 export function declaredBy(sentence: string): string | undefined {
   return DECLARATION.exec(splitCommand(sentence).command)?.[1];
+}
+
+/** Its own name first, and then those of its constructors and fields. */
+export function namesDeclaredIn({ head, kind }: Command): string[] {
+  const inner = [...declaredNames([{ text: head, kind }], 'Top').keys()].map(lastPartOf);
+  return [...new Set([declaredBy(head) ?? [], inner].flat())];
 }
 
 export function commandsOf(file: CommandFile, { sentences, proofs }: FileRecords): Command[] {
@@ -84,6 +96,11 @@ export function commandsOf(file: CommandFile, { sentences, proofs }: FileRecords
       headKey,
       scriptKey,
       key: `${headKey}\n${scriptKey}`,
+      statementKey: proof?.key ?? null,
+      names: [
+        ...sentences.slice(first, last + 1).flatMap(({ references }) => references ?? []),
+        ...(proof?.uses ?? []),
+      ],
       isProof: proof !== undefined,
       isOpaque: isOpaqueScript(script),
       isInSection: scopes.isInSection,
