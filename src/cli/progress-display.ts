@@ -19,7 +19,9 @@ const CLEAR_LINE = '\r\x1b[2K';
 export function createProgressDisplay(stream: NodeJS.WriteStream): ProgressDisplay {
   if (!stream.isTTY || process.env.TERM === 'dumb') {
     return {
-      show: (event) => stream.write(`${plainLine(event)}\n`),
+      show: (event) => {
+        if (event.type !== 'activity' || !event.isDetail) stream.write(`${plainLine(event)}\n`);
+      },
       hide: () => undefined,
       [Symbol.dispose]: () => undefined,
     };

@@ -65,7 +65,8 @@ async function mineProject(
     })),
   );
   const onProgress = (event: ProgressEvent) => {
-    if (event.type === 'activity') context.onProgress?.(heartbeat.note(event));
+    if (event.type === 'activity')
+      context.onProgress?.(heartbeat.note({ ...event, isDetail: true }));
   };
   let result = sumResults([]);
   for (const [done, pair] of pairs.entries()) {
@@ -84,8 +85,8 @@ async function mineProject(
     const failures = failure && [{ project, commit, error: failure.message, hint: failure.hint }];
     result = sumResults([result, { ...counts, pairs: 1, failures }]);
     const found = VERDICTS.flatMap((each) => (counts[each] > 0 ? `${counts[each]} ${each}` : []));
-    if (found.length > 0)
-      context.onProgress?.({ type: 'info', text: `${heartbeat.heading}: ${found.join(', ')}` });
+    const text = `${heartbeat.heading}: ${found.join(', ') || 'no command changed'}`;
+    context.onProgress?.({ type: 'info', text });
   }
   return result;
 }
