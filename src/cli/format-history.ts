@@ -58,7 +58,9 @@ export function formatStats(stats: RepairStats): string {
       ]),
     ]);
   const tables =
-    stats.total > 0 ? [table('Project', stats.projects), table('Tag', stats.tags)] : [];
+    stats.total > 0
+      ? [table('Project', stats.projects), table('Kind', stats.kinds), table('Tag', stats.tags)]
+      : [];
   return [...tables, `${plural(stats.total, 'repair')}: ${verdictCounts(stats)}`].join('\n\n');
 }
 

@@ -27,9 +27,12 @@ export async function* readRows(
   options: ExportOptions = {},
 ): AsyncGenerator<Row<Table>> {
   const definition = definitionOf(table);
-  if (!('rowOfRepair' in definition) && (options.all || options.tag?.length)) {
+  if (
+    !('rowOfRepair' in definition) &&
+    (options.all || options.tag?.length || options.without?.length)
+  ) {
     throw new CoqtainerError('usage', `The table ${table} has no tags and no verdicts.`, {
-      hint: '--tag and --all are for `export repairs`.',
+      hint: '--tag, --without and --all are for `export repairs`.',
     });
   }
   const dataset = await Dataset.open(options.dataset);

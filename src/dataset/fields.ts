@@ -80,6 +80,15 @@ export type ProofStatus = z.infer<typeof proofStatusSchema>;
 const repairErrorSchema = fileErrorSchema.extend({ file: z.string() });
 export type RepairError = z.infer<typeof repairErrorSchema>;
 
+/** A declaration that a repair's old command used. The new name and text are null if it is gone. */
+export const causeSchema = z.object({
+  name: z.string(),
+  old_text: z.string().nullable(),
+  new_name: z.string().nullable(),
+  new_text: z.string().nullable(),
+});
+export type Cause = z.infer<typeof causeSchema>;
+
 export const repairFieldsSchema = z.object({
   id: z.string().regex(/^[0-9a-f]+$/),
   project: z.string(),

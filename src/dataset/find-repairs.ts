@@ -1,29 +1,32 @@
 /** Finds and counts the stored repairs that a query asks for. */
 import picomatch from 'picomatch';
 
-import type { RepairVerdict } from '../model/vocabulary.js';
+import { REPAIR_KINDS, type RepairVerdict } from '../model/vocabulary.js';
 import type { repairFilterOptions } from '../options/dataset.js';
 import type { GroupOptions } from '../options/parse.js';
 import { compareText } from '../text/compare.js';
 import { Dataset, type DatasetQuery } from './dataset.js';
 import { RepairStore, type StoredRepair } from './repair-store.js';
 
-/** A repair must match each glob of `tag`, with or without the tag's `repair:` or `error:`. */
+/** A repair must match each glob of `tag` and none of `without`, with or without the tag's `repair:` or `error:`. */
 export type RepairFilter = GroupOptions<typeof repairFilterOptions>;
 
 export interface RepairStats extends Record<RepairVerdict, number> {
   total: number;
   projects: Record<string, Record<RepairVerdict, number>>;
+  /** Each repair counts for one of `REPAIR_KINDS`, or for `other`. */
+  kinds: Record<string, Record<RepairVerdict, number>>;
   tags: Record<string, Record<RepairVerdict, number>>;
 }
 
-/** Counts the mined repairs by verdict: in total, for each project and for each tag. */
+/** Counts the mined repairs by verdict: in total, and for each project, kind and tag. */
 export async function repairsStats(
-  options: DatasetQuery & Pick<RepairFilter, 'tag'> = {},
+  options: DatasetQuery & Omit<RepairFilter, 'all'> = {},
 ): Promise<RepairStats> {
   const none = () => ({ fails: 0, passes: 0, unchecked: 0 });
   const all = none();
-  const [projects, tags] = [new Map<string, typeof all>(), new Map<string, typeof all>()];
+  const group = () => new Map<string, typeof all>();
+  const [projects, kinds, tags] = [group(), group(), group()];
   const dataset = await Dataset.open(options.dataset);
   for await (const repair of findRepairs(dataset, { ...options, all: true })) {
     const count = (groups: typeof tags, key: string) => {
@@ -33,12 +36,13 @@ export async function repairsStats(
     };
     all[repair.verdict]++;
     count(projects, repair.project);
+    count(kinds, REPAIR_KINDS.find((kind) => repair.tags.includes(`repair:${kind}`)) ?? 'other');
     for (const tag of repair.tags) count(tags, tag);
   }
   const sorted = (groups: typeof tags) =>
     Object.fromEntries([...groups].sort(([a], [b]) => compareText(a, b)));
   const total = all.fails + all.passes + all.unchecked;
-  return { total, ...all, projects: sorted(projects), tags: sorted(tags) };
+  return { total, ...all, projects: sorted(projects), kinds: sorted(kinds), tags: sorted(tags) };
 }
 
 export async function* findRepairs(
@@ -46,11 +50,12 @@ export async function* findRepairs(
   filter: DatasetQuery & RepairFilter,
 ): AsyncGenerator<StoredRepair> {
   const store = new RepairStore(dataset);
-  const tests = (filter.tag ?? []).map(tagTest);
+  const [wanted, unwanted] = [(filter.tag ?? []).map(tagTest), (filter.without ?? []).map(tagTest)];
   for (const entry of await store.distinct(filter)) {
     if (!filter.all && entry.verdict !== 'fails') continue;
     const repair = await store.read(entry);
-    if (tests.every((test) => repair.tags.some(test))) yield repair;
+    const has = (test: (tag: string) => boolean) => repair.tags.some(test);
+    if (wanted.every(has) && !unwanted.some(has)) yield repair;
   }
 }
 

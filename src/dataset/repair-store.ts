@@ -14,7 +14,7 @@ import { termTableSchema } from '../term/schema.js';
 import { compareText } from '../text/compare.js';
 import { hashInputs } from '../text/hash.js';
 import { type Dataset, matches, type RunFilter, runName } from './dataset.js';
-import { repairFieldsSchema, runIdSchema } from './fields.js';
+import { causeSchema, repairFieldsSchema, runIdSchema } from './fields.js';
 import { namesIn, readJson, readJsonIfIntact, writeJson } from './json-files.js';
 import { goalTableSchema, storedFileSchema } from './stored.js';
 
@@ -41,6 +41,8 @@ const storedGoalsSchema = z.object({
 export type StoredGoals = z.infer<typeof storedGoalsSchema>;
 
 const storedRepairSchema = repairFieldsSchema.extend({
+  /** Absent if they are not known, as in the first release. */
+  causes: z.array(causeSchema).optional(),
   goals: storedGoalsSchema.nullable(),
   old: commandPlaceSchema,
   new: commandPlaceSchema,
@@ -49,6 +51,9 @@ const storedRepairSchema = repairFieldsSchema.extend({
   budget: z.number().nullable(),
 });
 export type StoredRepair = z.infer<typeof storedRepairSchema>;
+
+/** What is worked out from the two runs alone, without Coq. */
+export type Description = Pick<StoredRepair, 'tags' | 'causes'>;
 
 /** What is known about a repair from its file name alone. */
 export interface RepairEntry {
@@ -101,6 +106,20 @@ export class RepairStore {
       });
     }
     return this.entriesOf(pair);
+  }
+
+  /** Replaces what describes each intact repair of a pair, and keeps its verdict. */
+  async describeAgain(
+    pair: PairId,
+    describe: (repair: StoredRepair) => Description,
+  ): Promise<void> {
+    for (const entry of await this.intactEntriesOf(pair)) {
+      const repair = await this.read(entry);
+      const described = storedRepairSchema.parse({ ...repair, ...describe(repair) });
+      if (hashInputs(described) === hashInputs(repair)) continue;
+      await this.save(pair, described);
+      await rm(entry.file, { force: true });
+    }
   }
 
   /** Lists the pair's repairs in its `pair.json`. */

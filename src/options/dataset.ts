@@ -22,6 +22,7 @@ export const repairFilterOptions = {
     description: 'Only the repairs with this tag; * matches any text',
     placeholder: 'TAG',
   }),
+  without: list({ description: 'Leave out the repairs with this tag', placeholder: 'TAG' }),
   all: toggle({ description: 'Include the repairs whose broken state does not fail' }),
 };
 

@@ -61,6 +61,7 @@ export async function cardOf(
     ...loading(contents),
     ...counts(contents),
     ...split(contents),
+    ...repairSelections(contents),
     ...sources(entries),
     ...environments(entries),
     ...failures(entries),
@@ -120,6 +121,21 @@ function split({ methods, leftOut }: Contents): string[] {
     `The benchmark was split ${ways.join(', and ')}.`,
     `A theorem that is held out is in no earlier part, whatever its commit, file, name or project. ${rows.length > 0 ? 'These rows were left out for that reason:' : 'No row had to be left out for that reason.'}`,
     ...(rows.length > 0 ? [table(['Table', 'Split', 'Rows'], rows)] : []),
+  ];
+}
+
+function repairSelections({ files }: Contents): string[] {
+  if (!files.some((file) => file.table === 'repairs')) return [];
+  return [
+    '## Choosing repairs',
+    'One renaming can give dozens of repairs, so filter them by `tags`.',
+    table(
+      ['For', 'Keep the rows'],
+      [
+        ['New proofs of unchanged theorems', 'with the tag repair:same-statement'],
+        ['All but renamings and imports', 'without repair:only-rename and repair:only-import'],
+      ],
+    ),
   ];
 }
 

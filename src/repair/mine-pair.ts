@@ -5,9 +5,11 @@ import type { Repository } from '../history/repository.js';
 import type { CoqtainerError } from '../model/errors.js';
 import type { Detail, RepairVerdict } from '../model/vocabulary.js';
 import type { MineSettings } from '../options/history.js';
+import { Causes } from './causes.js';
 import { bytesOf, type Candidate, findCandidates, unpairedFiles } from './changes.js';
 import type { CommitRun } from './pairs.js';
 import { affectsOnlyOneCommit, readRun, rebuild } from './rebuild.js';
+import { OUTDATED_TAG, tagsOf } from './tags.js';
 import { toStoredRepair } from './to-stored-repair.js';
 import type { VariantResult } from './variants/file-tester.js';
 import { testVariants } from './variants/test-variants.js';
@@ -45,7 +47,19 @@ export async function minePair(
     : 'full';
   const store = new RepairStore(dataset);
   const pair = { old: toMine.old, new: toMine.new };
-  const entries = await store.intactEntriesOf(pair);
+  const candidates = await findCandidates(dataset, old, next, others);
+  const facts = { old: old.run, new: next.run, subfolder: repository.subfolder, detail, timeout };
+  const causes = await Causes.between(dataset, old, next, candidates);
+  const describe = (each: Candidate) => ({
+    tags: tagsOf(each, facts),
+    causes: causes?.of(each.old),
+  });
+  const byId = new Map(candidates.map((each) => [each.id, each]));
+  await store.describeAgain(pair, ({ id, tags }) => {
+    const candidate = byId.get(id);
+    return candidate ? describe(candidate) : { tags: [...new Set([...tags, OUTDATED_TAG])] };
+  });
+  const entries = await store.entriesOf(pair);
 
   const report: PairReport = {
     fails: 0,
@@ -55,7 +69,7 @@ export async function minePair(
     unpaired: unpairedFiles(old, next).filter(toMine.wantsFile),
   };
   const pending = new Set<Candidate>();
-  for (const candidate of await findCandidates(dataset, old, next, others)) {
+  for (const candidate of candidates) {
     if (!toMine.wantsFile(candidate.new.file.stored.file)) continue;
     const earlier = entries.filter(
       (each) => each.id === candidate.id && (each.detail === 'full' || detail === 'text'),
@@ -70,9 +84,8 @@ export async function minePair(
   }
 
   const total = pending.size;
-  const facts = { old: old.run, new: next.run, subfolder: repository.subfolder, detail, timeout };
   const record = async (candidate: Candidate, result: VariantResult) => {
-    await store.save(pair, await toStoredRepair(candidate, result, facts));
+    await store.save(pair, await toStoredRepair(candidate, describe(candidate), result, facts));
     report[result.verdict]++;
     pending.delete(candidate);
     onProgress?.({ type: 'activity', text: 'Trying old texts', done: total - pending.size, total });

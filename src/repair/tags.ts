@@ -3,6 +3,7 @@ import { posix } from 'node:path';
 
 import type { StoredFile, StoredRun } from '../dataset/stored.js';
 import { listToolchains } from '../image/toolchains.js';
+import type { RepairKind } from '../model/vocabulary.js';
 import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { withCoqPrefix } from '../project/opam/depends.js';
 import { compareText } from '../text/compare.js';
@@ -18,7 +19,28 @@ type Call = Pick<StoredFile, 'cwd' | 'args'>;
 const NO_FLAG_TAG =
   /^-([QRIwo]|include|nI|boot|set|unset|q|quiet|time.*|dump-glob|no-?glob|color|native-output-dir)$/;
 
-export function repairTags({ old, new: next }: Change): string[] {
+/** For a stored repair whose two commands are no longer taken to be the same one. */
+export const OUTDATED_TAG = 'repair:outdated-pair';
+
+export function tagsOf(change: Change, runs: Record<'old' | 'new', StoredRun['run']>): string[] {
+  return [
+    ...repairTags(change),
+    ...dependencyTags(runs.old.environment, runs.new.environment),
+    ...argumentTags(change.old.file.stored, change.new.file.stored),
+  ];
+}
+
+export function kindOfRepair({ old, new: next, renames }: Change): RepairKind | undefined {
+  if (renames.explain(old.key, next.key)) return 'only-rename';
+  if ([old, next].every(({ kind }) => /^Vernac(Require|Import)$/.test(kind))) return 'only-import';
+  const isSame = old.statementKey !== null && old.statementKey === next.statementKey;
+  // The body of a transparent definition is part of what it says.
+  const areProofs = old.isOpaque && next.isOpaque;
+  return isSame && areProofs && old.scriptKey !== next.scriptKey ? 'same-statement' : undefined;
+}
+
+function repairTags(change: Change): string[] {
+  const { old, new: next } = change;
   const tags = [
     old.scriptKey !== next.scriptKey && 'proof',
     old.headKey !== next.headKey && 'specification',
@@ -27,6 +49,7 @@ export function repairTags({ old, new: next }: Change): string[] {
     'artificial:mined',
     'one-command',
     'one-file',
+    kindOfRepair(change),
   ];
   return tags.flatMap((tag) => (tag ? `repair:${tag}` : []));
 }

@@ -2,7 +2,12 @@
 import { posix } from 'node:path';
 
 import { GoalTableBuilder } from '../dataset/goal-table.js';
-import type { CommandPlace, StoredGoals, StoredRepair } from '../dataset/repair-store.js';
+import type {
+  CommandPlace,
+  Description,
+  StoredGoals,
+  StoredRepair,
+} from '../dataset/repair-store.js';
 import type { StoredRun } from '../dataset/stored.js';
 import { mapGoals } from '../model/goal-groups.js';
 import type { Goals } from '../model/records.js';
@@ -10,7 +15,6 @@ import type { Detail } from '../model/vocabulary.js';
 import { bytesOf, type Candidate, replaced, textOf } from './changes.js';
 import type { Command } from './commands.js';
 import { patchBetween } from './patch.js';
-import { argumentTags, dependencyTags, repairTags } from './tags.js';
 import type { VariantResult } from './variants/file-tester.js';
 
 export interface PairContext {
@@ -25,6 +29,7 @@ export interface PairContext {
 
 export async function toStoredRepair(
   candidate: Candidate,
+  { tags, causes }: Description,
   result: VariantResult,
   pair: PairContext,
 ): Promise<StoredRepair> {
@@ -49,16 +54,13 @@ export async function toStoredRepair(
     new_coq: pair.new.coq,
     old_text: textOf(old),
     new_text: textOf(next),
-    tags: [
-      ...repairTags(candidate),
-      ...dependencyTags(pair.old.environment, pair.new.environment),
-      ...argumentTags(old.file.stored, stored),
-    ],
+    tags,
     verdict: result.verdict,
     reason: gap?.reason ?? null,
     error: failure?.error ?? null,
     break_diff: await patchBetween(path, source.bytes, broken),
     repair_diff: await patchBetween(path, broken, source.bytes),
+    causes,
     goals: failure?.goals ? storedGoals(failure.goals) : null,
     old: placeOf(old, pair.detail),
     new: placeOf(next, pair.detail),

@@ -4,8 +4,9 @@ import { SourceText } from '../../src/model/source-text.js';
 import { align } from '../../src/repair/align.js';
 import { textOf } from '../../src/repair/changes.js';
 import { commandsOf } from '../../src/repair/commands.js';
+import { kindOfRepair } from '../../src/repair/tags.js';
 
-/** A line is a command, and two blanks part its sentences. The docker tests have Coq split them. */
+/** A line is a command, and two blanks part its sentences. A comment of one word stands for its kernel term. */
 function commandsIn(file, lines) {
   const library = file.replace('.v', '');
   const [sentences, proofs] = [[], []];
@@ -18,13 +19,18 @@ function commandsIn(file, lines) {
     }
     const closing = sentences.length - 1;
     if (closing > statement)
-      proofs.push({ name: `${library}.${line.split(' ')[1]}`, statement, closing });
+      proofs.push({
+        name: `${library}.${line.split(' ')[1]}`,
+        statement,
+        closing,
+        key: /\(\* (\w+) \*\)/.exec(line)?.[1],
+      });
   }
   const source = new SourceText(Buffer.from(lines.join('\n\n')));
   return commandsOf({ stored: { file, library }, source }, { sentences, proofs });
 }
 
-function changes(before, after) {
+function alignmentOf(before, after) {
   const snapshot = (files) =>
     new Map(
       Object.entries(Array.isArray(files) ? { 'A.v': files } : files).map(([file, lines]) => [
@@ -32,11 +38,11 @@ function changes(before, after) {
         commandsIn(file, lines),
       ]),
     );
-  return align(snapshot(before), snapshot(after)).map((each) => [
-    textOf(each.old),
-    textOf(each.new),
-  ]);
+  return align(snapshot(before), snapshot(after));
 }
+
+const changes = (before, after) =>
+  alignmentOf(before, after).map((each) => [textOf(each.old), textOf(each.new)]);
 
 const lemma = (name, statement, tactic = 'lia') =>
   `Lemma ${name} : ${statement}.  ${tactic}.  Qed.`;
@@ -110,4 +116,65 @@ test('one name in two modules is two names', () => {
     ['Definition x := 1.', 'Definition x := 2.'],
     ['Definition x := 2.', 'Definition x := 1.'],
   ]);
+});
+
+test("lemmas follow the commit's other renamings, and not the look of their names", () => {
+  const before = [
+    'Definition PutGet (b : bool) := negb (negb b) = b.',
+    'Definition GetPut (b : bool) := b = b \\/ False.',
+    'Lemma PutGet_b b : PutGet b.  destruct b; reflexivity.  Qed.',
+    'Lemma GetPut_b b : GetPut b.  left; trivial.  Qed.',
+  ];
+  const after = before.map((line) =>
+    line.replaceAll('PutGet', 'Completeness').replaceAll('GetPut', 'PutSet'),
+  );
+  expect(changes(before, after)).toEqual(before.map((old, i) => [old, after[i]]));
+  expect(changes([before[2]], [after[3]])).toEqual([]);
+});
+
+test('a lemma that is renamed is not taken for the one that gets its name', () => {
+  const proof = 'intros n m; induction n as [| n IH]; simpl; auto with arith';
+  const [old, renamed] = [lemma('comm', ADD, proof), lemma('add_comm', ADD, proof)];
+  const newcomer = lemma('comm', 'forall (A B : Prop), A /\\ B -> B /\\ A', 'tauto');
+  expect(changes([old], [newcomer, renamed])).toEqual([[old, renamed]]);
+});
+
+test('a statement that is written anew is known by its kernel term', () => {
+  const [old, next] = [
+    lemma('a', `${ADD} (* same *)`),
+    lemma('swap', 'Commutative plus (* same *)'),
+  ];
+  expect(changes({ 'A.v': [old], 'B.v': [] }, { 'A.v': [], 'B.v': [zero, next] })).toEqual([
+    [old, next],
+  ]);
+});
+
+test('a command with two equally likely successors is left out', () => {
+  const hint = (name) => `Hint Resolve ${name} : core.`;
+  expect(changes([hint('f')], [hint('g'), hint('h')])).toEqual([]);
+});
+
+test('each change has at most one kind', () => {
+  const cases = [
+    ['Require Import Omega.', 'From Coq Require Import Lia.', 'only-import'],
+    ['Inductive t := Nil | Cons (x : t).', 'Inductive t := nil | cons (x : t).', 'only-rename'],
+    [
+      'Class Old A := old_law : forall x : A, x = x.',
+      'Class Fresh A := law : forall x : A, x = x.',
+      'only-rename',
+    ],
+    ['Definition one := Cons Nil.', 'Definition single := cons nil.', 'only-rename'],
+    ['Definition two := Cons one.', 'Definition two := cons (cons nil).', undefined],
+    [
+      lemma('a', 'A (* a *)', 'exact M.one'),
+      lemma('a', 'A (* a *)', 'exact M.single'),
+      'only-rename',
+    ],
+    [lemma('b', 'B (* b *)', 'omega'), lemma('b', '(B) (* b *)', 'lia'), 'same-statement'],
+    [lemma('c', 'C (* c *)', 'omega'), lemma('c', 'C (* other *)', 'lia'), undefined],
+    ['Lemma d : D (* d *).  left.  Defined.', 'Lemma d : D (* d *).  right.  Defined.', undefined],
+    [lemma('e', 'E', 'omega'), lemma('e', 'E', 'lia'), undefined],
+  ];
+  const [before, after, kinds] = [0, 1, 2].map((column) => cases.map((row) => row[column]));
+  expect(alignmentOf(before, after).map(kindOfRepair)).toEqual(kinds);
 });

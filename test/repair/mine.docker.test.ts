@@ -1,8 +1,10 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 
 import { beforeAll, describe, expect, test } from 'vitest';
 
+import { Dataset } from '../../src/dataset/dataset.js';
+import { RepairStore } from '../../src/dataset/repair-store.js';
 import { build, check, history, merge, repairsMine, repairsStats } from '../../src/index.js';
 import { coqtainer } from '../support/cli.js';
 import { hashOfExports } from '../support/exports.js';
@@ -155,10 +157,48 @@ describe('mining', () => {
     expect(repairs[0]).not.toHaveProperty('old_command');
   });
 
+  test('names the declarations that the old text used, and that have changed or gone', () => {
+    expect(repair('fixed', 'S.Base.double_succ').causes).toEqual([
+      {
+        name: 'S.Base.double',
+        old_text: 'Definition double (n : nat) := n+n.',
+        new_name: 'S.Base.double',
+        new_text: 'Definition double (n : nat) := n * 2.',
+      },
+    ]);
+    expect(repair('statement', 'S.Use.user').causes).toMatchObject([
+      { name: 'S.Base.swap', new_text: /b \+ a = a \+ b/ },
+    ]);
+    expect(repair('newCoq', 'S.Base.swap').causes).toContainEqual({
+      name: 'Coq.Arith.Plus.plus_comm',
+      old_text: /Notation plus_comm/,
+      new_name: null,
+      new_text: null,
+    });
+    expect(repair('refactoring', 'S.Extra.one_pos').causes).toEqual([]);
+  });
+
   test('does nothing twice', async () => {
     const before = await hashOfExports({ dataset });
     expect(await repairsMine({ dataset })).toEqual({ ...mined, reused: 10 });
     expect(await hashOfExports({ dataset })).toBe(before);
+  });
+
+  test("gives earlier repairs today's tags and causes, and marks a pair that it would no longer make", async () => {
+    const copy = freshPath('dataset');
+    cpSync(dataset, copy, { recursive: true });
+    const store = new RepairStore(await Dataset.open(copy));
+    for await (const pair of store.pairs({ commit: ids.newCoq })) {
+      await store.describeAgain(pair, () => ({ tags: ['repair:proof'], causes: undefined }));
+      const [entry] = await store.entriesOf(pair);
+      await store.save(pair, { ...(await store.read(entry)), id: 'abc' });
+    }
+
+    const { stderr } = await coqtainer(['repairs', 'mine', '--dataset', copy]);
+    expect(stderr.split('\n').filter((line) => /^\[\d+\/\d+\]/.test(line))).toHaveLength(11);
+    const rowsWith = (filter) => rowsOf('repairs', { dataset: copy, all: true, ...filter });
+    expect(await rowsWith({ without: ['outdated-pair'] })).toEqual(repairs);
+    expect(await rowsWith({ tag: ['outdated-pair'] })).toMatchObject([{ id: 'abc' }]);
   });
 
   test('exports those that fail, and filters by tag there and in the counts', async () => {
@@ -171,6 +211,12 @@ describe('mining', () => {
     expect(await repairsStats({ dataset, tag: ['repair:proof'] })).toMatchObject({
       total: 7,
       projects: { repo: { fails: 3, passes: 4, unchecked: 0 } },
+    });
+    expect(await exported('--without', 'proof', '--without', 'only-*')).toHaveLength(2);
+    expect((await repairsStats({ dataset })).kinds).toEqual({
+      'only-import': { fails: 1, passes: 0, unchecked: 0 },
+      'same-statement': { fails: 3, passes: 4, unchecked: 0 },
+      other: { fails: 2, passes: 0, unchecked: 0 },
     });
     const { stdout } = await coqtainer(['repairs', 'stats', '--dataset', dataset]);
     expect(stdout).toMatch(

@@ -8,7 +8,7 @@ import { without } from '../../options/option.js';
 const OPTIONS = { ...DATASET_QUERY_OPTIONS, repairs: without(repairFilterOptions, 'all') };
 
 export default class RepairsStats extends BaseCommand {
-  static override summary = 'Count the mined repairs by verdict, project and tag';
+  static override summary = 'Count the mined repairs by verdict, project, kind and tag';
   static override examples = ['<%= config.bin %> repairs stats --tag repair:proof'];
   static override flags = { ...flagsOf(OPTIONS), ...jsonFlag };
 

@@ -4,7 +4,7 @@ import { mapGoals } from '../../model/goal-groups.js';
 import { spanSchema } from '../../model/records.js';
 import type { Extra } from '../../model/vocabulary.js';
 import type { Dataset } from '../dataset.js';
-import { repairFieldsSchema, type RunId } from '../fields.js';
+import { causeSchema, repairFieldsSchema, type RunId } from '../fields.js';
 import { expandGoals, exportedGoalsSchema, LARGE_GOAL_FIELDS } from '../goal-rows.js';
 import { itemOf } from '../item-of.js';
 import { goalExtrasOf, goalsAfterEach, openStoredFile, type RowOptions } from '../open-file.js';
@@ -28,6 +28,7 @@ const commandSchema = z.object({
 export type CommandRow = z.infer<typeof commandSchema>;
 
 const schema = repairFieldsSchema.extend({
+  causes: z.array(causeSchema).nullable(),
   goals: exportedGoalsSchema,
   old_command: commandSchema.nullish(),
   new_command: commandSchema.nullish(),
@@ -47,12 +48,17 @@ export const repairsTable: RepairTableDefinition<'repairs', typeof schema> = {
   },
   ifEmpty: '`coqtainer repairs stats` counts those that were mined.',
 
-  async rowOfRepair(dataset, { goals, old, new: next, detail, budget, ...fields }, options) {
+  async rowOfRepair(
+    dataset,
+    { causes = null, goals, old, new: next, detail, budget, ...fields },
+    options,
+  ) {
     const expanded = goals && expandGoals(goals.table, goalExtrasOf(goals.terms, options));
     const { project, old_commit, old_coq, new_commit, new_coq } = fields;
     const expand = (place: CommandPlace, id: RunId) => commandRow(dataset, place, id, options);
     return {
       ...fields,
+      causes,
       goals: expanded && mapGoals(goals.groups, (position) => itemOf(expanded, position)),
       ...(options.with?.some((extra) => WITH_COMMANDS.includes(extra)) && {
         old_command: await expand(old, { project, commit: old_commit, coq: old_coq }),

@@ -68,6 +68,19 @@ function Repair(repair: Resources['repair']) {
           </section>
         )}
       </div>
+      {repair.causes?.map((cause) => (
+        <section aria-label="Cause">
+          <h3>
+            It used {cause.name}, which {cause.new_name === null ? 'is gone' : 'has changed'}
+          </h3>
+          <div class="pair">
+            <pre class="card">{marked(cause.old_text ?? '', cause.new_text ?? '', 'old')}</pre>
+            {cause.new_text !== null && (
+              <pre class="card">{marked(cause.new_text, cause.old_text ?? '', 'new')}</pre>
+            )}
+          </div>
+        </section>
+      ))}
       <ul class="chips" aria-label="Tags">
         {repair.tags.map((tag) => (
           <li>
