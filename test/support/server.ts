@@ -1,4 +1,4 @@
-import { fixture, freshPath,readFiles, writeFiles } from './files.js';
+import { fixture, freshPath, readFiles, writeFiles } from './files.js';
 
 /** A copy of its own, so that its containers can be told from those of other tests. */
 export const servedProject = (name = 'served') =>
