@@ -3,7 +3,6 @@ import { posix } from 'node:path';
 
 import type { CommandContext } from '../dataset/context.js';
 import { matches } from '../dataset/dataset.js';
-import { isHostFault } from '../model/errors.js';
 import type { CheckSettings } from '../options/sessions.js';
 import { fullNameOf, scanRequires } from '../project/requires.js';
 import type { FileReference, ProblemReference } from './attempts.js';
@@ -12,7 +11,7 @@ import { type Job, type PoolSize, type PoolStatistics, ProverPool } from './prov
 import { type ProjectOpener, SharedProjects } from './shared-projects.js';
 import { Sources } from './sources.js';
 import { Refusal } from './verdict.js';
-import { WarmSession } from './warm-session.js';
+import { isLoss, WarmSession } from './warm-session.js';
 
 export interface Budget extends PoolSize {
   /** In bytes. Without it, the provers of one project share a container and its limit. */
@@ -81,8 +80,7 @@ export class SessionPool implements AsyncDisposable {
     const place = {
       key: `${purpose} ${opener.key} ${key}`,
       group: opener.key,
-      start: async () =>
-        WarmSession.open(await this.projects.borrow(opener), file, budget.proverMemory),
+      start: () => this.startSession(opener, file, budget),
     };
     // Each try that finds a prover's own container gone removes that prover from the pool.
     for (let triesLeft = budget.proverMemory ? budget.provers : 0; ; triesLeft--) {
@@ -94,8 +92,24 @@ export class SessionPool implements AsyncDisposable {
           run: (warm) => (tried.on = warm).perform(run),
         });
       } catch (error) {
-        if (triesLeft === 0 || !isHostFault(error) || !tried.on?.hasLostContainer) throw error;
+        if (triesLeft === 0 || !isLoss(error) || !tried.on?.hasLostContainer) throw error;
       }
+    }
+  }
+
+  /** A server outlives a restart of the engine, after which its projects must be opened again. */
+  private async startSession(
+    opener: ProjectOpener,
+    file: string,
+    { proverMemory }: Budget,
+  ): Promise<WarmSession> {
+    const borrowed = await this.projects.borrow(opener);
+    try {
+      return await WarmSession.open(borrowed, file, proverMemory);
+    } catch (error) {
+      if (proverMemory === undefined || !isLoss(error)) throw error;
+      await borrowed.discard();
+      return WarmSession.open(await this.projects.borrow(opener), file, proverMemory);
     }
   }
 

@@ -1,6 +1,7 @@
 /** Opens each project once for all of its sessions, and closes those that are idle to make room. */
 import pLimit from 'p-limit';
 
+import { isHostFault } from '../model/errors.js';
 import type { OpenProject } from '../session/open-project.js';
 
 /** How to open a project. Equal keys mean the same one. */
@@ -11,10 +12,12 @@ export interface ProjectOpener {
 
 export interface BorrowedProject extends Disposable {
   project: OpenProject;
+  /** Closes it for all who have borrowed it, so that the next opens it again. */
+  discard: () => Promise<void>;
 }
 
 interface Entry {
-  /** A failure stays here, so that it is not tried again for every attempt. */
+  /** The project's own failure stays here, so that it is not tried again for every attempt. */
   opening: Promise<OpenProject>;
   project?: OpenProject;
   users: number;
@@ -32,9 +35,15 @@ export class SharedProjects implements AsyncDisposable {
     };
     this.entries.set(key, entry);
     entry.users++;
-    entry.project = await entry.opening;
+    const forget = () => this.entries.get(key) === entry && this.entries.delete(key);
+    const project = await entry.opening.catch((error: unknown) => {
+      if (isHostFault(error)) forget();
+      throw error;
+    });
+    entry.project = project;
     return {
-      project: entry.project,
+      project,
+      discard: () => (forget() ? project.close() : Promise.resolve()),
       [Symbol.dispose]: () => {
         entry.users--;
       },

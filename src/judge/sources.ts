@@ -39,19 +39,14 @@ export class Sources implements AsyncDisposable {
 
   /** Builds it now and never closes it, so that later edits of its folder change no answer. */
   async keepOpen(source: Source): Promise<void> {
-    const { project } = await this.shared.borrow(source.commits.own).catch((error: unknown) => {
+    try {
+      const { project } = await this.shared.borrow(source.commits.own);
+      this.requireNewName(project.id.project, source);
+      source.project = project;
+    } catch (error) {
       this.all.splice(this.all.indexOf(source), 1);
       throw error;
-    });
-    const name = project.id.project;
-    const namesake = this.kept.find((other) => other.project.id.project === name);
-    if (namesake)
-      throw new CoqtainerError(
-        'usage',
-        `${namesake.location} and ${source.location} are both called ${name}.`,
-        { hint: 'Leave one out, or give its folder another name.' },
-      );
-    source.project = project;
+    }
   }
 
   /** A single source is returned whatever the name, which is then compared with that of its build. */
@@ -72,5 +67,17 @@ export class Sources implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     for (const { commits } of this.all) await commits[Symbol.asyncDispose]();
+  }
+
+  private requireNewName(name: string, { location }: Source): void {
+    const namesake = this.kept.find(({ project }) => project.id.project === name);
+    if (!namesake) return;
+    throw new CoqtainerError(
+      'usage',
+      `${namesake.location} and ${location} are both called ${name}.`,
+      {
+        hint: 'Leave one out, or give its folder another name.',
+      },
+    );
   }
 }

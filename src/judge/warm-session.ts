@@ -1,6 +1,6 @@
 /** A session that stays open between jobs, with what it has learnt, until it breaks or has grown. */
 import type { RunId } from '../dataset/fields.js';
-import { isHostFault } from '../model/errors.js';
+import { CoqtainerError, isHostFault } from '../model/errors.js';
 import type { Session } from '../session/session.js';
 import { ProofJudge } from './judge-proof.js';
 import { ProblemLoader } from './problem-loader.js';
@@ -12,6 +12,11 @@ import { refuseAttempt } from './verdict.js';
 const MEASURE_EVERY_MS = 2000;
 /** OCaml keeps the heap that it once needed, so only a new prover gives memory back. */
 const ALLOWED_GROWTH = { factor: 1.5, bytes: 32 * 2 ** 20 };
+
+/** Whether a container has gone, or its project was closed because another had. */
+export function isLoss(error: unknown): boolean {
+  return isHostFault(error) || (error instanceof CoqtainerError && error.code === 'closed');
+}
 
 export class WarmSession implements Pooled {
   readonly run: RunId;
@@ -57,7 +62,7 @@ export class WarmSession implements Pooled {
       await Promise.allSettled([first]);
       return await (inspection.kills === kills ? first : work(this));
     } catch (error) {
-      this.hasLostContainer ||= isHostFault(error);
+      this.hasLostContainer ||= isLoss(error);
       return refuseAttempt(error);
     } finally {
       this.unmeasuredMs += performance.now() - started;

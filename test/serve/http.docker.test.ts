@@ -118,7 +118,7 @@ describe('/v1/check', () => {
       await expect.poll(() => client.metric(series), SLOWLY).toBe(0);
   });
 
-  test('a prover that is killed, or whose container goes, changes no verdict', async () => {
+  test('a prover that is killed, or the loss of every container, changes no verdict', async () => {
     const attempt = { ...BOTH, script: `try timeout 2 (${LOOP.slice(0, -1)}). auto. Qed.` };
     const judging = client.check([attempt]);
     await expect.poll(() => client.metric(BUSY), SLOWLY).toBe(1);
@@ -126,9 +126,8 @@ describe('/v1/check', () => {
     expect(await judging).toMatchObject([{ verdict: 'proved' }]);
 
     const { docker } = await connectEngine();
-    for (const { Id, Mounts } of await containersOf(source, full))
-      if (Mounts.some(({ Destination }) => Destination === '/seed'))
-        await docker.getContainer(Id).remove({ force: true, v: true });
+    for (const { Id } of await containersOf(source, full))
+      await docker.getContainer(Id).remove({ force: true, v: true });
     expect(await client.check([{ ...BOTH, script: 'auto. Qed.' }])).toMatchObject([
       { verdict: 'proved' },
     ]);
