@@ -3,8 +3,8 @@ import { mapLimited } from '../../src/collections/map-limited.js';
 import { parseCompilerArguments } from '../../src/trace/compiler-arguments.js';
 import { buildOf, planOf } from './plans.js';
 
-/** It works in a folder of its own, which is bound to the file's library in place of the build's. */
-const COMPILE_AND_CHECK = `folder=$(mktemp -d) && file=$folder/$1 && prefix=$2 && shift 2
+/** It works in a folder of its own, which is bound to the file's library in place of the build's. coqchk takes no absolute path. */
+const COMPILE_AND_CHECK = `folder=$(basename "$(mktemp -d -p .)") && file=$folder/$1 && prefix=$2 && shift 2
   cat >"$file.v" && coqc "$@" -Q "$folder" "$prefix" "$file.v" >/dev/null &&
     $(command -v coqchk || echo rocq check) -silent "$@" -Q "$folder" "$prefix" -norec "$file.vo"`;
 
@@ -16,6 +16,7 @@ const COMPILE_AND_CHECK = `folder=$(mktemp -d) && file=$folder/$1 && prefix=$2 &
 export async function faultsWith(edits, source, options) {
   await using plan = await planOf(source, options);
   await using built = await buildOf(plan);
+  await using sandbox = await built.fork(built.limits.memory);
   const faults = {};
   await mapLimited(
     [...groupBy(edits, ({ file }) => file)],
@@ -35,10 +36,9 @@ export async function faultsWith(edits, source, options) {
         .flatMap(({ flag, values }) => [flag, ...values]);
       const parts = library.split('.');
       const argv = ['sh', '-c', COMPILE_AND_CHECK, 'sh', parts.pop(), parts.join('.'), ...flags];
-      const { code, stderrTail } = await built.sandbox.attempt(
-        { argv, cwd: call.cwd, env: call.env },
-        [text],
-      );
+      const { code, stderrTail } = await sandbox.attempt({ argv, cwd: call.cwd, env: call.env }, [
+        text,
+      ]);
       if (code !== 0) faults[file] = stderrTail;
     },
   );
