@@ -32,7 +32,7 @@ export async function faultsWith(edits, source, options) {
 
       const { library, call } = built.files.find((each) => each.file === file);
       const flags = parseCompilerArguments(call.args)
-        .options.filter(({ flag }) => /^-[QRI]$/.test(flag))
+        .options.filter(({ flag }) => /^-[QR]$/.test(flag))
         .flatMap(({ flag, values }) => [flag, ...values]);
       const parts = library.split('.');
       const argv = ['sh', '-c', COMPILE_AND_CHECK, 'sh', parts.pop(), parts.join('.'), ...flags];
