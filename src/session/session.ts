@@ -286,7 +286,11 @@ export class Session implements AsyncDisposable {
   /** A fingerprint of the kernel's typing flags and number of axioms, for comparing two states. */
   trust(options: CallOptions = {}): Promise<string> {
     return this.call(this.timed(options), (deadline) =>
-      this.driver.inspect(this.current, deadline, ({ inspector, tip }) => inspector.trust(tip)),
+      this.driver.inspect(
+        this.current,
+        deadline,
+        async ({ inspector, tip }) => (this.current.trust ??= await inspector.trust(tip)),
+      ),
     );
   }
 

@@ -18,6 +18,8 @@ export interface State extends ReplayedSentence {
   assumes: boolean;
   /** Grows with each plugin that is loaded on the way to it. */
   plugins: number;
+  /** Kept once it is known, since Coq must count every axiom for it. */
+  trust?: string;
   /** The state after the file's next sentence, once that has run. */
   next?: State;
   /** Set if it is not the file's sentence, but one of those that admit a broken proof. */
