@@ -1,6 +1,8 @@
 import { once } from 'node:events';
+import { request } from 'node:http';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
+import { json } from 'node:stream/consumers';
 
 import { execaNode } from 'execa';
 
@@ -18,13 +20,13 @@ export async function startServer(source, ...flags) {
   return {
     pid: command.pid,
     async check(attempts, terms) {
-      const response = await fetch(`${url}/v1/check`, {
-        method: 'POST',
-        headers: { 'Content-Type': 'application/json' },
-        body: JSON.stringify({ attempts, ...terms }),
-      });
-      if (!response.ok) throw new Error(await response.text());
-      return (await response.json()).results;
+      // `fetch` would add a millisecond of its own.
+      const options = { method: 'POST', headers: { 'Content-Type': 'application/json' } };
+      const sent = request(`${url}/v1/check`, options).end(JSON.stringify({ attempts, ...terms }));
+      const [response] = await once(sent, 'response');
+      const { results, error } = await json(response);
+      if (error) throw new Error(error.message);
+      return results;
     },
     async proverEvents() {
       const metrics = await (await fetch(`${url}/metrics`)).text();

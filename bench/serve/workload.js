@@ -24,7 +24,7 @@ const SCRIPTS = [
 export async function loadWorkload(tasks) {
   const source = await download(PROJECTS.find(({ name }) => name === OPTIONS.name));
   const dataset = mkdtempSync(path.join(tmpdir(), 'coqtainer-bench-'));
-  await extract(source, { ...OPTIONS, dataset, detail: 'text' });
+  await extract(source, { ...OPTIONS, dataset, detail: 'text', rebuild: true });
   const proofs = [];
   for await (const { file, start, statement, script, status } of readRows('proofs', { dataset }))
     if (status === 'qed') proofs.push({ file, start, statement, script });
