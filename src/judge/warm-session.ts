@@ -12,6 +12,7 @@ import { refuseAttempt } from './verdict.js';
 const MEASURE_EVERY_MS = 2000;
 /** OCaml keeps the heap that it once needed, so only a new prover gives memory back. */
 const ALLOWED_GROWTH = { factor: 1.5, bytes: 32 * 2 ** 20 };
+const MOST_TRIES = 5;
 
 /** Whether a container has gone, or its project was closed because another had. */
 export function isLoss(error: unknown): boolean {
@@ -50,17 +51,10 @@ export class WarmSession implements Pooled {
     return new WarmSession(session, borrowed, memory !== undefined);
   }
 
-  /**
-   * If the prover is killed meanwhile, `work` is done once more, since the cause may be another
-   * process or what earlier jobs have left in memory.
-   */
   async perform<T>(work: (warm: WarmSession) => Promise<T>): Promise<T> {
-    const { inspection } = this.session;
-    const [kills, started] = [inspection.kills, performance.now()];
+    const started = performance.now();
     try {
-      const first = work(this);
-      await Promise.allSettled([first]);
-      return await (inspection.kills === kills ? first : work(this));
+      return await this.despiteKills(() => work(this));
     } catch (error) {
       this.hasLostContainer ||= isLoss(error);
       return refuseAttempt(error);
@@ -82,5 +76,20 @@ export class WarmSession implements Pooled {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.session.close().finally(this.borrowed[Symbol.dispose]);
+  }
+
+  /**
+   * A prover may be killed by another process, or for what earlier jobs have left in memory, so it
+   * takes two kills to blame `work`. One that makes `work` throw came before its script could run.
+   */
+  private async despiteKills<T>(work: () => Promise<T>): Promise<T> {
+    const { inspection } = this.session;
+    for (let tries = 1, crashes = 0; ; tries++) {
+      const { kills } = inspection;
+      const result = work();
+      const [{ status }] = await Promise.allSettled([result]);
+      if (status === 'fulfilled') crashes++;
+      if (inspection.kills === kills || crashes === 2 || tries === MOST_TRIES) return result;
+    }
   }
 }
