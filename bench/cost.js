@@ -47,11 +47,12 @@ async function ratios(names, prover) {
     CPU: round(total / plain),
     wall: round(wall / plainWall),
   });
-  // The first use of an image reads it from the disk, which would count against the first project.
-  await measureExtraction(generateProject(at('warm-up'), [10]), fresh('warm', { coq }));
   for (const name of names) {
-    if (!plainBuilds.has(name))
+    if (!plainBuilds.has(name)) {
+      // The first extraction reads the image from the disk and lists its libraries, which later ones reuse.
+      await measureExtraction(await tarballOf(name), fresh('warm', { coq, detail: 'text' }));
       plainBuilds.set(name, await measurePlainBuild(await tarballOf(name), { coq }));
+    }
     const plain = plainBuilds.get(name);
     const extracted = await extractionOf(name, prover);
     const spent = { ...extracted, plain: plain.total, plainWall: plain.wall };
