@@ -36,7 +36,7 @@ export async function measureSoak({ source, proofs, problems }) {
       counts.answered++;
       if (describe(result) === wanted[i]) continue;
       counts.changed++;
-      console.error(`Expected ${wanted[i]}, but got ${summaryOf(result)}`);
+      console.error(`Expected ${wanted[i]}, but got ${summaryOf(result)}: ${result.reason}`);
     }
   };
   let turn = 0;
