@@ -1,12 +1,13 @@
 /** Judges scripts for the statements of one session, by their text and then by the kernel's result. */
 import { isInstalled } from '../coq/installation.js';
+import type { Universes } from '../coq/kernel.js';
+import { LaterUniverses } from '../coq/later-universes.js';
 import type { CheckSettings } from '../options/sessions.js';
 import type { Session } from '../session/session.js';
 import { lastPartOf } from '../text/qualified-name.js';
 import type { ScriptLimits } from './attempt-clock.js';
 import { type AxiomPolicy, type Comparison, furtherLibraries } from './axioms.js';
 import { bodyChangeOf, objectionToAxioms, weakeningIn } from './kernel-rules.js';
-import { LaterUniverses } from './later-universes.js';
 import { codeIn, LenientEditor } from './lenient.js';
 import { declarationOf, type Original, readOriginal, type Target } from './original.js';
 import { runProofScript } from './proof-script.js';
@@ -39,7 +40,10 @@ export class ProofJudge {
   private last: { execution?: object; original: Original | undefined } | undefined;
 
   constructor(private readonly session: Session) {
-    this.laterUniverses = new LaterUniverses(session);
+    this.laterUniverses = new LaterUniverses({
+      prover: () => session.inspection.process,
+      universesAtEnd: () => universesAtEnd(session),
+    });
   }
 
   /** It leaves nothing of the script in the session. */
@@ -121,6 +125,12 @@ export class ProofJudge {
       : pair.original.hypotheses.filter((each) => !pair.made.hypotheses.includes(each));
     return { ...proved(), axioms, body, unused_variables: unused };
   }
+}
+
+async function universesAtEnd(session: Session): Promise<Universes | undefined> {
+  const whole = await session.goTo({ offset: session.inspection.source.length });
+  if (!whole.ok) await session.goTo({ offset: whole.error.start });
+  return session.inspection.universes(session.state);
 }
 
 /** Another file of the project may hold the very theorem. */

@@ -1,6 +1,6 @@
 /** Reasons about sets of universe constraints. */
 import { groupBy } from '../collections/group.js';
-import type { Constraint } from '../coq/kernel.js';
+import type { Constraint } from './kernel.js';
 
 interface Edge {
   lower: string;
@@ -23,6 +23,20 @@ export class UniverseGraph {
 
   implies(constraint: Constraint): boolean {
     return edgesOf(constraint).every((edge) => this.hasPath(edge));
+  }
+
+  /** All that it implies between some universes. */
+  among(levels: string[]): Constraint[] {
+    return levels.flatMap((lower) =>
+      levels.flatMap((upper) => {
+        const strongestFirst: Constraint[] = [
+          [lower, '<', upper],
+          [lower, '<=', upper],
+        ];
+        const found = lower !== upper && strongestFirst.find((each) => this.implies(each));
+        return found ? [found] : [];
+      }),
+    );
   }
 
   /** Whether adding all of them would put some universe below itself. */

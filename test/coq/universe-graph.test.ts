@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 
-import { UniverseGraph } from '../../src/judge/universes.js';
+import { UniverseGraph } from '../../src/coq/universe-graph.js';
 
 const constraints = (text) => text.split(', ').map((each) => each.split(' '));
 const GRAPH = UniverseGraph.of(constraints('a <= b, a <= x, x < b, b = c, c <= d'));
