@@ -4,7 +4,7 @@ import type { CommandContext } from '../dataset/context.js';
 import { DEFAULT_VARIANT_TIMEOUT } from '../options/history.js';
 import type { CheckSettings } from '../options/sessions.js';
 import type { CommitRun } from '../repair/pairs.js';
-import type { Variant, VariantResult } from '../repair/variants/file-tester.js';
+import type { Variant, VariantResult } from '../repair/variants/variant.js';
 import { testVariants } from '../repair/variants/test-variants.js';
 import { openBuilt, type OpenProject } from '../session/open-project.js';
 import type { RepairAttempt, Subject } from './attempts.js';

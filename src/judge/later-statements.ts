@@ -9,7 +9,7 @@ import {
   runSilently,
 } from '../coq/prover.js';
 import { chooseProver, startProver } from '../coq/start-prover.js';
-import type { CompiledFile } from '../repair/variants/file-tester.js';
+import type { CompiledFile } from '../repair/variants/variant.js';
 import type { Sandbox } from '../runtime/sandbox.js';
 import type { BuiltProject } from '../trace/built-project.js';
 import { parseCompilerArguments } from '../trace/compiler-arguments.js';

@@ -1,7 +1,7 @@
 /** What the checks of a repair in its place take and give. */
 import type { Effects } from '../coq/kernel.js';
 import type { Command } from '../repair/commands.js';
-import type { Variant } from '../repair/variants/file-tester.js';
+import type { Variant } from '../repair/variants/variant.js';
 import type { Verdict } from './verdict.js';
 
 export interface Repair {

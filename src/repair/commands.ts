@@ -37,6 +37,8 @@ export interface Command extends Span {
   isProof: boolean;
   /** Whether other commands can see nothing of it but its statement. */
   isOpaque: boolean;
+  /** Whether the sentences after its first declare nothing of their own. */
+  staysInProof: boolean;
   isInSection: boolean;
 }
 
@@ -69,7 +71,7 @@ export function commandsOf(file: CommandFile, { sentences, proofs }: FileRecords
 
   for (let first = 0, last; first < sentences.length; first = last + 1) {
     const proof = proofAt.get(first);
-    last = proof ? (proof.closing ?? sentences.length - 1) : first;
+    last = proof ? lastSentenceOf(proof, sentences.length) : first;
     const own = sentences.slice(first, last + 1).map(({ start, end, kind }) => {
       const text = source.textOf({ start, end });
       return { start, end, text, kind: kind ?? kindOfText(text) };
@@ -86,7 +88,7 @@ export function commandsOf(file: CommandFile, { sentences, proofs }: FileRecords
     commands.push({
       file,
       start: head.start,
-      end: (script.at(-1) ?? head).end,
+      end: (proof?.admitted ?? script.at(-1) ?? head).end,
       first,
       last,
       kind: head.kind,
@@ -103,11 +105,17 @@ export function commandsOf(file: CommandFile, { sentences, proofs }: FileRecords
       ],
       isProof: proof !== undefined,
       isOpaque: isOpaqueScript(script),
+      staysInProof: script.every(staysInProof),
       isInSection: scopes.isInSection,
     });
     scopes = scopes.after(head.text);
   }
   return commands;
+}
+
+/** A broken proof ends at its last sentence that ran. */
+function lastSentenceOf(proof: FileRecords['proofs'][number], total: number): number {
+  return proof.admitted ? (proof.steps.at(-1) ?? proof.statement) : (proof.closing ?? total - 1);
 }
 
 /** Whether the sentences after a statement leave nothing behind but its name and type. */

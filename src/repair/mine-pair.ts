@@ -11,8 +11,9 @@ import type { CommitRun } from './pairs.js';
 import { affectsOnlyOneCommit, readRun, rebuild } from './rebuild.js';
 import { OUTDATED_TAG, tagsOf } from './tags.js';
 import { toStoredRepair } from './to-stored-repair.js';
-import type { VariantResult } from './variants/file-tester.js';
+import { UserFinder } from './users.js';
 import { testVariants } from './variants/test-variants.js';
+import type { Variant, VariantResult } from './variants/variant.js';
 
 export interface PairReport extends Record<RepairVerdict, number> {
   /** How many of the counted repairs an earlier call had already found. */
@@ -94,7 +95,8 @@ export async function minePair(
   if (verify && total > 0) {
     try {
       await using built = await rebuild(repository, toMine.new, limits, context);
-      const variants = [...pending].map(variantOf);
+      const users = UserFinder.inRun(dataset, next);
+      const variants = [...pending].map((each) => variantOf(each, users));
       await testVariants(
         built,
         variants,
@@ -113,10 +115,11 @@ export async function minePair(
   return report;
 }
 
-function variantOf(candidate: Candidate) {
+function variantOf(candidate: Candidate, users: UserFinder): Variant & { candidate: Candidate } {
   const { old, new: command } = candidate;
   const isProofOnly = old.isOpaque && command.isOpaque && old.headKey === command.headKey;
-  return { candidate, command, text: bytesOf(old), isProofOnly };
+  const findUsers = (dependents: string[]) => users.usersOf(old, command, dependents);
+  return { candidate, command, text: bytesOf(old), isProofOnly, findUsers };
 }
 
 /** The verdict of an earlier call, or undefined if this call should check the repair again. */

@@ -15,7 +15,7 @@ import type { Detail } from '../model/vocabulary.js';
 import { bytesOf, type Candidate, replaced, textOf } from './changes.js';
 import type { Command } from './commands.js';
 import { patchBetween } from './patch.js';
-import type { VariantResult } from './variants/file-tester.js';
+import type { VariantResult } from './variants/variant.js';
 
 export interface PairContext {
   old: StoredRun['run'];

@@ -14,6 +14,10 @@ export class Deadline {
     this.left = delayOf(seconds ?? requestTimeout);
   }
 
+  get secondsLeft(): number {
+    return this.left / 1000;
+  }
+
   /** A deadline for internal work, which does not count against the call's timeout. */
   untimed(): Deadline {
     return new Deadline(undefined, this.signals, Math.max(this.requestTimeout, this.seconds ?? 0));

@@ -1,40 +1,18 @@
 /** Checks whether a project still compiles when one command of one file is replaced. */
 import type { GoalDetail, Prover } from '../../coq/prover.js';
-import type { RepairError } from '../../dataset/fields.js';
 import { parseCompilerError } from '../../extract/compiler-error.js';
 import { isRepeatable } from '../../model/fault.js';
-import { errorWithoutLocation, type Goals } from '../../model/records.js';
+import { errorWithoutLocation } from '../../model/records.js';
 import { SourceText } from '../../model/source-text.js';
-import type { Sandbox } from '../../runtime/sandbox.js';
 import { copyOut } from '../../runtime/transfer.js';
 import { Deadline } from '../../session/deadline.js';
-import type { State } from '../../session/states.js';
 import { loadsByFlag } from '../../trace/compiler-arguments.js';
-import type { CompilerCall } from '../../trace/compiler-calls.js';
 import { withDependents } from '../../trace/dependents.js';
-import type { BuiltFile } from '../../trace/inventory.js';
 import { replaced } from '../changes.js';
-import type { Command } from '../commands.js';
 import type { ScratchTree } from './scratch-tree.js';
+import type { CompiledFile, Variant, VariantResult } from './variant.js';
+import { VariantRun } from './variant-run.js';
 import { type VariantFailure, VariantRunner } from './variant-runner.js';
-
-export interface Variant {
-  command: Command;
-  text: Buffer;
-  /** Whether only the text of an opaque proof differs, which other files cannot see. */
-  isProofOnly: boolean;
-  /** Looks at the files that were compiled with it, before they are restored. They then always are. */
-  inspect?: (sandbox: Sandbox, compiled: CompiledFile[]) => Promise<void>;
-}
-
-export type VariantResult =
-  | { verdict: 'passes' }
-  | { verdict: 'fails'; error: RepairError; goals: Goals | null }
-  | { verdict: 'unchecked'; reason: string; isOutOfTime: boolean };
-
-export interface CompiledFile extends BuiltFile {
-  call: CompilerCall;
-}
 
 export interface TesterSettings {
   /** The files that the build compiled. */
@@ -46,30 +24,23 @@ export interface TesterSettings {
   signal: AbortSignal | undefined;
 }
 
-/** These commands can leave obligations open at the end of a file, which only coqc detects. */
-const DEFERS_WORK = /\b(Program|Obligations?|Equations)\b/;
-
 export class FileTester implements AsyncDisposable {
   private readonly runner: VariantRunner;
   /** The files to recompile for a variant, starting with this file. */
   private readonly affected: CompiledFile[];
-  private readonly defersWork: boolean;
-  private readonly originalTypes = new Map<Command, string | undefined>();
 
   constructor(
     private readonly file: CompiledFile,
-    private readonly source: SourceText,
+    source: SourceText,
     private readonly tree: ScratchTree,
     private readonly settings: TesterSettings,
   ) {
     this.runner = this.runnerFor(file, source);
-    this.defersWork = DEFERS_WORK.test(source.bytes.toString());
     this.affected = affectedBy(file, settings.files);
   }
 
   /** Tries the variants from last to first, so that the text before them is run only once. */
   async *tryAll<V extends Variant>(variants: V[]): AsyncGenerator<[V, VariantResult]> {
-    await this.recordOriginalTypes(variants);
     for (const variant of variants.toSorted((a, b) => b.command.start - a.command.start))
       yield [variant, await this.tryOne(variant)];
   }
@@ -85,57 +56,40 @@ export class FileTester implements AsyncDisposable {
       const reason = `The file cannot be run up to it: ${before.error.message}`;
       return { verdict: 'unchecked', reason, isOutOfTime: false };
     }
-    const end = performance.now() + timeout * 1000;
-    const text = replaced(variant.command, variant.text);
-    const last = await this.runner.runOn(before, text, new Deadline(timeout, [signal]));
-    if ('error' in last && last.error.kind === 'coq') return failureAt(this.file, last);
-    if ('error' in last && last.error.kind === 'timeout') return this.outOfTime();
+    const deadline = new Deadline(timeout, [signal]);
+    const names = this.affected.map(({ file }) => file);
+    const run = await new VariantRun(this.runner, variant, names, deadline).from(before);
+    if ('error' in run && run.error.kind === 'coq') return failureAt(this.file, run);
+    if ('error' in run && run.error.kind === 'timeout') return this.outOfTime();
 
     // If the prover crashed, go on to the compiler, which may not.
-    if (!('error' in last) && !variant.inspect && (await this.isSureToCompile(variant, last)))
-      return { verdict: 'passes' };
+    const files = 'error' in run ? this.affected : this.neededFor(run.toCompile);
+    if (files.length === 0) return { verdict: 'passes' };
     try {
-      await this.tree.write(this.file.call.path, text);
-      const result = await this.compileAffected(end);
-      if (result.verdict === 'passes') await variant.inspect?.(this.tree.sandbox, this.affected);
+      await this.tree.write(this.file.call.path, replaced(variant.command, variant.text));
+      const result = await this.compile(files, deadline.secondsLeft);
+      if (result.verdict === 'passes') await variant.inspect?.(this.tree.sandbox, files);
       return result;
     } finally {
       await this.tree.restore();
     }
   }
 
-  /** Whether the whole project is sure to compile, given that the file has run to `last`. */
-  private async isSureToCompile(
-    { command, text, isProofOnly }: Variant,
-    last: State,
-  ): Promise<boolean> {
-    const mayDefer = this.defersWork || DEFERS_WORK.test(text.toString());
-    const opensScope = /Module/.test(command.kind);
-    if (last.proofs.length > 0 || (!isProofOnly && (mayDefer || opensScope))) return false;
-    if (this.affected.length === 1) return true;
-    if (!isProofOnly || !command.isInSection) return isProofOnly;
-    const own = this.originalTypes.get(command);
-    return own !== undefined && own === (await this.runner.typeOf(last, command.name ?? ''));
+  /** Those files, and the affected files that they may require. */
+  private neededFor(names: string[]): CompiledFile[] {
+    const needed = new Set(names);
+    for (const each of this.affected.toReversed()) {
+      if (!needed.has(each.file)) continue;
+      if (loadsUnknownFiles(each)) return this.affected;
+      for (const name of each.dependencies) needed.add(name);
+    }
+    return this.affected.filter(({ file }) => needed.has(file));
   }
 
-  /**
-   * Records the original type of each lemma in a section. Once the section closes, a lemma is
-   * generalized over the variables that its proof used, so another proof can change its type.
-   */
-  private async recordOriginalTypes(variants: Variant[]): Promise<void> {
-    const inSections = variants.filter(
-      ({ command, isProofOnly }) => isProofOnly && command.isInSection,
-    );
-    if (inSections.length === 0 || this.affected.length === 1) return;
-    const last = await this.runner.reach(this.source.bytes.length);
-    if ('error' in last) return;
-    for (const { command } of inSections)
-      this.originalTypes.set(command, await this.runner.typeOf(last, command.name ?? ''));
-  }
-
-  private async compileAffected(end: number): Promise<VariantResult> {
+  private async compile(files: CompiledFile[], seconds: number): Promise<VariantResult> {
+    const end = performance.now() + seconds * 1000;
     const secondsLeft = () => (end - performance.now()) / 1000;
-    for (const file of this.affected) {
+    for (const file of files) {
       const { outcome, output } = await this.tree.compile(file.call, secondsLeft());
       if (outcome === 'compiled') continue;
       if (outcome === 'stopped')
@@ -180,13 +134,16 @@ export class FileTester implements AsyncDisposable {
 /** The file and every file that may depend on it, in compilation order. */
 function affectedBy(file: CompiledFile, files: CompiledFile[]): CompiledFile[] {
   const byFlag = ({ call }: CompiledFile) => loadsByFlag(call.args);
-  const loaders = files.filter((each) => each.sideEffects?.reads || byFlag(each));
   const all = withDependents(
     files,
-    [file, ...loaders].map((each) => each.file),
+    [file, ...files.filter(loadsUnknownFiles)].map((each) => each.file),
   );
   const others = all.filter((each) => each !== file);
   return [file, ...others.filter((each) => !byFlag(each)), ...others.filter(byFlag)];
+}
+
+function loadsUnknownFiles({ call, sideEffects }: CompiledFile): boolean {
+  return sideEffects?.reads === true || loadsByFlag(call.args);
 }
 
 function shortOfResources(file: string): VariantResult {

@@ -5,14 +5,9 @@ import { MAX_TIMEOUT_SECONDS } from '../../host/timers.js';
 import type { ProverSettings } from '../../options/pipeline.js';
 import { partitionByFile } from '../../session/partition.js';
 import type { BuiltProject } from '../../trace/built-project.js';
-import {
-  type CompiledFile,
-  FileTester,
-  type TesterSettings,
-  type Variant,
-  type VariantResult,
-} from './file-tester.js';
+import { FileTester, type TesterSettings } from './file-tester.js';
 import { ScratchTree } from './scratch-tree.js';
+import type { CompiledFile, Variant, VariantResult } from './variant.js';
 
 export interface VariantOptions extends Pick<ProverSettings, 'detail' | 'prover'> {
   /** In seconds, for each variant. */

@@ -1,5 +1,8 @@
 /** Runs variants of one file on one prover, reusing the prefix that they share with the file. */
+import type { Effects, Universes } from '../../coq/kernel.js';
+import { LaterUniverses } from '../../coq/later-universes.js';
 import { type GoalDetail, isProverError, type Prover } from '../../coq/prover.js';
+import { startOfCode } from '../../coq/windows.js';
 import type { Fault } from '../../model/fault.js';
 import type { Goals } from '../../model/records.js';
 import { SourceText } from '../../model/source-text.js';
@@ -17,7 +20,18 @@ export interface VariantFailure {
   goals: Goals | null;
 }
 
+/** A state, and the offset in a text at which its sentence ends. */
+export interface Progress {
+  state: State;
+  end: number;
+}
+
 export class VariantRunner implements AsyncDisposable {
+  readonly laterUniverses = new LaterUniverses({
+    prover: () => this.driver.process,
+    universesAtEnd: () => this.universesAtEnd(),
+  });
+
   private readonly driver: Driver;
   private readonly stepper: Stepper;
   private readonly navigator: Navigator;
@@ -44,11 +58,11 @@ export class VariantRunner implements AsyncDisposable {
   }
 
   /** The original file's state before `offset`. Going back is free, so start with the last one. */
-  async reach(offset: number): Promise<State | VariantFailure> {
+  async reach(offset: number): Promise<Progress | VariantFailure> {
     try {
       const state = await this.navigator.find({ offset }, this.untimed);
       await this.driver.reach(state, this.untimed);
-      return state;
+      return { state, end: state.end };
     } catch (error) {
       const failure = isProverError(error)
         ? new SentenceFailure(error, { start: 0, end: 0 })
@@ -58,13 +72,21 @@ export class VariantRunner implements AsyncDisposable {
     }
   }
 
-  /** Runs the rest of a variant whose text up to `from` is the same as the original file's. */
-  async runOn(from: State, variant: Buffer, deadline: Deadline): Promise<State | VariantFailure> {
-    let [state, offset] = [from, from.end];
+  /** Runs a variant's text on from where it has got to, up to the offset `until` in that text. */
+  async runOn(
+    from: Progress,
+    variant: Buffer,
+    deadline: Deadline,
+    until = Infinity,
+  ): Promise<Progress | VariantFailure> {
+    let { state, end } = from;
     try {
-      for (let next; (next = await this.stepper.step(state, variant, offset, deadline));)
-        ({ state, end: offset } = next);
-      return state;
+      while (startOfCode(variant, end) < until) {
+        const next = await this.stepper.step(state, variant, end, deadline);
+        if (!next) break;
+        ({ state, end } = next);
+      }
+      return { state, end };
     } catch (failure) {
       if (!(failure instanceof SentenceFailure)) throw failure;
       const error = failure.placedIn(new SourceText(variant));
@@ -73,15 +95,11 @@ export class VariantRunner implements AsyncDisposable {
     }
   }
 
-  /** Undefined if Coq cannot print the type, as for a name inside a functor. */
-  async typeOf(state: State, name: string): Promise<string | undefined> {
-    try {
-      const printed = await this.stepper.query(state, `Check @${name}.`, this.untimed);
-      return printed.map(({ text }) => text).join('\n');
-    } catch (error) {
-      if (error instanceof SentenceFailure) return undefined;
-      throw error;
-    }
+  /** `before` must be on the way to `after`. Undefined without the probe. */
+  effects(before: State, after: State): Promise<Effects | undefined> {
+    return this.ask(after, async ({ inspector, tip }) =>
+      inspector.kernel?.effects(this.driver.idOf(before), tip),
+    );
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -89,11 +107,25 @@ export class VariantRunner implements AsyncDisposable {
   }
 
   private async goalsAt(state: State): Promise<Goals | null> {
+    const ask = ({ inspector, tip }: Prover) => inspector.proofState(tip, this.detail);
+    return (await this.ask(state, ask))?.goals ?? null;
+  }
+
+  private async universesAtEnd(): Promise<Universes | undefined> {
+    const last = await this.reach(this.source.bytes.length);
+    if ('error' in last) return undefined;
+    return this.ask(last.state, async ({ inspector, tip }) => inspector.kernel?.universes(tip));
+  }
+
+  /** Undefined if Coq cannot answer. */
+  private async ask<T>(
+    state: State,
+    request: (prover: Prover) => Promise<T>,
+  ): Promise<T | undefined> {
     try {
-      const ask = ({ inspector, tip }: Prover) => inspector.proofState(tip, this.detail);
-      return (await this.driver.inspect(state, this.untimed, ask)).goals;
+      return await this.driver.inspect(state, this.untimed, request);
     } catch (error) {
-      if (isProverError(error)) return null;
+      if (isProverError(error)) return undefined;
       throw error;
     }
   }

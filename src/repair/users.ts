@@ -1,0 +1,105 @@
+/** Finds the commands that a changed declaration can affect, from the rows of the new commit. */
+import { posix } from 'node:path';
+
+import { splitCommand } from '../coq/command-text.js';
+import type { Dataset } from '../dataset/dataset.js';
+import type { StoredRun } from '../dataset/stored.js';
+import { lastPartOf } from '../text/qualified-name.js';
+import { readCommands } from './changes.js';
+import { type Command, namesDeclaredIn } from './commands.js';
+import { tokensOf } from './tokens.js';
+
+export interface Users {
+  /** Where the last one in the changed file ends. */
+  end: number;
+  /** The other files that have any. */
+  files: string[];
+}
+
+const PLAIN_DECLARATION =
+  /^(Theorem|Lemma|Fact|Remark|Corollary|Proposition|Property|Definition|Example|(Co)?Fixpoint|(Co)?Inductive|Variant|Ltac) /;
+const PLAIN_PREFIXES = /^(Local |Global |#\[ ?(local|global) ?\] ?)?$/;
+/** These add a notation, a coercion or an instance, or change another tactic. */
+const SIDE_EFFECT = /\bwhere\b|::=|^\w*(Inductive|Variant) .*(:>|\{.*::|#\[)/;
+const INDUCTION_SCHEME = /_(rect|ind|rec|sind)$/;
+
+export class UserFinder {
+  private readonly commands = new Map<string, Promise<Command[] | undefined>>();
+  private readonly words = new Map<Command, string[]>();
+
+  constructor(private readonly read: (file: string) => Promise<Command[] | undefined>) {}
+
+  static inRun(dataset: Dataset, { run, files }: StoredRun): UserFinder {
+    return new UserFinder(async (name) => {
+      const stored = files.find(({ file, status }) => file === name && status === 'ok');
+      return stored?.objects.records ? readCommands(dataset, run, stored) : undefined;
+    });
+  }
+
+  /**
+   * `dependents` are in the order of their compilation. Undefined means that any command may be
+   * affected, as one can use a hint, an instance or a notation without naming it.
+   */
+  async usersOf(old: Command, changed: Command, dependents: string[]): Promise<Users | undefined> {
+    if (!isUsedOnlyByName(old) || !isUsedOnlyByName(changed)) return undefined;
+    const names = new Set([old, changed].flatMap(namesDeclaredIn));
+    const own = changed.file.stored.file;
+    const libraries = new Set([own, ...dependents].map((file) => posix.basename(file, '.v')));
+    const users: Users = { end: changed.end, files: [] };
+
+    for (const file of [own, ...dependents]) {
+      const commands = await this.commandsIn(file);
+      if (!commands) return undefined;
+      for (const command of commands) {
+        if (file === own && command.start < changed.end) continue;
+        if (takesWholeFile(command, libraries)) return undefined;
+        if (!this.wordsOf(command).some((word) => names.has(word))) continue;
+        if (file === own) users.end = command.end;
+        else if (users.files.at(-1) !== file) users.files.push(file);
+
+        if (hidesItsUse(command, names)) continue;
+        if (!isUsedOnlyByName(command)) return undefined;
+        for (const name of namesDeclaredIn(command)) names.add(name);
+      }
+    }
+    return users;
+  }
+
+  private commandsIn(file: string): Promise<Command[] | undefined> {
+    const commands = this.commands.get(file) ?? this.read(file);
+    this.commands.set(file, commands);
+    return commands;
+  }
+
+  /** What its text names, and what Coq has found for it. */
+  private wordsOf(command: Command): string[] {
+    const words = this.words.get(command) ?? wordsIn([...tokensOf(command.key), ...command.names]);
+    this.words.set(command, words);
+    return words;
+  }
+}
+
+function wordsIn(names: string[]): string[] {
+  const words = names.map(lastPartOf);
+  return [...new Set([...words, ...words.map((word) => word.replace(INDUCTION_SCHEME, ''))])];
+}
+
+/** The end of a module may check it against a signature, which names nothing in it. */
+function isUsedOnlyByName({ head, localName, isProof, staysInProof }: Command): boolean {
+  const { prefixes, command } = splitCommand(head);
+  const isPlain = PLAIN_DECLARATION.test(command) && PLAIN_PREFIXES.test(prefixes);
+  const isAlone = !SIDE_EFFECT.test(command) && (!isProof || staysInProof);
+  return isPlain && isAlone && localName?.includes('.') === false;
+}
+
+/** In a section, another proof may use other variables, and so give the lemma another type. */
+function hidesItsUse({ head, isOpaque, isInSection }: Command, names: Set<string>): boolean {
+  const isInStatement = wordsIn(tokensOf(head)).some((word) => names.has(word));
+  return isOpaque && !isInSection && !isInStatement && !/\bObligation\b/.test(head);
+}
+
+function takesWholeFile({ kind, head }: Command, libraries: Set<string>): boolean {
+  if (kind === 'VernacLoad') return true;
+  const takesModules = /^Vernac(Include|DefineModule)$/.test(kind) || /\bExtraction\b/.test(head);
+  return takesModules && wordsIn(tokensOf(head)).some((word) => libraries.has(word));
+}
