@@ -80,6 +80,7 @@ export { queueStatus, type QueueStatus } from './queue/status.js';
 export { runWorker, type WorkerOptions } from './queue/worker.js';
 export { readMineConfig, writeMineConfig } from './repair/config.js';
 export { type MineOptions, type MineResult, repairsMine } from './repair/mine.js';
+export { type PortOptions, type PortResult, repairsPort } from './repair/port/port.js';
 export { openProject, type OpenProject, type OpenProjectOptions } from './session/open-project.js';
 export { serve, type ServeOptions, type Server } from './serve/http/serve.js';
 export { type McpOptions, serveMcp } from './serve/mcp/serve.js';

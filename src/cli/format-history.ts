@@ -5,6 +5,7 @@ import type { BenchmarkHistory } from '../history/history.js';
 import { type RepairVerdict, VERDICTS } from '../model/vocabulary.js';
 import type { QueueStatus } from '../queue/status.js';
 import type { MineResult } from '../repair/mine.js';
+import type { PortResult } from '../repair/port/port.js';
 import { plural } from '../text/wording.js';
 import { columns } from './columns.js';
 import { failureLine, formatFailure } from './format.js';
@@ -45,6 +46,21 @@ export function formatMining(result: MineResult): string {
       ),
     ),
     `${plural(pairs, 'pair')} of commits: ${verdictCounts(result)}${reused > 0 ? `; ${reused} found before` : ''}`,
+  ].join('\n');
+}
+
+export function formatPort({ old, new: next, fails, unchecked, unfinished }: PortResult): string {
+  const stopped = next.notes.filter(
+    ({ file, status }) => status === 'failed' && unfinished.includes(file),
+  );
+  return [
+    ...(old.failure ? [formatFailure(old.failure, `With Coq ${old.coq}`)] : []),
+    `${old.project}, from Coq ${old.coq} to ${next.coq}: ${plural(fails, 'broken proof')}`,
+    ...(unchecked > 0 ? [`  ${unchecked} more may fail only because others were admitted`] : []),
+    ...(unfinished.length > 0
+      ? [`  ${plural(unfinished.length, 'file')} could not be run to the end, so there may be more`]
+      : []),
+    ...stopped.slice(0, FAILURES_SHOWN).map(failureLine),
   ].join('\n');
 }
 

@@ -98,17 +98,19 @@ export const repairFieldsSchema = z.object({
   ...spanSchema.shape,
   line: z.int(),
   old_file: z.string(),
-  old_commit: z.string(),
-  new_commit: z.string(),
+  /** Null if a ported source was not a commit. */
+  old_commit: z.string().nullable(),
+  new_commit: z.string().nullable(),
   old_coq: z.string(),
   new_coq: z.string(),
   old_text: z.string(),
-  new_text: z.string(),
+  /** It and the diffs are null for a ported proof, which nobody has repaired. */
+  new_text: z.string().nullable(),
   tags: z.array(z.string()),
   verdict: z.enum(VERDICTS),
   /** Why it is `unchecked`. */
   reason: z.string().nullable(),
   error: repairErrorSchema.nullable(),
-  break_diff: z.string(),
-  repair_diff: z.string(),
+  break_diff: z.string().nullable(),
+  repair_diff: z.string().nullable(),
 });

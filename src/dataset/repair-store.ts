@@ -1,5 +1,5 @@
 /**
- * Mined repairs on disk: a folder for each pair of runs, and in it a file for each repair, named by
+ * Repairs on disk: a folder for each pair of runs, and in it a file for each repair, named by
  * its content. So no mining run can replace another's work.
  */
 import { existsSync } from 'node:fs';
@@ -14,7 +14,7 @@ import { termTableSchema } from '../term/schema.js';
 import { compareText } from '../text/compare.js';
 import { hashInputs } from '../text/hash.js';
 import { type Dataset, matches, type RunFilter, runName } from './dataset.js';
-import { causeSchema, repairFieldsSchema, runIdSchema } from './fields.js';
+import { causeSchema, repairFieldsSchema, type RunId, runIdSchema } from './fields.js';
 import { namesIn, readJson, readJsonIfIntact, writeJson } from './json-files.js';
 import { goalTableSchema, storedFileSchema } from './stored.js';
 
@@ -25,6 +25,8 @@ const pairFileSchema = pairSchema.extend({ ids: z.array(z.string()).default([]) 
 
 /** Locates a command in its run. `first` and `last` are positions in the file's sentences. */
 const commandPlaceSchema = z.object({
+  /** Set if its run has another name than the repair's project, as a port to other libraries does. */
+  project: z.string().optional(),
   file: z.string(),
   name: z.string().nullable(),
   first: z.int(),
@@ -63,6 +65,14 @@ export interface RepairEntry {
   file: string;
 }
 
+export function runOfRepair(repair: StoredRepair, side: 'old' | 'new'): RunId {
+  return {
+    project: repair[side].project ?? repair.project,
+    commit: repair[`${side}_commit`],
+    coq: repair[`${side}_coq`],
+  };
+}
+
 const PAIR_FILE = 'pair.json';
 const REPAIR_FILE_NAME = /^(\w+)\.(\w+)\.(\w+)\.\w+\.json$/;
 
@@ -73,12 +83,24 @@ export class RepairStore {
     this.folder = path.join(folder, 'repairs');
   }
 
-  async save(pair: PairId, repair: StoredRepair): Promise<void> {
+  /** Returns the repair's file. */
+  async save(pair: PairId, repair: StoredRepair): Promise<string> {
     const folder = this.folderOf(pair);
     const name = `${repair.id}.${repair.verdict}.${repair.detail}.${hashInputs(repair).slice(0, 12)}.json`;
     const pairFile = path.join(folder, PAIR_FILE);
     if (!existsSync(pairFile)) await writeJson(pairFile, pair);
     await writeJson(path.join(folder, name), repair);
+    return path.join(folder, name);
+  }
+
+  /** For a pair whose runs were made again, and so have outdated its earlier repairs. */
+  async replaceAll(runs: PairId, repairs: StoredRepair[]): Promise<void> {
+    const pair = pairSchema.parse(runs);
+    const saved = new Set<string>();
+    for (const repair of repairs) saved.add(await this.save(pair, repair));
+    for (const { file } of await this.entriesOf(pair)) if (!saved.has(file)) await rm(file);
+    if (saved.size > 0) await this.saveIndex(pair);
+    else await rm(this.folderOf(pair), { recursive: true, force: true });
   }
 
   /** Yields the pairs whose new run matches `filter`. */
@@ -87,7 +109,7 @@ export class RepairStore {
       const folder = path.join(this.folder, name);
       if (!existsSync(path.join(folder, PAIR_FILE))) continue;
       const pair = await readJson(path.join(folder, PAIR_FILE), pairSchema);
-      if (matches(pair.new, filter)) yield pair;
+      if (matches({ ...pair.new, project: pair.old.project }, filter)) yield pair;
     }
   }
 

@@ -1,9 +1,9 @@
 /** Judges proposed repairs by substituting each for a command in the commit that repaired it. */
 import { groupBy } from '../collections/group.js';
 import type { CommandContext } from '../dataset/context.js';
+import type { RunId } from '../dataset/fields.js';
 import { DEFAULT_VARIANT_TIMEOUT } from '../options/history.js';
 import type { CheckSettings } from '../options/sessions.js';
-import type { CommitRun } from '../repair/pairs.js';
 import type { Variant, VariantResult } from '../repair/variants/variant.js';
 import { testVariants } from '../repair/variants/test-variants.js';
 import { openBuilt, type OpenProject } from '../session/open-project.js';
@@ -57,31 +57,47 @@ export class RepairJudge {
     for (const [id, attempts] of groupBy(this.waiting.splice(0), ({ repair }) => repair)) {
       await failingAll(attempts, async () => {
         const found = await (await finder).find(id);
-        const where = { ...found.run, file: found.new.file.stored.file, name: found.new.name };
+        const { project, run, new: command } = found;
+        const where = { ...run, project, file: command.file.stored.file, name: command.name };
         for (const attempt of attempts) {
           Object.assign(attempt.subject, where);
           located.push({ ...attempt, ...found });
         }
       });
     }
-    for (const attempts of groupBy(located, ({ run }) => JSON.stringify(run)).values()) {
-      const run = attempts[0]?.run;
-      if (run) await failingAll(attempts, () => this.judgeInCommit(run, attempts));
+    const batches = groupBy(located, ({ run, isPorted }) => JSON.stringify([run, isPorted]));
+    for (const attempts of batches.values()) {
+      const [first] = attempts;
+      if (!first) continue;
+      const { run, isPorted } = first;
+      await failingAll(attempts, () =>
+        isPorted ? this.judgeInPort(run, attempts) : this.judgeInCommit(run, attempts),
+      );
     }
   }
 
   private async openFinder(): Promise<RepairFinder> {
     const dataset = await this.context.dataset();
-    const { identity } = await this.commits.repository();
-    return RepairFinder.open(dataset, this.settings.source.name ?? identity.name);
+    return RepairFinder.open(dataset, await this.commits.projectName());
   }
 
-  private async judgeInCommit(run: CommitRun, attempts: Located[]): Promise<void> {
+  /** Other proofs of a port are broken too, so the rest of the project has nothing to say. */
+  private async judgeInPort(run: RunId, attempts: Located[]): Promise<void> {
+    await using project = await this.commits.openPort(run);
+    for (const [file, ofFile] of groupBy(attempts, (attempt) => attempt.new.file.stored.file))
+      for (const [attempt, vetted] of await this.vetAll(project, file, ofFile))
+        attempt.resolve(vetted.verdict);
+  }
+
+  private async judgeInCommit({ commit, ...id }: RunId, attempts: Located[]): Promise<void> {
     const { settings, context } = this;
     context.signal?.throwIfAborted();
     const repository = await this.commits.repository();
-    if (!(await repository.has(run.commit)))
-      throw new Refusal(`${repository.identity.origin} lacks the repair's commit, ${run.commit}.`);
+    if (commit === null || !(await repository.has(commit)))
+      throw new Refusal(
+        `${repository.identity.origin} lacks the repair's commit, ${commit ?? ''}.`,
+      );
+    const run = { ...id, commit };
     const built = await this.commits.rebuild(run);
     await using project = await openBuilt(run, built, sessionSettingsOf(settings), context);
 
@@ -121,6 +137,8 @@ export class RepairJudge {
       await using session = await project.open(file).catch(refuseAttempt);
       for (const attempt of attempts.sort((a, b) => b.new.start - a.new.start)) {
         await failingAll([attempt], async () => {
+          if (!session.inspection.source.equals(attempt.new.file.source.bytes))
+            throw new Refusal(`The repair is for another version of ${file}.`);
           const vetted = await vetRepair(session, attempt, attempt.script, attempt.rules).catch(
             refuseAttempt,
           );

@@ -1,15 +1,22 @@
-/** Finds a mined repair's two commands in the dataset. */
+/** Finds a repair's two commands in the dataset. */
 import type { Dataset } from '../dataset/dataset.js';
-import { type RepairEntry, RepairStore, type StoredRepair } from '../dataset/repair-store.js';
+import type { RunId } from '../dataset/fields.js';
+import {
+  type RepairEntry,
+  RepairStore,
+  runOfRepair,
+  type StoredRepair,
+} from '../dataset/repair-store.js';
 import { readCommands } from '../repair/changes.js';
 import type { Command } from '../repair/commands.js';
-import type { CommitRun } from '../repair/pairs.js';
 import { Refusal } from './verdict.js';
 import type { Repair } from './vetting.js';
 
 export interface FoundRepair extends Repair {
-  /** That of the new commit. */
-  run: CommitRun;
+  project: string;
+  /** That of the new commit, or of the port. */
+  run: RunId;
+  isPorted: boolean;
 }
 
 export class RepairFinder {
@@ -31,19 +38,16 @@ export class RepairFinder {
     if (!entry) throw new Refusal(`${dataset.folder} has no repair ${id}.`);
     const mined = await new RepairStore(dataset).read(entry);
     const [old, next] = [await this.commandOf(mined, 'old'), await this.commandOf(mined, 'new')];
-    if (old && next) return { run: runOf(mined, 'new'), old, new: next };
+    const [run, isPorted] = [runOfRepair(mined, 'new'), mined.new_text === null];
+    if (old && next) return { project: mined.project, run, isPorted, old, new: next };
     throw new Refusal(`${dataset.folder} has no repair ${id} with both of its runs.`);
   }
 
   private async commandOf(mined: StoredRepair, side: 'old' | 'new'): Promise<Command | undefined> {
     const { file, objects, first } = mined[side];
-    const run = runOf(mined, side);
+    const run = runOfRepair(mined, side);
     const stored = (await this.dataset.findRun(run))?.files.find((each) => each.file === file);
     const commands = stored && (await readCommands(this.dataset, run, { ...stored, objects }));
     return commands?.find((each) => each.first === first);
   }
-}
-
-function runOf(mined: StoredRepair, side: 'old' | 'new'): CommitRun {
-  return { project: mined.project, commit: mined[`${side}_commit`], coq: mined[`${side}_coq`] };
 }

@@ -2,10 +2,13 @@
 import pLimit from 'p-limit';
 
 import type { CommandContext } from '../dataset/context.js';
+import type { RunId } from '../dataset/fields.js';
 import { Repository } from '../history/repository.js';
 import { CoqtainerError } from '../model/errors.js';
+import { parseOptions } from '../options/parse.js';
+import { PLAN_OPTIONS } from '../options/pipeline.js';
 import type { CheckSettings, SessionSettings } from '../options/sessions.js';
-import { loadProject } from '../project/project.js';
+import { loadProject, nameOfSource } from '../project/project.js';
 import type { CommitRun } from '../repair/pairs.js';
 import { affectsOnlyOneCommit, rebuild } from '../repair/rebuild.js';
 import { openBuilt, type OpenProject, openSource } from '../session/open-project.js';
@@ -49,6 +52,11 @@ export class SourceCommits implements AsyncDisposable {
     return (this.opening ??= Repository.open(this.source, this.context));
   }
 
+  async projectName(): Promise<string> {
+    const { name } = this.settings.source;
+    return name ?? (await this.repositoryIfAny())?.identity.name ?? nameOfSource(this.source);
+  }
+
   /** If the source lacks the commit, this is its own, and the attempt then fails to match it. */
   async openerFor({ commit, coq, file_sha256 }: FileReference): Promise<ProjectOpener> {
     const { source, build } = this.settings;
@@ -70,14 +78,36 @@ export class SourceCommits implements AsyncDisposable {
     ).catch(refuseBuild);
   }
 
+  /** Opens the run of a port: in its locked environment, and with its broken proofs admitted. */
+  async openPort(run: RunId): Promise<OpenProject> {
+    const { source, settings, context } = this;
+    const lock = (await context.dataset()).lockFile(run);
+    const isKnown = run.commit !== null && (await (await this.repositoryIfAny())?.has(run.commit));
+    const { limits, source: given } = settings;
+    const options = {
+      ...given,
+      commit: isKnown ? run.commit : given.commit,
+      lock,
+      admitBroken: true,
+    };
+    const plan = parseOptions(PLAN_OPTIONS, options);
+    const session = sessionSettingsOf(settings);
+    return openSource(source, { ...plan, limits, session }, context).catch(refuseBuild);
+  }
+
   async [Symbol.asyncDispose](): Promise<void> {
     await (await this.opening?.catch(() => undefined))?.[Symbol.asyncDispose]();
   }
 
-  private async find(given: string, coq: string | undefined): Promise<ProjectOpener> {
-    const repository = await this.repository().catch((error: unknown) => {
-      if (!(error instanceof CoqtainerError) || error.code !== 'no-history') throw error;
+  private repositoryIfAny(): Promise<Repository | undefined> {
+    return this.repository().catch((error: unknown) => {
+      if (error instanceof CoqtainerError && error.code === 'no-history') return undefined;
+      throw error;
     });
+  }
+
+  private async find(given: string, coq: string | undefined): Promise<ProjectOpener> {
+    const repository = await this.repositoryIfAny();
     if (!repository || !(await repository.has(given))) return this.own;
     const commit = await repository.resolve(given);
     const run = await this.findRun(repository, commit, coq);

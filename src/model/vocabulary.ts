@@ -9,11 +9,11 @@ export type Detail = (typeof DETAILS)[number];
 export const EXTRAS = ['ast', 'terms', 'polish', 'commands', 'context'] as const;
 export type Extra = (typeof EXTRAS)[number];
 
-/** The outcomes of checking a repair's broken state, from most to least informative. */
 /** A repair has at most one of these tags, after `repair:`. */
-export const REPAIR_KINDS = ['only-rename', 'only-import', 'same-statement'] as const;
+export const REPAIR_KINDS = ['only-rename', 'only-import', 'same-statement', 'ported'] as const;
 export type RepairKind = (typeof REPAIR_KINDS)[number];
 
+/** The outcomes of checking a repair's broken state, from most to least informative. */
 export const VERDICTS = ['fails', 'passes', 'unchecked'] as const;
 export type RepairVerdict = (typeof VERDICTS)[number];
 

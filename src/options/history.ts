@@ -2,11 +2,22 @@
 
 import { runFilterOptions } from './dataset.js';
 import { shardOptions } from './distribution.js';
-import { count, list, location, seconds, text, toggle, withDefault, without } from './option.js';
+import {
+  count,
+  list,
+  location,
+  seconds,
+  text,
+  toggle,
+  version,
+  withDefault,
+  without,
+} from './option.js';
 import type { GroupSettings, SettingsOf } from './parse.js';
 import {
   buildOptions,
   datasetOptions,
+  EXTRACT_OPTIONS,
   limitOptions,
   proverOptions,
   replayOptions,
@@ -105,3 +116,21 @@ export const MINE_OPTIONS = {
   runtime: runtimeOptions,
 };
 export type MineSettings = Omit<SettingsOf<typeof MINE_OPTIONS>, 'runtime'>;
+
+export const PORT_OPTIONS = {
+  target: {
+    to: version({ description: 'The Coq version to port to (default: the same)' }),
+    toDepends: {
+      ...buildOptions.depends,
+      description: 'What replaces --depends in the port',
+    },
+    toDependencies: {
+      ...buildOptions.dependencies,
+      description: 'What replaces --dependency in the port',
+      flag: 'to-dependency',
+    },
+  },
+  ...EXTRACT_OPTIONS,
+  build: without(buildOptions, 'lock', 'admitBroken'),
+};
+export type PortSettings = Omit<SettingsOf<typeof PORT_OPTIONS>, 'runtime' | 'dataset'>;

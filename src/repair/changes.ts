@@ -29,7 +29,11 @@ export async function findCandidates(
       ({ new: { file, key } }) => differing.has(file.stored.file) && !known.has(key),
     );
   }
+  return withIds(changes);
+}
 
+/** `target` tells apart the ports of one text. */
+export function withIds<C extends Change>(changes: C[], ...target: string[]): (C & Candidate)[] {
   const seen = new Map<string, number>();
   return changes.map((change) => {
     const { file, localName } = change.new;
@@ -38,6 +42,7 @@ export async function findCandidates(
       localName,
       textOf(change.old),
       textOf(change.new),
+      ...target,
     ]);
     const occurrence = seen.get(content) ?? 0;
     seen.set(content, occurrence + 1);

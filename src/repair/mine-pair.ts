@@ -10,7 +10,7 @@ import { bytesOf, type Candidate, findCandidates, unpairedFiles } from './change
 import type { CommitRun } from './pairs.js';
 import { affectsOnlyOneCommit, readRun, rebuild } from './rebuild.js';
 import { OUTDATED_TAG, tagsOf } from './tags.js';
-import { toStoredRepair } from './to-stored-repair.js';
+import { fixOf, toStoredRepair } from './to-stored-repair.js';
 import { UserFinder } from './users.js';
 import { testVariants } from './variants/test-variants.js';
 import type { Variant, VariantResult } from './variants/variant.js';
@@ -49,7 +49,7 @@ export async function minePair(
   const store = new RepairStore(dataset);
   const pair = { old: toMine.old, new: toMine.new };
   const candidates = await findCandidates(dataset, old, next, others);
-  const facts = { old: old.run, new: next.run, subfolder: repository.subfolder, detail, timeout };
+  const facts = { old: old.run, new: next.run, detail, timeout };
   const causes = await Causes.between(dataset, old, next, candidates);
   const describe = (each: Candidate) => ({
     tags: tagsOf(each, facts),
@@ -86,7 +86,8 @@ export async function minePair(
 
   const total = pending.size;
   const record = async (candidate: Candidate, result: VariantResult) => {
-    await store.save(pair, await toStoredRepair(candidate, describe(candidate), result, facts));
+    const fix = await fixOf(candidate, repository.subfolder);
+    await store.save(pair, toStoredRepair(candidate, describe(candidate), result, facts, fix));
     report[result.verdict]++;
     pending.delete(candidate);
     onProgress?.({ type: 'activity', text: 'Trying old texts', done: total - pending.size, total });

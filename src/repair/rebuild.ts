@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 
 import type { CommandContext } from '../dataset/context.js';
 import type { Dataset } from '../dataset/dataset.js';
+import type { RunId } from '../dataset/fields.js';
 import type { StoredRun } from '../dataset/stored.js';
 import { logFolderFor } from '../files/locations.js';
 import type { Repository } from '../history/repository.js';
@@ -84,12 +85,12 @@ export function affectsOnlyOneCommit(error: unknown): error is CoqtainerError {
   return error instanceof CoqtainerError && codes.includes(error.code);
 }
 
-export async function readRun(dataset: Dataset, id: CommitRun): Promise<StoredRun> {
+export async function readRun(dataset: Dataset, id: RunId): Promise<StoredRun> {
   const stored = await dataset.findRun(id);
   if (stored) return stored;
   throw new CoqtainerError(
     'bad-dataset',
-    `${dataset.folder} has no run of ${id.project} at ${id.commit} with Coq ${id.coq}.`,
+    `${dataset.folder} has no run of ${id.project} at ${id.commit ?? 'no commit'} with Coq ${id.coq}.`,
     {
       hint: 'Extract that commit again with `coqtainer history`.',
     },

@@ -22,9 +22,14 @@ const NO_FLAG_TAG =
 /** For a stored repair whose two commands are no longer taken to be the same one. */
 export const OUTDATED_TAG = 'repair:outdated-pair';
 
-export function tagsOf(change: Change, runs: Record<'old' | 'new', StoredRun['run']>): string[] {
+export function tagsOf(
+  change: Change,
+  runs: Record<'old' | 'new', StoredRun['run']>,
+  origin: 'mined' | 'ported' = 'mined',
+): string[] {
+  const own = origin === 'mined' ? minedTags(change) : portedTags(change);
   return [
-    ...repairTags(change),
+    ...own.map((tag) => `repair:${tag}`),
     ...dependencyTags(runs.old.environment, runs.new.environment),
     ...argumentTags(change.old.file.stored, change.new.file.stored),
   ];
@@ -39,7 +44,7 @@ export function kindOfRepair({ old, new: next, renames }: Change): RepairKind | 
   return isSame && areProofs && old.scriptKey !== next.scriptKey ? 'same-statement' : undefined;
 }
 
-function repairTags(change: Change): string[] {
+function minedTags(change: Change): string[] {
   const { old, new: next } = change;
   const tags = [
     old.scriptKey !== next.scriptKey && 'proof',
@@ -51,7 +56,11 @@ function repairTags(change: Change): string[] {
     'one-file',
     kindOfRepair(change),
   ];
-  return tags.flatMap((tag) => (tag ? `repair:${tag}` : []));
+  return tags.filter((tag) => typeof tag === 'string');
+}
+
+function portedTags({ old }: Change): string[] {
+  return ['proof', old.kind, 'one-command', 'one-file', 'ported'];
 }
 
 export function dependencyTags(old: Environment, next: Environment): string[] {

@@ -20,52 +20,65 @@ import type { VariantResult } from './variants/variant.js';
 export interface PairContext {
   old: StoredRun['run'];
   new: StoredRun['run'];
-  /** Where the project is in its repository. */
-  subfolder: string;
   detail: Detail;
   /** In seconds. */
-  timeout: number;
+  timeout?: number;
 }
 
-export async function toStoredRepair(
-  candidate: Candidate,
+/** How a commit has repaired a command. */
+export type Fix = Pick<StoredRepair, 'new_text' | 'break_diff' | 'repair_diff'>;
+
+const NO_FIX: Fix = { new_text: null, break_diff: null, repair_diff: null };
+
+/** `subfolder` is where the project is in its repository. */
+export async function fixOf({ old, new: next }: Candidate, subfolder: string): Promise<Fix> {
+  const { stored, source } = next.file;
+  const path = posix.join(subfolder, stored.file);
+  const broken = replaced(next, bytesOf(old));
+  return {
+    new_text: textOf(next),
+    break_diff: await patchBetween(path, source.bytes, broken),
+    repair_diff: await patchBetween(path, broken, source.bytes),
+  };
+}
+
+export function toStoredRepair(
+  { id, old, new: next }: Candidate,
   { tags, causes }: Description,
   result: VariantResult,
   pair: PairContext,
-): Promise<StoredRepair> {
-  const { id, old, new: next } = candidate;
+  { new_text, ...diffs } = NO_FIX,
+): StoredRepair {
   const { stored, source } = next.file;
-  const path = posix.join(pair.subfolder, stored.file);
-  const broken = replaced(next, bytesOf(old));
+  const { project } = pair.new;
   const failure = result.verdict === 'fails' ? result : undefined;
   const gap = result.verdict === 'unchecked' ? result : undefined;
   return {
     id,
-    project: pair.new.project,
+    project: pair.old.project,
     file: stored.file,
     name: next.name,
     start: next.start,
     end: next.end,
     line: source.lineAt(next.start),
     old_file: old.file.stored.file,
-    old_commit: pair.old.commit ?? '',
-    new_commit: pair.new.commit ?? '',
+    old_commit: pair.old.commit,
+    new_commit: pair.new.commit,
     old_coq: pair.old.coq,
     new_coq: pair.new.coq,
     old_text: textOf(old),
-    new_text: textOf(next),
+    new_text,
     tags,
     verdict: result.verdict,
     reason: gap?.reason ?? null,
     error: failure?.error ?? null,
-    break_diff: await patchBetween(path, source.bytes, broken),
-    repair_diff: await patchBetween(path, broken, source.bytes),
+    ...diffs,
     causes,
     goals: failure?.goals ? storedGoals(failure.goals) : null,
     old: placeOf(old, pair.detail),
-    new: placeOf(next, pair.detail),
+    new: { ...(project !== pair.old.project && { project }), ...placeOf(next, pair.detail) },
     detail: pair.detail,
-    budget: gap?.isOutOfTime ? pair.timeout : null,
+    budget: gap?.isOutOfTime ? (pair.timeout ?? null) : null,
   };
 }
 

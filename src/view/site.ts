@@ -10,7 +10,7 @@ import {
   runName,
 } from '../dataset/dataset.js';
 import { noSuchRun } from '../dataset/export.js';
-import { type RepairEntry, RepairStore } from '../dataset/repair-store.js';
+import { type RepairEntry, RepairStore, runOfRepair } from '../dataset/repair-store.js';
 import { fileRecordsSchema, HASH, type StoredRun } from '../dataset/stored.js';
 import { storedAxiomsSchema } from '../dataset/stored-declarations.js';
 import { repairsTable } from '../dataset/tables/repairs.js';
@@ -130,13 +130,12 @@ export class Site {
     repair: async (id) => {
       const entry = this.repairs.get(id);
       if (!entry) return undefined;
-      const row = await repairsTable.rowOfRepair(this.dataset, await this.repair(entry), {});
-      const { project } = row;
-      const old = runName({ project, commit: row.old_commit, coq: row.old_coq });
+      const repair = await this.repair(entry);
+      const old = runName(runOfRepair(repair, 'old'));
       return {
-        ...row,
+        ...(await repairsTable.rowOfRepair(this.dataset, repair, {})),
         old_run: this.runs.has(old) ? old : null,
-        new_run: runName({ project, commit: row.new_commit, coq: row.new_coq }),
+        new_run: runName(runOfRepair(repair, 'new')),
       };
     },
   };

@@ -1,7 +1,7 @@
 /** A repair goes where its new command goes, and leaks if its old command or its new one does. */
 import { UNASSIGNED } from '../../model/parts.js';
 import { type Dataset, runName } from '../dataset.js';
-import type { StoredRepair } from '../repair-store.js';
+import { runOfRepair, type StoredRepair } from '../repair-store.js';
 import type { IndexedProof } from './proof-index.js';
 import type { Fate, Selection } from './selection.js';
 
@@ -18,11 +18,7 @@ export function repairFates(
     repair: StoredRepair,
     side: 'old' | 'new',
   ): Promise<IndexedProof | undefined> {
-    const id = {
-      project: repair.project,
-      commit: repair[`${side}_commit`],
-      coq: repair[`${side}_coq`],
-    };
+    const id = runOfRepair(repair, side);
     if (runs.get(side)?.key !== runName(id)) {
       const stored = await dataset.findRun(id);
       runs.set(side, { key: runName(id), proofs: stored && (await splitter.index.ofRun(stored)) });

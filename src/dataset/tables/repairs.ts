@@ -8,7 +8,7 @@ import { causeSchema, repairFieldsSchema, type RunId } from '../fields.js';
 import { expandGoals, exportedGoalsSchema, LARGE_GOAL_FIELDS } from '../goal-rows.js';
 import { itemOf } from '../item-of.js';
 import { goalExtrasOf, goalsAfterEach, openStoredFile, type RowOptions } from '../open-file.js';
-import type { CommandPlace } from '../repair-store.js';
+import { type CommandPlace, runOfRepair } from '../repair-store.js';
 import { placeOf, type RepairTableDefinition } from './table.js';
 
 const commandSchema = z.object({
@@ -48,21 +48,16 @@ export const repairsTable: RepairTableDefinition<'repairs', typeof schema> = {
   },
   ifEmpty: '`coqtainer repairs stats` counts those that were mined.',
 
-  async rowOfRepair(
-    dataset,
-    { causes = null, goals, old, new: next, detail, budget, ...fields },
-    options,
-  ) {
+  async rowOfRepair(dataset, repair, options) {
+    const { causes = null, goals, old, new: next, detail, budget, ...fields } = repair;
     const expanded = goals && expandGoals(goals.table, goalExtrasOf(goals.terms, options));
-    const { project, old_commit, old_coq, new_commit, new_coq } = fields;
-    const expand = (place: CommandPlace, id: RunId) => commandRow(dataset, place, id, options);
     return {
       ...fields,
       causes,
       goals: expanded && mapGoals(goals.groups, (position) => itemOf(expanded, position)),
       ...(options.with?.some((extra) => WITH_COMMANDS.includes(extra)) && {
-        old_command: await expand(old, { project, commit: old_commit, coq: old_coq }),
-        new_command: await expand(next, { project, commit: new_commit, coq: new_coq }),
+        old_command: await commandRow(dataset, old, runOfRepair(repair, 'old'), options),
+        new_command: await commandRow(dataset, next, runOfRepair(repair, 'new'), options),
       }),
     };
   },

@@ -10,6 +10,7 @@ const MEANINGS = {
   passes: 'The new commit also builds with the old text.',
   unchecked: 'Coq gave no verdict:',
 };
+const PORTED = 'This proof works in the old environment, and fails in the new one.';
 
 export function RepairView({ id = '' }: Route) {
   return (
@@ -28,7 +29,7 @@ function Repair(repair: Resources['repair']) {
         {name ?? file} <Status of={verdict} />
       </h1>
       <p class="quiet">
-        {MEANINGS[verdict]} {repair.reason}
+        {new_text === null && verdict === 'fails' ? PORTED : MEANINGS[verdict]} {repair.reason}
       </p>
       <div class="pair">
         <section aria-label="Old">
@@ -43,7 +44,7 @@ function Repair(repair: Resources['repair']) {
             </a>{' '}
             · Coq {repair.old_coq}
           </h3>
-          <pre class="card">{marked(old_text, new_text, 'old')}</pre>
+          <pre class="card">{marked(old_text, new_text ?? old_text, 'old')}</pre>
         </section>
         <section aria-label="New">
           <h3>
@@ -53,7 +54,11 @@ function Repair(repair: Resources['repair']) {
             </a>{' '}
             · Coq {repair.new_coq}
           </h3>
-          <pre class="card">{marked(new_text, old_text, 'new')}</pre>
+          {new_text === null ? (
+            <p class="quiet">Nobody has repaired it.</p>
+          ) : (
+            <pre class="card">{marked(new_text, old_text, 'new')}</pre>
+          )}
         </section>
         {error && (
           <section aria-label="Error">
@@ -88,10 +93,12 @@ function Repair(repair: Resources['repair']) {
           </li>
         ))}
       </ul>
-      <details>
-        <summary>The change that broke it</summary>
-        <pre class="card">{cut(repair.break_diff) || 'None in the source.'}</pre>
-      </details>
+      {repair.break_diff !== null && (
+        <details>
+          <summary>The change that broke it</summary>
+          <pre class="card">{cut(repair.break_diff) || 'None in the source.'}</pre>
+        </details>
+      )}
     </>
   );
 }

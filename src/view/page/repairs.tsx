@@ -16,7 +16,8 @@ function Repairs({ all, route }: { all: RepairSummary[]; route: Route }) {
     return (
       <p>
         This dataset has no repairs. <code>coqtainer history</code> and then{' '}
-        <code>coqtainer repairs mine</code> find them.
+        <code>coqtainer repairs mine</code> find them, and so does{' '}
+        <code>coqtainer repairs port</code>.
       </p>
     );
   }
