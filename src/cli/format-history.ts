@@ -37,7 +37,7 @@ export function formatHistory({ commits, failures }: BenchmarkHistory, dataset: 
 }
 
 export function formatMining(result: MineResult): string {
-  const { pairs, reused, failures } = result;
+  const { pairs, reused, groups, failures } = result;
   return [
     ...failures.map(({ project, commit, error, hint }) =>
       formatFailure(
@@ -46,6 +46,7 @@ export function formatMining(result: MineResult): string {
       ),
     ),
     `${plural(pairs, 'pair')} of commits: ${verdictCounts(result)}${reused > 0 ? `; ${reused} found before` : ''}`,
+    ...(groups > 0 ? [`  and ${plural(groups, 'group')} of them to repair together`] : []),
   ].join('\n');
 }
 

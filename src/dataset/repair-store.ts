@@ -48,6 +48,10 @@ const storedRepairSchema = repairFieldsSchema.extend({
   goals: storedGoalsSchema.nullable(),
   old: commandPlaceSchema,
   new: commandPlaceSchema,
+  /** Only for a group, whose `old` and `new` are those of the first. */
+  members: z
+    .array(z.object({ id: z.string(), old: commandPlaceSchema, new: commandPlaceSchema }))
+    .optional(),
   detail: z.enum(DETAILS),
   /** The timeout in seconds, if the repair is `unchecked` because it timed out. */
   budget: z.number().nullable(),
@@ -62,6 +66,7 @@ export interface RepairEntry {
   id: string;
   verdict: RepairVerdict;
   detail: Detail;
+  isGroup: boolean;
   file: string;
 }
 
@@ -74,7 +79,7 @@ export function runOfRepair(repair: StoredRepair, side: 'old' | 'new'): RunId {
 }
 
 const PAIR_FILE = 'pair.json';
-const REPAIR_FILE_NAME = /^(\w+)\.(\w+)\.(\w+)\.\w+\.json$/;
+const REPAIR_FILE_NAME = /^(\w+)\.(\w+)\.(\w+)\.\w+(\.group)?\.json$/;
 
 export class RepairStore {
   private readonly folder: string;
@@ -86,7 +91,7 @@ export class RepairStore {
   /** Returns the repair's file. */
   async save(pair: PairId, repair: StoredRepair): Promise<string> {
     const folder = this.folderOf(pair);
-    const name = `${repair.id}.${repair.verdict}.${repair.detail}.${hashInputs(repair).slice(0, 12)}.json`;
+    const name = `${repair.id}.${repair.verdict}.${repair.detail}.${hashInputs(repair).slice(0, 12)}${repair.members ? '.group' : ''}.json`;
     const pairFile = path.join(folder, PAIR_FILE);
     if (!existsSync(pairFile)) await writeJson(pairFile, pair);
     await writeJson(path.join(folder, name), repair);
@@ -130,12 +135,13 @@ export class RepairStore {
     return this.entriesOf(pair);
   }
 
-  /** Replaces what describes each intact repair of a pair, and keeps its verdict. */
+  /** Replaces what describes each intact single repair of a pair, and keeps its verdict. */
   async describeAgain(
     pair: PairId,
     describe: (repair: StoredRepair) => Description,
   ): Promise<void> {
     for (const entry of await this.intactEntriesOf(pair)) {
+      if (entry.isGroup) continue;
       const repair = await this.read(entry);
       const described = storedRepairSchema.parse({ ...repair, ...describe(repair) });
       if (hashInputs(described) === hashInputs(repair)) continue;
@@ -168,7 +174,7 @@ export class RepairStore {
 
   /**
    * One entry for each repair id, sorted by path. Among duplicates the most informative verdict
-   * wins, then the most detail, then the first path.
+   * wins, then the most detail, then the first path. A group is a repair only if it fails.
    */
   async distinct(filter: RunFilter = {}): Promise<RepairEntry[]> {
     const best = new Map<string, RepairEntry>();
@@ -176,6 +182,7 @@ export class RepairStore {
       VERDICTS.indexOf(verdict) * DETAILS.length + DETAILS.indexOf(detail);
     for await (const pair of this.pairs(filter)) {
       for (const entry of await this.entriesOf(pair)) {
+        if (entry.isGroup && entry.verdict !== 'fails') continue;
         const rival = best.get(entry.id);
         if (!rival || rank(entry) < rank(rival)) best.set(entry.id, entry);
       }
@@ -198,6 +205,7 @@ async function entriesIn(folder: string): Promise<RepairEntry[]> {
     const [, id, ...words] = REPAIR_FILE_NAME.exec(name) ?? [];
     const verdict = VERDICTS.find((each) => each === words[0]);
     const detail = DETAILS.find((each) => each === words[1]);
-    return id && verdict && detail ? { id, verdict, detail, file: path.join(folder, name) } : [];
+    const [isGroup, file] = [words[2] !== undefined, path.join(folder, name)];
+    return id && verdict && detail ? { id, verdict, detail, isGroup, file } : [];
   });
 }

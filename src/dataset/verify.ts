@@ -55,7 +55,7 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyResult>
     signal?.throwIfAborted();
     if (repair) note(await dataset.objects.findDamaged(hashesIn([repair.old, repair.new])), file);
     else note([file]);
-    if (repair) repairs++;
+    if (repair && (!repair.members || repair.verdict === 'fails')) repairs++;
   }
   return { runs: runFiles.length, repairs, damage: [...damage.values()] };
 }

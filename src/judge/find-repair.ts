@@ -37,6 +37,8 @@ export class RepairFinder {
     const entry = this.entries.get(id);
     if (!entry) throw new Refusal(`${dataset.folder} has no repair ${id}.`);
     const mined = await new RepairStore(dataset).read(entry);
+    if (mined.members)
+      throw new Refusal(`${id} is a group. Judge each of its \`members\` by that repair's own id.`);
     const [old, next] = [await this.commandOf(mined, 'old'), await this.commandOf(mined, 'new')];
     const [run, isPorted] = [runOfRepair(mined, 'new'), mined.new_text === null];
     if (old && next) return { project: mined.project, run, isPorted, old, new: next };

@@ -1,9 +1,9 @@
 /** Compares what the kernel has accepted from a script with what it has from the author. */
 import type { Constraint, Declaration } from '../coq/kernel.js';
+import { UniverseGraph } from '../coq/universe-graph.js';
 import type { Inspection } from '../session/inspection.js';
 import { lastPartOf } from '../text/qualified-name.js';
 import { type AxiomPolicy, type Comparison, forbiddenAxioms, furtherLibraries } from './axioms.js';
-import { UniverseGraph } from '../coq/universe-graph.js';
 import type { BodyChange } from './verdict.js';
 
 /** In seconds. Conversion can take for ever, and only adds a remark to the verdict. */

@@ -10,7 +10,13 @@ export const EXTRAS = ['ast', 'terms', 'polish', 'commands', 'context'] as const
 export type Extra = (typeof EXTRAS)[number];
 
 /** A repair has at most one of these tags, after `repair:`. */
-export const REPAIR_KINDS = ['only-rename', 'only-import', 'same-statement', 'ported'] as const;
+export const REPAIR_KINDS = [
+  'only-rename',
+  'only-import',
+  'same-statement',
+  'group',
+  'ported',
+] as const;
 export type RepairKind = (typeof REPAIR_KINDS)[number];
 
 /** The outcomes of checking a repair's broken state, from most to least informative. */

@@ -134,6 +134,7 @@ function repairSelections({ files }: Contents): string[] {
       [
         ['New proofs of unchanged theorems', 'with the tag repair:same-statement'],
         ['All but renamings and imports', 'without repair:only-rename and repair:only-import'],
+        ['Single commands', 'with the tag repair:one-command'],
         ['Those with a known repair', 'without repair:ported, whose new_text is null'],
       ],
     ),

@@ -86,6 +86,7 @@ export const resultSchemas = {
     passes: amount,
     unchecked: amount,
     reused: amount,
+    groups: amount.default(0),
     failures: z.array(
       z.object({ project: text, commit: text.nullable(), error: text, hint: text }),
     ),

@@ -62,6 +62,13 @@ export function namesDeclaredIn({ head, kind }: Command): string[] {
   return [...new Set([declaredBy(head) ?? [], inner].flat())];
 }
 
+export function fullNamesDeclaredIn(command: Command): string[] {
+  const { name } = command;
+  if (name === null) return [];
+  const module = name.slice(0, name.lastIndexOf('.'));
+  return [...new Set([name, ...namesDeclaredIn(command).map((each) => `${module}.${each}`)])];
+}
+
 export function commandsOf(file: CommandFile, { sentences, proofs }: FileRecords): Command[] {
   const { source, stored } = file;
   const library = stored.library ?? '';

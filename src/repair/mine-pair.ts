@@ -1,23 +1,29 @@
 /** Mines one pair of runs. Each result is stored at once, so that an interruption loses none. */
 import type { CommandContext } from '../dataset/context.js';
-import { type RepairEntry, RepairStore } from '../dataset/repair-store.js';
+import { RepairStore } from '../dataset/repair-store.js';
 import type { Repository } from '../history/repository.js';
 import type { CoqtainerError } from '../model/errors.js';
 import type { Detail, RepairVerdict } from '../model/vocabulary.js';
 import type { MineSettings } from '../options/history.js';
+import type { BuiltProject } from '../trace/built-project.js';
 import { Causes } from './causes.js';
 import { bytesOf, type Candidate, findCandidates, unpairedFiles } from './changes.js';
+import { earlierVerdict } from './earlier-verdict.js';
+import { PairGroups } from './mine-groups.js';
 import type { CommitRun } from './pairs.js';
 import { affectsOnlyOneCommit, readRun, rebuild } from './rebuild.js';
 import { OUTDATED_TAG, tagsOf } from './tags.js';
 import { fixOf, toStoredRepair } from './to-stored-repair.js';
 import { UserFinder } from './users.js';
-import { testVariants } from './variants/test-variants.js';
+import { unchecked } from './variants/results.js';
+import { testGroups, testVariants } from './variants/test-variants.js';
 import type { Variant, VariantResult } from './variants/variant.js';
 
 export interface PairReport extends Record<RepairVerdict, number> {
   /** How many of the counted repairs an earlier call had already found. */
   reused: number;
+  /** The groups that fail, which the other counts leave out. */
+  groups: number;
   /** Why the new commit could not be built again. */
   failure?: CoqtainerError;
   /** The files that have no rows in the old run, and so must be compared with an older run. */
@@ -67,6 +73,7 @@ export async function minePair(
     passes: 0,
     unchecked: 0,
     reused: 0,
+    groups: 0,
     unpaired: unpairedFiles(old, next).filter(toMine.wantsFile),
   };
   const pending = new Set<Candidate>();
@@ -75,7 +82,7 @@ export async function minePair(
     const earlier = entries.filter(
       (each) => each.id === candidate.id && (each.detail === 'full' || detail === 'text'),
     );
-    const verdict = await reusableVerdict(store, earlier, mining);
+    const verdict = await earlierVerdict(store, earlier, mining);
     if (verdict) {
       report[verdict]++;
       report.reused++;
@@ -93,27 +100,36 @@ export async function minePair(
     onProgress?.({ type: 'activity', text: 'Trying old texts', done: total - pending.size, total });
   };
 
-  if (verify && total > 0) {
+  const options = { ...prover, detail, timeout, signal };
+  const withBuild = async (work: (built: BuiltProject) => Promise<void>) => {
+    if (!verify || report.failure) return;
     try {
       await using built = await rebuild(repository, toMine.new, limits, context);
-      const users = UserFinder.inRun(dataset, next);
-      const variants = [...pending].map((each) => variantOf(each, users));
-      await testVariants(
-        built,
-        variants,
-        { ...prover, detail, timeout, signal },
-        ({ candidate }, result) => record(candidate, result),
-      );
+      await work(built);
     } catch (error) {
       if (!affectsOnlyOneCommit(error)) throw error;
       report.failure = error;
     }
-  }
+  };
+
+  const users = UserFinder.inRun(dataset, next);
+  const variants = [...pending].map((each) => variantOf(each, users));
+  if (total > 0)
+    await withBuild((built) =>
+      testVariants(built, variants, options, ({ candidate }, result) => record(candidate, result)),
+    );
   const reason = verify ? 'The commit could not be built again.' : 'It was mined with --no-verify.';
-  for (const candidate of pending)
-    await record(candidate, { verdict: 'unchecked', reason, isOutOfTime: false });
+  for (const candidate of pending) await record(candidate, unchecked(reason));
+
+  const groups = await PairGroups.find(store, pair, candidates, mining);
+  if (groups.pending.length > 0)
+    await withBuild((built) =>
+      testGroups(built, groups.pending, options, (group, result) =>
+        groups.record(group, result, facts, repository.subfolder),
+      ),
+    );
   await store.saveIndex(pair);
-  return report;
+  return { ...report, groups: groups.count };
 }
 
 function variantOf(candidate: Candidate, users: UserFinder): Variant & { candidate: Candidate } {
@@ -121,17 +137,4 @@ function variantOf(candidate: Candidate, users: UserFinder): Variant & { candida
   const isProofOnly = old.isOpaque && command.isOpaque && old.headKey === command.headKey;
   const findUsers = (dependents: string[]) => users.usersOf(old, command, dependents);
   return { candidate, command, text: bytesOf(old), isProofOnly, findUsers };
-}
-
-/** The verdict of an earlier call, or undefined if this call should check the repair again. */
-async function reusableVerdict(
-  store: RepairStore,
-  entries: RepairEntry[],
-  { verify, retry, timeout }: MineSettings['mining'],
-): Promise<RepairVerdict | undefined> {
-  const settled = entries.find(({ verdict }) => verdict !== 'unchecked');
-  if (settled || !verify) return (settled ?? entries[0])?.verdict;
-  for (const entry of retry ? [] : entries)
-    if (((await store.read(entry)).budget ?? 0) >= timeout) return 'unchecked';
-  return undefined;
 }

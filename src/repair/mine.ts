@@ -44,6 +44,7 @@ export function sumResults(results: Partial<MineResult>[]): MineResult {
     passes: sum('passes'),
     unchecked: sum('unchecked'),
     reused: sum('reused'),
+    groups: sum('groups'),
     failures: results.flatMap(({ failures = [] }) => failures),
   };
 }

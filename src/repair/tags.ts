@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 
 import type { StoredFile, StoredRun } from '../dataset/stored.js';
 import { listToolchains } from '../image/toolchains.js';
-import type { RepairKind } from '../model/vocabulary.js';
+import { REPAIR_KINDS, type RepairKind } from '../model/vocabulary.js';
 import { PROJECT_FOLDER } from '../project/build-systems/build-system.js';
 import { withCoqPrefix } from '../project/opam/depends.js';
 import { compareText } from '../text/compare.js';
@@ -33,6 +33,14 @@ export function tagsOf(
     ...dependencyTags(runs.old.environment, runs.new.environment),
     ...argumentTags(change.old.file.stored, change.new.file.stored),
   ];
+}
+
+/** A group has its members' tags, except for those that say how much changed, or that nothing else did. */
+export function groupTags(members: { file: string; tags: string[] }[]): string[] {
+  const ofOne = [...REPAIR_KINDS, 'one-command', 'one-file'].map((tag) => `repair:${tag}`);
+  const shared = members.flatMap(({ tags }) => tags).filter((tag) => !ofOne.includes(tag));
+  const files = new Set(members.map(({ file }) => file)).size > 1 ? 'several-files' : 'one-file';
+  return ['repair:group', `repair:${files}`, ...new Set(shared)];
 }
 
 export function kindOfRepair({ old, new: next, renames }: Change): RepairKind | undefined {

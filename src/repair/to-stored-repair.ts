@@ -13,7 +13,7 @@ import { mapGoals } from '../model/goal-groups.js';
 import type { Goals } from '../model/records.js';
 import type { Detail } from '../model/vocabulary.js';
 import { bytesOf, type Candidate, replaced, textOf } from './changes.js';
-import type { Command } from './commands.js';
+import type { Command, CommandFile } from './commands.js';
 import { patchBetween } from './patch.js';
 import type { VariantResult } from './variants/variant.js';
 
@@ -32,14 +32,22 @@ const NO_FIX: Fix = { new_text: null, break_diff: null, repair_diff: null };
 
 /** `subfolder` is where the project is in its repository. */
 export async function fixOf({ old, new: next }: Candidate, subfolder: string): Promise<Fix> {
-  const { stored, source } = next.file;
-  const path = posix.join(subfolder, stored.file);
-  const broken = replaced(next, bytesOf(old));
-  return {
-    new_text: textOf(next),
-    break_diff: await patchBetween(path, source.bytes, broken),
-    repair_diff: await patchBetween(path, broken, source.bytes),
-  };
+  const broken = new Map([[next.file, replaced(next, bytesOf(old))]]);
+  return { new_text: textOf(next), ...(await diffsOf(broken, subfolder)) };
+}
+
+/** `broken` has the text of some files in the broken state. */
+export async function diffsOf(
+  broken: Map<CommandFile, Buffer>,
+  subfolder: string,
+): Promise<Omit<Fix, 'new_text'>> {
+  const diffs = { break_diff: '', repair_diff: '' };
+  for (const [{ stored, source }, text] of broken) {
+    const path = posix.join(subfolder, stored.file);
+    diffs.break_diff += await patchBetween(path, source.bytes, text);
+    diffs.repair_diff += await patchBetween(path, text, source.bytes);
+  }
+  return diffs;
 }
 
 export function toStoredRepair(

@@ -81,6 +81,7 @@ describe('mining', () => {
       passes: 4,
       unchecked: 0,
       reused: 0,
+      groups: 0,
       failures: [],
     });
   });

@@ -1,4 +1,7 @@
-/** A repair goes where its new command goes, and leaks if its old command or its new one does. */
+/**
+ * A repair goes where its new command goes, and leaks if its old command or its new one does. A group
+ * goes where its first member goes, and leaks unless all of them are kept there.
+ */
 import { UNASSIGNED } from '../../model/parts.js';
 import { type Dataset, runName } from '../dataset.js';
 import { runOfRepair, type StoredRepair } from '../repair-store.js';
@@ -30,10 +33,17 @@ export function repairFates(
       ?.find((proof) => proof.name === command);
   }
 
-  return async (repair) => {
+  async function fateOf(repair: StoredRepair): Promise<Fate> {
     const proofs = [await proofOf(repair, 'new'), await proofOf(repair, 'old')];
-    const own = splitter.partOf(repair.project, repair.file, proofs[0]?.name);
+    const own = splitter.partOf(repair.project, repair.new.file, proofs[0]?.name);
     if ((own ?? UNASSIGNED) !== name) return 'elsewhere';
     return proofs.some((proof) => proof && splitter.leaks(proof, own)) ? 'leak' : 'kept';
+  }
+
+  return async (repair) => {
+    const fate = await fateOf(repair);
+    for (const member of fate === 'kept' ? (repair.members ?? []) : [])
+      if ((await fateOf({ ...repair, ...member })) !== 'kept') return 'leak';
+    return fate;
   };
 }

@@ -29,6 +29,8 @@ export type CommandRow = z.infer<typeof commandSchema>;
 
 const schema = repairFieldsSchema.extend({
   causes: z.array(causeSchema).nullable(),
+  /** For a group, the ids of its single repairs. */
+  members: z.array(z.string()).nullable(),
   goals: exportedGoalsSchema,
   old_command: commandSchema.nullish(),
   new_command: commandSchema.nullish(),
@@ -49,11 +51,12 @@ export const repairsTable: RepairTableDefinition<'repairs', typeof schema> = {
   ifEmpty: '`coqtainer repairs stats` counts those that were mined.',
 
   async rowOfRepair(dataset, repair, options) {
-    const { causes = null, goals, old, new: next, detail, budget, ...fields } = repair;
+    const { causes = null, members, goals, old, new: next, detail, budget, ...fields } = repair;
     const expanded = goals && expandGoals(goals.table, goalExtrasOf(goals.terms, options));
     return {
       ...fields,
       causes,
+      members: members?.map(({ id }) => id) ?? null,
       goals: expanded && mapGoals(goals.groups, (position) => itemOf(expanded, position)),
       ...(options.with?.some((extra) => WITH_COMMANDS.includes(extra)) && {
         old_command: await commandRow(dataset, old, runOfRepair(repair, 'old'), options),

@@ -1,5 +1,5 @@
 /** The declarations whose meaning changes when broken proofs are admitted. */
-import { type Command, namesDeclaredIn } from '../commands.js';
+import { type Command, fullNamesDeclaredIn } from '../commands.js';
 
 export class AlteredNames {
   private readonly names = new Set<string>();
@@ -15,8 +15,6 @@ export class AlteredNames {
   add(command: Command, keepsType: (name: string) => boolean): void {
     const { name, isOpaque, isInSection } = command;
     if (name === null || (isOpaque && (!isInSection || keepsType(name)))) return;
-    const module = name.slice(0, name.lastIndexOf('.'));
-    this.names.add(name);
-    for (const inner of namesDeclaredIn(command)) this.names.add(`${module}.${inner}`);
+    for (const each of fullNamesDeclaredIn(command)) this.names.add(each);
   }
 }

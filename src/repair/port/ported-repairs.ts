@@ -11,6 +11,7 @@ import { commandsOf } from '../commands.js';
 import { Renames } from '../renames.js';
 import { tagsOf } from '../tags.js';
 import { toStoredRepair } from '../to-stored-repair.js';
+import { unchecked } from '../variants/results.js';
 import type { VariantResult } from '../variants/variant.js';
 import { AlteredNames } from './altered-names.js';
 
@@ -76,7 +77,7 @@ function* breaksIn(before: Side, after: Side, altered: AlteredNames): Generator<
     goalsAfter ??= goalsAfterEach(after);
     const reason = `It uses ${suspect ?? ''}, which is not the same with the broken proofs admitted.`;
     const result: VariantResult = suspect
-      ? { verdict: 'unchecked', reason, isOutOfTime: false }
+      ? unchecked(reason)
       : {
           verdict: 'fails',
           error: { ...error, file: after.id.file },

@@ -73,6 +73,16 @@ function Repair(repair: Resources['repair']) {
           </section>
         )}
       </div>
+      {repair.members && (
+        <p aria-label="Members">
+          These commands are repaired together:{' '}
+          {repair.members.map((id, i) => (
+            <>
+              <a href={link({ view: 'repair', id })}>repair {i + 1}</a>{' '}
+            </>
+          ))}
+        </p>
+      )}
       {repair.causes?.map((cause) => (
         <section aria-label="Cause">
           <h3>

@@ -25,23 +25,24 @@ function Repairs({ all, route }: { all: RepairSummary[]; route: Route }) {
   const found = all.filter(
     (repair) => (!tag || repair.tags.includes(tag)) && (!verdict || repair.verdict === verdict),
   );
-  const tags = all.flatMap((repair) => repair.tags).sort();
+  const allTags = all.flatMap((repair) => repair.tags).sort();
   const verdicts = VERDICTS.flatMap((each) => all.flatMap((r) => (r.verdict === each ? each : [])));
   return (
     <>
       <h1>{plural(found.length, 'repair')}</h1>
       <div class="controls">
-        <Filter label="Tag" field="tag" values={tags} route={route} />
+        <Filter label="Tag" field="tag" values={allTags} route={route} />
         <Filter label="Old text" field="verdict" values={verdicts} route={route} />
       </div>
       <Paged of={found}>
         {(shown) => (
           <Table headings={['Repair', 'Old text']}>
-            {shown.map(({ id, name, file, project, new_commit, verdict: own }) => (
+            {shown.map(({ id, name, file, project, new_commit, verdict: own, tags }) => (
               <tr>
                 <td class="wide">
                   <a class="code" href={link({ view: 'repair', id })}>
                     {name ?? 'A command with no name'}
+                    {tags.includes('repair:group') && ' and others'}
                   </a>
                   <div class="quiet">
                     {project} / {file} at {shortCommit(new_commit)}
