@@ -1,4 +1,4 @@
-(* Universe constraints, as the edges that src/judge/universes.ts compares. *)
+(* Universe constraints, as the edges that src/coq/universe-graph.ts compares. *)
 
 open Univ
 
