@@ -3,6 +3,7 @@ import type { Dataset } from '../dataset/dataset.js';
 import { openStoredFile } from '../dataset/open-file.js';
 import type { StoredFile, StoredRun } from '../dataset/stored.js';
 import { hashInputs } from '../text/hash.js';
+import { splice } from '../text/splice.js';
 import { align, type Change } from './align.js';
 import { type Command, commandsOf } from './commands.js';
 import type { Snapshot } from './pair-files.js';
@@ -66,8 +67,7 @@ export function bytesOf({ file, start, end }: Command): Buffer {
 
 /** The command's file, with other text in its place. */
 export function replaced({ file, start, end }: Command, text: Buffer): Buffer {
-  const { bytes } = file.source;
-  return Buffer.concat([bytes.subarray(0, start), text, bytes.subarray(end)]);
+  return splice(file.source.bytes, [{ start, end, text }]);
 }
 
 export async function readCommands(

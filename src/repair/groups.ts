@@ -2,6 +2,7 @@
 import { groupBy } from '../collections/group.js';
 import type { StoredRepair } from '../dataset/repair-store.js';
 import { hashInputs } from '../text/hash.js';
+import { splice } from '../text/splice.js';
 import { bytesOf, type Candidate } from './changes.js';
 import { type CommandFile, fullNamesDeclaredIn } from './commands.js';
 
@@ -41,12 +42,11 @@ export function brokenFilesOf({ members }: Group): Map<CommandFile, Buffer> {
   const byFile = groupBy(members, ({ candidate }) => candidate.new.file);
   return new Map(
     [...byFile].map(([file, own]) => {
-      const ends = [0, ...own.map(({ candidate }) => candidate.new.end)];
-      const pieces = own.flatMap(({ candidate }, i) => [
-        file.source.bytes.subarray(ends[i], candidate.new.start),
-        bytesOf(candidate.old),
-      ]);
-      return [file, Buffer.concat([...pieces, file.source.bytes.subarray(ends.at(-1))])];
+      const edits = own.map(({ candidate }) => ({
+        ...candidate.new,
+        text: bytesOf(candidate.old),
+      }));
+      return [file, splice(file.source.bytes, edits)];
     }),
   );
 }

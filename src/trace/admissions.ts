@@ -2,6 +2,7 @@
 import { z } from 'zod';
 
 import { fileErrorSchema, type Span, spanSchema } from '../model/records.js';
+import { splice } from '../text/splice.js';
 
 /** Its span is the rest of a proof, from the end of the last sentence that Coq accepted. */
 export const admissionSchema = spanSchema.extend({
@@ -15,11 +16,10 @@ export type Admission = z.infer<typeof admissionSchema>;
 export const ADMITTED_FOLDER = '/work/admitted';
 
 export function withAdmissions(source: Buffer, admissions: Admission[]): Buffer {
-  const pieces = admissions.flatMap((each, i) => [
-    source.subarray(admissions[i - 1]?.end ?? 0, each.start),
-    replacementOf(each),
-  ]);
-  return Buffer.concat([...pieces, source.subarray(admissions.at(-1)?.end ?? 0)]);
+  return splice(
+    source,
+    admissions.map((each) => ({ ...each, text: replacementOf(each) })),
+  );
 }
 
 /** Where a span of the edited text is in the source. Undefined if it is in an edit. */
