@@ -76,6 +76,10 @@ export const ORIGINS = ['project', 'library'] as const;
 export const proofStatusSchema = z.enum(['qed', 'defined', 'admitted', 'aborted', 'failed']);
 export type ProofStatus = z.infer<typeof proofStatusSchema>;
 
+export function isFinished(status: ProofStatus | undefined): boolean {
+  return status === 'qed' || status === 'defined';
+}
+
 /** Where a broken state fails, which may be in a file that depends on the broken one. */
 const repairErrorSchema = fileErrorSchema.extend({ file: z.string() });
 export type RepairError = z.infer<typeof repairErrorSchema>;

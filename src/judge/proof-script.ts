@@ -1,4 +1,5 @@
 /** Runs a script that is to close the open proof, under the rules on what it may contain. */
+import { isFinished } from '../dataset/fields.js';
 import { endingOf } from '../extract/proofs.js';
 import type { Session } from '../session/session.js';
 import type { ScriptLimits } from './attempt-clock.js';
@@ -73,7 +74,7 @@ function objectionToClosing(
   name: string,
 ): string | undefined {
   const { status, newName = name } = endingOf(text);
-  if (!closesProof(kind) || (status !== 'qed' && status !== 'defined')) return 'leaves the proof';
+  if (!closesProof(kind) || !isFinished(status)) return 'leaves the proof';
   return newName === name ? undefined : 'gives the theorem another name';
 }
 

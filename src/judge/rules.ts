@@ -1,5 +1,6 @@
 /** What a candidate proof may contain. docs/judging.md gives the reasons. */
 import { splitCommand } from '../coq/command-text.js';
+import { isFinished } from '../dataset/fields.js';
 import { endingOf } from '../extract/proofs.js';
 
 /**
@@ -50,7 +51,7 @@ export function violationIn(
 ): string | undefined {
   const { prefixes, command } = splitCommand(text);
   const isUndone = UNDOING.test(prefixes);
-  if (closesProof(kind) && !isUndone && !['qed', 'defined'].includes(endingOf(text).status))
+  if (closesProof(kind) && !isUndone && !isFinished(endingOf(text).status))
     return 'admits the proof';
   if (kind === 'VernacAbortAll' || (kind === 'VernacAbort' && !isNested && !isUndone))
     return 'abandons the statement';

@@ -1,5 +1,6 @@
 /** A file's finished proofs as LeanDojo's theorems. */
 import { groupBy } from '../collections/group.js';
+import { isFinished } from '../dataset/fields.js';
 import { itemOf } from '../dataset/item-of.js';
 import type { OpenFile } from '../dataset/open-file.js';
 import { scriptOf } from '../dataset/proof-script.js';
@@ -16,9 +17,7 @@ export function* theoremsOf(
 ): Generator<{ start: number; theorem: object }> {
   const { id, source, records } = file;
   const stepAt = groupBy(stepsTable.rowsOfFile(file), ({ sentence }) => sentence);
-  for (const proof of records.proofs.filter(
-    ({ status }) => status === 'qed' || status === 'defined',
-  )) {
+  for (const proof of records.proofs.filter(({ status }) => isFinished(status))) {
     const { start, end } = scriptOf(records, proof).whole;
     const steps = proof.steps
       .filter((position) => roleOf(itemOf(records.sentences, position)) === 'tactic')

@@ -1,5 +1,5 @@
 /** Finds positions in a file's original text, running the sentences that have not been run yet. */
-import type { ProofStatus } from '../dataset/fields.js';
+import { isFinished, type ProofStatus } from '../dataset/fields.js';
 import { endingOf } from '../extract/proofs.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { SourceText } from '../model/source-text.js';
@@ -172,7 +172,7 @@ export function asWritten({ name, statement, closing, status }: FoundProof): Wri
     start: statement.start,
     statement: decode(statement.bytes),
     opened: statement.id,
-    finished: status === 'qed' || status === 'defined' ? closing?.id : undefined,
+    finished: isFinished(status) ? closing?.id : undefined,
   };
 }
 

@@ -1,5 +1,6 @@
 /** Reads the tasks of a port from its two runs. It needs no Coq, since the runs have all the answers. */
 import type { Dataset } from '../../dataset/dataset.js';
+import { isFinished } from '../../dataset/fields.js';
 import { goalsAfterEach, type OpenFile, openStoredFile } from '../../dataset/open-file.js';
 import type { StoredRepair } from '../../dataset/repair-store.js';
 import type { StoredFile, StoredRun } from '../../dataset/stored.js';
@@ -62,7 +63,7 @@ function* breaksIn(before: Side, after: Side, altered: AlteredNames): Generator<
   const commandsIn = ({ stored, source, records }: Side) => commandsOf({ stored, source }, records);
   const twins = new Map(commandsIn(after).map((each) => [each.start, each]));
   const admitted = new Map(after.records.proofs.map((each) => [each.statement, each.admitted]));
-  const finished = before.records.proofs.filter(({ status }) => /^(qed|defined)$/.test(status));
+  const finished = before.records.proofs.filter(({ status }) => isFinished(status));
   const worked = new Set(finished.map(({ statement }) => statement));
   const keepsType = typeTest(before, after);
   let goalsAfter: ReturnType<typeof goalsAfterEach> | undefined;
