@@ -30,7 +30,7 @@ export class LaterUniverses {
     return (await this.finalGraph(levels))?.graph.conflictsWith(edges);
   }
 
-  /** Whether the file's own text asks of the earlier universes all that these constraints do. */
+  /** Whether the file's own constraints imply all that these say about the universes that existed before. */
   async imply({ levels, edges }: Universes): Promise<boolean | undefined> {
     if (levels.length < 2) return true;
     const final = await this.finalGraph([]);

@@ -81,7 +81,7 @@ export class RepairJudge {
     return RepairFinder.open(dataset, await this.commits.projectName());
   }
 
-  /** Other proofs of a port are broken too, so the rest of the project has nothing to say. */
+  /** Other proofs of a port are broken too, so the rest of the project is not compiled. */
   private async judgeInPort(run: RunId, attempts: Located[]): Promise<void> {
     await using project = await this.commits.openPort(run);
     for (const [file, ofFile] of groupBy(attempts, (attempt) => attempt.new.file.stored.file))

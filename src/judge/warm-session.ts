@@ -80,7 +80,7 @@ export class WarmSession implements Pooled {
 
   /**
    * A prover may be killed by another process, or for what earlier jobs have left in memory, so it
-   * takes two kills to blame `work`. One that makes `work` throw came before its script could run.
+   * takes two kills to blame `work`. If `work` throws, the kill came before its script and does not count.
    */
   private async despiteKills<T>(work: () => Promise<T>): Promise<T> {
     const { inspection } = this.session;

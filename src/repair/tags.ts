@@ -35,7 +35,7 @@ export function tagsOf(
   ];
 }
 
-/** A group has its members' tags, except for those that say how much changed, or that nothing else did. */
+/** A group has its members' tags, except for their kinds and their counts of commands and files. */
 export function groupTags(members: { file: string; tags: string[] }[]): string[] {
   const ofOne = [...REPAIR_KINDS, 'one-command', 'one-file'].map((tag) => `repair:${tag}`);
   const shared = members.flatMap(({ tags }) => tags).filter((tag) => !ofOne.includes(tag));

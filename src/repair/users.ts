@@ -84,7 +84,7 @@ function wordsIn(names: string[]): string[] {
   return [...new Set([...words, ...words.map((word) => word.replace(INDUCTION_SCHEME, ''))])];
 }
 
-/** The end of a module may check it against a signature, which names nothing in it. */
+/** False inside a module, whose `End` may check it against a signature without naming it. */
 function isUsedOnlyByName({ head, localName, isProof, staysInProof }: Command): boolean {
   const { prefixes, command } = splitCommand(head);
   const isPlain = PLAIN_DECLARATION.test(command) && PLAIN_PREFIXES.test(prefixes);
@@ -92,7 +92,10 @@ function isUsedOnlyByName({ head, localName, isProof, staysInProof }: Command): 
   return isPlain && isAlone && localName?.includes('.') === false;
 }
 
-/** In a section, another proof may use other variables, and so give the lemma another type. */
+/**
+ * Whether only its opaque proof uses the names, so that its own users are not affected. That is not
+ * so in a section, where another proof term may use other variables and change the lemma's type.
+ */
 function hidesItsUse({ head, isOpaque, isInSection }: Command, names: Set<string>): boolean {
   const isInStatement = wordsIn(tokensOf(head)).some((word) => names.has(word));
   return isOpaque && !isInSection && !isInStatement && !/\bObligation\b/.test(head);
