@@ -24,6 +24,10 @@ export class Scopes {
     return this.open.some(({ isSection }) => isSection);
   }
 
+  get isInModule(): boolean {
+    return this.open.some(({ isSection }) => !isSection);
+  }
+
   after(sentence: string): Scopes {
     const { prefixes, command: code } = splitCommand(sentence);
     if (/Fail|Succeed/.test(prefixes)) return this;

@@ -40,6 +40,7 @@ export interface Command extends Span {
   /** Whether the sentences after its first declare nothing of their own. */
   staysInProof: boolean;
   isInSection: boolean;
+  isInModule: boolean;
 }
 
 interface Step {
@@ -114,6 +115,7 @@ export function commandsOf(file: CommandFile, { sentences, proofs }: FileRecords
       isOpaque: isOpaqueScript(script),
       staysInProof: script.every(staysInProof),
       isInSection: scopes.isInSection,
+      isInModule: scopes.isInModule,
     });
     scopes = scopes.after(head.text);
   }

@@ -12,6 +12,7 @@ import { earlierVerdict } from './earlier-verdict.js';
 import { PairGroups } from './mine-groups.js';
 import type { CommitRun } from './pairs.js';
 import { affectsOnlyOneCommit, readRun, rebuild } from './rebuild.js';
+import { rewordingOf } from './rewording.js';
 import { OUTDATED_TAG, tagsOf } from './tags.js';
 import { fixOf, toStoredRepair } from './to-stored-repair.js';
 import { UserFinder } from './users.js';
@@ -113,7 +114,7 @@ export async function minePair(
   };
 
   const users = UserFinder.inRun(dataset, next);
-  const variants = [...pending].map((each) => variantOf(each, users));
+  const variants = [...pending].map((each) => variantOf(each, users, next.run.coq));
   if (total > 0)
     await withBuild((built) =>
       testVariants(built, variants, options, ({ candidate }, result) => record(candidate, result)),
@@ -132,9 +133,18 @@ export async function minePair(
   return { ...report, groups: groups.count };
 }
 
-function variantOf(candidate: Candidate, users: UserFinder): Variant & { candidate: Candidate } {
+function variantOf(
+  candidate: Candidate,
+  users: UserFinder,
+  coq: string,
+): Variant & { candidate: Candidate } {
   const { old, new: command } = candidate;
-  const isProofOnly = old.isOpaque && command.isOpaque && old.headKey === command.headKey;
-  const findUsers = (dependents: string[]) => users.usersOf(old, command, dependents);
-  return { candidate, command, text: bytesOf(old), isProofOnly, findUsers };
+  return {
+    candidate,
+    command,
+    text: bytesOf(old),
+    isProofOnly: old.isOpaque && command.isOpaque && old.headKey === command.headKey,
+    rewording: rewordingOf(old, command, coq),
+    findUsers: (dependents, spellings) => users.usersOf(old, command, dependents, spellings),
+  };
 }

@@ -16,16 +16,22 @@ export interface Users {
   files: string[];
 }
 
+interface Words {
+  written: Set<string>;
+  /** Those, and what Coq has found for the command. */
+  found: string[];
+}
+
 const PLAIN_DECLARATION =
   /^(Theorem|Lemma|Fact|Remark|Corollary|Proposition|Property|Definition|Example|(Co)?Fixpoint|(Co)?Inductive|Variant|Ltac) /;
-const PLAIN_PREFIXES = /^(Local |Global |#\[ ?(local|global) ?\] ?)?$/;
+export const LOCALITY = /^(Local |Global |#\[ ?(local|export|global) ?\] ?)?$/;
 /** These add a notation, a coercion or an instance, or change another tactic. */
 const SIDE_EFFECT = /\bwhere\b|::=|^\w*(Inductive|Variant) .*(:>|\{.*::|#\[)/;
 const INDUCTION_SCHEME = /_(rect|ind|rec|sind)$/;
 
 export class UserFinder {
   private readonly commands = new Map<string, Promise<Command[] | undefined>>();
-  private readonly words = new Map<Command, string[]>();
+  private readonly words = new Map<Command, Words>();
 
   constructor(private readonly read: (file: string) => Promise<Command[] | undefined>) {}
 
@@ -39,25 +45,40 @@ export class UserFinder {
   /**
    * `dependents` are in the order of their compilation. Undefined means that any command may be
    * affected, as one can use a hint, an instance or a notation without naming it.
+   *
+   * With `spellings`, both texts declare the same thing by these names. Only a command that writes
+   * one of them can tell, and none can if name and locality are the same.
    */
-  async usersOf(old: Command, changed: Command, dependents: string[]): Promise<Users | undefined> {
-    if (!isUsedOnlyByName(old) || !isUsedOnlyByName(changed)) return undefined;
-    const names = new Set([old, changed].flatMap(namesDeclaredIn));
+  async usersOf(
+    old: Command,
+    changed: Command,
+    dependents: string[],
+    spellings: string[] = [],
+  ): Promise<Users | undefined> {
+    const users: Users = { end: changed.end, files: [] };
+    const keepsName = new Set(spellings).size === 1;
+    if (keepsName && prefixesOf(old) === prefixesOf(changed)) return users;
+    const altered = spellings.length > 0 ? [] : [old, changed];
+    if (changed.isInModule || !altered.every(isUsedOnlyByName)) return undefined;
+    const names = new Set(altered.flatMap(namesDeclaredIn));
     const own = changed.file.stored.file;
     const libraries = new Set([own, ...dependents].map((file) => posix.basename(file, '.v')));
-    const users: Users = { end: changed.end, files: [] };
 
-    for (const file of [own, ...dependents]) {
+    // `Local` hides a name only from other files.
+    for (const file of keepsName ? dependents : [own, ...dependents]) {
       const commands = await this.commandsIn(file);
       if (!commands) return undefined;
       for (const command of commands) {
         if (file === own && command.start < changed.end) continue;
         if (takesWholeFile(command, libraries)) return undefined;
-        if (!this.wordsOf(command).some((word) => names.has(word))) continue;
+        const { written, found } = this.wordsOf(command);
+        const isUser =
+          spellings.some((name) => written.has(name)) || found.some((word) => names.has(word));
+        if (!isUser) continue;
         if (file === own) users.end = command.end;
         else if (users.files.at(-1) !== file) users.files.push(file);
 
-        if (hidesItsUse(command, names)) continue;
+        if (hidesItsUse(command, new Set([...names, ...spellings]))) continue;
         if (!isUsedOnlyByName(command)) return undefined;
         for (const name of namesDeclaredIn(command)) names.add(name);
       }
@@ -71,9 +92,11 @@ export class UserFinder {
     return commands;
   }
 
-  /** What its text names, and what Coq has found for it. */
-  private wordsOf(command: Command): string[] {
-    const words = this.words.get(command) ?? wordsIn([...tokensOf(command.key), ...command.names]);
+  private wordsOf(command: Command): Words {
+    const known = this.words.get(command);
+    if (known) return known;
+    const written = wordsIn(tokensOf(command.key));
+    const words = { written: new Set(written), found: [...written, ...wordsIn(command.names)] };
     this.words.set(command, words);
     return words;
   }
@@ -84,12 +107,20 @@ function wordsIn(names: string[]): string[] {
   return [...new Set([...words, ...words.map((word) => word.replace(INDUCTION_SCHEME, ''))])];
 }
 
-/** False inside a module, whose `End` may check it against a signature without naming it. */
-function isUsedOnlyByName({ head, localName, isProof, staysInProof }: Command): boolean {
+function prefixesOf({ head }: Command): string {
+  return splitCommand(head).prefixes;
+}
+
+/** Whether it declares names and does nothing else. */
+export function isPlainDeclaration({ head, isProof, staysInProof }: Command): boolean {
   const { prefixes, command } = splitCommand(head);
-  const isPlain = PLAIN_DECLARATION.test(command) && PLAIN_PREFIXES.test(prefixes);
   const isAlone = !SIDE_EFFECT.test(command) && (!isProof || staysInProof);
-  return isPlain && isAlone && localName?.includes('.') === false;
+  return PLAIN_DECLARATION.test(command) && LOCALITY.test(prefixes) && isAlone;
+}
+
+/** False inside a module, whose `End` may check it against a signature without naming it. */
+function isUsedOnlyByName(command: Command): boolean {
+  return isPlainDeclaration(command) && command.name !== null && !command.isInModule;
 }
 
 /**

@@ -11,7 +11,7 @@ const TIMEOUT = 4;
 const SLOW = `Goal True. try timeout ${TIMEOUT + 1} (do 100000 (do 100000 idtac)). exact I. Qed.`;
 
 const filesWith = (pick) => ({
-  _CoqProject: '-Q . P\nNear.v\nHidden.v\nLevels.v\nFar.v\n',
+  _CoqProject: '-Q . P\nNear.v\nHidden.v\nLevels.v\nFar.v\nWorded.v\nUnlike.v\nOutside.v\n',
   'Near.v': `Lemma proof_only : True. Proof. ${pick('exact I', 'auto')}. Qed.
     Section S. Variable A : Type.
     Lemma in_section (a : A) : a = a. Proof. ${pick('reflexivity', 'exact (eq_refl a)')}. Qed.
@@ -33,6 +33,22 @@ const filesWith = (pick) => ({
     Lemma by_proof : True. Proof. ${pick('exact (let _ := Type@{a} : Type@{b} in I)', 'auto')}. Qed.
     Definition by_body := ${pick('let _ := Type@{c} : Type@{d} in I', 'I')}.
     ${pick('', 'Constraint b <= a.')}`,
+  'Worded.v': `Class C := c : nat.
+    Definition elaborated ${pick('(n : nat)', 'n')} := S n.
+    Lemma stated : ${pick('@eq nat 0 0', '0 = 0')}. Proof. reflexivity. Qed.
+    #[export] Instance ${pick('was', 'renamed')} : C := 7 + 7 + 7.
+    ${pick('', 'Local ')}Definition hidden := 3.
+    ${pick('', `#[export] Hint Unfold elaborated hidden : core. #[export] Hint Resolve stated : core.`)}
+    ${pick('', `Definition found := c. ${SLOW}`)}`,
+  'Unlike.v': `Class D := d : nat. Class E := e : nat.
+    Definition bound {${pick('m : nat} := m', 'n : nat} := n')}.
+    Definition implicit ${pick('(n : nat)', '{n : nat}')} := n.
+    #[export] Instance first : D | 5 := 1.
+    #[export] Instance second : D | ${pick(9, 1)} := 2.
+    #[export] Instance ${pick('old_name', 'new_name')} : E := 8 + 8 + 8.
+    ${pick('Local ', '')}Definition shown := 4.
+    ${pick('', 'Check bound (n := 1).\nCheck (implicit : nat).\nDefinition chosen := d. Check eq_refl : chosen = 2.\nCheck new_name.')}`,
+  'Outside.v': pick('', 'Require Import P.Unlike. Check shown.'),
   'Far.v': pick('', 'Require Import P.Levels. Constraint d <= c.'),
 });
 
@@ -61,6 +77,15 @@ async function expectVerdicts(coq) {
     'P.Hidden.with_let': 'Hidden.v:8',
     'P.Levels.by_proof': 'Levels.v:4',
     'P.Levels.by_body': 'Far.v:1',
+    'P.Worded.elaborated': 'passes',
+    'P.Worded.stated': 'passes',
+    'P.Worded.renamed': 'passes',
+    'P.Worded.hidden': 'passes',
+    'P.Unlike.bound': 'Unlike.v:8',
+    'P.Unlike.implicit': 'Unlike.v:9',
+    'P.Unlike.second': 'Unlike.v:10',
+    'P.Unlike.new_name': 'Unlike.v:11',
+    'P.Unlike.shown': 'Outside.v:1',
   });
 }
 

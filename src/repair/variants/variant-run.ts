@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Declaration, Effects } from '../../coq/kernel.js';
 import type { Deadline } from '../../session/deadline.js';
 import { replaced } from '../changes.js';
+import { viewOfDeclaration } from './declaration-view.js';
 import type { Variant } from './variant.js';
 import type { Progress, VariantFailure, VariantRunner } from './variant-runner.js';
 
@@ -28,11 +29,28 @@ export class VariantRun {
 
   /** `before` is the file's own state before the command. */
   async from(before: Progress): Promise<RunOutcome> {
-    const { command, isProofOnly, inspect } = this.variant;
+    const { command, isProofOnly, rewording, inspect } = this.variant;
     if (inspect) return this.finish(before, this.affected);
     if (isProofOnly) return this.runProof(before);
+    if (rewording === 'possible') return this.runDeclaration(before);
     const made = await this.runTo(before, command.end);
-    return 'error' in made ? made : this.runUsers(before, made);
+    if ('error' in made) return made;
+    return rewording === 'certain' ? { toCompile: [] } : this.runUsers(before, made);
+  }
+
+  /** If it declares what the command does, it can affect only those that write its name. */
+  private async runDeclaration(before: Progress): Promise<RunOutcome> {
+    const { runner } = this;
+    const { end } = this.variant.command;
+    const after = await runner.reach(end);
+    if ('error' in after) return this.finish(before, this.affected);
+    const original = await viewOfDeclaration(runner, before.state, after.state);
+    const made = await this.runTo(before, end);
+    if ('error' in made) return made;
+
+    const view = original && (await viewOfDeclaration(runner, before.state, made.state));
+    const isSame = view && view.key === original.key;
+    return this.runUsers(before, made, isSame ? [view.name, original.name] : undefined);
   }
 
   /** Later text sees nothing of an opaque proof but its lemma's type and its universe constraints. */
@@ -65,9 +83,13 @@ export class VariantRun {
     return isSettled ? { toCompile: [] } : this.finish(made, []);
   }
 
-  private async runUsers(before: Progress, made: Progress): Promise<RunOutcome> {
+  private async runUsers(
+    before: Progress,
+    made: Progress,
+    spellings?: string[],
+  ): Promise<RunOutcome> {
     const { runner, affected } = this;
-    const users = await this.variant.findUsers?.(affected.slice(1));
+    const users = await this.variant.findUsers?.(affected.slice(1), spellings);
     const last = users ? await this.runTo(made, users.end) : made;
     if ('error' in last) return last;
 

@@ -102,6 +102,13 @@ export class VariantRunner implements AsyncDisposable {
     );
   }
 
+  /** What a command prints. Undefined if it fails. */
+  query(state: State, command: string): Promise<string | undefined> {
+    return this.ask(state, async ({ query, tip }) =>
+      (await query(tip, command)).map(({ text }) => text).join('\n'),
+    );
+  }
+
   [Symbol.asyncDispose](): Promise<void> {
     return this.driver[Symbol.asyncDispose]();
   }

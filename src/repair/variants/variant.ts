@@ -5,6 +5,7 @@ import type { Sandbox } from '../../runtime/sandbox.js';
 import type { CompilerCall } from '../../trace/compiler-calls.js';
 import type { BuiltFile } from '../../trace/inventory.js';
 import type { Command } from '../commands.js';
+import type { Rewording } from '../rewording.js';
 import type { Users } from '../users.js';
 
 export interface Variant {
@@ -12,8 +13,12 @@ export interface Variant {
   text: Buffer;
   /** Whether only the text of an opaque proof differs. */
   isProofOnly: boolean;
-  /** Without it, or if it gives undefined, all that comes after the command may be affected. */
-  findUsers?: (dependents: string[]) => Promise<Users | undefined>;
+  rewording?: Rewording;
+  /**
+   * Without it, or if it gives undefined, all that comes after the command may be affected.
+   * `spellings` are the names that the two texts give to what is otherwise one declaration.
+   */
+  findUsers?: (dependents: string[], spellings?: string[]) => Promise<Users | undefined>;
   /** Looks at the files that were compiled with it, before they are restored. They then always are. */
   inspect?: (sandbox: Sandbox, compiled: CompiledFile[]) => Promise<void>;
 }
