@@ -55,6 +55,11 @@ export default {
       { pathNot: [ON_TOP, inFolders(['runtime', 'cli'])] },
       { path: inFolders(['runtime/docker']) },
     ),
+    forbid(
+      'apptainer-outside-the-runtime',
+      { pathNot: [ON_TOP, inFolders(['runtime'])] },
+      { path: inFolders(['runtime/apptainer']) },
+    ),
     forbid('library-imports-the-cli', { path: ON_TOP }, { path: inFolders(['cli', 'commands']) }),
   ],
   options: {

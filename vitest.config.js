@@ -44,6 +44,17 @@ export default defineConfig({
         },
       },
       {
+        // test/runtime/apptainer.docker.test.ts runs it, as a user who has only Apptainer.
+        extends: true,
+        test: {
+          ...withEngine,
+          globalSetup: [],
+          name: 'apptainer',
+          include: ['test/{runtime/sandbox,guarantees/hostile-builds}.docker.test.ts'],
+          testTimeout: 10 * MINUTE,
+        },
+      },
+      {
         extends: true,
         test: {
           ...withEngine,

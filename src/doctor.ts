@@ -3,8 +3,11 @@ import { findProgram, installHint, type Program } from './host/programs.js';
 import { mustBootstrap } from './image/base.js';
 import { CoqtainerError } from './model/errors.js';
 import type { EngineOptions } from './options/pipeline.js';
+import { ApptainerRuntime } from './runtime/apptainer/runtime.js';
+import { connectRuntime, namedRuntime } from './runtime/connect.js';
 import { namedEndpoint } from './runtime/docker/connect.js';
 import { type EngineStatus, engineStatus } from './runtime/docker/control.js';
+import { plural } from './text/wording.js';
 
 export interface Check {
   name: string;
@@ -15,15 +18,21 @@ export interface Check {
   hint?: string;
 }
 
-/**
- * Checks for the Docker engine and the programs that coqtainer needs, and says how to get any that
- * are missing.
- */
+/** Checks for a runtime and the programs that coqtainer needs, and says how to get any that are missing. */
 export async function doctor(options: EngineOptions = {}): Promise<Check[]> {
-  const engine = await engineStatus(options).catch((error: unknown) => {
-    if (error instanceof CoqtainerError) return error;
-    throw error;
-  });
+  const runtime = namedRuntime(options) ?? (await connectRuntime(options).catch(expectedError));
+  const isApptainer = runtime === 'apptainer' || runtime instanceof ApptainerRuntime;
+  return [
+    ...(isApptainer ? [await apptainerCheck()] : await dockerChecks(options)),
+    await programCheck('git', 'for Git sources', false),
+    await programCheck('bzip2', 'for .tar.bz2 sources', false),
+    await programCheck('xz', 'for .tar.xz sources', false),
+    await programCheck('zstd', 'for .tar.zst sources', false),
+  ];
+}
+
+async function dockerChecks(options: EngineOptions): Promise<Check[]> {
+  const engine = await engineStatus(options).catch(expectedError);
   const hasEngine = !(engine instanceof CoqtainerError);
   const needsPrivate = !hasEngine && !(await namedEndpoint(options).catch(() => true));
   const bootstraps = mustBootstrap({ usesRegistry: !(hasEngine ? engine.private : needsPrivate) });
@@ -31,11 +40,25 @@ export async function doctor(options: EngineOptions = {}): Promise<Check[]> {
     engineCheck(engine),
     ...(needsPrivate ? [await programCheck('dockerd', 'for `coqtainer engine up`', true)] : []),
     await programCheck('mmdebstrap', 'to make base images without a registry', bootstraps),
-    await programCheck('git', 'for Git sources', false),
-    await programCheck('bzip2', 'for .tar.bz2 sources', false),
-    await programCheck('xz', 'for .tar.xz sources', false),
-    await programCheck('zstd', 'for .tar.zst sources', false),
   ];
+}
+
+/** Only starting a container shows that the node lets an ordinary user do so. */
+async function apptainerCheck(): Promise<Check> {
+  try {
+    const { apptainer, images, id: folder } = await ApptainerRuntime.open();
+    const found = await images.listOwn();
+    if (found[0]) await images.run(found[0].id, 'true');
+    const detail = `Apptainer ${await apptainer.version()}, with ${plural(found.length, 'image')} in ${folder}`;
+    return { name: 'engine', state: 'ok', detail };
+  } catch (error) {
+    return engineCheck(expectedError(error));
+  }
+}
+
+function expectedError(error: unknown): CoqtainerError {
+  if (error instanceof CoqtainerError) return error;
+  throw error;
 }
 
 function engineCheck(engine: EngineStatus | CoqtainerError): Check {

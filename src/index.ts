@@ -51,9 +51,17 @@ export {
   type HistoryOptions,
 } from './history/history.js';
 export type { Lock } from './image/lock.js';
-export { imageList, imagePrune, type PoolImage, type PruneOptions } from './image/pool.js';
+export { imageList, type PoolImage } from './image/pool.js';
+export { imagePrune, type PruneOptions, type PruneResult } from './image/prune.js';
 export { imageBuild, type ImageBuildOptions, imageDockerfile } from './resolve/image-build.js';
-export { imageLoad, imagePull, imagePush, imageSave, type ShareOptions } from './image/share.js';
+export {
+  imageLoad,
+  imagePull,
+  imagePush,
+  imageSave,
+  type SaveOptions,
+  type ShareOptions,
+} from './image/share.js';
 export { toJson } from './text/json.js';
 export type { ProgressEvent, Supervision, TaskContext } from './model/progress.js';
 export { readManifest } from './project/manifest/folder.js';

@@ -19,6 +19,9 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 20
+      - uses: mamba-org/setup-micromamba@v2
+      - name: Let an ordinary user run Apptainer
+        run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - name: Make room for four Coq toolchains
         run: sudo rm -rf /usr/local/lib/android /usr/share/dotnet
       # As root, since the tests start engines and mount small disks.

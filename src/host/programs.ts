@@ -6,6 +6,7 @@ import { CoqtainerError } from '../model/errors.js';
 
 /** The host programs that coqtainer may need, and the Debian packages that bring them. */
 const PACKAGES = {
+  apptainer: 'apptainer',
   dockerd: 'docker.io',
   sudo: 'sudo',
   mmdebstrap: 'mmdebstrap debian-archive-keyring',
@@ -24,6 +25,8 @@ export async function findProgram(program: Program): Promise<string | null> {
 }
 
 export function installHint(program: Program): string {
+  if (program === 'apptainer')
+    return 'Install it, as conda-forge does without root; a cluster may have `module load apptainer`.';
   return `Install it; on Debian or Ubuntu: sudo apt-get install ${PACKAGES[program]}`;
 }
 

@@ -9,7 +9,7 @@ import { requireProgram } from '../host/programs.js';
 import { CoqtainerError, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 import { redactCredentials } from '../project/url.js';
-import type { Image, Runtime } from '../runtime/runtime.js';
+import type { BuildingRuntime, Image, Runtime } from '../runtime/runtime.js';
 import { hashInputs } from '../text/hash.js';
 import type { Blueprint } from './blueprint.js';
 import type { Contents } from './contents.js';
@@ -25,7 +25,7 @@ type Base = Contents['base'];
 
 /** The user's own image; else Debian's official one where a registry answers; else one made here. */
 export async function ensureBase(
-  runtime: Runtime,
+  runtime: BuildingRuntime,
   { blueprint: { toolchain }, lock }: { blueprint: Blueprint; lock: Lock | undefined },
   apt: AptSettings,
   options: ImageOptions,
@@ -100,7 +100,7 @@ export function debianArchitecture(machine: string): string {
 }
 
 async function bootstrap(
-  runtime: Runtime,
+  runtime: BuildingRuntime,
   name: string,
   suite: string,
   apt: AptSettings,
@@ -148,5 +148,5 @@ async function bootstrap(
       output: log.tail(),
     });
   }
-  await runtime.images.importRoot(name, tarball);
+  await runtime.builder.importRoot(name, tarball);
 }

@@ -1,7 +1,8 @@
 /** Tells from an image build's log what went wrong. */
 import type { LogFile } from '../files/log-file.js';
 import { CoqtainerError } from '../model/errors.js';
-import { describeToolchain } from './blueprint.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { describeToolchain, kindOf } from './blueprint.js';
 import { notInDebian } from './debian-dependencies.js';
 import type { Plan } from './plan.js';
 
@@ -13,8 +14,23 @@ export class PackageFailed extends CoqtainerError {}
 
 /** Whether the project's own needs, or a package source, kept an image from being made. */
 export function isImageFailure(error: unknown): error is CoqtainerError {
-  return (
-    error instanceof CoqtainerError && ['missing-dependency', 'image-failed'].includes(error.code)
+  const codes = ['missing-dependency', 'image-failed', 'no-image'];
+  return error instanceof CoqtainerError && codes.includes(error.code);
+}
+
+/** For a runtime that cannot build it. */
+export function missingImage(runtime: Runtime, name: string, plan: Plan): CoqtainerError {
+  const { toolchain } = plan.blueprint;
+  const flags = plan.lock
+    ? '--lock FILE'
+    : `--coq ${toolchain.coq} --toolchain ${kindOf(toolchain)}`;
+  const commands = `\`coqtainer image build SOURCE ${flags}\` and \`coqtainer image save ${name} --out image.sif\``;
+  return new CoqtainerError(
+    'no-image',
+    `${runtime.name} has no image ${name}, and cannot build one.`,
+    {
+      hint: `On a machine with Docker and this version of coqtainer, run ${commands}. Then run \`coqtainer image load image.sif\` here.`,
+    },
   );
 }
 

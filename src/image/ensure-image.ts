@@ -7,12 +7,17 @@ import { CoqtainerError } from '../model/errors.js';
 import { faultIn } from '../model/fault.js';
 import { redactCredentials } from '../project/url.js';
 import type { RuntimeContext } from '../runtime/context.js';
-import { ImageBuildError, type Runtime } from '../runtime/runtime.js';
+import {
+  type BuildingRuntime,
+  buildsImages,
+  ImageBuildError,
+  type Runtime,
+} from '../runtime/runtime.js';
 import { type ArchiveMember, textMember } from '../runtime/transfer.js';
 import { hashInputs } from '../text/hash.js';
 import { ensureBase, type ImageOptions } from './base.js';
 import type { InstalledProject } from './blueprint.js';
-import { explainBuildFailure } from './build-failure.js';
+import { explainBuildFailure, missingImage } from './build-failure.js';
 import { type Contents, differences, readContents } from './contents.js';
 import { claimImage } from './exclusive.js';
 import { type AptSettings, NO_APT_SETTINGS, readHostApt } from './host-apt.js';
@@ -131,6 +136,8 @@ class ImageMaker {
     if (!step) throw new RangeError('A recipe has at least one layer.');
     const ready = (await this.find(step)) ?? (await this.pull(step));
     if (ready) return ready;
+    const { runtime } = this;
+    if (!buildsImages(runtime)) throw missingImage(runtime, step.name, this.plan);
 
     // Another version of coqtainer gives the locked image another name. It lacks only our tools.
     const { lock } = this.plan;
@@ -138,8 +145,8 @@ class ImageMaker {
     const parent =
       locked ?? (steps.length > 1 ? await this.ensureLast(steps.slice(0, -1)) : undefined);
 
-    await using claim = await claimImage(this.runtime, step.name, this.options);
-    return (await this.find(step)) ?? (await this.build(step, parent));
+    await using claim = await claimImage(runtime, step.name, this.options);
+    return (await this.find(step)) ?? (await this.build(runtime, step, parent));
   }
 
   private async find(step: Step): Promise<OwnImage | undefined> {
@@ -173,16 +180,20 @@ class ImageMaker {
       } catch (error) {
         signal?.throwIfAborted();
         if (!(error instanceof CoqtainerError && error.code === 'registry-failed')) throw error;
-        if (!this.hasWarnedOfRegistry)
-          onProgress?.({ type: 'warning', text: `${error.message}; building it here` });
+        const text = error.message + (buildsImages(this.runtime) ? '; building it here' : '');
+        if (!this.hasWarnedOfRegistry) onProgress?.({ type: 'warning', text });
         this.hasWarnedOfRegistry = true;
       }
     }
     return undefined;
   }
 
-  private async build(step: Step, parent: OwnImage | undefined): Promise<OwnImage> {
-    const { runtime, plan, options } = this;
+  private async build(
+    runtime: BuildingRuntime,
+    step: Step,
+    parent: OwnImage | undefined,
+  ): Promise<OwnImage> {
+    const { plan, options } = this;
     const installs = addsPackages(step);
     // Reading the host's settings for apt takes a while.
     const apt = installs ? await readHostApt() : NO_APT_SETTINGS;
@@ -194,7 +205,7 @@ class ImageMaker {
     const from = (closest ?? parent)?.id ?? base.digest;
     if (step.precondition?.length) {
       options.onProgress?.({ type: 'activity', text: "Solving the project's dependencies" });
-      await runtime.images.discard(await this.draft(step.precondition, from, apt));
+      await runtime.builder.discard(await this.draft(runtime, step.precondition, from, apt));
     }
 
     const { toolchain } = plan.blueprint;
@@ -204,7 +215,7 @@ class ImageMaker {
     }
     options.onProgress?.({ type: 'activity', text: `Building image ${step.name} (once)` });
     // The runtime's cache may hold the very packages that were just found to differ.
-    const draft = await this.draft([step], from, apt, plan.lock !== undefined && installs);
+    const draft = await this.draft(runtime, [step], from, apt, plan.lock !== undefined && installs);
 
     try {
       const contents =
@@ -212,27 +223,28 @@ class ImageMaker {
       this.verify(contents, step);
       // Other runs go on using an image that merely differs from the lock.
       const isTaken = (await findOwnImage(runtime, step.name)) !== undefined;
-      return await publishImage(runtime, draft, {
+      return await publishImage(runtime.builder, draft, {
         name: (isTaken && this.lockedName(step)) || step.name,
         parent: parent?.name ?? base.name,
         requested: step.isComplete ? debianRequests(plan.blueprint) : [],
         contents,
       });
     } catch (error) {
-      await runtime.images.discard(draft).catch(() => undefined);
+      await runtime.builder.discard(draft).catch(() => undefined);
       throw error;
     }
   }
 
   private async draft(
+    runtime: BuildingRuntime,
     layers: Omit<Layer, 'name'>[],
     from: string,
     apt: AptSettings,
     noCache = false,
   ): Promise<string> {
-    const { runtime, options } = this;
+    const { options } = this;
     await using scratch = await createScratchFolder();
-    return await runtime.images.build({
+    return await runtime.builder.build({
       context: await contextOf(layers, from, scratch.path, options),
       // Docker keeps the proxy arguments out of an image's history.
       buildArguments: { ...apt.proxies, ...mirrorArguments(layers) },

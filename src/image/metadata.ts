@@ -2,7 +2,7 @@
 
 import { z } from 'zod';
 
-import type { Image, Runtime } from '../runtime/runtime.js';
+import type { Image, ImageBuilder, Runtime } from '../runtime/runtime.js';
 import { contentsSchema } from './contents.js';
 
 const metadataSchema = z.object({
@@ -32,9 +32,9 @@ export async function findOwnImage(
 
 /** Names a draft, which until now no request could find. */
 export async function publishImage(
-  { images }: Runtime,
+  builder: ImageBuilder,
   draft: string,
   metadata: ImageMetadata,
 ): Promise<OwnImage> {
-  return { ...(await images.publish(draft, metadata.name, metadata)), ...metadata };
+  return { ...(await builder.publish(draft, metadata.name, metadata)), ...metadata };
 }

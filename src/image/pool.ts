@@ -1,6 +1,6 @@
-/** The images that coqtainer has built: which is closest to a request, and which to evict. */
+/** The images that coqtainer has built: what each holds, and which is closest to a request. */
 import type { EngineOptions } from '../options/pipeline.js';
-import { connectRuntime } from '../runtime/context.js';
+import { connectRuntime } from '../runtime/connect.js';
 import type { Image, Runtime } from '../runtime/runtime.js';
 import { compareText } from '../text/compare.js';
 import type { Blueprint } from './blueprint.js';
@@ -22,11 +22,6 @@ export interface PoolImage {
   dependencies: string[];
   /** Null for a base. */
   contents: Contents | null;
-}
-
-export interface PruneOptions extends EngineOptions {
-  /** In bytes, counting what images share once. */
-  maxSize: number;
 }
 
 /** The images that are the layer called `name` with some version of our tools, the thinnest first. */
@@ -71,30 +66,8 @@ export async function imageList(options: EngineOptions = {}): Promise<PoolImage[
   return survey(await connectRuntime(options));
 }
 
-/** Evicts the least recently used images, and the built trees that need them. */
-export async function imagePrune(
-  options: PruneOptions,
-): Promise<{ removed: PoolImage[]; size: number }> {
-  const runtime = await connectRuntime(options);
-  const removed: PoolImage[] = [];
-  const spared = new Set<string>();
-  for (;;) {
-    const pool = await survey(runtime);
-    const size = pool.reduce((sum, image) => sum + image.own_size, 0);
-    // An image sorts before all that are under it, since removing those first would free nothing.
-    const victim = pool.findLast(({ name, in_use }) => !in_use && !spared.has(name));
-    if (size <= options.maxSize || !victim) return { removed, size };
-    if (!(await runtime.images.remove(victim.name))) {
-      spared.add(victim.name);
-      continue;
-    }
-    removed.push(victim);
-    for (const tree of await runtime.trees.find({ image: victim.id }))
-      await runtime.trees.removeIfIdle(tree);
-  }
-}
-
-async function survey(runtime: Runtime): Promise<PoolImage[]> {
+/** Most recently used first. */
+export async function survey(runtime: Runtime): Promise<PoolImage[]> {
   const images = await runtime.images.listOwn();
   const inContainers = await runtime.images.inUse();
   const isUnder = (lower: Image, upper: Image) =>

@@ -1,4 +1,4 @@
-/** Moves images between engines, through archives or a registry. */
+/** Moves images between machines, through archives or a registry. */
 import { createReadStream } from 'node:fs';
 import { access } from 'node:fs/promises';
 import { PassThrough, type Readable, type Writable } from 'node:stream';
@@ -6,29 +6,35 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 
 import { writeOutput } from '../files/atomic-write.js';
-import { CoqtainerError, hasErrno, messageOf } from '../model/errors.js';
+import { CoqtainerError, hasErrno, isSystemError, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
-import type { EngineOptions } from '../options/pipeline.js';
-import { connectRuntime } from '../runtime/context.js';
+import { type OptionsOf, parseOptions } from '../options/parse.js';
+import { type EngineOptions, SAVE_OPTIONS } from '../options/pipeline.js';
+import { connectRuntime } from '../runtime/connect.js';
 import { registryOf, splitTag } from '../runtime/image-name.js';
 import type { Image, Runtime } from '../runtime/runtime.js';
+import { savedAs } from '../runtime/saved-image.js';
 import { imageNameSchema } from './blueprint.js';
 import { asOwnImage } from './metadata.js';
 
 export type ShareOptions = EngineOptions & TaskContext;
 
+export interface SaveOptions extends OptionsOf<typeof SAVE_OPTIONS>, TaskContext {}
+
 /** Streams an image to a file, compressed if its name ends in `gz`, or to a stream. */
 export async function imageSave(
   name: string,
   target: string | Writable,
-  options: ShareOptions = {},
+  options: SaveOptions = {},
 ): Promise<void> {
   const runtime = await connectRuntime(options);
   await existing(runtime, name);
-  options.onProgress?.({ type: 'activity', text: `Saving ${name}` });
+  const ofName = typeof target === 'string' && target.endsWith('.sif') ? 'sif' : undefined;
+  const { format = ofName ?? runtime.images.format } = parseOptions(SAVE_OPTIONS, options).archive;
   const { signal } = options;
+  options.onProgress?.({ type: 'activity', text: `Saving ${name}` });
   try {
-    const archive = runtime.images.save(name);
+    const archive = await savedAs(format, runtime, name, signal);
     if (typeof target !== 'string') {
       await pipeline(archive, target, { signal, end: false });
       return;
@@ -38,8 +44,10 @@ export async function imageSave(
   } catch (error) {
     signal?.throwIfAborted();
     // A fault on our side of the connection, such as a full disk, speaks for itself.
-    const isLocal = error instanceof Error && 'syscall' in error && !hasErrno(error, 'ECONNRESET');
-    throw isLocal ? error : runtime.failure(`saving ${name}`, error);
+    const isLocal = isSystemError(error) && !hasErrno(error, 'ECONNRESET');
+    throw isLocal || error instanceof CoqtainerError
+      ? error
+      : runtime.failure(`saving ${name}`, error);
   }
 }
 
@@ -55,13 +63,15 @@ export async function imageLoad(
     if (typeof source === 'string') await access(source);
     const names = await runtime.images.load(
       typeof source === 'string' ? createReadStream(source, options) : source,
+      options.signal,
     );
     if (names.length === 0) throw new Error('it holds no image');
     return names;
   } catch (error) {
     options.signal?.throwIfAborted();
+    const ofDocker = ', and that the engine still runs. A SIF needs --runtime apptainer';
     throw new CoqtainerError('bad-archive', `Could not load ${what}: ${messageOf(error)}`, {
-      hint: 'Check that the file is whole and came from `coqtainer image save`, and that the engine still runs.',
+      hint: `Check that the file is whole and came from \`coqtainer image save\`${runtime.images.format === 'docker' ? ofDocker : ''}.`,
       cause: error,
     });
   }
@@ -122,7 +132,7 @@ export async function pullInto(
 async function existing(runtime: Runtime, name: string): Promise<Image> {
   const image = await runtime.images.find(checked(name));
   if (image) return image;
-  throw new CoqtainerError('no-image', `The engine has no image ${name}.`, {
+  throw new CoqtainerError('no-image', `${runtime.name} has no image ${name}.`, {
     hint: '`coqtainer image list` shows the images, and `coqtainer image build SOURCE` makes one.',
   });
 }

@@ -2,6 +2,13 @@
 
 export const DEFAULT_DATASET = 'dataset';
 
+export const RUNTIMES = ['docker', 'apptainer'] as const;
+export type RuntimeKind = (typeof RUNTIMES)[number];
+
+/** An archive of `docker save`, or Apptainer's file. */
+export const IMAGE_FORMATS = ['docker', 'sif'] as const;
+export type ImageFormat = (typeof IMAGE_FORMATS)[number];
+
 export const DETAILS = ['full', 'text'] as const;
 export type Detail = (typeof DETAILS)[number];
 

@@ -1,6 +1,13 @@
 /** The options of each stage from source to dataset rows, and of the commands that run them. */
 
-import { BACKENDS, DEFAULT_DATASET, DETAILS, TOOLCHAIN_KINDS } from '../model/vocabulary.js';
+import {
+  BACKENDS,
+  DEFAULT_DATASET,
+  DETAILS,
+  IMAGE_FORMATS,
+  RUNTIMES,
+  TOOLCHAIN_KINDS,
+} from '../model/vocabulary.js';
 import {
   choice,
   count,
@@ -18,6 +25,9 @@ import {
 import type { GroupOptions, GroupSettings, OptionsOf, SettingsOf } from './parse.js';
 
 export const runtimeOptions = {
+  runtime: choice(RUNTIMES, {
+    description: 'What runs the containers (default: Docker if an engine answers, else Apptainer)',
+  }),
   host: text({
     description: "The Docker engine's address, as for DOCKER_HOST",
     char: 'H',
@@ -34,6 +44,28 @@ export type RuntimeSettings = GroupSettings<typeof runtimeOptions>;
 export const HOST_OPTIONS = { runtime: without(runtimeOptions, 'registry') };
 
 export type EngineOptions = OptionsOf<typeof HOST_OPTIONS>;
+
+/** For the commands that are about Docker alone. */
+export const ENGINE_OPTIONS = { runtime: without(HOST_OPTIONS.runtime, 'runtime') };
+
+export const SAVE_OPTIONS = {
+  ...HOST_OPTIONS,
+  archive: {
+    format: choice(IMAGE_FORMATS, {
+      description: `"sif" is for Apptainer (default: by the file's name, else the runtime's own)`,
+    }),
+  },
+};
+
+export const PRUNE_OPTIONS = {
+  ...HOST_OPTIONS,
+  pruning: {
+    maxSize: size({
+      description: 'The total size of the images to keep; 0 removes all that are not in use',
+    }),
+    trees: toggle({ description: 'Remove the built trees whose source or image is gone' }),
+  },
+};
 
 export const datasetOptions = {
   dataset: withDefault(

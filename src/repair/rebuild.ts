@@ -78,6 +78,7 @@ export function affectsOnlyOneCommit(error: unknown): error is CoqtainerError {
     'bad-lock',
     'lock-mismatch',
     'image-failed',
+    'no-image',
     'missing-dependency',
     'bad-source',
     'build-failed',

@@ -114,7 +114,9 @@ export class Strategy {
   private learnOfImage(option: ToolchainOption, result: Candidate): void {
     const { build, approach } = result;
     const progress = this.progressOf(option);
-    if (build instanceof DependencyFailed) return;
+    // A runtime that lacks one image may have been given the next.
+    const isMissing = build instanceof CoqtainerError && build.code === 'no-image';
+    if (isMissing || build instanceof DependencyFailed) return;
     if (approach.inferred.length > 0 && !(build instanceof UnreachableRepository)) {
       progress.refusesGuesses = true;
       progress.isPending = progress.results.length === 0;

@@ -1,8 +1,8 @@
 /** The context for stages that need containers. Each command creates one. */
 
 import type { TaskContext } from '../model/progress.js';
-import type { EngineOptions, RuntimeSettings } from '../options/pipeline.js';
-import { connectEngine } from './docker/connect.js';
+import type { RuntimeSettings } from '../options/pipeline.js';
+import { connectRuntime } from './connect.js';
 import type { Runtime } from './runtime.js';
 
 export interface RuntimeContext extends TaskContext {
@@ -16,13 +16,14 @@ export interface RuntimeContext extends TaskContext {
 }
 
 export function runtimeContext(
-  { runtime: { host, registry } }: { runtime: RuntimeSettings },
+  { runtime: { registry, ...choice } }: { runtime: RuntimeSettings },
   { signal, onProgress }: TaskContext = {},
 ): RuntimeContext {
   let connecting: Promise<Runtime> | undefined;
-  return { runtime: () => (connecting ??= connectRuntime({ host })), registry, signal, onProgress };
-}
-
-export function connectRuntime(options: EngineOptions): Promise<Runtime> {
-  return connectEngine(options);
+  return {
+    runtime: () => (connecting ??= connectRuntime({ ...choice, onProgress })),
+    registry,
+    signal,
+    onProgress,
+  };
 }

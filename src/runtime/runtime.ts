@@ -5,20 +5,33 @@
 import type { Readable } from 'node:stream';
 
 import type { CoqtainerError } from '../model/errors.js';
+import type { ImageFormat } from '../model/vocabulary.js';
 import type { Sandbox } from './sandbox.js';
 import type { ArchiveMember } from './transfer.js';
 
 export interface Runtime {
+  /** As the subject of a sentence. */
+  readonly name: string;
   /** The same for all processes that share this runtime's images. */
   readonly id: string;
   /** Whether base images are pulled from a public registry by default. */
   readonly usesRegistry: boolean;
   readonly images: ImageStore;
+  /** Undefined if its images must be built elsewhere. */
+  readonly builder: ImageBuilder | undefined;
   readonly trees: TreeStore;
   machine(): Promise<Machine>;
   startSandbox(options: SandboxOptions): Promise<Sandbox>;
   /** Creates the error for a runtime failure that only the caller can detect. */
   failure(doing: string, cause: unknown): CoqtainerError;
+}
+
+export interface BuildingRuntime extends Runtime {
+  readonly builder: ImageBuilder;
+}
+
+export function buildsImages(runtime: Runtime): runtime is BuildingRuntime {
+  return runtime.builder !== undefined;
 }
 
 /** The machine that runs the sandboxes, which may not be this host. */
@@ -68,14 +81,7 @@ export interface ScriptResult {
   stderr: string;
 }
 
-export interface ImageStore {
-  /** Finds an image by name or id. */
-  find(name: string): Promise<Image | undefined>;
-  /** Lists the images that `publish` or `importRoot` created. */
-  listOwn(): Promise<NamedImage[]>;
-  /** The ids of the images that containers are using. */
-  inUse(): Promise<Set<string>>;
-
+export interface ImageBuilder {
   /** Returns the id of a draft, which has no name. A build that fails leaves nothing behind. */
   build(build: ImageBuild): Promise<string>;
   /** Gives a draft its name and metadata in one step. Both are kept when the image is shared. */
@@ -83,7 +89,19 @@ export interface ImageStore {
   discard(draft: string): Promise<void>;
   /** Makes an image from a tarball of a root file system. */
   importRoot(name: string, tarball: string): Promise<void>;
-  /** Runs a trusted script as the image's default user, with no network. */
+}
+
+export interface ImageStore {
+  /** What `save` writes. */
+  readonly format: ImageFormat;
+  /** Finds an image by name or id. */
+  find(name: string): Promise<Image | undefined>;
+  /** Lists the images that `publish` or `importRoot` created. */
+  listOwn(): Promise<NamedImage[]>;
+  /** The ids of the images that containers are using. */
+  inUse(): Promise<Set<string>>;
+
+  /** Runs a trusted script with no network. */
   run(image: string, script: string, parameters?: string[]): Promise<ScriptResult>;
 
   addName(id: string, name: string): Promise<void>;
@@ -96,7 +114,7 @@ export interface ImageStore {
   push(id: string, remote: string, signal?: AbortSignal): Promise<void>;
   save(name: string): AsyncIterable<Buffer>;
   /** Returns the names of the images that the archive held. */
-  load(archive: Readable): Promise<string[]>;
+  load(archive: Readable, signal?: AbortSignal): Promise<string[]>;
 }
 
 /** The key by which a built tree is looked up. */
@@ -111,12 +129,27 @@ export interface TreeKey {
   setup: string;
 }
 
+export function originOf(source: string, coq: string): string {
+  return `${source} with Coq ${coq}`;
+}
+
+export function sourceOfOrigin(origin: string): string {
+  return origin.replace(/ with Coq \S*$/, '');
+}
+
+export interface BuiltTree {
+  id: string;
+  /** A temporary tree has only a part of it. */
+  key: Partial<TreeKey>;
+}
+
 /** Folders that outlive the sandbox that built a project in them. */
 export interface TreeStore {
   /** The ids of the trees whose keys have these values, sorted. */
   find(key: Partial<TreeKey>): Promise<string[]>;
-  /** Removes a tree unless a sandbox is using it, so that a running build is never affected. */
-  removeIfIdle(id: string): Promise<void>;
+  list(): Promise<BuiltTree[]>;
+  /** Returns false if a sandbox is using it, so that a running build is never affected. */
+  removeIfIdle(id: string): Promise<boolean>;
 }
 
 export interface SandboxOptions {

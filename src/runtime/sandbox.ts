@@ -9,8 +9,15 @@ import { type Fault, faultIn } from '../model/fault.js';
 export const WORK_FOLDER = '/work';
 export const SEED_FOLDER = '/seed';
 
+export const HOSTNAME = 'coqtainer';
+export const SANDBOX_ENVIRONMENT = ['HOME=/tmp', 'LANG=C.UTF-8'];
+
+/** The exit code of a command that could not be started. */
+export const NOT_STARTED = 126;
 /** The exit code of a process that SIGKILL ended. */
 export const KILLED = 128 + 9;
+
+const STDERR_TAIL_BYTES = 16 * 1024;
 
 export interface Command {
   argv: string[];
@@ -105,6 +112,31 @@ export abstract class Sandbox implements AsyncDisposable {
 export function exitWith(code: number, stderrTail: string): Exit {
   const reported = code === 0 ? undefined : faultIn(stderrTail);
   return { code, stderrTail, fault: reported ?? (code === KILLED ? 'killed' : undefined) };
+}
+
+/** Keeps the end of what a command writes to stderr, and passes all of it on. */
+export class StderrTail {
+  private bytes = Buffer.alloc(0);
+
+  constructor(private readonly onStderr?: Command['onStderr']) {}
+
+  add(bytes: Buffer): void {
+    this.bytes = Buffer.concat([this.bytes, bytes]).subarray(-STDERR_TAIL_BYTES);
+    this.onStderr?.(bytes);
+  }
+
+  toString(): string {
+    return this.bytes.toString();
+  }
+}
+
+/** A process's connection can break as it ends. That is no error, since its exit tells what happened. */
+export async function* untilBroken(socket: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  try {
+    yield* socket;
+  } catch {
+    return;
+  }
 }
 
 async function collect(child: SandboxProcess, program: string): Promise<Buffer> {

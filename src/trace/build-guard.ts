@@ -99,7 +99,9 @@ export class BuildGuard implements Disposable {
   }
 
   private async roomLeft(): Promise<number> {
-    return getLimit('disk') - ((await this.kilobytesBy('du -sk "$1"')) || 0) * 1024;
+    return (
+      getLimit('disk') - ((await this.kilobytesBy('du -skc "$1" /tmp | tail -n 1')) || 0) * 1024
+    );
   }
 
   private async kilobytesBy(script: string): Promise<number> {

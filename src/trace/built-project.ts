@@ -6,7 +6,7 @@ import type { OwnImage } from '../image/metadata.js';
 import type { Plan } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { LimitSettings } from '../options/pipeline.js';
-import type { Runtime } from '../runtime/runtime.js';
+import { originOf, type Runtime } from '../runtime/runtime.js';
 import type { Sandbox } from '../runtime/sandbox.js';
 import { hashInputs } from '../text/hash.js';
 import type { BrokenProofFinder } from './admit-rounds.js';
@@ -65,7 +65,7 @@ export async function buildProject(
   const { script } = plan.build;
   const settings = {
     key: {
-      origin: `${project.origin} with Coq ${blueprint.toolchain.coq}`,
+      origin: originOf(project.origin, blueprint.toolchain.coq),
       image: image.id,
       inputs: hashInputs([REPORT_REVISION, image.id, project.tree.digest(), script, !findBroken]),
       setup: hashInputs([REPORT_REVISION, image.id, withoutCoqFiles(script)]),

@@ -1,15 +1,14 @@
+/** These run on Apptainer too. */
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 
 import { afterEach, describe, expect, test, vi } from 'vitest';
 
-import { build, extract, history } from '../../src/index.js';
+import { build, extract } from '../../src/index.js';
 import { SourceTree } from '../../src/project/tree.js';
-import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { listSources } from '../../src/trace/listing.js';
 import { extractAll } from '../support/extraction.js';
 import { freshPath, writeFiles } from '../support/files.js';
-import { commit, repository } from '../support/git.js';
 import { serve } from '../support/loopback.js';
 
 const coq = '8.20';
@@ -26,7 +25,7 @@ test("a build sees no server, socket, file or variable of the host, and no other
   vi.stubEnv('COQTAINER_TEST_SECRET', 'from-the-host');
   const script = `coqc A.v
     bash -c 'printf "GET / HTTP/1.0\\r\\n\\r\\n" >/dev/tcp/${address.replace(':', '/')}' || echo no-server
-    echo devices: $(ls /sys/class/net | grep -v '^\\(sit\\|tunl\\|ip6tnl\\)0'). ; env; cat ${hostFile} link
+    echo devices: $(tail -n +3 /proc/net/dev | cut -d: -f1 | tr -d ' ' | grep -v '^\\(sit\\|tunl\\|ip6tnl\\)0'). ; env; cat ${hostFile} link
     echo sockets: $(find / -path /proc -prune -o -type s -print 2>/dev/null).
     echo trees: $(find /work /seed /tmp -name 'Other*' 2>/dev/null).`;
   // By the same script, so that its volume would do for a start if any other project's would.
@@ -69,6 +68,7 @@ describe('a runaway build is stopped, and told which limit it met', () => {
       /wrote more than 8m/,
     ],
     ['DISK', '8m', 'cat /dev/zero >one', /wrote more than 8m/],
+    ['DISK', '8m', 'head -c 6m /dev/zero | tee /tmp/a >/tmp/b; sleep 600', /wrote more than 8m/],
     ['PROCESSES', '64', 'while :; do sleep 600 & done', /more processes than 64/],
     [
       'REPLY',
@@ -93,29 +93,6 @@ describe('a runaway build is stopped, and told which limit it met', () => {
     vi.stubEnv('COQTAINER_MAX_PROCESSES', '64');
     const script = `perl -e 'while (1) { my $child = fork; sleep 600 if defined $child && !$child; select undef, undef, undef, 0.002 }'`;
     expect(await run(script, { buildTimeout: 2 })).toMatchObject({ error: /timed out/ });
-  });
-
-  test('also where it fills /tmp', async () => {
-    expect(await run('cat /dev/zero >/tmp/all', { memory: 2 ** 27 })).toMatchObject({
-      error: /filled its \/tmp/,
-    });
-  });
-
-  test("and costs no other commit, nor the engine's log", async () => {
-    vi.stubEnv('COQTAINER_MAX_LOG', '1m');
-    const { folder } = repository({ ...GOOD, Makefile: 'all:\n\tyes\n' });
-    commit(folder, { Makefile: 'all:\n\tcoqc A.v\n' });
-    const { docker } = await connectEngine();
-    let drivers;
-    const onProgress = ({ text }) => {
-      if (!text.includes('Compiling')) return;
-      drivers ??= docker
-        .listContainers({ filters: { label: [`coqtainer.origin=${folder} with Coq 8.20.1`] } })
-        .then(([{ Id }]) => docker.getContainer(Id).inspect());
-    };
-    const commits = await history(folder, { coq, dataset: freshPath('dataset'), onProgress });
-    expect(commits.map(({ built }) => built)).toEqual([false, true]);
-    expect((await drivers).HostConfig.LogConfig.Type).toBe('none');
   });
 });
 

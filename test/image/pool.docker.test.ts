@@ -5,6 +5,7 @@ import { imageList, imagePrune } from '../../src/index.js';
 import { treeLabels } from '../../src/runtime/docker/labels.js';
 import { startPrivateEngine } from '../../src/runtime/docker/private-engine.js';
 import { coqtainer } from '../support/cli.js';
+import { freshPath, writeFiles } from '../support/files.js';
 import { imageFrom, importTinyImage, MEBIBYTE, sealedImage } from '../support/images.js';
 import { useOwnPrivateEngine } from '../support/second-engine.js';
 
@@ -48,4 +49,42 @@ test('lists images and evicts the least recently used, but none in use and none 
   expect(await prune(0)).toEqual([busy.name, toolchain.name]);
   for (const name of ['mine', 'coqtainer/project:impostor'])
     expect(await engine.images.find(name)).toBeDefined();
+});
+
+test('prunes the built trees whose source or image is gone, and no image', async () => {
+  const engine = await startPrivateEngine();
+  const { id: image, name } = await sealedImage(engine, 'coqtainer/toolchain:trees');
+  const [here, gone] = [writeFiles({}), freshPath('gone')];
+  const keys = {
+    kept: { origin: `${here} with Coq 8.20.1`, image },
+    remote: { origin: 'https://example.org/p.git with Coq 8.20.1', image },
+    sourceless: { origin: `${gone} with Coq 8.20.1`, image },
+    imageless: { origin: `${here} with Coq 9.2.0`, image: `sha256:${'0'.repeat(64)}` },
+  };
+  for (const [Name, key] of Object.entries(keys))
+    await engine.docker.createVolume({ Name, Labels: treeLabels(key) });
+
+  const { stdout } = await coqtainer(['image', 'prune', '--trees', '--host', engine.host]);
+  expect(stdout).toContain(`Removed the built tree of ${gone} with Coq 8.20.1`);
+  expect(await engine.trees.find({})).toEqual(['kept', 'remote']);
+  expect(await engine.images.find(name)).toBeDefined();
+  await expect(imagePrune({ host: engine.host })).rejects.toMatchObject({ code: 'usage' });
+});
+
+test('an engine that keeps no time of the last tag has its uses recorded in volumes', async () => {
+  const engine = await startPrivateEngine();
+  const { host } = engine;
+  await imagePrune({ host, maxSize: 0 });
+  const first = await sealedImage(engine, 'coqtainer/toolchain:first');
+  const second = await sealedImage(engine, 'coqtainer/toolchain:second');
+  // As on the containerd image store, where tagging again changes nothing.
+  engine.images.addName = async () => undefined;
+  for (const image of [first, second, first]) await engine.images.markUsed(image);
+  const volumes = async () =>
+    (await engine.docker.listVolumes({ filters: { label: ['coqtainer.used'] } })).Volumes;
+
+  expect((await imageList({ host })).map(({ name }) => name)).toEqual([first.name, second.name]);
+  expect(await volumes()).toHaveLength(2);
+  await imagePrune({ host, maxSize: 0 });
+  expect(await volumes()).toEqual([]);
 });

@@ -44,7 +44,7 @@ export async function sealedImage(engine, name, parent) {
     debian: {},
     opam: {},
   };
-  const image = await publishImage(engine, id, {
+  const image = await publishImage(engine.builder, id, {
     name,
     parent: parent?.name ?? 'x',
     requested: parent ? ['cppo'] : [],

@@ -72,7 +72,7 @@ class ScriptedRuntime {
 
   constructor(compile, opamIsDown) {
     this.compile = compile;
-    this.images = new ScriptedImages(opamIsDown);
+    this.images = this.builder = new ScriptedImages(opamIsDown);
   }
 
   async machine() {

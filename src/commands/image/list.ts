@@ -14,6 +14,6 @@ export default class ImageList extends BaseCommand {
     const { imageList } = await this.library();
     const images = await imageList(optionsFrom(HOST_OPTIONS, flags));
     if (flags.json) this.printJson(images);
-    else this.log(images.map(formatImage).join('\n') || 'The engine has no coqtainer images.');
+    else this.log(images.map(formatImage).join('\n') || 'There are no coqtainer images.');
   }
 }

@@ -3,12 +3,13 @@ import { Flags } from '@oclif/core';
 import { BaseCommand } from '../../cli/base-command.js';
 import { imageArgument } from '../../cli/flags.js';
 import { flagsOf, optionsFrom } from '../../cli/option-flags.js';
-import { HOST_OPTIONS } from '../../options/pipeline.js';
+import { SAVE_OPTIONS } from '../../options/pipeline.js';
 
 export default class ImageSave extends BaseCommand {
   static override summary = 'Write an image to an archive';
   static override examples = [
     '<%= config.bin %> image save coqtainer/project:8.20-0123456789abcdef --out image.tar.gz',
+    '<%= config.bin %> image save coqtainer/project:8.20-0123456789abcdef --format sif --out image.sif',
   ];
   static override args = imageArgument;
   static override flags = {
@@ -16,7 +17,7 @@ export default class ImageSave extends BaseCommand {
       description: 'Write to this file, not to stdout; .gz compresses it',
       helpValue: 'FILE',
     }),
-    ...flagsOf(HOST_OPTIONS),
+    ...flagsOf(SAVE_OPTIONS),
   };
 
   async run(): Promise<void> {
@@ -26,7 +27,7 @@ export default class ImageSave extends BaseCommand {
       this.error('Cannot write an archive to a terminal. Give --out FILE.');
     await this.runTask((task) =>
       imageSave(args.image, flags.out ?? process.stdout, {
-        ...optionsFrom(HOST_OPTIONS, flags),
+        ...optionsFrom(SAVE_OPTIONS, flags),
         ...task,
       }),
     );

@@ -3,11 +3,20 @@ import type Docker from 'dockerode';
 
 import { getLimit } from '../../host/limits.js';
 import type { SandboxOptions } from '../runtime.js';
-import { SEED_FOLDER, WORK_FOLDER } from '../sandbox.js';
+import { HOSTNAME, SANDBOX_ENVIRONMENT, SEED_FOLDER, WORK_FOLDER } from '../sandbox.js';
 import { CONTAINER_LABELS, treeLabels } from './labels.js';
-import { FIRST_PROCESS } from './lifeline.js';
 
 const USER = '1000:1000';
+
+/**
+ * The other end of the lifeline, which also reaps orphans. It can kill without forking, so it can
+ * stop a fork bomb, which `docker exec` cannot.
+ */
+const FIRST_PROCESS = [
+  'bash',
+  '-c',
+  'while read -r order; do [ "$order" != kill ] || kill -KILL -1 2>&-; echo; done',
+];
 
 /** `labels` are for the container, and for its volume if that is new. */
 export function containerSettings(
@@ -33,8 +42,8 @@ export function containerSettings(
     AttachStdin: true,
     AttachStdout: true,
     User: USER,
-    Hostname: 'coqtainer',
-    Env: ['HOME=/tmp', 'LANG=C.UTF-8'],
+    Hostname: HOSTNAME,
+    Env: SANDBOX_ENVIRONMENT,
     Labels: { ...labels, ...treeLabels(origin ? { origin } : {}), ...CONTAINER_LABELS },
     HostConfig: {
       AutoRemove: true,

@@ -34,7 +34,9 @@ const infoSchema = z.object({
 
 /** The runtime on a Docker engine, or on anything that speaks its API. */
 export class DockerEngine implements Runtime {
+  readonly name = 'The engine';
   readonly images: DockerImages;
+  readonly builder: DockerImages;
   readonly trees: DockerVolumes;
   /** Whether this is the engine that `coqtainer engine up` started. */
   readonly isPrivate: boolean;
@@ -46,7 +48,7 @@ export class DockerEngine implements Runtime {
     readonly host: string,
     readonly apiVersion: string,
   ) {
-    this.images = new DockerImages(docker);
+    this.images = this.builder = new DockerImages(docker);
     this.trees = new DockerVolumes(docker);
     this.isPrivate = host === `unix://${privateEngineLayout().socket}`;
     this.usesRegistry = !this.isPrivate;

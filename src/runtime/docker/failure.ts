@@ -1,7 +1,7 @@
 /** Converts dockerode's errors to `CoqtainerError`, so that other modules never see them. */
 
-import { CoqtainerError, hasErrno, messageOf } from '../../model/errors.js';
-import { faultIn } from '../../model/fault.js';
+import { type CoqtainerError, hasErrno, messageOf } from '../../model/errors.js';
+import { runtimeFailure } from '../failure.js';
 
 export const ENGINE_GONE = 'it has stopped, or the connection to it was lost';
 
@@ -16,14 +16,8 @@ export async function askEngine<T>(doing: string, request: () => Promise<T>): Pr
 }
 
 export function engineFailure(doing: string, cause: unknown): CoqtainerError {
-  const isFull = faultIn(messageOf(cause)) === 'disk-full';
   const reason = isDisconnection(cause) ? `${ENGINE_GONE} (${messageOf(cause)})` : messageOf(cause);
-  const message = `The Docker engine failed while ${doing}: ${isFull ? 'its disk is full.' : reason}`;
-  const remedy = isFull
-    ? 'Make room, as `coqtainer image prune` does'
-    : 'Check it with `coqtainer doctor`';
-  const hint = `${remedy}, then run the command again; finished work is kept.`;
-  return new CoqtainerError('engine-failed', message, { hint, cause });
+  return runtimeFailure('The Docker engine', doing, cause, reason);
 }
 
 export function hasStatusCode(error: unknown, ...codes: number[]): boolean {

@@ -3,8 +3,8 @@ import { createInterface } from 'node:readline';
 
 import { z } from 'zod';
 
+import { readSeal } from '../image-labels.js';
 import { type Image, ImageBuildError } from '../runtime.js';
-import { METADATA_LABEL } from './labels.js';
 
 const eventSchema = z.object({
   stream: z.string().optional(),
@@ -30,8 +30,6 @@ const inspectionSchema = z.object({
   RootFS: z.object({ Layers: z.array(z.string()).default([]) }),
 });
 
-const metadataSchema = z.looseObject({ topLayer: z.string() });
-
 export interface DockerImage extends Image {
   names: string[];
   labels: Record<string, string>;
@@ -41,6 +39,7 @@ export function readImage(inspection: unknown): DockerImage {
   const image = inspectionSchema.parse(inspection);
   const labels = image.Config?.Labels ?? {};
   const lastTagged = Date.parse(image.Metadata?.LastTagTime ?? '') || 0;
+  const seal = readSeal(labels);
   return {
     id: image.Id,
     digest: image.RepoDigests[0] ?? image.Id,
@@ -48,20 +47,11 @@ export function readImage(inspection: unknown): DockerImage {
     size: image.Size,
     lastUsed: new Date(Math.max(Date.parse(image.Created), lastTagged)),
     layers: image.RootFS.Layers,
-    metadata: readMetadata(labels[METADATA_LABEL], image.RootFS.Layers),
+    // An image built on one of ours inherits its labels, so the top layer must match too.
+    metadata: seal?.topLayer === image.RootFS.Layers.at(-1) ? seal?.metadata : undefined,
     names: image.RepoTags,
     labels,
   };
-}
-
-/** An image built on one of ours inherits its labels, so the top layer must match too. */
-function readMetadata(label: string | undefined, layers: string[]): unknown {
-  try {
-    const { topLayer, ...metadata } = metadataSchema.parse(JSON.parse(label ?? ''));
-    return topLayer === layers.at(-1) ? metadata : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** A long request answers 200 at once, and reports a failure later as an event in its stream. */

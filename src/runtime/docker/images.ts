@@ -4,19 +4,32 @@ import type { Readable } from 'node:stream';
 import type Docker from 'dockerode';
 
 import { messageOf } from '../../model/errors.js';
+import { METADATA_LABEL, NAME_LABEL } from '../image-labels.js';
 import { splitTag } from '../image-name.js';
-import type { Image, ImageBuild, ImageStore, NamedImage, ScriptResult } from '../runtime.js';
+import type {
+  Image,
+  ImageBuild,
+  ImageBuilder,
+  ImageStore,
+  NamedImage,
+  ScriptResult,
+} from '../runtime.js';
 import { packArchive, textMember } from '../transfer.js';
 import { wholeArchive } from '../whole-archive.js';
 import { credentialsFor } from './docker-config.js';
 import { askEngine, engineFailure, hasStatusCode, isDisconnection } from './failure.js';
 import { type DockerImage, followEvents, namesSchema, readImage } from './image-replies.js';
-import { METADATA_LABEL, NAME_LABEL } from './labels.js';
 import { runOnce } from './run-once.js';
+import { UseMarks } from './use-marks.js';
 
 /** An engine's images. Ours carry their name and metadata in labels. */
-export class DockerImages implements ImageStore {
-  constructor(private readonly docker: Docker) {}
+export class DockerImages implements ImageStore, ImageBuilder {
+  readonly format = 'docker';
+  private readonly marks: UseMarks;
+
+  constructor(private readonly docker: Docker) {
+    this.marks = new UseMarks(docker);
+  }
 
   find(name: string): Promise<DockerImage | undefined> {
     return askEngine('looking for an image', async () => {
@@ -33,11 +46,15 @@ export class DockerImages implements ImageStore {
     const listed = await askEngine('listing images', () =>
       this.docker.listImages({ filters: { label: [NAME_LABEL] } }),
     );
-    const ids = [...new Set(listed.map(({ Id }) => Id))];
-    return (await Promise.all(ids.map((id) => this.find(id)))).flatMap((image) => {
+    // On the containerd image store, only the list counts the unpacked files.
+    const sizes = new Map(listed.map(({ Id, Size }) => [Id, Size]));
+    const marks = await this.marks.read();
+    return (await Promise.all([...sizes.keys()].map((id) => this.find(id)))).flatMap((image) => {
       // Skip images that only inherit our labels: they are not tagged with the name in the label.
       const name = image?.labels[NAME_LABEL] ?? '';
-      return image?.names.includes(name) ? { ...image, name } : [];
+      if (!image?.names.includes(name)) return [];
+      const lastUsed = new Date(Math.max(image.lastUsed.getTime(), marks.get(name) ?? 0));
+      return { ...image, name, size: sizes.get(image.id) ?? image.size, lastUsed };
     });
   }
 
@@ -87,17 +104,18 @@ export class DockerImages implements ImageStore {
     return askEngine('naming an image', () => this.tag(id, name));
   }
 
-  /**
-   * Tags the image again. The engine records the time of the last tag, which all clients can read.
-   */
-  markUsed({ id, name }: NamedImage): Promise<void> {
-    return this.addName(id, name);
+  /** Tags the image again, since the classic store records the time of the last tag. */
+  async markUsed({ id, name, lastUsed }: NamedImage): Promise<void> {
+    await this.addName(id, name);
+    const isRecorded = ((await this.find(id))?.lastUsed ?? lastUsed) > lastUsed;
+    if (!isRecorded) await askEngine('recording the use of an image', () => this.marks.mark(name));
   }
 
   remove(name: string): Promise<boolean> {
     return askEngine('removing an image', async () => {
       try {
         await this.docker.getImage(name).remove();
+        await this.marks.forget(name);
         return true;
       } catch (error) {
         if (hasStatusCode(error, 404, 409)) return false;

@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type Docker from 'dockerode';
 
 import type { CoqtainerError } from '../../model/errors.js';
+import { Lifeline } from '../lifeline.js';
 import type { SandboxOptions } from '../runtime.js';
 import {
   type Command,
@@ -13,8 +14,11 @@ import {
   exitWith,
   type Input,
   KILLED,
+  NOT_STARTED,
   Sandbox,
   type SandboxProcess,
+  StderrTail,
+  untilBroken,
   WORK_FOLDER,
 } from '../sandbox.js';
 import { containerSettings } from './container-settings.js';
@@ -22,12 +26,7 @@ import { ENGINE_GONE, engineFailure } from './failure.js';
 import { demultiplex } from './frames.js';
 import { hijack } from './hijack.js';
 import { treeLabels } from './labels.js';
-import { Lifeline } from './lifeline.js';
 import { reapContainers } from './reap.js';
-
-const STDERR_TAIL_BYTES = 16 * 1024;
-/** The engine's code for a command that it could not start, with the reason on stdout. */
-const NOT_STARTED = 126;
 
 /**
  * Marks the real end of the output. Without it, a dropped connection would look like the end, and
@@ -61,7 +60,7 @@ export class DockerSandbox extends Sandbox {
       if (tree) await docker.createVolume({ Name: tree.id, Labels: labels });
       const container = await docker.createContainer(settings);
       sandbox = new DockerSandbox(container, options.signal);
-      sandbox.lifeline = await Lifeline.attach(container);
+      sandbox.lifeline = await attachLifeline(container);
       await container.start();
       options.signal?.throwIfAborted();
       options.signal?.addEventListener('abort', sandbox.closeOnAbort);
@@ -91,13 +90,10 @@ export class DockerSandbox extends Sandbox {
     // Writing to a process that has ended breaks the socket; `exit` tells what happened.
     socket.on('error', () => undefined);
 
-    let stderr = Buffer.alloc(0);
+    const stderr = new StderrTail(onStderr);
     return {
       stdin: socket,
-      stdout: stdoutOf(socket, (bytes) => {
-        stderr = Buffer.concat([stderr, bytes]).subarray(-STDERR_TAIL_BYTES);
-        onStderr?.(bytes);
-      }),
+      stdout: stdoutOf(socket, (bytes) => stderr.add(bytes)),
       exit: async () => exitWith(await this.exitCode(exec), stderr.toString()),
       kill: async (signal = 'KILL') => {
         await this.attempt({ argv: ['sh', '-c', `kill -${signal} "$(cat "$1")"`, 'sh', pidFile] });
@@ -172,7 +168,13 @@ export class DockerSandbox extends Sandbox {
   }
 }
 
-/** The engine gives the same code when it could not send a command's output. */
+async function attachLifeline(container: Docker.Container): Promise<Lifeline> {
+  const streams = { stream: true, stdin: true, stdout: true };
+  // dockerode's types omit `destroy`.
+  return new Lifeline((await hijack((raw) => container.attach({ ...raw, ...streams }))) as Duplex);
+}
+
+/** The engine gives the reason on stdout. It gives the same code when it could not send the output. */
 function wasNotStarted({ code, stderrTail, stdout }: CommandResult): boolean {
   if (code !== NOT_STARTED) return false;
   return stdout.length > 0 ? /OCI runtime|cannot exec/.test(stdout.toString()) : stderrTail !== '';
@@ -185,16 +187,5 @@ async function* stdoutOf(
   for await (const { stream, bytes } of demultiplex(untilBroken(socket))) {
     if (stream === 'stdout') yield bytes;
     else onStderr(bytes);
-  }
-}
-
-/**
- * The engine resets the connection when a process exits with unread input. That is not an error.
- */
-async function* untilBroken(socket: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  try {
-    yield* socket;
-  } catch {
-    return;
   }
 }

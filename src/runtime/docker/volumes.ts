@@ -1,31 +1,56 @@
 import type Docker from 'dockerode';
 import { z } from 'zod';
 
-import type { TreeKey, TreeStore } from '../runtime.js';
+import { compareText } from '../../text/compare.js';
+import type { BuiltTree, TreeKey, TreeStore } from '../runtime.js';
 import { askEngine, hasStatusCode } from './failure.js';
-import { treeLabels } from './labels.js';
+import { OWNER_LABEL, treeKeyIn, treeLabels } from './labels.js';
 
-const listSchema = z.object({ Volumes: z.array(z.object({ Name: z.string() })).nullable() });
+const volumeSchema = z.object({
+  Name: z.string(),
+  Labels: z.record(z.string(), z.string()).nullish(),
+});
+const listSchema = z.object({ Volumes: z.array(volumeSchema).nullable() });
 
 /** Each built tree is a volume, with its key in labels. */
 export class DockerVolumes implements TreeStore {
   constructor(private readonly docker: Docker) {}
 
   async find(key: Partial<TreeKey>): Promise<string[]> {
-    const label = Object.entries(treeLabels(key)).map(([name, value]) => `${name}=${value}`);
-    const list = await askEngine('listing built trees', () =>
-      this.docker.listVolumes({ filters: { label } }),
-    );
-    return (listSchema.parse(list).Volumes ?? []).map((volume) => volume.Name).sort();
+    const labels = Object.entries(treeLabels(key)).map(([name, value]) => `${name}=${value}`);
+    return (await listVolumes(this.docker, labels)).map(({ id }) => id);
   }
 
-  removeIfIdle(id: string): Promise<void> {
-    return askEngine('removing a built tree', async () => {
-      try {
-        await this.docker.getVolume(id).remove();
-      } catch (error) {
-        if (!hasStatusCode(error, 404, 409)) throw error;
-      }
-    });
+  async list(): Promise<BuiltTree[]> {
+    const volumes = await listVolumes(this.docker, [OWNER_LABEL]);
+    return volumes.map(({ id, labels }) => ({ id, key: treeKeyIn(labels) }));
   }
+
+  removeIfIdle(id: string): Promise<boolean> {
+    return removeVolume(this.docker, id);
+  }
+}
+
+/** The volumes that have every `label`, each a `NAME` or a `NAME=VALUE`, in order of their ids. */
+export async function listVolumes(
+  docker: Docker,
+  label: string[],
+): Promise<{ id: string; labels: Record<string, string> }[]> {
+  const list = await askEngine('listing volumes', () => docker.listVolumes({ filters: { label } }));
+  return (listSchema.parse(list).Volumes ?? [])
+    .map(({ Name, Labels }) => ({ id: Name, labels: Labels ?? {} }))
+    .sort((a, b) => compareText(a.id, b.id));
+}
+
+/** Returns false if a container is using it. */
+export function removeVolume(docker: Docker, id: string): Promise<boolean> {
+  return askEngine('removing a volume', async () => {
+    try {
+      await docker.getVolume(id).remove();
+      return true;
+    } catch (error) {
+      if (!hasStatusCode(error, 404, 409)) throw error;
+      return hasStatusCode(error, 404);
+    }
+  });
 }
