@@ -8,7 +8,10 @@ import type { Row } from '../dataset/tables/registry.js';
 import type { GoalGroups, Message, Span } from '../model/records.js';
 import type { TermTable } from '../term/table.js';
 
-/** Data files are scripts that call this function, since a page opened from disk cannot fetch. */
+/**
+ * Data files are scripts that call this function, since a page opened from disk cannot fetch.
+ * They pass JSON, or null and the reason why there is none.
+ */
 export const RECEIVER = 'coqtainerData';
 
 export interface RunSummary extends Pick<
@@ -79,17 +82,22 @@ export type RepairSummary = Pick<
   'id' | 'project' | 'file' | 'name' | 'new_commit' | 'verdict' | 'tags'
 >;
 
+/** Why each part that is missing from a list could not be read. */
+export interface Incomplete {
+  problems: string[];
+}
+
 export interface Resources {
   overview: Overview;
-  statistics: Statistics;
-  repairs: RepairSummary[];
+  statistics: Statistics & Incomplete;
+  repairs: { repairs: RepairSummary[] } & Incomplete;
   run: RunData;
-  names: Declaration[];
+  names: { names: Declaration[] } & Incomplete;
   library: LibraryDeclaration[];
   log: { text: string; skipped: number };
   content: FileContent;
   terms: TermTable;
-  repair: Row<'repairs'> & { old_run: string | null; new_run: string };
+  repair: Row<'repairs'> & { old_run: string | null; old_sentence: number; new_run: string };
 }
 export type Kind = keyof Resources;
 

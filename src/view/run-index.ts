@@ -2,15 +2,17 @@
 import { partitionPoint } from '../collections/binary-search.js';
 import { declaredNames } from '../coq/declared-names.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { type OpenFile, openFiles } from '../dataset/open-file.js';
+import { type OpenFile, openStoredFile } from '../dataset/open-file.js';
 import type { StoredRun } from '../dataset/stored.js';
 import { tacticsFirst } from '../dataset/stored-declarations.js';
 import { UsedNames } from '../dataset/used-names.js';
 import { hashInputs } from '../text/hash.js';
-import type { Declaration, LibraryDeclaration } from './data.js';
+import { titleOf } from '../text/wording.js';
+import type { Declaration, Incomplete, LibraryDeclaration } from './data.js';
+import { describeDamage } from './problems.js';
 import { StatisticsBuilder } from './statistics.js';
 
-interface RunIndex {
+interface RunIndex extends Incomplete {
   names: Declaration[];
   library: LibraryDeclaration[];
   statistics: StatisticsBuilder;
@@ -27,22 +29,36 @@ export class RunIndexes {
     const index = this.known.get(key) ?? readIndex(dataset, stored);
     if (this.known.size >= CACHE_SIZE) this.known.clear();
     this.known.set(key, index);
-    index.catch(() => this.known.delete(key));
+    // The damage may be mended before the next request.
+    const forget = () => this.known.delete(key);
+    index.then(({ problems }) => problems.length > 0 && forget(), forget);
     return index;
   };
 }
 
 async function readIndex(dataset: Dataset, stored: StoredRun): Promise<RunIndex> {
-  const index: RunIndex = { names: [], library: [], statistics: new StatisticsBuilder() };
+  const statistics = new StatisticsBuilder();
+  const index: RunIndex = { names: [], library: [], statistics, problems: [] };
+  const leaveOut = (part: string) => (error: unknown) =>
+    void index.problems.push(`${titleOf(stored.run)}, ${part}: ${describeDamage(dataset, error)}`);
   const used = new UsedNames();
-  for await (const opened of openFiles(dataset, stored, { reads: ['declarations', 'axioms'] })) {
-    index.statistics.add(opened);
+  for (const file of stored.files) {
+    const opening = openStoredFile(dataset, stored.run, file, {
+      reads: ['declarations', 'axioms'],
+    });
+    const opened = await opening.catch(leaveOut(file.file));
+    if (!opened) continue;
+    statistics.add(opened);
     used.add(opened);
     for (const [name, sentence] of [[opened.library, 0] as const, ...declarationsIn(opened)])
-      index.names.push([name, opened.id.file, sentence]);
+      index.names.push([name, file.file, sentence]);
   }
-  for await (const { name, kind, type, text, file, line } of used.libraryRows(dataset, stored))
-    if (used.has(name)) index.library.push({ name, kind, type, text, file, line });
+  try {
+    for await (const { name, kind, type, text, file, line } of used.libraryRows(dataset, stored))
+      if (used.has(name)) index.library.push({ name, kind, type, text, file, line });
+  } catch (error) {
+    leaveOut('its libraries')(error);
+  }
   return index;
 }
 

@@ -38,7 +38,7 @@ export async function view(options: ViewOptions = {}): Promise<Viewer> {
       return [200, await readFile(shippedPath('dist', 'view', 'page', name))];
     if (name === dataPath('overview')) site = await Site.open(options, site);
     const [, kind = '', id = ''] = /^pages\/(\w+)\/([\w.+-]+)\.js$/.exec(name) ?? [];
-    const script = await site.script(kind, id);
+    const script = await site.script(kind, id, options);
     return script === undefined ? [404, 'There is no such thing.'] : [200, script];
   }
 

@@ -14,6 +14,7 @@ import { type RepairEntry, RepairStore, runOfRepair } from '../dataset/repair-st
 import { fileRecordsSchema, HASH, type StoredRun } from '../dataset/stored.js';
 import { storedAxiomsSchema } from '../dataset/stored-declarations.js';
 import { repairsTable } from '../dataset/tables/repairs.js';
+import type { TaskContext } from '../model/progress.js';
 import { SourceText } from '../model/source-text.js';
 import { termTableSchema } from '../term/schema.js';
 import {
@@ -25,6 +26,7 @@ import {
   type RunSummary,
 } from './data.js';
 import { fileContentOf } from './file-content.js';
+import { describeDamage } from './problems.js';
 import { logTail, runDataOf, summaryOf } from './run-data.js';
 import { RunIndexes } from './run-index.js';
 import { StatisticsBuilder } from './statistics.js';
@@ -59,11 +61,17 @@ export class Site {
   }
 
   /** The script for one resource, or undefined if there is no such resource. */
-  async script(kind: string, id: string): Promise<string | undefined> {
+  async script(kind: string, id: string, { onProgress }: TaskContext): Promise<string | undefined> {
     if (!Object.hasOwn(this.readers, kind)) return undefined;
-    const data = await this.readers[kind as Kind](id);
-    // The data is passed as a JSON string, which a browser parses faster than an object literal.
-    return data && `${RECEIVER}(${JSON.stringify(JSON.stringify(data))});\n`;
+    try {
+      const data = await this.readers[kind as Kind](id);
+      // The data is passed as a JSON string, which a browser parses faster than an object literal.
+      return data && `${RECEIVER}(${JSON.stringify(JSON.stringify(data))});\n`;
+    } catch (error) {
+      const text = describeDamage(this.dataset, error);
+      onProgress?.({ type: 'warning', text });
+      return `${RECEIVER}(null, ${JSON.stringify(text)});\n`;
+    }
   }
 
   /** Every resource that the page can ask for. A file that several runs share is yielded once. */
@@ -91,14 +99,19 @@ export class Site {
     overview: () => Promise.resolve(this.overview),
     statistics: async () => {
       const builder = new StatisticsBuilder();
+      const problems: string[] = [];
       for (const key of this.overview.featured) {
         const index = await this.withRun(key, this.indexes.of);
         if (index) builder.include(index.statistics);
+        problems.push(...(index?.problems ?? []));
       }
-      return builder.build();
+      return { ...builder.build(), problems };
     },
     run: (key) => this.withRun(key, runDataOf),
-    names: async (key) => (await this.withRun(key, this.indexes.of))?.names,
+    names: async (key) => {
+      const index = await this.withRun(key, this.indexes.of);
+      return index && { names: index.names, problems: index.problems };
+    },
     library: async (key) => (await this.withRun(key, this.indexes.of))?.library,
     log: async (id) => {
       const key = id.slice(0, id.lastIndexOf('+'));
@@ -120,12 +133,16 @@ export class Site {
     terms: async (id) =>
       HASH.test(id) ? this.dataset.objects.getJson(id, termTableSchema) : undefined,
     repairs: async () => {
-      const summaries: Resources['repairs'] = [];
+      const list: Resources['repairs'] = { repairs: [], problems: [] };
       for (const entry of this.repairs.values()) {
-        const { id, project, file, name, new_commit, verdict, tags } = await this.repair(entry);
-        summaries.push({ id, project, file, name, new_commit, verdict, tags });
+        try {
+          const { id, project, file, name, new_commit, verdict, tags } = await this.repair(entry);
+          list.repairs.push({ id, project, file, name, new_commit, verdict, tags });
+        } catch (error) {
+          list.problems.push(describeDamage(this.dataset, error));
+        }
       }
-      return summaries;
+      return list;
     },
     repair: async (id) => {
       const entry = this.repairs.get(id);
@@ -135,6 +152,7 @@ export class Site {
       return {
         ...(await repairsTable.rowOfRepair(this.dataset, repair, {})),
         old_run: this.runs.has(old) ? old : null,
+        old_sentence: repair.old.first,
         new_run: runName(runOfRepair(repair, 'new')),
       };
     },

@@ -25,7 +25,7 @@ export async function writeSite(folder: string, options: WriteSiteOptions = {}):
         options.onProgress?.({ type: 'activity', text: 'Writing the site', done });
       const [file, script] = [
         path.join(draft, dataPath(kind, id)),
-        await site.script(kind, id ?? ''),
+        await site.script(kind, id ?? '', options),
       ];
       await mkdir(path.dirname(file), { recursive: true });
       if (script) await writeFile(file, script);

@@ -25,6 +25,8 @@ export async function openPage(url, options = {}) {
   return page;
 }
 
+export const region = (page, name) => page.getByRole('region', { name, exact: true });
+
 export const textsOf = (locator) =>
   expect.poll(() => locator.allTextContents(), { timeout: 20_000 });
 

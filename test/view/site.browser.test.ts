@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, describe, expect, test } from 'vitest';
 
 import { view, writeSite } from '../../src/index.js';
-import { clickSentence, openPage, textsOf } from '../support/browser.js';
+import { clickSentence, openPage, region, textsOf } from '../support/browser.js';
 import { freshPath } from '../support/files.js';
 import { SAMPLE as dataset } from '../support/sample-dataset.js';
 
@@ -18,7 +18,6 @@ async function openFile(url, name, options) {
   await page.locator('[data-sentence]').first().waitFor();
   return page;
 }
-const region = (page, name) => page.getByRole('region', { name, exact: true });
 
 describe.for([
   ['served', viewer.url],

@@ -1,5 +1,7 @@
 import { useLayoutEffect } from 'preact/hooks';
 
+import { partitionPoint } from '../../collections/binary-search.js';
+import type { Span } from '../../model/records.js';
 import { titleOf } from '../../text/wording.js';
 import type { FileContent, FileEntry } from '../data.js';
 import { Loaded, Pending } from './load.js';
@@ -54,7 +56,7 @@ interface StepperProps {
 }
 
 function Stepper({ route, entry, content }: StepperProps) {
-  const { run = '', terms } = route;
+  const { terms } = route;
   const count = content.sentences.length;
   const index = chosenSentence(route, content);
   const select = (at: number) =>
@@ -77,9 +79,15 @@ function Stepper({ route, entry, content }: StepperProps) {
   });
 
   const errorLine = entry.status === 'failed' ? (entry.error?.line ?? null) : null;
+  // A file that failed may have no sentences, and then only its line can be shown.
+  const line = count === 0 && route.line ? spanOfLine(content.text, Number(route.line)) : undefined;
   return (
     <div class="stepper">
-      <Source content={content} selected={index} errorLine={errorLine} onSelect={select} />
+      {line ? (
+        <Source content={{ ...content, sentences: [line] }} selected={0} errorLine={errorLine} />
+      ) : (
+        <Source content={content} selected={index} errorLine={errorLine} onSelect={select} />
+      )}
       <aside aria-label="Goals">
         <div class="controls">
           <button aria-label="Previous sentence" disabled={!index} onClick={() => move(-1)}>
@@ -106,17 +114,28 @@ function Stepper({ route, entry, content }: StepperProps) {
               : 'The dataset has no sentence of this file.'}
           </p>
         ) : (
-          <Step {...{ run, content, index }} terms={terms ? entry.terms : undefined} />
+          <Step {...{ route, content, index }} terms={terms ? entry.terms : undefined} />
         )}
       </aside>
     </div>
   );
 }
 
-/** The sentence with index `at`, or else the first one that ends on or after `line`. */
+/** The sentence with index `at`; else the first that ends on or after `line`; else the last that ran. */
 function chosenSentence({ at, line }: Route, { text, sentences }: FileContent): number | undefined {
-  const lineStart = () => text.split('\n', Number(line) - 1).join('\n').length;
-  const offset = line === undefined ? Infinity : lineStart();
-  const index = at === undefined ? sentences.findIndex(({ end }) => end > offset) : Number(at);
+  const ofLine = () => {
+    const { start } = spanOfLine(text, Number(line));
+    return Math.min(
+      partitionPoint(sentences, ({ end }) => end <= start),
+      sentences.length - 1,
+    );
+  };
+  const index = at === undefined && line !== undefined ? ofLine() : Number(at);
   return index in sentences ? index : undefined;
+}
+
+function spanOfLine(text: string, line: number): Span {
+  const lines = text.split('\n', line);
+  const end = lines.join('\n').length;
+  return { start: end - (lines.at(-1)?.length ?? 0), end };
 }

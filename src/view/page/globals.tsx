@@ -4,23 +4,29 @@ import { useState } from 'preact/hooks';
 import type { LibraryDeclaration } from '../data.js';
 import { cut } from './goals.js';
 import { load, useAwaited } from './load.js';
-import { link } from './route.js';
+import { link, type Route } from './route.js';
 
-export function Globals({ label, run, names }: { label: string; run: string; names: string[] }) {
+interface GlobalsProps {
+  label: string;
+  names: string[];
+  /** The current one, whose settings the links keep. */
+  route: Route;
+}
+
+export function Globals({ label, names, route: { run = '', terms } }: GlobalsProps) {
   const [opened, setOpened] = useState<string>();
   const { data } = useAwaited(run, async () => {
     const [own, library] = await Promise.all([load('names', run), load('library', run)]);
     return {
-      own: new Map(
-        own.map(([name, file, at]) => [name, link({ view: 'file', run, file, at: String(at) })]),
-      ),
+      own: new Map(own.names.map(([name, file, at]) => [name, { file, at: String(at) }])),
       library: new Map(library.map((each) => [each.name, each])),
     };
   });
   const shown = opened !== undefined && names.includes(opened) && data?.library.get(opened);
 
   const chipOf = (name: string) => {
-    if (data?.own.has(name)) return <a href={data.own.get(name)}>{name}</a>;
+    const place = data?.own.get(name);
+    if (place) return <a href={link({ view: 'file', run, ...place, terms })}>{name}</a>;
     if (!data?.library.has(name)) return name;
     return (
       <button

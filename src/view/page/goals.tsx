@@ -2,13 +2,14 @@ import type { ComponentChildren } from 'preact';
 
 import type { Goal, GoalGroups, Hypothesis } from '../../model/records.js';
 import { plural } from '../../text/wording.js';
-import { marked, type Side } from './highlight.js';
+import { marked, type Side } from './marks.js';
 import { Paged } from './parts.js';
 
 type AnyGoal = Goal<unknown>;
 const OTHER_GROUPS = { background: 'in the background', shelved: 'shelved', given_up: 'given up' };
 /** Longer texts are truncated, since a browser takes seconds to lay them out. */
 const LONGEST_TEXT = 50_000;
+const DEEPEST_INDENT = 20;
 
 interface GoalsProps<G extends AnyGoal> {
   goals: GoalGroups<G>;
@@ -23,6 +24,10 @@ export function Goals<G extends AnyGoal>({ goals, against, extra }: GoalsProps<G
       {(shown) =>
         shown.map((goal, i) => (
           <div class="goal card" key={goal.id}>
+            <GoalHeading
+              position={some.length > 1 ? `Goal ${i + 1} of ${some.length}` : undefined}
+              isClosed={against?.side === 'old' && isClosed(goal, goals, against.goals)}
+            />
             <GoalView
               goal={goal}
               side={against?.side ?? 'new'}
@@ -39,7 +44,11 @@ export function Goals<G extends AnyGoal>({ goals, against, extra }: GoalsProps<G
   );
   return (
     <>
-      {goals.focused.length === 0 && <p class="quiet">No goal is in focus.</p>}
+      {goals.focused.length === 0 && (
+        <p class="quiet">
+          {allOf(goals).length > 0 ? 'No goal is in focus.' : 'The proof is complete.'}
+        </p>
+      )}
       {list(goals.focused, true)}
       {Object.entries(OTHER_GROUPS).map(([group, words]) => {
         const some = goals[group as keyof typeof OTHER_GROUPS];
@@ -54,6 +63,30 @@ export function Goals<G extends AnyGoal>({ goals, against, extra }: GoalsProps<G
       })}
     </>
   );
+}
+
+export function countOf({ focused }: GoalGroups<AnyGoal>): string {
+  return plural(focused.length, 'goal');
+}
+
+function GoalHeading({ position, isClosed }: { position?: string; isClosed: boolean }) {
+  if (!position && !isClosed) return null;
+  return (
+    <div class="heading quiet">
+      {position}
+      {isClosed && <span class="badge good">closed</span>}
+    </div>
+  );
+}
+
+function allOf(goals: GoalGroups<AnyGoal>): AnyGoal[] {
+  return [...goals.focused, ...goals.background, ...goals.shelved, ...goals.given_up];
+}
+
+/** Whether the step has removed the goal, and put no other in its place. */
+function isClosed(goal: AnyGoal, before: GoalGroups<AnyGoal>, after: GoalGroups<AnyGoal> | null) {
+  const known = new Set(allOf(before).map(({ id }) => id));
+  return after !== null && allOf(after).every(({ id }) => id !== goal.id && known.has(id));
 }
 
 /** The same goal on the other side, or else the first focused goal there that this side lacks. */
@@ -98,13 +131,23 @@ function GoalView({ goal, other, side, isBrief }: GoalProps) {
       ) : (
         hypotheses
       )}
-      <pre class="conclusion">{marked(cut(goal.conclusion), cut(other.conclusion), side)}</pre>
+      <pre class="conclusion">
+        {marked(fitted(goal.conclusion), fitted(other.conclusion), side)}
+      </pre>
     </>
   );
 }
 
 function typing({ body, type }: Hypothesis<unknown>): string {
-  return cut(`${body === null ? '' : `:= ${body} `}: ${type}`);
+  return fitted(`${body === null ? '' : `:= ${body} `}: ${type}`);
+}
+
+/** Coq indents a `match` to the column where it starts, which can be far beyond the pane. */
+function fitted(whole: string): string {
+  const text = cut(whole);
+  const indents = [...new Set(text.match(/(?<=\n) */g))].sort();
+  if (indents.every(({ length }) => length <= DEEPEST_INDENT)) return text;
+  return text.replace(/(?<=\n) */g, (indent) => '  '.repeat(indents.indexOf(indent)));
 }
 
 export function cut(text: string): string {

@@ -1,5 +1,4 @@
 /** Syntax highlighting for Coq. Source text only becomes text nodes, and never HTML. */
-import { diffArrays } from 'diff';
 import type { ComponentChildren } from 'preact';
 
 const words = (list: string) => new Set(list.split(/\s+/));
@@ -30,28 +29,4 @@ function kindOf(token: string): string | undefined {
   if (token.startsWith('"')) return 'string';
   if (COMMANDS.has(token)) return 'command';
   return KEYWORDS.has(token) ? 'keyword' : undefined;
-}
-
-/** The most words that may differ before two texts are shown as wholly different. */
-const MOST_EDITS = 400;
-
-export type Side = 'old' | 'new';
-
-/** One side's text, with what the other lacks marked. */
-export function marked(text: string, other: string, side: Side): ComponentChildren {
-  const Mark = side === 'old' ? 'del' : 'ins';
-  if (text === other) return highlight(text);
-  const [from, to] = side === 'old' ? [text, other] : [other, text];
-  const changes = diffArrays(tokensOf(from), tokensOf(to), { maxEditLength: MOST_EDITS });
-  if (!changes) return <Mark>{highlight(text)}</Mark>;
-  return changes
-    .filter(({ added, removed }) => !(side === 'old' ? added : removed))
-    .map(({ value, added, removed }) =>
-      added || removed ? <Mark>{highlight(value.join(''))}</Mark> : highlight(value.join('')),
-    );
-}
-
-/** A qualified name is one token. */
-function tokensOf(text: string): string[] {
-  return text.match(/[\p{L}\p{N}_']+(?:\.[\p{L}_][\p{L}\p{N}_']*)*|\s+|[^]/gu) ?? [];
 }

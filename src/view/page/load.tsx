@@ -8,8 +8,9 @@ const loading = new Map<string, Promise<unknown>>();
 const received = new WeakMap<Element, unknown>();
 
 Object.assign(window, {
-  [RECEIVER]: (json: string) => {
-    if (document.currentScript) received.set(document.currentScript, JSON.parse(json));
+  [RECEIVER]: (json: string | null, problem?: string) => {
+    const data: unknown = json === null ? new Error(problem) : JSON.parse(json);
+    if (document.currentScript) received.set(document.currentScript, data);
   },
 });
 
@@ -26,11 +27,17 @@ export function load<K extends Kind>(kind: K, id?: string): Promise<Resources[K]
 function runScript(src: string): Promise<unknown> {
   const script = Object.assign(document.createElement('script'), { src });
   return new Promise((resolve, reject) => {
-    script.onload = () => resolve(received.get(script));
-    script.onerror = () => {
+    const fail = (error: Error) => {
       loading.delete(src);
-      reject(new Error(`Could not load ${src}. The dataset lacks it, or the server has stopped.`));
+      reject(error);
     };
+    script.onload = () => {
+      const data = received.get(script);
+      if (data instanceof Error) fail(data);
+      else resolve(data);
+    };
+    script.onerror = () =>
+      fail(new Error(`Could not load ${src}. The dataset lacks it, or the server has stopped.`));
     document.head.append(script);
   }).finally(() => script.remove());
 }

@@ -30,7 +30,7 @@ function Projects({ name, runs, featured }: Overview) {
         The plots count each project's largest run: {plural(total('proofs'), 'proof')} in{' '}
         {plural(total('sentences'), 'sentence')}.
       </p>
-      <Paged of={projects} step={50}>
+      <Paged name="projects" of={projects} step={50}>
         {(shown) => shown.map(([project, own]) => <Project name={project} runs={own} />)}
       </Paged>
     </>
@@ -51,7 +51,7 @@ function Project({ name, runs }: { name: string; runs: RunSummary[] }) {
       <h2>
         {name} <Outcomes of={runs} />
       </h2>
-      <Paged of={failedFirst} step={RUNS_SHOWN}>
+      <Paged name={`runs of ${name}`} of={failedFirst} step={RUNS_SHOWN}>
         {(shown) => (
           <Table headings={['Commit', 'Coq', 'Outcome', '#Files', '#Sentences', '#Proofs']}>
             {shown.map((run) => (
@@ -87,7 +87,14 @@ function RunRows({ run }: { run: RunSummary }) {
         <tr class="note">
           <td colSpan={6}>
             {failure.file && (
-              <a href={link({ view: 'file', run: key, file: failure.file })}>
+              <a
+                href={link({
+                  view: 'file',
+                  run: key,
+                  file: failure.file,
+                  line: failure.line?.toString(),
+                })}
+              >
                 {[failure.file, failure.line ?? []].flat().join(':')}
               </a>
             )}{' '}

@@ -2,6 +2,8 @@
 import type { ComponentChildren } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 
+import { currentPlace } from './place.js';
+
 const TONES: Record<string, string | undefined> = {
   ok: 'good',
   passes: 'good',
@@ -31,20 +33,36 @@ export function useTitle(title: string): void {
   useEffect(() => void (document.title = `${title} · coqtainer`), [title]);
 }
 
+/** Says what a view lacks, because some of the dataset's files cannot be read. */
+export function Problems({ of: problems }: { of: string[] }) {
+  if (problems.length === 0) return null;
+  return (
+    <pre class="problem" role="alert">
+      {['Part of the dataset is left out here.', ...problems].join('\n')}
+    </pre>
+  );
+}
+
 interface PagedProps<T> {
+  /** With a name, the list is as long again when the reader comes back. */
+  name?: string;
   of: T[];
   step?: number;
   children: (shown: T[]) => ComponentChildren;
 }
 
 /** Shows the start of a list that may be very long, and more on request. */
-export function Paged<T>({ of: items, step = 200, children }: PagedProps<T>) {
-  const [count, setCount] = useState(step);
+export function Paged<T>({ name, of: items, step = 200, children }: PagedProps<T>) {
+  const [count, setCount] = useState(currentPlace()?.counts.get(name ?? '') ?? step);
+  const showMore = () => {
+    if (name) currentPlace()?.counts.set(name, count + 5 * step);
+    setCount(count + 5 * step);
+  };
   return (
     <>
       {children(items.slice(0, count))}
       {items.length > count && (
-        <button class="more" onClick={() => setCount(count + 5 * step)}>
+        <button class="more" onClick={showMore}>
           Show more of the other {number(items.length - count)}
         </button>
       )}

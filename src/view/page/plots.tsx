@@ -1,16 +1,19 @@
-import type { Statistics } from '../data.js';
-import { number } from './parts.js';
+import type { Resources } from '../data.js';
+import { number, Problems } from './parts.js';
 
-export function Plots({ lengths, tactics }: Statistics) {
+export function Plots({ lengths, tactics, problems }: Resources['statistics']) {
   const byLength = lengths.map(({ from, to, proofs }): Bar => [
     from === to ? `${from}` : `${from}–${to}`,
     proofs,
   ]);
   return (
-    <div class="pair">
-      <Bars title="Proofs by number of tactics" bars={byLength} />
-      <Bars title="Steps by first tactic" bars={tactics} />
-    </div>
+    <>
+      <Problems of={problems} />
+      <div class="pair">
+        <Bars title="Proofs by number of tactics" bars={byLength} />
+        <Bars title="Steps by first tactic" bars={tactics} />
+      </div>
+    </>
   );
 }
 

@@ -1,7 +1,7 @@
 import type { Resources } from '../data.js';
 import { cut, Goals } from './goals.js';
-import { marked } from './highlight.js';
 import { Loaded } from './load.js';
+import { marked } from './marks.js';
 import { shortCommit, Status, useTitle } from './parts.js';
 import { link, type Route } from './route.js';
 
@@ -37,7 +37,14 @@ function Repair(repair: Resources['repair']) {
             Old ·{' '}
             <a
               href={
-                old_run ? link({ view: 'file', run: old_run, file: repair.old_file }) : undefined
+                old_run
+                  ? link({
+                      view: 'file',
+                      run: old_run,
+                      file: repair.old_file,
+                      at: `${repair.old_sentence}`,
+                    })
+                  : undefined
               }
             >
               {repair.old_file} at {shortCommit(repair.old_commit)}

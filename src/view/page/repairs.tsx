@@ -1,14 +1,34 @@
 import { groupBy } from '../../collections/group.js';
-import { VERDICTS } from '../../model/vocabulary.js';
 import { plural } from '../../text/wording.js';
 import type { RepairSummary } from '../data.js';
 import { Loaded } from './load.js';
-import { number, Paged, shortCommit, Status, Table, useTitle } from './parts.js';
+import { number, Paged, Problems, shortCommit, Status, Table, useTitle } from './parts.js';
 import { link, replaceRoute, type Route } from './route.js';
+
+interface FilterKind {
+  label: string;
+  field: keyof Route;
+  valuesOf: (repair: RepairSummary) => string[];
+}
+
+const FILTERS: FilterKind[] = [
+  { label: 'Project', field: 'project', valuesOf: ({ project }) => [project] },
+  { label: 'Tag', field: 'tag', valuesOf: ({ tags }) => tags },
+  { label: 'Old text', field: 'verdict', valuesOf: ({ verdict }) => [verdict] },
+];
 
 export function RepairsView(route: Route) {
   useTitle('Repairs');
-  return <Loaded kind="repairs">{(all) => <Repairs all={all} route={route} />}</Loaded>;
+  return (
+    <Loaded kind="repairs">
+      {({ repairs, problems }) => (
+        <>
+          <Problems of={problems} />
+          <Repairs all={repairs} route={route} />
+        </>
+      )}
+    </Loaded>
+  );
 }
 
 function Repairs({ all, route }: { all: RepairSummary[]; route: Route }) {
@@ -21,20 +41,16 @@ function Repairs({ all, route }: { all: RepairSummary[]; route: Route }) {
       </p>
     );
   }
-  const { tag, verdict } = route;
-  const found = all.filter(
-    (repair) => (!tag || repair.tags.includes(tag)) && (!verdict || repair.verdict === verdict),
-  );
-  const allTags = all.flatMap((repair) => repair.tags).sort();
-  const verdicts = VERDICTS.flatMap((each) => all.flatMap((r) => (r.verdict === each ? each : [])));
+  const found = matching(all, route);
   return (
     <>
       <h1>{plural(found.length, 'repair')}</h1>
       <div class="controls">
-        <Filter label="Tag" field="tag" values={allTags} route={route} />
-        <Filter label="Old text" field="verdict" values={verdicts} route={route} />
+        {FILTERS.map((filter) => (
+          <Filter {...{ filter, all, route }} />
+        ))}
       </div>
-      <Paged of={found}>
+      <Paged name="repairs" of={found}>
         {(shown) => (
           <Table headings={['Repair', 'Old text']}>
             {shown.map(({ id, name, file, project, new_commit, verdict: own, tags }) => (
@@ -60,25 +76,41 @@ function Repairs({ all, route }: { all: RepairSummary[]; route: Route }) {
   );
 }
 
-interface FilterProps {
-  label: string;
-  field: 'tag' | 'verdict';
-  /** Each value is repeated as often as it occurs, which gives the counts. */
-  values: string[];
-  route: Route;
+function matching(repairs: RepairSummary[], route: Route): RepairSummary[] {
+  return repairs.filter((repair) =>
+    FILTERS.every(
+      ({ field, valuesOf }) => !route[field] || valuesOf(repair).includes(route[field]),
+    ),
+  );
 }
 
-function Filter({ label, field, values, route }: FilterProps) {
+/** Each count is what choosing that value would leave, given the other filters. */
+function Filter({
+  filter,
+  all,
+  route,
+}: {
+  filter: FilterKind;
+  all: RepairSummary[];
+  route: Route;
+}) {
+  const { label, field, valuesOf } = filter;
+  const chosen = route[field] ?? '';
+  const left = matching(all, { ...route, [field]: undefined });
+  const occurrences = groupBy(left.flatMap(valuesOf), (value) => value);
+  const values = [...new Set([...occurrences.keys(), chosen])].filter(Boolean).sort();
   return (
     <label>
       {label}{' '}
       <select
-        value={route[field] ?? ''}
+        value={chosen}
         onChange={({ currentTarget }) => replaceRoute({ ...route, [field]: currentTarget.value })}
       >
         <option value="">any</option>
-        {[...groupBy(values, (value) => value)].map(([value, { length }]) => (
-          <option value={value}>{`${value} (${number(length)})`}</option>
+        {values.map((value) => (
+          <option
+            value={value}
+          >{`${value} (${number(occurrences.get(value)?.length ?? 0)})`}</option>
         ))}
       </select>
     </label>

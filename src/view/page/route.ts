@@ -1,12 +1,18 @@
 /** Every view is named by the part of the address after `#`, so that it can be linked. */
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 
-export type Route = Partial<
-  Record<
-    'view' | 'run' | 'file' | 'at' | 'line' | 'log' | 'id' | 'tag' | 'verdict' | 'q' | 'terms',
-    string
-  >
->;
+import { arrive } from './place.js';
+
+type Field = 'view' | 'project' | 'run' | 'file' | 'at' | 'line' | 'log' | 'id' | 'q' | 'terms';
+export type Route = Partial<Record<Field | 'tag' | 'verdict', string>>;
+
+/** Browsers stall a page that rewrites its address faster than this for long, as a held key would. */
+const BURST = { writes: 10, milliseconds: 4000 };
+const DELAY_MS = 200;
+
+let show: (route: Route) => void = () => undefined;
+let lastWrites: number[] = [];
+let pending: { address: string; timer: number } | undefined;
 
 export function link(route: Route): string {
   const given = Object.entries(route).filter(([, value]) => value);
@@ -14,18 +20,52 @@ export function link(route: Route): string {
 }
 
 export function useRoute(): Route {
-  const read = (): Route => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
-  const [route, setRoute] = useState(read);
-  useEffect(() => {
-    const update = () => setRoute(read());
-    addEventListener('hashchange', update);
-    return () => removeEventListener('hashchange', update);
+  const [route, setRoute] = useState(() => routeOf(location.hash));
+  useLayoutEffect(() => {
+    show = setRoute;
+    arrive();
+    addEventListener('popstate', () => {
+      takePending();
+      arrive();
+      setRoute(routeOf(location.hash));
+    });
+    // Back must find the entry that a link leaves up to date.
+    addEventListener('click', writeAddress, { capture: true });
   }, []);
   return route;
 }
 
+/** Goes to another view at once. Setting `location.hash` would lag behind quick typing. */
+export function pushRoute(route: Route): void {
+  writeAddress();
+  history.pushState(null, '', link(route));
+  arrive();
+  show(routeOf(link(route)));
+}
+
 /** For a small move, such as a step, that the browser's Back should not have to undo. */
 export function replaceRoute(route: Route): void {
-  history.replaceState(null, '', link(route));
-  dispatchEvent(new Event('hashchange'));
+  takePending();
+  pending = { address: link(route), timer: window.setTimeout(writeAddress, DELAY_MS) };
+  show(routeOf(pending.address));
+  lastWrites = lastWrites.filter((time) => time > performance.now() - BURST.milliseconds);
+  if (lastWrites.length < BURST.writes) writeAddress();
+}
+
+function writeAddress(): void {
+  const address = takePending();
+  if (address === undefined) return;
+  lastWrites.push(performance.now());
+  history.replaceState(history.state, '', address);
+}
+
+function takePending(): string | undefined {
+  const { address, timer } = pending ?? {};
+  clearTimeout(timer);
+  pending = undefined;
+  return address;
+}
+
+function routeOf(address: string): Route {
+  return Object.fromEntries(new URLSearchParams(address.slice(1)));
 }

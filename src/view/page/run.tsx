@@ -1,5 +1,5 @@
 import { titleOf } from '../../text/wording.js';
-import { type FileEntry, logId, type RunData } from '../data.js';
+import type { FileEntry, RunData } from '../data.js';
 import { Loaded } from './load.js';
 import { Outcomes } from './overview.js';
 import { number, Paged, Status, Table, useTitle } from './parts.js';
@@ -38,7 +38,10 @@ function Run({ run, files, logs, runKey }: RunData & { runKey: string }) {
       <dl class="facts">
         {Object.entries(facts).map(([name, value]) => value && [<dt>{name}</dt>, <dd>{value}</dd>])}
       </dl>
-      <Paged of={files.toSorted((a, b) => ORDER.indexOf(a.status) - ORDER.indexOf(b.status))}>
+      <Paged
+        name="files"
+        of={files.toSorted((a, b) => ORDER.indexOf(a.status) - ORDER.indexOf(b.status))}
+      >
         {(shown) => (
           <Table headings={['File', 'Outcome', '#Sentences', '#Proofs']}>
             {shown.map((file) => (
@@ -52,12 +55,14 @@ function Run({ run, files, logs, runKey }: RunData & { runKey: string }) {
 }
 
 function FileRows({ entry, runKey }: { entry: FileEntry; runKey: string }) {
-  const { file, status, sentences, proofs, warnings } = entry;
+  const { file, status, sentences, proofs, warnings, error } = entry;
   return (
     <>
       <tr>
         <td class="wide">
-          <a href={link({ view: 'file', run: runKey, file })}>{file}</a>
+          <a href={link({ view: 'file', run: runKey, file, line: error?.line?.toString() })}>
+            {file}
+          </a>
         </td>
         <td>
           <Status of={status} />
@@ -89,28 +94,6 @@ export function FileNotes({ status, reason, error, warnings }: FileEntry) {
       {[problem || reason === null ? [] : reason, warnings].flat().map((text) => (
         <p class="quiet">{text}</p>
       ))}
-    </>
-  );
-}
-
-export function LogView({ run = '', log = '' }: Route) {
-  useTitle(log);
-  return (
-    <>
-      <h1>
-        <Loaded kind="run" id={run}>
-          {(data) => <a href={link({ view: 'run', run })}>{titleOf(data.run)}</a>}
-        </Loaded>{' '}
-        / {log}
-      </h1>
-      <Loaded kind="log" id={logId(run, log)}>
-        {({ text, skipped }) => (
-          <>
-            {skipped > 0 && <p class="quiet">The first {number(skipped)} bytes are left out.</p>}
-            <pre class="card">{text || 'It is empty.'}</pre>
-          </>
-        )}
-      </Loaded>
     </>
   );
 }

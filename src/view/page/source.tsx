@@ -9,11 +9,13 @@ import { highlight } from './highlight.js';
 
 const BLOCK_LINES = 100;
 
+type Content = Pick<FileContent, 'text' | 'comments'> & { sentences: Span[] };
+
 interface SourceProps {
-  content: FileContent;
+  content: Content;
   selected: number | undefined;
   errorLine: number | null;
-  onSelect: (sentence: number) => void;
+  onSelect?: (sentence: number) => void;
 }
 
 interface Block extends Span {
@@ -22,7 +24,7 @@ interface Block extends Span {
 }
 
 export function Source({ content, selected, errorLine, onSelect }: SourceProps) {
-  const blocks = useMemo(() => blocksOf(content.text), [content]);
+  const blocks = useMemo(() => blocksOf(content.text), [content.text]);
   const pane = useRef<HTMLDivElement>(null);
   const sentence = content.sentences[selected ?? -1];
   useEffect(() => {
@@ -33,7 +35,7 @@ export function Source({ content, selected, errorLine, onSelect }: SourceProps) 
 
   const select = ({ target }: MouseEvent) => {
     const index = (target as Element).closest<HTMLElement>('[data-sentence]')?.dataset.sentence;
-    if (index !== undefined && getSelection()?.isCollapsed) onSelect(Number(index));
+    if (index !== undefined && getSelection()?.isCollapsed) onSelect?.(Number(index));
   };
   return (
     <div class="source" ref={pane} onClick={select} tabIndex={0} role="region" aria-label="Source">
@@ -104,7 +106,7 @@ function BlockView({
   }, [isDetailed, selected]);
 }
 
-function sentencesIn({ text, sentences, comments }: FileContent, block: Span, selected?: number) {
+function sentencesIn({ text, sentences, comments }: Content, block: Span, selected?: number) {
   const slice = ({ start, end }: Span) => text.slice(start, end);
   const coloured = (span: Span) =>
     alternate(

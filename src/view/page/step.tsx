@@ -4,18 +4,19 @@ import { mapGoals } from '../../model/goal-groups.js';
 import type { Goal } from '../../model/records.js';
 import type { FileContent } from '../data.js';
 import { Globals } from './globals.js';
-import { cut, Goals } from './goals.js';
+import { countOf, cut, Goals } from './goals.js';
+import type { Route } from './route.js';
 import { TermOf } from './term.js';
 
 interface StepProps {
-  run: string;
+  route: Route;
   content: FileContent;
   index: number;
   /** Absent unless terms are wanted. Null if the file has none. */
   terms?: string | null;
 }
 
-export function Step({ run, content, index, terms }: StepProps) {
+export function Step({ route, content, index, terms }: StepProps) {
   const { proof, kind, messages, references } = itemOf(content.sentences, index);
   const [before, after] = [goalsAfter(content, index - 1), goalsAfter(content, index)];
   const axioms = content.proofs.findLast(
@@ -27,14 +28,16 @@ export function Step({ run, content, index, terms }: StepProps) {
     <>
       <p class="quiet code">{proof ?? kind}</p>
       {references && references.length > 0 && (
-        <Globals label="Premises" run={run} names={references} />
+        <Globals label="Premises" route={route} names={references} />
       )}
       {axioms && (
         <section aria-label="Axioms">
           <p class="quiet">
             {axioms.length > 0 ? 'The proof rests on' : 'The proof rests on no axiom.'}
           </p>
-          {axioms.length > 0 && <Globals label="Axioms of the proof" run={run} names={axioms} />}
+          {axioms.length > 0 && (
+            <Globals label="Axioms of the proof" route={route} names={axioms} />
+          )}
         </section>
       )}
       {messages?.map(({ level, text }) => (
@@ -42,13 +45,13 @@ export function Step({ run, content, index, terms }: StepProps) {
       ))}
       {before && (
         <section aria-label="Before">
-          <h3>Before</h3>
+          <h3>Before · {countOf(before)}</h3>
           <Goals goals={before} against={{ side: 'old', goals: after }} extra={extra} />
         </section>
       )}
       {after && (
         <section aria-label="After">
-          <h3>After</h3>
+          <h3>After · {countOf(after)}</h3>
           <Goals goals={after} against={{ side: 'new', goals: before }} extra={extra} />
         </section>
       )}
