@@ -21,7 +21,7 @@ import { commandsOfScript } from './draft/commands.js';
 import { dependencyOf, withDependencies } from './draft/dependency.js';
 import { blankManifest } from './draft/draft.js';
 import { copyLocalSource, type LocalCopy } from './local-copy.js';
-import { isSameUrl, urlOf, withSource } from './pin.js';
+import { urlOf, wasAddedFrom, withoutHostPath, withSource } from './pin.js';
 import { type ProjectReport, reportOf } from './report.js';
 import { recordSubmodule } from './submodule.js';
 
@@ -68,7 +68,7 @@ async function addProject(
     }
     const pinned =
       manifestIfPinKept(saved, url, pin, add, context) ??
-      withSource(saved ?? blankManifest(file), url, pin);
+      withoutHostPath(withSource(saved ?? blankManifest(file), url, pin));
     const hinted = withSiblings(withHints(pinned, add), await addDependencies(settings, context));
     const report = await checkUnlessDone(hinted, saved, source, settings, context);
     if (add.submodule && report.status !== 'failed')
@@ -147,7 +147,7 @@ function manifestIfPinKept(
   const pins = [upstream.commit, ...upstream.checksums];
   const content = pin.checksum ?? pin.commit;
   if (content !== undefined && pins.includes(content)) return saved;
-  if (!isSameUrl(upstream.source, url)) {
+  if (!wasAddedFrom(saved, url)) {
     throw new CoqtainerError(
       'usage',
       `The benchmark has a ${saved.name} from ${upstream.source}.`,

@@ -5,6 +5,7 @@ import { upstreamOf } from '../project/manifest/location.js';
 import type { Manifest } from '../project/manifest/manifest.js';
 import type { Project } from '../project/project.js';
 import { isArchiveUrl, isUrl, redactCredentials } from '../project/url.js';
+import { sha256 } from '../text/hash.js';
 
 export interface Pin {
   commit?: string;
@@ -30,6 +31,7 @@ export function withSource(manifest: Manifest, url: string, pin: Pin = {}): Mani
     url: { section: { src, ...(fitsUrl && { checksum }) } },
     'x-checksum': fitsUrl ? undefined : checksum,
     'x-copy': copy,
+    'x-added-from': undefined,
   });
 }
 
@@ -42,7 +44,28 @@ export function pinnedTo(manifest: Manifest, { commit, checksum }: Project): Man
   return withSource(manifest, upstream.source, { commit: commit?.id, checksum, copy });
 }
 
+/** A source that the benchmark has a copy of goes by that copy, and only a hash is left of its path. */
+export function withoutHostPath(manifest: Manifest): Manifest {
+  const { source = '', commit, checksums = [] } = upstreamOf(manifest) ?? {};
+  const copy = manifest.settingsAt()['x-copy'];
+  if (copy === undefined || !source.startsWith('file://')) return manifest;
+  const pin = { commit, checksum: checksums[0], copy };
+  return withSource(manifest, `./${copy}`, pin).setAll({ 'x-added-from': hashOfUrl(source) });
+}
+
+export function wasAddedFrom(manifest: Manifest, url: string): boolean {
+  const isOwn = isSameUrl(upstreamOf(manifest)?.source ?? '', url);
+  return isOwn || manifest.settingsAt()['x-added-from'] === hashOfUrl(url);
+}
+
 export function isSameUrl(a: string, b: string): boolean {
-  const bare = (url: string) => url.replace(/^git\+|(\.git)?\/*$/g, '');
-  return bare(a) === bare(b);
+  return bareUrl(a) === bareUrl(b);
+}
+
+function hashOfUrl(url: string): string {
+  return sha256(bareUrl(url)).slice(0, 12);
+}
+
+function bareUrl(url: string): string {
+  return url.replace(/^git\+|(\.git)?\/*$/g, '');
 }

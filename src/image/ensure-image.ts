@@ -259,7 +259,7 @@ class ImageMaker {
     if (found.length > 0) {
       throw lockMismatch(
         found,
-        'Get the locked image with `coqtainer image load` or `image pull`, or name a snapshot of Debian from its time in COQTAINER_APT_MIRROR.',
+        'Get the locked image with `coqtainer image load` or `image pull`, or name a snapshot of Debian from its time in COQTAINER_APT_MIRROR. `benchmark prepare --force` locks a benchmark anew.',
       );
     }
     const { coq } = this.plan.blueprint.toolchain;

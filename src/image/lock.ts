@@ -22,6 +22,8 @@ const lockSchema = z.strictObject({
   blueprint: blueprintSchema,
   contents: contentsSchema,
   switch_export: z.string().nullable(),
+  /** What was doubtful in the choice of these packages, which a run with the lock repeats. */
+  warnings: z.array(z.string()).optional(),
 });
 export type Lock = z.infer<typeof lockSchema>;
 

@@ -7,7 +7,7 @@ import { seriesOf } from './toolchains.js';
 
 /** The toolchain of a lock. A flag may agree with it, or tell where a repository is now. */
 export async function chooseLocked(
-  { blueprint, contents }: Lock,
+  { blueprint, contents, warnings = [] }: Lock,
   options: ToolchainOptions,
   signal: AbortSignal | undefined,
 ): Promise<ToolchainChoice> {
@@ -51,6 +51,6 @@ export async function chooseLocked(
     toolchain: toolchain.repositories ? { ...toolchain, repositories } : toolchain,
     reason: 'the lock has it',
     versions: contents.opam,
-    warnings: [],
+    warnings,
   };
 }

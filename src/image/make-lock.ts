@@ -7,7 +7,7 @@ import type { OwnImage } from './metadata.js';
 import type { Plan } from './plan.js';
 
 export async function makeLock(runtime: Runtime, plan: Plan, image: OwnImage): Promise<Lock> {
-  const { project } = plan;
+  const { project, toolchainWarnings } = plan;
   const hasSwitch = Object.keys(image.contents.opam).length > 0;
   return {
     format: LOCK_FORMAT,
@@ -17,6 +17,7 @@ export async function makeLock(runtime: Runtime, plan: Plan, image: OwnImage): P
     blueprint: withoutCredentials(plan.blueprint),
     contents: image.contents,
     switch_export: hasSwitch ? await readSwitchExport(runtime, image.id) : null,
+    ...(toolchainWarnings.length > 0 && { warnings: toolchainWarnings }),
   };
 }
 

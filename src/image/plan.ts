@@ -47,6 +47,8 @@ export interface Plan extends Pick<ToolchainChoice, 'reason' | 'warnings' | 'adv
   /** Whether a file is to give no data, and its failure is to count for nothing. */
   isIgnored: (file: string) => boolean;
   lock: Lock | undefined;
+  /** Those of `warnings` that come from the choice of packages. */
+  toolchainWarnings: string[];
 }
 
 /** It needs a runtime only to look into the user's own image. */
@@ -84,6 +86,7 @@ export async function planFor(
     reason,
     advice,
     unmet,
+    toolchainWarnings: warnings,
     warnings: [
       ...(objection ? [`${objection}; that is overridden with ${toolchain.coq}.`] : []),
       ...warnings,

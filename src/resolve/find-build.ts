@@ -1,12 +1,13 @@
 /** From the source that a command is given to its best build. */
+import { findBenchmarkLock } from '../image/benchmark-lock.js';
 import { describeToolchain } from '../image/blueprint.js';
-import { readLock } from '../image/lock.js';
+import { type Lock, readLock } from '../image/lock.js';
 import { type Plan, planFor } from '../image/plan.js';
 import { requestFrom } from '../image/request.js';
 import type { TaskContext } from '../model/progress.js';
 import type { LimitSettings, PlanSettings } from '../options/pipeline.js';
 import { Dependencies } from '../project/dependencies.js';
-import { loadProject } from '../project/project.js';
+import { loadProject, type Project } from '../project/project.js';
 import { isArchiveUrl, isUrl } from '../project/url.js';
 import type { RuntimeContext } from '../runtime/context.js';
 import { Builder, type SearchTarget } from './builder.js';
@@ -31,29 +32,41 @@ export async function loadSource(
   const lockedCommit = isUrl(source) && !isArchiveUrl(source) ? lock?.source.commit : undefined;
   const commit = settings.source.commit ?? lockedCommit ?? undefined;
   const own = await loadProject(source, { ...settings.source, commit }, context);
-  const dependencies = await Dependencies.load(build.dependencies, own.manifest, context).catch(
-    async (error: unknown) => {
-      await own[Symbol.asyncDispose]();
-      throw error;
-    },
-  );
+  let dependencies: Dependencies | undefined;
+  const dispose = async () => {
+    await dependencies?.[Symbol.asyncDispose]();
+    await own[Symbol.asyncDispose]();
+  };
+  try {
+    dependencies = await Dependencies.load(build.dependencies, own.manifest, context);
+    const project = { ...own, dependencies: dependencies.projects };
+    return {
+      ...(await targetOf(project, settings, lock, context)),
+      [Symbol.asyncDispose]: dispose,
+    };
+  } catch (error) {
+    await dispose();
+    throw error;
+  }
+}
 
-  const project = { ...own, dependencies: dependencies.projects };
+async function targetOf(
+  project: Project,
+  { build, toolchain: options }: PlanSettings,
+  givenLock: Lock | undefined,
+  context: RuntimeContext,
+): Promise<Omit<LoadedSource, keyof AsyncDisposable>> {
+  const toolchain = requestFrom(options);
+  const asksForOther = Object.values(toolchain).some(Boolean) || Boolean(build.depends?.length);
+  const lock = givenLock ?? (asksForOther ? undefined : await findBenchmarkLock(project));
   // A benchmark must not drift, so a manifest that has its Coq is as fixed as a lock.
   const isFixed =
     lock !== undefined ||
-    own.manifest?.settingsAt({ commit: own.commit?.id })['x-coq'] !== undefined;
+    project.manifest?.settingsAt({ commit: project.commit?.id })['x-coq'] !== undefined;
   return {
     project,
-    request: {
-      toolchain: requestFrom(settings.toolchain),
-      build: isFixed ? { ...build, search: false } : build,
-    },
+    request: { toolchain, build: isFixed ? { ...build, search: false } : build },
     plan: (request) => planFor(project, request, context, lock),
-    [Symbol.asyncDispose]: async () => {
-      await dependencies[Symbol.asyncDispose]();
-      await own[Symbol.asyncDispose]();
-    },
   };
 }
 

@@ -1,7 +1,8 @@
-import { appendFileSync, cpSync, readFileSync, rmSync } from 'node:fs';
+import { appendFileSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 
 import { execaSync } from 'execa';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
 
 import {
   benchmarkAdd,
@@ -12,6 +13,7 @@ import {
   readManifest,
   TABLES,
 } from '../../src/index.js';
+import * as runtimes from '../../src/runtime/runtime.js';
 import { sha256 } from '../../src/text/hash.js';
 import { places, proof, settingsOf } from '../support/benchmarks.js';
 import { coqtainer } from '../support/cli.js';
@@ -58,7 +60,7 @@ describe('a benchmark of a repository, a folder and a tarball', () => {
       { project: 'packed', status: 'ok' },
     ]);
     expect(await settingsOf('repo', at)).toMatchObject({
-      url: { src: `git+${repo.url}#${repo.id}` },
+      url: { src: `./sources/repo-${repo.id.slice(0, 12)}.bundle#${repo.id}` },
       'x-coq': '8.20.1',
       'x-ocaml': '5.3.0',
       'x-toolchain': 'debian',
@@ -67,6 +69,30 @@ describe('a benchmark of a repository, a folder and a tarball', () => {
       `sha256=${sha256(readFileSync(tarball))}`,
     ]);
     await expectLintClean(at.benchmark);
+  });
+
+  test('holds no path of this machine', () => {
+    const files = readFiles(at.benchmark);
+    expect(Object.keys(files).filter((name) => name.startsWith('locks/'))).toHaveLength(3);
+    for (const [name, text] of Object.entries(files)) expect(text, name).not.toContain(tmpdir());
+  });
+
+  test('gives no data in another environment than the locked one, until it is locked anew', async () => {
+    const copy = { ...places(), projects: ['packed'] };
+    cpSync(at.benchmark, copy.benchmark, { recursive: true });
+    const [name, text] = Object.entries(readFiles(copy.benchmark)).find(([each]) =>
+      each.startsWith('locks/packed'),
+    );
+    const lock = JSON.parse(text);
+    lock.contents.ocaml = '5.3.1';
+    writeFileSync(`${copy.benchmark}/${name}`, JSON.stringify(lock));
+    // As on a cluster, where no image can be built to meet it.
+    const builder = vi.spyOn(runtimes, 'buildsImages').mockReturnValue(false);
+    const refused = await benchmarkExtract(copy).finally(() => builder.mockRestore());
+    expect(refused).toMatchObject([{ status: 'failed', error: /has no image/ }]);
+
+    await benchmarkPrepare({ ...copy, force: true });
+    expect(readFiles(copy.benchmark)[name]).toBe(text);
   });
 
   test('is not changed by adding again, even once the sources have moved on', async () => {

@@ -5,10 +5,12 @@ import { existsSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 
 import type { CommandContext } from '../../dataset/context.js';
-import { settingsHash, writeRecord } from '../../dataset/split/check-record.js';
+import { writeRecord } from '../../dataset/split/check-record.js';
 import { BuildRecorder } from '../../extract/build-recorder.js';
 import { extractBuild } from '../../extract/extract.js';
 import { runIdOf } from '../../extract/run-row.js';
+import { saveBenchmarkLock } from '../../image/benchmark-lock.js';
+import { readLock } from '../../image/lock.js';
 import type { Plan } from '../../image/plan.js';
 import { requestFrom } from '../../image/request.js';
 import type { BenchmarkRunSettings } from '../../options/benchmark.js';
@@ -21,6 +23,7 @@ import {
 } from '../../options/pipeline.js';
 import { Dependencies } from '../../project/dependencies.js';
 import { Manifest } from '../../project/manifest/manifest.js';
+import { settingsHash } from '../../project/manifest/settings-hash.js';
 import type { ValueJson } from '../../project/opam/json.js';
 import { loadFromManifest, type Project } from '../../project/project.js';
 import { AS_REQUESTED } from '../../resolve/approach.js';
@@ -29,7 +32,7 @@ import { hadImage, toolchainAttemptOf } from '../../resolve/candidate.js';
 import { follow } from '../../resolve/search.js';
 import { withDependencies } from '../draft/dependency.js';
 import { draftFrom } from '../draft/draft.js';
-import { pinnedTo } from '../pin.js';
+import { pinnedTo, withoutHostPath } from '../pin.js';
 import { failedReport, type ProjectReport, reportOf } from '../report.js';
 import { findToolchain, type FoundToolchain } from './find-toolchain.js';
 import { findNeededSiblings, withSiblings } from './siblings.js';
@@ -54,7 +57,7 @@ export async function checkProject(
   context: CommandContext,
 ): Promise<ProjectReport> {
   await using own = await loadFromManifest(manifest, { url, packages }, context);
-  const draft = await draftFrom(own, pinnedTo(manifest, own), !saved);
+  const draft = await draftFrom(own, withoutHostPath(pinnedTo(manifest, own)), !saved);
   const hinted = withDependencies(draft, { commit: own.commit?.id }, depends).setAll(
     build.admitBroken ? { 'x-admit-broken': true } : {},
   );
@@ -111,6 +114,7 @@ async function confirm(
   const summary = stored ? await summarizeRun(dataset, stored) : { run: null, files: [] };
   const failure = result.failure && (best.failure ?? result.failure);
   await save(manifest, saved);
+  await saveBenchmarkLock(manifest, await readLock(dataset.lockFile(result)));
   const record = await writeRecord(manifest, {
     status: failure ? 'partial' : 'ok',
     error: failure?.message ?? null,

@@ -9,9 +9,8 @@ import { z } from 'zod';
 
 import { writeAtomically } from '../../files/atomic-write.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
-import { compareText } from '../../text/compare.js';
+import { settingsHash } from '../../project/manifest/settings-hash.js';
 import { decodeTextFile } from '../../text/encoding.js';
-import { hashInputs } from '../../text/hash.js';
 import { runIdSchema } from '../fields.js';
 
 const FORMAT = 1;
@@ -42,10 +41,6 @@ const recordSchema = z.object({
 });
 export type CheckRecord = z.infer<typeof recordSchema>;
 
-/** Fields that no build reads. */
-const IRRELEVANT =
-  /^(synopsis|description|maintainer|authors?|license|homepage|doc|tags|bug-reports|dev-repo|x-(split|split-by|split-proofs|proverbot|clean|inferred))$/;
-
 /** Returns undefined if the record is missing, unreadable or older than the manifest's settings. */
 export async function readRecord(manifest: Manifest): Promise<CheckRecord | undefined> {
   const record = await readFile(recordFile(manifest))
@@ -61,11 +56,6 @@ export async function writeRecord(
   const record = { format: FORMAT, settings: settingsHash(manifest), ...found } as const;
   await writeAtomically(recordFile(manifest), `${JSON.stringify(record)}\n`);
   return record;
-}
-
-export function settingsHash(manifest: Manifest): string {
-  const fields = Object.entries(manifest.fieldsAt()).filter(([field]) => !IRRELEVANT.test(field));
-  return hashInputs(fields.sort(([a], [b]) => compareText(a, b)));
 }
 
 function recordFile({ file, name }: Manifest): string {

@@ -28,6 +28,7 @@ export const settingsSchema = z
       .transform(({ section }) => section),
     'x-checksum': listOf(checksum),
     'x-copy': text,
+    'x-added-from': text,
     'x-coq': version,
     'x-ocaml': version,
     'x-toolchain': text.pipe(z.enum(TOOLCHAIN_KINDS)),
