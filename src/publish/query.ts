@@ -9,6 +9,7 @@ import { Selection } from '../dataset/split/selection.js';
 import { type Table, TABLES } from '../dataset/tables/registry.js';
 import { writeOutput } from '../files/atomic-write.js';
 import { createScratchFolder } from '../files/scratch-folder.js';
+import { optionalPackage } from '../host/optional-package.js';
 import { CoqtainerError, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 import { encodeRows } from './export-table.js';
@@ -22,7 +23,7 @@ type DuckDb = typeof import('@duckdb/node-api');
 /** Runs an SQL query over the dataset's tables with DuckDB, and yields the result's rows. */
 export async function* query(sql: string, options: QueryOptions = {}): AsyncGenerator<QueryRow> {
   const dataset = await Dataset.open(options.dataset);
-  const duckdb = await loadDuckDb();
+  const duckdb = await optionalPackage('A query', import('@duckdb/node-api'));
   await using scratch = await createScratchFolder();
   using resources = await connect(duckdb, scratch.path);
   const { connection } = resources;
@@ -43,16 +44,6 @@ export async function* query(sql: string, options: QueryOptions = {}): AsyncGene
   } finally {
     options.signal?.removeEventListener('abort', interrupt);
   }
-}
-
-/** Loaded on demand: DuckDB is a large native library that nothing else needs. */
-function loadDuckDb(): Promise<DuckDb> {
-  return import('@duckdb/node-api').catch((cause: unknown) => {
-    throw new CoqtainerError('missing-program', `DuckDB does not load: ${messageOf(cause)}`, {
-      hint: 'Install coqtainer again on this machine, or query the files of `export all` with a DuckDB of your own.',
-      cause,
-    });
-  });
 }
 
 async function connect({ DuckDBInstance }: DuckDb, scratch: string) {

@@ -4,6 +4,7 @@
 import type * as Bull from 'bullmq';
 import type { Redis } from 'ioredis';
 
+import { optionalPackage } from '../host/optional-package.js';
 import { CoqtainerError, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
 
@@ -37,7 +38,10 @@ export class QueueConnection implements AsyncDisposable {
         hint: 'Give redis://[:PASSWORD@]HOST[:PORT][/DATABASE].',
       });
     }
-    const [bull, { Redis }] = await Promise.all([import('bullmq'), import('ioredis')]);
+    const [bull, { Redis }] = await optionalPackage(
+      'A queue',
+      Promise.all([import('bullmq'), import('ioredis')]),
+    );
     const { host } = new URL(url);
     const redis = new Redis(url, {
       lazyConnect: true,
