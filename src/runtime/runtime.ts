@@ -143,6 +143,12 @@ export interface BuiltTree {
   key: Partial<TreeKey>;
 }
 
+export function idsIn(trees: BuiltTree[], wanted: Partial<TreeKey>): string[] {
+  const fields = Object.keys(wanted) as (keyof TreeKey)[];
+  const matches = ({ key }: BuiltTree) => fields.every((field) => key[field] === wanted[field]);
+  return trees.filter(matches).map(({ id }) => id);
+}
+
 /** Folders that outlive the sandbox that built a project in them. */
 export interface TreeStore {
   /** The ids of the trees whose keys have these values, sorted. */

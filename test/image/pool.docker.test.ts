@@ -31,7 +31,8 @@ test('lists images and evicts the least recently used, but none in use and none 
     [toolchain, fresh, old, stale, busy].map(({ name }) => name),
   );
   expect(listed[1]).toMatchObject({
-    own_size: MEBIBYTE,
+    // The containerd image store also counts the compressed copy.
+    own_size: expect.closeTo(MEBIBYTE, -5),
     in_use: false,
     dependencies: ['cppo'],
     contents: { coq: '8.20.1' },

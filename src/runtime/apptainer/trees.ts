@@ -3,7 +3,7 @@ import path from 'node:path';
 
 import { z } from 'zod';
 
-import type { BuiltTree, TreeKey, TreeStore } from '../runtime.js';
+import { type BuiltTree, idsIn, type TreeKey, type TreeStore } from '../runtime.js';
 import type { Lease, NodeStore } from './node-store.js';
 
 const KEY_FILE = 'key.json';
@@ -16,9 +16,7 @@ export class ApptainerTrees implements TreeStore {
   constructor(private readonly store: NodeStore) {}
 
   async find(wanted: Partial<TreeKey>): Promise<string[]> {
-    const matches = ({ key }: BuiltTree) =>
-      Object.entries(wanted).every(([field, value]) => key[field as keyof TreeKey] === value);
-    return (await this.list()).filter(matches).map(({ id }) => id);
+    return idsIn(await this.list(), wanted);
   }
 
   async list(): Promise<BuiltTree[]> {

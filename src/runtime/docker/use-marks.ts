@@ -13,7 +13,7 @@ export class UseMarks {
 
   /** The time of the last use, in milliseconds, for each name that has a mark. */
   async read(): Promise<Map<string, number>> {
-    const marks = (await listVolumes(this.docker, [USED_IMAGE_LABEL])).map(
+    const marks = (await listVolumes(this.docker, USED_IMAGE_LABEL)).map(
       ({ labels }) => [labels[USED_IMAGE_LABEL] ?? '', Number(labels[USED_AT_LABEL]) || 0] as const,
     );
     return new Map(marks.sort(([, a], [, b]) => a - b));
@@ -33,6 +33,6 @@ export class UseMarks {
   }
 
   private async marksOf(name: string): Promise<string[]> {
-    return (await listVolumes(this.docker, [`${USED_IMAGE_LABEL}=${name}`])).map(({ id }) => id);
+    return (await listVolumes(this.docker, `${USED_IMAGE_LABEL}=${name}`)).map(({ id }) => id);
   }
 }

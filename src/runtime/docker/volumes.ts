@@ -2,9 +2,9 @@ import type Docker from 'dockerode';
 import { z } from 'zod';
 
 import { compareText } from '../../text/compare.js';
-import type { BuiltTree, TreeKey, TreeStore } from '../runtime.js';
+import { type BuiltTree, idsIn, type TreeKey, type TreeStore } from '../runtime.js';
 import { askEngine, hasStatusCode } from './failure.js';
-import { OWNER_LABEL, treeKeyIn, treeLabels } from './labels.js';
+import { OWNER_LABEL, treeKeyIn } from './labels.js';
 
 const volumeSchema = z.object({
   Name: z.string(),
@@ -17,12 +17,11 @@ export class DockerVolumes implements TreeStore {
   constructor(private readonly docker: Docker) {}
 
   async find(key: Partial<TreeKey>): Promise<string[]> {
-    const labels = Object.entries(treeLabels(key)).map(([name, value]) => `${name}=${value}`);
-    return (await listVolumes(this.docker, labels)).map(({ id }) => id);
+    return idsIn(await this.list(), key);
   }
 
   async list(): Promise<BuiltTree[]> {
-    const volumes = await listVolumes(this.docker, [OWNER_LABEL]);
+    const volumes = await listVolumes(this.docker, OWNER_LABEL);
     return volumes.map(({ id, labels }) => ({ id, key: treeKeyIn(labels) }));
   }
 
@@ -31,12 +30,17 @@ export class DockerVolumes implements TreeStore {
   }
 }
 
-/** The volumes that have every `label`, each a `NAME` or a `NAME=VALUE`, in order of their ids. */
+/**
+ * The volumes with a label, given as `NAME` or `NAME=VALUE`, in order of their ids. It takes only
+ * one, since Podman returns the volumes that have any of several, and Docker those that have all.
+ */
 export async function listVolumes(
   docker: Docker,
-  label: string[],
+  label: string,
 ): Promise<{ id: string; labels: Record<string, string> }[]> {
-  const list = await askEngine('listing volumes', () => docker.listVolumes({ filters: { label } }));
+  const list = await askEngine('listing volumes', () =>
+    docker.listVolumes({ filters: { label: [label] } }),
+  );
   return (listSchema.parse(list).Volumes ?? [])
     .map(({ Name, Labels }) => ({ id: Name, labels: Labels ?? {} }))
     .sort((a, b) => compareText(a.id, b.id));
