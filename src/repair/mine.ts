@@ -8,6 +8,7 @@ import { VERDICTS } from '../model/vocabulary.js';
 import { MINE_OPTIONS, type MineSettings } from '../options/history.js';
 import { type OptionsOf, parseOptions } from '../options/parse.js';
 import { minePair, type PairReport, type PairToMine } from './mine-pair.js';
+import type { Step } from './pairs.js';
 import { eachProject, type MiningFailure, type ProjectToMine } from './projects.js';
 
 export interface MineOptions extends OptionsOf<typeof MINE_OPTIONS>, TaskContext {}
@@ -74,20 +75,37 @@ async function mineProject(
     context.signal?.throwIfAborted();
     const { commit } = pair.new;
     heartbeat.heading = `[${done + 1}/${pairs.length}] ${project} ${pair.old.commit.slice(0, 8)}..${commit.slice(0, 8)}`;
-    const { failure, unpaired, ...counts } = await minePair(repository, pair, settings, {
-      ...context,
-      onProgress,
-    });
-    if (unpaired.length > 0) {
-      const older = steps.find(({ run }) => run === pair.old)?.parents ?? [];
-      const wantsFile = (file: string) => unpaired.includes(file);
-      pairs.splice(done + 1, 0, ...older.map((old) => ({ ...pair, old, wantsFile })));
-    }
+    const reports = await mineWithOlderRuns(pair, steps, (each) =>
+      minePair(repository, each, settings, { ...context, onProgress }),
+    );
+    const failure = reports.find((each) => each.failure)?.failure;
     const failures = failure && [{ project, commit, error: failure.message, hint: failure.hint }];
-    result = sumResults([result, { ...counts, pairs: 1, failures }]);
+    const withOlder = reports.slice(1).filter((each) => VERDICTS.some((verdict) => each[verdict]));
+    const counts = sumResults([...reports, { pairs: 1 + withOlder.length, failures }]);
+    result = sumResults([result, counts]);
     const found = VERDICTS.flatMap((each) => (counts[each] > 0 ? `${counts[each]} ${each}` : []));
     const text = `${heartbeat.heading}: ${found.join(', ') || 'no command changed'}`;
     context.onProgress?.({ type: 'info', text });
   }
   return result;
+}
+
+/** A file that has no rows in the old run is compared with that run's ancestors, each at most once. */
+async function mineWithOlderRuns(
+  pair: PairToMine,
+  steps: Step[],
+  mine: (pair: PairToMine) => Promise<PairReport>,
+): Promise<PairReport[]> {
+  const reports: PairReport[] = [];
+  const pending = new Map([[pair.old, pair.wantsFile]]);
+  for (const [old, wantsFile] of pending) {
+    const report = await mine({ ...pair, old, wantsFile });
+    reports.push(report);
+    if (report.unpaired.length === 0) continue;
+    for (const older of steps.find(({ run }) => run === old)?.parents ?? []) {
+      const other = pending.get(older);
+      pending.set(older, (file) => report.unpaired.includes(file) || other?.(file) === true);
+    }
+  }
+  return reports;
 }

@@ -138,12 +138,15 @@ slowTest(
 
     const hurried = await repairsMine({ ...options, source: clone, buildTimeout: 0.01 });
     expect(hurried).toMatchObject({ unchecked: 1, failures: [{ error: /A.v compiled when/ }] });
-    expect(await repairsMine(options)).toMatchObject({
+    const lines = [];
+    const onProgress = ({ type, text }) => type === 'info' && lines.push(text);
+    expect(await repairsMine({ ...options, onProgress })).toMatchObject({
       pairs: 3,
       passes: 1,
       unchecked: 0,
       failures: [],
     });
+    expect(lines.flatMap((line) => /^\[\d+\/\d+\]/.exec(line) ?? [])).toEqual(['[1/2]', '[2/2]']);
   },
 );
 
