@@ -79,6 +79,11 @@ export function runOfRepair(repair: StoredRepair, side: 'old' | 'new'): RunId {
 }
 
 const PAIR_FILE = 'pair.json';
+/** A group is a repair only if it fails. */
+export function givesRow({ isGroup, verdict }: Pick<RepairEntry, 'isGroup' | 'verdict'>): boolean {
+  return !isGroup || verdict === 'fails';
+}
+
 const REPAIR_FILE_NAME = /^(\w+)\.(\w+)\.(\w+)\.\w+(\.group)?\.json$/;
 
 export class RepairStore {
@@ -174,7 +179,7 @@ export class RepairStore {
 
   /**
    * One entry for each repair id, sorted by path. Among duplicates the most informative verdict
-   * wins, then the most detail, then the first path. A group is a repair only if it fails.
+   * wins, then the most detail, then the first path.
    */
   async distinct(filter: RunFilter = {}): Promise<RepairEntry[]> {
     const best = new Map<string, RepairEntry>();
@@ -182,7 +187,7 @@ export class RepairStore {
       VERDICTS.indexOf(verdict) * DETAILS.length + DETAILS.indexOf(detail);
     for await (const pair of this.pairs(filter)) {
       for (const entry of await this.entriesOf(pair)) {
-        if (entry.isGroup && entry.verdict !== 'fails') continue;
+        if (!givesRow(entry)) continue;
         const rival = best.get(entry.id);
         if (!rival || rank(entry) < rank(rival)) best.set(entry.id, entry);
       }

@@ -10,6 +10,7 @@ import {
   loadedLibrarySchema,
   messageSchema,
   spanSchema,
+  substepPartSchema,
 } from '../model/records.js';
 import { fileFieldsSchema, ORIGINS, proofStatusSchema, runRowSchema } from './fields.js';
 import { upgradeFile } from './upgrade.js';
@@ -28,12 +29,8 @@ export const goalTableSchema = z.object({
 });
 export type GoalTable = z.infer<typeof goalTableSchema>;
 
-/** A part of a sentence. `works_on` and `leaves` have the ids of goals, and `goals` all those after it. */
-export const substepSchema = spanSchema.extend({
-  tactic: z.string(),
-  selector: z.string(),
-  works_on: z.array(z.int()),
-  leaves: z.array(z.int()),
+/** `goals` are all those after it. */
+export const substepSchema = substepPartSchema.extend({
   goals: goalGroupsSchema(z.int()).nullable(),
 });
 export type StoredSubstep = z.infer<typeof substepSchema>;

@@ -9,7 +9,7 @@ import { readLock } from '../image/lock.js';
 import type { TaskContext } from '../model/progress.js';
 import { Dataset } from './dataset.js';
 import { namesIn, readJsonIfIntact } from './json-files.js';
-import { RepairStore } from './repair-store.js';
+import { givesRow, RepairStore } from './repair-store.js';
 import { hashesIn, type StoredRun, storedRunSchema } from './stored.js';
 
 export interface VerifyOptions extends TaskContext {
@@ -55,7 +55,7 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyResult>
     signal?.throwIfAborted();
     if (repair) note(await dataset.objects.findDamaged(hashesIn([repair.old, repair.new])), file);
     else note([file]);
-    if (repair && (!repair.members || repair.verdict === 'fails')) repairs++;
+    if (repair && givesRow({ ...repair, isGroup: repair.members !== undefined })) repairs++;
   }
   return { runs: runFiles.length, repairs, damage: [...damage.values()] };
 }

@@ -7,6 +7,14 @@ import type { Term } from './term.js';
 export const spanSchema = z.object({ start: z.int(), end: z.int() });
 export type Span = z.infer<typeof spanSchema>;
 
+/** A part of a sentence. `works_on` and `leaves` have the ids of goals. */
+export const substepPartSchema = spanSchema.extend({
+  tactic: z.string(),
+  selector: z.string(),
+  works_on: z.array(z.int()),
+  leaves: z.array(z.int()),
+});
+
 /** `restore` writes to these paths, so none may lead out of its folder. */
 export const fileNameSchema = z
   .string()

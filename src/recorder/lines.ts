@@ -3,7 +3,7 @@ import { z } from 'zod';
 
 import { declaredSchema } from '../coq/declared.js';
 import { sentStateSchema } from '../coq/proof-states.js';
-import { messageSchema, spanSchema } from '../model/records.js';
+import { messageSchema, spanSchema, substepPartSchema } from '../model/records.js';
 
 /** What is asked about a sentence. Doing without an answer costs only that field. */
 export const QUERIES = [
@@ -25,13 +25,7 @@ export type SentLosses = z.infer<typeof lossesSchema>;
 /** Any bytes, as one character each. */
 const bytesSchema = z.string().transform((text) => Buffer.from(text, 'latin1'));
 
-const sentSubstepSchema = spanSchema.extend({
-  tactic: z.string(),
-  selector: z.string(),
-  works_on: z.array(z.int()),
-  leaves: z.array(z.int()),
-  goals: sentStateSchema.shape.goals,
-});
+const sentSubstepSchema = substepPartSchema.extend({ goals: sentStateSchema.shape.goals });
 
 /** Offsets are Coq's, which count from after a byte-order mark. */
 const lineSchema = z.discriminatedUnion('type', [

@@ -2,7 +2,7 @@
 import { findProgram } from '../host/programs.js';
 import { CoqtainerError } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
-import { RUNTIMES, type RuntimeKind } from '../model/vocabulary.js';
+import { type RuntimeKind, RUNTIMES } from '../model/vocabulary.js';
 import type { EngineOptions } from '../options/pipeline.js';
 import { ApptainerRuntime } from './apptainer/runtime.js';
 import { connectEngine, namedEndpoint } from './docker/connect.js';

@@ -5,13 +5,16 @@
 import { once } from 'node:events';
 import type { Duplex } from 'node:stream';
 
+/** dockerode's types omit `destroy`. */
+export type Socket = NodeJS.ReadWriteStream & Pick<Duplex, 'destroy'>;
+
 const REPLY_TIMEOUT_MS = 30_000;
 
 export class Lifeline {
   private readonly disconnected = new AbortController();
   private lastOrder = Promise.resolve(true);
 
-  constructor(private readonly socket: Duplex) {
+  constructor(private readonly socket: Socket) {
     const onDisconnect = () => this.disconnected.abort();
     socket.on('error', onDisconnect).on('end', onDisconnect).on('close', onDisconnect).resume();
   }

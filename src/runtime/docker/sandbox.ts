@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type Docker from 'dockerode';
 
 import type { CoqtainerError } from '../../model/errors.js';
-import { Lifeline } from '../lifeline.js';
+import { Lifeline, type Socket } from '../lifeline.js';
 import type { SandboxOptions } from '../runtime.js';
 import {
   type Command,
@@ -170,8 +170,7 @@ export class DockerSandbox extends Sandbox {
 
 async function attachLifeline(container: Docker.Container): Promise<Lifeline> {
   const streams = { stream: true, stdin: true, stdout: true };
-  // dockerode's types omit `destroy`.
-  return new Lifeline((await hijack((raw) => container.attach({ ...raw, ...streams }))) as Duplex);
+  return new Lifeline((await hijack((raw) => container.attach({ ...raw, ...streams }))) as Socket);
 }
 
 /** The engine gives the reason on stdout. It gives the same code when it could not send the output. */
