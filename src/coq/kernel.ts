@@ -22,6 +22,8 @@ const declarationSchema = z.object({
   type: z.string(),
   /** Null unless it is transparent. */
   body: z.string().nullable(),
+  /** A key of both that tells bound names apart. */
+  withBinders: z.string(),
   /** The section variables that the end of their section will put in front of it. */
   hypotheses: names,
   /** Between the universes of its type and hypotheses, which are called by their positions. */

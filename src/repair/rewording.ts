@@ -8,7 +8,7 @@ import { isPlainDeclaration, LOCALITY } from './users.js';
 /** Rocq looks for these in Corelib. */
 const CORE_FOLDER = /\b(Init|Setoids|Ltac)\b/;
 
-/** A `possible` one agrees in all that Coq does not print of a declaration, so Coq can tell the rest. */
+/** `possible` means that Coq must still compare the two declarations. */
 export type Rewording = 'certain' | 'possible';
 
 export function rewordingOf(old: Command, next: Command, coq: string): Rewording | undefined {

@@ -46,15 +46,17 @@ export class UserFinder {
    * `dependents` are in the order of their compilation. Undefined means that any command may be
    * affected, as one can use a hint, an instance or a notation without naming it.
    *
-   * With `spellings`, both texts declare the same thing by these names. Only a command that writes
+   * If names are `given`, both texts declare the same thing by them. Only a command that writes
    * one of them can tell, and none can if name and locality are the same.
    */
   async usersOf(
     old: Command,
     changed: Command,
     dependents: string[],
-    spellings: string[] = [],
+    given: string[] = [],
   ): Promise<Users | undefined> {
+    // `induction` finds a scheme by its name, which the proof does not write.
+    const spellings = given.some((name) => INDUCTION_SCHEME.test(name)) ? [] : given;
     const users: Users = { end: changed.end, files: [] };
     const keepsName = new Set(spellings).size === 1;
     if (keepsName && prefixesOf(old) === prefixesOf(changed)) return users;

@@ -11,7 +11,8 @@ const TIMEOUT = 4;
 const SLOW = `Goal True. try timeout ${TIMEOUT + 1} (do 100000 (do 100000 idtac)). exact I. Qed.`;
 
 const filesWith = (pick) => ({
-  _CoqProject: '-Q . P\nNear.v\nHidden.v\nLevels.v\nFar.v\nWorded.v\nUnlike.v\nOutside.v\n',
+  _CoqProject:
+    '-Q . P\nNear.v\nHidden.v\nLevels.v\nFar.v\nWorded.v\nUnlike.v\nOutside.v\nUnseen.v\n',
   'Near.v': `Lemma proof_only : True. Proof. ${pick('exact I', 'auto')}. Qed.
     Section S. Variable A : Type.
     Lemma in_section (a : A) : a = a. Proof. ${pick('reflexivity', 'exact (eq_refl a)')}. Qed.
@@ -48,6 +49,11 @@ const filesWith = (pick) => ({
     #[export] Instance ${pick('old_name', 'new_name')} : E := 8 + 8 + 8.
     ${pick('Local ', '')}Definition shown := 4.
     ${pick('', 'Check bound (n := 1).\nCheck (implicit : nat).\nDefinition chosen := d. Check eq_refl : chosen = 2.\nCheck new_name.')}`,
+  'Unseen.v': `Unset Elimination Schemes. Inductive t := leaf.
+    Definition unprinted := ${pick('True -> True', 'forall kept : True, True')}.
+    Definition ${pick('t_scheme', 't_ind')} (P : t -> Prop) (p : P leaf) x : P x := match x with leaf => p end.
+    ${pick('', 'Goal unprinted. red. intros. exact kept. Qed.')}
+    ${pick('', 'Goal forall x : t, x = leaf. induction x. reflexivity. Qed.')}`,
   'Outside.v': pick('', 'Require Import P.Unlike. Check shown.'),
   'Far.v': pick('', 'Require Import P.Levels. Constraint d <= c.'),
 });
@@ -86,6 +92,8 @@ async function expectVerdicts(coq) {
     'P.Unlike.second': 'Unlike.v:10',
     'P.Unlike.new_name': 'Unlike.v:11',
     'P.Unlike.shown': 'Outside.v:1',
+    'P.Unseen.unprinted': 'Unseen.v:4',
+    'P.Unseen.t_ind': 'Unseen.v:5',
   });
 }
 

@@ -81,6 +81,7 @@ let describe ~axioms_of { name; global; statement; body; variables; needs } =
     "name", Json.String name;
     "type", Statements.key_of statement;
     "body", Option.cata (fun body -> Statements.key_of [body]) Json.Null body;
+    "withBinders", Statements.key_with_binders (Option.List.cons body statement);
     "hypotheses", Json.strings (List.rev_map name_of (List.filter Variable.is_local_assum variables));
     "constraints", Universes.describe_among (Universes.env_for global) types;
     "axioms", axioms_of needs;

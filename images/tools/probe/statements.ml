@@ -15,6 +15,10 @@ let spell _ global =
 (* Equal for terms that differ only in bound names and universes. *)
 let key_of terms = Json.String (Terms.key_of ~global:spell (Global.env ()) (Term.applist (Constr.mkProp, terms)))
 
+(* Tactics such as [intros] read bound names, even those that Coq does not print. *)
+let key_with_binders terms =
+  Json.String (Terms.digest_of { Terms.as_in_coq with Terms.global = spell } (Global.env ()) (Term.applist (Constr.mkProp, terms)))
+
 (* Its name and its type depend on how a tactic or [Program] has found a proof. *)
 let is_incidental label =
   Declared.is_auxiliary label || CString.string_contains ~where:(Label.to_string label) ~what:"_obligation_"

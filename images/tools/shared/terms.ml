@@ -175,7 +175,7 @@ let table_of spelling env term =
   ignore (of_term ~shared:(Sharing.create ()) table env (Evd.from_env env) (EConstr.of_constr term));
   Json.to_string (take_unsent table)
 
+let digest_of spelling env term = String.sub (Digest.to_hex (Digest.string (table_of spelling env term))) 0 16
+
 (* Equal for terms that differ only in bound names and universes, and in what [global] leaves out. *)
-let key_of ~global env term =
-  let spelling = { as_in_coq with binder = (fun _ -> Json.Null); global } in
-  String.sub (Digest.to_hex (Digest.string (table_of spelling env term))) 0 16
+let key_of ~global = digest_of { as_in_coq with binder = (fun _ -> Json.Null); global }

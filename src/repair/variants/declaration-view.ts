@@ -22,17 +22,14 @@ export async function viewOfDeclaration(
   const effects = await runner.effects(before, after);
   const [declaration, another] = effects?.declarations ?? [];
   if (!declaration || another) return undefined;
-  const { type, body, hypotheses, constraints } = declaration;
+  const { withBinders, body, hypotheses, constraints } = declaration;
   const name = lastPartOf(declaration.name);
 
-  // The kernel's terms lack what Coq prints: bound names, implicit arguments and scopes.
-  const printed: string[] = [];
-  for (const verb of body === null ? ['About'] : ['About', 'Print']) {
-    const answer = await runner.query(after, `${verb} ${name}.`);
-    if (answer === undefined) return undefined;
-    printed.push(...tokensOf(answer.replace(PLACE, '')));
-  }
-  const unnamed = printed.map((token) => (lastPartOf(token) === name ? null : token));
-  const key = JSON.stringify([type, body, hypotheses, constraints, unnamed]);
-  return { name, key };
+  // The kernel knows nothing of implicit arguments and scopes.
+  const about = await runner.query(after, `About ${name}.`);
+  if (about === undefined) return undefined;
+  const words = tokensOf(about.replace(PLACE, '')).map((each) =>
+    lastPartOf(each) === name ? null : each,
+  );
+  return { name, key: JSON.stringify([withBinders, body, hypotheses, constraints, words]) };
 }

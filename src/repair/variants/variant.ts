@@ -19,7 +19,7 @@ export interface Variant {
    * `spellings` are the names that the two texts give to what is otherwise one declaration.
    */
   findUsers?: (dependents: string[], spellings?: string[]) => Promise<Users | undefined>;
-  /** Looks at the files that were compiled with it, before they are restored. They then always are. */
+  /** Looks at the files that were compiled with it, before they are restored. Setting it forces compilation. */
   inspect?: (sandbox: Sandbox, compiled: CompiledFile[]) => Promise<void>;
 }
 
