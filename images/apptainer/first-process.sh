@@ -18,15 +18,30 @@ start() {
   disown
 }
 
-# Kills the largest process if all together hold more than this many bytes, as a cgroup would.
+# Kills one process if all together hold more than this many bytes, as a cgroup would.
 bound_memory() {
-  local file resident shared held total=0 most=0 largest
-  for file in /proc/[0-9]*/statm; do
-    read -r _ resident shared _ <"$file" || continue
-    ((held = (resident - shared) * page_size, total += held))
-    if ((held > most)); then most=$held largest=${file//[^0-9]/}; fi
+  local process resident shared total=0
+  for process in /proc/[0-9]*; do
+    read -r _ resident shared _ <"$process/statm" && ((total += (resident - shared) * page_size))
   done
-  if ((total > $1)); then kill -KILL "$largest"; fi
+  ((total > $1)) || return
+
+  # That sum is quick, but counts a page again for each fork that shares it.
+  local field kilobytes held bias score best=0 victim
+  total=0
+  for process in /proc/[0-9]*; do
+    held=0
+    # `Pss_Anon` comes after `Pss`, in the kernels that have it.
+    while read -r field kilobytes _; do
+      case $field in Pss: | Pss_Anon:) ((held = kilobytes * 1024)) ;; esac
+    done <"$process/smaps_rollup"
+    # A process can hide that file from us.
+    ((held > 0)) || { read -r _ resident shared _ <"$process/statm" && ((held = (resident - shared) * page_size)); }
+    read -r bias <"$process/oom_score_adj" || continue
+    ((total += held, score = held + (bias > 0 ? bias * $1 / 1000 : 0)))
+    if ((score > best)); then best=$score victim=${process#/proc/}; fi
+  done
+  if ((total > $1)); then kill -KILL "$victim"; fi
 }
 
 while read -r order first second; do

@@ -102,6 +102,12 @@ test('a process that takes too much memory is killed, and no other', async () =>
   expect(await text(bystander.stdout)).toBe('alive');
 });
 
+test('memory that forks share counts once', async () => {
+  await using sandbox = await start();
+  const forks = 'push @all, "x" x 2**20 for 1..100; fork; fork; sleep 1; 1 while wait > 0; print 1';
+  expect(String(await sandbox.run({ argv: ['perl', '-e', forks] }))).toBe('1111');
+});
+
 test.for(['closed', 'aborted'])('no process is left once it is %s', async (how) => {
   const [stop, mark] = [new AbortController(), randomUUID()];
   const sandbox = await start({ signal: stop.signal });

@@ -2,13 +2,13 @@
  * The SIF files that a user has loaded, and their names. The folder may be on a network file
  * system, so each file is put in place whole and none is ever changed.
  */
-import { createReadStream } from 'node:fs';
+import { createReadStream, existsSync } from 'node:fs';
 import { readdir, readFile, rm, stat, utimes } from 'node:fs/promises';
 import path from 'node:path';
 
 import { z } from 'zod';
 
-import { writeAtomically } from '../../files/atomic-write.js';
+import { writeAtomically, writeOnce } from '../../files/atomic-write.js';
 import { statePath } from '../../files/locations.js';
 import { hasErrno } from '../../model/errors.js';
 import type { NamedImage } from '../runtime.js';
@@ -37,7 +37,7 @@ export class ImageFolder {
     return (await Promise.all(names.map((name) => this.read(name)))).flatMap((each) => each ?? []);
   }
 
-  /** Undefined also if its files are damaged, so that loading it again mends them. */
+  /** Undefined also if its record is damaged or its file is gone, which loading it again mends. */
   async read(name: string): Promise<SifImage | undefined> {
     try {
       const record = recordSchema.parse(JSON.parse(await readFile(this.recordOf(name), 'utf8')));
@@ -52,7 +52,9 @@ export class ImageFolder {
   }
 
   async add(name: string, record: ImageRecord, sif: string): Promise<void> {
-    await writeAtomically(this.sifOf(record.id), createReadStream(sif));
+    // Another node may be reading the file that is there.
+    if (!existsSync(this.sifOf(record.id)))
+      await writeOnce(this.sifOf(record.id), createReadStream(sif));
     await this.name(name, record);
   }
 

@@ -59,9 +59,10 @@ export class ApptainerSandbox extends Sandbox {
     // In a session of its own, it cannot reach the user's terminal.
     const options = { env: launchEnvironment(), detached: true, cwd: '/' };
     const container = spawn(apptainer.file, execArguments(settings.folders), options);
-    container.stderr.on('data', (bytes: Buffer) => this.complaints.add(bytes));
     this.container = container;
     this.ended = new Promise((resolve) => container.on('close', resolve).on('error', resolve));
+    if (container.pid === undefined) throw new Error('this process can start no other');
+    container.stderr.on('data', (bytes: Buffer) => this.complaints.add(bytes));
     this.lifeline = new Lifeline(
       Duplex.from({ readable: container.stdout, writable: container.stdin }),
     );
@@ -156,7 +157,7 @@ export class ApptainerSandbox extends Sandbox {
 
   private async remove(): Promise<void> {
     this.lifeline.cut();
-    // The first process dies with Apptainer's, should a build have made it deaf to its stdin.
+    // If the first process ignores its closed stdin, killing Apptainer ends it too.
     const timer = setTimeout(() => this.container.kill('SIGKILL'), EXIT_TIMEOUT_MS);
     await this.ended;
     clearTimeout(timer);
