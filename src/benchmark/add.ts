@@ -72,7 +72,7 @@ async function addProject(
     const hinted = withSiblings(withHints(pinned, add), await addDependencies(settings, context));
     const report = await checkUnlessDone(hinted, saved, source, settings, context);
     if (add.submodule && report.status !== 'failed')
-      await recordSubmodule(await Manifest.read(file), context);
+      await recordSubmodule(await Manifest.read(file), url, context);
     return report;
   } finally {
     if (made) await removeIfUnused(made, file);

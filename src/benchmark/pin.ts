@@ -1,4 +1,6 @@
 /** Records a source's location and its exact commit or checksum in a manifest. */
+import { existsSync } from 'node:fs';
+import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 import { upstreamOf } from '../project/manifest/location.js';
@@ -44,11 +46,12 @@ export function pinnedTo(manifest: Manifest, { commit, checksum }: Project): Man
   return withSource(manifest, upstream.source, { commit: commit?.id, checksum, copy });
 }
 
-/** A source that the benchmark has a copy of goes by that copy, and only a hash is left of its path. */
+/** Points `url` at the benchmark's copy, if it has one, and keeps only a hash of the original path. */
 export function withoutHostPath(manifest: Manifest): Manifest {
   const { source = '', commit, checksums = [] } = upstreamOf(manifest) ?? {};
   const copy = manifest.settingsAt()['x-copy'];
-  if (copy === undefined || !source.startsWith('file://')) return manifest;
+  const hasCopy = copy !== undefined && existsSync(path.join(path.dirname(manifest.file), copy));
+  if (!hasCopy || !source.startsWith('file://')) return manifest;
   const pin = { commit, checksum: checksums[0], copy };
   return withSource(manifest, `./${copy}`, pin).setAll({ 'x-added-from': hashOfUrl(source) });
 }

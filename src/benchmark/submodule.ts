@@ -9,6 +9,7 @@ import type { TaskContext } from '../model/progress.js';
 import { gitIn } from '../project/git.js';
 import { upstreamOf } from '../project/manifest/location.js';
 import type { Manifest } from '../project/manifest/manifest.js';
+import { isUrl } from '../project/url.js';
 import { decodeTextFile } from '../text/encoding.js';
 import { parseGitmodules } from './import/gitmodules.js';
 import { isSameUrl } from './pin.js';
@@ -16,9 +17,12 @@ import { isSameUrl } from './pin.js';
 /** Records a pinned Git project in the benchmark's `.gitmodules`, and its commit in the index. */
 export async function recordSubmodule(
   manifest: Manifest,
+  addedFrom: string,
   { onProgress }: TaskContext,
 ): Promise<void> {
-  const { source: url = '', commit = '' } = upstreamOf(manifest) ?? {};
+  const { source = '', commit = '' } = upstreamOf(manifest) ?? {};
+  // Git would look for the benchmark's own copy beside the benchmark's remote.
+  const url = isUrl(source) ? source : addedFrom;
   const folder = path.dirname(manifest.file);
   const file = path.join(folder, '.gitmodules');
   const text = existsSync(file) ? decodeTextFile(await readFile(file)) : '';

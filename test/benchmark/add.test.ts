@@ -55,23 +55,26 @@ test('writes nothing for a project that does not build, or for a name that leads
   expect(readFiles(options.benchmark)).toEqual({});
 });
 
-test('records a submodule that Git can check out, and moves a pin only when told', async () => {
-  useScriptedRuntime({ compile });
-  const repo = repository({ 'A.v': proof('a') });
-  const top = repository({ README: '' }).folder;
-  const options = { ...places(), benchmark: top, coq: '8.20', submodule: true };
-  await benchmarkAdd(repo.url, options);
-  const later = commit(repo.folder, { 'A.v': proof('later') });
-  expect(await benchmarkAdd(repo.url, options)).toMatchObject({ commit: repo.id });
-  expect(await benchmarkAdd(repo.url, { ...options, update: true })).toMatchObject({
-    commit: later,
-  });
-  expect(readFileSync(`${top}/.gitmodules`, 'utf8')).toBe(
-    `[submodule "projects/repo"]\n\tpath = projects/repo\n\turl = ${repo.url}\n`,
-  );
-  git(top, 'submodule', 'update', '--init');
-  expect(readFileSync(`${top}/projects/repo/A.v`, 'utf8')).toBe(proof('later'));
-});
+test.for(['url', 'folder'])(
+  'records a submodule from its %s, and moves a pin only when told',
+  async (form) => {
+    useScriptedRuntime({ compile });
+    const repo = repository({ 'A.v': proof('a') });
+    const top = repository({ README: '' }).folder;
+    const options = { ...places(), benchmark: top, coq: '8.20', submodule: true };
+    await benchmarkAdd(repo[form], options);
+    const later = commit(repo.folder, { 'A.v': proof('later') });
+    expect(await benchmarkAdd(repo[form], options)).toMatchObject({ commit: repo.id });
+    expect(await benchmarkAdd(repo[form], { ...options, update: true })).toMatchObject({
+      commit: later,
+    });
+    expect(readFileSync(`${top}/.gitmodules`, 'utf8')).toBe(
+      `[submodule "projects/repo"]\n\tpath = projects/repo\n\turl = ${repo.url}\n`,
+    );
+    git(top, 'submodule', 'update', '--init');
+    expect(readFileSync(`${top}/projects/repo/A.v`, 'utf8')).toBe(proof('later'));
+  },
+);
 
 test('pins a download by its checksum, without the credentials of its URL', async () => {
   useScriptedRuntime({ compile });
