@@ -9,7 +9,8 @@ import { runtimeContext } from '../runtime/context.js';
 import { relativeToProject } from '../trace/compiler-calls.js';
 import { type BuildOutcome, buildOutcome } from '../trace/outcomes.js';
 import type { BuildAttempt } from './attempt.js';
-import { findBuild, loadSource } from './find-build.js';
+import { findBuild } from './find-build.js';
+import { loadSource } from './load-source.js';
 
 export interface BuildOptions extends OptionsOf<typeof BUILD_OPTIONS>, TaskContext {}
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 
-import { argumentTags, dependencyTags } from '../../src/repair/tags.js';
+import { argumentTags, dependencyTags } from '../../src/repair/environment-tags.js';
 
 test.for([
   ['-Q . P -q', '-Q ./ P -time', []],
