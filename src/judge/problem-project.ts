@@ -1,6 +1,6 @@
 /**
- * A standalone problem runs in a project that has only its telling `Require`s, from which the usual
- * search finds a Coq and libraries. Problems that need the same share that project.
+ * A standalone problem runs in a project that has only those of its `Require`s that affect the choice of
+ * Coq or packages, from which the usual search finds them. Problems with the same needs share that project.
  */
 import path from 'node:path';
 
@@ -25,7 +25,7 @@ export function problemProject(
   settings: CheckSettings,
   context: RuntimeContext,
 ): ProjectOpener {
-  const needs = [...new Set(scanRequires(problem).flatMap(tellingSentence))].sort().join('');
+  const needs = [...new Set(scanRequires(problem).flatMap(decisiveSentence))].sort().join('');
   const toolchain = { ...settings.toolchain, coq: settings.toolchain.coq ?? coq };
   const key = hashInputs([needs, toolchain.coq]).slice(0, 16);
   const { depends, dependencies, search } = settings.build;
@@ -48,7 +48,7 @@ export function problemProject(
 }
 
 /** Nothing for a library that every Coq has, or that none has. */
-function tellingSentence(require: Require): string | [] {
+function decisiveSentence(require: Require): string | [] {
   const { from, name } = require;
   if (/^(Stdlib|Corelib)\./.test(fullNameOf(require))) return 'From Stdlib Require Arith.\n';
   const having = seriesWithLibrary(require);

@@ -58,7 +58,7 @@ interface Slot<P> {
   task?: Promise<void>;
   /** What it last worked on, and since when. */
   turn?: { batch: Batch<P>; since: number };
-  /** Unless it has a job, it will soon be free for one. */
+  /** False while its task is not running a job, so that it will soon be free. */
   hasJob?: boolean;
   subject?: string;
   position: number;
@@ -281,7 +281,7 @@ function runOn<P>(slot: Slot<P>, prover: P, job: Waiting<P>): Promise<void> {
   return job.run(prover);
 }
 
-/** It can most likely tell a position without moving. */
+/** The prover that has run furthest, which probably knows a position already. */
 function furthestOf<P>(slots: Slot<P>[]): Slot<P> | undefined {
   return slots.toSorted((a, b) => b.reach - a.reach)[0];
 }

@@ -44,7 +44,7 @@ export function Problems({ of: problems }: { of: string[] }) {
 }
 
 interface PagedProps<T> {
-  /** With a name, the list is as long again when the reader comes back. */
+  /** If set, the number of items shown is restored after Back. */
   name?: string;
   of: T[];
   step?: number;

@@ -29,7 +29,7 @@ export function useRoute(): Route {
       arrive();
       setRoute(routeOf(location.hash));
     });
-    // Back must find the entry that a link leaves up to date.
+    // Write the pending address before following a link, so that Back returns to it.
     addEventListener('click', writeAddress, { capture: true });
   }, []);
   return route;
