@@ -1,4 +1,5 @@
 /** Words the failure of a search: its best attempt, the first real cause, and the next step. */
+import type { Plan } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
 import { providerOf } from '../project/known-libraries.js';
 import { findProofEnd } from '../project/proof-text.js';
@@ -45,6 +46,21 @@ export async function explainFailure(
     hint: hints.find((hint) => typeof hint === 'string') ?? failure.hint,
     log: failure.log,
     output: failure.output ?? (cause && describeCause(cause)),
+  });
+}
+
+/** What is missing may be needed only by a package that has no proofs, such as a front end. */
+export function withPackageHint(
+  failure: CoqtainerError,
+  { project: { packages } }: Plan,
+): CoqtainerError {
+  if (failure.code !== 'missing-dependency' || packages.length < 2) return failure;
+  const names = packages.map(({ name }) => name).join(', ');
+  const hint = `${failure.hint} Or build only some of its packages, with --package: ${names}.`;
+  return new CoqtainerError(failure.code, failure.message, {
+    hint,
+    log: failure.log,
+    output: failure.output,
   });
 }
 

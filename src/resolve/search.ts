@@ -11,7 +11,7 @@ import type { Builder, SearchTarget } from './builder.js';
 import { attemptOf, type Candidate, isBetter, stoppedAttempt } from './candidate.js';
 import { diagnose } from './diagnose.js';
 import { type Evidence, gatherEvidence } from './evidence.js';
-import { explainFailure } from './explain.js';
+import { explainFailure, withPackageHint } from './explain.js';
 import { type Move, Strategy } from './strategy.js';
 import { listOptions, type ToolchainOption } from './toolchain-options.js';
 
@@ -86,7 +86,11 @@ async function conclude(
   { project, request }: SearchTarget,
   evidence?: Evidence,
 ): Promise<Found> {
-  if (!best.failure || best.build instanceof CoqtainerError) return { ...best, attempts };
+  if (!best.failure) return { ...best, attempts };
+  if (best.build instanceof CoqtainerError) {
+    const failure = withPackageHint(best.build, best.plan);
+    return { ...best, build: failure, failure, attempts };
+  }
   try {
     const { missing } = await diagnose(best, evidence ?? (await gatherEvidence(project, request)));
     return { ...best, failure: await explainFailure(best, attempts.length, missing), attempts };

@@ -290,3 +290,13 @@ describe('when nothing works, the failure', () => {
     });
   });
 });
+
+test('a dependency that only one of several packages has leads to --package', async () => {
+  useScriptedRuntime({ compile: compileByText });
+  const files = { 'A.v': 'Check 1.', ...opam('"coq"'), 'ui.opam': opam('"coq-none"')['p.opam'] };
+  const options = { ...where(), toolchain: 'debian' };
+  expect((await extract(writeFiles(files), options)).failure.hint).toMatch(/--package: p, ui\.$/);
+  expect(await extract(writeFiles(files), { ...options, packages: ['p'] })).toMatchObject({
+    status: 'ok',
+  });
+});
