@@ -1,15 +1,20 @@
-import { chromium } from 'playwright-core';
-import { afterAll, expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import which from 'which';
 
 let launching;
-afterAll(async () => (await launching)?.close());
+
+export async function closeBrowser() {
+  const browser = await launching;
+  launching = undefined;
+  await browser?.close();
+}
 
 /** Debian's or Google's build. Ubuntu's `chromium` is a snap, which cannot read the tests' files. */
 const executable = () => which.sync('google-chrome', { nothrow: true }) ?? which.sync('chromium');
 
 /** The test fails if the page logs an error, or asks for anything outside its own site. */
 export async function openPage(url, options = {}) {
+  const { chromium } = await import('playwright-core');
   const browser = await (launching ??= chromium.launch({ executablePath: executable() }));
   const page = await browser.newPage(options);
   page.setDefaultTimeout(20_000);
