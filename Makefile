@@ -1,4 +1,4 @@
-.PHONY: demo test test-unit test-python test-slow test-image corpus corpus-premises corpus-judge corpus-benchmark corpus-history bench bench-sessions bench-serve bench-history docs lint typecheck build
+.PHONY: demo test test-unit test-python test-slow test-image corpus corpus-premises corpus-judge corpus-benchmark corpus-history corpus-port bench bench-sessions bench-serve bench-history docs lint typecheck build
 
 SOURCES := $(shell find src -type f -o -type d) tsconfig.json package.json
 PYTHON_TOOLS := $(CURDIR)/.python-tools
@@ -57,6 +57,11 @@ corpus-benchmark: build
 corpus-history: build
 	@scripts/set-up.sh tests
 	npx vitest run --project corpus history.corpus
+
+# Each project on the next Coq that Debian has, with every broken proof confirmed by `check`.
+corpus-port: build
+	@scripts/set-up.sh tests
+	npx vitest run --project corpus port.corpus
 
 # What an extraction costs beside the plain build. PARTS names some of bench/cost.js's parts.
 bench: build
