@@ -39,7 +39,14 @@ export async function clusterUser() {
       cwd: home,
       reject: false,
       extendEnv: false,
-      env: { PATH, NO_COLOR: '1', HOME: home, TMPDIR: nodes[0], COQTAINER_RUNTIME: 'apptainer', ...env },
+      env: {
+        PATH,
+        NO_COLOR: '1',
+        HOME: home,
+        TMPDIR: nodes[0],
+        COQTAINER_RUNTIME: 'apptainer',
+        ...env,
+      },
       ...options,
     });
   return {
