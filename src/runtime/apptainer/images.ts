@@ -2,6 +2,7 @@ import { createReadStream, createWriteStream } from 'node:fs';
 import path from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { createGunzip } from 'node:zlib';
 
 import { createScratchFolder } from '../../files/scratch-folder.js';
 import { hashInputs } from '../../text/hash.js';
@@ -10,7 +11,7 @@ import type { ImageStore, NamedImage, Runtime, ScriptResult } from '../runtime.j
 import { ImageFolder, type SifImage } from './image-folder.js';
 import type { Apptainer } from './program.js';
 import type { Roots } from './roots.js';
-import { convertToSif, describeSif, isSif } from './sif.js';
+import { convertToSif, describeSif, formatOf } from './sif.js';
 
 const SCRIPT_MEMORY = 2 ** 30;
 
@@ -82,11 +83,19 @@ export class ApptainerImages implements ImageStore {
   /** Takes a SIF, or converts an archive that Docker has saved. */
   async load(archive: Readable, signal?: AbortSignal): Promise<string[]> {
     await using scratch = await createScratchFolder();
-    const [given, converted] = [path.join(scratch.path, 'given'), path.join(scratch.path, 'sif')];
+    const inScratch = (name: string) => path.join(scratch.path, name);
+    const [given, unzipped, sif] = [inScratch('given'), inScratch('tar'), inScratch('sif')];
     await pipeline(archive, createWriteStream(given));
-    if (await isSif(given)) return [await this.add(given)];
-    await convertToSif(this.apptainer, `docker-archive:${given}`, converted, signal);
-    return [await this.add(converted)];
+    const format = await formatOf(given);
+    if (format === 'sif') return [await this.add(given)];
+    // Apptainer misreads a compressed archive.
+    if (format === 'gzip')
+      await pipeline(createReadStream(given), createGunzip(), createWriteStream(unzipped), {
+        signal,
+      });
+    const tarball = format === 'gzip' ? unzipped : given;
+    await convertToSif(this.apptainer, `docker-archive:${tarball}`, sif, signal);
+    return [await this.add(sif)];
   }
 
   /** Returns the name, which by default is the one that the image was built under. */

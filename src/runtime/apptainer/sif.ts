@@ -28,9 +28,10 @@ const OBJECT = /^(\d+) *\|.*\|\d+-(\d+) *\|(.*)$/gm;
 /** The default takes several minutes for an image with Coq. */
 const FAST_COMPRESSION = '-comp lz4';
 
-export async function isSif(file: string): Promise<boolean> {
-  const span = { start: MAGIC.offset, end: MAGIC.offset + MAGIC.text.length - 1 };
-  return (await buffer(createReadStream(file, span))).toString() === MAGIC.text;
+export async function formatOf(file: string): Promise<'sif' | 'gzip' | 'other'> {
+  const start = (await buffer(createReadStream(file, { end: 63 }))).toString('latin1');
+  if (start.startsWith(MAGIC.text, MAGIC.offset)) return 'sif';
+  return start.startsWith('\x1f\x8b') ? 'gzip' : 'other';
 }
 
 /** `source` is `docker-archive:FILE` or `docker://IMAGE`. */
