@@ -4,19 +4,23 @@ import which from 'which';
 
 import { CoqtainerError } from '../model/errors.js';
 
-/** The host programs that coqtainer may need, and the Debian packages that bring them. */
-const PACKAGES = {
-  apptainer: 'apptainer',
-  dockerd: 'docker.io',
-  sudo: 'sudo',
-  mmdebstrap: 'mmdebstrap debian-archive-keyring',
-  git: 'git',
-  bzip2: 'bzip2',
-  xz: 'xz-utils',
-  zstd: 'zstd',
+const withApt = (packages: string) =>
+  `Install it; on Debian or Ubuntu: sudo apt-get install ${packages}`;
+
+/** The host programs that coqtainer may need, and how to get each. */
+const INSTALL_HINTS = {
+  apptainer:
+    'Install it, as conda-forge does without root; a cluster may have `module load apptainer`.',
+  dockerd: withApt('docker.io'),
+  sudo: withApt('sudo'),
+  mmdebstrap: withApt('mmdebstrap debian-archive-keyring'),
+  git: withApt('git'),
+  bzip2: withApt('bzip2'),
+  xz: withApt('xz-utils'),
+  zstd: withApt('zstd'),
 };
 
-export type Program = keyof typeof PACKAGES;
+export type Program = keyof typeof INSTALL_HINTS;
 
 /** Debian keeps dockerd in /usr/sbin, which is not on an ordinary user's PATH. */
 export async function findProgram(program: Program): Promise<string | null> {
@@ -25,9 +29,7 @@ export async function findProgram(program: Program): Promise<string | null> {
 }
 
 export function installHint(program: Program): string {
-  if (program === 'apptainer')
-    return 'Install it, as conda-forge does without root; a cluster may have `module load apptainer`.';
-  return `Install it; on Debian or Ubuntu: sudo apt-get install ${PACKAGES[program]}`;
+  return INSTALL_HINTS[program];
 }
 
 export async function requireProgram(program: Program, purpose: string): Promise<string> {
