@@ -22,7 +22,7 @@ const lockSchema = z.strictObject({
   blueprint: blueprintSchema,
   contents: contentsSchema,
   switch_export: z.string().nullable(),
-  /** What was doubtful in the choice of these packages, which a run with the lock repeats. */
+  /** The warnings from choosing these packages. A run with the lock gives them again. */
   warnings: z.array(z.string()).optional(),
 });
 export type Lock = z.infer<typeof lockSchema>;

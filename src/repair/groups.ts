@@ -1,4 +1,4 @@
-/** Finds the repairs of a pair that hang together, since one changes what another rests on. */
+/** Groups the repairs of a pair of commits in which one changes what another depends on. */
 import { groupBy } from '../collections/group.js';
 import type { StoredRepair } from '../dataset/repair-store.js';
 import { hashInputs } from '../text/hash.js';
@@ -18,7 +18,7 @@ export interface Group {
   members: [Member, ...Member[]];
 }
 
-/** `failing` is in the order that the members are to have. */
+/** Each group keeps its members in the order of `failing`. */
 export function findGroups(failing: Member[]): Group[] {
   const groupOf = new Map(failing.map((each) => [each, [each]]));
   for (const [one, other] of linksAmong(failing)) {

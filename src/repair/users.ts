@@ -46,8 +46,8 @@ export class UserFinder {
    * `dependents` are in the order of their compilation. Undefined means that any command may be
    * affected, as one can use a hint, an instance or a notation without naming it.
    *
-   * If names are `given`, both texts declare the same thing by them. Only a command that writes
-   * one of them can tell, and none can if name and locality are the same.
+   * `given` has the old and the new name if Coq has found the two declarations otherwise equal. Then
+   * only a command that writes one of them is affected, and none if name and locality are the same.
    */
   async usersOf(
     old: Command,

@@ -15,7 +15,7 @@ import { convertToSif, describeSif, formatOf } from './sif.js';
 
 const SCRIPT_MEMORY = 2 ** 30;
 
-/** Only images that coqtainer has built elsewhere, since Apptainer cannot build on any other. */
+/** Holds only images that coqtainer has built elsewhere, since Apptainer cannot add our tools to one. */
 export class ApptainerImages implements ImageStore {
   readonly format = 'sif';
   readonly folder = new ImageFolder();

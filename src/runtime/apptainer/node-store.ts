@@ -15,7 +15,7 @@ export interface Lease extends AsyncDisposable {
   folder: string;
 }
 
-/** Has a file for each lease. Only an empty folder can be removed, which makes that step atomic. */
+/** Has a file for each lease. `rmdir` fails unless it is empty, so one call both checks and removes. */
 const LEASES = 'leases';
 /** Systems delete the old files in their temporary folders, which would leave a folder incomplete. */
 const MAX_AGE_MS = 7 * 24 * 3600 * 1000;
@@ -96,7 +96,7 @@ export class NodeStore {
     if (await this.isLeased(name)) return false;
     await using trash = await createScratchFolder();
     try {
-      // With no such folder, a process was killed while it was removing this one.
+      // It is already missing if a process was killed halfway through a removal.
       await rmdir(path.join(this.pathOf(name), LEASES)).catch(ignoreMissing);
       await rename(this.pathOf(name), path.join(trash.path, name)).catch(ignoreMissing);
       return true;

@@ -15,7 +15,7 @@ import { ApptainerSandbox } from './sandbox.js';
 import { ApptainerTrees } from './trees.js';
 
 const NO_CGROUPS =
-  'Apptainer has no cgroups here, so --memory is checked five times a second, and a process can exceed it in between.';
+  'coqtainer uses no cgroups on Apptainer, so --memory is checked five times a second, and a process can exceed it in between.';
 
 /** The runtime for an ordinary user on a cluster. It has no daemon, and builds no images. */
 export class ApptainerRuntime implements Runtime {

@@ -61,7 +61,7 @@ export class ApptainerSandbox extends Sandbox {
     const container = spawn(apptainer.file, execArguments(settings.folders), options);
     this.container = container;
     this.ended = new Promise((resolve) => container.on('close', resolve).on('error', resolve));
-    if (container.pid === undefined) throw new Error('this process can start no other');
+    if (container.pid === undefined) throw new Error('the system refused to start a process');
     container.stderr.on('data', (bytes: Buffer) => this.complaints.add(bytes));
     this.lifeline = new Lifeline(
       Duplex.from({ readable: container.stdout, writable: container.stdin }),

@@ -65,7 +65,7 @@ export function commandText(
   // One block over the limit, so that a file that is cut off at this size counts as exceeding it.
   const largestFile = Math.floor(getLimit('disk') / 1024) + 1;
   return [
-    // Either fails if the cluster's own limit is lower.
+    // If the cluster's own limit is lower, `ulimit` fails and that limit stays.
     `ulimit -f ${largestFile} 2>&-`,
     `ulimit -u ${getLimit('processes')} 2>&-`,
     `exec ${join(['env', '-i', ...variables, ...launcher, cwd, ...argv])}`,
