@@ -58,8 +58,12 @@ test('the tree of a term names constructors, binders and bound variables', async
   const { page, after } = await openAt('Goal (fix');
   await page.keyboard.press('t');
   await after.locator('.node').first().waitFor();
-  for (const closed = after.locator('details:not([open]) > summary'); await closed.count();)
+  const closed = after.locator('details:not([open]) > summary');
+  while (await closed.count()) {
     await closed.first().click();
+    // Subterms are drawn a moment after their parent opens.
+    await after.locator('details[open]:not(:has(.node))').waitFor({ state: 'detached' });
+  }
   await textsOf(after.locator('.node > summary, .leaf')).toEqual(
     expect.arrayContaining([
       'fix half',
