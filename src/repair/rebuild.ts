@@ -6,6 +6,7 @@ import type { RunId } from '../dataset/fields.js';
 import type { StoredRun } from '../dataset/stored.js';
 import { logFolderFor } from '../files/locations.js';
 import type { Repository } from '../history/repository.js';
+import { isImageFailure } from '../image/build-failure.js';
 import { readLock } from '../image/lock.js';
 import { planFor } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
@@ -74,16 +75,8 @@ export async function checkOutRun(
 
 /** Whether an error prevents rebuilding only this commit, so that the next can still be tried. */
 export function affectsOnlyOneCommit(error: unknown): error is CoqtainerError {
-  const codes = [
-    'bad-lock',
-    'lock-mismatch',
-    'image-failed',
-    'no-image',
-    'missing-dependency',
-    'bad-source',
-    'build-failed',
-  ];
-  return error instanceof CoqtainerError && codes.includes(error.code);
+  const codes = ['bad-lock', 'lock-mismatch', 'bad-source', 'build-failed'];
+  return isImageFailure(error) || (error instanceof CoqtainerError && codes.includes(error.code));
 }
 
 export async function readRun(dataset: Dataset, id: RunId): Promise<StoredRun> {
