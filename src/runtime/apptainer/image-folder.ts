@@ -27,6 +27,7 @@ export interface SifImage extends NamedImage, Pick<ImageRecord, 'environment'> {
 
 export class ImageFolder {
   readonly path = path.resolve(process.env.COQTAINER_IMAGES || statePath('images'));
+  private readonly namesById = new Map<string, string>();
 
   async list(): Promise<SifImage[]> {
     const files = await readdir(this.path).catch((error: unknown) => {
@@ -44,11 +45,19 @@ export class ImageFolder {
       const { id } = record;
       const file = this.sifOf(id);
       const [{ size }, { mtime }] = [await stat(file), await stat(this.recordOf(name))];
+      this.namesById.set(id, name);
       return { ...record, name, file, digest: id, size, lastUsed: mtime, layers: [id] };
     } catch (error) {
       if (hasErrno(error, 'EACCES', 'EIO')) throw error;
       return undefined;
     }
+  }
+
+  /** Tries the name that it last had, since listing a network folder for each sandbox is slow. */
+  async findById(id: string): Promise<SifImage | undefined> {
+    const name = this.namesById.get(id);
+    const named = name === undefined ? undefined : await this.read(name);
+    return named?.id === id ? named : (await this.list()).find((image) => image.id === id);
   }
 
   async add(name: string, record: ImageRecord, sif: string): Promise<void> {

@@ -27,7 +27,7 @@ export class ApptainerImages implements ImageStore {
   ) {}
 
   async find(name: string): Promise<SifImage | undefined> {
-    return (await this.folder.read(name)) ?? (await this.listOwn()).find(({ id }) => id === name);
+    return (await this.folder.read(name)) ?? (await this.folder.findById(name));
   }
 
   listOwn(): Promise<SifImage[]> {
