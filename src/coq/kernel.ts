@@ -26,11 +26,11 @@ const declarationSchema = z.object({
   withBinders: z.string(),
   /** The section variables that the end of their section will put in front of it. */
   hypotheses: names,
-  /** Between the universes of its type and hypotheses, which are called by their positions. */
+  /** The constraints between the universes of its type and hypotheses, each named by its position. */
   constraints: z.array(constraintSchema),
   /** Null if some proof could not be read. */
   axioms: z.array(axiomSchema).nullable(),
-  /** Those that its type rests on, and so any proof of it. */
+  /** The axioms that its type rests on, and that any proof of it therefore rests on too. */
   typeAxioms: z.array(axiomSchema).nullable(),
 });
 export type Declaration = z.infer<typeof declarationSchema>;
@@ -39,7 +39,7 @@ export const effectsSchema = z.object({
   declarations: z.array(declarationSchema),
   tactics: names,
   abbreviations: names,
-  /** Those that were not loaded before, and all of their axioms. */
+  /** The libraries that were not loaded before, and all of their axioms. */
   libraries: z.array(loadedLibrarySchema),
   loadedAxioms: z.array(axiomSchema),
   /** The new constraints. `levels` has only those of their universes that later text can refer to. */

@@ -12,7 +12,7 @@ export interface OriginalFile {
 interface FinalGraph {
   graph: UniverseGraph;
   levels: Set<string>;
-  /** Its own universes, and those that it was found to lack. */
+  /** `levels`, and the universes that were looked for and are not in the graph. */
   covered: Set<string>;
   prover: object | undefined;
 }

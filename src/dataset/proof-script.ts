@@ -1,4 +1,4 @@
-/** What a stored proof's sentences add up to. */
+/** The spans and premises of a stored proof, worked out from its sentences. */
 import type { Span } from '../model/records.js';
 import { itemOf } from './item-of.js';
 import type { FileRecords } from './stored.js';
@@ -7,7 +7,7 @@ export interface ProofScript {
   statement: Span;
   /** From the statement to the end of the proof. */
   whole: Span;
-  /** Null if those of some sentence are not known. */
+  /** Null if the premises of some sentence are not known. */
   premises: string[] | null;
 }
 

@@ -22,7 +22,7 @@ import { replayFile } from './replay.js';
 export interface Extraction extends RecorderSettings {
   built: BuiltProject;
   installation: Installation;
-  /** For every file that it can take. */
+  /** The backend to use, unless a file's flags rule it out. */
   backend: Backend;
   dataset: Dataset;
 }
@@ -31,7 +31,7 @@ export interface FileToExtract {
   call: CompilerCall;
   library: string;
   source: Buffer;
-  /** As the build left it. */
+  /** The glob file that the build left. */
   glob: Buffer | undefined;
   /** Why the recorder gave nothing during the build, if it tried. */
   death: ProverDeath | undefined;

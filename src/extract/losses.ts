@@ -1,4 +1,4 @@
-/** What a file's rows lack and why, worded as its warnings. */
+/** What a file's rows lack and why, as the file's warnings. */
 import { describeProverError, type ProverError } from '../coq/prover.js';
 import { isRepeatable } from '../model/fault.js';
 import type { Span } from '../model/records.js';

@@ -22,7 +22,7 @@ export interface RecordedCall {
 export interface RecordingOptions {
   store: ObjectStore;
   settings: RecorderSettings;
-  /** Hears of each call as it starts. It returns undefined if the call is not wanted. */
+  /** Called as each compiler call starts. It returns undefined if the call is not wanted. */
   onStart: (call: RecordedCall, compiled: Buffer) => Original | undefined;
 }
 

@@ -1,4 +1,4 @@
-/** What the options of an extraction come to, for the recorder and the replay alike. */
+/** The settings of an extraction that the recorder and the replay share. */
 import picomatch from 'picomatch';
 
 import { DEFAULT_SENTENCE_TIMEOUT } from '../coq/prover.js';

@@ -40,7 +40,7 @@ export async function findBenchmarkLock(project: Project): Promise<Lock | undefi
   return isCurrent ? { ...lock, blueprint: { ...lock.blueprint, projects } } : undefined;
 }
 
-/** Named for the manifest's settings, so that an edited manifest has none. */
+/** The name includes a hash of the manifest's settings, so that an edited manifest has no lock. */
 function lockFileOf(manifest: Manifest): string {
   const name = `${manifest.name}+${settingsHash(manifest).slice(0, 12)}.json`;
   return path.join(path.dirname(manifest.file), 'locks', name);

@@ -6,7 +6,7 @@ import { describeToolchain, kindOf } from './blueprint.js';
 import { notInDebian } from './debian-dependencies.js';
 import type { Plan } from './plan.js';
 
-/** It says nothing about the project, and every other image from opam would fail alike. */
+/** This failure says nothing about the project, and every other image from opam would have it too. */
 export class UnreachableRepository extends CoqtainerError {}
 
 /** opam could not compile a package. */
@@ -18,7 +18,7 @@ export function isImageFailure(error: unknown): error is CoqtainerError {
   return error instanceof CoqtainerError && codes.includes(error.code);
 }
 
-/** For a runtime that cannot build it. */
+/** The error for an image that the runtime lacks and cannot build. */
 export function missingImage(runtime: Runtime, name: string, plan: Plan): CoqtainerError {
   const { toolchain } = plan.blueprint;
   const flags = plan.lock

@@ -113,7 +113,7 @@ function standInsFor(toolchain: DebianToolchain): { view: object; files: Draft['
   const parts = Object.entries(partsOfCoq(toolchain.coq, stdlib));
   return {
     view: {
-      // Whoever names a repository wants its libraries, even where Debian has them too.
+      // A user who names a repository wants its libraries, even where Debian has them too.
       when: repositoriesOf(toolchain).every(isPublic) ? 'first' : 'last',
       packages: parts.map(([name, version]) => `${name}.${version}`),
     },

@@ -10,7 +10,7 @@ const VARIABLE = 'COQTAINER_OPAM_MIRROR';
 /** It holds the tarballs of opam's main repository, many of whose first hosts are gone. */
 const PUBLIC_MIRROR = 'https://opam.ocaml.org/cache';
 
-/** None for the user's own main repository, whose machine may have no way to a public host. */
+/** None if the user has replaced the main repository, since that machine may not reach a public host. */
 export function mirrorFor(toolchain: Toolchain): string | undefined {
   const isOfPublic = repositoriesOf(toolchain).some((each) => each.name === MAIN && isPublic(each));
   return isOfPublic ? PUBLIC_MIRROR : undefined;

@@ -50,7 +50,7 @@ export async function chooseRepositories(
 ): Promise<Repository[]> {
   const chosen = await overrideRepositories(pinned, settings, signal);
   const isNamed = (name: string) => settings.some((each) => each.startsWith(`${name}=`));
-  // Whoever replaces the main repository with a copy may have no way to a public host.
+  // A user who replaces the main repository with a copy may be unable to reach a public host.
   const keepsArchive =
     isNamed(ARCHIVED) || chosen.some((each) => each.name === MAIN && isPublic(each));
   return chosen.flatMap((each) => {

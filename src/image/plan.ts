@@ -17,7 +17,7 @@ import { packageNeeding, withSupplied } from './needed-packages.js';
 import { adoptImage } from './own-image.js';
 import { type ToolchainRequest, valuesOf } from './request.js';
 
-/** What a plan was asked to use, before a manifest has its say. */
+/** What a plan was asked to use, before a manifest's settings are applied. */
 export interface PlanRequest {
   toolchain: ToolchainRequest;
   build: BuildSettings;
@@ -44,10 +44,10 @@ export interface Plan extends Pick<ToolchainChoice, 'reason' | 'warnings' | 'adv
   installed: Record<string, string>;
   build: BuildPlan;
   admitsBroken: boolean;
-  /** Whether a file is to give no data, and its failure is to count for nothing. */
+  /** Whether a file is ignored: it gives no data, and its failure does not count. */
   isIgnored: (file: string) => boolean;
   lock: Lock | undefined;
-  /** Those of `warnings` that come from the choice of packages. */
+  /** The part of `warnings` that comes from the choice of packages. */
   toolchainWarnings: string[];
 }
 

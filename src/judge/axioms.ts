@@ -57,7 +57,7 @@ export function isSmuggled({ name, library }: Axiom, comparison: Comparison): bo
   return !isStandard && furtherLibraries(comparison).some((each) => each.name === library?.name);
 }
 
-/** Those that the script loads and the author's text does not. */
+/** The libraries that the script loads and the author's text does not. */
 export function furtherLibraries({ effects, original }: Comparison): Effects['libraries'] {
   const own = new Set(original.libraries.map(({ name }) => name));
   return effects.libraries.filter(({ name }) => !own.has(name));

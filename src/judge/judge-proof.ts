@@ -19,7 +19,7 @@ export interface Rules {
   lenient?: boolean;
 }
 
-/** What a caller chooses for an attempt. */
+/** The settings that a caller chooses for an attempt. */
 export interface Terms extends Pick<CheckSettings, 'attempt' | 'rules'> {
   signal?: AbortSignal;
 }

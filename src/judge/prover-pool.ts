@@ -46,7 +46,7 @@ interface Batch<P> {
   place: Place<P>;
   serial: number;
   unlocated: Waiting<P>[];
-  /** The last one is next. */
+  /** The jobs whose position is known. The last one runs next. */
   located: Waiting<P>[];
 }
 
@@ -64,7 +64,7 @@ interface Slot<P> {
   position: number;
   /** The furthest position that it knows. */
   reach: number;
-  /** Those that it has found, by subject. */
+  /** The positions that it has found, by subject. */
   positions: Map<string | undefined, number>;
 }
 

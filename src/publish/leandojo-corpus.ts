@@ -57,7 +57,7 @@ export class Corpus {
     return corpus;
   }
 
-  /** Those whose path is not in `written` yet, which it adds them to. */
+  /** Yields a line for each file whose path is not in `written` yet, and adds that path to it. */
   *lines(written: Set<string>): Generator<CorpusFile> {
     // A file's imports are all that it loads, so it has more of them than any of those.
     for (const file of [...this.files.values()].sort(

@@ -20,7 +20,7 @@ import { Alphabet } from './tokens.js';
 export interface Change {
   old: Command;
   new: Command;
-  /** Those of the whole commit. */
+  /** The renamings in the whole commit. */
   renames: Renames;
 }
 

@@ -93,7 +93,7 @@ function hasDeclarations({ files }: StoredRun): boolean {
   return files.every(({ status, objects }) => status !== 'ok' || objects.declarations);
 }
 
-/** Those of the files and libraries that differ from the other run's. */
+/** The declarations of the files and libraries that differ from the other run's. */
 async function declarationsIn(
   dataset: Dataset,
   { run, files, libraries = [] }: StoredRun,

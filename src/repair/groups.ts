@@ -30,7 +30,7 @@ export function findGroups(failing: Member[]): Group[] {
   return [...groupBy(failing, (each) => groupOf.get(each)).values()].flatMap(([first, ...rest]) => {
     if (!first || rest.length === 0) return [];
     const members: Group['members'] = [first, ...rest];
-    // Undoing the whole of a renaming breaks nothing that is worth repairing.
+    // Undoing a whole renaming breaks nothing that is worth repairing.
     if (members.every(({ repair }) => repair.tags.includes('repair:only-rename'))) return [];
     const id = hashInputs(members.map(({ repair }) => repair.id).sort()).slice(0, 24);
     return { id, members };
@@ -51,7 +51,7 @@ export function brokenFilesOf({ members }: Group): Map<CommandFile, Buffer> {
   );
 }
 
-/** One's old text used what the other has changed, or it breaks the other's new text. */
+/** Two members are linked if one's old text used what the other changed, or breaks the other's new text. */
 function* linksAmong(failing: Member[]): Generator<[Member, Member]> {
   const declarers = new Map(
     failing.flatMap((each) => fullNamesDeclaredIn(each.candidate.old).map((name) => [name, each])),

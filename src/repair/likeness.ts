@@ -138,7 +138,7 @@ function allowedDistance(
   return 1 - name < MAX_NAME_DISTANCE[change] ? MAX_DISTANCE[change] : 0;
 }
 
-/** Its first sentence says nothing of what it proves. */
+/** An obligation's first sentence says nothing of what it proves. */
 export function isObligation({ command }: Features): boolean {
   return command.isProof && /\bObligation\b/.test(command.headKey);
 }

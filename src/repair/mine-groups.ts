@@ -79,7 +79,7 @@ export class PairGroups {
   }
 }
 
-/** What the members used of each other is part of the task. */
+/** Leaves out the causes that are members themselves, since repairing those is part of the task. */
 function outerCauses({ members }: Group): StoredRepair['causes'] {
   if (members.some(({ repair }) => !repair.causes)) return undefined;
   const own = new Set(members.flatMap(({ candidate }) => fullNamesDeclaredIn(candidate.old)));

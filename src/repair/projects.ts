@@ -105,7 +105,7 @@ async function builtRuns(
     const { project, commit, coq, status } = run;
     anyMatches ||= matches(run, filter);
     if (commit === null || !(status === 'ok' || (mining.partial && status === 'partial'))) continue;
-    // Its files compile only with their broken proofs admitted, so every variant would seem to fail.
+    // Such a run compiles only with its broken proofs admitted, so every variant would seem to fail.
     if (files.some((file) => file.status === 'partial')) continue;
     const runs = byProject.get(project) ?? [];
     runs.push({ project, commit, coq });

@@ -18,7 +18,7 @@ export interface Users {
 
 interface Words {
   written: Set<string>;
-  /** Those, and what Coq has found for the command. */
+  /** Those names, and the globals that Coq reports for the command. */
   found: string[];
 }
 

@@ -112,7 +112,7 @@ export function toolchainAttemptOf({ plan, failure }: Candidate): ToolchainAttem
   };
 }
 
-/** In order of weight. A finished build tells more than a stopped one, and that more than no image. */
+/** Most important first. A finished build beats a stopped one, which beats a missing image. */
 function scoreOf(candidate: Candidate): number[] {
   const { build, failure, compiled, errors } = candidate;
   const stage = build instanceof CoqtainerError ? Number(hadImage(candidate)) : 2;

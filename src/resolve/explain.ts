@@ -1,4 +1,4 @@
-/** Words the failure of a search: its best attempt, the first real cause, and the next step. */
+/** Describes the failure of a search: its best attempt, the first real cause, and the next step. */
 import type { Plan } from '../image/plan.js';
 import { CoqtainerError } from '../model/errors.js';
 import { providerOf } from '../project/known-libraries.js';

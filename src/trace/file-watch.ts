@@ -5,9 +5,9 @@ import { type CompilerCall, projectFile, SUPERVISOR } from './compiler-calls.js'
 export interface FileLimits {
   /** In seconds. */
   fileTimeout: number;
-  /** The files that have run out of time in another build, and so get less. It is added to. */
+  /** The files that have run out of time in another build, and so get less. This class adds to the set. */
   endless?: Set<string>;
-  /** Hears of a file that takes so long that it may never end. `ended` is aborted if it does. */
+  /** Called for a file that takes so long that it may never end. `ended` is aborted if it does. */
   onStall?: (file: string, ended: AbortSignal) => void;
 }
 

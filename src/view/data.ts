@@ -71,7 +71,7 @@ export interface FileContent {
 
 export type Declaration = [name: string, file: string, sentence: number];
 
-/** One that the dataset has no page for, and that is shown in place. */
+/** A declaration that the dataset has no page for, and that is shown in place. */
 export type LibraryDeclaration = Pick<
   Row<'declarations'>,
   'name' | 'kind' | 'type' | 'text' | 'file' | 'line'

@@ -19,8 +19,9 @@ export interface Theorem extends StatementPlace {
   keys: Set<string>;
   /** The time of its first commit. It is empty if a run with no date has it, and absent if no run does. */
   firstSeen?: string;
-  /** The premises that some version has, and those that every version both names and uses. */
+  /** The globals that any version names or uses. */
   premises: Set<string>;
+  /** The globals that every version both names and uses. */
   evidentPremises?: Set<string>;
 }
 

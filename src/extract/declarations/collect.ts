@@ -11,7 +11,7 @@ import {
 import type { LoadedLibrary, Span } from '../../model/records.js';
 
 export interface DeclaringSentence extends Span {
-  /** Its own, and those of the commands that admit a proof after it. Null if they were lost. */
+  /** What it declares, then what the commands that admit a proof after it do. Null if that was lost. */
   declared?: Declared[] | null;
 }
 

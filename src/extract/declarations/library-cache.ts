@@ -112,7 +112,7 @@ async function copy(
   await to.remember(key, summary);
 }
 
-/** Other projects will use what is found of an installed library, so this project has no say in it. */
+/** Other projects reuse an installed library's declarations, so this project's flags must not affect them. */
 function invocationFor({ path }: LoadedLibrary, call: CompilerCall): Invocation {
   const kernelFlags = flagsIn(call, KERNEL_FLAGS);
   if (!isInstalled(path)) return { ...call, args: [...kernelFlags, ...flagsIn(call, PATH_FLAGS)] };

@@ -49,7 +49,8 @@ export function placeDeclarations(
     return { name, index, span: spans[index ?? -1] };
   });
 
-  // What no sentence names comes from an `Include` between its neighbours, or else with its module.
+  // A declaration that no sentence names gets the span of an `Include` between its neighbours,
+  // or else that of its module.
   const includes = includesByModule(library, sentences);
   for (const [module, own] of groupBy(entries, ({ name }) => moduleOf(name))) {
     const named = own.flatMap(({ index }, position) =>

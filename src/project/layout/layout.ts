@@ -16,7 +16,7 @@ export interface LaidOutFile {
   declaration: Declaration | undefined;
   /** The project's files that it requires directly. */
   dependencies: string[];
-  /** Those of them that Coq finds only if their folder is bound by `-R`. */
+  /** The dependencies that Coq finds only if their folder is bound by `-R`. */
   abbreviated: string[];
   /** Whether it calls one by a short name that the standard library has too, such as `Basics`. */
   hidesStandard: boolean;

@@ -53,7 +53,7 @@ export class FileTester implements AsyncDisposable {
     return this.compiler.compileWith(texts, files, deadline.secondsLeft, variant.inspect);
   }
 
-  /** Those files, and the affected files that they require. */
+  /** The named files, and the affected files that they require. */
   private neededFor(names: string[]): CompiledFile[] {
     const needed = new Set(names);
     for (const { file, dependencies } of this.affected.toReversed())

@@ -25,7 +25,7 @@ export class NodeStore {
 
   static async open(kind: string): Promise<NodeStore> {
     const uid = process.getuid?.();
-    // With the node's name, in case the temporary folder is on a network file system.
+    // It includes the node's name, in case the temporary folder is on a network file system.
     const root = path.join(tmpdir(), `coqtainer.${kind}.${uid ?? 'user'}.${hostname()}`);
     await mkdir(root, { recursive: true, mode: 0o700 });
     const found = await lstat(root);

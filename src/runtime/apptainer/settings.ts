@@ -14,7 +14,7 @@ import {
   WORK_FOLDER,
 } from '../sandbox.js';
 
-/** Has the commands and their pipes. It is read-only, or a build could put a link in a pipe's place. */
+/** Holds the commands and their pipes. It is read-only, so a build cannot replace a pipe with a link. */
 export const CONTROL_FOLDER = '/.coqtainer';
 export const MOUNT_POINTS = [WORK_FOLDER, SEED_FOLDER, CONTROL_FOLDER];
 

@@ -43,7 +43,7 @@ export async function offsetAfter(
   return sentences.find(({ start, end }) => start <= offset && offset < end)?.end ?? offset;
 }
 
-/** It is read from the text, so that listing a file runs none of its proofs. */
+/** A file's table of contents. It is read from the text, so that no proof has to run. */
 export async function contentsOf(
   session: Session,
   signal: AbortSignal,

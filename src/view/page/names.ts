@@ -21,7 +21,7 @@ export function scopeKeyOf({ run, project }: Route): string {
   return JSON.stringify([run, project]);
 }
 
-/** Of the route's run, else of every run of its project, else of each project's largest run. */
+/** The names in the route's run, else in every run of its project, else in each project's largest run. */
 export function indexOf(route: Route): Promise<NameIndex> {
   const key = scopeKeyOf(route);
   if (last?.key !== key) last = { key, index: readIndex(route) };
