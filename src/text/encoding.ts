@@ -26,6 +26,13 @@ export function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   return undefined;
 }
 
+/** Returns what turns each chunk of a stream into UTF-8, given its first. PowerShell writes UTF-16. */
+export function recoderFor(first: Buffer): (chunk: Buffer) => Buffer {
+  const order = utf16Order(first);
+  const decoder = order && new TextDecoder(order);
+  return (chunk) => (decoder ? Buffer.from(decoder.decode(chunk, { stream: true })) : chunk);
+}
+
 /** Decodes a settings file from any editor, dropping a byte-order mark and using `\n` line ends. */
 export function decodeTextFile(bytes: Buffer): string {
   const utf16 = utf16Order(bytes);

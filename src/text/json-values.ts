@@ -1,5 +1,5 @@
 /** Reads JSON Lines, and also JSON that is laid out over several lines. */
-import { decode, decodeTextFile, utf16Order } from './encoding.js';
+import { decode, decodeTextFile, recoderFor } from './encoding.js';
 import { splitLines } from './lines.js';
 
 /** The text of one top-level value, which may be malformed, and the line on which it starts. */
@@ -52,7 +52,7 @@ export async function* streamJsonTexts(chunks: AsyncIterable<Buffer>): AsyncGene
   yield* splitter.end();
 }
 
-/** PowerShell writes UTF-16. The last line gets the end that it may lack. */
+/** Adds a final line end, which the last line may lack. */
 async function* asUtf8Lines(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let recode: ((chunk: Buffer) => Buffer) | undefined;
   for await (const chunk of chunks) {
@@ -60,12 +60,6 @@ async function* asUtf8Lines(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffe
     yield recode(chunk);
   }
   yield Buffer.from('\n');
-}
-
-function recoderFor(first: Buffer): (chunk: Buffer) => Buffer {
-  const order = utf16Order(first);
-  const decoder = order && new TextDecoder(order);
-  return (chunk) => (decoder ? Buffer.from(decoder.decode(chunk, { stream: true })) : chunk);
 }
 
 function isJson(text: string): boolean {

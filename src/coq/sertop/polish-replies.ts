@@ -13,7 +13,7 @@ import {
   SexpSyntaxError,
 } from '../../term/sexp.js';
 import { foldTerm } from '../../term/walk.js';
-import { utf8MarkLength, utf16Order } from '../../text/encoding.js';
+import { recoderFor, utf8MarkLength } from '../../text/encoding.js';
 import { readGoals } from './goal-replies.js';
 import { ShapeError } from './names.js';
 import { findError } from './replies.js';
@@ -102,19 +102,14 @@ async function* expressionsIn(input: Input): AsyncGenerator<Sexp> {
   }
 }
 
-/**
- * Converts UTF-16, which PowerShell writes, to UTF-8. A UTF-8 byte-order mark is replaced by
- * spaces, so that offsets stay correct.
- */
+/** A UTF-8 byte-order mark is replaced by spaces, so that offsets stay correct. */
 async function* asUtf8(input: Input): AsyncGenerator<Buffer> {
   let convert: ((chunk: Buffer) => Buffer) | undefined;
   for await (let chunk of typeof input === 'string' || Buffer.isBuffer(input)
     ? [Buffer.from(input)]
     : input) {
     if (!convert) {
-      const order = utf16Order(chunk);
-      const decoder = order && new TextDecoder(order);
-      convert = (bytes) => (decoder ? Buffer.from(decoder.decode(bytes, { stream: true })) : bytes);
+      convert = recoderFor(chunk);
       chunk = Buffer.from(chunk).fill(' ', 0, utf8MarkLength(chunk));
     }
     yield convert(chunk);
