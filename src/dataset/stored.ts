@@ -30,7 +30,7 @@ export const goalTableSchema = z.object({
 export type GoalTable = z.infer<typeof goalTableSchema>;
 
 /** `goals` are all those after it. */
-export const substepSchema = substepPartSchema.extend({
+const substepSchema = substepPartSchema.extend({
   goals: goalGroupsSchema(z.int()).nullable(),
 });
 export type StoredSubstep = z.infer<typeof substepSchema>;

@@ -14,7 +14,7 @@ import { redactCredentials } from '../project/url.js';
 import { toolchainAttemptSchema } from '../resolve/attempt.js';
 import { hashInputs } from '../text/hash.js';
 
-export const checkpointSchema = z.object({
+const checkpointSchema = z.object({
   /** A hash of the options that the commit was extracted with. */
   request: z.string(),
   /** The Coq version of each stored run. */

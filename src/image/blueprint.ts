@@ -16,7 +16,7 @@ export const variableSchema = z.tuple([
   z.string().regex(/^[\w@+=:,./~-]*$/),
 ]);
 
-export const repositorySchema = z
+const repositorySchema = z
   .strictObject({
     name: opamNameSchema,
     url: z.string(),
@@ -77,7 +77,7 @@ const imageToolchainSchema = z.strictObject({
 export type ImageToolchain = z.infer<typeof imageToolchainSchema>;
 
 /** A project that is compiled in a sandbox and then copied into the image. */
-export const installedProjectSchema = z.strictObject({
+const installedProjectSchema = z.strictObject({
   name: z.string(),
   /** Where its source was, which is asked again only if the image must be built anew. */
   origin: z.string(),

@@ -26,7 +26,7 @@ export const repairFilterOptions = {
   all: toggle({ description: 'Include the repairs whose broken state does not fail' }),
 };
 
-export const splitOptions = {
+const splitOptions = {
   split: choice(PARTS, { description: 'Only the rows in this part of the benchmark' }),
   benchmark: location({
     description: "The benchmark's folder (default: the current one)",

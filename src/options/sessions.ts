@@ -11,7 +11,7 @@ import {
   toolchainOptions,
 } from './pipeline.js';
 
-export const sessionOptions = {
+const sessionOptions = {
   detail: withDefault(
     choice([...DETAILS, 'none'], {
       description: '"text" leaves out syntax trees and terms, and "none" goals too',
@@ -27,7 +27,7 @@ export type SessionSettings = GroupSettings<typeof sessionOptions>;
 
 export const SESSION_OPTIONS = { ...BUILD_OPTIONS, session: sessionOptions };
 
-export const attemptOptions = {
+const attemptOptions = {
   timeout: withDefault(seconds({ description: 'The time limit for each attempt' }), 60),
   sentenceTimeout: seconds({ description: 'The time limit for each sentence of an attempt' }),
 };

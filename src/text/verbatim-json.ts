@@ -1,7 +1,7 @@
 /** Keeps a JSON value as it was written, where a JavaScript number would change its digits. */
 import jsonc, { type Node } from 'jsonc-parser';
 
-export class VerbatimJson {
+class VerbatimJson {
   constructor(readonly text: string) {}
 
   /** For `JSON.stringify`, which before Node 21 cannot write a text as it is. */
