@@ -30,7 +30,8 @@ let resolved_in tactic =
 let of_command ~restore ~start command =
   let arguments = CList.map_append Raw_syntax.qualids_in (Raw_syntax.find_all is_name_argument (Obj.repr command)) in
   let in_workers = match Raw_syntax.extension_in command, Raw_syntax.tactic_in command with
-    | Some ("VernacSolveParallel", _), Some tactic -> restore (); resolved_in tactic
+    (* Until 8.12, [par:] is the form of [VernacSolve] that has no argument for a selector. *)
+    | Some ("VernacSolveParallel", _ | "VernacSolve", [_; _; _]), Some tactic -> restore (); resolved_in tactic
     | _ -> []
   in
   arguments @ in_workers |> CList.map_filter @@ fun qualid ->
