@@ -39,7 +39,7 @@ test('moves an image to another engine, which then gives the same bytes with no 
 
 test('an engine that restarts in mid-replay is named, and the next run loses nothing', async () => {
   const dataset = freshPath('dataset');
-  const options = { coq: '8.20', host: second.host, dataset, jobs: 1 };
+  const options = { coq: '8.20', prover: 'sertop', host: second.host, dataset, jobs: 1 };
   const source = writeFiles({
     'A.v': '(* The longer file, which is replayed first. *) Check 0. Check 1. Check 2. Check 3.',
     // An engine that stops gives its containers ten seconds.
