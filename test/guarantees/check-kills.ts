@@ -23,7 +23,9 @@ function dataIn(dataset) {
   );
 }
 
-const countIn = (data, pattern) => Object.keys(data).filter((name) => pattern.test(name)).length;
+/** The cache also has the declarations of libraries, which `replayed` does not count. */
+const isExtractedFile = (name, text) =>
+  name.startsWith('cache/') && 'sentences' in JSON.parse(text);
 const replayed = (runs) => runs.reduce((sum, each) => sum + each.replayed, 0);
 
 /** `kills` has the number of moments for each command. They are spread over its run, past its start. */
@@ -33,23 +35,23 @@ export function checkKills(kills) {
   const COMMANDS = {
     extract: {
       args: () => ['extract', source, '--coq', COQ],
-      work: /^cache\//,
+      isWork: isExtractedFile,
       done: (stdout) => replayed([JSON.parse(stdout)]),
     },
     history: {
       args: () => ['history', source, '--coq', COQ],
-      work: /^cache\//,
+      isWork: isExtractedFile,
       done: (stdout) => replayed(JSON.parse(stdout).commits),
     },
     mine: {
       args: () => ['repairs', 'mine'],
       startsFrom: 'history',
-      work: /^repairs\/.*\.(fails|passes)\./,
+      isWork: (name) => /^repairs\/.*\.(fails|passes)\./.test(name),
       done: (stdout) => ((told) => told.fails + told.passes - told.reused)(JSON.parse(stdout)),
     },
     merge: {
       args: () => ['merge', unbroken.mine.dataset],
-      work: /^runs\//,
+      isWork: (name) => name.startsWith('runs/'),
       done: (stdout) => JSON.parse(stdout).runs,
     },
   };
@@ -94,7 +96,8 @@ export function checkKills(kills) {
         const { exitCode, stdout, stderr } = await run();
         expect(exitCode, stderr).toBe(0);
         expect(dataIn(dataset)).toEqual(dataIn(whole.dataset));
-        expect(command.done(stdout)).toBe(whole.done - countIn(left, command.work));
+        const kept = Object.entries(left).filter((file) => command.isWork(...file));
+        expect(command.done(stdout)).toBe(whole.done - kept.length);
         const running = async () =>
           (await containersOf(source, COQ)).filter(({ State }) => State === 'running');
         await vi.waitFor(async () => expect(await running()).toEqual([]), 30_000);
