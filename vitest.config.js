@@ -17,6 +17,8 @@ export default defineConfig({
     isolate: false,
     // The tests of deep terms spend most of their time collecting garbage in a small young generation.
     execArgv: ['--max-semi-space-size=64'],
+    // The default of one second is too short on a machine that other tests keep busy.
+    expect: { poll: { timeout: MINUTE / 2 } },
     setupFiles: ['test/support/match-patterns.ts', 'test/support/clean-up.ts'],
     projects: [
       {

@@ -155,9 +155,7 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
     }));
     for await (const { verdict } of check(source, attempts, { coq, jobs: 2 })) {
       expect(verdict).toBe('proved');
-      await expect
-        .poll(() => runningFor(source, full), { timeout: 20_000 })
-        .toEqual({ containers: 2, processes: 2 });
+      await expect.poll(() => runningFor(source, full)).toEqual({ containers: 2, processes: 2 });
       break;
     }
     expect(await runningFor(source, full)).toEqual(NOTHING);

@@ -1,6 +1,6 @@
 import { setImmediate as tick } from 'node:timers/promises';
 
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 
 import { ProverPool } from '../../src/judge/prover-pool.js';
 
@@ -121,7 +121,7 @@ test('replaces a prover that is spent', async () => {
   await run('a', 1, { work: (prover) => (prover.hasGrown = true) });
   await run('a', 2);
   expect(log).toEqual(['start a', 'a1', 'stop a', 'start a', 'a2']);
-  await vi.waitFor(() => expect(pool.statistics).toMatchObject({ recycled: 1, idle: 1 }));
+  await expect.poll(() => pool.statistics).toMatchObject({ recycled: 1, idle: 1 });
 });
 
 test('fails only the jobs of a place that does not start', async () => {

@@ -98,7 +98,7 @@ test('a command that is killed leaves no process, and the next removes its folde
   const running = user.coqtainer(['build', source, '--coq', '8.20', '--build', build]);
   await expect.poll(() => runsOnHost(`${mark}-running`), { timeout: 60_000 }).toBe(true);
   running.kill('SIGKILL');
-  await expect.poll(() => runsOnHost(mark), { timeout: 10_000 }).toBe(false);
+  await expect.poll(() => runsOnHost(mark)).toBe(false);
   expect(await user.coqtainer(['doctor'])).toMatchObject({ stdout: /Apptainer \d.* 1 image/ });
   expect(readdirSync(user.nodes[0]).filter((name) => name.startsWith('coqtainer-'))).toEqual([]);
 });

@@ -115,7 +115,7 @@ test.for(['closed', 'aborted'])('no process is left once it is %s', async (how) 
   await expect.poll(() => runsOnHost(mark)).toBe(true);
   if (how === 'aborted') stop.abort(new Error('Stopped.'));
   else await sandbox.close();
-  await expect.poll(() => runsOnHost(mark), { timeout: 10_000 }).toBe(false);
+  await expect.poll(() => runsOnHost(mark)).toBe(false);
   await sandbox.close();
   await expect(sandbox.run(shell('true'))).rejects.toThrow(
     how === 'aborted' ? 'Stopped.' : 'failed while running a command',

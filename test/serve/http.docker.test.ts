@@ -19,7 +19,6 @@ const at = (file, name) => ({ project: 'served', file, name });
 const [TRIVIAL, BOTH] = [at('Basics.v', 'trivial_one'), at('Basics.v', 'both')];
 const ADD_ZERO = at('Trees.v', 'add_zero');
 const BUSY = 'coqtainer_provers{state="busy"}';
-const SLOWLY = { timeout: 30_000 };
 
 let server, client;
 beforeAll(async () => {
@@ -72,7 +71,7 @@ describe('/v1/check', () => {
 
   test("takes a request's own terms, and uses the same prover for them", async () => {
     const started = () => client.metric('coqtainer_prover_events_total{event="started"}');
-    await expect.poll(() => client.metric(BUSY), SLOWLY).toBe(0);
+    await expect.poll(() => client.metric(BUSY)).toBe(0);
     const before = await started();
     const verdictOn = async (script, terms) =>
       (await client.check([{ ...BOTH, script }], terms))[0].verdict;
@@ -92,13 +91,13 @@ describe('/v1/check', () => {
 
     const leaving = new AbortController();
     const looping = client.check([{ ...BOTH, script: LOOP }], {}, { signal: leaving.signal });
-    await expect.poll(() => client.metric(BUSY), SLOWLY).toBe(1);
+    await expect.poll(() => client.metric(BUSY)).toBe(1);
     expect(await client.check([{ ...BOTH, script: 'auto. Qed.' }])).toMatchObject([
       { verdict: 'proved' },
     ]);
     leaving.abort();
     await expect(looping).rejects.toThrow('aborted');
-    await expect.poll(() => client.metric(BUSY), SLOWLY).toBe(0);
+    await expect.poll(() => client.metric(BUSY)).toBe(0);
   });
 
   test('a full queue answers 429, and a client that leaves empties it', async () => {
@@ -108,20 +107,20 @@ describe('/v1/check', () => {
       {},
       { signal: leaving.signal },
     );
-    await expect.poll(() => client.metric('coqtainer_unanswered'), SLOWLY).toBe(8);
+    await expect.poll(() => client.metric('coqtainer_unanswered')).toBe(8);
     const refused = await client.send('/v1/check', { attempts: [{}] });
     expect([refused.status, refused.headers.get('Retry-After')]).toEqual([429, '1']);
 
     leaving.abort();
     await expect(looping).rejects.toThrow('aborted');
     for (const series of ['coqtainer_unanswered', 'coqtainer_waiting_jobs', BUSY])
-      await expect.poll(() => client.metric(series), SLOWLY).toBe(0);
+      await expect.poll(() => client.metric(series)).toBe(0);
   });
 
   test('a prover that is killed, or the loss of every container, changes no verdict', async () => {
     const attempt = { ...BOTH, script: `try timeout 2 (${LOOP.slice(0, -1)}). auto. Qed.` };
     const judging = client.check([attempt]);
-    await expect.poll(() => client.metric(BUSY), SLOWLY).toBe(1);
+    await expect.poll(() => client.metric(BUSY)).toBe(1);
     await killProvers(source, full);
     expect(await judging).toMatchObject([{ verdict: 'proved' }]);
 
@@ -136,13 +135,13 @@ describe('/v1/check', () => {
   test('a prover that has grown is recycled', async () => {
     const recycled = () => client.metric('coqtainer_prover_events_total{event="recycled"}');
     await client.check([{ ...ADD_ZERO, script: 'auto. Qed.' }]);
-    await expect.poll(() => client.metric(BUSY), SLOWLY).toBe(0);
+    await expect.poll(() => client.metric(BUSY)).toBe(0);
     const before = await recycled();
     const big =
       'let big := eval vm_compute in (match grow 23 with leaf => 0 | _ => 1 end) in idtac';
     const script = `${big}. try timeout 2 (${LOOP.slice(0, -1)}). auto. Qed.`;
     expect(await client.check([{ ...ADD_ZERO, script }])).toMatchObject([{ verdict: 'proved' }]);
-    await expect.poll(recycled, SLOWLY).toBe(before + 1);
+    await expect.poll(recycled).toBe(before + 1);
   });
 });
 
@@ -219,7 +218,7 @@ test("a second server goes on from the first one's state, and drains on SIGTERM"
   const second = clientOf(JSON.parse(greeting));
 
   const running = second.run(state, [`try timeout 1 (${LOOP.slice(0, -1)}). auto.`]);
-  await expect.poll(() => second.metric(BUSY), SLOWLY).toBe(1);
+  await expect.poll(() => second.metric(BUSY)).toBe(1);
   command.kill('SIGTERM');
   expect(await running).toMatchObject([{ finished: true }]);
   expect(await command).toMatchObject({ exitCode: 0 });

@@ -57,5 +57,5 @@ test('the official client proves a theorem', async () => {
   expect(await call('open_theorem', { file: 'Trees.v' })).toMatch(/^! Give a file and a name/);
 
   await client.close();
-  await expect.poll(() => runningFor(source, '9.2.0'), { timeout: 20_000 }).toEqual(NOTHING);
+  await expect.poll(() => runningFor(source, '9.2.0')).toEqual(NOTHING);
 });

@@ -231,9 +231,7 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq: version, full, backend }) => {
     async function expectToGoOn() {
       expect(coq.state).toBe(start.state);
       expect(await coq.execute('reflexivity. Qed.')).toMatchObject({ ok: true, proofs: [] });
-      await expect
-        .poll(() => runningFor(source, full), { timeout: 20_000 })
-        .toEqual({ containers: 2, processes: 1 });
+      await expect.poll(() => runningFor(source, full)).toEqual({ containers: 2, processes: 1 });
     }
 
     test('a looping tactic, with the same process', async () => {
@@ -276,9 +274,7 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq: version, full, backend }) => {
 
     test('a crash between calls', async () => {
       await killProvers(source, full);
-      await expect
-        .poll(() => runningFor(source, full), { timeout: 20_000 })
-        .toMatchObject({ processes: 0 });
+      await expect.poll(() => runningFor(source, full)).toMatchObject({ processes: 0 });
       await expectToGoOn();
     });
 

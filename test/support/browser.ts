@@ -32,8 +32,7 @@ export async function openPage(url, options = {}) {
 
 export const region = (page, name) => page.getByRole('region', { name, exact: true });
 
-export const textsOf = (locator) =>
-  expect.poll(() => locator.allTextContents(), { timeout: 20_000 });
+export const textsOf = (locator) => expect.poll(() => locator.allTextContents());
 
 /** A block is plain text until it comes into view, and a click on that would hit any sentence. */
 export const clickSentence = (page, text) =>

@@ -117,7 +117,7 @@ test('search reaches every run of a project', async () => {
   await page.getByLabel('Search in').selectOption('every run of sample');
   await textsOf(page.locator('.results .quiet')).toEqual([/and 3 other runs$/]);
   await page.getByLabel('Search by name').fill('mirror');
-  expect(page.url()).toContain('project=sample');
+  await expect.poll(() => page.url()).toMatch(/project=sample&q=mirror$/);
 });
 
 test("each filter of repairs counts what the others leave, and one is the project's", async () => {

@@ -124,5 +124,6 @@ test('closes the connection when an engine refuses to attach', async () => {
   await expect(
     engine.startSandbox({ image: 'i', tree: { id: 'v', key: {} }, memory: 1 }),
   ).rejects.toThrow('409');
+  // After five idle seconds the server would close it by itself.
   await expect.poll(() => attached.destroyed, { timeout: 2000 }).toBe(true);
 });

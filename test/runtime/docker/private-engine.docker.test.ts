@@ -22,9 +22,7 @@ test('starts once, and starts again with its data after being killed', async () 
   expect(pid()).toBe(first);
 
   await asRoot('kill', '-9', first);
-  await expect
-    .poll(() => reachEngine(engine), { timeout: 30_000 })
-    .toEqual({ problem: 'nothing listens there' });
+  await expect.poll(() => reachEngine(engine)).toEqual({ problem: 'nothing listens there' });
   // As after a reboot, the number in the pid file is now that of another process.
   await asRoot('sh', '-c', `printf ${process.pid} >${pidFile()}`);
   expect(await (await startPrivateEngine()).trees.find({ origin: 'x' })).toEqual(['kept']);
