@@ -46,7 +46,8 @@ export function checkKills(kills) {
     mine: {
       args: () => ['repairs', 'mine'],
       startsFrom: 'history',
-      isWork: (name) => /^repairs\/.*\.(fails|passes)\./.test(name),
+      // A group's name has one more part, and it is not among the counted verdicts.
+      isWork: (name) => /^repairs\/.*\.(fails|passes)\.\w+\.\w+\.json$/.test(name),
       done: (stdout) => ((told) => told.fails + told.passes - told.reused)(JSON.parse(stdout)),
     },
     merge: {
