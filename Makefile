@@ -26,7 +26,7 @@ test-unit: build
 test-slow: build
 	@scripts/set-up.sh tests
 	npx vitest run --project slow
-	SLOW_TESTS=1 npx vitest run --project docker --testNamePattern '\(slow\)$$' $$(grep -rl slowTest test --include '*.test.ts')
+	SLOW_TESTS=1 npx vitest run --project docker --testNamePattern '\(slow\)' $$(grep -rl support/slow.js test --include '*.test.ts')
 
 # Extraction, sessions and `check` on the Coq of any image, such as IMAGE=coqorg/coq:8.15.
 test-image: build

@@ -205,50 +205,53 @@ slowTest("infers a dependency from the build's errors, and says so", async () =>
   expect(manifest.lookup('x-inferred')).toEqual(['coq-bignums']);
 });
 
-test('prepares what it can of an import, says why not for the rest, and skips what works', async () => {
-  const at = places();
-  const good = repository({ 'A.v': proof('a') });
-  const urls = {
-    away: `http://127.0.0.1:${await freePort()}/away`,
-    bad: repository({ 'A.v': 'Broken.' }).url,
-    good: good.url,
-  };
-  const modules = Object.entries(urls).map(
-    ([name, url]) => `[submodule "${name}"]\nurl = ${url}\n`,
-  );
-  await benchmarkImport(`${writeFiles({ '.gitmodules': modules.join('') })}/.gitmodules`, at);
-  writeFiles({ 'broken.opam': '\nbuild: [', 'nowhere.opam': '' }, at.benchmark);
+slowTest(
+  'prepares what it can of an import, says why not for the rest, and skips what works',
+  async () => {
+    const at = places();
+    const good = repository({ 'A.v': proof('a') });
+    const urls = {
+      away: `http://127.0.0.1:${await freePort()}/away`,
+      bad: repository({ 'A.v': 'Broken.' }).url,
+      good: good.url,
+    };
+    const modules = Object.entries(urls).map(
+      ([name, url]) => `[submodule "${name}"]\nurl = ${url}\n`,
+    );
+    await benchmarkImport(`${writeFiles({ '.gitmodules': modules.join('') })}/.gitmodules`, at);
+    writeFiles({ 'broken.opam': '\nbuild: [', 'nowhere.opam': '' }, at.benchmark);
 
-  const { exitCode, stdout } = await coqtainer([
-    'benchmark',
-    'prepare',
-    '--coq',
-    '8.20',
-    ...flagsOf(at),
-  ]);
-  expect(exitCode).toBe(3);
-  expect(stdout.split('\n').slice(1)).toEqual(
-    [
-      /^away +failed +Could not clone/,
-      /^bad +failed +A.v failed. Log: /,
-      /^broken +failed .*line 2/,
-      /^good +ok +8.20.1 +1 +1$/,
-      /^nowhere +failed .*has no URL/,
-      /^5 projects, 1 ok$/,
-    ].map((line) => expect.stringMatching(line)),
-  );
-  expect((await settingsOf('good', at)).url.src).toBe(`git+${good.url}#${good.id}`);
-  expect((await benchmarkExtract(at)).map(({ status }) => status)).toEqual([
-    'unprepared',
-    'unprepared',
-    'failed',
-    'ok',
-    'unprepared',
-  ]);
+    const { exitCode, stdout } = await coqtainer([
+      'benchmark',
+      'prepare',
+      '--coq',
+      '8.20',
+      ...flagsOf(at),
+    ]);
+    expect(exitCode).toBe(3);
+    expect(stdout.split('\n').slice(1)).toEqual(
+      [
+        /^away +failed +Could not clone/,
+        /^bad +failed +A.v failed. Log: /,
+        /^broken +failed .*line 2/,
+        /^good +ok +8.20.1 +1 +1$/,
+        /^nowhere +failed .*has no URL/,
+        /^5 projects, 1 ok$/,
+      ].map((line) => expect.stringMatching(line)),
+    );
+    expect((await settingsOf('good', at)).url.src).toBe(`git+${good.url}#${good.id}`);
+    expect((await benchmarkExtract(at)).map(({ status }) => status)).toEqual([
+      'unprepared',
+      'unprepared',
+      'failed',
+      'ok',
+      'unprepared',
+    ]);
 
-  const again = async () => (await benchmarkPrepare({ ...at, projects: ['good'] }))[0];
-  appendFileSync(`${at.benchmark}/good.opam`, '# Only a comment\n');
-  expect(await again()).toMatchObject({ status: 'ok', skipped: true });
-  await (await readManifest('good', at)).set('build', ['false']).write();
-  expect(await again()).toMatchObject({ status: 'failed', skipped: false });
-});
+    const again = async () => (await benchmarkPrepare({ ...at, projects: ['good'] }))[0];
+    appendFileSync(`${at.benchmark}/good.opam`, '# Only a comment\n');
+    expect(await again()).toMatchObject({ status: 'ok', skipped: true });
+    await (await readManifest('good', at)).set('build', ['false']).write();
+    expect(await again()).toMatchObject({ status: 'failed', skipped: false });
+  },
+);

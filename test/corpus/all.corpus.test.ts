@@ -1,4 +1,4 @@
 import { checkProject } from './check-project.js';
 import { PROJECTS } from './download.js';
 
-for (const project of PROJECTS) checkProject(project, { onEveryRoute: true });
+for (const project of PROJECTS) checkProject(project, { isThorough: true });

@@ -13,7 +13,7 @@ import { expectFilesOf } from './expected.js';
 /** Of the small projects. The others have one proof between them. */
 const WITH_MOST_PROOFS = 'aac-tactics';
 
-export function checkProject(project, { onEveryRoute }) {
+export function checkProject(project, { isThorough }) {
   describe(project.name, () => {
     const dataset = freshPath('dataset');
     const options = { coq: project.coq, dataset };
@@ -57,7 +57,7 @@ export function checkProject(project, { onEveryRoute }) {
       expect(misread.map(({ text, kind }) => `${kind} ${text}`)).toEqual([]);
     });
 
-    if (project.judged) {
+    if (isThorough && project.judged) {
       test('proves every qed proof with its own script', async () => {
         const proofs = (await rowsOf('proofs', { dataset })).filter(
           ({ status }) => status === 'qed',
@@ -70,9 +70,9 @@ export function checkProject(project, { onEveryRoute }) {
       });
     }
 
-    const provers =
-      project.coq === '8.20' ? ['sertop', ...(project.small ? ['coqidetop'] : [])] : ['coqidetop'];
-    if (onEveryRoute || project.name === WITH_MOST_PROOFS) {
+    const provers = project.coq === '8.20' ? ['sertop'] : ['coqidetop'];
+    if (isThorough && project.small) provers.push('coqidetop');
+    if (isThorough || project.name === WITH_MOST_PROOFS) {
       test.each(provers)('has the same rows when it is replayed on %s', async (prover) => {
         const other = freshPath('dataset');
         const run = await extract(tarball, { ...options, dataset: other, prover });

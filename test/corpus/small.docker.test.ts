@@ -2,4 +2,4 @@ import { checkProject } from './check-project.js';
 import { PROJECTS } from './download.js';
 
 for (const project of PROJECTS.filter(({ small }) => small))
-  checkProject(project, { onEveryRoute: false });
+  checkProject(project, { isThorough: false });

@@ -1,7 +1,7 @@
 import { describe } from 'vitest';
 
-import { SETUPS } from '../support/setups.js';
+import { NEWEST } from '../support/setups.js';
 import { checkPremises } from './check-premises.js';
 
-for (const setup of SETUPS.filter(({ backend, series }) => backend === 'recorder' && series >= 816))
+for (const setup of NEWEST.filter(({ backend }) => backend === 'recorder'))
   describe(setup.title, () => checkPremises(setup));

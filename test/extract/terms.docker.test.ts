@@ -1,7 +1,6 @@
 import { describe } from 'vitest';
 
-import { OLDEST, SETUPS } from '../support/setups.js';
+import { TERMS_IN_CI } from '../support/setups.js';
 import { checkTerms } from './check-terms.js';
 
-for (const setup of SETUPS.filter((each) => each !== OLDEST))
-  describe(setup.title, () => checkTerms(setup));
+for (const setup of TERMS_IN_CI) describe(setup.title, () => checkTerms(setup));

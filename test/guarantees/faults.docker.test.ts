@@ -17,6 +17,7 @@ import { proxyToEngine } from '../support/engine-proxy.js';
 import { hashOfExports } from '../support/exports.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { repository } from '../support/git.js';
+import { slowTest } from '../support/slow.js';
 
 const coq = '8.20.1';
 const lemma = (name) => `Lemma ${name} : True.\nProof. exact I. Qed.\n`;
@@ -197,7 +198,7 @@ test("the next command reaps what a killed one left, and nothing of a live one's
   expect(await left.foreign()).toEqual([true, true]);
 });
 
-test('two processes write one dataset, with the same project or another', async () => {
+slowTest('two processes write one dataset, with the same project or another', async () => {
   const dataset = freshPath('dataset');
   const run = (...flags) =>
     coqtainer(['extract', source, '--coq', coq, '--dataset', dataset, ...flags]);

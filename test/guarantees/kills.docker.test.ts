@@ -1,3 +1,3 @@
 import { checkKills } from './check-kills.js';
 
-checkKills({ extract: 3 });
+checkKills({ extract: 1 });

@@ -9,6 +9,7 @@ import { coqtainer } from '../support/cli.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { commit, git, repository } from '../support/git.js';
 import { LOOP } from '../support/sessions.js';
+import { slowTest } from '../support/slow.js';
 
 const lemma = (tactic) => `Lemma l : True.\nProof.\n  ${tactic}.\nQed.\n`;
 const outcomes = (reports) =>
@@ -79,7 +80,7 @@ describe('a history with failures', () => {
   });
 });
 
-test('has one time limit for the build and one for the replay', async () => {
+slowTest('has one time limit for the build and one for the replay', async () => {
   const { folder } = repository({ 'A.v': `Goal True. ${LOOP} Qed.` });
   commit(folder, { 'A.v': lemma('exact I') });
   const options = { dataset: freshPath('dataset'), coq: '8.20' };

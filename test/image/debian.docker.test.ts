@@ -31,20 +31,25 @@ afterAll(async () => {
   for (const name of made.reverse()) await engine.images.remove(name);
 });
 
-test('builds an image once for concurrent requests, and a larger one on top of it', async () => {
-  const runs = await Promise.all([1, 2, 3].map(() => coqtainer(['image', 'build', needing('ed')])));
-  const built = runs.flatMap(({ stderr }) => stderr.match(/(?<=Building image )\S+/g) ?? []);
-  made.push(...built.sort());
-  expect(runs.map(({ stdout, exitCode }) => [exitCode, stdout])).toEqual(
-    Array(3).fill([0, runs[0].stdout]),
-  );
-  expect(built).toEqual([expect.stringContaining('/dependencies:'), runs[0].stdout]);
+slowTest(
+  'builds an image once for concurrent requests, and a larger one on top of it',
+  async () => {
+    const runs = await Promise.all(
+      [1, 2, 3].map(() => coqtainer(['image', 'build', needing('ed')])),
+    );
+    const built = runs.flatMap(({ stderr }) => stderr.match(/(?<=Building image )\S+/g) ?? []);
+    made.push(...built.sort());
+    expect(runs.map(({ stdout, exitCode }) => [exitCode, stdout])).toEqual(
+      Array(3).fill([0, runs[0].stdout]),
+    );
+    expect(built).toEqual([expect.stringContaining('/dependencies:'), runs[0].stdout]);
 
-  const { events, contents } = await watching(imageBuild, needing('ed', 'tree'));
-  made.push(...builtImages(events));
-  expect(startedFrom(events)).toEqual([built[0]]);
-  expect(Object.keys(contents.debian)).toEqual(expect.arrayContaining(['ed', 'tree']));
-});
+    const { events, contents } = await watching(imageBuild, needing('ed', 'tree'));
+    made.push(...builtImages(events));
+    expect(startedFrom(events)).toEqual([built[0]]);
+    expect(Object.keys(contents.debian)).toEqual(expect.arrayContaining(['ed', 'tree']));
+  },
+);
 
 describe('a lock', () => {
   const source = needing('time');

@@ -1,5 +1,5 @@
 /** Attempts that come from a history: repairs, and proofs of several commits. */
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 
 import { history, parseAttempts, repairsMine } from '../../src/index.js';
 import { sha256 } from '../../src/text/hash.js';
@@ -7,7 +7,7 @@ import { rowsOf } from '../support/extraction.js';
 import { fixture, freshPath, readFiles } from '../support/files.js';
 import { commit, repository } from '../support/git.js';
 import { judgements } from '../support/judge.js';
-import { VERSIONS } from '../support/sessions.js';
+import { describeVersions } from '../support/slow.js';
 
 const USE = `Require Import A. Definition claim := twice 1 = 2.
 Module Type T. End T. Module F (X : T). Lemma deep : 1 <= 1. auto. Qed. End F.`;
@@ -49,7 +49,7 @@ const REPAIRS = [
   ['Lemma', 'Lemma lin : forall a b : nat, a + b = a + b. lia. Qed.', rejected(/is neither/)],
 ];
 
-describe.each(VERSIONS)('on Coq $coq', ({ coq }) => {
+describeVersions({ inCi: '8.20' }, ({ coq }) => {
   const { folder, id: first } = repository(OLD);
   const second = commit(folder, NEW);
   const dataset = freshPath('dataset');

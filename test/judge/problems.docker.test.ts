@@ -9,6 +9,7 @@ import { freshPath, writeFiles } from '../support/files.js';
 import { jsonLinesOf, judgements } from '../support/judge.js';
 import { parseLines } from '../support/sample-dataset.js';
 import { LOOP, VERSIONS } from '../support/sessions.js';
+import { slowTest } from '../support/slow.js';
 
 const HEADER = 'Require Import Arith Lia.\nDefinition double n := n + n.\n';
 const STATEMENT = 'Theorem even : forall n, double n = 2 * n.';
@@ -107,7 +108,7 @@ describe.each(VERSIONS)('on Coq $coq, a problem that', ({ coq }) => {
   });
 });
 
-test('a problem gets the libraries and the Coq that it needs', async () => {
+slowTest('a problem gets the libraries and the Coq that it needs', async () => {
   const attempts = [
     {
       problem: 'From Bignums Require Import BigN. Goal (1 = 1)%bigN.',

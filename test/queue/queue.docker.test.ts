@@ -6,6 +6,7 @@ import { hashOfExports } from '../support/exports.js';
 import { freshPath, writeFiles } from '../support/files.js';
 import { commit, repository } from '../support/git.js';
 import { startRedis } from '../support/redis.js';
+import { slowTest } from '../support/slow.js';
 
 const version = (n) => ({
   'A.v': `Definition n := ${n}.\nLemma l : n = ${n}. Proof. reflexivity. Qed.`,
@@ -35,41 +36,47 @@ function startWorker(queue, ...flags) {
 
 const untilLogged = (worker, text) => vi.waitUntil(() => worker.log.includes(text), WAIT);
 
-test("two workers give one machine's export, though one is killed and Redis is restarted", async () => {
-  const { url, restart } = await startRedis();
-  const dataset = freshPath('dataset');
-  const flags = ['--dataset', dataset, '--queue', url, '--batch', '2', '--json'];
-  const doomed = startWorker(url, '--lease', '3');
-  const extracting = coqtainer(['history', folder, '--coq', '8.20', ...flags]);
-  await untilLogged(doomed, 'Compiling');
-  doomed.child.kill('SIGKILL');
-  expect(await queueStatus({ queue: url })).toMatchObject({
-    waiting: 1,
-    running: [
-      { job: /^history repo \w{8} to \w{8}$/, activity: new RegExp(`process ${doomed.child.pid}`) },
-    ],
-  });
+slowTest(
+  "two workers give one machine's export, though one is killed and Redis is restarted",
+  async () => {
+    const { url, restart } = await startRedis();
+    const dataset = freshPath('dataset');
+    const flags = ['--dataset', dataset, '--queue', url, '--batch', '2', '--json'];
+    const doomed = startWorker(url, '--lease', '3');
+    const extracting = coqtainer(['history', folder, '--coq', '8.20', ...flags]);
+    await untilLogged(doomed, 'Compiling');
+    doomed.child.kill('SIGKILL');
+    expect(await queueStatus({ queue: url })).toMatchObject({
+      waiting: 1,
+      running: [
+        {
+          job: /^history repo \w{8} to \w{8}$/,
+          activity: new RegExp(`process ${doomed.child.pid}`),
+        },
+      ],
+    });
 
-  const survivor = startWorker(url, '--lease', '3');
-  const extracted = await extracting;
-  expect(JSON.parse(extracted.stdout)).toMatchObject({
-    commits: Array(3).fill({ built: true }),
-    failures: [],
-  });
+    const survivor = startWorker(url, '--lease', '3');
+    const extracted = await extracting;
+    expect(JSON.parse(extracted.stdout)).toMatchObject({
+      commits: Array(3).fill({ built: true }),
+      failures: [],
+    });
 
-  const mining = coqtainer(['repairs', 'mine', ...flags]);
-  await untilLogged(survivor, 'Taking mine');
-  await restart();
-  expect(await mining).toMatchObject({
-    exitCode: 0,
-    stderr: /Lost Redis[^]*2 pairs of commits: 4 fails/,
-  });
-  expect(await hashOfExports({ dataset })).toBe(expected);
+    const mining = coqtainer(['repairs', 'mine', ...flags]);
+    await untilLogged(survivor, 'Taking mine');
+    await restart();
+    expect(await mining).toMatchObject({
+      exitCode: 0,
+      stderr: /Lost Redis[^]*2 pairs of commits: 4 fails/,
+    });
+    expect(await hashOfExports({ dataset })).toBe(expected);
 
-  survivor.child.kill('SIGINT');
-  expect(await survivor.child).toMatchObject({ exitCode: 0 });
-  expect(survivor.log + extracted.stderr).not.toContain('s3cret');
-});
+    survivor.child.kill('SIGINT');
+    expect(await survivor.child).toMatchObject({ exitCode: 0 });
+    expect(survivor.log + extracted.stderr).not.toContain('s3cret');
+  },
+);
 
 test('a worker that is stopped gives its job back, and the next writes to its own dataset', async () => {
   const { url, stop } = await startRedis();

@@ -5,6 +5,7 @@ import { connectEngine } from '../../src/runtime/docker/connect.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture, readFiles, writeFiles } from '../support/files.js';
 import { imageFrom } from '../support/images.js';
+import { slowTest } from '../support/slow.js';
 
 const SAMPLE = `Require Setoid.
   Module M. Definition n := 1. End M.
@@ -59,7 +60,7 @@ describe.each(['8.12', '8.16', '8.20', '9.2'])('on Coq %s', (coq) => {
   });
 });
 
-test('gives the same rows when it records a file after the build', async () => {
+slowTest('gives the same rows when it records a file after the build', async () => {
   const source = writeFiles({
     _CoqProject: '-Q . P',
     'A.v': `\uFEFF${SAMPLE} Fail Require Absent.`,
@@ -186,7 +187,7 @@ describe('under a plugin that upsets it', () => {
     expect(hasGoals('Slow.l')).toEqual([false, true, true]);
   });
 
-  test("does not count its own time against a file's", async () => {
+  slowTest("does not count its own time against a file's", async () => {
     const options = { fileTimeout: 8, sentenceTimeout: 600, search: false, rebuild: true };
     const { result, file } = await extractAll(projectOf({ 'Slow.v': endless }), options);
     expect(result).toMatchObject({ status: 'ok', limited: true });
@@ -212,7 +213,7 @@ test.for([
   expect(files).toMatchObject([{ backend: 'recorder', sentences: 1, warnings: [] }]);
 });
 
-test('an image in which it does not compile is replayed, with a warning', async () => {
+slowTest('an image in which it does not compile is replayed, with a warning', async () => {
   const { image } = await imageBuild('examples/sorting', { coq: '9.2' });
   const from = 'test/without-recorder:9.2';
   await imageFrom(

@@ -150,7 +150,7 @@ slowTest(
   },
 );
 
-test('a change is followed into a package that sees only the installed copy', async () => {
+slowTest('a change is followed into a package that sees only the installed copy', async () => {
   const opam = (name, depends) => `opam-version: "2.0"
     depends: [ ${depends} ]
     build: [ ["coq_makefile" "-Q" "${name}" "${name}" "${name}/X.v" "-o" "${name}.mk"] [make "-f" "${name}.mk"] ]

@@ -12,6 +12,7 @@ import { extractAll, rowsOf } from '../support/extraction.js';
 import { freshPath } from '../support/files.js';
 import { git } from '../support/git.js';
 import { scriptedHistory } from '../support/scripted-history.js';
+import { slowDescribe, slowTest } from '../support/slow.js';
 
 const { folder, url, ids, nameOf } = scriptedHistory();
 const dataset = freshPath('dataset');
@@ -47,13 +48,16 @@ describe('the history', () => {
     });
   });
 
-  test.for(['broken', 'merge'])('has the rows of a clean extraction: %s', async (name) => {
+  async function expectCleanRows(name) {
     const clean = await extractAll(folder, { commit: ids[name], rebuild: true, coq: undefined });
     for (const table of ['runs', 'files', 'sentences', 'comments', 'proofs', 'steps'])
       expect(await rowsOf(table, { dataset, commit: ids[name], with: ['ast'] })).toEqual(
         clean[table],
       );
-  });
+  }
+
+  test('has the rows of a clean extraction at a merge', () => expectCleanRows('merge'));
+  slowTest('has them at a broken commit too', () => expectCleanRows('broken'));
 });
 
 describe('mining', () => {
@@ -226,7 +230,7 @@ describe('mining', () => {
   });
 });
 
-describe('check', () => {
+slowDescribe('check', () => {
   test("judges a model's repairs", async () => {
     const swap = repair('newCoq', 'S.Base.swap');
     const statement = repair('statement', 'S.Base.swap');

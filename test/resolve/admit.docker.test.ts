@@ -1,9 +1,10 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 
 import { check, openProject } from '../../src/index.js';
 import { extractAll } from '../support/extraction.js';
 import { fixture, readFiles, writeFiles } from '../support/files.js';
-import { LOOP, VERSIONS } from '../support/sessions.js';
+import { LOOP } from '../support/sessions.js';
+import { describeVersions, slowTest } from '../support/slow.js';
 
 const FILES = {
   ...readFiles(fixture('wild/one-broken')),
@@ -27,7 +28,7 @@ Lemma last : True. Proof. exact unparsable. Qed.`,
     'Lemma a : False. exact I. Qed.\nLemma b : True. exact I. Qed.\nLemma c : nonsense. Admitted.',
 };
 
-describe.for(VERSIONS)('--admit-broken on Coq $coq', ({ coq }) => {
+describeVersions({ inCi: '9.2' }, ({ coq }) => {
   const source = writeFiles(FILES);
   const options = { coq, admitBroken: true };
   let data;
@@ -118,7 +119,7 @@ test('wild/one-broken, with no other hint', async () => {
   expect(['broken', 'after'].map((name) => proof(name).status)).toEqual(['failed', 'qed']);
 });
 
-test('under dune, a proof that never ends is admitted too', async () => {
+slowTest('under dune, a proof that never ends is admitted too', async () => {
   const source = writeFiles({
     'dune-project': '(lang dune 3.8)\n(using coq 0.8)',
     dune: '(coq.theory (name W))',

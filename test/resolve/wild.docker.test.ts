@@ -25,12 +25,14 @@ test.for([
   ['narrow-bound', ['8.12.0 coq-project ok'], /asks for coq >= 8\.11 .* overridden/],
   ['dev-step', ['9.2.0 opam ok']],
   ['new-dune-old-coq', ['8.16.1 generated ok'], /generated, because dune-project needs dune 3\.5/],
-  ['undeclared', ['8.20.1 bare ok'], /^coq-mathcomp-ssreflect is installed/],
   ['add-load-path', ['8.16.1 generated ok'], /^The build is generated/],
   ['stale-makefile', ['9.2.0 make build-error', '9.2.0 generated ok'], /^The build is generated/],
   ['two-homeworks', ['9.2.0 generated ok'], /^The build is generated/],
 ])('%s', (row) => expectToBuild(...row));
 
+slowTest('undeclared', () =>
+  expectToBuild('undeclared', ['8.20.1 bare ok'], /^coq-mathcomp-ssreflect is installed/),
+);
 slowTest('quickchick', () => expectToBuild('quickchick', ['8.20.1 coq-project ok']));
 
 async function expectToBuild(name, attempts, warning) {
@@ -48,7 +50,7 @@ async function expectToBuild(name, attempts, warning) {
   if (warning) expect(runs[0].warnings).toContainEqual(expect.stringMatching(warning));
 }
 
-test("MathComp's files are found by their short names", async () => {
+slowTest("MathComp's files are found by their short names", async () => {
   const source = writeFiles({
     'A.v': 'Require Import eqtype ssrnat. Lemma a n : n + 0 = n. exact (addn0 n). Qed.',
   });
@@ -154,7 +156,7 @@ test('--file-timeout fails the one file, and the build goes on', async () => {
   expect(failure.hint).toContain('--file-timeout');
 });
 
-test('a file that loops on one Coq does not keep the search from another', async () => {
+slowTest('a file that loops on one Coq does not keep the search from another', async () => {
   const usual = STALL.after;
   STALL.after = 4;
   onTestFinished(() => void (STALL.after = usual));

@@ -10,6 +10,7 @@ import { coqtainer } from '../support/cli.js';
 import { writeFiles } from '../support/files.js';
 import { servedProject } from '../support/server.js';
 import { LOOP, NOTHING, runningFor, VERSIONS } from '../support/sessions.js';
+import { describeVersions } from '../support/slow.js';
 
 function builtProject({ coq, full }) {
   const source = writeFiles({ 'A.v': 'Lemma a : True. auto. Qed.', 'Gone.v': '', 'Needs.v': '' });
@@ -22,7 +23,7 @@ function builtProject({ coq, full }) {
   return { source, script, options, running, becomes };
 }
 
-describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
+describeVersions({ inCi: '8.20' }, ({ coq, full }) => {
   const { source, options, running, becomes } = builtProject({ coq, full });
 
   test('a return ends each session, and then the container', async () => {

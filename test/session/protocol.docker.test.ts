@@ -1,10 +1,11 @@
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 
 import { coqtainer, python } from '../support/cli.js';
 import { readFiles, writeFiles } from '../support/files.js';
-import { LOOP, NOTHING, runningFor, VERSIONS } from '../support/sessions.js';
+import { LOOP, NOTHING, runningFor } from '../support/sessions.js';
+import { describeVersions } from '../support/slow.js';
 
-describe.each(VERSIONS)('on Coq $coq', ({ coq, full }) => {
+describeVersions({ inCi: '9.2' }, ({ coq, full }) => {
   const source = writeFiles(readFiles('examples/sorting'));
 
   async function converse(exchanges, ...flags) {

@@ -6,6 +6,7 @@ import { openProject } from '../../src/index.js';
 import { extractAll, rowsOf } from '../support/extraction.js';
 import { fixture, readFiles, writeFiles } from '../support/files.js';
 import { killProvers, LOOP, processesOf, runningFor, VERSIONS } from '../support/sessions.js';
+import { slowTest } from '../support/slow.js';
 
 const { 'Tricky.v': tricky } = readFiles(fixture('sentences'));
 const FILES = {
@@ -42,7 +43,7 @@ describe.each(VERSIONS)('on Coq $coq', ({ coq: version, full, backend }) => {
   });
   afterEach(() => coq.close());
 
-  test("stepping through each file gives the dataset's own rows", async () => {
+  slowTest("stepping through each file gives the dataset's own rows", async () => {
     const { dataset } = await extractAll(source, { coq: version, prover: backend });
     const extras = { with: ['ast', 'terms', 'polish'] };
     expect(project.files).toEqual(['Bad.v', 'Endings.v', 'Latin1.v', 'Main.v', 'Tricky.v']);

@@ -5,14 +5,14 @@ import { checkInputs } from '../extract/check-inputs.js';
 import { checkPremises } from '../extract/check-premises.js';
 import { checkReplay } from '../extract/check-replay.js';
 import { checkTerms } from '../extract/check-terms.js';
-import { NEWEST, OLDEST, SETUPS } from '../support/setups.js';
+import { NEWEST, SETUPS, TERMS_IN_CI } from '../support/setups.js';
 
 for (const setup of SETUPS) {
   const isNewest = NEWEST.includes(setup);
   if (!isNewest || setup.backend !== 'recorder')
     describe(`inputs, ${setup.title}`, () => checkInputs(setup));
   if (!isNewest) describe(`replay, ${setup.title}`, () => checkReplay(setup));
+  if (!isNewest && setup.backend === 'recorder')
+    describe(`premises, ${setup.title}`, () => checkPremises(setup));
+  if (!TERMS_IN_CI.includes(setup)) describe(`terms, ${setup.title}`, () => checkTerms(setup));
 }
-
-describe('premises, Coq 8.12', () => checkPremises(SETUPS[0]));
-describe(`terms, ${OLDEST.title}`, () => checkTerms(OLDEST));

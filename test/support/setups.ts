@@ -16,11 +16,13 @@ export const SETUPS = [
   { coq: '9.2', backend: 'coqidetop', hasProbe: false },
 ].map(describeSetup);
 
-/** Only `make test-slow` runs every check on it. */
-export const OLDEST = SETUPS.find(({ coq, backend }) => coq === '8.12' && backend === 'coqidetop');
 /** The newest Coq of each backend. */
 export const NEWEST = SETUPS.filter(
   ({ coq, hasProbe }) => hasProbe && ['8.20', '9.2'].includes(coq),
+);
+/** `make test-slow` checks the terms of the others. */
+export const TERMS_IN_CI = SETUPS.filter(
+  (setup) => NEWEST.includes(setup) || setup.backend === 'recorder',
 );
 
 export function describeSetup({ coq, backend, hasProbe, from, hasSerapi = coq === '8.20' }) {

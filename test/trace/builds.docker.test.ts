@@ -6,6 +6,7 @@ import { build } from '../../src/index.js';
 import { containersOf } from '../support/containers.js';
 import { extractAll } from '../support/extraction.js';
 import { readFiles, writeFiles } from '../support/files.js';
+import { slowTest } from '../support/slow.js';
 
 const LEMMA = 'Lemma l : True. exact I. Qed.';
 
@@ -159,27 +160,34 @@ test('finds the real folder where PWD lies, and is not held up by a daemon', asy
   ]);
 });
 
-test('stops a build that runs out of time, keeps the rest, and builds again next time', async () => {
-  const source = writeFiles({
-    'A.v': LEMMA,
-    'Loop.v': `${LEMMA}\nGoal True. do 2000000000 (do 2000000000 idtac).`,
-    'Z.v': '',
-  });
-  const options = { build: 'for f in *.v; do coqc $f; done', buildTimeout: 6, sentenceTimeout: 3 };
-  const data = await extractAll(source, options);
-  expect(data.result).toMatchObject({
-    status: 'partial',
-    error: 'The build timed out after 6 s.',
-  });
-  expect(data.statuses).toEqual({ 'A.v': 'ok', 'Loop.v': 'failed', 'Z.v': 'not-built' });
-  expect(data.file('Loop.v')).toMatchObject({
-    proofs: 2,
-    error: { line: 2 },
-    reason: expect.stringContaining('--build-timeout'),
-  });
-  expect(await containersOf(source)).toEqual([]);
-  expect((await build(source, { ...options, buildTimeout: 1 })).reused).toBe(false);
-});
+slowTest(
+  'stops a build that runs out of time, keeps the rest, and builds again next time',
+  async () => {
+    const source = writeFiles({
+      'A.v': LEMMA,
+      'Loop.v': `${LEMMA}\nGoal True. do 2000000000 (do 2000000000 idtac).`,
+      'Z.v': '',
+    });
+    const options = {
+      build: 'for f in *.v; do coqc $f; done',
+      buildTimeout: 6,
+      sentenceTimeout: 3,
+    };
+    const data = await extractAll(source, options);
+    expect(data.result).toMatchObject({
+      status: 'partial',
+      error: 'The build timed out after 6 s.',
+    });
+    expect(data.statuses).toEqual({ 'A.v': 'ok', 'Loop.v': 'failed', 'Z.v': 'not-built' });
+    expect(data.file('Loop.v')).toMatchObject({
+      proofs: 2,
+      error: { line: 2 },
+      reason: expect.stringContaining('--build-timeout'),
+    });
+    expect(await containersOf(source)).toEqual([]);
+    expect((await build(source, { ...options, buildTimeout: 1 })).reused).toBe(false);
+  },
+);
 
 test('names a lack of memory as the cause', async () => {
   const source = writeFiles({ 'A.v': LEMMA, 'Huge.v': 'Eval vm_compute in Nat.pow 2 40.' });
@@ -200,15 +208,18 @@ test('runs a build without root, capabilities, network or a writable image', asy
   );
 });
 
-test('runs a script too long for an argument, and tries again a build that failed without coqc', async () => {
-  const [source, script] = [
-    writeFiles({ 'A.v': '' }),
-    `# ${'long '.repeat(40_000)}\ncoqc A.v; exit 2`,
-  ];
-  for (const attempt of [1, 2]) {
-    expect(await build(source, { build: script }), `${attempt}`).toMatchObject({
-      status: 'partial',
-      reused: false,
-    });
-  }
-});
+slowTest(
+  'runs a script too long for an argument, and tries again a build that failed without coqc',
+  async () => {
+    const [source, script] = [
+      writeFiles({ 'A.v': '' }),
+      `# ${'long '.repeat(40_000)}\ncoqc A.v; exit 2`,
+    ];
+    for (const attempt of [1, 2]) {
+      expect(await build(source, { build: script }), `${attempt}`).toMatchObject({
+        status: 'partial',
+        reused: false,
+      });
+    }
+  },
+);

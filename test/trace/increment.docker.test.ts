@@ -6,6 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { build } from '../../src/index.js';
 import { volumesOf } from '../support/containers.js';
 import { writeFiles } from '../support/files.js';
+import { slowDescribe } from '../support/slow.js';
 
 const SOURCES = {
   'A.v': 'Definition a := 1.',
@@ -79,7 +80,7 @@ describe('a second build compiles only what a change reaches', () => {
   });
 });
 
-describe('it starts from nothing', () => {
+slowDescribe('it starts from nothing', () => {
   test('when a flag changes', async () => {
     const change = { _CoqProject: `-arg -noinit\n${LISTED._CoqProject}` };
     expect((await afterChange(LISTED, change)).compiled).toEqual(['A.v', 'C.v']);
