@@ -37,6 +37,7 @@ export type PoolStatistics = Record<
 >;
 
 interface Waiting<P> extends Job<P, void> {
+  serial: number;
   position: number;
   fail: (error: unknown) => void;
 }
@@ -78,7 +79,7 @@ export class ProverPool<P extends Pooled> implements AsyncDisposable {
   /** The least recently used comes first. */
   private readonly slots = new Set<Slot<P>>();
   private readonly watched = new WeakSet<AbortSignal>();
-  private readonly counts = { batches: 0, started: 0, evicted: 0, recycled: 0 };
+  private readonly counts = { jobs: 0, batches: 0, started: 0, evicted: 0, recycled: 0 };
   /** The batches up to this serial number are served first, in any order, so that none starves. */
   private round = 0;
   private nextDispatch: NodeJS.Immediate | undefined;
@@ -98,8 +99,13 @@ export class ProverPool<P extends Pooled> implements AsyncDisposable {
     return new Promise((resolve, fail) => {
       job.signal?.throwIfAborted();
       if (job.signal) this.watch(job.signal);
-      const waiting = { ...job, position: 0, run: (prover: P) => run(prover).then(resolve), fail };
-      this.batchFor(place).unlocated.push(waiting);
+      this.batchFor(place).unlocated.push({
+        ...job,
+        serial: ++this.counts.jobs,
+        position: 0,
+        run: (prover) => run(prover).then(resolve),
+        fail,
+      });
       // Jobs that come together are shared out together.
       this.nextDispatch ??= setImmediate(() => {
         this.nextDispatch = undefined;
@@ -270,9 +276,11 @@ export class ProverPool<P extends Pooled> implements AsyncDisposable {
   }
 }
 
+/** Jobs at one position run in the order in which they came, however long each took to locate. */
 function addLocated<P>({ located }: Batch<P>, job: Waiting<P>, position: number): void {
-  const index = partitionPoint(located, (each) => each.position < position);
-  located.splice(index, 0, { ...job, position });
+  const runsAfterJob = (each: Waiting<P>) =>
+    each.position === position ? each.serial > job.serial : each.position < position;
+  located.splice(partitionPoint(located, runsAfterJob), 0, { ...job, position });
 }
 
 function runOn<P>(slot: Slot<P>, prover: P, job: Waiting<P>): Promise<void> {

@@ -102,6 +102,21 @@ test("a job behind a slow one soon gets another place's prover", async () => {
   await slow;
 });
 
+test('a job that was slow to locate keeps its turn among those at its position', async () => {
+  const { run } = poolOf(2);
+  const [locating, looping, order] = [held(), held(), []];
+  const noting = (name) => ({ work: () => order.push(name) });
+  const first = run('a', 1, { ...noting('first'), locate: () => locating.work().then(() => 1) });
+  const second = run('a', 1, { work: looping.work, subject: 'same' });
+  const third = run('a', 1, { ...noting('third'), subject: 'same' });
+  await looping.begun;
+  locating.release();
+  await Promise.all([first, third]);
+  looping.release();
+  await second;
+  expect(order).toEqual(['first', 'third']);
+});
+
 test('withdraws the waiting jobs of a signal', async () => {
   const { pool, log, run } = poolOf(1);
   const [{ begun, release, work }, leaving] = [held(), new AbortController()];
