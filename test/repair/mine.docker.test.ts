@@ -57,7 +57,9 @@ describe('the history', () => {
   }
 
   test('has the rows of a clean extraction at a merge', () => expectCleanRows('merge'));
-  slowTest('has them at a broken commit too', () => expectCleanRows('broken'));
+  slowTest('has the rows of a clean extraction at a broken commit', () =>
+    expectCleanRows('broken'),
+  );
 });
 
 describe('mining', () => {
