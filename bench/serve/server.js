@@ -14,7 +14,8 @@ const BIN = path.join(import.meta.dirname, '..', '..', 'bin', 'coqtainer.js');
 export async function startServer(source, ...flags) {
   const options = Object.entries(OPTIONS).map(([name, value]) => `--${name}=${value}`);
   const args = ['serve', source, ...options, '--port=0', '--json', '--until-eof', ...flags];
-  const command = execaNode(BIN, args);
+  // Removing dozens of containers can take longer than the five seconds that execa would wait.
+  const command = execaNode(BIN, args, { forceKillAfterDelay: false });
   const [greeting] = await Promise.race([once(createInterface(command.stdout), 'line'), command]);
   const { url } = JSON.parse(greeting);
   return {
