@@ -30,6 +30,20 @@ export default defineConfig(
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
     },
   },
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/collections/abort.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            "CallExpression[callee.property.name='addEventListener'][arguments.0.value='abort']",
+          message: 'Use listenForAbort, so that a signal with many listeners prints no warning.',
+        },
+      ],
+    },
+  },
   // It keeps exporting the names of earlier releases.
   { files: ['src/index.ts'], rules: { '@typescript-eslint/no-deprecated': 'off' } },
   {

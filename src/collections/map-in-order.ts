@@ -1,3 +1,5 @@
+import { listenForAbort } from './abort.js';
+
 export interface Window<T> {
   /** Reading pauses while the items whose results were not yet taken weigh more than this. */
   capacity: number;
@@ -46,7 +48,7 @@ export async function* mapInOrder<T, R>(
     notify();
   };
 
-  signal?.addEventListener('abort', notify);
+  listenForAbort(signal, notify);
   // It is not waited for, since it may be waiting for input that never comes.
   read().catch(fail);
   try {

@@ -6,6 +6,7 @@ import { Args, Flags } from '@oclif/core';
 import { BaseCommand } from '../cli/base-command.js';
 import { jsonFlag } from '../cli/flags.js';
 import { flagsOf, optionsFrom } from '../cli/option-flags.js';
+import { listenForAbort } from '../collections/abort.js';
 import { SERVE_OPTIONS } from '../options/serve.js';
 
 export default class Serve extends BaseCommand {
@@ -41,7 +42,7 @@ export default class Serve extends BaseCommand {
     await this.runTask(
       async ({ onProgress, signal }, hideProgress) => {
         // A signal abandons the builds, but drains a server that is listening.
-        signal.addEventListener('abort', stop);
+        listenForAbort(signal, stop);
         await using server = await serve(argv.map(String), {
           ...options,
           onProgress,

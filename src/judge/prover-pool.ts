@@ -1,4 +1,5 @@
 /** Shares cores and warm provers among jobs, and sends each job to the prover that is nearest to it. */
+import { listenForAbort } from '../collections/abort.js';
 import { partitionPoint } from '../collections/binary-search.js';
 
 export interface Pooled extends AsyncDisposable {
@@ -140,7 +141,7 @@ export class ProverPool<P extends Pooled> implements AsyncDisposable {
     if (this.watched.has(signal)) return;
     this.watched.add(signal);
     const withdraw = () => this.failWaiting(signal.reason, (job) => job.signal === signal);
-    signal.addEventListener('abort', withdraw, { once: true });
+    listenForAbort(signal, withdraw);
   }
 
   private failWaiting(error: unknown, fits: (job: Waiting<P>, place: Place<P>) => boolean): void {

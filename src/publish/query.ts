@@ -3,6 +3,7 @@ import path from 'node:path';
 
 import type { DuckDBConnection, DuckDBValueConverter, Json } from '@duckdb/node-api';
 
+import { listenForAbort } from '../collections/abort.js';
 import { Dataset } from '../dataset/dataset.js';
 import { type ExportOptions, selectedRows } from '../dataset/export.js';
 import { Selection } from '../dataset/split/selection.js';
@@ -30,7 +31,7 @@ export async function* query(sql: string, options: QueryOptions = {}): AsyncGene
 
   await addTables(connection, sql, scratch.path, dataset, options);
   const interrupt = () => connection.interrupt();
-  options.signal?.addEventListener('abort', interrupt);
+  listenForAbort(options.signal, interrupt);
   try {
     const result = await connection.stream(sql);
     for await (const rows of result.yieldConvertedRowObjects(toPlain(duckdb))) yield* rows;

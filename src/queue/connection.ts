@@ -4,6 +4,7 @@
 import type * as Bull from 'bullmq';
 import type { Redis } from 'ioredis';
 
+import { listenForAbort } from '../collections/abort.js';
 import { optionalPackage } from '../host/optional-package.js';
 import { CoqtainerError, messageOf } from '../model/errors.js';
 import type { TaskContext } from '../model/progress.js';
@@ -77,7 +78,7 @@ export class QueueConnection implements AsyncDisposable {
     const { signal } = this;
     let stop = (): void => undefined;
     const aborted = new Promise<void>((resolve) =>
-      signal?.addEventListener('abort', (stop = () => resolve())),
+      listenForAbort(signal, (stop = () => resolve())),
     );
     try {
       request.catch(() => undefined);

@@ -1,6 +1,7 @@
 /** Looks for the toolchain, the dependencies and the build command with which a project builds. */
 import { cp } from 'node:fs/promises';
 
+import { listenForAbort } from '../collections/abort.js';
 import type { Plan } from '../image/plan.js';
 import type { Asked } from '../image/request.js';
 import { CoqtainerError } from '../model/errors.js';
@@ -174,7 +175,7 @@ class Search implements AsyncDisposable {
       this.builder.context.onProgress?.({ type: 'info', text });
       const stop = new AbortController();
       const giveUp = () => stop.abort();
-      ended.addEventListener('abort', giveUp);
+      listenForAbort(ended, giveUp);
       const result = await this.attempt(move, {
         stop: stop.signal,
         onStall: giveUp,

@@ -1,3 +1,4 @@
+import { listenForAbort } from '../collections/abort.js';
 import { DEFAULT_SENTENCE_TIMEOUT, ProverDeath } from '../coq/prover.js';
 import { delayOf } from '../host/timers.js';
 
@@ -42,7 +43,7 @@ export class Deadline {
       this.left = 0;
       stop();
     }, this.left);
-    for (const signal of this.signals) signal?.addEventListener('abort', stop);
+    for (const signal of this.signals) listenForAbort(signal, stop);
     try {
       return await new Promise((resolve) => {
         end = resolve;

@@ -1,7 +1,7 @@
 /** A built project on which sessions can be opened. */
-import { setMaxListeners } from 'node:events';
 import { posix } from 'node:path';
 
+import { listenForAbort } from '../collections/abort.js';
 import { type Installation, installationOf } from '../coq/installation.js';
 import { backendFor, chooseProver, startProver } from '../coq/start-prover.js';
 import type { RunId } from '../dataset/fields.js';
@@ -95,8 +95,7 @@ export class OpenProject implements AsyncDisposable {
   ) {
     this.files = outcomes.filter(wasCalled).map(({ file }) => file);
     this.sandboxes = new SessionSandboxes(built, this.shutdown.signal);
-    setMaxListeners(0, this.shutdown.signal);
-    options.signal?.addEventListener('abort', this.closeOnAbort);
+    listenForAbort(options.signal, this.closeOnAbort);
   }
 
   /** How many sessions can be busy at once. */

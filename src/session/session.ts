@@ -1,5 +1,6 @@
 import pLimit from 'p-limit';
 
+import { listenForAbort } from '../collections/abort.js';
 import {
   DEFAULT_SENTENCE_TIMEOUT,
   describeProverError,
@@ -113,7 +114,7 @@ export class Session implements AsyncDisposable {
       (limits, work) => this.call(this.timed(limits), work),
       opened.lent?.sandbox,
     );
-    options.signal?.addEventListener('abort', this.closeOnAbort);
+    listenForAbort(options.signal, this.closeOnAbort);
   }
 
   static async open(opened: SessionFile, options: SessionOptions): Promise<Session> {

@@ -122,6 +122,18 @@ test.for(['closed', 'aborted'])('no process is left once it is %s', async (how) 
   );
 });
 
+test('a dozen sandboxes share a signal without a warning from Node, and it stops them all', async () => {
+  using warn = vi.spyOn(process, 'emitWarning');
+  const stop = new AbortController();
+  const sandboxes = await Promise.all(
+    Array.from({ length: 12 }, () => start({ signal: stop.signal })),
+  );
+  stop.abort(new Error('Stopped.'));
+  for (const sandbox of sandboxes)
+    await expect(sandbox.run(shell('true'))).rejects.toThrow('Stopped.');
+  expect(warn).not.toHaveBeenCalled();
+});
+
 test('a tree outlives its sandbox, is read-only as a seed, and is removed only when idle', async () => {
   const tree = newTree();
   {

@@ -8,6 +8,7 @@ import path from 'node:path';
 import { Duplex, type Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 
+import { listenForAbort } from '../../collections/abort.js';
 import type { CoqtainerError } from '../../model/errors.js';
 import { Lifeline } from '../lifeline.js';
 import type { SandboxOptions } from '../runtime.js';
@@ -66,7 +67,7 @@ export class ApptainerSandbox extends Sandbox {
     this.lifeline = new Lifeline(
       Duplex.from({ readable: container.stdout, writable: container.stdin }),
     );
-    settings.signal?.addEventListener('abort', this.closeOnAbort);
+    listenForAbort(settings.signal, this.closeOnAbort);
   }
 
   static async start(apptainer: Apptainer, settings: SandboxSettings): Promise<ApptainerSandbox> {

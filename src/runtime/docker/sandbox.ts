@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import type Docker from 'dockerode';
 
+import { listenForAbort } from '../../collections/abort.js';
 import type { CoqtainerError } from '../../model/errors.js';
 import { Lifeline, type Socket } from '../lifeline.js';
 import type { SandboxOptions } from '../runtime.js';
@@ -63,7 +64,7 @@ export class DockerSandbox extends Sandbox {
       sandbox.lifeline = await attachLifeline(container);
       await container.start();
       options.signal?.throwIfAborted();
-      options.signal?.addEventListener('abort', sandbox.closeOnAbort);
+      listenForAbort(options.signal, sandbox.closeOnAbort);
       return sandbox;
     } catch (error) {
       await sandbox?.close();

@@ -1,5 +1,4 @@
 /** Bounds the work that has been accepted, and cancels that of a client that leaves. */
-import { setMaxListeners } from 'node:events';
 import type { ServerResponse } from 'node:http';
 
 import { HttpError } from './errors.js';
@@ -24,7 +23,6 @@ export class Admission {
       throw new HttpError(429, 'The queue is full. Try again shortly.', { 'Retry-After': '1' });
 
     const cancellation = new AbortController();
-    setMaxListeners(0, cancellation.signal);
     const leave = () => cancellation.abort(new HttpError(CLIENT_LEFT, 'The client has left.'));
     if (response.destroyed) leave();
     response.once('close', leave);

@@ -1,5 +1,6 @@
 import type { AddressInfo } from 'node:net';
 
+import { listenForAbort } from '../../collections/abort.js';
 import { refusePort } from '../../host/listen.js';
 import type { TaskContext } from '../../model/progress.js';
 import { type OptionsOf, parseOptions } from '../../options/parse.js';
@@ -38,7 +39,7 @@ export async function serve(sources: string[], options: ServeOptions = {}): Prom
     void close();
     app.server.closeAllConnections();
   };
-  options.signal?.addEventListener('abort', closeAtOnce);
+  listenForAbort(options.signal, closeAtOnce);
   await app.listen({ host, port }).catch((error: unknown) => close().then(() => refusePort(error)));
 
   const { jobs, provers } = service.budget;
